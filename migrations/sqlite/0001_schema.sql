@@ -1,0 +1,75 @@
+-- The same tables as in ../postgres, which gives the reasons.
+CREATE TABLE datasets (
+    id         integer PRIMARY KEY AUTOINCREMENT,
+    name       text UNIQUE,
+    layout     text NOT NULL,
+    warnings   text NOT NULL,
+    runs       integer NOT NULL,
+    samples    integer NOT NULL,
+    created_at text NOT NULL
+);
+
+CREATE TABLE trajectories (
+    dataset_id integer NOT NULL REFERENCES datasets ON DELETE CASCADE,
+    position   integer NOT NULL,
+    id         text NOT NULL,
+    samples    integer NOT NULL,
+    data       blob NOT NULL,
+    PRIMARY KEY (dataset_id, position),
+    UNIQUE (dataset_id, id)
+);
+
+CREATE TABLE models (
+    name           text PRIMARY KEY,
+    last_version   integer NOT NULL,
+    active_version integer NOT NULL DEFAULT 0
+);
+
+CREATE TABLE versions (
+    id          integer PRIMARY KEY AUTOINCREMENT,
+    model       text NOT NULL REFERENCES models,
+    version     integer NOT NULL,
+    recipe      text NOT NULL,
+    status      text NOT NULL CHECK (status IN ('queued', 'training', 'ready', 'failed', 'cancelled')),
+    progress    real NOT NULL DEFAULT 0,
+    error_code  text NOT NULL DEFAULT '',
+    error       text NOT NULL DEFAULT '',
+    report      text,
+    artifact    blob,
+    created_at  text NOT NULL,
+    finished_at text,
+    UNIQUE (model, version)
+);
+
+CREATE TABLE jobs (
+    version_id  integer PRIMARY KEY REFERENCES versions ON DELETE CASCADE,
+    dataset_id  integer NOT NULL REFERENCES datasets,
+    runs        integer NOT NULL,
+    claims      integer NOT NULL DEFAULT 0,
+    attempts    integer NOT NULL DEFAULT 0,
+    lease_until text NOT NULL
+);
+
+CREATE TABLE scores (
+    id          blob NOT NULL PRIMARY KEY,
+    model       text NOT NULL,
+    version     integer NOT NULL,
+    passed      boolean NOT NULL,
+    verdict     text NOT NULL,
+    p_value     real NOT NULL,
+    log10_p     real NOT NULL,
+    alpha       real NOT NULL,
+    summary     text NOT NULL,
+    serial      text NOT NULL,
+    station     text NOT NULL,
+    request_id  text NOT NULL,
+    labels      text NOT NULL,
+    created_at  text NOT NULL,
+    record      blob NOT NULL
+);
+
+CREATE INDEX scores_by_model ON scores (model, id);
+CREATE INDEX scores_by_serial ON scores (serial, id) WHERE serial <> '';
+CREATE INDEX scores_by_station ON scores (station, id) WHERE station <> '';
+CREATE INDEX scores_failed ON scores (id) WHERE NOT passed;
+CREATE UNIQUE INDEX scores_by_request ON scores (model, request_id) WHERE request_id <> '';

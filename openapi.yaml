@@ -1,0 +1,2416 @@
+openapi: 3.1.0
+info:
+  title: Plumbline
+  description: Tells a factory whether a machine still moves like the good ones. Upload good runs, train a model, then score each new run. In requests, `null`, `""` and `[]` mean unset, and an unknown field is an error.
+  license:
+    name: MIT OR Apache-2.0
+    identifier: MIT OR Apache-2.0
+  version: 0.1.0
+paths:
+  /v1/datasets:
+    get:
+      tags:
+      - Datasets
+      summary: List datasets
+      operationId: list_datasets
+      parameters:
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: By name
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_DatasetEntry'
+        default:
+          $ref: '#/components/responses/Problem'
+    post:
+      tags:
+      - Datasets
+      summary: Upload good runs
+      operationId: create_dataset
+      parameters:
+      - name: name
+        in: query
+        description: The dataset's name. A table needs it here.
+        required: false
+        schema:
+          type: string
+      - name: channels
+        in: query
+        description: 'The columns to learn, with commas between. Default: all that have no other use.'
+        required: false
+        schema:
+          type: string
+      - name: inputs
+        in: query
+        description: The columns that are inputs, with commas between.
+        required: false
+        schema:
+          type: string
+      - name: dt
+        in: query
+        description: 'The time between samples. Default: from the time column, or else 1.'
+        required: false
+        schema:
+          type: number
+          format: double
+      - name: run
+        in: query
+        description: 'The column of run ids. Default: `run`.'
+        required: false
+        schema:
+          type: string
+      - name: time
+        in: query
+        description: 'The column of times. Default: `t` or `time`.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/DatasetRequest'
+          text/csv:
+            schema:
+              type: string
+            example: |
+              run,t,pressure,flow,valve
+              a,0.00,1.0,0.2,0.5
+              a,0.01,1.1,0.3,0.5
+              a,0.02,1.2,0.3,0.6
+        required: true
+      responses:
+        '201':
+          description: Stored
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Dataset'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/datasets/{name}:
+    get:
+      tags:
+      - Datasets
+      summary: Get a dataset
+      operationId: get_dataset
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The dataset
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Dataset'
+        default:
+          $ref: '#/components/responses/Problem'
+    delete:
+      tags:
+      - Datasets
+      summary: Delete a dataset
+      description: Models trained on it stay, and training that is already queued still runs.
+      operationId: delete_dataset
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Deleted
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/datasets/{name}/trajectories:
+    post:
+      tags:
+      - Datasets
+      summary: Add runs to a dataset
+      description: A table's columns are matched by name. A JSON body is a list of trajectories, or a single one.
+      operationId: append_trajectories
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: run
+        in: query
+        description: The column of run ids
+        required: false
+        schema:
+          type: string
+      - name: time
+        in: query
+        description: The column of times
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AppendRequest'
+          text/csv:
+            schema:
+              type: string
+            example: |
+              run,t,pressure,flow,valve
+              a,0.00,1.0,0.2,0.5
+              a,0.01,1.1,0.3,0.5
+              a,0.02,1.2,0.3,0.6
+        required: true
+      responses:
+        '200':
+          description: The dataset with the new runs
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Dataset'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/datasets/{name}/trajectories/{id}:
+    get:
+      tags:
+      - Datasets
+      summary: Get a run as it was read
+      operationId: get_trajectory
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The run
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Trajectory'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models:
+    get:
+      tags:
+      - Models
+      summary: List models
+      operationId: list_models
+      parameters:
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: By name
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_ModelEntry'
+        default:
+          $ref: '#/components/responses/Problem'
+    post:
+      tags:
+      - Models
+      summary: Train a model's next version
+      operationId: train
+      parameters:
+      - name: wait
+        in: query
+        description: '`true` answers once training has ended. A number waits at most that many seconds.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TrainingRequest'
+        required: true
+      responses:
+        '201':
+          description: Ready, after waiting
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Version'
+        '202':
+          description: Queued or training
+          headers:
+            Location:
+              schema:
+                type: string
+              description: Where to ask for the status
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Version'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}:
+    get:
+      tags:
+      - Models
+      summary: Get a model
+      operationId: get_model
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The model
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+        default:
+          $ref: '#/components/responses/Problem'
+    delete:
+      tags:
+      - Models
+      summary: Delete all versions of a model
+      description: Its scores stay, and its version numbers are not used again.
+      operationId: delete_model
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Deleted
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/active:
+    put:
+      tags:
+      - Models
+      summary: Choose the version that scores
+      operationId: activate_version
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Activation'
+        required: true
+      responses:
+        '200':
+          description: The model
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/versions:
+    get:
+      tags:
+      - Models
+      summary: List a model's versions
+      operationId: list_versions
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Oldest first, without their reports
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Version'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/versions/{version}:
+    get:
+      tags:
+      - Models
+      summary: Get a version's status and training report
+      operationId: get_version
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: version
+        in: path
+        required: true
+        schema:
+          type: integer
+          format: int64
+      responses:
+        '200':
+          description: The version
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Version'
+        default:
+          $ref: '#/components/responses/Problem'
+    delete:
+      tags:
+      - Models
+      summary: Delete a version
+      description: If it was the active one, the model scores nothing until another is activated.
+      operationId: delete_version
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: version
+        in: path
+        required: true
+        schema:
+          type: integer
+          format: int64
+      responses:
+        '204':
+          description: Deleted
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/versions/{version}/cancel:
+    post:
+      tags:
+      - Models
+      summary: Cancel a version's training
+      operationId: cancel_version
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: version
+        in: path
+        required: true
+        schema:
+          type: integer
+          format: int64
+      responses:
+        '200':
+          description: Cancelled
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Version'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/score:
+    post:
+      tags:
+      - Scores
+      summary: Score a run
+      description: |-
+        The answer is 200 for any verdict, and leaves only once the score is stored. Options go in the
+        JSON body or the query. A table's columns are matched by name.
+      operationId: score
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: version
+        in: query
+        description: 0 or none is the active version.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: alpha
+        in: query
+        description: 'The share of good runs that may be rejected. Default: the model''s.'
+        required: false
+        schema:
+          type: number
+          format: double
+      - name: serial
+        in: query
+        description: The unit under test.
+        required: false
+        schema:
+          type: string
+      - name: station
+        in: query
+        description: The test bench.
+        required: false
+        schema:
+          type: string
+      - name: request_id
+        in: query
+        description: Unique within a model name. A repeat gets the first answer and stores nothing more.
+        required: false
+        schema:
+          type: string
+      - name: record
+        in: query
+        description: 'Whether to store the score. Default: true.'
+        required: false
+        schema:
+          type: boolean
+      - name: steps
+        in: query
+        description: 'Whether to list the steps. Default: true.'
+        required: false
+        schema:
+          type: boolean
+      - name: max_steps
+        in: query
+        description: List at most this many steps.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: keep
+        in: query
+        description: Which steps to list when there are more than `max_steps`.
+        required: false
+        schema:
+          type: string
+          enum:
+          - thinned
+          - worst
+      - name: dt
+        in: query
+        description: 'The time between samples, for a run without time stamps. Default: the model''s.'
+        required: false
+        schema:
+          type: number
+          format: double
+      - name: run
+        in: query
+        description: 'A table''s column of run ids. Default: `run`.'
+        required: false
+        schema:
+          type: string
+      - name: time
+        in: query
+        description: 'A table''s column of times. Default: `t` or `time`.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ScoreRequest'
+          text/csv:
+            schema:
+              type: string
+            example: |
+              run,t,pressure,flow,valve
+              a,0.00,1.0,0.2,0.5
+              a,0.01,1.1,0.3,0.5
+              a,0.02,1.2,0.3,0.6
+        required: true
+      responses:
+        '200':
+          description: The verdict
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Score'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/score-batch:
+    post:
+      tags:
+      - Scores
+      summary: Score several runs
+      description: The results keep the runs' order. A shared `request_id` gets each run's place added, as in `lot-7:0`.
+      operationId: score_batch
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: version
+        in: query
+        description: 0 or none is the active version.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: alpha
+        in: query
+        description: 'The share of good runs that may be rejected. Default: the model''s.'
+        required: false
+        schema:
+          type: number
+          format: double
+      - name: serial
+        in: query
+        description: The unit under test.
+        required: false
+        schema:
+          type: string
+      - name: station
+        in: query
+        description: The test bench.
+        required: false
+        schema:
+          type: string
+      - name: request_id
+        in: query
+        description: Unique within a model name. A repeat gets the first answer and stores nothing more.
+        required: false
+        schema:
+          type: string
+      - name: record
+        in: query
+        description: 'Whether to store the score. Default: true.'
+        required: false
+        schema:
+          type: boolean
+      - name: steps
+        in: query
+        description: 'Whether to list the steps. Default: true.'
+        required: false
+        schema:
+          type: boolean
+      - name: max_steps
+        in: query
+        description: List at most this many steps.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: keep
+        in: query
+        description: Which steps to list when there are more than `max_steps`.
+        required: false
+        schema:
+          type: string
+          enum:
+          - thinned
+          - worst
+      - name: dt
+        in: query
+        description: 'The time between samples, for a run without time stamps. Default: the model''s.'
+        required: false
+        schema:
+          type: number
+          format: double
+      - name: run
+        in: query
+        description: 'A table''s column of run ids. Default: `run`.'
+        required: false
+        schema:
+          type: string
+      - name: time
+        in: query
+        description: 'A table''s column of times. Default: `t` or `time`.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/BatchRequest'
+          text/csv:
+            schema:
+              type: string
+            example: |
+              run,t,pressure,flow,valve
+              a,0.00,1.0,0.2,0.5
+              a,0.01,1.1,0.3,0.5
+              a,0.02,1.2,0.3,0.6
+        required: true
+      responses:
+        '200':
+          description: A verdict or an error for each run
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BatchAnswer'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/scores:
+    get:
+      tags:
+      - Scores
+      summary: List scores
+      operationId: list_scores
+      parameters:
+      - name: model
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: serial
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: station
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: passed
+        in: query
+        required: false
+        schema:
+          type: boolean
+      - name: from
+        in: query
+        description: 'The earliest time, included: RFC 3339 or epoch milliseconds.'
+        required: false
+        schema:
+          type: string
+      - name: to
+        in: query
+        description: The latest time, included.
+        required: false
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Newest first
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_ScoreEntry'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/scores/{id}:
+    get:
+      tags:
+      - Scores
+      summary: Get a score whole
+      operationId: get_score
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: steps
+        in: query
+        description: 'Whether to list the steps. Default: true.'
+        required: false
+        schema:
+          type: boolean
+      - name: max_steps
+        in: query
+        description: List at most this many steps.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: keep
+        in: query
+        description: Which steps to list when there are more than `max_steps`.
+        required: false
+        schema:
+          type: string
+          enum:
+          - thinned
+          - worst
+      responses:
+        '200':
+          description: The score
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Score'
+        default:
+          $ref: '#/components/responses/Problem'
+    delete:
+      tags:
+      - Scores
+      summary: Delete a score
+      operationId: delete_score
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Deleted
+        default:
+          $ref: '#/components/responses/Problem'
+  /healthz:
+    get:
+      tags:
+      - Service
+      summary: Whether the process is alive
+      operationId: alive
+      responses:
+        '200':
+          description: Alive
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Health'
+        default:
+          $ref: '#/components/responses/Problem'
+  /readyz:
+    get:
+      tags:
+      - Service
+      summary: Whether the database can be reached
+      operationId: ready
+      responses:
+        '200':
+          description: Ready
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Health'
+        default:
+          $ref: '#/components/responses/Problem'
+components:
+  schemas:
+    Activation:
+      type: object
+      required:
+      - version
+      properties:
+        version:
+          type: integer
+          format: int32
+          example: 2
+          minimum: 0
+      additionalProperties: false
+    AppendRequest:
+      type: object
+      required:
+      - trajectories
+      properties:
+        trajectories:
+          type: array
+          items:
+            type: object
+            required:
+            - states
+            properties:
+              id:
+                type: string
+                example: run-1
+              states:
+                type: array
+                items:
+                  type: array
+                  items:
+                    type: number
+                    format: double
+                description: One row a sample, one number a channel.
+                example:
+                - - 1.0
+                  - 0.2
+                - - 1.1
+                  - 0.3
+                - - 1.2
+                  - 0.3
+              inputs:
+                type: array
+                items:
+                  type: array
+                  items:
+                    type: number
+                    format: double
+                description: One row a sample, one number an input.
+                example:
+                - - 0.5
+                - - 0.5
+                - - 0.6
+              t:
+                type: array
+                items:
+                  type: number
+                  format: double
+                description: One time a sample.
+                example:
+                - 0.0
+                - 0.01
+                - 0.02
+            additionalProperties: false
+      additionalProperties: false
+    BatchAnswer:
+      type: object
+      required:
+      - results
+      properties:
+        results:
+          type: array
+          items:
+            oneOf:
+            - $ref: '#/components/schemas/Score'
+            - $ref: '#/components/schemas/Unscored'
+      additionalProperties: false
+    BatchRequest:
+      type: object
+      required:
+      - trajectories
+      properties:
+        trajectories:
+          type: array
+          items:
+            type: object
+            required:
+            - states
+            properties:
+              id:
+                type: string
+                example: run-1
+              states:
+                type: array
+                items:
+                  type: array
+                  items:
+                    type: number
+                    format: double
+                description: One row a sample, one number a channel.
+                example:
+                - - 1.0
+                  - 0.2
+                - - 1.1
+                  - 0.3
+                - - 1.2
+                  - 0.3
+              inputs:
+                type: array
+                items:
+                  type: array
+                  items:
+                    type: number
+                    format: double
+                description: One row a sample, one number an input.
+                example:
+                - - 0.5
+                - - 0.5
+                - - 0.6
+              t:
+                type: array
+                items:
+                  type: number
+                  format: double
+                description: One time a sample.
+                example:
+                - 0.0
+                - 0.01
+                - 0.02
+              serial:
+                type:
+                - string
+                - 'null'
+              labels:
+                type:
+                - object
+                - 'null'
+                description: Added to the batch's labels.
+                additionalProperties:
+                  type: string
+                propertyNames:
+                  type: string
+              request_id:
+                type:
+                - string
+                - 'null'
+            additionalProperties: false
+        version:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: 0 or none is the active version.
+          minimum: 0
+        alpha:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'The share of good runs that may be rejected. Default: the model''s.'
+        noise:
+          oneOf:
+          - $ref: '#/components/schemas/Noise'
+            description: This run's noise. A part left out stays the model's.
+          - type: 'null'
+        serial:
+          type:
+          - string
+          - 'null'
+          description: The unit under test.
+        station:
+          type:
+          - string
+          - 'null'
+          description: The test bench.
+        labels:
+          type:
+          - object
+          - 'null'
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        request_id:
+          type:
+          - string
+          - 'null'
+          description: Unique within a model name. A repeat gets the first answer and stores nothing more.
+        record:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether to store the score. Default: true.'
+        steps:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether to list the steps. Default: true.'
+        max_steps:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: List at most this many steps.
+          minimum: 0
+        keep:
+          oneOf:
+          - $ref: '#/components/schemas/Keep'
+            description: Which steps to list when there are more than `max_steps`.
+          - type: 'null'
+        dt:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'The time between samples, for a run without time stamps. Default: the model''s.'
+        run:
+          type:
+          - string
+          - 'null'
+          description: 'A table''s column of run ids. Default: `run`.'
+        time:
+          type:
+          - string
+          - 'null'
+          description: 'A table''s column of times. Default: `t` or `time`.'
+      additionalProperties: false
+    ChannelResult:
+      type: object
+      required:
+      - name
+      - p_value
+      - log10_p
+      - share
+      properties:
+        name:
+          type: string
+        p_value:
+          type: number
+          format: double
+        log10_p:
+          type: number
+          format: double
+        share:
+          type: number
+          format: double
+          description: This channel's part of the evidence against the run. The parts add up to 1.
+      example:
+        log10_p: -6.92
+        name: flow
+        p_value: 1.2e-7
+        share: 0.83
+    Chi2:
+      type: object
+      description: ‖z‖² over the steps scored, uncalibrated. With the method `chi2` it is the verdict.
+      required:
+      - statistic
+      - dof
+      - p_value
+      - log10_p
+      properties:
+        statistic:
+          type: number
+          format: double
+        dof:
+          type: integer
+          minimum: 0
+        p_value:
+          type: number
+          format: double
+        log10_p:
+          type: number
+          format: double
+      example:
+        dof: 40
+        log10_p: -6.8
+        p_value: 1.6e-7
+        statistic: 103.4
+    Covariance:
+      oneOf:
+      - type: number
+        format: double
+      - type: array
+        items:
+          type: number
+          format: double
+      - type: array
+        items:
+          type: array
+          items:
+            type: number
+            format: double
+      description: One variance, one variance a channel, or a covariance matrix, in the channels' units squared.
+    Dataset:
+      allOf:
+      - $ref: '#/components/schemas/DatasetEntry'
+      - type: object
+        required:
+        - trajectories
+        - warnings
+        properties:
+          trajectories:
+            type: array
+            items:
+              $ref: '#/components/schemas/TrajectoryEntry'
+          warnings:
+            type: array
+            items:
+              $ref: '#/components/schemas/Warning'
+    DatasetEntry:
+      type: object
+      required:
+      - name
+      - channels
+      - inputs
+      - dt
+      - runs
+      - samples
+      - created_at
+      properties:
+        name:
+          type: string
+          example: pump
+        channels:
+          type: array
+          items:
+            type: string
+          example:
+          - pressure
+          - flow
+        inputs:
+          type: array
+          items:
+            type: string
+          example:
+          - valve
+        dt:
+          type: number
+          format: double
+          description: The time between samples, or 1 when time counts samples.
+          example: 0.01
+        runs:
+          type: integer
+          format: int64
+        samples:
+          type: integer
+          format: int64
+        created_at:
+          type: string
+          format: date-time
+    DatasetRequest:
+      type: object
+      required:
+      - name
+      - trajectories
+      properties:
+        name:
+          type:
+          - string
+          - 'null'
+          example: pump
+        channels:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: 'The measured signals, whose dynamics are learnt. Default: `x1`, `x2` and so on.'
+          example:
+          - pressure
+          - flow
+        inputs:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: 'Commanded or outside signals: used for prediction, never judged.'
+          example:
+          - valve
+        dt:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'The time between samples. Default: from `t`, or else 1.'
+          example: 0.01
+        trajectories:
+          type: array
+          items:
+            type: object
+            required:
+            - states
+            properties:
+              id:
+                type: string
+                example: run-1
+              states:
+                type: array
+                items:
+                  type: array
+                  items:
+                    type: number
+                    format: double
+                description: One row a sample, one number a channel.
+                example:
+                - - 1.0
+                  - 0.2
+                - - 1.1
+                  - 0.3
+                - - 1.2
+                  - 0.3
+              inputs:
+                type: array
+                items:
+                  type: array
+                  items:
+                    type: number
+                    format: double
+                description: One row a sample, one number an input.
+                example:
+                - - 0.5
+                - - 0.5
+                - - 0.6
+              t:
+                type: array
+                items:
+                  type: number
+                  format: double
+                description: One time a sample.
+                example:
+                - 0.0
+                - 0.01
+                - 0.02
+            additionalProperties: false
+      additionalProperties: false
+    FittedHyperparameters:
+      oneOf:
+      - $ref: '#/components/schemas/Hyperparameters'
+    Health:
+      type: object
+      required:
+      - status
+      properties:
+        status:
+          type: string
+          example: ok
+    Hyperparameters:
+      type: object
+      description: The kernel σf² exp(−‖x − x'‖² / 2ℓ²), in the channels' units.
+      required:
+      - signal_std
+      - length_scale
+      properties:
+        signal_std:
+          type: number
+          format: double
+          description: σf
+          example: 0.6
+        length_scale:
+          type: number
+          format: double
+          description: ℓ
+          example: 2.5
+      additionalProperties: false
+    Keep:
+      type: string
+      enum:
+      - thinned
+      - worst
+    Method:
+      type: string
+      enum:
+      - chi2
+    Model:
+      allOf:
+      - $ref: '#/components/schemas/ModelEntry'
+      - type: object
+        required:
+        - versions
+        properties:
+          versions:
+            type: array
+            items:
+              $ref: '#/components/schemas/Version'
+            description: Those among the latest 100, oldest first, without their reports.
+    ModelEntry:
+      type: object
+      required:
+      - name
+      - active_version
+      - latest_version
+      - latest_status
+      properties:
+        name:
+          type: string
+          example: pump
+        active_version:
+          type: integer
+          format: int64
+          description: The version that scores, or 0 for none.
+        latest_version:
+          type: integer
+          format: int64
+        latest_status:
+          $ref: '#/components/schemas/Status'
+    Noise:
+      type: object
+      properties:
+        process:
+          oneOf:
+          - $ref: '#/components/schemas/Covariance'
+            description: What disturbs the machine itself over one sample.
+          - type: 'null'
+        observation:
+          oneOf:
+          - $ref: '#/components/schemas/Covariance'
+            description: What the sensors add.
+          - type: 'null'
+      additionalProperties: false
+      example:
+        observation:
+        - 0.0001
+        - 0.0004
+        process: 0.0004
+    Page_DatasetEntry:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - name
+            - channels
+            - inputs
+            - dt
+            - runs
+            - samples
+            - created_at
+            properties:
+              name:
+                type: string
+                example: pump
+              channels:
+                type: array
+                items:
+                  type: string
+                example:
+                - pressure
+                - flow
+              inputs:
+                type: array
+                items:
+                  type: string
+                example:
+                - valve
+              dt:
+                type: number
+                format: double
+                description: The time between samples, or 1 when time counts samples.
+                example: 0.01
+              runs:
+                type: integer
+                format: int64
+              samples:
+                type: integer
+                format: int64
+              created_at:
+                type: string
+                format: date-time
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
+    Page_ModelEntry:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - name
+            - active_version
+            - latest_version
+            - latest_status
+            properties:
+              name:
+                type: string
+                example: pump
+              active_version:
+                type: integer
+                format: int64
+                description: The version that scores, or 0 for none.
+              latest_version:
+                type: integer
+                format: int64
+              latest_status:
+                $ref: '#/components/schemas/Status'
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
+    Page_ScoreEntry:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: A score without its diagnostics.
+            required:
+            - id
+            - model
+            - version
+            - passed
+            - verdict
+            - p_value
+            - log10_p
+            - alpha
+            - summary
+            - serial
+            - station
+            - request_id
+            - labels
+            - created_at
+            properties:
+              id:
+                type: string
+              model:
+                type: string
+              version:
+                type: integer
+                format: int64
+              passed:
+                type: boolean
+              verdict:
+                type: string
+              p_value:
+                type: number
+                format: double
+              log10_p:
+                type: number
+                format: double
+              alpha:
+                type: number
+                format: double
+              summary:
+                type: string
+              serial:
+                type: string
+              station:
+                type: string
+              request_id:
+                type: string
+              labels:
+                type: object
+                additionalProperties:
+                  type: string
+                propertyNames:
+                  type: string
+              created_at:
+                type: string
+                format: date-time
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
+    Page_Version:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            allOf:
+            - oneOf:
+              - $ref: '#/components/schemas/TrainingReport'
+                description: Only when ready.
+              - type: 'null'
+            - type: object
+              required:
+              - name
+              - version
+              - status
+              - progress
+              - active
+              - dataset
+              - method
+              - alpha
+              - channels
+              - inputs
+              - dt
+              - created_at
+              properties:
+                name:
+                  type: string
+                  example: pump
+                version:
+                  type: integer
+                  format: int64
+                  example: 3
+                status:
+                  $ref: '#/components/schemas/Status'
+                progress:
+                  type: number
+                  format: double
+                  description: From 0 to 1.
+                active:
+                  type: boolean
+                  description: Whether this is the version that scores.
+                dataset:
+                  type: string
+                method:
+                  $ref: '#/components/schemas/Method'
+                alpha:
+                  type: number
+                  format: double
+                channels:
+                  type: array
+                  items:
+                    type: string
+                inputs:
+                  type: array
+                  items:
+                    type: string
+                dt:
+                  type: number
+                  format: double
+                error:
+                  type: string
+                  description: Why training failed, and what to change. Only when it failed.
+                error_code:
+                  type: string
+                created_at:
+                  type: string
+                  format: date-time
+                finished_at:
+                  type:
+                  - string
+                  - 'null'
+                  format: date-time
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
+    Problem:
+      type: object
+      required:
+      - type
+      - title
+      - status
+      - code
+      - detail
+      properties:
+        type:
+          type: string
+        title:
+          type: string
+        status:
+          type: integer
+          format: int32
+          minimum: 0
+        code:
+          type: string
+          description: Stable, for programs.
+        detail:
+          type: string
+          description: Names the cause, and says what to change.
+      example:
+        code: wrong_channel_count
+        detail: '`states` has 3 values a row, but 2 channels are expected: `pressure`, `flow`'
+        status: 422
+        title: Unprocessable Entity
+        type: about:blank
+    Score:
+      allOf:
+      - type: object
+        required:
+        - id
+        - model
+        - version
+        - passed
+        - verdict
+        - p_value
+        - log10_p
+        - alpha
+        - likely_fault
+        - summary
+        - onset_index
+        - onset_t
+        - chi2
+        - tests
+        - channels
+        - warnings
+        - run
+        - serial
+        - station
+        - labels
+        - request_id
+        - created_at
+        properties:
+          id:
+            type: string
+            description: 'Empty with `record: false`.'
+            example: 019b3f6e-8c1a-7d42-9a55-0c2f6f1e7b10
+          model:
+            type: string
+            example: pump
+          version:
+            type: integer
+            format: int64
+            example: 3
+          passed:
+            type: boolean
+            description: True exactly when `p_value >= alpha`.
+            example: false
+          verdict:
+            $ref: '#/components/schemas/Verdict'
+          p_value:
+            type: number
+            format: double
+            description: The chance that a good run looks at least this unusual.
+            example: 3.2e-7
+          log10_p:
+            type: number
+            format: double
+            description: Accurate even where `p_value` underflows to 0.
+            example: -6.49
+          alpha:
+            type: number
+            format: double
+            example: 0.01
+          likely_fault:
+            type: string
+            description: The known fault that fits best, or empty.
+            example: ''
+          summary:
+            type: string
+            example: flow changes more slowly than in good runs from t = 1.2 on
+          onset_index:
+            type: integer
+            format: int64
+            description: The sample on the run's time grid at which the deviation began, or −1 for a run that passed.
+            example: 120
+          onset_t:
+            type: number
+            format: double
+            description: The time of `onset_index`, or 0 for a run that passed.
+            example: 1.2
+          chi2:
+            $ref: '#/components/schemas/Chi2'
+          tests:
+            type: array
+            items:
+              $ref: '#/components/schemas/TestResult'
+            description: Each test's own p-value, before the correction for running several.
+          channels:
+            type: array
+            items:
+              $ref: '#/components/schemas/ChannelResult'
+            description: In the model's order, which is also that of the numbers in `steps`.
+          warnings:
+            type: array
+            items:
+              $ref: '#/components/schemas/Warning'
+          run:
+            type: string
+            description: The run's `id`, or its entry in a table's run column.
+          serial:
+            type: string
+          station:
+            type: string
+          labels:
+            type: object
+            additionalProperties:
+              type: string
+            propertyNames:
+              type: string
+          request_id:
+            type: string
+          created_at:
+            type: string
+            format: date-time
+      - type: object
+        required:
+        - steps
+        properties:
+          steps:
+            type: array
+            items:
+              $ref: '#/components/schemas/Step'
+            description: 'Empty with `steps: false`.'
+    ScoreEntry:
+      type: object
+      description: A score without its diagnostics.
+      required:
+      - id
+      - model
+      - version
+      - passed
+      - verdict
+      - p_value
+      - log10_p
+      - alpha
+      - summary
+      - serial
+      - station
+      - request_id
+      - labels
+      - created_at
+      properties:
+        id:
+          type: string
+        model:
+          type: string
+        version:
+          type: integer
+          format: int64
+        passed:
+          type: boolean
+        verdict:
+          type: string
+        p_value:
+          type: number
+          format: double
+        log10_p:
+          type: number
+          format: double
+        alpha:
+          type: number
+          format: double
+        summary:
+          type: string
+        serial:
+          type: string
+        station:
+          type: string
+        request_id:
+          type: string
+        labels:
+          type: object
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        created_at:
+          type: string
+          format: date-time
+    ScoreOptions:
+      type: object
+      properties:
+        version:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: 0 or none is the active version.
+          minimum: 0
+        alpha:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'The share of good runs that may be rejected. Default: the model''s.'
+        noise:
+          oneOf:
+          - $ref: '#/components/schemas/Noise'
+            description: This run's noise. A part left out stays the model's.
+          - type: 'null'
+        serial:
+          type:
+          - string
+          - 'null'
+          description: The unit under test.
+        station:
+          type:
+          - string
+          - 'null'
+          description: The test bench.
+        labels:
+          type:
+          - object
+          - 'null'
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        request_id:
+          type:
+          - string
+          - 'null'
+          description: Unique within a model name. A repeat gets the first answer and stores nothing more.
+        record:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether to store the score. Default: true.'
+        steps:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether to list the steps. Default: true.'
+        max_steps:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: List at most this many steps.
+          minimum: 0
+        keep:
+          oneOf:
+          - $ref: '#/components/schemas/Keep'
+            description: Which steps to list when there are more than `max_steps`.
+          - type: 'null'
+        dt:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'The time between samples, for a run without time stamps. Default: the model''s.'
+        run:
+          type:
+          - string
+          - 'null'
+          description: 'A table''s column of run ids. Default: `run`.'
+        time:
+          type:
+          - string
+          - 'null'
+          description: 'A table''s column of times. Default: `t` or `time`.'
+      additionalProperties: false
+    ScoreRequest:
+      type: object
+      required:
+      - states
+      properties:
+        id:
+          type: string
+          example: run-1
+        states:
+          type: array
+          items:
+            type: array
+            items:
+              type: number
+              format: double
+          description: One row a sample, one number a channel.
+          example:
+          - - 1.0
+            - 0.2
+          - - 1.1
+            - 0.3
+          - - 1.2
+            - 0.3
+        inputs:
+          type: array
+          items:
+            type: array
+            items:
+              type: number
+              format: double
+          description: One row a sample, one number an input.
+          example:
+          - - 0.5
+          - - 0.5
+          - - 0.6
+        t:
+          type: array
+          items:
+            type: number
+            format: double
+          description: One time a sample.
+          example:
+          - 0.0
+          - 0.01
+          - 0.02
+        version:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: 0 or none is the active version.
+          minimum: 0
+        alpha:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'The share of good runs that may be rejected. Default: the model''s.'
+        noise:
+          oneOf:
+          - $ref: '#/components/schemas/Noise'
+            description: This run's noise. A part left out stays the model's.
+          - type: 'null'
+        serial:
+          type:
+          - string
+          - 'null'
+          description: The unit under test.
+        station:
+          type:
+          - string
+          - 'null'
+          description: The test bench.
+        labels:
+          type:
+          - object
+          - 'null'
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        request_id:
+          type:
+          - string
+          - 'null'
+          description: Unique within a model name. A repeat gets the first answer and stores nothing more.
+        record:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether to store the score. Default: true.'
+        steps:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether to list the steps. Default: true.'
+        max_steps:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: List at most this many steps.
+          minimum: 0
+        keep:
+          oneOf:
+          - $ref: '#/components/schemas/Keep'
+            description: Which steps to list when there are more than `max_steps`.
+          - type: 'null'
+        dt:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'The time between samples, for a run without time stamps. Default: the model''s.'
+        run:
+          type:
+          - string
+          - 'null'
+          description: 'A table''s column of run ids. Default: `run`.'
+        time:
+          type:
+          - string
+          - 'null'
+          description: 'A table''s column of times. Default: `t` or `time`.'
+      additionalProperties: false
+    Status:
+      type: string
+      enum:
+      - queued
+      - training
+      - ready
+      - failed
+      - cancelled
+    Step:
+      type: object
+      description: The lists hold one number a channel, in the user's units. All but `z` describe changes over the step.
+      required:
+      - index
+      - t
+      - observed
+      - predicted
+      - residual
+      - std
+      - gp_std
+      - noise_std
+      - z
+      - p_value
+      properties:
+        index:
+          type: integer
+          description: The sample on the run's time grid at which the step starts.
+          minimum: 0
+        t:
+          type: number
+          format: double
+        observed:
+          type: array
+          items:
+            type: number
+            format: double
+        predicted:
+          type: array
+          items:
+            type: number
+            format: double
+        residual:
+          type: array
+          items:
+            type: number
+            format: double
+        std:
+          type: array
+          items:
+            type: number
+            format: double
+          description: '`std²` is `gp_std² + noise_std²`.'
+        gp_std:
+          type: array
+          items:
+            type: number
+            format: double
+          description: The model's own uncertainty.
+        noise_std:
+          type: array
+          items:
+            type: number
+            format: double
+        z:
+          type: array
+          items:
+            type: number
+            format: double
+          description: 'The whitened residual: independent and standard normal for a good run, if the model holds.'
+        p_value:
+          type: number
+          format: double
+          description: The χ² tail of this step's `z`.
+      example:
+        gp_std:
+        - 0.01
+        - 0.01
+        index: 0
+        noise_std:
+        - 0.0173
+        - 0.0173
+        observed:
+        - 0.1
+        - 0.1
+        p_value: 0.54
+        predicted:
+        - 0.09
+        - 0.12
+        residual:
+        - 0.01
+        - -0.02
+        std:
+        - 0.02
+        - 0.02
+        t: 0.0
+        z:
+        - 0.5
+        - -1.0
+    TestName:
+      type: string
+      enum:
+      - energy
+    TestResult:
+      type: object
+      required:
+      - name
+      - channel
+      - p_value
+      - log10_p
+      properties:
+        name:
+          $ref: '#/components/schemas/TestName'
+        channel:
+          type: string
+          description: Empty for a test of the whole run.
+        p_value:
+          type: number
+          format: double
+        log10_p:
+          type: number
+          format: double
+      example:
+        channel: flow
+        log10_p: -7.39
+        name: energy
+        p_value: 4.1e-8
+    TrainingReport:
+      type: object
+      required:
+      - hyperparameters
+      - log_likelihood
+      - noise
+      - noise_estimated
+      - jitter
+      - runs
+      - transitions
+      - warnings
+      properties:
+        hyperparameters:
+          $ref: '#/components/schemas/FittedHyperparameters'
+        log_likelihood:
+          type: number
+          format: double
+          description: The channels' summed log marginal likelihood, constants included.
+        noise:
+          $ref: '#/components/schemas/Noise'
+          description: What a run is scored with unless it brings its own.
+        noise_estimated:
+          type: boolean
+        jitter:
+          type: array
+          items:
+            type: number
+            format: double
+          description: The variance added to each channel's noise to keep the computation safe. Mostly 0.
+        runs:
+          type: integer
+          minimum: 0
+        transitions:
+          type: integer
+          description: The steps learnt from.
+          minimum: 0
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Warning'
+    TrainingRequest:
+      type: object
+      required:
+      - name
+      - dataset
+      properties:
+        name:
+          type: string
+        dataset:
+          type: string
+        method:
+          oneOf:
+          - $ref: '#/components/schemas/Method'
+          - type: 'null'
+        alpha:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'The share of good runs that may be rejected. Default: 0.01.'
+        noise:
+          oneOf:
+          - $ref: '#/components/schemas/Noise'
+            description: 'A part left out is 0. Default: estimated.'
+          - type: 'null'
+        hyperparameters:
+          oneOf:
+          - $ref: '#/components/schemas/Hyperparameters'
+            description: 'For `chi2`: skips the fit.'
+          - type: 'null'
+        activate:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether this version becomes the one that scores, once ready. Default: true.'
+      additionalProperties: false
+      example:
+        dataset: pump
+        name: pump
+    Trajectory:
+      type: object
+      description: One run.
+      required:
+      - states
+      properties:
+        id:
+          type: string
+          example: run-1
+        states:
+          type: array
+          items:
+            type: array
+            items:
+              type: number
+              format: double
+          description: One row a sample, one number a channel.
+          example:
+          - - 1.0
+            - 0.2
+          - - 1.1
+            - 0.3
+          - - 1.2
+            - 0.3
+        inputs:
+          type: array
+          items:
+            type: array
+            items:
+              type: number
+              format: double
+          description: One row a sample, one number an input.
+          example:
+          - - 0.5
+          - - 0.5
+          - - 0.6
+        t:
+          type: array
+          items:
+            type: number
+            format: double
+          description: One time a sample.
+          example:
+          - 0.0
+          - 0.01
+          - 0.02
+    TrajectoryEntry:
+      type: object
+      required:
+      - id
+      - samples
+      properties:
+        id:
+          type: string
+          example: run-1
+        samples:
+          type: integer
+          format: int64
+          example: 21
+    Unscored:
+      type: object
+      description: Keeps the place of a run that could not be scored.
+      required:
+      - passed
+      - verdict
+      - error
+      - run
+      - serial
+      properties:
+        passed:
+          type: boolean
+          example: false
+        verdict:
+          type: string
+          example: error
+        error:
+          $ref: '#/components/schemas/UnscoredCause'
+        run:
+          type: string
+        serial:
+          type: string
+    UnscoredCause:
+      type: object
+      required:
+      - code
+      - detail
+      properties:
+        code:
+          type: string
+          example: too_few_samples
+        detail:
+          type: string
+    Verdict:
+      type: string
+      enum:
+      - nominal
+      - anomalous
+      example: anomalous
+    Version:
+      allOf:
+      - oneOf:
+        - $ref: '#/components/schemas/TrainingReport'
+          description: Only when ready.
+        - type: 'null'
+      - type: object
+        required:
+        - name
+        - version
+        - status
+        - progress
+        - active
+        - dataset
+        - method
+        - alpha
+        - channels
+        - inputs
+        - dt
+        - created_at
+        properties:
+          name:
+            type: string
+            example: pump
+          version:
+            type: integer
+            format: int64
+            example: 3
+          status:
+            $ref: '#/components/schemas/Status'
+          progress:
+            type: number
+            format: double
+            description: From 0 to 1.
+          active:
+            type: boolean
+            description: Whether this is the version that scores.
+          dataset:
+            type: string
+          method:
+            $ref: '#/components/schemas/Method'
+          alpha:
+            type: number
+            format: double
+          channels:
+            type: array
+            items:
+              type: string
+          inputs:
+            type: array
+            items:
+              type: string
+          dt:
+            type: number
+            format: double
+          error:
+            type: string
+            description: Why training failed, and what to change. Only when it failed.
+          error_code:
+            type: string
+          created_at:
+            type: string
+            format: date-time
+          finished_at:
+            type:
+            - string
+            - 'null'
+            format: date-time
+    Warning:
+      type: object
+      required:
+      - code
+      - message
+      properties:
+        code:
+          type: string
+          description: Stable, for programs.
+          example: outside_training_region
+        message:
+          type: string
+          description: For people.
+  responses:
+    Problem:
+      description: Refused or failed. `code` and `detail` name the cause.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+tags:
+- name: Datasets
+  description: Runs to learn from
+- name: Models
+  description: Training, and the immutable versions that it makes
+- name: Scores
+  description: Verdicts on new runs
+- name: Service
+  description: Probes

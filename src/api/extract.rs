@@ -1,0 +1,97 @@
+//! Extractors whose refusals are problem details.
+
+use std::sync::Arc;
+
+use axum::body::Bytes;
+use axum::extract::{FromRequest, FromRequestParts, Request};
+use axum::http::StatusCode;
+use axum::http::request::Parts;
+use serde::de::DeserializeOwned;
+
+use super::App;
+use super::problem::{Problem, Result};
+use crate::ingest::{self, excerpt};
+
+pub struct Path<T>(pub T);
+
+impl<T: DeserializeOwned + Send, S: Send + Sync> FromRequestParts<S> for Path<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
+        refuse_nul(parts.uri.path())?;
+        match axum::extract::Path::from_request_parts(parts, state).await {
+            Ok(path) => Ok(Self(path.0)),
+            Err(rejection) => {
+                Err(Problem::new(StatusCode::BAD_REQUEST, "invalid_path", rejection.body_text()))
+            }
+        }
+    }
+}
+
+/// An empty value is unset. `True` and `TRUE`, as Python and LabVIEW write them, count as `true`.
+pub struct Query<T>(pub T);
+
+impl<T: DeserializeOwned, S: Send + Sync> FromRequestParts<S> for Query<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        const FLAGS: [&str; 4] = ["record", "steps", "passed", "wait"];
+        let query = parts.uri.query().unwrap_or_default();
+        refuse_nul(query)?;
+        let pairs = form_urlencoded::parse(query.as_bytes()).filter(|(_, value)| !value.is_empty());
+        let pairs = pairs.map(|(key, value)| {
+            let value = if FLAGS.contains(&&*key) { value.to_ascii_lowercase().into() } else { value };
+            (key, value)
+        });
+        let tidy = form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
+        let deserializer = serde_urlencoded::Deserializer::new(form_urlencoded::parse(tidy.as_bytes()));
+        serde_path_to_error::deserialize(deserializer).map(Self).map_err(|error| {
+            let mut refusal = ingest::Error::of_field(&error.path().to_string(), &error.inner().to_string());
+            refusal.detail.insert_str(0, "in the query, ");
+            refusal.into()
+        })
+    }
+}
+
+/// Postgres cannot even compare a text that holds one.
+fn refuse_nul(encoded: &str) -> Result<()> {
+    if encoded.contains("%00") {
+        return Err(Problem::new(
+            StatusCode::BAD_REQUEST,
+            "invalid_path",
+            "the URL holds a NUL character (%00)",
+        ));
+    }
+    Ok(())
+}
+
+/// The body, whatever its `Content-Type`.
+pub struct Payload(pub Bytes);
+
+impl FromRequest<Arc<App>> for Payload {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
+        Bytes::from_request(request, app).await.map(Self).map_err(|rejection| match rejection.status() {
+            StatusCode::PAYLOAD_TOO_LARGE => {
+                let detail = format!(
+                    "the body is larger than {} MB; send fewer runs at a time, or raise --max-body-mb",
+                    app.max_body_bytes >> 20
+                );
+                Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "body_too_large", detail)
+            }
+            status => Problem::new(status, "unreadable_body", rejection.body_text()),
+        })
+    }
+}
+
+/// Checks the name of a dataset or model.
+pub fn check_name(field: &str, name: &str) -> Result<()> {
+    let allowed = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c);
+    // Clients resolve `.` and `..` in a URL, so such a name could never be asked for.
+    if (1..=100).contains(&name.len()) && name.chars().all(allowed) && !matches!(name, "." | "..") {
+        return Ok(());
+    }
+    let detail = format!("`{field}` is `{}`; a name is 1 to 100 of A-Z a-z 0-9 . _ -", excerpt(name));
+    Err(Problem::unprocessable("invalid_name", detail))
+}

@@ -1,0 +1,91 @@
+//! Model names: which there are, and which version of each scores.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::extract::{Path, Payload, Query};
+use super::page::{Page, PageQuery};
+use super::problem::Result;
+use super::versions::{self, VersionView};
+use super::{App, AppState};
+use crate::ingest::Body;
+use crate::scoring::LookupError;
+use crate::store::ModelEntry;
+
+const VERSIONS_SHOWN: i64 = 100;
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = Model)]
+pub struct ModelView {
+    #[serde(flatten)]
+    entry: ModelEntry,
+    /// Those among the latest 100, oldest first, without their reports.
+    versions: Vec<VersionView>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Activation {
+    #[schema(example = 2)]
+    version: u32,
+}
+
+pub async fn find(app: &App, name: &str) -> Result<ModelEntry> {
+    Ok(app.store.model(name).await?.ok_or_else(|| LookupError::NoModel(name.to_owned()))?)
+}
+
+async fn view(app: &App, name: &str) -> Result<Json<ModelView>> {
+    let entry = find(app, name).await?;
+    let versions = app.store.versions(name, entry.latest_version - VERSIONS_SHOWN, VERSIONS_SHOWN).await?;
+    Ok(Json(ModelView { entry, versions: versions.into_iter().map(VersionView::brief).collect() }))
+}
+
+/// List models
+#[utoipa::path(get, path = "/v1/models", tag = "Models", operation_id = "list_models", params(PageQuery),
+    responses((status = 200, description = "By name", body = Page<ModelEntry>)))]
+pub async fn list(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<ModelEntry>>> {
+    let rows = app.store.models(query.cursor.as_deref().unwrap_or(""), query.rows_to_fetch()).await?;
+    Ok(Json(query.page(rows, |entry| entry.name.clone())))
+}
+
+/// Get a model
+#[utoipa::path(get, path = "/v1/models/{name}", tag = "Models", operation_id = "get_model",
+    params(("name" = String, Path)), responses((status = 200, description = "The model", body = ModelView)))]
+pub async fn get(State(app): AppState, Path(name): Path<String>) -> Result<Json<ModelView>> {
+    view(&app, &name).await
+}
+
+/// Delete all versions of a model
+///
+/// Its scores stay, and its version numbers are not used again.
+#[utoipa::path(delete, path = "/v1/models/{name}", tag = "Models", operation_id = "delete_model",
+    params(("name" = String, Path)), responses((status = 204, description = "Deleted")))]
+pub async fn delete(State(app): AppState, Path(name): Path<String>) -> Result<StatusCode> {
+    let _change = app.catalog.change();
+    if !app.store.delete_versions(&name, None).await? {
+        return Err(LookupError::NoModel(name).into());
+    }
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Choose the version that scores
+#[utoipa::path(put, path = "/v1/models/{name}/active", tag = "Models", operation_id = "activate_version",
+    params(("name" = String, Path)), request_body = Activation,
+    responses((status = 200, description = "The model", body = ModelView)))]
+pub async fn activate(
+    State(app): AppState,
+    Path(name): Path<String>,
+    Payload(body): Payload,
+) -> Result<Json<ModelView>> {
+    let mut ticket = app.compute.ticket(body.len());
+    let Activation { version } = ticket.read(move || Body::read_json(&body)?.finish(&[])).await??;
+    let _change = app.catalog.change();
+    if !app.store.activate(&name, version.into()).await? {
+        let found = versions::find(&app, &name, version.into()).await?;
+        return Err(LookupError::not_ready(&name, found.version, found.status).into());
+    }
+    view(&app, &name).await
+}

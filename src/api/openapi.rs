@@ -1,0 +1,120 @@
+//! The OpenAPI document, and the pages that serve it without the internet.
+
+use std::sync::{Arc, LazyLock};
+
+use axum::Router;
+use axum::http::header;
+use axum::routing::get;
+use utoipa::openapi::schema::{AdditionalProperties, ArrayBuilder, ObjectBuilder, OneOfBuilder};
+use utoipa::openapi::{Content, Ref, RefOr, ResponseBuilder, Schema};
+use utoipa::{OpenApi, PartialSchema, ToSchema};
+use utoipa_swagger_ui::{Config, SwaggerUi};
+
+use super::App;
+use super::batch::Unscored;
+use super::dataset_upload::DatasetFields;
+use super::datasets::Trajectory;
+use super::problem::Problem;
+use crate::scoring::{Answer, RunTags, ScoreOptions};
+
+pub const TABLE_EXAMPLE: &str =
+    "run,t,pressure,flow,valve\na,0.00,1.0,0.2,0.5\na,0.01,1.1,0.3,0.5\na,0.02,1.2,0.3,0.6\n";
+
+#[derive(OpenApi)]
+#[openapi(
+    info(
+        title = "Plumbline",
+        description = "Tells a factory whether a machine still moves like the good ones. Upload good runs, \
+            train a model, then score each new run. In requests, `null`, `\"\"` and `[]` mean unset, and an \
+            unknown field is an error.",
+    ),
+    tags(
+        (name = "Datasets", description = "Runs to learn from"),
+        (name = "Models", description = "Training, and the immutable versions that it makes"),
+        (name = "Scores", description = "Verdicts on new runs"),
+        (name = "Service", description = "Probes"),
+    ),
+    components(schemas(Problem, Unscored, ScoreOptions))
+)]
+pub struct Document;
+
+/// Describes a body that is parsed in parts, by joining the parts' own schemas.
+macro_rules! joined_schema {
+    ($name:ident: $($part:expr),+) => {
+        pub struct $name;
+
+        impl ToSchema for $name {}
+
+        impl PartialSchema for $name {
+            fn schema() -> RefOr<Schema> {
+                joined([$($part),+])
+            }
+        }
+    };
+}
+
+joined_schema!(DatasetRequest: DatasetFields::schema(), list_field("trajectories", joined([Trajectory::schema()])));
+joined_schema!(AppendRequest: list_field("trajectories", joined([Trajectory::schema()])));
+joined_schema!(ScoreRequest: Trajectory::schema(), ScoreOptions::schema());
+joined_schema!(BatchRequest:
+    list_field("trajectories", joined([Trajectory::schema(), RunTags::schema()])), ScoreOptions::schema());
+joined_schema!(BatchAnswer: list_field("results", OneOfBuilder::new()
+    .item(Ref::from_schema_name(Answer::name()))
+    .item(Ref::from_schema_name(Unscored::name()))
+    .into()));
+
+fn list_field(name: &str, item: RefOr<Schema>) -> RefOr<Schema> {
+    ObjectBuilder::new().property(name, ArrayBuilder::new().items(item)).required(name).into()
+}
+
+fn joined<const N: usize>(parts: [RefOr<Schema>; N]) -> RefOr<Schema> {
+    let mut whole =
+        ObjectBuilder::new().additional_properties(Some(AdditionalProperties::FreeForm(false))).build();
+    for part in parts {
+        if let RefOr::T(Schema::Object(part)) = part {
+            whole.properties.extend(part.properties);
+            whole.required.extend(part.required);
+        }
+    }
+    whole.into()
+}
+
+/// The content of `openapi.yaml`.
+pub fn yaml() -> &'static str {
+    static YAML: LazyLock<String> = LazyLock::new(|| {
+        let mut document = super::documented_routes().into_openapi();
+        let problem = ResponseBuilder::new()
+            .description("Refused or failed. `code` and `detail` name the cause.")
+            .content("application/problem+json", Content::new(Some(Ref::from_schema_name(Problem::name()))));
+        document
+            .components
+            .get_or_insert_default()
+            .responses
+            .insert("Problem".into(), problem.build().into());
+        for item in document.paths.paths.values_mut() {
+            for operation in
+                [&mut item.get, &mut item.post, &mut item.put, &mut item.delete].into_iter().flatten()
+            {
+                operation
+                    .responses
+                    .responses
+                    .insert("default".into(), Ref::from_response_name("Problem").into());
+            }
+        }
+        document.to_yaml().expect("the document is plain data")
+    });
+    &YAML
+}
+
+pub fn pages() -> Router<Arc<App>> {
+    let document = yaml();
+    // The default validator is a service on the internet.
+    let docs = SwaggerUi::new("/docs")
+        .config(Config::new(["../openapi.yaml"]).validator_url("none").use_base_layout());
+    Router::new()
+        .route(
+            "/openapi.yaml",
+            get(move || async move { ([(header::CONTENT_TYPE, "application/yaml")], document) }),
+        )
+        .merge(docs)
+}

@@ -1,0 +1,81 @@
+//! The commands.
+
+mod client;
+mod demo;
+mod experiment;
+mod roc_plot;
+
+use std::io::IsTerminal;
+use std::net::SocketAddr;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use indicatif::{ProgressBar, ProgressStyle};
+use tracing_subscriber::EnvFilter;
+
+use self::client::Client;
+use crate::server::{Config, Server};
+
+/// Tells a factory whether a machine still moves like the good ones.
+#[derive(Parser)]
+#[command(version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the HTTP service
+    Serve(Config),
+    /// Run the service, and train and score a simulated pendulum through it
+    Demo(Config),
+    /// Repeat the paper's experiment: print its rates and draw its ROC curves
+    Experiment(experiment::Options),
+    /// Print the OpenAPI document
+    Openapi,
+    /// Exit with 0 if the service on this machine is ready
+    Health {
+        /// The address that it serves on
+        #[arg(long, env = "PLUMBLINE_LISTEN", default_value = "127.0.0.1:8080")]
+        listen: SocketAddr,
+    },
+}
+
+/// Runs the command in the process's arguments.
+pub fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Serve(config) => serving("info", async { Server::open(&config).await?.run().await }),
+        Command::Demo(config) => serving("warn", demo::run(config)),
+        Command::Experiment(options) => experiment::run(&options),
+        Command::Openapi => {
+            print!("{}", crate::api::openapi_yaml());
+            Ok(())
+        }
+        Command::Health { listen } => Client::local(listen).get("/readyz").map(drop),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn serving(log_level: &str, work: impl Future<Output = anyhow::Result<()>>) -> anyhow::Result<()> {
+    let filter = EnvFilter::try_from_default_env()
+        .unwrap_or_else(|_| EnvFilter::new(format!("{log_level},sqlx=warn")));
+    let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
+    log.with_ansi(std::io::stderr().is_terminal()).init();
+    let runtime = tokio::runtime::Runtime::new()?;
+    let outcome = runtime.block_on(work);
+    // A cancelled training may still be inside a long factorisation.
+    runtime.shutdown_background();
+    outcome
+}
+
+fn progress_bar(length: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg:20} {wide_bar} {pos}/{len}, {eta} left");
+    ProgressBar::new(length as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+}

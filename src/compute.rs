@@ -1,0 +1,87 @@
+//! The threads that parse and score, and the bound on how much may wait for them.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
+
+/// A request takes one place in the queue, and one more for each of these in its body.
+const BYTES_A_PLACE: usize = 256 << 10;
+/// Work of fewer operations takes under 0.1 ms, which is less than handing it to another thread.
+const TRIVIAL_OPERATIONS: usize = 2_000_000;
+/// What reading or writing a byte of text costs, in the time of floating-point operations.
+pub const OPERATIONS_A_BYTE: usize = 200;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("the service is at its limit; try again in a second")]
+    Overloaded,
+    #[error("a computation panicked")]
+    Panicked,
+}
+
+pub struct Compute {
+    threads: ThreadPool,
+    places: Arc<Semaphore>,
+    /// Under half of all places, so that two large uploads cannot shut out the benches.
+    most_places_a_request: usize,
+}
+
+/// One request's use of the threads. It keeps its place in the queue until it is dropped.
+pub struct Ticket<'a> {
+    compute: &'a Compute,
+    body_bytes: usize,
+    permit: Option<Arc<OwnedSemaphorePermit>>,
+}
+
+impl Compute {
+    pub fn new(places: usize) -> anyhow::Result<Self> {
+        Ok(Self {
+            threads: ThreadPoolBuilder::new().thread_name(|number| format!("compute-{number}")).build()?,
+            places: Arc::new(Semaphore::new(places)),
+            most_places_a_request: (places * 2 / 5).max(1),
+        })
+    }
+
+    pub fn ticket(&self, body_bytes: usize) -> Ticket<'_> {
+        Ticket { compute: self, body_bytes, permit: None }
+    }
+}
+
+impl Ticket<'_> {
+    /// Runs work whose cost is that of reading the body.
+    pub async fn read<T: Send + 'static>(
+        &mut self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Error> {
+        self.run(self.body_bytes.saturating_mul(OPERATIONS_A_BYTE), work).await
+    }
+
+    /// Runs work of about `operations`. Only a request's first turn on the threads can be refused.
+    pub async fn run<T: Send + 'static>(
+        &mut self,
+        operations: usize,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Error> {
+        if operations < TRIVIAL_OPERATIONS {
+            return Ok(work());
+        }
+        if self.permit.is_none() {
+            let places = (1 + self.body_bytes / BYTES_A_PLACE).min(self.compute.most_places_a_request);
+            let permit = self.compute.places.clone().try_acquire_many_owned(places as u32);
+            self.permit = Some(Arc::new(permit.map_err(|_| Error::Overloaded)?));
+        }
+        // The work holds the place too, or a client that hangs up would free it too early.
+        let permit = self.permit.clone();
+        let (sender, receiver) = oneshot::channel();
+        self.compute.threads.spawn(move || {
+            if !sender.is_closed() {
+                let outcome = catch_unwind(AssertUnwindSafe(work));
+                drop(permit);
+                let _ = sender.send(outcome);
+            }
+        });
+        receiver.await.ok().and_then(Result::ok).ok_or(Error::Panicked)
+    }
+}

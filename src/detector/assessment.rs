@@ -1,0 +1,49 @@
+//! What scoring found, before `alpha` turns it into a verdict.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::steps::Steps;
+use crate::warning::Warning;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[schema(as = TestName)]
+pub enum Test {
+    /// The residuals are larger than those of good runs.
+    Energy,
+}
+
+/// One test's own p-value, not corrected for the other tests.
+#[derive(Clone, Copy, Debug)]
+pub struct Finding {
+    pub test: Test,
+    /// `None` for a test of the whole run.
+    pub channel: Option<usize>,
+    pub ln_p: f64,
+}
+
+pub struct Assessment {
+    /// The natural logarithm of the run's p-value.
+    pub ln_p: f64,
+    pub findings: Vec<Finding>,
+    pub channel_ln_p: Vec<f64>,
+    pub steps: Steps,
+    pub warnings: Vec<Warning>,
+}
+
+impl Assessment {
+    /// A NaN compares as "not below alpha", so it must never reach a verdict.
+    pub(super) fn is_finite(&self) -> bool {
+        let findings = self.findings.iter().map(|finding| &finding.ln_p);
+        self.steps.is_finite()
+            && findings.chain(&self.channel_ln_p).chain([&self.ln_p]).all(|p| p.is_finite())
+    }
+
+    /// Each channel's part of the evidence against the run. The parts add up to 1.
+    pub fn shares(&self) -> Vec<f64> {
+        let evidence = self.channel_ln_p.iter().map(|ln_p| 1e-9 - ln_p);
+        let total: f64 = evidence.clone().sum();
+        evidence.map(|part| part / total).collect()
+    }
+}

@@ -1,0 +1,263 @@
+//! A run's residuals under the paper's model, whitened by their full covariance.
+
+use std::ops::Range;
+
+use super::Chi2Model;
+use super::spectrum::SHAPE;
+use crate::detector::error::Result;
+use crate::detector::noise::Noise;
+use crate::detector::numeric::basis::{Accuracy, Basis, Points};
+use crate::detector::numeric::linalg::{add_product, cholesky, product, solve_lower};
+use crate::detector::numeric::{Matrix, blocks};
+use crate::detector::run::{Run, Signals};
+use crate::detector::steps::Steps;
+use crate::detector::whiten::{Block, StepNoise, Whitener, channel_groups};
+use crate::warning::Warning;
+
+/// Up to this many rows, factoring Σ outright is quicker than finding a basis for the run.
+const DENSE_ROWS: usize = 192;
+/// Bounds on a run's basis: for one channel, and for all that are whitened together.
+const MAX_BASIS: usize = 512;
+const MAX_JOINT_BASIS: usize = 2048;
+
+/// A run being whitened.
+struct Pass<'a> {
+    model: &'a Chi2Model,
+    noise: &'a Noise,
+    /// (channels + inputs) × steps, in length scales
+    points: Matrix,
+    steps: Steps,
+}
+
+/// What the model says at some steps.
+struct Prediction {
+    coordinates: Matrix,
+    /// ψ(x): rank × steps
+    functions: Matrix,
+    slopes: Matrix,
+}
+
+impl Chi2Model {
+    pub(super) fn residuals(
+        &self,
+        run: &Run,
+        signals: &Signals,
+        noise: &Noise,
+    ) -> Result<(Steps, Vec<Warning>)> {
+        self.residuals_with(run, signals, noise, DENSE_ROWS)
+    }
+
+    pub(super) fn residuals_with(
+        &self,
+        run: &Run,
+        signals: &Signals,
+        noise: &Noise,
+        dense_rows: usize,
+    ) -> Result<(Steps, Vec<Warning>)> {
+        let starts: Vec<usize> = run.step_starts().collect();
+        let mut points = Matrix::with_capacity(self.origin.len(), starts.len());
+        for &start in &starts {
+            points
+                .push_col(run.signals_at(start).zip(&self.origin).map(|(x, o)| (x - o) / self.length_scale));
+        }
+        let observed = Matrix::from_fn(noise.channels(), starts.len(), |channel, step| {
+            run.states[(channel, starts[step] + 1)] - run.states[(channel, starts[step])]
+        });
+        let steps = Steps::new(starts.iter().map(|&start| run.ticks[start]).collect(), 1, observed);
+        steps.require_enough(run, 0)?;
+
+        let mut pass = Pass { model: self, noise, points, steps };
+        let mut capped = false;
+        for group in channel_groups(noise) {
+            if group.len() * starts.len() > dense_rows || pass.whiten_densely(group.clone()).is_err() {
+                capped |= pass.whiten_by_filter(group)?;
+            }
+        }
+
+        let mut warnings: Vec<Warning> = pass.region_warning(signals).into_iter().collect();
+        if capped {
+            let message = "the run covers too much ground for the full residual covariance, so part of \
+                           the model's error is taken as independent from step to step";
+            warnings.push(Warning::new("basis_capped", message));
+        }
+        Ok((pass.steps, warnings))
+    }
+
+    /// The points as a channel's posterior sees them.
+    fn posterior(&self, channel: usize, coordinates: &Matrix, functions: &Matrix) -> Points {
+        let mut explained = functions.clone();
+        explained.scale_rows(self.gains.col(channel));
+        Points { coordinates: coordinates.clone(), explained }
+    }
+
+    /// Channels with the same training noise have the same posterior covariance.
+    fn repeats_previous(&self, channel: usize, group: &Range<usize>) -> bool {
+        channel > group.start && self.training_noise[channel] == self.training_noise[channel - 1]
+    }
+}
+
+impl Pass<'_> {
+    /// Also writes the predicted changes into `steps`.
+    fn predict(&mut self, range: Range<usize>) -> Prediction {
+        let (model, channels) = (self.model, self.noise.channels());
+        let coordinates = self.points.col_range(range.clone());
+        let kernel = SHAPE.between(&model.centres, &coordinates);
+        let means = product(model.weights.view(), kernel.view());
+        self.steps.predicted.data_mut()[range.start * channels..range.end * channels]
+            .copy_from_slice(means.data());
+
+        let mut slopes = Matrix::zeros(0, range.len());
+        if self.noise.has_observation_noise() {
+            // ∂/∂x Σ w k(z, x) = Σ w k(z, x) (z − x) / ℓ²
+            slopes = product(model.moments.view(), kernel.view());
+            for step in 0..range.len() {
+                for (row, mean) in slopes.col_mut(step).chunks_exact_mut(channels).zip(means.col(step)) {
+                    for (slope, x) in row.iter_mut().zip(coordinates.col(step)) {
+                        *slope = (*slope - mean * x) / model.length_scale;
+                    }
+                }
+            }
+        }
+        Prediction { functions: product(model.rotation.view(), kernel.view()), coordinates, slopes }
+    }
+
+    fn whiten_densely(&mut self, group: Range<usize>) -> Result<()> {
+        let (model, count, size) = (self.model, self.steps.count(), group.len());
+        let Prediction { coordinates, functions, slopes } = self.predict(0..count);
+        let prior = SHAPE.between(&coordinates.transposed(), &coordinates);
+        let mut covariance = Matrix::zeros(count * size, count * size);
+
+        let mut posterior = Matrix::default();
+        for (member, channel) in group.clone().enumerate() {
+            if !model.repeats_previous(channel, &group) {
+                let explained = model.posterior(channel, &coordinates, &functions).explained;
+                posterior = prior.clone();
+                add_product(&mut posterior, -1.0, explained.t(), explained.view());
+                posterior.scale(model.signal_variance);
+            }
+            for step in 0..count {
+                self.steps.gp_variance[(channel, step)] = posterior[(step, step)].max(0.0);
+                let column = covariance.col_mut(step * size + member)[step * size + member..].iter_mut();
+                column.step_by(size).zip(&posterior.col(step)[step..]).for_each(|(entry, g)| *entry = *g);
+            }
+        }
+
+        let mut step_noise = StepNoise::new(self.noise, group.clone());
+        for step in 0..count {
+            step_noise.set(slopes.col(step));
+            for (i, channel) in group.clone().enumerate() {
+                step_noise.own[(i, i)] += model.jitter(self.noise, channel);
+                self.steps.noise_variance[(channel, step)] = step_noise.own[(i, i)];
+                for j in 0..size {
+                    covariance[(step * size + i, step * size + j)] += step_noise.own[(i, j)];
+                    if self.steps.follows(step) {
+                        covariance[(step * size + i, (step - 1) * size + j)] += step_noise.link[(i, j)];
+                    }
+                }
+            }
+        }
+
+        let mut z = self.steps.residuals(group.clone(), 0..count);
+        solve_lower(&cholesky(covariance)?, z.view_mut().transpose_mut());
+        self.steps.set_z(group, 0, z.data().iter().copied());
+        Ok(())
+    }
+
+    /// Returns whether a basis was too small for the run.
+    fn whiten_by_filter(&mut self, group: Range<usize>) -> Result<bool> {
+        let model = self.model;
+        let mut bases: Vec<Basis> = Vec::new();
+        for channel in group.clone().filter(|&channel| !model.repeats_previous(channel, &group)) {
+            bases.push(self.run_basis(channel, &group));
+        }
+
+        let mut whitener = Whitener::new(self.noise, group.clone());
+        for range in blocks(self.steps.count(), Whitener::block_steps(group.len())) {
+            let Prediction { coordinates, functions, slopes } = self.predict(range.clone());
+            let mut extra_variance = Matrix::zeros(group.len(), range.len());
+            let (mut loadings, mut unused_bases) = (Vec::new(), bases.iter());
+            let (mut values, mut variances) = (Matrix::default(), Vec::new());
+            for (member, channel) in group.clone().enumerate() {
+                if !model.repeats_previous(channel, &group)
+                    && let Some(basis) = unused_bases.next()
+                {
+                    let points = model.posterior(channel, &coordinates, &functions);
+                    values = basis.values(&points);
+                    variances = (0..range.len())
+                        .map(|i| (points.variance(i), points.remainder(&values, i)))
+                        .collect();
+                    values.scale(model.signal_variance.sqrt());
+                }
+                for (i, (variance, remainder)) in variances.iter().enumerate() {
+                    self.steps.gp_variance[(channel, range.start + i)] = model.signal_variance * variance;
+                    extra_variance[(member, i)] =
+                        model.signal_variance * remainder + model.jitter(self.noise, channel);
+                }
+                loadings.push(values.clone());
+            }
+
+            let follows: Vec<bool> = range.clone().map(|step| self.steps.follows(step)).collect();
+            let block = Block {
+                loadings: &loadings,
+                extra_variance: &extra_variance,
+                slopes: &slopes,
+                follows: &follows,
+                is_last: range.end == self.steps.count(),
+            };
+            let (z, noise_variance) =
+                whitener.push(&block, &self.steps.residuals(group.clone(), range.clone()))?;
+            self.steps.set_z(group.clone(), range.start, z.data().iter().copied());
+            for (member, channel) in group.clone().enumerate() {
+                for (step, variance) in range.clone().zip(noise_variance.row(member)) {
+                    self.steps.noise_variance[(channel, step)] = variance + model.jitter(self.noise, channel);
+                }
+            }
+        }
+        Ok(bases.iter().any(|basis| basis.capped))
+    }
+
+    /// A basis for a channel's posterior at the run's own points, wherever they lie.
+    fn run_basis(&self, channel: usize, group: &Range<usize>) -> Basis {
+        let model = self.model;
+        let quietest = group.clone().map(|c| self.noise.step_variance(c)).fold(f64::INFINITY, f64::min);
+        let accuracy = Accuracy {
+            tolerance: (1e-9 * quietest / model.signal_variance).clamp(1e-13, 1e-9),
+            max_size: MAX_BASIS.min(MAX_JOINT_BASIS / group.len()),
+        };
+        Basis::covering(SHAPE, accuracy, self.steps.count(), 256, |steps| {
+            let coordinates = self.points.select_cols(steps);
+            let functions =
+                product(model.rotation.view(), SHAPE.between(&model.centres, &coordinates).view());
+            model.posterior(channel, &coordinates, &functions)
+        })
+    }
+
+    /// Far from the training data the model's variance grows until anything passes.
+    fn region_warning(&self, signals: &Signals) -> Option<Warning> {
+        let model = self.model;
+        let beyond_extent = |step: usize| {
+            self.points.col(step).iter().zip(&model.extents).position(|(scaled, (low, high))| {
+                let margin = 0.1 * (high - low) + 1e-6 * model.length_scale;
+                !(low - margin..=high + margin).contains(&(scaled * model.length_scale))
+            })
+        };
+        let uncertain = |step: usize| {
+            let mut variances = self.steps.gp_variance.col(step).iter().zip(&model.training_noise);
+            variances.any(|(gp, noise)| *gp > 4.0 * noise)
+        };
+        let mut outside =
+            (0..self.steps.count()).filter(|&step| beyond_extent(step).is_some() || uncertain(step));
+        let first = outside.next()?;
+        let name =
+            beyond_extent(first).and_then(|row| signals.channels.iter().chain(&signals.inputs).nth(row));
+        let message = format!(
+            "{} of {} steps lie outside the region that the training data covers, first at sample {}{}; \
+             a fault there can pass, so add good runs that cover it",
+            outside.count() + 1,
+            self.steps.count(),
+            self.steps.ticks[first],
+            name.map_or(String::new(), |name| format!(" in `{name}`")),
+        );
+        Some(Warning::new("outside_training_region", message))
+    }
+}

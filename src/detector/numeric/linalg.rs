@@ -1,0 +1,83 @@
+//! The faer routines in use. Each runs on one thread, so results do not depend on the core count.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor;
+use faer::linalg::matmul::triangular::BlockStructure;
+use faer::linalg::{matmul, triangular_inverse, triangular_solve};
+use faer::{Accum, MatMut, MatRef, Par, Side};
+
+use super::Matrix;
+
+/// The matrix was not positive definite, or held a NaN.
+#[derive(Debug)]
+pub struct Singular;
+
+pub fn product(left: MatRef<f64>, right: MatRef<f64>) -> Matrix {
+    let mut result = Matrix::zeros(left.nrows(), right.ncols());
+    matmul::matmul(result.view_mut(), Accum::Replace, left, right, 1.0, Par::Seq);
+    result
+}
+
+/// `target += factor · left · right`
+pub fn add_product(target: &mut Matrix, factor: f64, left: MatRef<f64>, right: MatRef<f64>) {
+    matmul::matmul(target.view_mut(), Accum::Add, left, right, factor, Par::Seq);
+}
+
+/// `target += factor · columns · columnsᵀ`, on the lower triangle only.
+pub fn add_outer_lower(target: &mut Matrix, factor: f64, columns: MatRef<f64>) {
+    matmul::triangular::matmul(
+        target.view_mut(),
+        BlockStructure::TriangularLower,
+        Accum::Add,
+        columns,
+        BlockStructure::Rectangular,
+        columns.transpose(),
+        BlockStructure::Rectangular,
+        factor,
+        Par::Seq,
+    );
+}
+
+/// The lower Cholesky factor. Reads only the lower triangle.
+pub fn cholesky(mut matrix: Matrix) -> Result<Matrix, Singular> {
+    let size = matrix.rows();
+    let scratch = factor::cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default());
+    factor::cholesky_in_place(
+        matrix.view_mut(),
+        Default::default(),
+        Par::Seq,
+        MemStack::new(&mut MemBuffer::new(scratch)),
+        Default::default(),
+    )
+    .map_err(|_| Singular)?;
+    for col in 1..size {
+        matrix.col_mut(col)[..col].fill(0.0);
+    }
+    Ok(matrix)
+}
+
+/// `values ← L⁻¹ values`
+pub fn solve_lower(lower: &Matrix, values: MatMut<f64>) {
+    triangular_solve::solve_lower_triangular_in_place(lower.view(), values, Par::Seq);
+}
+
+/// `values ← L⁻ᵀ values`
+pub fn solve_lower_transposed(lower: &Matrix, values: MatMut<f64>) {
+    triangular_solve::solve_upper_triangular_in_place(lower.t(), values, Par::Seq);
+}
+
+pub fn invert_lower(lower: &Matrix) -> Matrix {
+    let mut inverse = Matrix::zeros(lower.rows(), lower.rows());
+    triangular_inverse::invert_lower_triangular(inverse.view_mut(), lower.view(), Par::Seq);
+    inverse
+}
+
+/// Eigenvalues and eigenvectors (as columns) of a positive semi-definite matrix given by its lower
+/// triangle. Eigenvalues that rounding made negative become zero.
+pub fn eigen(matrix: &Matrix) -> Result<(Vec<f64>, Matrix), Singular> {
+    let size = matrix.rows();
+    let decomposition = matrix.view().self_adjoint_eigen(Side::Lower).map_err(|_| Singular)?;
+    let values = (0..size).map(|i| decomposition.S()[i].max(0.0)).collect();
+    let vectors = decomposition.U();
+    Ok((values, Matrix::from_fn(size, size, |row, col| vectors[(row, col)])))
+}

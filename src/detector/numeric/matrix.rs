@@ -1,0 +1,153 @@
+//! A dense matrix with contiguous columns. Throughout the detector a sample or a step is a column.
+
+use std::ops::{Index, IndexMut, Range};
+
+use faer::{MatMut, MatRef};
+use serde::{Deserialize, Serialize};
+
+/// Unlike `faer::Mat` it has no padding, so element-wise work is one loop and storage one copy.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Matrix {
+    rows: usize,
+    cols: usize,
+    #[serde(with = "crate::packed::floats")]
+    data: Vec<f64>,
+}
+
+impl Matrix {
+    pub fn zeros(rows: usize, cols: usize) -> Self {
+        Self::from_columns(rows, cols, vec![0.0; rows * cols])
+    }
+
+    pub fn identity(size: usize) -> Self {
+        let mut matrix = Self::zeros(size, size);
+        matrix.add_to_diagonal(1.0);
+        matrix
+    }
+
+    /// No columns yet, and room for `capacity` of them.
+    pub fn with_capacity(rows: usize, capacity: usize) -> Self {
+        Self::from_columns(rows, 0, Vec::with_capacity(rows * capacity))
+    }
+
+    pub fn from_columns(rows: usize, cols: usize, data: Vec<f64>) -> Self {
+        assert_eq!(data.len(), rows * cols);
+        Self { rows, cols, data }
+    }
+
+    pub fn from_fn(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
+        let mut data = Vec::with_capacity(rows * cols);
+        for col in 0..cols {
+            data.extend((0..rows).map(|row| entry(row, col)));
+        }
+        Self { rows, cols, data }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub fn cols(&self) -> usize {
+        self.cols
+    }
+
+    pub fn data(&self) -> &[f64] {
+        &self.data
+    }
+
+    pub fn data_mut(&mut self) -> &mut [f64] {
+        &mut self.data
+    }
+
+    pub fn col(&self, col: usize) -> &[f64] {
+        &self.data[col * self.rows..(col + 1) * self.rows]
+    }
+
+    pub fn col_mut(&mut self, col: usize) -> &mut [f64] {
+        &mut self.data[col * self.rows..(col + 1) * self.rows]
+    }
+
+    pub fn row(&self, row: usize) -> impl ExactSizeIterator<Item = f64> + Clone + '_ {
+        (0..self.cols).map(move |col| self[(row, col)])
+    }
+
+    pub fn push_col(&mut self, values: impl IntoIterator<Item = f64>) {
+        self.data.extend(values);
+        self.cols += 1;
+        assert_eq!(self.data.len(), self.rows * self.cols);
+    }
+
+    pub fn col_range(&self, range: Range<usize>) -> Self {
+        let data = self.data[range.start * self.rows..range.end * self.rows].to_vec();
+        Self::from_columns(self.rows, range.len(), data)
+    }
+
+    pub fn select_cols(&self, cols: &[usize]) -> Self {
+        let mut selected = Self::with_capacity(self.rows, cols.len());
+        for &col in cols {
+            selected.push_col(self.col(col).iter().copied());
+        }
+        selected
+    }
+
+    pub fn transposed(&self) -> Self {
+        Self::from_fn(self.cols, self.rows, |row, col| self[(col, row)])
+    }
+
+    pub fn scale(&mut self, factor: f64) {
+        self.data.iter_mut().for_each(|value| *value *= factor);
+    }
+
+    pub fn scale_rows(&mut self, factors: &[f64]) {
+        for col in 0..self.cols {
+            for (value, factor) in self.col_mut(col).iter_mut().zip(factors) {
+                *value *= factor;
+            }
+        }
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        for (value, addend) in self.data.iter_mut().zip(&other.data) {
+            *value += addend;
+        }
+    }
+
+    pub fn add_to_diagonal(&mut self, addend: f64) {
+        for i in 0..self.rows {
+            self[(i, i)] += addend;
+        }
+    }
+
+    pub fn is_finite(&self) -> bool {
+        self.data.iter().all(|value| value.is_finite())
+    }
+
+    pub fn view(&self) -> MatRef<'_, f64> {
+        MatRef::from_column_major_slice(&self.data, self.rows, self.cols)
+    }
+
+    /// A view of the transpose.
+    pub fn t(&self) -> MatRef<'_, f64> {
+        self.view().transpose()
+    }
+
+    pub fn view_mut(&mut self) -> MatMut<'_, f64> {
+        MatMut::from_column_major_slice_mut(&mut self.data, self.rows, self.cols)
+    }
+}
+
+impl Index<(usize, usize)> for Matrix {
+    type Output = f64;
+
+    #[inline]
+    fn index(&self, (row, col): (usize, usize)) -> &f64 {
+        &self.data[col * self.rows + row]
+    }
+}
+
+impl IndexMut<(usize, usize)> for Matrix {
+    #[inline]
+    fn index_mut(&mut self, (row, col): (usize, usize)) -> &mut f64 {
+        &mut self.data[col * self.rows + row]
+    }
+}

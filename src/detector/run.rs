@@ -1,0 +1,44 @@
+//! What the detector reads: runs on a regular time grid.
+
+use serde::{Deserialize, Serialize};
+
+use super::numeric::Matrix;
+
+/// The names of a machine's signals.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Signals {
+    pub channels: Vec<String>,
+    pub inputs: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub id: String,
+    /// channels × samples
+    pub states: Matrix,
+    /// inputs × samples
+    pub inputs: Matrix,
+    /// Each sample's place on the grid, rising from 0. A skipped number is a missing sample.
+    pub ticks: Vec<usize>,
+}
+
+impl Run {
+    /// A run without gaps.
+    pub fn regular(id: impl Into<String>, states: Matrix, inputs: Matrix) -> Self {
+        Self { id: id.into(), ticks: (0..states.cols()).collect(), states, inputs }
+    }
+
+    pub fn samples(&self) -> usize {
+        self.ticks.len()
+    }
+
+    /// The samples whose successor on the grid was measured too.
+    pub(super) fn step_starts(&self) -> impl Iterator<Item = usize> + '_ {
+        (1..self.samples()).filter(|&next| self.ticks[next] == self.ticks[next - 1] + 1).map(|next| next - 1)
+    }
+
+    /// The states, then the inputs, at one sample.
+    pub(super) fn signals_at(&self, sample: usize) -> impl Iterator<Item = f64> + '_ {
+        self.states.col(sample).iter().chain(self.inputs.col(sample)).copied()
+    }
+}

@@ -1,0 +1,122 @@
+//! Per-step diagnostics, shared by both methods.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::error::{Error, Result};
+use super::numeric::{Matrix, squared_norm, tail};
+use super::run::Run;
+
+/// Every matrix is channels × steps, in the user's units except `z`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Steps {
+    /// Where on the run's grid each step starts.
+    pub ticks: Vec<usize>,
+    /// How many grid points a step spans.
+    pub stride: usize,
+    pub observed: Matrix,
+    pub predicted: Matrix,
+    pub gp_variance: Matrix,
+    pub noise_variance: Matrix,
+    pub z: Matrix,
+}
+
+pub struct ChiSquared {
+    pub statistic: f64,
+    pub dof: usize,
+    pub ln_p: f64,
+}
+
+impl Steps {
+    pub(super) fn new(ticks: Vec<usize>, stride: usize, observed: Matrix) -> Self {
+        let zeros = || Matrix::zeros(observed.rows(), observed.cols());
+        Self {
+            ticks,
+            stride,
+            predicted: zeros(),
+            gp_variance: zeros(),
+            noise_variance: zeros(),
+            z: zeros(),
+            observed,
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.ticks.len()
+    }
+
+    /// ‖z‖² over all steps and channels, and its tail.
+    pub fn chi_squared(&self) -> ChiSquared {
+        let (statistic, dof) = (squared_norm(self.z.data()), self.z.data().len());
+        ChiSquared { statistic, dof, ln_p: tail::chi_squared(statistic, dof as f64) }
+    }
+
+    /// ‖z‖² of one channel.
+    pub fn energy(&self, channel: usize) -> f64 {
+        self.z.row(channel).map(|z| z * z).sum()
+    }
+
+    /// ‖z‖² of one step.
+    pub fn surprise(&self, step: usize) -> f64 {
+        self.z.col(step).iter().map(|z| z * z).sum()
+    }
+
+    pub fn p_value(&self, step: usize) -> f64 {
+        tail::chi_squared(self.surprise(step), self.z.rows() as f64).exp()
+    }
+
+    pub fn residual(&self, channel: usize, step: usize) -> f64 {
+        self.observed[(channel, step)] - self.predicted[(channel, step)]
+    }
+
+    /// Whether a step starts at the sample where the one before it ended.
+    pub(super) fn follows(&self, step: usize) -> bool {
+        step > 0 && self.ticks[step] == self.ticks[step - 1] + self.stride
+    }
+
+    /// One row, going step by step and then channel by channel.
+    pub(super) fn residuals(&self, channels: Range<usize>, steps: Range<usize>) -> Matrix {
+        let mut values = Vec::with_capacity(channels.len() * steps.len());
+        for step in steps {
+            values.extend(channels.clone().map(|channel| self.residual(channel, step)));
+        }
+        Matrix::from_columns(1, values.len(), values)
+    }
+
+    /// The inverse of `residuals`' order.
+    pub(super) fn set_z(
+        &mut self,
+        channels: Range<usize>,
+        first_step: usize,
+        values: impl Iterator<Item = f64>,
+    ) {
+        let places = (first_step..).flat_map(|step| channels.clone().map(move |channel| (channel, step)));
+        values.zip(places).for_each(|(value, place)| self.z[place] = value);
+    }
+
+    /// Refuses a run that is too short, or of which gaps leave too little to vouch for.
+    pub(super) fn require_enough(&self, run: &Run, lags: usize) -> Result<()> {
+        let possible = ((run.samples().max(1) - 1) / self.stride).saturating_sub(lags);
+        if possible == 0 {
+            let needed = (lags + 1) * self.stride + 1;
+            return Err(Error::TooLittleData(format!(
+                "the run has {} samples, and this model needs at least {needed}",
+                run.samples()
+            )));
+        }
+        if 2 * self.count() < possible {
+            return Err(Error::TooLittleData(format!(
+                "gaps in the run's time stamps leave only {} of its {possible} steps, and at least \
+                 half are needed; record it again without dropouts",
+                self.count()
+            )));
+        }
+        Ok(())
+    }
+
+    pub(super) fn is_finite(&self) -> bool {
+        [&self.predicted, &self.gp_variance, &self.noise_variance].into_iter().all(Matrix::is_finite)
+            && squared_norm(self.z.data()).is_finite()
+    }
+}

@@ -1,0 +1,110 @@
+//! What all runs of a dataset share, and the checks on runs that join one.
+
+use std::collections::HashSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::error::{Error, Result, check_text};
+use super::grid;
+use super::raw_run::RawRun;
+use super::repairs::Repairs;
+use crate::detector::Signals;
+use crate::warning::Warning;
+
+/// Channels and inputs together.
+pub const MAX_SIGNALS: usize = 256;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Layout {
+    pub signals: Signals,
+    /// `None` when time just counts samples.
+    pub dt: Option<f64>,
+}
+
+/// Runs that fit a layout, each with an id of its own.
+pub struct NewRuns {
+    pub runs: Vec<RawRun>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Layout {
+    /// Fills in what the user left out: names from the first run's shape, `dt` from the time stamps.
+    pub fn of_upload(mut signals: Signals, dt: Option<f64>, runs: &[RawRun]) -> Result<Self> {
+        let first = runs.first().ok_or_else(no_runs)?;
+        let numbered = |prefix: &str, count: usize| {
+            (1..=count.min(MAX_SIGNALS + 1)).map(|n| format!("{prefix}{n}")).collect()
+        };
+        if signals.channels.is_empty() {
+            signals.channels = numbered("x", first.states.rows());
+        }
+        if signals.inputs.is_empty() {
+            signals.inputs = numbered("u", first.inputs.rows());
+        }
+        check_signals(&signals)?;
+        Ok(Self { signals, dt: dt.map(grid::check_dt).transpose()?.or_else(|| grid::common_interval(runs)) })
+    }
+
+    /// `taken` holds the ids of the runs that the dataset has already.
+    pub fn admit(&self, mut runs: Vec<RawRun>, mut taken: HashSet<String>) -> Result<NewRuns> {
+        if runs.is_empty() {
+            return Err(no_runs());
+        }
+        let before = taken.len();
+        for run in runs.iter().filter(|run| !run.id.is_empty()) {
+            if !taken.insert(run.id.clone()) {
+                check_text("a run's `id`", &run.id)?;
+                return Err(Error::new(
+                    "duplicate_run_id",
+                    format!("there is already a run `{}`; give each run its own id", run.id),
+                ));
+            }
+        }
+        let mut repairs = Repairs::default();
+        let mut number = before;
+        for (place, run) in runs.iter_mut().enumerate() {
+            number = number.max(before + place);
+            while run.id.is_empty() {
+                number += 1;
+                run.id = Some(format!("run-{number}")).filter(|id| !taken.contains(id)).unwrap_or_default();
+            }
+            run.check(&self.signals)?;
+            self.place(run, None, &mut repairs)?;
+        }
+        Ok(NewRuns { runs, warnings: repairs.warnings() })
+    }
+}
+
+fn no_runs() -> Error {
+    Error::new("missing_field", "`trajectories` is missing or empty; send at least one run")
+}
+
+fn check_signals(signals: &Signals) -> Result<()> {
+    if signals.channels.is_empty() {
+        return Err(Error::new(
+            "too_few_samples",
+            "there is no channel to learn; each row of `states` or of the table needs a measured value",
+        ));
+    }
+    if signals.channels.len() + signals.inputs.len() > MAX_SIGNALS {
+        let detail = format!(
+            "there are more than {MAX_SIGNALS} channels and inputs; `states` takes one row a sample, not one a channel"
+        );
+        return Err(Error::new("too_many_signals", detail));
+    }
+    let mut seen = HashSet::new();
+    for name in signals.channels.iter().chain(&signals.inputs) {
+        check_text("a signal's name", name)?;
+        if name.is_empty() {
+            return Err(Error::invalid_field(
+                "a channel or input has no name; name it, or leave it out with `channels`",
+            ));
+        }
+        if !seen.insert(name) {
+            return Err(Error::new(
+                "duplicate_name",
+                format!("`{name}` is named twice among the channels and inputs"),
+            ));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,58 @@
+//! Why a body was refused.
+
+/// `detail` names the field, run, row or channel, and says what to change.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{detail}")]
+pub struct Error {
+    pub code: &'static str,
+    pub detail: String,
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    pub fn new(code: &'static str, detail: impl Into<String>) -> Self {
+        Self { code, detail: detail.into() }
+    }
+
+    pub fn invalid_field(detail: impl Into<String>) -> Self {
+        Self::new("invalid_field", detail)
+    }
+
+    /// The value of a field that the body and the query may both give.
+    pub fn unless_agreed<T: PartialEq>(name: &str, body: Option<T>, query: Option<T>) -> Result<Option<T>> {
+        if body.is_some() && query.is_some() && body != query {
+            return Err(Self::invalid_field(format!(
+                "`{name}` differs between the body and the query; give it once"
+            )));
+        }
+        Ok(body.or(query))
+    }
+
+    /// Says which run is meant, unless it has no id.
+    pub fn in_run(self, id: &str) -> Self {
+        if id.is_empty() { self } else { Self::new(self.code, format!("run `{id}`: {}", self.detail)) }
+    }
+
+    /// Whether the body could not be parsed at all, as opposed to holding something unusable.
+    pub fn is_syntax(&self) -> bool {
+        matches!(self.code, "empty_body" | "invalid_json" | "invalid_table")
+    }
+}
+
+/// Users' text is stored, indexed and shown, so it is short and free of control characters.
+pub fn check_text(what: &str, text: &str) -> Result<()> {
+    if text.chars().count() > 200 {
+        return Err(Error::invalid_field(format!("{what} is longer than 200 characters; shorten it")));
+    }
+    if text.chars().any(char::is_control) {
+        return Err(Error::invalid_field(format!("{what} holds a control character: {text:?}; remove it")));
+    }
+    Ok(())
+}
+
+/// The start of a user's text, fit for a message.
+pub fn excerpt(text: &str) -> String {
+    let start: String = text.chars().take(40).flat_map(char::escape_debug).collect();
+    if text.chars().nth(40).is_some() { start + "…" } else { start }
+}

@@ -1,0 +1,112 @@
+//! A run as it was read, before it is put on a time grid.
+
+use serde::{Deserialize, Serialize};
+
+use super::error::{Error, Result, check_text};
+use crate::detector::{Matrix, Signals};
+use crate::packed::{UnpackError, unpack};
+use crate::warning::name_list;
+
+/// Squares and products of anything larger would overflow. No instrument reads that high.
+const LARGEST_VALUE: f64 = 1e100;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct RawRun {
+    pub id: String,
+    /// channels × samples
+    pub states: Matrix,
+    /// inputs × samples
+    pub inputs: Matrix,
+    /// Empty when the run came without time stamps.
+    #[serde(with = "crate::packed::floats")]
+    pub t: Vec<f64>,
+}
+
+impl RawRun {
+    pub fn samples(&self) -> usize {
+        self.states.cols()
+    }
+
+    /// The id is kept beside the data, where the store may have had to change it.
+    pub fn from_stored(id: String, data: &[u8]) -> std::result::Result<Self, UnpackError> {
+        Ok(Self { id, ..unpack(data)? })
+    }
+
+    /// The time between samples, if the run has time stamps.
+    pub fn mean_interval(&self) -> Option<f64> {
+        super::grid::common_interval(std::slice::from_ref(self))
+    }
+
+    pub fn check(&self, signals: &Signals) -> Result<()> {
+        check_text("a run's `id`", &self.id)?;
+        self.check_shape(signals)
+            .and_then(|()| self.check_values(signals))
+            .map_err(|error| error.in_run(&self.id))
+    }
+
+    fn check_shape(&self, signals: &Signals) -> Result<()> {
+        let samples = self.samples();
+        if samples < 2 {
+            let count = if samples == 1 { "only one sample" } else { "no samples" };
+            return Err(Error::new(
+                "too_few_samples",
+                format!("`states` has {count}; a run needs at least 2"),
+            ));
+        }
+        let parts = [
+            ("states", "channel", "wrong_channel_count", &self.states, &signals.channels),
+            ("inputs", "input", "wrong_input_count", &self.inputs, &signals.inputs),
+        ];
+        for (field, kind, code, matrix, names) in parts {
+            if matrix.rows() != names.len() {
+                let expected = match names.len() {
+                    0 => format!("no {kind}s are declared"),
+                    1 => format!("1 {kind} is expected: {}", name_list(names)),
+                    count => format!("{count} {kind}s are expected: {}", name_list(names)),
+                };
+                return Err(Error::new(
+                    code,
+                    format!("`{field}` has {} values a row, but {expected}", matrix.rows()),
+                ));
+            }
+        }
+        for (field, length) in [("inputs", self.inputs.cols()), ("t", self.t.len())] {
+            if length != samples && length != 0 {
+                let detail =
+                    format!("`{field}` has {length} samples, but `states` has {samples}; they must match");
+                return Err(Error::new("length_mismatch", detail));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_values(&self, signals: &Signals) -> Result<()> {
+        let time = ["t".to_owned()];
+        let parts = [
+            (self.states.data(), &signals.channels[..]),
+            (self.inputs.data(), &signals.inputs),
+            (&self.t, &time),
+        ];
+        for (values, names) in parts {
+            if let Some(place) = values.iter().position(|value| value.abs() > LARGEST_VALUE) {
+                let (name, sample) = (&names[place % names.len()], place / names.len());
+                let detail =
+                    format!("`{name}` is {:e} at sample {sample}, beyond the limit of 1e100", values[place]);
+                return Err(Error::new("value_too_large", detail));
+            }
+        }
+        if let Some(before) = self.t.windows(2).position(|pair| pair[1] < pair[0]) {
+            return Err(Error::new(
+                "time_runs_backwards",
+                format!(
+                    "time runs backwards at sample {}, from t = {} to {}; sort the samples, or send \
+                     separate runs as such (in a table, with a `run` column)",
+                    before + 1,
+                    self.t[before],
+                    self.t[before + 1]
+                ),
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,51 @@
+//! The warnings about runs' time stamps.
+
+use super::raw_run::RawRun;
+use crate::warning::{Warning, name_list};
+
+/// From this many missing samples in a row, a gap gets a warning of its own.
+pub const LONG_GAP: usize = 10;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Repair {
+    RepeatedStamps,
+    Jitter,
+    ShortGaps,
+    LongGaps,
+    Resampled,
+    RateUnchecked,
+}
+
+/// What was done to the runs' time stamps, with one warning a kind however many runs there are.
+#[derive(Default)]
+pub struct Repairs(Vec<(Repair, usize, Vec<String>)>);
+
+impl Repairs {
+    pub(super) fn note(&mut self, repair: Repair, count: usize, run: &RawRun) {
+        if count == 0 {
+            return;
+        }
+        let place = self.0.iter().position(|(kind, ..)| *kind == repair).unwrap_or_else(|| {
+            self.0.push((repair, 0, Vec::new()));
+            self.0.len() - 1
+        });
+        self.0[place].1 += count;
+        self.0[place].2.extend((!run.id.is_empty()).then(|| run.id.clone()));
+    }
+
+    pub fn warnings(&self) -> Vec<Warning> {
+        let warning = |(repair, count, runs): &(Repair, usize, Vec<String>)| {
+            let (code, message) = match repair {
+                Repair::RepeatedStamps => ("repeated_time_stamps", format!("{count} samples share a time stamp with the next, which is used in their place")),
+                Repair::Jitter => ("time_jitter", format!("{count} unevenly stamped samples were moved onto a regular grid")),
+                Repair::ShortGaps => ("short_gaps", format!("{count} samples are missing in short gaps; the steps that need them are skipped")),
+                Repair::LongGaps => ("long_gap", format!("{count} gaps of {LONG_GAP} samples or more are not bridged, so nothing is known of the machine there")),
+                Repair::Resampled => ("resampled", "samples came at a multiple of the expected rate, and those between grid points were dropped".to_owned()),
+                Repair::RateUnchecked => ("sample_rate_unchecked", "the training data had no times, so the sample rate cannot be compared with it".to_owned()),
+            };
+            let place = if runs.is_empty() { String::new() } else { format!(" (in {})", name_list(runs)) };
+            Warning::new(code, message + &place)
+        };
+        self.0.iter().map(warning).collect()
+    }
+}

@@ -1,0 +1,19 @@
+//! Plumbline tells a factory whether a machine still moves like the good ones.
+//!
+//! Its interfaces are the HTTP API and the command line. This crate only starts the latter.
+
+mod api;
+mod cli;
+mod compute;
+mod detector;
+mod ingest;
+mod packed;
+mod scoring;
+mod server;
+mod simulate;
+mod store;
+mod study;
+mod training;
+mod warning;
+
+pub use cli::main;

@@ -1,0 +1,117 @@
+//! The answer to a score request. It never holds a null, a NaN or an infinity.
+
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::step_list::{Step, StepList};
+use crate::detector::Test;
+use crate::warning::Warning;
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = Score)]
+pub struct Answer<'a> {
+    #[serde(flatten)]
+    #[schema(inline)]
+    pub score: &'a Score,
+    /// Empty with `steps: false`.
+    #[schema(value_type = Vec<Step>)]
+    pub steps: StepList<'a>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[schema(as = ScoreWithoutSteps)]
+pub struct Score {
+    /// Empty with `record: false`.
+    #[schema(example = "019b3f6e-8c1a-7d42-9a55-0c2f6f1e7b10")]
+    pub id: String,
+    #[schema(example = "pump")]
+    pub model: String,
+    #[schema(example = 3)]
+    pub version: i64,
+    /// True exactly when `p_value >= alpha`.
+    #[schema(example = false)]
+    pub passed: bool,
+    pub verdict: Verdict,
+    /// The chance that a good run looks at least this unusual.
+    #[schema(example = 3.2e-7)]
+    pub p_value: f64,
+    /// Accurate even where `p_value` underflows to 0.
+    #[schema(example = -6.49)]
+    pub log10_p: f64,
+    #[schema(example = 0.01)]
+    pub alpha: f64,
+    /// The known fault that fits best, or empty.
+    #[schema(example = "")]
+    pub likely_fault: String,
+    #[schema(example = "flow changes more slowly than in good runs from t = 1.2 on")]
+    pub summary: String,
+    /// The sample on the run's time grid at which the deviation began, or −1 for a run that passed.
+    #[schema(example = 120)]
+    pub onset_index: i64,
+    /// The time of `onset_index`, or 0 for a run that passed.
+    #[schema(example = 1.2)]
+    pub onset_t: f64,
+    pub chi2: Chi2,
+    /// Each test's own p-value, before the correction for running several.
+    pub tests: Vec<TestResult>,
+    /// In the model's order, which is also that of the numbers in `steps`.
+    pub channels: Vec<ChannelResult>,
+    pub warnings: Vec<Warning>,
+    /// The run's `id`, or its entry in a table's run column.
+    pub run: String,
+    pub serial: String,
+    pub station: String,
+    pub labels: BTreeMap<String, String>,
+    pub request_id: String,
+    pub created_at: DateTime<Utc>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[schema(example = "anomalous")]
+pub enum Verdict {
+    Nominal,
+    Anomalous,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Nominal => "nominal",
+            Self::Anomalous => "anomalous",
+        }
+    }
+}
+
+/// ‖z‖² over the steps scored, uncalibrated. With the method `chi2` it is the verdict.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[schema(example = json!({"statistic": 103.4, "dof": 40, "p_value": 1.6e-7, "log10_p": -6.8}))]
+pub struct Chi2 {
+    pub statistic: f64,
+    pub dof: usize,
+    pub p_value: f64,
+    pub log10_p: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[schema(example = json!({"name": "energy", "channel": "flow", "p_value": 4.1e-8, "log10_p": -7.39}))]
+pub struct TestResult {
+    pub name: Test,
+    /// Empty for a test of the whole run.
+    pub channel: String,
+    pub p_value: f64,
+    pub log10_p: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[schema(example = json!({"name": "flow", "p_value": 1.2e-7, "log10_p": -6.92, "share": 0.83}))]
+pub struct ChannelResult {
+    pub name: String,
+    pub p_value: f64,
+    pub log10_p: f64,
+    /// This channel's part of the evidence against the run. The parts add up to 1.
+    pub share: f64,
+}

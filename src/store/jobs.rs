@@ -1,0 +1,136 @@
+//! The training queue. A worker holds a job by a lease that it keeps renewing.
+
+use chrono::{DateTime, TimeDelta};
+use sqlx::FromRow;
+use sqlx::types::Json;
+
+use super::models::LOCK_MODEL;
+use super::{Pools, Recipe, Result, Status, Store, now};
+use crate::detector::Report;
+
+/// How long a dead worker's job waits before another takes it.
+const LEASE: TimeDelta = TimeDelta::seconds(10);
+
+#[derive(FromRow)]
+pub struct Job {
+    version_id: i64,
+    claims: i64,
+    /// Claims that did not end in an orderly hand-back, this one included.
+    pub attempts: i64,
+    pub dataset_id: i64,
+    pub runs: i64,
+    pub model: String,
+    pub version: i64,
+    #[sqlx(json)]
+    pub recipe: Recipe,
+}
+
+pub enum Outcome {
+    Ready { report: Box<Report>, artifact: Vec<u8> },
+    Failed { code: &'static str, message: String },
+}
+
+macro_rules! claim {
+    ($locking:literal) => {
+        concat!(
+            "UPDATE jobs SET claims = claims + 1, attempts = attempts + 1, lease_until = $2
+             WHERE version_id = (SELECT version_id FROM jobs WHERE lease_until < $1 ORDER BY version_id LIMIT 1 ",
+            $locking,
+            ") RETURNING version_id"
+        )
+    };
+}
+
+impl Store {
+    /// The oldest job that nobody holds.
+    pub async fn claim_job(&self) -> Result<Option<Job>> {
+        let claim = match self.pools {
+            Pools::Postgres(_) => claim!("FOR UPDATE SKIP LOCKED"),
+            Pools::Sqlite { .. } => claim!(""),
+        };
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            let claimed = sqlx::query_scalar(claim).bind(now()).bind(now() + LEASE);
+            let Some::<i64>(id) = claimed.fetch_optional(&mut *transaction).await? else { return Ok(None) };
+            let start = sqlx::query("UPDATE versions SET status = 'training', progress = 0 WHERE id = $1");
+            start.bind(id).execute(&mut *transaction).await?;
+            let job = sqlx::query_as(
+                "SELECT version_id, claims, attempts, dataset_id, runs, model, version, recipe
+                 FROM jobs JOIN versions ON id = version_id WHERE id = $1",
+            );
+            let job = job.bind(id).fetch_one(&mut *transaction).await?;
+            transaction.commit().await?;
+            Ok(Some(job))
+        })
+    }
+
+    /// False once the job is cancelled, deleted or another worker's.
+    pub async fn renew_job(&self, job: &Job, progress: f64) -> Result<bool> {
+        let sql = "UPDATE jobs SET lease_until = $3 WHERE version_id = $1 AND claims = $2";
+        self.update_held(job, sql, now() + LEASE, Status::Training, progress).await
+    }
+
+    /// Lets any worker start the job afresh, at once.
+    pub async fn hand_back_job(&self, job: &Job) -> Result<bool> {
+        let sql =
+            "UPDATE jobs SET lease_until = $3, attempts = attempts - 1 WHERE version_id = $1 AND claims = $2";
+        self.update_held(job, sql, DateTime::UNIX_EPOCH, Status::Queued, 0.0).await
+    }
+
+    async fn update_held(
+        &self,
+        job: &Job,
+        sql: &'static str,
+        lease_until: DateTime<chrono::Utc>,
+        status: Status,
+        progress: f64,
+    ) -> Result<bool> {
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            let held = sqlx::query(sql).bind(job.version_id).bind(job.claims).bind(lease_until);
+            if held.execute(&mut *transaction).await?.rows_affected() == 0 {
+                return Ok(false);
+            }
+            let report = sqlx::query("UPDATE versions SET status = $2, progress = $3 WHERE id = $1");
+            report.bind(job.version_id).bind(status).bind(progress).execute(&mut *transaction).await?;
+            transaction.commit().await?;
+        });
+        Ok(true)
+    }
+
+    /// False, and nothing is published, if the job is no longer this worker's.
+    pub async fn finish_job(&self, job: &Job, outcome: &Outcome) -> Result<bool> {
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            sqlx::query(LOCK_MODEL).bind(&job.model).execute(&mut *transaction).await?;
+            let held = sqlx::query("DELETE FROM jobs WHERE version_id = $1 AND claims = $2");
+            if held.bind(job.version_id).bind(job.claims).execute(&mut *transaction).await?.rows_affected()
+                == 0
+            {
+                return Ok(false);
+            }
+            let publish = match outcome {
+                Outcome::Ready { report, artifact } => sqlx::query(
+                    "UPDATE versions SET status = 'ready', progress = 1, report = $1, artifact = $2, finished_at = $3
+                     WHERE id = $4",
+                )
+                .bind(Json(report))
+                .bind(artifact),
+                Outcome::Failed { code, message } => sqlx::query(
+                    "UPDATE versions SET status = 'failed', error_code = $1, error = $2, finished_at = $3 WHERE id = $4",
+                )
+                .bind(code)
+                .bind(message),
+            };
+            publish.bind(now()).bind(job.version_id).execute(&mut *transaction).await?;
+            if job.recipe.activate && matches!(outcome, Outcome::Ready { .. }) {
+                // A slow job must not displace a newer version that finished first.
+                let sql = "UPDATE models SET active_version = $2 WHERE name = $1 AND active_version < $2";
+                sqlx::query(sql).bind(&job.model).bind(job.version).execute(&mut *transaction).await?;
+            }
+            transaction.commit().await?;
+        });
+        self.purge_datasets().await?;
+        Ok(true)
+    }
+}

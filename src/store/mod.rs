@@ -1,0 +1,118 @@
+//! All SQL, one file a resource. Each query is written once and compiled for both databases.
+//!
+//! Every transaction begins with a write. That takes the row lock in Postgres and the write lock
+//! in SQLite, so neither has to upgrade a read lock.
+
+/// Runs `$body` with `$pool` bound to a pool that may write.
+macro_rules! writing {
+    ($store:expr, |$pool:ident| $body:expr) => {
+        match &$store.pools {
+            $crate::store::Pools::Postgres($pool) => $body,
+            $crate::store::Pools::Sqlite { writer: $pool, .. } => $body,
+        }
+    };
+}
+
+/// Runs `$body` with `$pool` bound to a pool that does not wait for writers.
+macro_rules! reading {
+    ($store:expr, |$pool:ident| $body:expr) => {
+        match &$store.pools {
+            $crate::store::Pools::Postgres($pool) => $body,
+            $crate::store::Pools::Sqlite { readers: $pool, .. } => $body,
+        }
+    };
+}
+
+mod datasets;
+mod jobs;
+mod models;
+mod scores;
+
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::Context;
+use chrono::{DateTime, SubsecRound, Utc};
+use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
+use sqlx::{ConnectOptions, Connection, PgPool, SqlitePool};
+
+pub use self::datasets::{Dataset, NewRun, RunEntry};
+pub use self::jobs::{Job, Outcome};
+pub use self::models::{ModelEntry, Recipe, Status, Version};
+pub use self::scores::{NewScore, ScoreEntry, ScoreFilter};
+
+pub type Result<T> = sqlx::Result<T>;
+
+#[derive(Clone)]
+pub struct Store {
+    pools: Pools,
+}
+
+#[derive(Clone)]
+enum Pools {
+    Postgres(PgPool),
+    /// SQLite has one writer at a time, and a queue for one connection is fairer than its retries.
+    Sqlite {
+        writer: SqlitePool,
+        readers: SqlitePool,
+    },
+}
+
+impl Store {
+    /// Connects and applies the migrations.
+    pub async fn open(database_url: Option<&str>, data_dir: &Path) -> anyhow::Result<Self> {
+        let pools = match database_url.filter(|url| !url.is_empty()) {
+            Some(url) => {
+                open_postgres(url).await.context("cannot open the Postgres database in DATABASE_URL")?
+            }
+            None => open_sqlite(data_dir)
+                .await
+                .with_context(|| format!("cannot open a SQLite database in {}", data_dir.display()))?,
+        };
+        Ok(Self { pools })
+    }
+
+    pub async fn ping(&self) -> Result<()> {
+        reading!(self, |pool| sqlx::query("SELECT 1").execute(pool).await.map(drop))
+    }
+
+    pub async fn close(&self) {
+        reading!(self, |pool| pool.close().await);
+        writing!(self, |pool| pool.close().await);
+    }
+}
+
+async fn open_postgres(url: &str) -> anyhow::Result<Pools> {
+    anyhow::ensure!(
+        url.starts_with("postgres://") || url.starts_with("postgresql://"),
+        "the URL must start with postgres://; leave it unset for SQLite"
+    );
+    let options = url.parse::<PgConnectOptions>()?.disable_statement_logging();
+    // A pool would hide the cause of a failed connection behind its time-out.
+    let mut connection = options.connect().await?;
+    sqlx::migrate!("migrations/postgres").run(&mut connection).await?;
+    connection.close().await?;
+    let pool = PgPoolOptions::new().max_connections(10).acquire_timeout(Duration::from_secs(3));
+    Ok(Pools::Postgres(pool.connect_lazy_with(options)))
+}
+
+async fn open_sqlite(data_dir: &Path) -> anyhow::Result<Pools> {
+    tokio::fs::create_dir_all(data_dir).await?;
+    let options = SqliteConnectOptions::new()
+        .filename(data_dir.join("plumbline.db"))
+        .create_if_missing(true)
+        .journal_mode(SqliteJournalMode::Wal)
+        .synchronous(SqliteSynchronous::Full)
+        .busy_timeout(Duration::from_secs(30))
+        .disable_statement_logging();
+    let pool = |connections| SqlitePoolOptions::new().max_connections(connections).test_before_acquire(false);
+    let writer = pool(1).connect_with(options.clone()).await?;
+    sqlx::migrate!("migrations/sqlite").run(&writer).await?;
+    Ok(Pools::Sqlite { writer, readers: pool(4).connect_lazy_with(options) })
+}
+
+/// In whole milliseconds, which both databases and every client keep.
+pub fn now() -> DateTime<Utc> {
+    Utc::now().trunc_subsecs(3)
+}

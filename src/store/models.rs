@@ -1,0 +1,211 @@
+//! Model names and their versions.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use sqlx::FromRow;
+use sqlx::types::Json;
+use utoipa::ToSchema;
+
+use super::{Dataset, Result, Store, now};
+use crate::detector::{Report, Settings};
+use crate::ingest::Layout;
+
+/// Everything that a training request asked for.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Recipe {
+    pub dataset: String,
+    pub layout: Layout,
+    pub settings: Settings,
+    pub alpha: f64,
+    pub activate: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, ToSchema, sqlx::Type)]
+#[serde(rename_all = "snake_case")]
+#[sqlx(type_name = "text", rename_all = "snake_case")]
+pub enum Status {
+    Queued,
+    Training,
+    Ready,
+    Failed,
+    Cancelled,
+}
+
+impl Status {
+    pub fn is_pending(self) -> bool {
+        matches!(self, Self::Queued | Self::Training)
+    }
+}
+
+#[derive(FromRow)]
+pub struct Version {
+    pub id: i64,
+    pub model: String,
+    pub version: i64,
+    pub active: bool,
+    #[sqlx(json)]
+    pub recipe: Recipe,
+    pub status: Status,
+    pub progress: f64,
+    pub error_code: String,
+    pub error: String,
+    #[sqlx(json(nullable))]
+    pub report: Option<Report>,
+    pub created_at: DateTime<Utc>,
+    pub finished_at: Option<DateTime<Utc>>,
+}
+
+#[derive(FromRow, Serialize, ToSchema)]
+pub struct ModelEntry {
+    #[schema(example = "pump")]
+    pub name: String,
+    /// The version that scores, or 0 for none.
+    pub active_version: i64,
+    pub latest_version: i64,
+    pub latest_status: Status,
+}
+
+macro_rules! select_versions {
+    ($rest:literal) => {
+        concat!(
+            "SELECT id, model, version, version = active_version AS active, recipe, status, progress,
+                    error_code, error, report, created_at, finished_at
+             FROM versions JOIN models ON name = model WHERE model = $1 AND ",
+            $rest
+        )
+    };
+}
+
+macro_rules! select_models {
+    ($rest:literal) => {
+        concat!(
+            "SELECT name, active_version, version AS latest_version, status AS latest_status
+             FROM models JOIN versions ON model = name
+             WHERE version = (SELECT max(version) FROM versions WHERE model = name) AND ",
+            $rest
+        )
+    };
+}
+
+/// Taken first by whatever changes a name's versions, so that such changes cannot deadlock.
+pub(super) const LOCK_MODEL: &str = "UPDATE models SET last_version = last_version WHERE name = $1";
+
+impl Store {
+    /// Adds the name's next version and its job. `None` if the dataset has just been deleted.
+    pub async fn queue_version(&self, name: &str, dataset: &Dataset, recipe: &Recipe) -> Result<Option<i64>> {
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            let lock = sqlx::query("UPDATE datasets SET runs = runs WHERE id = $1 AND name IS NOT NULL");
+            if lock.bind(dataset.id).execute(&mut *transaction).await?.rows_affected() == 0 {
+                return Ok(None);
+            }
+            let version: i64 = sqlx::query_scalar(
+                "INSERT INTO models (name, last_version) VALUES ($1, 1)
+                 ON CONFLICT (name) DO UPDATE SET last_version = models.last_version + 1 RETURNING last_version",
+            )
+            .bind(name)
+            .fetch_one(&mut *transaction)
+            .await?;
+            let id: i64 = sqlx::query_scalar(
+                "INSERT INTO versions (model, version, recipe, status, created_at)
+                 VALUES ($1, $2, $3, 'queued', $4) RETURNING id",
+            )
+            .bind(name)
+            .bind(version)
+            .bind(Json(recipe))
+            .bind(now())
+            .fetch_one(&mut *transaction)
+            .await?;
+            sqlx::query(
+                "INSERT INTO jobs (version_id, dataset_id, runs, lease_until) VALUES ($1, $2, $3, $4)",
+            )
+            .bind(id)
+            .bind(dataset.id)
+            .bind(dataset.runs)
+            .bind(DateTime::UNIX_EPOCH)
+            .execute(&mut *transaction)
+            .await?;
+            transaction.commit().await?;
+            Ok(Some(version))
+        })
+    }
+
+    pub async fn version(&self, name: &str, version: i64) -> Result<Option<Version>> {
+        let sql = select_versions!("version = $2");
+        reading!(self, |pool| sqlx::query_as(sql).bind(name).bind(version).fetch_optional(pool).await)
+    }
+
+    pub async fn versions(&self, name: &str, after: i64, limit: i64) -> Result<Vec<Version>> {
+        let sql = select_versions!("version > $2 ORDER BY version LIMIT $3");
+        reading!(self, |pool| sqlx::query_as(sql).bind(name).bind(after).bind(limit).fetch_all(pool).await)
+    }
+
+    pub async fn artifact(&self, version_id: i64) -> Result<Option<Vec<u8>>> {
+        let sql = "SELECT artifact FROM versions WHERE id = $1 AND status = 'ready'";
+        reading!(self, |pool| sqlx::query_scalar(sql).bind(version_id).fetch_optional(pool).await)
+    }
+
+    pub async fn model(&self, name: &str) -> Result<Option<ModelEntry>> {
+        reading!(self, |pool| sqlx::query_as(select_models!("name = $1"))
+            .bind(name)
+            .fetch_optional(pool)
+            .await)
+    }
+
+    pub async fn models(&self, after: &str, limit: i64) -> Result<Vec<ModelEntry>> {
+        let sql = select_models!("name > $1 ORDER BY name LIMIT $2");
+        reading!(self, |pool| sqlx::query_as(sql).bind(after).bind(limit).fetch_all(pool).await)
+    }
+
+    /// False unless that version is ready.
+    pub async fn activate(&self, name: &str, version: i64) -> Result<bool> {
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            sqlx::query(LOCK_MODEL).bind(name).execute(&mut *transaction).await?;
+            let changed = sqlx::query(
+                "UPDATE models SET active_version = $2 WHERE name = $1
+                 AND EXISTS (SELECT 1 FROM versions WHERE model = $1 AND version = $2 AND status = 'ready')",
+            );
+            let changed = changed.bind(name).bind(version).execute(&mut *transaction).await?.rows_affected();
+            transaction.commit().await?;
+            Ok(changed > 0)
+        })
+    }
+
+    /// Does nothing to a version whose training has ended.
+    pub async fn cancel(&self, version: &Version) -> Result<()> {
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            sqlx::query(LOCK_MODEL).bind(&version.model).execute(&mut *transaction).await?;
+            let job = sqlx::query("DELETE FROM jobs WHERE version_id = $1").bind(version.id);
+            if job.execute(&mut *transaction).await?.rows_affected() > 0 {
+                let sql = "UPDATE versions SET status = 'cancelled', finished_at = $2 WHERE id = $1";
+                sqlx::query(sql).bind(version.id).bind(now()).execute(&mut *transaction).await?;
+            }
+            transaction.commit().await?;
+        });
+        self.purge_datasets().await
+    }
+
+    /// Deletes one version, or all with `None`. False if there was none.
+    pub async fn delete_versions(&self, name: &str, version: Option<i64>) -> Result<bool> {
+        let (first, last) = version.map_or((1, i64::MAX), |version| (version, version));
+        let statements = [
+            "UPDATE models SET active_version = CASE WHEN active_version BETWEEN $2 AND $3 THEN 0
+             ELSE active_version END WHERE name = $1",
+            "DELETE FROM jobs WHERE version_id IN (SELECT id FROM versions WHERE model = $1 AND version BETWEEN $2 AND $3)",
+            "DELETE FROM versions WHERE model = $1 AND version BETWEEN $2 AND $3",
+        ];
+        let mut deleted = 0;
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            for sql in statements {
+                let query = sqlx::query(sql).bind(name).bind(first).bind(last);
+                deleted = query.execute(&mut *transaction).await?.rows_affected();
+            }
+            transaction.commit().await?;
+        });
+        self.purge_datasets().await?;
+        Ok(deleted > 0)
+    }
+}

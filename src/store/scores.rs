@@ -1,0 +1,133 @@
+//! Recorded scores.
+
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, Utc};
+use serde::Serialize;
+use sqlx::types::Json;
+use sqlx::{FromRow, QueryBuilder};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::{Result, Store};
+
+/// A score without its diagnostics.
+#[derive(FromRow, Serialize, ToSchema)]
+pub struct ScoreEntry {
+    #[schema(value_type = String)]
+    pub id: Uuid,
+    pub model: String,
+    pub version: i64,
+    pub passed: bool,
+    pub verdict: String,
+    pub p_value: f64,
+    pub log10_p: f64,
+    pub alpha: f64,
+    pub summary: String,
+    pub serial: String,
+    pub station: String,
+    pub request_id: String,
+    #[sqlx(json)]
+    pub labels: BTreeMap<String, String>,
+    pub created_at: DateTime<Utc>,
+}
+
+pub struct NewScore {
+    pub entry: ScoreEntry,
+    pub record: Vec<u8>,
+}
+
+#[derive(Default)]
+pub struct ScoreFilter {
+    pub model: Option<String>,
+    pub serial: Option<String>,
+    pub station: Option<String>,
+    pub passed: Option<bool>,
+    /// Both ends are included.
+    pub from: Option<DateTime<Utc>>,
+    pub to: Option<DateTime<Utc>>,
+    pub before: Option<Uuid>,
+}
+
+macro_rules! entry_columns {
+    () => {
+        "id, model, version, passed, verdict, p_value, log10_p, alpha, summary, serial, station, request_id, labels, created_at"
+    };
+}
+
+impl Store {
+    /// Writes all in one statement, and returns the ids of those whose `request_id` was new.
+    pub async fn insert_scores(&self, scores: &[&NewScore]) -> Result<Vec<Uuid>> {
+        writing!(self, |pool| {
+            QueryBuilder::new(concat!("INSERT INTO scores (", entry_columns!(), ", record) "))
+                .push_values(scores, |mut row, NewScore { entry, record }| {
+                    row.push_bind(entry.id).push_bind(&entry.model).push_bind(entry.version);
+                    row.push_bind(entry.passed).push_bind(&entry.verdict).push_bind(entry.p_value);
+                    row.push_bind(entry.log10_p).push_bind(entry.alpha).push_bind(&entry.summary);
+                    row.push_bind(&entry.serial).push_bind(&entry.station).push_bind(&entry.request_id);
+                    row.push_bind(Json(&entry.labels)).push_bind(entry.created_at).push_bind(record);
+                })
+                .push(" ON CONFLICT (model, request_id) WHERE request_id <> '' DO NOTHING RETURNING id")
+                .build_query_scalar()
+                .fetch_all(pool)
+                .await
+        })
+    }
+
+    pub async fn score_record(&self, id: Uuid) -> Result<Option<Vec<u8>>> {
+        let sql = "SELECT record FROM scores WHERE id = $1";
+        reading!(self, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)
+    }
+
+    pub async fn score_record_of_request(&self, model: &str, request_id: &str) -> Result<Vec<u8>> {
+        let sql = "SELECT record FROM scores WHERE model = $1 AND request_id = $2 AND request_id <> ''";
+        reading!(self, |pool| sqlx::query_scalar(sql).bind(model).bind(request_id).fetch_one(pool).await)
+    }
+
+    /// Newest first.
+    pub async fn scores(&self, filter: &ScoreFilter, limit: i64) -> Result<Vec<ScoreEntry>> {
+        reading!(self, |pool| {
+            let mut query =
+                QueryBuilder::new(concat!("SELECT ", entry_columns!(), " FROM scores WHERE true"));
+            // The comparisons with '' let the planner see that the partial indexes apply.
+            let texts = [
+                (" AND model = ", &filter.model),
+                (" AND serial <> '' AND serial = ", &filter.serial),
+                (" AND station <> '' AND station = ", &filter.station),
+            ];
+            for (condition, value) in texts {
+                if let Some(value) = value {
+                    query.push(condition).push_bind(value);
+                }
+            }
+            let ids = [
+                (
+                    " AND id >= ",
+                    filter.from.map(|from| first_id_at(from.timestamp_micros().saturating_add(999) / 1000)),
+                ),
+                (" AND id < ", filter.to.map(|to| first_id_at(to.timestamp_millis() + 1))),
+                (" AND id < ", filter.before),
+            ];
+            for (condition, id) in ids {
+                if let Some(id) = id {
+                    query.push(condition).push_bind(id);
+                }
+            }
+            if let Some(passed) = filter.passed {
+                query.push(if passed { " AND passed" } else { " AND NOT passed" });
+            }
+            query.push(" ORDER BY id DESC LIMIT ").push_bind(limit).build_query_as().fetch_all(pool).await
+        })
+    }
+
+    /// False if there is no such score.
+    pub async fn delete_score(&self, id: Uuid) -> Result<bool> {
+        let sql = "DELETE FROM scores WHERE id = $1";
+        Ok(writing!(self, |pool| sqlx::query(sql).bind(id).execute(pool).await?.rows_affected()) > 0)
+    }
+}
+
+/// A version 7 UUID begins with 48 bits of Unix milliseconds.
+fn first_id_at(milliseconds: i64) -> Uuid {
+    Uuid::from_u128((milliseconds.clamp(0, (1 << 48) - 1) as u128) << 80)
+}

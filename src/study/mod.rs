@@ -1,0 +1,6 @@
+//! Measurements of the detector itself: how often it rejects good and bad runs.
+
+pub mod paper;
+mod rates;
+
+pub use self::rates::Outcomes;

@@ -1,0 +1,76 @@
+//! From the p-values of good and bad runs to rates and curves.
+
+use std::ops::Deref;
+
+/// The natural logarithms of some runs' p-values, smallest first.
+#[derive(Clone, Default)]
+pub struct Sample(Vec<f64>);
+
+impl Sample {
+    pub fn rejected(&self, alpha: f64) -> usize {
+        self.0.partition_point(|ln_p| ln_p.exp() < alpha)
+    }
+
+    pub fn rate(&self, alpha: f64) -> f64 {
+        self.rejected(alpha) as f64 / self.0.len().max(1) as f64
+    }
+
+    /// The share of runs at or below `ln_p`.
+    fn share_up_to(&self, ln_p: f64) -> f64 {
+        self.0.partition_point(|&other| other <= ln_p) as f64 / self.0.len().max(1) as f64
+    }
+}
+
+impl Deref for Sample {
+    type Target = [f64];
+
+    fn deref(&self) -> &[f64] {
+        &self.0
+    }
+}
+
+pub struct Outcomes {
+    pub good: Sample,
+    pub bad: Sample,
+}
+
+/// What rejecting every run with a p-value up to `ln_p` would do.
+pub struct RocPoint {
+    pub ln_p: f64,
+    pub false_alarm_rate: f64,
+    pub detection_rate: f64,
+}
+
+impl Outcomes {
+    pub fn new(mut good: Vec<f64>, mut bad: Vec<f64>) -> Self {
+        good.sort_by(f64::total_cmp);
+        bad.sort_by(f64::total_cmp);
+        Self { good: Sample(good), bad: Sample(bad) }
+    }
+
+    /// The chance that a bad run has a smaller p-value than a good one. Ties count half.
+    pub fn auc(&self) -> f64 {
+        let wins = self.good.iter().map(|&good| {
+            (self.bad.partition_point(|&bad| bad < good) + self.bad.partition_point(|&bad| bad <= good))
+                as f64
+                / 2.0
+        });
+        wins.sum::<f64>() / (self.good.len() * self.bad.len()).max(1) as f64
+    }
+
+    /// From (0, 0) to (1, 1), through at most `points` thresholds.
+    pub fn roc(&self, points: usize) -> Vec<RocPoint> {
+        let mut thresholds = [&self.good[..], &self.bad[..]].concat();
+        thresholds.sort_by(f64::total_cmp);
+        thresholds.dedup();
+        let count = thresholds.len().min(points);
+        let chosen = (1..=count).map(|i| thresholds[i * thresholds.len() / count - 1]);
+        let below_all = thresholds.first().map(|least| 1.001 * least - 1.0);
+        let point = |ln_p| RocPoint {
+            ln_p,
+            false_alarm_rate: self.good.share_up_to(ln_p),
+            detection_rate: self.bad.share_up_to(ln_p),
+        };
+        below_all.into_iter().chain(chosen).map(point).collect()
+    }
+}

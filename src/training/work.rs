@@ -1,0 +1,46 @@
+//! The computing part of a job, on threads that give way to scoring.
+
+use std::fmt::Display;
+
+use rayon::ThreadPoolBuilder;
+
+use crate::detector::{Control, Model};
+use crate::ingest::{RawRun, Repairs};
+use crate::packed::pack;
+use crate::store::{Outcome, Recipe};
+
+pub fn train(stored: Vec<(String, Vec<u8>)>, recipe: &Recipe, control: &Control) -> Outcome {
+    // A pool of its own, or a thread that waits for one job could start on the other and stall the first.
+    let threads = ThreadPoolBuilder::new().thread_name(|number| format!("training-{number}"));
+    match threads.start_handler(|_| give_way()).build() {
+        Ok(threads) => threads.install(|| learn(stored, recipe, control).unwrap_or_else(|failure| failure)),
+        Err(error) => defect(error),
+    }
+}
+
+fn learn(stored: Vec<(String, Vec<u8>)>, recipe: &Recipe, control: &Control) -> Result<Outcome, Outcome> {
+    let mut repairs = Repairs::default();
+    let mut runs = Vec::with_capacity(stored.len());
+    for (id, data) in stored {
+        let raw = RawRun::from_stored(id, &data).map_err(defect)?;
+        let placed = recipe.layout.place(&raw, None, &mut repairs);
+        runs.push(placed.map_err(|error| Outcome::Failed { code: error.code, message: error.detail })?);
+    }
+    let (model, mut report) = Model::train(&runs, &recipe.layout.signals, &recipe.settings, control)
+        .map_err(|error| Outcome::Failed { code: error.code(), message: error.to_string() })?;
+    report.warnings.extend(repairs.warnings());
+    Ok(Outcome::Ready { report: Box::new(report), artifact: pack(&model) })
+}
+
+pub fn defect(cause: impl Display) -> Outcome {
+    let message = format!("training stopped through no fault of the data ({cause}); see the service's log");
+    Outcome::Failed { code: "internal", message }
+}
+
+/// Lowers this thread's priority. Only Linux has one a thread; elsewhere it would be the process's.
+fn give_way() {
+    #[cfg(target_os = "linux")]
+    if let Err(error) = rustix::process::setpriority_process(Some(rustix::thread::gettid()), 19) {
+        tracing::debug!(%error, "training runs at normal priority");
+    }
+}

@@ -1,0 +1,95 @@
+//! One worker's loop.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::time::sleep;
+use tokio_util::sync::CancellationToken;
+use tracing::{Instrument, info, info_span, warn};
+
+use super::{Signals, work};
+use crate::detector::Control;
+use crate::scoring::Catalog;
+use crate::store::{self, Job, Outcome, Store};
+
+const POLL: Duration = Duration::from_secs(1);
+const HEARTBEAT: Duration = Duration::from_millis(500);
+const MAX_ATTEMPTS: i64 = 3;
+
+#[derive(Clone)]
+pub struct Worker {
+    pub store: Store,
+    pub catalog: Arc<Catalog>,
+    pub signals: Arc<Signals>,
+    pub shutdown: CancellationToken,
+}
+
+impl Worker {
+    pub async fn run(self) {
+        while !self.shutdown.is_cancelled() {
+            match self.store.claim_job().await {
+                Ok(Some(job)) => {
+                    let span = info_span!("training", model = job.model, version = job.version);
+                    if let Err(error) = self.attend(&job).instrument(span).await {
+                        warn!(%error, model = job.model, "the job will be taken up again when its lease ends");
+                    }
+                    self.signals.job_ended.send_replace(());
+                    continue;
+                }
+                Ok(None) => {}
+                Err(error) => warn!(%error, "cannot read the training queue"),
+            }
+            tokio::select! {
+                () = self.signals.job_queued.notified() => {}
+                () = sleep(POLL) => {}
+                () = self.shutdown.cancelled() => {}
+            }
+        }
+    }
+
+    async fn attend(&self, job: &Job) -> store::Result<()> {
+        let (control, started) = (Arc::new(Control::default()), Instant::now());
+        let outcome = tokio::select! {
+            outcome = self.train(job, control.clone()) => Some(outcome?),
+            () = self.keep_lease(job, &control) => None,
+            () = self.shutdown.cancelled() => None,
+        };
+        let Some(outcome) = outcome else {
+            control.cancel();
+            info!("stopped");
+            return self.store.hand_back_job(job).await.map(drop);
+        };
+        let _change = self.catalog.change();
+        match (self.store.finish_job(job, &outcome).await?, outcome) {
+            (false, _) => info!("dropped, as the job is no longer this worker's"),
+            (true, Outcome::Ready { .. }) => info!(seconds = started.elapsed().as_secs_f32(), "ready"),
+            (true, Outcome::Failed { message, .. }) => warn!(message, "failed"),
+        }
+        Ok(())
+    }
+
+    async fn train(&self, job: &Job, control: Arc<Control>) -> store::Result<Outcome> {
+        if job.attempts > MAX_ATTEMPTS {
+            let message = format!(
+                "training was cut off {MAX_ATTEMPTS} times, perhaps for lack of memory; give the service \
+                 more, or train on fewer runs"
+            );
+            return Ok(Outcome::Failed { code: "worker_lost", message });
+        }
+        let (runs, recipe) = (self.store.runs(job.dataset_id, job.runs).await?, job.recipe.clone());
+        let outcome = tokio::task::spawn_blocking(move || work::train(runs, &recipe, &control)).await;
+        Ok(outcome.unwrap_or_else(|_| work::defect("it panicked")))
+    }
+
+    /// Ends when the job is cancelled, deleted or taken over.
+    async fn keep_lease(&self, job: &Job, control: &Control) {
+        loop {
+            sleep(HEARTBEAT).await;
+            match self.store.renew_job(job, control.progress()).await {
+                Ok(true) => {}
+                Ok(false) => return,
+                Err(error) => warn!(%error, "cannot renew the lease"),
+            }
+        }
+    }
+}

@@ -1,0 +1,57 @@
+use crate::support::{TestApp, plumbline};
+
+#[test]
+fn the_demo_tells_good_from_faulty_and_can_run_twice() {
+    let mut app = TestApp::start_with(&["demo"]);
+    for version in 1..=2 {
+        let printed = app.output_until("Ctrl-C");
+        assert!(
+            printed.contains("good run: nominal") && printed.contains("faulty run: anomalous"),
+            "{printed}"
+        );
+
+        let curl_line = printed.lines().find(|line| line.contains("demo-faulty.json")).unwrap();
+        let quoted: Vec<&str> = curl_line.split('"').collect();
+        let body = std::fs::read_to_string(&quoted[1][1..]).unwrap();
+        let score = app.post(quoted[3].strip_prefix(&app.base).unwrap(), &body).json(200);
+        assert_eq!((&score["passed"], &score["version"]), (&false.into(), &version.into()));
+        app = app.restart();
+    }
+}
+
+#[test]
+fn the_experiment_prints_rates_and_draws_curves() {
+    let folder = tempfile::tempdir().unwrap();
+    let output = plumbline()
+        .args(["experiment", "--training-sets", "3", "--runs", "20"])
+        .current_dir(&folder)
+        .output()
+        .unwrap();
+    let printed = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(
+        printed.lines().filter(|line| line.starts_with("| Pendulum") || line.starts_with("| Van")).count(),
+        4
+    );
+    assert!(std::fs::read_to_string(folder.path().join("roc.svg")).unwrap().contains("20 steps, AUC"));
+}
+
+#[test]
+fn the_health_command_follows_the_service() {
+    let app = TestApp::start();
+    let mut health = plumbline();
+    health.args(["health", "--listen", app.base.strip_prefix("http://").unwrap()]);
+    assert!(health.output().unwrap().status.success());
+    drop(app);
+    assert!(!health.output().unwrap().status.success());
+}
+
+#[test]
+fn a_start_that_cannot_work_says_why() {
+    let app = TestApp::start();
+    let taken = app.base.strip_prefix("http://").unwrap();
+    for (listen, url, cause) in [(taken, "", "--listen"), ("127.0.0.1:0", "mysql://db", "postgres://")] {
+        let output = plumbline().args(["serve", "--listen", listen, "--database-url", url]).output().unwrap();
+        assert!(!output.status.success());
+        assert!(String::from_utf8(output.stderr).unwrap().contains(cause));
+    }
+}

@@ -1,0 +1,134 @@
+use std::io::{BufRead, BufReader};
+use std::process::{Child, ChildStdout, Command, ExitStatus, Stdio};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use super::database::Database;
+use super::http::{Reply, send};
+use super::with;
+
+/// A running `plumbline` process.
+pub struct TestApp {
+    process: Child,
+    output: BufReader<ChildStdout>,
+    arguments: Vec<String>,
+    pub base: String,
+    pub database: Arc<Database>,
+}
+
+pub fn plumbline() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_plumbline"));
+    for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("PLUMBLINE_")) {
+        command.env_remove(name);
+    }
+    command.env("RUST_LOG", "error").env_remove("DATABASE_URL");
+    command
+}
+
+/// Polls until `probe` gives a value. The limit only keeps a broken test from hanging.
+#[track_caller]
+pub fn eventually<T>(mut probe: impl FnMut() -> Option<T>) -> T {
+    let deadline = Instant::now() + Duration::from_secs(300);
+    loop {
+        if let Some(value) = probe() {
+            return value;
+        }
+        assert!(Instant::now() < deadline, "the condition never came true");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+impl TestApp {
+    pub fn start() -> Self {
+        Self::start_with(&["serve"])
+    }
+
+    pub fn start_with(arguments: &[&str]) -> Self {
+        Self::launch(arguments.iter().map(ToString::to_string).collect(), Arc::new(Database::new()))
+    }
+
+    fn launch(arguments: Vec<String>, database: Arc<Database>) -> Self {
+        let mut command = plumbline();
+        command.args(&arguments).args(["--listen", "127.0.0.1:0"]).stdout(Stdio::piped());
+        command.env("DATABASE_URL", database.url()).env("PLUMBLINE_DATA_DIR", database.folder.path());
+        let mut process = command.spawn().unwrap();
+        let output = BufReader::new(process.stdout.take().unwrap());
+        let mut app = Self { process, output, arguments, base: String::new(), database };
+        app.base = app.output_until("listening on").split_whitespace().last().unwrap().to_owned();
+        app
+    }
+
+    /// Kills the process, if it still runs, and starts another on the same database.
+    pub fn restart(self) -> Self {
+        let (arguments, database) = (self.arguments.clone(), self.database.clone());
+        drop(self);
+        Self::launch(arguments, database)
+    }
+
+    #[cfg(unix)]
+    pub fn terminate(&mut self) -> ExitStatus {
+        use rustix::process::{Pid, Signal, kill_process};
+        kill_process(Pid::from_child(&self.process), Signal::TERM).unwrap();
+        self.process.wait().unwrap()
+    }
+
+    /// What the process prints, up to and including the line that holds `marker`.
+    pub fn output_until(&mut self, marker: &str) -> String {
+        let mut printed = String::new();
+        while !printed.contains(marker) {
+            assert!(self.output.read_line(&mut printed).unwrap() > 0, "the process ended after: {printed}");
+        }
+        printed
+    }
+
+    pub fn send(&self, method: &str, path: &str, headers: &[(&str, &str)], body: &[u8]) -> Reply {
+        send(method, &format!("{}{path}", self.base), headers, body).unwrap()
+    }
+
+    pub fn get(&self, path: &str) -> Reply {
+        self.send("GET", path, &[], b"")
+    }
+
+    pub fn delete(&self, path: &str) -> Reply {
+        self.send("DELETE", path, &[], b"")
+    }
+
+    /// Takes JSON or a table.
+    pub fn post(&self, path: &str, body: &(impl ToString + ?Sized)) -> Reply {
+        self.send("POST", path, &[], body.to_string().as_bytes())
+    }
+
+    pub fn put(&self, path: &str, body: &Value) -> Reply {
+        self.send("PUT", path, &[], body.to_string().as_bytes())
+    }
+
+    /// Uploads `dataset` and trains a model of the same name on it.
+    pub fn try_train(&self, name: &str, dataset: &Value, settings: Value) -> Reply {
+        self.post("/v1/datasets", &with(dataset, json!({"name": name}))).json(201);
+        self.post("/v1/models?wait=true", &with(&json!({"name": name, "dataset": name}), settings))
+    }
+
+    #[track_caller]
+    pub fn train(&self, name: &str, dataset: &Value, settings: Value) -> Value {
+        self.try_train(name, dataset, settings).json(201)
+    }
+
+    #[track_caller]
+    pub fn score(&self, model: &str, body: &(impl ToString + ?Sized)) -> Value {
+        self.post(&format!("/v1/models/{model}/score"), body).json(200)
+    }
+
+    /// The version at `path`, once its status is `status`.
+    pub fn await_status(&self, path: &str, status: &str) -> Value {
+        eventually(|| Some(self.get(path).json(200)).filter(|version| version["status"] == status))
+    }
+}
+
+impl Drop for TestApp {
+    fn drop(&mut self) {
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
