@@ -1,0 +1,18 @@
+FROM rust:1.95-bookworm AS build
+WORKDIR /src
+COPY Cargo.toml Cargo.lock build.rs ./
+COPY migrations migrations
+COPY benches benches
+COPY src src
+RUN cargo build --release --locked
+
+FROM debian:bookworm-slim
+RUN useradd --system --uid 10001 plumbline && install -d -o plumbline /data
+COPY --from=build /src/target/release/plumbline /usr/local/bin/plumbline
+USER 10001
+ENV PLUMBLINE_LISTEN=0.0.0.0:8080 PLUMBLINE_DATA_DIR=/data
+VOLUME /data
+EXPOSE 8080
+HEALTHCHECK --interval=10s --timeout=5s --start-period=30s CMD ["plumbline", "health"]
+ENTRYPOINT ["plumbline"]
+CMD ["serve"]
