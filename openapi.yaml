@@ -460,6 +460,34 @@ paths:
                 $ref: '#/components/schemas/Version'
         default:
           $ref: '#/components/responses/Problem'
+  /v1/models/{name}/evaluate:
+    post:
+      tags:
+      - Models
+      summary: Evaluate a model on good and bad runs
+      description: Nothing is recorded. Runs that cannot be scored are left out, with a warning.
+      operationId: evaluate
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/EvaluationRequest'
+        required: true
+      responses:
+        '200':
+          description: Rates and the ROC curve
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Evaluation'
+        default:
+          $ref: '#/components/responses/Problem'
   /v1/models/{name}/score:
     post:
       tags:
@@ -915,6 +943,53 @@ components:
                 - 0.02
             additionalProperties: false
       additionalProperties: false
+    AutoReport:
+      type: object
+      required:
+      - lags
+      - stride
+      - clock
+      - window
+      - kernel
+      - calibration_runs
+      - smallest_alpha
+      - suspect_runs
+      - channel_fit
+      properties:
+        lags:
+          type: integer
+          description: How many past changes the model sees.
+          minimum: 0
+        stride:
+          type: integer
+          description: How many samples a step spans.
+          minimum: 0
+        clock:
+          type: boolean
+          description: Whether the model sees the time since the run began.
+        window:
+          type: integer
+          description: The samples a window, or 0 if the runs were kept whole.
+          minimum: 0
+        kernel:
+          $ref: '#/components/schemas/KernelSettings'
+        calibration_runs:
+          type: integer
+          description: The runs or windows that were held out in turn.
+          minimum: 0
+        smallest_alpha:
+          type: number
+          format: double
+          description: The smallest alpha that this many runs can prove. A smaller one rests on a fitted tail.
+        suspect_runs:
+          type: array
+          items:
+            $ref: '#/components/schemas/SuspectRun'
+          description: Training runs that look unlike the rest, the least usual first.
+        channel_fit:
+          type: array
+          items:
+            $ref: '#/components/schemas/ChannelFit'
     BatchAnswer:
       type: object
       required:
@@ -1077,6 +1152,81 @@ components:
           - 'null'
           description: 'A table''s column of times. Default: `t` or `time`.'
       additionalProperties: false
+    ChannelFit:
+      type: object
+      description: How well a channel's changes are predicted on held-out runs.
+      required:
+      - name
+      - rms_error
+      - r_squared
+      - mean_z_squared
+      - basis_functions
+      - noise_varies
+      - repeats
+      - constant
+      properties:
+        name:
+          type: string
+        rms_error:
+          type: number
+          format: double
+          description: In the channel's unit.
+        r_squared:
+          type: number
+          format: double
+          description: The share of the changes' variance that is predicted.
+        mean_z_squared:
+          type: number
+          format: double
+          description: Near 1 when the noise is described well.
+        basis_functions:
+          type: integer
+          minimum: 0
+        noise_varies:
+          type: boolean
+        repeats:
+          type: boolean
+          description: Whether it repeats from run to run, so that the `profile` test applies.
+        constant:
+          type: boolean
+          description: Whether it never changed, so that it is only watched.
+    ChannelKernel:
+      type: object
+      required:
+      - name
+      - signal_std
+      - linear_std
+      - length_scales
+      properties:
+        name:
+          type: string
+        signal_std:
+          type: number
+          format: double
+          description: In the channel's unit.
+        linear_std:
+          type: number
+          format: double
+        length_scales:
+          type: array
+          items:
+            type: number
+            format: double
+          description: One a feature, in that feature's standard deviations.
+    ChannelKernels:
+      type: object
+      required:
+      - features
+      - channels
+      properties:
+        features:
+          type: array
+          items:
+            type: string
+        channels:
+          type: array
+          items:
+            $ref: '#/components/schemas/ChannelKernel'
     ChannelResult:
       type: object
       required:
@@ -1286,9 +1436,91 @@ components:
                 - 0.02
             additionalProperties: false
       additionalProperties: false
+    Evaluation:
+      type: object
+      required:
+      - model
+      - version
+      - alpha
+      - auc
+      - false_alarm_rate
+      - detection_rate
+      - good
+      - bad
+      - roc
+      - warnings
+      properties:
+        model:
+          type: string
+        version:
+          type: integer
+          format: int64
+        alpha:
+          type: number
+          format: double
+        auc:
+          type: number
+          format: double
+          description: The chance that a bad run gets a smaller p-value than a good one.
+        false_alarm_rate:
+          type: number
+          format: double
+          description: The share of good runs rejected at `alpha`.
+        detection_rate:
+          type: number
+          format: double
+          description: The share of bad runs rejected at `alpha`.
+        good:
+          $ref: '#/components/schemas/Rejections'
+        bad:
+          $ref: '#/components/schemas/Rejections'
+        roc:
+          type: array
+          items:
+            $ref: '#/components/schemas/RocPoint'
+          description: From (0, 0) to (1, 1).
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Warning'
+    EvaluationRequest:
+      type: object
+      required:
+      - good
+      - bad
+      properties:
+        good:
+          type: string
+          description: A dataset of good runs that the model was not trained on.
+        bad:
+          type: string
+          description: A dataset of bad runs.
+        version:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: 0 or none is the active version.
+          minimum: 0
+        alpha:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'Default: the model''s.'
+        noise:
+          oneOf:
+          - $ref: '#/components/schemas/Noise'
+            description: The noise of these runs, where it differs from training.
+          - type: 'null'
+      additionalProperties: false
+      example:
+        bad: pump-bad
+        good: pump-good
     FittedHyperparameters:
       oneOf:
       - $ref: '#/components/schemas/Hyperparameters'
+      - $ref: '#/components/schemas/ChannelKernels'
     Health:
       type: object
       required:
@@ -1320,9 +1552,42 @@ components:
       enum:
       - thinned
       - worst
+    Kernel:
+      oneOf:
+      - $ref: '#/components/schemas/KernelType'
+      - $ref: '#/components/schemas/KernelSettings'
+    KernelSettings:
+      type: object
+      properties:
+        type:
+          $ref: '#/components/schemas/KernelType'
+        angles:
+          type: array
+          items:
+            type: string
+          description: Channels or inputs that come round again after `period`.
+        period:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'A full turn. Default: 2π.'
+      additionalProperties: false
+      example:
+        angles:
+        - shaft
+        period: 360
+        type: matern52
+    KernelType:
+      type: string
+      enum:
+      - squared_exponential
+      - matern52
+      - linear
     Method:
       type: string
       enum:
+      - auto
       - chi2
     Model:
       allOf:
@@ -1633,6 +1898,58 @@ components:
         status: 422
         title: Unprocessable Entity
         type: about:blank
+    Rejections:
+      type: object
+      required:
+      - dataset
+      - runs
+      - rejected
+      - rate
+      - rate_low
+      - rate_high
+      - misjudged
+      properties:
+        dataset:
+          type: string
+        runs:
+          type: integer
+          description: The runs that could be scored.
+          minimum: 0
+        rejected:
+          type: integer
+          minimum: 0
+        rate:
+          type: number
+          format: double
+        rate_low:
+          type: number
+          format: double
+          description: The ends of the rate's exact 95% confidence interval.
+        rate_high:
+          type: number
+          format: double
+        misjudged:
+          type: array
+          items:
+            type: string
+          description: The ids of good runs that failed, or of bad runs that passed.
+    RocPoint:
+      type: object
+      description: What rejecting every run up to `log10_p` would do.
+      required:
+      - log10_p
+      - false_alarm_rate
+      - detection_rate
+      properties:
+        log10_p:
+          type: number
+          format: double
+        false_alarm_rate:
+          type: number
+          format: double
+        detection_rate:
+          type: number
+          format: double
     Score:
       allOf:
       - type: object
@@ -2112,10 +2429,39 @@ components:
         z:
         - 0.5
         - -1.0
+    SuspectRun:
+      type: object
+      required:
+      - id
+      - p_value
+      - test
+      - channel
+      - excluded
+      properties:
+        id:
+          type: string
+        p_value:
+          type: number
+          format: double
+          description: Against the other training runs.
+        test:
+          $ref: '#/components/schemas/TestName'
+          description: The test that it fails most clearly.
+        channel:
+          type: string
+        excluded:
+          type: boolean
+          description: Whether the model was trained without it.
     TestName:
       type: string
       enum:
       - energy
+      - dynamics
+      - burst
+      - range
+      - profile
+      - frozen
+      - constant
     TestResult:
       type: object
       required:
@@ -2141,45 +2487,50 @@ components:
         name: energy
         p_value: 4.1e-8
     TrainingReport:
-      type: object
-      required:
-      - hyperparameters
-      - log_likelihood
-      - noise
-      - noise_estimated
-      - jitter
-      - runs
-      - transitions
-      - warnings
-      properties:
-        hyperparameters:
-          $ref: '#/components/schemas/FittedHyperparameters'
-        log_likelihood:
-          type: number
-          format: double
-          description: The channels' summed log marginal likelihood, constants included.
-        noise:
-          $ref: '#/components/schemas/Noise'
-          description: What a run is scored with unless it brings its own.
-        noise_estimated:
-          type: boolean
-        jitter:
-          type: array
-          items:
+      allOf:
+      - oneOf:
+        - $ref: '#/components/schemas/AutoReport'
+          description: Only for the method `auto`.
+        - type: 'null'
+      - type: object
+        required:
+        - hyperparameters
+        - log_likelihood
+        - noise
+        - noise_estimated
+        - jitter
+        - runs
+        - transitions
+        - warnings
+        properties:
+          hyperparameters:
+            $ref: '#/components/schemas/FittedHyperparameters'
+          log_likelihood:
             type: number
             format: double
-          description: The variance added to each channel's noise to keep the computation safe. Mostly 0.
-        runs:
-          type: integer
-          minimum: 0
-        transitions:
-          type: integer
-          description: The steps learnt from.
-          minimum: 0
-        warnings:
-          type: array
-          items:
-            $ref: '#/components/schemas/Warning'
+            description: The channels' summed log marginal likelihood, constants included.
+          noise:
+            $ref: '#/components/schemas/Noise'
+            description: What a run is scored with unless it brings its own.
+          noise_estimated:
+            type: boolean
+          jitter:
+            type: array
+            items:
+              type: number
+              format: double
+            description: The variance added to each channel's noise to keep the computation safe. Mostly 0.
+          runs:
+            type: integer
+            minimum: 0
+          transitions:
+            type: integer
+            description: The steps learnt from.
+            minimum: 0
+          warnings:
+            type: array
+            items:
+              $ref: '#/components/schemas/Warning'
     TrainingRequest:
       type: object
       required:
@@ -2209,6 +2560,34 @@ components:
           oneOf:
           - $ref: '#/components/schemas/Hyperparameters'
             description: 'For `chi2`: skips the fit.'
+          - type: 'null'
+        lags:
+          type:
+          - integer
+          - 'null'
+          description: 'For `auto`: how many past changes the model sees. Default: chosen.'
+          minimum: 0
+        stride:
+          type:
+          - integer
+          - 'null'
+          description: 'For `auto`: how many samples a step spans. Default, and for 0: chosen.'
+          minimum: 0
+        clock:
+          type:
+          - boolean
+          - 'null'
+          description: 'For `auto`: whether the model sees the time since the run began. Default: chosen.'
+        window:
+          type:
+          - integer
+          - 'null'
+          description: 'For `auto`: cuts runs into windows of this many samples. Default, and for 0: only with fewer than 3 runs.'
+          minimum: 0
+        kernel:
+          oneOf:
+          - $ref: '#/components/schemas/Kernel'
+            description: 'For `auto`: prior knowledge of the dynamics.'
           - type: 'null'
         activate:
           type:
@@ -2316,6 +2695,7 @@ components:
       enum:
       - nominal
       - anomalous
+      - out_of_range
       example: anomalous
     Version:
       allOf:

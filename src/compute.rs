@@ -8,8 +8,8 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
 /// A request takes one place in the queue, and one more for each of these in its body.
 const BYTES_A_PLACE: usize = 256 << 10;
-/// Work of fewer operations takes under 0.1 ms, which is less than handing it to another thread.
-const TRIVIAL_OPERATIONS: usize = 2_000_000;
+/// Work of fewer operations takes about 0.1 ms at most, little more than handing it to another thread.
+const TRIVIAL_OPERATIONS: usize = 3_000_000;
 /// What reading or writing a byte of text costs, in the time of floating-point operations.
 pub const OPERATIONS_A_BYTE: usize = 200;
 

@@ -22,16 +22,28 @@ use crate::training;
 const GRACE: Duration = Duration::from_secs(20);
 
 #[derive(clap::Args)]
-pub struct Config {
-    /// The address to serve on
-    #[arg(long, env = "PLUMBLINE_LISTEN", default_value = "127.0.0.1:8080")]
-    pub listen: String,
+pub struct Location {
     /// A postgres:// URL. Without one, a SQLite file in the data folder is used
     #[arg(long, env = "DATABASE_URL", hide_env_values = true)]
     pub database_url: Option<String>,
     /// The folder for the SQLite file
     #[arg(long, env = "PLUMBLINE_DATA_DIR", default_value = "plumbline-data")]
     pub data_dir: PathBuf,
+}
+
+impl Location {
+    pub async fn open(&self) -> anyhow::Result<Store> {
+        Store::open(self.database_url.as_deref(), &self.data_dir).await
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Config {
+    /// The address to serve on
+    #[arg(long, env = "PLUMBLINE_LISTEN", default_value = "127.0.0.1:8080")]
+    pub listen: String,
+    #[command(flatten)]
+    pub location: Location,
     /// The largest request body, in megabytes
     #[arg(long, env = "PLUMBLINE_MAX_BODY_MB", default_value = "128")]
     pub max_body_mb: NonZero<u16>,
@@ -54,7 +66,7 @@ impl Server {
         let listener = TcpListener::bind(&config.listen).await.with_context(|| {
             format!("cannot listen on {}; choose another address with --listen", config.listen)
         })?;
-        let store = Store::open(config.database_url.as_deref(), &config.data_dir).await?;
+        let store = config.location.open().await?;
         let app = App {
             catalog: Arc::new(Catalog::new(store.clone(), u64::from(config.model_cache_mb) << 20)),
             compute: Compute::new(config.queue_limit.get().into())?,

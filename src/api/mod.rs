@@ -3,6 +3,7 @@
 mod batch;
 mod dataset_upload;
 mod datasets;
+mod evaluate;
 mod extract;
 mod health;
 mod models;
@@ -14,6 +15,7 @@ mod scores;
 mod versions;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::Router;
 use axum::extract::{DefaultBodyLimit, Request};
@@ -23,13 +25,14 @@ use tokio_util::sync::CancellationToken;
 use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::request_id::{MakeRequestId, PropagateRequestIdLayer, RequestId, SetRequestIdLayer};
 use tower_http::trace::TraceLayer;
+use tracing::Span;
 use utoipa::OpenApi;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use uuid::Uuid;
 
 pub use self::openapi::yaml as openapi_yaml;
-use self::problem::Problem;
+use self::problem::{HiddenCause, Problem};
 use crate::compute::Compute;
 use crate::scoring::{Catalog, Recorder};
 use crate::store::Store;
@@ -59,6 +62,7 @@ fn documented_routes() -> OpenApiRouter<Arc<App>> {
         .routes(routes!(versions::list))
         .routes(routes!(versions::get, versions::delete))
         .routes(routes!(versions::cancel))
+        .routes(routes!(evaluate::evaluate))
         .routes(routes!(score::score))
         .routes(routes!(batch::score_batch))
         .routes(routes!(scores::list))
@@ -70,12 +74,17 @@ fn documented_routes() -> OpenApiRouter<Arc<App>> {
 pub fn router(app: Arc<App>) -> Router {
     let span = |request: &Request| {
         let id = request.headers().get("x-request-id").and_then(|id| id.to_str().ok());
-        tracing::info_span!("request", id, method = %request.method(), path = request.uri().path())
+        tracing::debug_span!("request", id, method = %request.method(), path = request.uri().path())
     };
     let layers = (
         SetRequestIdLayer::x_request_id(NewRequestId),
+        TraceLayer::new_for_http()
+            .make_span_with(span)
+            .on_response(log_answer)
+            .on_failure(())
+            .on_body_chunk(())
+            .on_eos(()),
         PropagateRequestIdLayer::x_request_id(),
-        TraceLayer::new_for_http().make_span_with(span).on_failure(()).on_body_chunk(()).on_eos(()),
         CatchPanicLayer::custom(|_| Problem::internal("a handler panicked").into_response()),
         DefaultBodyLimit::max(app.max_body_bytes),
     );
@@ -85,6 +94,18 @@ pub fn router(app: Arc<App>) -> Router {
         .method_not_allowed_fallback(wrong_method)
         .layer(layers)
         .with_state(app)
+}
+
+/// A failure's cause is logged under the request id, which the client gets in its place.
+fn log_answer<B>(response: &Response<B>, latency: Duration, _: &Span) {
+    let status = response.status().as_u16();
+    match response.extensions().get::<HiddenCause>() {
+        Some(HiddenCause(cause)) => {
+            let id = response.headers().get("x-request-id").and_then(|id| id.to_str().ok());
+            tracing::error!(id, status, cause, "request failed");
+        }
+        None => tracing::debug!(status, ?latency, "answered"),
+    }
 }
 
 async fn no_route(uri: Uri) -> Problem {

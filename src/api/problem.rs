@@ -28,7 +28,13 @@ pub struct Problem {
     pub code: String,
     /// Names the cause, and says what to change.
     pub detail: String,
+    #[serde(skip)]
+    cause: Option<HiddenCause>,
 }
+
+/// What went wrong inside the service: for the log, not for the client.
+#[derive(Clone, Debug)]
+pub struct HiddenCause(pub String);
 
 impl Problem {
     pub fn new(status: StatusCode, code: &str, detail: impl Into<String>) -> Self {
@@ -39,6 +45,7 @@ impl Problem {
             status: status.as_u16(),
             code: code.to_owned(),
             detail: detail.into(),
+            cause: None,
         }
     }
 
@@ -54,20 +61,22 @@ impl Problem {
         Self::new(StatusCode::UNPROCESSABLE_ENTITY, code, detail)
     }
 
-    /// Logs the cause and hides it from the client.
     pub fn internal(cause: impl Display) -> Self {
-        tracing::error!(%cause, "request failed");
         let detail = "the service failed; its log has the cause under this answer's X-Request-Id";
-        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", detail)
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", detail).caused_by(cause)
     }
 
     pub fn database_unavailable(cause: impl Display) -> Self {
-        tracing::warn!(%cause, "database unavailable");
         Self::new(
             StatusCode::SERVICE_UNAVAILABLE,
             "database_unavailable",
             "the database cannot be reached; try again shortly",
         )
+        .caused_by(cause)
+    }
+
+    fn caused_by(self, cause: impl Display) -> Self {
+        Self { cause: Some(HiddenCause(cause.to_string())), ..self }
     }
 
     fn of_database(error: &sqlx::Error) -> Self {
@@ -86,10 +95,14 @@ impl Problem {
 }
 
 impl IntoResponse for Problem {
-    fn into_response(self) -> Response {
+    fn into_response(mut self) -> Response {
+        let cause = self.cause.take();
         let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
         let mut response =
             (status, [(header::CONTENT_TYPE, "application/problem+json")], Json(self)).into_response();
+        if let Some(cause) = cause {
+            response.extensions_mut().insert(cause);
+        }
         if matches!(status, StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE) {
             response.headers_mut().insert(header::RETRY_AFTER, HeaderValue::from_static("1"));
         }

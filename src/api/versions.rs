@@ -15,7 +15,7 @@ use super::extract::{Path, Payload, Query, check_name};
 use super::page::{Page, PageQuery};
 use super::problem::{Problem, Result};
 use super::{App, AppState, datasets, models};
-use crate::detector::{Hyperparameters, Method, Model, Report, Settings, StatedNoise};
+use crate::detector::{Hyperparameters, Kernel, Method, Model, Report, Settings, StatedNoise};
 use crate::ingest::Body;
 use crate::scoring::{LookupError, check_alpha};
 use crate::store::{Recipe, Status, Version};
@@ -38,6 +38,16 @@ pub struct TrainingRequest {
     noise: Option<StatedNoise>,
     /// For `chi2`: skips the fit.
     hyperparameters: Option<Hyperparameters>,
+    /// For `auto`: how many past changes the model sees. Default: chosen.
+    lags: Option<usize>,
+    /// For `auto`: how many samples a step spans. Default, and for 0: chosen.
+    stride: Option<usize>,
+    /// For `auto`: whether the model sees the time since the run began. Default: chosen.
+    clock: Option<bool>,
+    /// For `auto`: cuts runs into windows of this many samples. Default, and for 0: only with fewer than 3 runs.
+    window: Option<usize>,
+    /// For `auto`: prior knowledge of the dynamics.
+    kernel: Option<Kernel>,
     /// Whether this version becomes the one that scores, once ready. Default: true.
     activate: Option<bool>,
 }
@@ -156,6 +166,11 @@ async fn queue(app: &App, request: TrainingRequest) -> Result<i64> {
         method: request.method.unwrap_or_default(),
         noise: request.noise,
         hyperparameters: request.hyperparameters,
+        lags: request.lags,
+        stride: request.stride.filter(|&stride| stride > 0),
+        clock: request.clock,
+        window: request.window.filter(|&window| window > 0),
+        kernel: request.kernel,
     };
     let dataset = datasets::find(app, &request.dataset).await?;
     let lengths: Vec<usize> =

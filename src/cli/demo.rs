@@ -18,7 +18,7 @@ const TEST_STEPS: usize = 50;
 pub async fn run(config: Config) -> anyhow::Result<()> {
     let server = Server::open(&config).await?;
     let client = Client::local(server.address);
-    let tour = async { tokio::task::spawn_blocking(move || tour(&client, &config.data_dir)).await? };
+    let tour = async { tokio::task::spawn_blocking(move || tour(&client, &config.location.data_dir)).await? };
     tokio::try_join!(server.run(), tour).map(drop)
 }
 

@@ -10,6 +10,9 @@ use crate::study::paper::{self, Design, RUN_LENGTHS};
 
 #[derive(clap::Args)]
 pub struct Options {
+    /// The method to test
+    #[arg(long, default_value = "chi2", value_parser = ["chi2", "auto"])]
+    method: String,
     /// Training sets for each system
     #[arg(long, default_value = "500")]
     training_sets: NonZero<usize>,
@@ -26,7 +29,7 @@ pub struct Options {
 
 pub fn run(options: &Options) -> anyhow::Result<()> {
     let design = Design {
-        method: Method::Chi2,
+        method: if options.method == Method::Auto.name() { Method::Auto } else { Method::Chi2 },
         training_sets: options.training_sets.get(),
         runs: options.runs.get(),
         seed: options.seed,

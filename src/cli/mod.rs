@@ -1,9 +1,11 @@
 //! The commands.
 
+mod benchmark;
 mod client;
 mod demo;
 mod experiment;
 mod roc_plot;
+mod time_score;
 
 use std::io::IsTerminal;
 use std::net::SocketAddr;
@@ -32,6 +34,10 @@ enum Command {
     Demo(Config),
     /// Repeat the paper's experiment: print its rates and draw its ROC curves
     Experiment(experiment::Options),
+    /// Measure detection and false alarms on a folder of real machines
+    Benchmark(benchmark::Options),
+    /// Print the seconds that a stored model needs for one run, without HTTP or storage
+    TimeScore(time_score::Options),
     /// Print the OpenAPI document
     Openapi,
     /// Exit with 0 if the service on this machine is ready
@@ -48,6 +54,8 @@ pub fn main() -> ExitCode {
         Command::Serve(config) => serving("info", async { Server::open(&config).await?.run().await }),
         Command::Demo(config) => serving("warn", demo::run(config)),
         Command::Experiment(options) => experiment::run(&options),
+        Command::Benchmark(options) => benchmark::run(&options),
+        Command::TimeScore(options) => serving("warn", time_score::run(options)),
         Command::Openapi => {
             print!("{}", crate::api::openapi_yaml());
             Ok(())

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::explain::Deviation;
 use super::steps::Steps;
 use crate::warning::Warning;
 
@@ -12,6 +13,18 @@ use crate::warning::Warning;
 pub enum Test {
     /// The residuals are larger than those of good runs.
     Energy,
+    /// A smooth change of the dynamics explains them.
+    Dynamics,
+    /// A short stretch stands out.
+    Burst,
+    /// The run is far from every training sample.
+    Range,
+    /// A channel that repeats from run to run is off its usual curve.
+    Profile,
+    /// A sensor is stuck, or hardly moves.
+    Frozen,
+    /// A signal that never changed in training has changed.
+    Constant,
 }
 
 /// One test's own p-value, not corrected for the other tests.
@@ -26,6 +39,12 @@ pub struct Finding {
 pub struct Assessment {
     /// The natural logarithm of the run's p-value.
     pub ln_p: f64,
+    /// The same without the evidence that the run left the training region.
+    pub ln_p_within_range: f64,
+    /// What the leading test saw, if that was not in the residuals.
+    pub(super) pattern: Option<Deviation>,
+    /// Where the run was furthest from the training region.
+    pub(super) excursion: Option<Deviation>,
     pub findings: Vec<Finding>,
     pub channel_ln_p: Vec<f64>,
     pub steps: Steps,

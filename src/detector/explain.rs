@@ -14,11 +14,18 @@ pub enum Symptom {
     DriftsDown,
     Erratic,
     Jolt,
+    AboveCurve,
+    BelowCurve,
+    Frozen,
+    Still,
+    LeavesValue,
+    OutOfRange,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Deviation {
-    pub channel: usize,
+    /// Numbered as in `Signals::name`.
+    pub signal: usize,
     pub symptom: Symptom,
     /// Places on the run's grid.
     pub from: usize,
@@ -28,7 +35,10 @@ pub struct Deviation {
 
 impl Assessment {
     /// The strongest deviation. It means something only for a run that failed.
-    pub fn deviation(&self) -> Deviation {
+    pub fn deviation(&self, is_out_of_range: bool) -> Deviation {
+        if let Some(known) = self.excursion.filter(|_| is_out_of_range).or(self.pattern) {
+            return known;
+        }
         let channels = 0..self.channel_ln_p.len();
         let channel =
             channels.min_by(|&a, &b| self.channel_ln_p[a].total_cmp(&self.channel_ln_p[b])).unwrap_or(0);
@@ -41,7 +51,7 @@ impl Assessment {
 impl Deviation {
     fn over(steps: &Steps, channel: usize, symptom: Symptom, stretch: Range<usize>) -> Self {
         let until = (stretch.end < steps.count()).then(|| steps.ticks[stretch.end - 1] + steps.stride);
-        Self { channel, symptom, from: steps.ticks[stretch.start], until }
+        Self { signal: channel, symptom, from: steps.ticks[stretch.start], until }
     }
 }
 
@@ -69,7 +79,7 @@ impl Sums {
 /// The stretch of `z` least like standard normal noise.
 pub(super) fn deviating_stretch(z: &[f64]) -> Range<usize> {
     // Capped, so that the start of a fault is not outshone by its worst part.
-    let capped: Vec<f64> = z.iter().map(|z| z.clamp(-5.0, 5.0)).collect();
+    let capped: Vec<f64> = z.iter().map(|z| z.clamp(-10.0, 10.0)).collect();
     let (sums, count) = (Sums::of(&capped), z.len());
     let best = |stretches: &mut dyn Iterator<Item = Range<usize>>| {
         let gains = stretches.map(|stretch| (sums.gain(&stretch), stretch));

@@ -1,6 +1,7 @@
 //! The maths, free of I/O: runs → model → assessment. `docs/method.md` derives it.
 
 mod assessment;
+mod auto;
 mod chi2;
 mod control;
 mod error;
@@ -16,6 +17,7 @@ mod whiten;
 use serde::{Deserialize, Serialize};
 
 pub use self::assessment::{Assessment, Test};
+use self::auto::AutoModel;
 use self::chi2::Chi2Model;
 pub use self::control::Control;
 pub use self::error::Error;
@@ -25,8 +27,9 @@ pub use self::noise::{Covariance, StatedNoise};
 pub use self::numeric::Matrix;
 pub use self::report::{Fitted, Report};
 pub use self::run::{Run, Signals};
-pub use self::settings::{Hyperparameters, Method, Settings};
+pub use self::settings::{Hyperparameters, Kernel, Method, Settings};
 pub use self::steps::Steps;
+use crate::warning::{Warning, short};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Model {
@@ -36,18 +39,20 @@ pub struct Model {
 
 #[derive(Debug, Serialize, Deserialize)]
 enum Learnt {
-    Chi2(Chi2Model),
+    Chi2(Box<Chi2Model>),
+    Auto(Box<AutoModel>),
 }
 
 impl Model {
     /// Refuses at once what training would refuse for the settings or the amount of data.
     pub fn check_trainable(signals: &Signals, run_samples: &[usize], settings: &Settings) -> Result<()> {
         settings.check(signals)?;
-        let steps = run_samples.iter().map(|samples| samples.saturating_sub(1)).sum();
-        if steps < chi2::MIN_TRANSITIONS {
-            return Err(too_few_steps(steps, chi2::MIN_TRANSITIONS));
+        match settings.method {
+            Method::Chi2 => {
+                chi2::require_steps(run_samples.iter().map(|samples| samples.saturating_sub(1)).sum())
+            }
+            Method::Auto => auto::windows::length(run_samples, settings).map(drop),
         }
-        Ok(())
     }
 
     /// Deterministic, and parallel on the current rayon pool. Every run must have `signals`.
@@ -60,8 +65,13 @@ impl Model {
         Self::check_trainable(signals, &runs.iter().map(Run::samples).collect::<Vec<_>>(), settings)?;
         let (learnt, report) = match settings.method {
             Method::Chi2 => Chi2Model::train(runs, signals, settings, control)
-                .map(|(model, report)| (Learnt::Chi2(model), report))?,
-        };
+                .map(|(model, report)| (Learnt::Chi2(model.into()), report)),
+            Method::Auto => AutoModel::train(runs, signals, settings, control)
+                .map(|(model, report)| (Learnt::Auto(model.into()), report)),
+        }?;
+        if !report.log_likelihood.is_finite() {
+            return Err(Error::Numerical);
+        }
         Ok((Self { signals: signals.clone(), learnt }, report))
     }
 
@@ -69,28 +79,42 @@ impl Model {
     pub fn assess(&self, run: &Run, noise: Option<&StatedNoise>) -> Result<Assessment> {
         let assessment = match &self.learnt {
             Learnt::Chi2(model) => model.assess(run, &self.signals, noise)?,
+            Learnt::Auto(model) => model.assess(run, noise)?,
         };
         if assessment.is_finite() { Ok(assessment) } else { Err(Error::Numerical) }
     }
 
-    /// Roughly how many floating-point operations scoring a run takes.
-    pub fn operations(&self, samples: usize) -> usize {
-        let (channels, rank) = match &self.learnt {
-            Learnt::Chi2(model) => (self.signals.channels.len(), model.rank()),
-        };
-        let rows = samples.saturating_mul(channels);
-        rows.saturating_mul(2 * rank * rank + 3 * rows.min(rank * channels).pow(2))
-    }
-
     /// Refuses noise that no run could be scored with.
     pub fn check_noise(&self, noise: &StatedNoise) -> Result<()> {
-        noise::Noise::none(self.signals.channels.len()).overridden(noise).map(drop)
+        match &self.learnt {
+            Learnt::Chi2(_) => noise::Noise::none(self.signals.channels.len()).overridden(noise).map(drop),
+            Learnt::Auto(model) => model.own_noise(noise).map(drop),
+        }
     }
-}
 
-fn too_few_steps(steps: usize, needed: usize) -> Error {
-    Error::TooLittleData(format!(
-        "the dataset has {steps} usable steps from one sample to the next, and training needs at \
-         least {needed}; add runs or record longer ones"
-    ))
+    /// A warning if the training runs are too few to prove a false-alarm rate of `alpha`.
+    pub fn alpha_warning(&self, alpha: f64) -> Option<Warning> {
+        let Learnt::Auto(model) = &self.learnt else { return None };
+        (alpha < model.smallest_alpha() && !model.has_stated_noise()).then(|| {
+            let message = format!(
+                "alpha {} rests on a fitted tail: the training runs prove {:.2e} at best, and proof of alpha takes {} runs",
+                short(alpha),
+                model.smallest_alpha(),
+                short((1.0 / alpha - 1.0).ceil().min(1e300))
+            );
+            Warning::new("alpha_extrapolated", message)
+        })
+    }
+
+    /// Roughly how many floating-point operations scoring a run takes.
+    pub fn operations(&self, samples: usize) -> usize {
+        let channels = self.signals.channels.len();
+        let rows = samples.saturating_mul(channels);
+        let a_row = |rank: usize| 2 * rank * rank + 3 * rows.min(rank * channels).pow(2);
+        match &self.learnt {
+            Learnt::Chi2(model) => rows.saturating_mul(a_row(model.rank())),
+            // The tests take about as much again as a basis of a hundred functions.
+            Learnt::Auto(model) => rows.saturating_mul(a_row(model.rank() + 100)),
+        }
+    }
 }

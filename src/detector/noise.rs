@@ -78,6 +78,28 @@ impl Noise {
         self.has_observation_noise() || !is_diagonal(&self.process)
     }
 
+    pub fn of_channels(&self, channels: &[usize]) -> Self {
+        let part = |matrix: &Matrix| {
+            Matrix::from_fn(channels.len(), channels.len(), |i, j| matrix[(channels[i], channels[j])])
+        };
+        Self { process: part(&self.process), observation: part(&self.observation) }
+    }
+
+    /// Whether any channel is noisier than in `other`.
+    pub fn exceeds(&self, other: &Self) -> bool {
+        (0..self.channels()).any(|channel| self.step_variance(channel) > 1.01 * other.step_variance(channel))
+    }
+
+    /// The residual covariance follows sensor noise through the present sample only.
+    pub fn check_lags(&self, lags: usize) -> Result<()> {
+        if lags > 0 && self.has_observation_noise() {
+            return Err(Error::InvalidNoise(
+                "`noise.observation` needs a model with `lags` 0; leave one of them out".into(),
+            ));
+        }
+        Ok(())
+    }
+
     /// The form for a report: one variance a channel where that says it all.
     pub fn as_stated(&self) -> StatedNoise {
         let part = |matrix: &Matrix| {

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::auto::{AutoReport, ChannelKernels};
 use super::noise::StatedNoise;
 use super::settings::Hyperparameters;
 use crate::warning::Warning;
@@ -12,6 +13,7 @@ use crate::warning::Warning;
 #[schema(as = FittedHyperparameters)]
 pub enum Fitted {
     Shared(Hyperparameters),
+    PerChannel(ChannelKernels),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
@@ -28,5 +30,8 @@ pub struct Report {
     pub runs: usize,
     /// The steps learnt from.
     pub transitions: usize,
+    /// Only for the method `auto`.
+    #[serde(flatten)]
+    pub auto: Option<AutoReport>,
     pub warnings: Vec<Warning>,
 }

@@ -11,6 +11,15 @@ pub struct Signals {
     pub inputs: Vec<String>,
 }
 
+impl Signals {
+    /// Signals are numbered channels first, then inputs.
+    pub fn name(&self, signal: usize) -> &str {
+        signal
+            .checked_sub(self.channels.len())
+            .map_or_else(|| &self.channels[signal], |input| &self.inputs[input])
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Run {
     pub id: String,
@@ -35,6 +44,14 @@ impl Run {
     /// The samples whose successor on the grid was measured too.
     pub(super) fn step_starts(&self) -> impl Iterator<Item = usize> + '_ {
         (1..self.samples()).filter(|&next| self.ticks[next] == self.ticks[next - 1] + 1).map(|next| next - 1)
+    }
+
+    /// One value, numbered as in `Signals::name`.
+    pub(super) fn signal(&self, signal: usize, sample: usize) -> f64 {
+        match signal.checked_sub(self.states.rows()) {
+            None => self.states[(signal, sample)],
+            Some(input) => self.inputs[(input, sample)],
+        }
     }
 
     /// The states, then the inputs, at one sample.

@@ -85,38 +85,32 @@ impl Steps {
     }
 
     /// The inverse of `residuals`' order.
-    pub(super) fn set_z(
-        &mut self,
-        channels: Range<usize>,
-        first_step: usize,
-        values: impl Iterator<Item = f64>,
-    ) {
-        let places = (first_step..).flat_map(|step| channels.clone().map(move |channel| (channel, step)));
-        values.zip(places).for_each(|(value, place)| self.z[place] = value);
-    }
-
-    /// Refuses a run that is too short, or of which gaps leave too little to vouch for.
-    pub(super) fn require_enough(&self, run: &Run, lags: usize) -> Result<()> {
-        let possible = ((run.samples().max(1) - 1) / self.stride).saturating_sub(lags);
-        if possible == 0 {
-            let needed = (lags + 1) * self.stride + 1;
-            return Err(Error::TooLittleData(format!(
-                "the run has {} samples, and this model needs at least {needed}",
-                run.samples()
-            )));
+    pub(super) fn set_z(&mut self, channels: Range<usize>, first_step: usize, values: &[f64]) {
+        for (step, values) in (first_step..).zip(values.chunks_exact(channels.len())) {
+            self.z.col_mut(step)[channels.clone()].copy_from_slice(values);
         }
-        if 2 * self.count() < possible {
-            return Err(Error::TooLittleData(format!(
-                "gaps in the run's time stamps leave only {} of its {possible} steps, and at least \
-                 half are needed; record it again without dropouts",
-                self.count()
-            )));
-        }
-        Ok(())
     }
 
     pub(super) fn is_finite(&self) -> bool {
         [&self.predicted, &self.gp_variance, &self.noise_variance].into_iter().all(Matrix::is_finite)
             && squared_norm(self.z.data()).is_finite()
     }
+}
+
+/// Refuses a run that is too short, or of which gaps leave too little to vouch for.
+pub(super) fn require_enough(run: &Run, steps: usize, lags: usize, stride: usize) -> Result<()> {
+    let possible = (run.samples().saturating_sub(1) / stride).saturating_sub(lags);
+    if possible == 0 {
+        let (samples, needed) = (run.samples(), (lags + 1) * stride + 1);
+        return Err(Error::TooLittleData(format!(
+            "the run has {samples} samples, and this model needs at least {needed}"
+        )));
+    }
+    if 2 * steps < possible {
+        return Err(Error::TooLittleData(format!(
+            "gaps in the run's time stamps leave only {steps} of its {possible} steps, and at least half are \
+             needed; record it again without dropouts"
+        )));
+    }
+    Ok(())
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::error::{Error, Result};
 use super::noise::Noise;
-use super::numeric::linalg::{add_product, cholesky, invert_lower, product};
+use super::numeric::linalg::{add_outer_lower, add_product, cholesky, eliminate, invert_lower, product};
 use super::numeric::{Matrix, squared_norm};
 
 /// The sets of channels that must be whitened together.
@@ -22,6 +22,8 @@ pub fn channel_groups(noise: &Noise) -> impl Iterator<Item = Range<usize>> {
 pub struct StepNoise<'a> {
     noise: &'a Noise,
     group: Range<usize>,
+    /// Σv + Σw
+    at_rest: Matrix,
     /// N[k,k] = A Σv Aᵀ + Σv + Σw
     pub own: Matrix,
     /// N[k,k−1] = −A Σv
@@ -31,25 +33,26 @@ pub struct StepNoise<'a> {
 impl<'a> StepNoise<'a> {
     pub fn new(noise: &'a Noise, group: Range<usize>) -> Self {
         let zeros = Matrix::zeros(group.len(), group.len());
-        Self { noise, group, own: zeros.clone(), link: zeros }
+        let entry = |i, j| noise.process[(i, j)] + noise.observation[(i, j)];
+        let at_rest =
+            Matrix::from_fn(group.len(), group.len(), |i, j| entry(group.start + i, group.start + j));
+        Self { noise, group, at_rest, own: zeros.clone(), link: zeros }
     }
 
     /// Moves to a step. `slopes` is ∂F/∂x row by row, or empty when there is no observation noise.
     pub fn set(&mut self, slopes: &[f64]) {
-        let (size, first) = (self.group.len(), self.group.start);
-        let Noise { process, observation } = self.noise;
-        for (i, j) in (0..size).flat_map(|i| (0..size).map(move |j| (i, j))) {
-            self.own[(i, j)] = process[(first + i, first + j)] + observation[(first + i, first + j)];
+        let (size, observation) = (self.group.len(), &self.noise.observation);
+        self.own.data_mut().copy_from_slice(self.at_rest.data());
+        if slopes.is_empty() {
+            return;
         }
-        for (i, slope) in slopes.chunks_exact(size).enumerate() {
+        for i in 0..size {
             for j in 0..size {
-                let through: f64 = slope.iter().zip(observation.col(j)).map(|(a, v)| a * v).sum();
+                let through: f64 = (0..size).map(|k| slopes[i * size + k] * observation[(k, j)]).sum();
                 self.link[(i, j)] = -observation[(i, j)] - through;
             }
-        }
-        for (j, slope) in slopes.chunks_exact(size).enumerate() {
-            for i in 0..size {
-                let through: f64 = slope.iter().zip(self.link.row(i)).map(|(a, l)| a * l).sum();
+            for j in 0..size {
+                let through: f64 = (0..size).map(|k| self.link[(i, k)] * slopes[j * size + k]).sum();
                 self.own[(i, j)] -= self.link[(i, j)] + through;
             }
         }
@@ -101,37 +104,52 @@ impl<'a> Whitener<'a> {
         let weights: usize = block.loadings.iter().map(Matrix::rows).sum();
         let (stacked, noise_variance) = self.whiten_noise(block, values, weights)?;
         let loadings = stacked.view().subrows(0, weights);
-        let mut innovations = Matrix::from_fn(values.rows(), values.cols(), |i, j| stacked[(weights + i, j)]);
-
-        let spread = self.posterior.as_ref().map(|(covariance, means)| {
+        let mut innovations = stacked.row_range(weights..weights + values.rows());
+        let mut spread = loadings;
+        if let Some((_, means)) = &self.posterior {
             add_product(&mut innovations, -1.0, means.t(), loadings);
-            product(covariance.view(), loadings)
-        });
-        let spread = spread.as_ref().map_or(loadings, Matrix::view);
+            spread = stacked.view().subrows(weights + values.rows(), weights);
+        }
         let inverse = inverse_factor(product(loadings.transpose(), spread), &stacked, weights)?;
         let whitened = product(innovations.view(), inverse.t());
 
         if !block.is_last {
             let gain = product(spread, inverse.t());
-            let (covariance, means) = self
-                .posterior
-                .get_or_insert_with(|| (Matrix::identity(weights), Matrix::zeros(weights, values.rows())));
-            add_product(covariance, -1.0, gain.view(), gain.t());
+            let prior = || (Matrix::identity(weights), Matrix::zeros(weights, values.rows()));
+            let (covariance, means) = self.posterior.get_or_insert_with(prior);
+            add_outer_lower(covariance, -1.0, gain.view());
+            covariance.mirror_lower();
             add_product(means, 1.0, gain.view(), whitened.t());
         }
         Ok((whitened, noise_variance))
     }
 
-    /// Stacks the loadings on the values and applies the inverse of N's factor to both.
+    /// Stacks the loadings H, the values and, after the first block, P H with P the weights'
+    /// covariance. Then applies the inverse of N's factor to all three.
+    ///
+    /// P is applied first because each column of H is then still zero outside its own member.
     fn whiten_noise(&mut self, block: &Block, values: &Matrix, weights: usize) -> Result<(Matrix, Matrix)> {
-        let (members, steps) = (block.loadings.len(), block.follows.len());
-        let height = weights + values.rows();
+        let (members, steps, top) = (block.loadings.len(), block.follows.len(), weights + values.rows());
+        let offset = |member: usize| block.loadings[..member].iter().map(Matrix::rows).sum::<usize>();
+        let height = top + self.posterior.as_ref().map_or(0, |_| weights);
+        let (mut previous, mut spreads) = (Matrix::zeros(height, members), Vec::new());
+        if let Some((covariance, _)) = &self.posterior {
+            for (member, loading) in block.loadings.iter().enumerate() {
+                spreads
+                    .push(product(covariance.view().subcols(offset(member), loading.rows()), loading.view()));
+            }
+            if block.slopes.rows() > 0 {
+                let carried = product(covariance.view(), self.previous.view().subrows(0, weights));
+                for member in 0..members {
+                    previous.col_mut(member)[..top].copy_from_slice(&self.previous.col(member)[..top]);
+                    previous.col_mut(member)[top..].copy_from_slice(carried.col(member));
+                }
+            }
+        }
+
         let mut stacked = Matrix::zeros(height, members * steps);
         let mut noise_variance = Matrix::zeros(members, steps);
-        if self.previous.cols() == 0 {
-            self.previous = Matrix::zeros(height, members);
-        }
-        for (step, columns) in stacked.data_mut().chunks_exact_mut(height * members).enumerate() {
+        for step in 0..steps {
             self.step_noise.set(block.slopes.col(step));
             for member in 0..members {
                 noise_variance[(member, step)] = self.step_noise.own[(member, member)];
@@ -140,24 +158,25 @@ impl<'a> Whitener<'a> {
             let linked = block.follows[step] && block.slopes.rows() > 0;
             self.factor_step(linked)?;
 
-            let mut offset = 0;
             for (member, loading) in block.loadings.iter().enumerate() {
-                let (done, rest) = columns.split_at_mut(member * height);
+                let (done, rest) = stacked.data_mut().split_at_mut((step * members + member) * height);
                 let column = &mut rest[..height];
-                column[offset..offset + loading.rows()].copy_from_slice(loading.col(step));
-                column[weights..].copy_from_slice(values.col(step * members + member));
-                offset += loading.rows();
-                for other in (0..members).filter(|_| linked) {
-                    subtract(column, self.step_noise.link[(member, other)], self.previous.col(other));
-                }
-                for (other, earlier) in done.chunks_exact(height).enumerate() {
-                    subtract(column, self.factor[(member, other)], earlier);
-                }
-                let scale = 1.0 / self.factor[(member, member)];
-                column.iter_mut().for_each(|value| *value *= scale);
+                column[offset(member)..][..loading.rows()].copy_from_slice(loading.col(step));
+                column[weights..top].copy_from_slice(values.col(step * members + member));
+                column[top..].copy_from_slice(spreads.get(member).map_or(&[], |spread| spread.col(step)));
+                let (before, own) = done.split_at(step * members * height);
+                let before =
+                    if step == 0 { previous.data() } else { &before[(step - 1) * members * height..] };
+                let earlier = (0..if linked { members } else { 0 })
+                    .map(|other| (self.step_noise.link[(member, other)], before, other));
+                let beside = (0..member).map(|other| (self.factor[(member, other)], own, other));
+                let terms = earlier
+                    .chain(beside)
+                    .map(|(factor, columns, other)| (factor, &columns[other * height..][..height]));
+                eliminate(column, terms, self.factor[(member, member)]);
             }
-            self.previous.data_mut().copy_from_slice(columns);
         }
+        self.previous = stacked.col_range((steps - 1) * members..steps * members);
         Ok((stacked, noise_variance))
     }
 
@@ -181,10 +200,6 @@ impl<'a> Whitener<'a> {
         }
         if (0..size).all(|i| factor[(i, i)].is_normal()) { Ok(()) } else { Err(Error::Numerical) }
     }
-}
-
-fn subtract(target: &mut [f64], factor: f64, other: &[f64]) {
-    target.iter_mut().zip(other).for_each(|(value, other)| *value -= factor * other);
 }
 
 /// The inverse Cholesky factor of I + `explained`, which is well conditioned from below.

@@ -126,7 +126,9 @@ fn snap(raw: &RawRun, dt: f64, repairs: &mut Repairs) -> Result<Run> {
         let offset = position - phase - tick;
         phase += 0.1 * offset;
         if ticks.last() == Some(&(tick as usize)) {
-            (kept.pop(), ticks.pop(), offsets.pop());
+            kept.pop();
+            ticks.pop();
+            offsets.pop();
         }
         kept.push(sample);
         ticks.push(tick as usize);

@@ -37,6 +37,31 @@ impl RawRun {
         super::grid::common_interval(std::slice::from_ref(self))
     }
 
+    /// The run with the signals `to`, picked by name from those it has.
+    pub fn rearranged(self, from: &Signals, to: &Signals) -> Result<Self> {
+        let own = || from.channels.iter().chain(&from.inputs);
+        let pick = |names: &[String]| -> Result<Matrix> {
+            let mut rows = Vec::new();
+            for name in names {
+                let missing = || {
+                    Error::new(
+                        "missing_column",
+                        format!("there is no signal `{name}`, only {}", name_list(own())),
+                    )
+                };
+                let signal = own().position(|other| other == name).ok_or_else(missing)?;
+                rows.push(
+                    signal
+                        .checked_sub(from.channels.len())
+                        .map_or((&self.states, signal), |input| (&self.inputs, input)),
+                );
+            }
+            Ok(Matrix::from_fn(rows.len(), self.samples(), |row, sample| rows[row].0[(rows[row].1, sample)]))
+        };
+        let (states, inputs) = (pick(&to.channels)?, pick(&to.inputs)?);
+        Ok(Self { states, inputs, ..self })
+    }
+
     pub fn check(&self, signals: &Signals) -> Result<()> {
         check_text("a run's `id`", &self.id)?;
         self.check_shape(signals)

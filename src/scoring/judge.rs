@@ -29,16 +29,22 @@ impl LoadedModel {
 
     pub(super) fn judge(&self, id: Uuid, raw: RawRun, options: ScoreOptions) -> Result<Record, Error> {
         options.check()?;
-        let assessment = self.assess(&raw, &options)?;
+        let mut assessment = self.assess(&raw, &options)?;
         let (alpha, p_value) = (options.alpha.unwrap_or(self.alpha), assessment.ln_p.exp());
         let passed = p_value >= alpha;
+        let verdict = match assessment.ln_p_within_range.exp() {
+            _ if passed => Verdict::Nominal,
+            within_range if within_range >= alpha => Verdict::OutOfRange,
+            _ => Verdict::Anomalous,
+        };
+        assessment.warnings.extend(self.model.alpha_warning(alpha));
         let dt = self.layout.dt.or_else(|| raw.mean_interval()).or(options.dt);
         let clock = Clock { start: raw.t.first().copied().unwrap_or(0.0), dt: dt.unwrap_or(1.0) };
         let channels = &self.layout.signals.channels;
 
-        let deviation = (!passed).then(|| assessment.deviation());
+        let deviation = (!passed).then(|| assessment.deviation(verdict == Verdict::OutOfRange));
         let summary = deviation.as_ref().map_or(summary::NOMINAL.to_owned(), |deviation| {
-            summary::sentence(&channels[deviation.channel], deviation, dt.map(|_| clock))
+            summary::sentence(self.layout.signals.name(deviation.signal), deviation, dt.map(|_| clock))
         });
         let tests = assessment.findings.iter().map(|finding| TestResult {
             name: finding.test,
@@ -60,7 +66,7 @@ impl LoadedModel {
             model: self.name.clone(),
             version: self.version,
             passed,
-            verdict: if passed { Verdict::Nominal } else { Verdict::Anomalous },
+            verdict,
             p_value,
             log10_p: log10(assessment.ln_p),
             alpha,

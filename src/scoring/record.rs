@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use super::catalog::LoadedModel;
 use super::options::{ScoreOptions, StepOptions};
-use super::score::{Answer, Score};
+use super::score::Score;
 use super::step_list::{Clock, StepList};
 use crate::detector::{StatedNoise, Steps};
 use crate::ingest::{Error, RawRun};
@@ -36,11 +36,13 @@ pub struct Scored {
 
 impl Record {
     pub fn json(&self, options: StepOptions) -> Vec<u8> {
-        let answer =
-            Answer { score: &self.score, steps: StepList { steps: &self.steps, clock: self.clock, options } };
         let step_bytes = 140 + 150 * self.steps.z.rows();
         let mut json = Vec::with_capacity(2048 + step_bytes * options.listed(self.steps.count()));
-        serde_json::to_writer(&mut json, &answer).expect("an answer serialises to memory");
+        serde_json::to_writer(&mut json, &self.score).expect("a score serialises to memory");
+        json.pop();
+        json.extend_from_slice(br#","steps":"#);
+        StepList { steps: &self.steps, clock: self.clock, options }.write(&mut json);
+        json.push(b'}');
         json
     }
 

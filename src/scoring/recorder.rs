@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::{Mutex, mpsc, oneshot};
 
 use crate::store::{NewScore, Store};
 
+/// While one group waits for the disk, the next can be sent.
+const WRITERS: usize = 2;
 const GROUP_ROWS: usize = 64;
 const GROUP_BYTES: usize = 8 << 20;
 
@@ -24,10 +26,13 @@ pub struct Recorder {
 pub struct Receipt(oneshot::Receiver<Outcome>);
 
 impl Recorder {
-    /// The writing task ends when the recorder is dropped.
+    /// The writing tasks end when the recorder is dropped.
     pub fn start(store: Store) -> Self {
         let (queue, receiver) = mpsc::channel(16 * GROUP_ROWS);
-        tokio::spawn(write_groups(store, receiver));
+        let receiver = Arc::new(Mutex::new(receiver));
+        for _ in 0..WRITERS {
+            tokio::spawn(write_groups(store.clone(), receiver.clone()));
+        }
         Self { queue }
     }
 
@@ -45,17 +50,28 @@ impl Receipt {
     }
 }
 
-async fn write_groups(store: Store, mut queue: mpsc::Receiver<Waiting>) {
-    while let Some(first) = queue.recv().await {
-        let mut bytes = first.row.record.len();
-        let mut group = vec![first];
-        while group.len() < GROUP_ROWS
-            && bytes < GROUP_BYTES
-            && let Ok(next) = queue.try_recv()
-        {
-            bytes += next.row.record.len();
-            group.push(next);
-        }
+async fn next_group(queue: &Mutex<mpsc::Receiver<Waiting>>) -> Option<Vec<Waiting>> {
+    let mut queue = queue.lock().await;
+    let mut group = vec![queue.recv().await?];
+    // Lets the requests that are ready to run join this commit.
+    tokio::task::yield_now().await;
+    let mut bytes = group[0].row.record.len();
+    while group.len() < GROUP_ROWS
+        && bytes < GROUP_BYTES
+        && let Ok(next) = queue.try_recv()
+    {
+        bytes += next.row.record.len();
+        group.push(next);
+    }
+    // Two groups that share request ids then lock them in the same order, and cannot deadlock.
+    group.sort_by(|a, b| {
+        (&a.row.entry.model, &a.row.entry.request_id).cmp(&(&b.row.entry.model, &b.row.entry.request_id))
+    });
+    Some(group)
+}
+
+async fn write_groups(store: Store, queue: Arc<Mutex<mpsc::Receiver<Waiting>>>) {
+    while let Some(group) = next_group(&queue).await {
         let rows: Vec<&NewScore> = group.iter().map(|waiting| &waiting.row).collect();
         let inserted = store.insert_scores(&rows).await.map_err(Arc::new);
         for Waiting { row, done } in group {

@@ -6,19 +6,19 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::step_list::{Step, StepList};
+use super::step_list::Step;
 use crate::detector::Test;
 use crate::warning::Warning;
 
-#[derive(Serialize, ToSchema)]
+#[derive(ToSchema)]
 #[schema(as = Score)]
-pub struct Answer<'a> {
+#[expect(dead_code, reason = "describes what `Record::json` writes")]
+pub struct Answer {
     #[serde(flatten)]
     #[schema(inline)]
-    pub score: &'a Score,
+    score: Score,
     /// Empty with `steps: false`.
-    #[schema(value_type = Vec<Step>)]
-    pub steps: StepList<'a>,
+    steps: Vec<Step>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
@@ -75,6 +75,8 @@ pub struct Score {
 pub enum Verdict {
     Nominal,
     Anomalous,
+    /// The run went where no good run has been, and nothing else is provably wrong.
+    OutOfRange,
 }
 
 impl Verdict {
@@ -82,6 +84,7 @@ impl Verdict {
         match self {
             Self::Nominal => "nominal",
             Self::Anomalous => "anomalous",
+            Self::OutOfRange => "out_of_range",
         }
     }
 }

@@ -1,7 +1,6 @@
 //! The `steps` of an answer, written straight from the detector's matrices.
 
-use serde::ser::SerializeSeq;
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::options::{Keep, StepOptions};
@@ -23,7 +22,8 @@ impl Clock {
 }
 
 /// The lists hold one number a channel, in the user's units. All but `z` describe changes over the step.
-#[derive(Default, Serialize, ToSchema)]
+#[derive(ToSchema)]
+#[expect(dead_code, reason = "describes what `StepList::write` writes")]
 #[schema(example = json!({
     "index": 0, "t": 0.0, "observed": [0.1, 0.1], "predicted": [0.09, 0.12], "residual": [0.01, -0.02],
     "std": [0.02, 0.02], "gp_std": [0.01, 0.01], "noise_std": [0.0173, 0.0173], "z": [0.5, -1.0], "p_value": 0.54
@@ -85,29 +85,65 @@ impl StepList<'_> {
     }
 }
 
-impl Serialize for StepList<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (steps, chosen) = (self.steps, self.chosen());
-        let mut list = serializer.serialize_seq(Some(chosen.len()))?;
-        // One `Step` is filled again and again, so that a long list allocates nothing.
-        let mut out = Step::default();
-        for step in chosen {
-            let fill = |list: &mut Vec<f64>, value: &dyn Fn(usize) -> f64| {
-                list.clear();
-                list.extend((0..steps.z.rows()).map(value));
-            };
-            out.index = steps.ticks[step];
-            out.t = self.clock.at(out.index);
-            fill(&mut out.observed, &|c| steps.observed[(c, step)]);
-            fill(&mut out.predicted, &|c| steps.predicted[(c, step)]);
-            fill(&mut out.residual, &|c| steps.residual(c, step));
-            fill(&mut out.std, &|c| (steps.gp_variance[(c, step)] + steps.noise_variance[(c, step)]).sqrt());
-            fill(&mut out.gp_std, &|c| steps.gp_variance[(c, step)].sqrt());
-            fill(&mut out.noise_std, &|c| steps.noise_variance[(c, step)].sqrt());
-            fill(&mut out.z, &|c| steps.z[(c, step)]);
-            out.p_value = steps.p_value(step);
-            list.serialize_element(&out)?;
+impl StepList<'_> {
+    /// Appends the list as JSON. Written by hand, as this is most of an answer's bytes and serde
+    /// takes twice as long over it.
+    pub fn write(&self, json: &mut Vec<u8>) {
+        let steps = self.steps;
+        json.push(b'[');
+        for (place, step) in self.chosen().into_iter().enumerate() {
+            let (gp, noise) = (steps.gp_variance.col(step), steps.noise_variance.col(step));
+            let (observed, predicted) = (steps.observed.col(step), steps.predicted.col(step));
+            json.extend_from_slice(&br#",{"index":"#[usize::from(place == 0)..]);
+            json.extend_from_slice(itoa::Buffer::new().format(steps.ticks[step]).as_bytes());
+            write_field(json, br#","t":"#, [self.clock.at(steps.ticks[step])]);
+            write_field(json, br#","observed":["#, observed.iter().copied());
+            write_field(json, br#"],"predicted":["#, predicted.iter().copied());
+            write_field(json, br#"],"residual":["#, observed.iter().zip(predicted).map(|(o, p)| o - p));
+            write_field(json, br#"],"std":["#, gp.iter().zip(noise).map(|(gp, noise)| (gp + noise).sqrt()));
+            write_field(json, br#"],"gp_std":["#, gp.iter().map(|variance| variance.sqrt()));
+            write_field(json, br#"],"noise_std":["#, noise.iter().map(|variance| variance.sqrt()));
+            write_field(json, br#"],"z":["#, steps.z.col(step).iter().copied());
+            write_field(json, br#"],"p_value":"#, [steps.p_value(step)]);
+            json.push(b'}');
         }
-        list.end()
+        json.push(b']');
+    }
+}
+
+/// The detector has checked that every value is finite.
+fn write_field<const N: usize>(json: &mut Vec<u8>, key: &[u8; N], values: impl IntoIterator<Item = f64>) {
+    json.extend_from_slice(key);
+    let mut digits = zmij::Buffer::new();
+    for value in values {
+        json.extend_from_slice(digits.format_finite(value).as_bytes());
+        json.push(b',');
+    }
+    json.pop();
+}
+
+#[cfg(test)]
+mod tests {
+    use utoipa::PartialSchema;
+
+    use super::*;
+    use crate::detector::Matrix;
+
+    #[test]
+    fn what_is_written_has_the_fields_of_the_schema() {
+        let one = Matrix::identity(1);
+        let [observed, predicted, gp_variance, noise_variance, z] = [(); 5].map(|()| one.clone());
+        let steps = Steps { ticks: vec![0], stride: 1, observed, predicted, gp_variance, noise_variance, z };
+        let mut json = Vec::new();
+        StepList { steps: &steps, clock: Clock { start: 0.0, dt: 1.0 }, options: StepOptions::default() }
+            .write(&mut json);
+
+        let keys =
+            |object: &serde_json::Value| object.as_object().unwrap().keys().cloned().collect::<Vec<_>>();
+        let schema = serde_json::to_value(Step::schema()).unwrap();
+        assert_eq!(
+            keys(&serde_json::from_slice::<serde_json::Value>(&json).unwrap()[0]),
+            keys(&schema["properties"])
+        );
     }
 }

@@ -20,6 +20,12 @@ pub fn sentence(signal: &str, deviation: &Deviation, clock: Option<Clock>) -> St
         Symptom::DriftsUp => "is pushed upwards compared with good runs",
         Symptom::DriftsDown => "is pushed downwards compared with good runs",
         Symptom::Erratic => "moves less predictably than in good runs",
+        Symptom::AboveCurve => "lies above its usual curve",
+        Symptom::BelowCurve => "lies below its usual curve",
+        Symptom::Frozen => "is frozen at one reading",
+        Symptom::Still => "moves far less than in good runs",
+        Symptom::LeavesValue => "is off the value that it kept in all good runs",
+        Symptom::OutOfRange => "is where no good run has been",
         Symptom::Jolt => return format!("{signal} jumps unlike in good runs at {}", moment(deviation.from)),
     };
     match deviation.until {

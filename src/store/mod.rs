@@ -94,6 +94,12 @@ async fn open_postgres(url: &str) -> anyhow::Result<Pools> {
     sqlx::migrate!("migrations/postgres").run(&mut connection).await?;
     connection.close().await?;
     let pool = PgPoolOptions::new().max_connections(10).acquire_timeout(Duration::from_secs(3));
+    // A connection that has only just been used is not worth a round trip to test.
+    let pool = pool.test_before_acquire(false).before_acquire(|connection, state| {
+        Box::pin(
+            async move { Ok(state.idle_for < Duration::from_millis(100) || connection.ping().await.is_ok()) },
+        )
+    });
     Ok(Pools::Postgres(pool.connect_lazy_with(options)))
 }
 

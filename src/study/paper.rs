@@ -30,8 +30,8 @@ pub fn run(system: System, design: Design, set_done: impl Fn() + Sync) -> Result
         let (model, report) = Model::train(&runs, &simulate::signals(), &settings, &Control::default())?;
         Ok((model, report, random))
     };
-    let fitted =
-        (0..FITTED_SETS.min(design.training_sets)).into_par_iter().map(|set| Ok(train(set, None)?.1));
+    let fitted_sets = if design.method == Method::Chi2 { FITTED_SETS.min(design.training_sets) } else { 0 };
+    let fitted = (0..fitted_sets).into_par_iter().map(|set| Ok(train(set, None)?.1));
     let shared = mean_hyperparameters(&fitted.collect::<Result<Vec<_>, Error>>()?);
 
     let noise = system.test_noise();
@@ -55,9 +55,9 @@ pub fn run(system: System, design: Design, set_done: impl Fn() + Sync) -> Result
 fn mean_hyperparameters(reports: &[Report]) -> Option<Hyperparameters> {
     let mut mean = Hyperparameters { signal_std: 0.0, length_scale: 0.0 };
     for report in reports {
-        let Fitted::Shared(fitted) = report.hyperparameters;
+        let Fitted::Shared(fitted) = report.hyperparameters else { return None };
         mean.signal_std += fitted.signal_std / reports.len() as f64;
         mean.length_scale += fitted.length_scale / reports.len() as f64;
     }
-    Some(mean)
+    Some(mean).filter(|_| !reports.is_empty())
 }

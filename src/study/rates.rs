@@ -2,6 +2,8 @@
 
 use std::ops::Deref;
 
+use statrs::function::beta::inv_beta_reg;
+
 /// The natural logarithms of some runs' p-values, smallest first.
 #[derive(Clone, Default)]
 pub struct Sample(Vec<f64>);
@@ -13,6 +15,13 @@ impl Sample {
 
     pub fn rate(&self, alpha: f64) -> f64 {
         self.rejected(alpha) as f64 / self.0.len().max(1) as f64
+    }
+
+    /// The Clopper–Pearson interval that holds the true rate with 95% confidence.
+    pub fn rate_interval(&self, alpha: f64) -> (f64, f64) {
+        let (rejected, passed) = (self.rejected(alpha) as f64, (self.len() - self.rejected(alpha)) as f64);
+        let low = if rejected == 0.0 { 0.0 } else { inv_beta_reg(rejected, passed + 1.0, 0.025) };
+        (low, if passed == 0.0 { 1.0 } else { inv_beta_reg(rejected + 1.0, passed, 0.975) })
     }
 
     /// The share of runs at or below `ln_p`.

@@ -28,7 +28,7 @@ fn learn(stored: Vec<(String, Vec<u8>)>, recipe: &Recipe, control: &Control) -> 
     }
     let (model, mut report) = Model::train(&runs, &recipe.layout.signals, &recipe.settings, control)
         .map_err(|error| Outcome::Failed { code: error.code(), message: error.to_string() })?;
-    report.warnings.extend(repairs.warnings());
+    report.warnings.extend(model.alpha_warning(recipe.alpha).into_iter().chain(repairs.warnings()));
     Ok(Outcome::Ready { report: Box::new(report), artifact: pack(&model) })
 }
 

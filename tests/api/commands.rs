@@ -1,3 +1,4 @@
+use crate::support::machine::{Machine, app_with_model, table};
 use crate::support::{TestApp, plumbline};
 
 #[test]
@@ -33,6 +34,32 @@ fn the_experiment_prints_rates_and_draws_curves() {
         4
     );
     assert!(std::fs::read_to_string(folder.path().join("roc.svg")).unwrap().contains("20 steps, AUC"));
+}
+
+#[test]
+fn the_benchmark_measures_a_folder_of_machines() {
+    let (folder, mut machine) = (tempfile::tempdir().unwrap(), Machine::new());
+    let set = folder.path().join("spring");
+    std::fs::create_dir(&set).unwrap();
+    std::fs::write(set.join("set.json"), r#"{"inputs": ["force"]}"#).unwrap();
+    for (file, stiffness) in [("train.csv", 1.0), ("good.csv", 1.0), ("bad.csv", 2.0)] {
+        let runs: Vec<_> = (0..10).map(|id| (id.to_string(), machine.run(25, |_| stiffness))).collect();
+        std::fs::write(set.join(file), table(&runs.iter().map(|(id, run)| (&**id, run)).collect::<Vec<_>>()))
+            .unwrap();
+    }
+    let output = plumbline().args(["benchmark", "--reshuffles", "1"]).arg(folder.path()).output().unwrap();
+    let printed = String::from_utf8(output.stdout).unwrap();
+    let row: Vec<&str> = printed.lines().nth(2).unwrap().split('|').map(str::trim).collect();
+    assert_eq!((row[1], row[4], row[5]), ("spring", "1.000", "100.0%"), "{printed}");
+}
+
+#[test]
+fn time_score_times_a_stored_model() {
+    let (app, mut machine) = app_with_model();
+    let file = app.database.folder.path().join("run.json");
+    std::fs::write(&file, machine.good(20).to_string()).unwrap();
+    let output = app.command().args(["time-score", "spring"]).arg(file).output().unwrap();
+    assert!(String::from_utf8(output.stdout).unwrap().trim().parse::<f64>().unwrap() > 0.0);
 }
 
 #[test]

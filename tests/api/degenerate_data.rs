@@ -22,12 +22,21 @@ fn degenerate_data_trains_passes_itself_and_rejects_a_jump() {
         ("five-transitions", run(6, spiral), 1),
         ("huge-offset", run(40, |k| spiral(k).map(|x| x + 1e9)), 3),
     ];
-    let settings =
-        [json!({"method": "chi2"}), json!({"method": "chi2", "noise": {"process": 0, "observation": 0}})];
+    let settings = [
+        json!({}),
+        json!({"noise": {"process": 0}}),
+        json!({"method": "chi2"}),
+        json!({"method": "chi2", "noise": {"process": 0, "observation": 0}}),
+    ];
     for (case, good, copies) in cases {
         for (number_of_settings, settings) in settings.iter().enumerate() {
             let name = format!("{case}-{number_of_settings}");
-            let version = app.train(&name, &json!({"trajectories": vec![&good; copies]}), settings.clone());
+            let reply = app.try_train(&name, &json!({"trajectories": vec![&good; copies]}), settings.clone());
+            if case == "five-transitions" && settings.get("method").is_none() {
+                reply.assert_problem(422, "too_little_data", "at least 3 runs");
+                continue;
+            }
+            let version = reply.json(201);
             assert!(!holds_null(&version), "{version}");
 
             let mut jumped = good.clone();

@@ -7,18 +7,26 @@ use crate::support::{Reply, TestApp, eventually, with};
 #[test]
 fn a_restart_changes_no_bit_of_a_score() {
     let (app, mut machine) = app_with_model();
+    app.train("auto", &machine.dataset(8, 30), json!({}));
     let runs = [
         machine.good(20),
         machine.faulty(400),
         with(&machine.good(400), json!({"noise": {"observation": 1e-5}})),
     ];
-    let before = runs.each_ref().map(|run| app.score("spring", run));
+    let cases = [
+        ("spring", &runs[0]),
+        ("spring", &runs[1]),
+        ("spring", &runs[2]),
+        ("auto", &runs[0]),
+        ("auto", &runs[1]),
+    ];
+    let before = cases.map(|(model, run)| app.score(model, run));
 
     let app = app.restart();
-    for (run, before) in runs.iter().zip(before) {
+    for ((model, run), before) in cases.into_iter().zip(before) {
         assert_eq!(app.get(&format!("/v1/scores/{}", before["id"].as_str().unwrap())).json(200), before);
         let same_identity = json!({"id": before["id"], "created_at": before["created_at"]});
-        assert_eq!(with(&app.score("spring", run), same_identity), before);
+        assert_eq!(with(&app.score(model, run), same_identity), before);
     }
 }
 

@@ -20,7 +20,18 @@ use super::run::{Run, Signals};
 use super::settings::{Hyperparameters, Settings};
 use crate::warning::{Warning, name_list, short};
 
-pub const MIN_TRANSITIONS: usize = 2;
+const FEWEST_STEPS: usize = 2;
+const LEAST_GAIN: f64 = 1e-4;
+
+pub fn require_steps(steps: usize) -> Result<()> {
+    if steps >= FEWEST_STEPS {
+        return Ok(());
+    }
+    Err(Error::TooLittleData(format!(
+        "the dataset has {steps} usable steps from one sample to the next, and training needs at least \
+         {FEWEST_STEPS}; add runs or record longer ones"
+    )))
+}
 
 /// The training pairs: a sample, centred, and the change that followed it.
 struct Transitions {
@@ -65,14 +76,11 @@ pub struct Chi2Model {
     extents: Vec<(f64, f64)>,
     /// rank × (channels + inputs), in length scales
     centres: Matrix,
-    /// ψ(x) = rotation · k(centres, x)
-    rotation: Matrix,
-    /// rank × channels: the posterior covariance is σf² (k(x, x') − Σ gain² ψ(x) ψ(x')).
+    /// Times k(centres, x), it gives F̂(x), then the functions ψ(x), then for each channel and state
+    /// coordinate the mean's terms weighted by the centres' coordinate, from which ∂F̂/∂x follows.
+    readout: Matrix,
+    /// functions × channels: the posterior covariance is σf² (k(x, x') − Σ gain² ψ(x) ψ(x')).
     gains: Matrix,
-    /// channels × rank: F̂(x) = weights · k(centres, x)
-    weights: Matrix,
-    /// channels² × rank: each channel's weights times each state coordinate of the centres.
-    moments: Matrix,
     training_noise: Vec<f64>,
     noise: Noise,
 }
@@ -86,9 +94,7 @@ impl Chi2Model {
     ) -> Result<(Self, Report)> {
         let channels = signals.channels.len();
         let mut data = Transitions::of(runs);
-        if data.count() < MIN_TRANSITIONS {
-            return Err(super::too_few_steps(data.count(), MIN_TRANSITIONS));
-        }
+        require_steps(data.count())?;
         if data.changes.data().iter().all(|&change| change == 0.0) {
             return Err(Error::NothingMoves);
         }
@@ -116,22 +122,30 @@ impl Chi2Model {
         if !weights.is_finite() {
             return Err(Error::Numerical);
         }
+        // Eigenvalues ascend. Leaving out a function changes the posterior covariance by its gain² at most.
+        let gain = |j: usize, noise: f64| {
+            (spectrum.eigenvalues[j] / (spectrum.eigenvalues[j] + noise / signal)).sqrt()
+        };
+        let least_noise = training_noise.iter().copied().fold(f64::INFINITY, f64::min);
+        let idle = (0..rank).take_while(|&j| gain(j, least_noise) < LEAST_GAIN).count();
+        let first_moment = channels + rank - idle;
         let extent = |row| data.points.row(row).fold((0.0, 0.0), |(low, high), v| (v.min(low), v.max(high)));
         let model = Self {
             signal_variance: signal,
             length_scale,
             extents: (0..origin.len()).map(extent).collect(),
             origin,
-            gains: Matrix::from_fn(rank, channels, |j, channel| {
-                let eigenvalue = spectrum.eigenvalues[j];
-                (eigenvalue / (eigenvalue + training_noise[channel] / signal)).sqrt()
+            gains: Matrix::from_fn(rank - idle, channels, |row, channel| {
+                gain(idle + row, training_noise[channel])
             }),
-            moments: Matrix::from_fn(channels * channels, rank, |row, j| {
-                weights[(row / channels, j)] * centres[(j, row % channels)]
+            readout: Matrix::from_fn(first_moment + channels * channels, rank, |row, j| {
+                match row.checked_sub(first_moment) {
+                    _ if row < channels => weights[(row, j)],
+                    None => spectrum.rotation[(idle + row - channels, j)],
+                    Some(moment) => weights[(moment / channels, j)] * centres[(j, moment % channels)],
+                }
             }),
             centres,
-            rotation: spectrum.rotation.clone(),
-            weights,
             noise: stated.unwrap_or_else(|| Noise::of_process(&training_noise)),
             training_noise,
         };
@@ -157,6 +171,7 @@ impl Chi2Model {
             jitter: (0..channels).map(|channel| model.jitter(&model.noise, channel)).collect(),
             runs: runs.len(),
             transitions: data.count(),
+            auto: None,
             warnings,
         };
         Ok((model, report))
@@ -179,6 +194,9 @@ impl Chi2Model {
         let ln_p = steps.chi_squared().ln_p;
         Ok(Assessment {
             ln_p,
+            ln_p_within_range: ln_p,
+            pattern: None,
+            excursion: None,
             channel_ln_p: findings.iter().map(|finding| finding.ln_p).collect(),
             findings,
             steps,
@@ -192,7 +210,9 @@ impl Chi2Model {
 
     /// What must be added to a channel's noise variance to reach the floor.
     fn jitter(&self, noise: &Noise, channel: usize) -> f64 {
-        (NOISE_FLOOR * self.signal_variance - noise.step_variance(channel)).max(0.0)
+        let shortfall = NOISE_FLOOR * self.signal_variance - noise.step_variance(channel);
+        // Noise that was fitted down to the floor may miss it by rounding.
+        if shortfall > 1e-9 * noise.step_variance(channel) { shortfall } else { 0.0 }
     }
 
     fn floor_warning(&self, signals: &Signals) -> Option<Warning> {

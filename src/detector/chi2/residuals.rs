@@ -7,15 +7,17 @@ use super::spectrum::SHAPE;
 use crate::detector::error::Result;
 use crate::detector::noise::Noise;
 use crate::detector::numeric::basis::{Accuracy, Basis, Points};
-use crate::detector::numeric::linalg::{add_product, cholesky, product, solve_lower};
+use crate::detector::numeric::linalg::{add_product, cholesky, product, solve_lower_vector};
 use crate::detector::numeric::{Matrix, blocks};
 use crate::detector::run::{Run, Signals};
-use crate::detector::steps::Steps;
+use crate::detector::steps::{Steps, require_enough};
 use crate::detector::whiten::{Block, StepNoise, Whitener, channel_groups};
 use crate::warning::Warning;
 
 /// Up to this many rows, factoring Σ outright is quicker than finding a basis for the run.
 const DENSE_ROWS: usize = 192;
+/// The variance that a run's basis may leave out, as a share of the noise. The error in z is about as large.
+const RUN_ACCURACY: f64 = 1e-7;
 /// Bounds on a run's basis: for one channel, and for all that are whitened together.
 const MAX_BASIS: usize = 512;
 const MAX_JOINT_BASIS: usize = 2048;
@@ -64,7 +66,7 @@ impl Chi2Model {
             run.states[(channel, starts[step] + 1)] - run.states[(channel, starts[step])]
         });
         let steps = Steps::new(starts.iter().map(|&start| run.ticks[start]).collect(), 1, observed);
-        steps.require_enough(run, 0)?;
+        require_enough(run, steps.count(), 0, 1)?;
 
         let mut pass = Pass { model: self, noise, points, steps };
         let mut capped = false;
@@ -81,6 +83,11 @@ impl Chi2Model {
             warnings.push(Warning::new("basis_capped", message));
         }
         Ok((pass.steps, warnings))
+    }
+
+    /// The first `rows` of the readout at some points.
+    fn read(&self, coordinates: &Matrix, rows: usize) -> Matrix {
+        product(self.readout.view().subrows(0, rows), SHAPE.between(&self.centres, coordinates).view())
     }
 
     /// The points as a channel's posterior sees them.
@@ -101,24 +108,23 @@ impl Pass<'_> {
     fn predict(&mut self, range: Range<usize>) -> Prediction {
         let (model, channels) = (self.model, self.noise.channels());
         let coordinates = self.points.col_range(range.clone());
-        let kernel = SHAPE.between(&model.centres, &coordinates);
-        let means = product(model.weights.view(), kernel.view());
-        self.steps.predicted.data_mut()[range.start * channels..range.end * channels]
-            .copy_from_slice(means.data());
-
-        let mut slopes = Matrix::zeros(0, range.len());
-        if self.noise.has_observation_noise() {
+        let first_moment = channels + model.gains.rows();
+        let moments = if self.noise.has_observation_noise() { channels * channels } else { 0 };
+        let read = model.read(&coordinates, first_moment + moments);
+        let mut slopes = read.row_range(first_moment..first_moment + moments);
+        for (i, step) in range.enumerate() {
+            let means = &read.col(i)[..channels];
+            self.steps.predicted.col_mut(step).copy_from_slice(means);
             // ∂/∂x Σ w k(z, x) = Σ w k(z, x) (z − x) / ℓ²
-            slopes = product(model.moments.view(), kernel.view());
-            for step in 0..range.len() {
-                for (row, mean) in slopes.col_mut(step).chunks_exact_mut(channels).zip(means.col(step)) {
-                    for (slope, x) in row.iter_mut().zip(coordinates.col(step)) {
-                        *slope = (*slope - mean * x) / model.length_scale;
-                    }
+            for (channel, mean) in means.iter().enumerate().filter(|_| moments > 0) {
+                for (slope, x) in
+                    slopes.col_mut(i)[channel * channels..][..channels].iter_mut().zip(coordinates.col(i))
+                {
+                    *slope = (*slope - mean * x) / model.length_scale;
                 }
             }
         }
-        Prediction { functions: product(model.rotation.view(), kernel.view()), coordinates, slopes }
+        Prediction { functions: read.row_range(channels..first_moment), coordinates, slopes }
     }
 
     fn whiten_densely(&mut self, group: Range<usize>) -> Result<()> {
@@ -130,27 +136,31 @@ impl Pass<'_> {
         let mut posterior = Matrix::default();
         for (member, channel) in group.clone().enumerate() {
             if !model.repeats_previous(channel, &group) {
-                let explained = model.posterior(channel, &coordinates, &functions).explained;
-                posterior = prior.clone();
+                let mut explained = functions.clone();
+                explained.scale_rows(model.gains.col(channel));
+                posterior.clone_from(&prior);
                 add_product(&mut posterior, -1.0, explained.t(), explained.view());
                 posterior.scale(model.signal_variance);
             }
             for step in 0..count {
                 self.steps.gp_variance[(channel, step)] = posterior[(step, step)].max(0.0);
-                let column = covariance.col_mut(step * size + member)[step * size + member..].iter_mut();
-                column.step_by(size).zip(&posterior.col(step)[step..]).for_each(|(entry, g)| *entry = *g);
+                let column = covariance.col_mut(step * size + member);
+                for (later, value) in posterior.col(step).iter().enumerate().skip(step) {
+                    column[later * size + member] = *value;
+                }
             }
         }
 
         let mut step_noise = StepNoise::new(self.noise, group.clone());
         for step in 0..count {
+            let follows = self.steps.follows(step);
             step_noise.set(slopes.col(step));
             for (i, channel) in group.clone().enumerate() {
                 step_noise.own[(i, i)] += model.jitter(self.noise, channel);
                 self.steps.noise_variance[(channel, step)] = step_noise.own[(i, i)];
                 for j in 0..size {
                     covariance[(step * size + i, step * size + j)] += step_noise.own[(i, j)];
-                    if self.steps.follows(step) {
+                    if follows {
                         covariance[(step * size + i, (step - 1) * size + j)] += step_noise.link[(i, j)];
                     }
                 }
@@ -158,8 +168,8 @@ impl Pass<'_> {
         }
 
         let mut z = self.steps.residuals(group.clone(), 0..count);
-        solve_lower(&cholesky(covariance)?, z.view_mut().transpose_mut());
-        self.steps.set_z(group, 0, z.data().iter().copied());
+        solve_lower_vector(&cholesky(covariance)?, z.data_mut());
+        self.steps.set_z(group, 0, z.data());
         Ok(())
     }
 
@@ -168,7 +178,7 @@ impl Pass<'_> {
         let model = self.model;
         let mut bases: Vec<Basis> = Vec::new();
         for channel in group.clone().filter(|&channel| !model.repeats_previous(channel, &group)) {
-            bases.push(self.run_basis(channel, &group));
+            bases.push(self.run_basis(channel, &group).with_inverse());
         }
 
         let mut whitener = Whitener::new(self.noise, group.clone());
@@ -206,7 +216,7 @@ impl Pass<'_> {
             };
             let (z, noise_variance) =
                 whitener.push(&block, &self.steps.residuals(group.clone(), range.clone()))?;
-            self.steps.set_z(group.clone(), range.start, z.data().iter().copied());
+            self.steps.set_z(group.clone(), range.start, z.data());
             for (member, channel) in group.clone().enumerate() {
                 for (step, variance) in range.clone().zip(noise_variance.row(member)) {
                     self.steps.noise_variance[(channel, step)] = variance + model.jitter(self.noise, channel);
@@ -221,13 +231,13 @@ impl Pass<'_> {
         let model = self.model;
         let quietest = group.clone().map(|c| self.noise.step_variance(c)).fold(f64::INFINITY, f64::min);
         let accuracy = Accuracy {
-            tolerance: (1e-9 * quietest / model.signal_variance).clamp(1e-13, 1e-9),
+            tolerance: (RUN_ACCURACY * quietest / model.signal_variance).clamp(1e-13, 1e-8),
             max_size: MAX_BASIS.min(MAX_JOINT_BASIS / group.len()),
         };
         Basis::covering(SHAPE, accuracy, self.steps.count(), 256, |steps| {
             let coordinates = self.points.select_cols(steps);
-            let functions =
-                product(model.rotation.view(), SHAPE.between(&model.centres, &coordinates).view());
+            let rows = self.noise.channels()..self.noise.channels() + model.gains.rows();
+            let functions = model.read(&coordinates, rows.end).row_range(rows);
             model.posterior(channel, &coordinates, &functions)
         })
     }

@@ -18,8 +18,8 @@ use crate::detector::numeric::linalg::{
 use crate::detector::numeric::{Matrix, blocks, dot, squared_norm};
 
 pub const SHAPE: Shape = Shape::SquaredExponential;
-/// As fine as double precision allows, so that the low-rank form is exact for all purposes.
-const TOLERANCE: f64 = 1e-14;
+/// Just above rounding, so that the low-rank form is exact for all purposes.
+const TOLERANCE: f64 = 1e-13;
 /// Up to this many transitions are modelled exactly, whatever their rank.
 pub const MAX_RANK: usize = 2048;
 

@@ -106,7 +106,11 @@ proptest! {
 #[test]
 fn good_runs_are_rejected_at_about_alpha() {
     let (system, mut random) = (System::Pendulum, simulate::seeded(0));
-    let settings = Settings { noise: Some(system.training_noise()), ..Settings::default() };
+    let settings = Settings {
+        method: crate::detector::Method::Chi2,
+        noise: Some(system.training_noise()),
+        ..Settings::default()
+    };
     let mut rejected = 0;
     for _ in 0..40 {
         let runs = system.training_runs(&mut random);

@@ -2,6 +2,8 @@
 //!
 //! The loops are compiled once for each instruction set and picked at run time by pulp.
 
+use std::ops::Range;
+
 use pulp::{Arch, Simd, WithSimd};
 use serde::{Deserialize, Serialize};
 
@@ -42,6 +44,47 @@ pub fn squared_distances(left: &Matrix, right: &Matrix) -> Matrix {
     result
 }
 
+/// For each column of `right`, the squared distance to the nearest row of `left` outside `skipped`.
+pub fn least_squared_distance(left: &Matrix, skipped: Range<usize>, right: &Matrix) -> Vec<f64> {
+    assert_eq!(left.cols(), right.rows());
+    Arch::new().dispatch(Nearest { left, skipped, right })
+}
+
+struct Nearest<'a> {
+    left: &'a Matrix,
+    skipped: Range<usize>,
+    right: &'a Matrix,
+}
+
+impl WithSimd for Nearest<'_> {
+    type Output = Vec<f64>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Vec<f64> {
+        const WIDTH: usize = 32;
+        /// Beyond any real distance, and the answer when there are no rows.
+        const FAR: f64 = 1e12;
+        let mut nearest = Vec::with_capacity(self.right.cols());
+        for col in 0..self.right.cols() {
+            let (point, mut least) = (self.right.col(col), [FAR; WIDTH]);
+            for rows in [0..self.skipped.start, self.skipped.end..self.left.rows()] {
+                let whole = rows.len() / WIDTH;
+                for group in 0..whole {
+                    let sums = group_distances::<S, WIDTH>(self.left, rows.start + group * WIDTH, point);
+                    for lane in 0..WIDTH {
+                        least[lane] = if sums[lane] < least[lane] { sums[lane] } else { least[lane] };
+                    }
+                }
+                for row in rows.start + whole * WIDTH..rows.end {
+                    least[0] = least[0].min(group_distances::<S, 1>(self.left, row, point)[0]);
+                }
+            }
+            nearest.push(least.into_iter().fold(FAR, f64::min));
+        }
+        nearest
+    }
+}
+
 struct Distances<'a> {
     left: &'a Matrix,
     right: &'a Matrix,
@@ -64,22 +107,27 @@ impl WithSimd for Distances<'_> {
     }
 }
 
-/// Keeps `WIDTH` sums in registers. The last group overlaps the one before instead of being short.
+/// The last group overlaps the one before instead of being short.
 #[inline(always)]
 fn distances_to_point<S: Simd, const WIDTH: usize>(left: &Matrix, point: &[f64], out: &mut [f64]) {
-    let rows = out.len();
-    for group in 0..rows.div_ceil(WIDTH) {
-        let start = (group * WIDTH).min(rows - WIDTH);
-        let mut sums = [0.0; WIDTH];
-        for (feature, &coordinate) in point.iter().enumerate() {
-            let others = &left.data()[feature * rows + start..][..WIDTH];
-            for lane in 0..WIDTH {
-                let difference = others[lane] - coordinate;
-                sums[lane] = mul_add::<S>(difference, difference, sums[lane]);
-            }
-        }
-        out[start..start + WIDTH].copy_from_slice(&sums);
+    for group in 0..out.len().div_ceil(WIDTH) {
+        let start = (group * WIDTH).min(out.len() - WIDTH);
+        out[start..start + WIDTH].copy_from_slice(&group_distances::<S, WIDTH>(left, start, point));
     }
+}
+
+/// From `point` to `WIDTH` consecutive rows, with the sums kept in registers.
+#[inline(always)]
+fn group_distances<S: Simd, const WIDTH: usize>(left: &Matrix, start: usize, point: &[f64]) -> [f64; WIDTH] {
+    let mut sums = [0.0; WIDTH];
+    for (feature, &coordinate) in point.iter().enumerate() {
+        let others = &left.data()[feature * left.rows() + start..][..WIDTH];
+        for lane in 0..WIDTH {
+            let difference = others[lane] - coordinate;
+            sums[lane] = mul_add::<S>(difference, difference, sums[lane]);
+        }
+    }
+    sums
 }
 
 struct Profile<'a> {

@@ -81,3 +81,57 @@ pub fn eigen(matrix: &Matrix) -> Result<(Vec<f64>, Matrix), Singular> {
     let vectors = decomposition.U();
     Ok((values, Matrix::from_fn(size, size, |row, col| vectors[(row, col)])))
 }
+
+/// The lower triangle of LᵀL. With L the inverse of a Cholesky factor, that of the matrix's inverse.
+pub fn lower_gram(lower: &Matrix) -> Matrix {
+    let mut gram = Matrix::zeros(lower.rows(), lower.rows());
+    matmul::triangular::matmul(
+        gram.view_mut(),
+        BlockStructure::TriangularLower,
+        Accum::Replace,
+        lower.t(),
+        BlockStructure::TriangularUpper,
+        lower.view(),
+        BlockStructure::TriangularLower,
+        1.0,
+        Par::Seq,
+    );
+    gram
+}
+
+/// Least squares of `targets` on the rows of `columns`, with `ridge` a column added to the diagonal.
+pub fn ridge_weights(columns: &Matrix, targets: &[f64], ridge: f64) -> Result<Vec<f64>, Singular> {
+    let mut gram = product(columns.view(), columns.t());
+    gram.add_to_diagonal(ridge * targets.len() as f64);
+    let factor = cholesky(gram)?;
+    let mut weights = product(columns.view(), MatRef::from_column_major_slice(targets, targets.len(), 1));
+    solve_lower(&factor, weights.view_mut());
+    solve_lower_transposed(&factor, weights.view_mut());
+    Ok(weights.data().to_vec())
+}
+
+/// `target ← (target − Σ factor · column) / pivot`, one step of a forward substitution.
+pub fn eliminate<'a>(target: &mut [f64], terms: impl Iterator<Item = (f64, &'a [f64])>, pivot: f64) {
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for (factor, column) in terms {
+                target.iter_mut().zip(column).for_each(|(value, other)| *value -= factor * other);
+            }
+            let scale = pivot.recip();
+            target.iter_mut().for_each(|value| *value *= scale);
+        },
+    );
+}
+
+/// `values ← L⁻¹ values` for one short vector, where faer's blocking costs more than it saves.
+pub fn solve_lower_vector(lower: &Matrix, values: &mut [f64]) {
+    for col in 0..values.len() {
+        let solved = values[col] / lower[(col, col)];
+        values[col..]
+            .iter_mut()
+            .zip(&lower.col(col)[col..])
+            .for_each(|(value, entry)| *value -= solved * entry);
+        values[col] = solved;
+    }
+}

@@ -82,6 +82,24 @@ impl Matrix {
         Self::from_columns(self.rows, range.len(), data)
     }
 
+    pub fn row_range(&self, range: Range<usize>) -> Self {
+        let mut data = Vec::with_capacity(range.len() * self.cols);
+        (0..self.cols).for_each(|col| data.extend_from_slice(&self.col(col)[range.clone()]));
+        Self::from_columns(range.len(), self.cols, data)
+    }
+
+    /// Copies the lower triangle onto the upper.
+    pub fn mirror_lower(&mut self) {
+        let size = self.rows;
+        for col in 1..size {
+            let (left, column) = self.data.split_at_mut(col * size);
+            column[..col]
+                .iter_mut()
+                .zip(left[col..].iter().step_by(size))
+                .for_each(|(upper, lower)| *upper = *lower);
+        }
+    }
+
     pub fn select_cols(&self, cols: &[usize]) -> Self {
         let mut selected = Self::with_capacity(self.rows, cols.len());
         for &col in cols {

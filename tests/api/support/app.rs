@@ -27,6 +27,12 @@ pub fn plumbline() -> Command {
     command
 }
 
+fn on_database(database: &Database) -> Command {
+    let mut command = plumbline();
+    command.env("DATABASE_URL", database.url()).env("PLUMBLINE_DATA_DIR", database.folder.path());
+    command
+}
+
 /// Polls until `probe` gives a value. The limit only keeps a broken test from hanging.
 #[track_caller]
 pub fn eventually<T>(mut probe: impl FnMut() -> Option<T>) -> T {
@@ -50,14 +56,19 @@ impl TestApp {
     }
 
     fn launch(arguments: Vec<String>, database: Arc<Database>) -> Self {
-        let mut command = plumbline();
+        let mut command = on_database(&database);
         command.args(&arguments).args(["--listen", "127.0.0.1:0"]).stdout(Stdio::piped());
-        command.env("DATABASE_URL", database.url()).env("PLUMBLINE_DATA_DIR", database.folder.path());
+
         let mut process = command.spawn().unwrap();
         let output = BufReader::new(process.stdout.take().unwrap());
         let mut app = Self { process, output, arguments, base: String::new(), database };
         app.base = app.output_until("listening on").split_whitespace().last().unwrap().to_owned();
         app
+    }
+
+    /// Another command on the same database.
+    pub fn command(&self) -> Command {
+        on_database(&self.database)
     }
 
     /// Kills the process, if it still runs, and starts another on the same database.

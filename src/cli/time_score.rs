@@ -1,0 +1,46 @@
+//! Times the detector alone, on one thread.
+
+use std::hint::black_box;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anyhow::Context;
+
+use crate::ingest::{Body, Object};
+use crate::scoring::{Catalog, ScoreOptions};
+use crate::server::Location;
+
+const DURATION: Duration = Duration::from_secs(1);
+const FEWEST_REPEATS: usize = 5;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The model's name
+    model: String,
+    /// A score request as JSON
+    file: PathBuf,
+    #[command(flatten)]
+    location: Location,
+}
+
+/// Prints the median.
+pub async fn run(options: Options) -> anyhow::Result<()> {
+    let bytes = tokio::fs::read(&options.file)
+        .await
+        .with_context(|| format!("cannot read {}", options.file.display()))?;
+    let mut body = Body::read_json(&bytes)?;
+    let run = body.take_run()?;
+    let request: ScoreOptions = body.finish(Object::RUN_FIELDS)?;
+    let catalog = Catalog::new(options.location.open().await?, 0);
+    let model = catalog.get(&options.model, request.version.unwrap_or(0).into()).await?;
+
+    let (began, mut times) = (Instant::now(), Vec::new());
+    while began.elapsed() < DURATION || times.len() < FEWEST_REPEATS {
+        let started = Instant::now();
+        black_box(model.assess(black_box(&run), &request)?);
+        times.push(started.elapsed());
+    }
+    times.sort_unstable();
+    println!("{}", times[times.len() / 2].as_secs_f64());
+    Ok(())
+}

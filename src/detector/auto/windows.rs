@@ -1,0 +1,73 @@
+//! Calibration needs several runs, so a long log is cut into windows.
+
+use crate::detector::error::{Error, Result};
+use crate::detector::run::Run;
+use crate::detector::settings::Settings;
+
+const FEWEST_RUNS: usize = 3;
+const FEWEST_STEPS: usize = 24;
+const FEWEST_STEPS_OF_LOG: usize = 96;
+/// A log is cut into about this many windows, within the limits on their length.
+const WINDOWS: usize = 30;
+const WINDOW_STEPS: (usize, usize) = (24, 2000);
+
+/// The samples a window, or `None` to keep the runs whole. Refuses too little data.
+pub fn length(run_samples: &[usize], settings: &Settings) -> Result<Option<usize>> {
+    let steps: usize = run_samples.iter().map(|samples| samples.saturating_sub(1)).sum();
+    let is_log = run_samples.len() < FEWEST_RUNS;
+    if steps < if is_log && settings.window.is_none() { FEWEST_STEPS_OF_LOG } else { FEWEST_STEPS } {
+        return Err(Error::TooLittleData(format!(
+            "the dataset has {} runs with {steps} steps from one sample to the next. `auto` needs at least \
+             {FEWEST_RUNS} runs with {FEWEST_STEPS} steps in all, or one log of {} samples; 20 runs or more are better",
+            run_samples.len(),
+            FEWEST_STEPS_OF_LOG + 1
+        )));
+    }
+    let (lags, stride) = (settings.lags.unwrap_or(0), settings.stride.unwrap_or(1));
+    let chosen = (steps / WINDOWS).clamp(WINDOW_STEPS.0, WINDOW_STEPS.1).max(4 * (lags + 1) * stride) + 1;
+    let window = settings.window.or(is_log.then_some(chosen));
+
+    let pieces = run_samples.iter().flat_map(|&samples| spans(samples, window.unwrap_or(usize::MAX)));
+    require(pieces.map(|span| ((span.len() - 1) / stride).saturating_sub(lags)))?;
+    Ok(window)
+}
+
+/// Refuses unless enough runs have steps left after windows, lags, stride and gaps.
+pub fn require(run_steps: impl Iterator<Item = usize>) -> Result<()> {
+    let (runs, steps) =
+        run_steps.fold((0, 0), |(runs, total), steps| (runs + usize::from(steps > 0), total + steps));
+    if runs >= FEWEST_RUNS && steps >= FEWEST_STEPS / 2 {
+        return Ok(());
+    }
+    Err(Error::TooLittleData(format!(
+        "only {runs} runs or windows with {steps} steps in all are usable, and `auto` needs at least {FEWEST_RUNS} \
+         with {}; add data without gaps, or lower `window`, `lags` or `stride`",
+        FEWEST_STEPS / 2
+    )))
+}
+
+/// A window's id is its run's, with the places on the grid that it spans.
+pub fn cut(runs: &[Run], window: usize) -> Vec<Run> {
+    let pieces = runs.iter().flat_map(|run| spans(run.samples(), window).map(move |span| (run, span)));
+    let piece = |(run, span): (&Run, std::ops::Range<usize>)| {
+        let ticks = &run.ticks[span.clone()];
+        Run {
+            id: if span.len() == run.samples() {
+                run.id.clone()
+            } else {
+                format!("{}[{}..{}]", run.id, ticks[0], ticks[ticks.len() - 1])
+            },
+            states: run.states.col_range(span.clone()),
+            inputs: run.inputs.col_range(span),
+            ticks: ticks.iter().map(|tick| tick - ticks[0]).collect(),
+        }
+    };
+    pieces.map(piece).collect()
+}
+
+/// Equal spans of at least `window` samples. Neighbours share a sample, so that no step is lost.
+fn spans(samples: usize, window: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let steps = samples.saturating_sub(1);
+    let count = (steps / (window - 1)).max(1);
+    (0..count).map(move |span| span * steps / count..(span + 1) * steps / count + 1)
+}

@@ -1,0 +1,47 @@
+//! Detection and false alarms on one real machine, for its given split and for reshuffled ones.
+
+use std::time::{Duration, Instant};
+
+use rand::seq::SliceRandom;
+use rayon::prelude::*;
+
+use super::Outcomes;
+use crate::detector::{Control, Error, Model, Report, Run, Settings, Signals};
+use crate::simulate;
+
+#[derive(Clone)]
+pub struct Machine {
+    pub signals: Signals,
+    pub training: Vec<Run>,
+    pub good: Vec<Run>,
+    pub bad: Vec<Run>,
+}
+
+pub struct Trial {
+    pub outcomes: Outcomes,
+    pub report: Report,
+    pub training_time: Duration,
+}
+
+impl Machine {
+    /// The training and good runs dealt out again, in the same numbers.
+    pub fn reshuffled(&self, seed: u64) -> Self {
+        let mut training = [&self.training[..], &self.good].concat();
+        training.shuffle(&mut simulate::seeded(seed));
+        let good = training.split_off(self.training.len());
+        Self { training, good, signals: self.signals.clone(), bad: self.bad.clone() }
+    }
+
+    /// Trains with no settings. A run that cannot be scored does not pass, so it counts as rejected.
+    pub fn trial(&self) -> Result<Trial, Error> {
+        let started = Instant::now();
+        let (model, report) =
+            Model::train(&self.training, &self.signals, &Settings::default(), &Control::default())?;
+        let training_time = started.elapsed();
+        let ln_p =
+            |run: &Run| model.assess(run, None).map_or(f64::NEG_INFINITY, |assessment| assessment.ln_p);
+        let outcomes =
+            Outcomes::new(self.good.par_iter().map(ln_p).collect(), self.bad.par_iter().map(ln_p).collect());
+        Ok(Trial { outcomes, report, training_time })
+    }
+}
