@@ -2,7 +2,6 @@ FROM rust:1.95-bookworm AS build
 WORKDIR /src
 COPY Cargo.toml Cargo.lock build.rs ./
 COPY migrations migrations
-COPY benches benches
 COPY src src
 RUN cargo build --release --locked
 
