@@ -133,7 +133,10 @@ impl Null {
     /// How far a value lies above the good runs, in standard deviations no smaller than theory's.
     fn standardised(&self, value: Value) -> f64 {
         let least = match self.kind {
-            Kind::Energy | Kind::Profile | Kind::Dynamics => value.spread / (1.0 + self.shift),
+            // Where good runs exceed theory's mean of 1, their spread is as much larger.
+            Kind::Energy | Kind::Profile | Kind::Dynamics => {
+                value.spread * (1.0 - self.shift / self.centre.exp().max(1.0 + self.shift))
+            }
             Kind::Burst | Kind::ProfileBurst => value.spread / self.centre.exp(),
             Kind::Range | Kind::Peak | Kind::Spike => 0.1,
             Kind::Stuck | Kind::Quiet => 0.5,

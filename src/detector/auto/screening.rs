@@ -15,7 +15,7 @@ use crate::detector::run::Run;
 /// that part into false alarms.
 const MOST_EXCLUDED: usize = 2;
 /// A run is left out if its p-value is below this over the number of runs.
-const EXCLUSION_LEVEL: f64 = 0.05;
+const EXCLUSION_LEVEL: f64 = 0.01;
 
 pub struct Fit {
     pub model: AutoModel,
