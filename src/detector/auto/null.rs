@@ -3,17 +3,21 @@
 use serde::{Deserialize, Serialize};
 
 use super::statistics::{Kind, Value};
+use crate::detector::assessment::Test;
 use crate::detector::numeric::{mean, tail};
 
 /// Degrees of freedom that the theoretical floor under the spread is taken to be worth.
 const PRIOR_DOF: f64 = 2.0;
 /// The exponential tail is fitted to this share of the runs.
 const TAIL_SHARE: f64 = 0.1;
-/// Its prior: further runs, each with about the excess that a normal tail has there. There are
-/// this many for up to `FEW_RUNS` real ones, and fewer as the real ones can speak for themselves.
+/// Its prior: further runs, each with a typical excess. There are this many for up to `FEW_RUNS`
+/// real ones, and fewer as the real ones can speak for themselves.
 const PRIOR_TAIL_RUNS: f64 = 10.0;
 const FEW_RUNS: f64 = 20.0;
-const PRIOR_EXCESS: f64 = 0.45;
+/// In standard deviations. A normal tail has the first. Statistics of a model's errors have more,
+/// since the model is worse in some runs than in others.
+const NORMAL_EXCESS: f64 = 0.45;
+const MODEL_EXCESS: f64 = 0.55;
 /// The degrees of freedom for a signal that is known to make rare, large excursions.
 const ERRATIC_DOF: f64 = 3.0;
 
@@ -87,9 +91,10 @@ impl Null {
         };
         let student = tail::student(standardised, dof);
         let prior_runs = PRIOR_TAIL_RUNS * (FEW_RUNS / self.count).min(1.0).sqrt();
+        let prior_excess = if self.kind.test() == Test::Profile { NORMAL_EXCESS } else { MODEL_EXCESS };
         // The predictive tail when the exponential's rate is unknown: a Lomax distribution.
         let excess =
-            (standardised - self.tail_start).max(0.0) / (self.tail_excess + prior_runs * PRIOR_EXCESS);
+            (standardised - self.tail_start).max(0.0) / (self.tail_excess + prior_runs * prior_excess);
         let beyond = (self.tail_runs() + 1.0) / (self.count + 1.0);
         self.guarded(value, student.max(beyond.ln() - (self.tail_runs() + prior_runs) * excess.ln_1p()))
     }
