@@ -37,10 +37,12 @@ pub fn defect(cause: impl Display) -> Outcome {
     Outcome::Failed { code: "internal", message }
 }
 
-/// Lowers this thread's priority. Only Linux has one a thread; elsewhere it would be the process's.
+/// Lets any other thread take this one's core at once. A low priority would not: the thread would
+/// still finish its time slice. Only Linux has such a class.
 fn give_way() {
     #[cfg(target_os = "linux")]
-    if let Err(error) = rustix::process::setpriority_process(Some(rustix::thread::gettid()), 19) {
-        tracing::debug!(%error, "training runs at normal priority");
+    // SAFETY: all zeros is a valid `sched_param`, and the call only reads it.
+    if unsafe { libc::sched_setscheduler(0, libc::SCHED_IDLE, &std::mem::zeroed()) } != 0 {
+        tracing::debug!(error = %std::io::Error::last_os_error(), "training runs at normal priority");
     }
 }

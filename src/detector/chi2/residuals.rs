@@ -22,6 +22,9 @@ const RUN_ACCURACY: f64 = 1e-7;
 const MAX_BASIS: usize = 512;
 const MAX_JOINT_BASIS: usize = 2048;
 
+/// Blocks that one thread prepares while another filters those before.
+const BLOCKS_AHEAD: usize = 8;
+
 /// A run being whitened.
 struct Pass<'a> {
     model: &'a Chi2Model,
@@ -34,9 +37,21 @@ struct Pass<'a> {
 /// What the model says at some steps.
 struct Prediction {
     coordinates: Matrix,
+    /// channels × steps
+    means: Matrix,
     /// ψ(x): rank × steps
     functions: Matrix,
     slopes: Matrix,
+}
+
+/// A block of steps, ready for the filter.
+struct Prepared {
+    range: Range<usize>,
+    prediction: Prediction,
+    loadings: Vec<Matrix>,
+    /// members × steps
+    gp_variance: Matrix,
+    extra_variance: Matrix,
 }
 
 impl Chi2Model {
@@ -90,6 +105,24 @@ impl Chi2Model {
         product(self.readout.view().subrows(0, rows), SHAPE.between(&self.centres, coordinates).view())
     }
 
+    fn predict(&self, coordinates: Matrix, noise: &Noise) -> Prediction {
+        let channels = noise.channels();
+        let first_moment = channels + self.gains.rows();
+        let moments = if noise.has_observation_noise() { channels * channels } else { 0 };
+        let read = self.read(&coordinates, first_moment + moments);
+        let (means, mut slopes) =
+            (read.row_range(0..channels), read.row_range(first_moment..first_moment + moments));
+        for step in 0..slopes.cols() {
+            // ∂/∂x Σ w k(z, x) = Σ w k(z, x) (z − x) / ℓ²
+            for (slopes, mean) in slopes.col_mut(step).chunks_mut(channels).zip(means.col(step)) {
+                for (slope, x) in slopes.iter_mut().zip(coordinates.col(step)) {
+                    *slope = (*slope - mean * x) / self.length_scale;
+                }
+            }
+        }
+        Prediction { functions: read.row_range(channels..first_moment), coordinates, means, slopes }
+    }
+
     /// The points as a channel's posterior sees them.
     fn posterior(&self, channel: usize, coordinates: &Matrix, functions: &Matrix) -> Points {
         let mut explained = functions.clone();
@@ -104,32 +137,11 @@ impl Chi2Model {
 }
 
 impl Pass<'_> {
-    /// Also writes the predicted changes into `steps`.
-    fn predict(&mut self, range: Range<usize>) -> Prediction {
-        let (model, channels) = (self.model, self.noise.channels());
-        let coordinates = self.points.col_range(range.clone());
-        let first_moment = channels + model.gains.rows();
-        let moments = if self.noise.has_observation_noise() { channels * channels } else { 0 };
-        let read = model.read(&coordinates, first_moment + moments);
-        let mut slopes = read.row_range(first_moment..first_moment + moments);
-        for (i, step) in range.enumerate() {
-            let means = &read.col(i)[..channels];
-            self.steps.predicted.col_mut(step).copy_from_slice(means);
-            // ∂/∂x Σ w k(z, x) = Σ w k(z, x) (z − x) / ℓ²
-            for (channel, mean) in means.iter().enumerate().filter(|_| moments > 0) {
-                for (slope, x) in
-                    slopes.col_mut(i)[channel * channels..][..channels].iter_mut().zip(coordinates.col(i))
-                {
-                    *slope = (*slope - mean * x) / model.length_scale;
-                }
-            }
-        }
-        Prediction { functions: read.row_range(channels..first_moment), coordinates, slopes }
-    }
-
     fn whiten_densely(&mut self, group: Range<usize>) -> Result<()> {
         let (model, count, size) = (self.model, self.steps.count(), group.len());
-        let Prediction { coordinates, functions, slopes } = self.predict(0..count);
+        let Prediction { coordinates, functions, means, slopes } =
+            model.predict(self.points.clone(), self.noise);
+        self.steps.predicted = means;
         let prior = SHAPE.between(&coordinates.transposed(), &coordinates);
         let mut covariance = Matrix::zeros(count * size, count * size);
 
@@ -181,47 +193,30 @@ impl Pass<'_> {
             bases.push(self.run_basis(channel, &group).with_inverse());
         }
 
-        let mut whitener = Whitener::new(self.noise, group.clone());
-        for range in blocks(self.steps.count(), Whitener::block_steps(group.len())) {
-            let Prediction { coordinates, functions, slopes } = self.predict(range.clone());
-            let mut extra_variance = Matrix::zeros(group.len(), range.len());
-            let (mut loadings, mut unused_bases) = (Vec::new(), bases.iter());
-            let (mut values, mut variances) = (Matrix::default(), Vec::new());
-            for (member, channel) in group.clone().enumerate() {
-                if !model.repeats_previous(channel, &group)
-                    && let Some(basis) = unused_bases.next()
-                {
-                    let points = model.posterior(channel, &coordinates, &functions);
-                    values = basis.values(&points);
-                    variances = (0..range.len())
-                        .map(|i| (points.variance(i), points.remainder(&values, i)))
-                        .collect();
-                    values.scale(model.signal_variance.sqrt());
-                }
-                for (i, (variance, remainder)) in variances.iter().enumerate() {
-                    self.steps.gp_variance[(channel, range.start + i)] = model.signal_variance * variance;
-                    extra_variance[(member, i)] =
-                        model.signal_variance * remainder + model.jitter(self.noise, channel);
-                }
-                loadings.push(values.clone());
-            }
-
-            let follows: Vec<bool> = range.clone().map(|step| self.steps.follows(step)).collect();
-            let block = Block {
-                loadings: &loadings,
-                extra_variance: &extra_variance,
-                slopes: &slopes,
-                follows: &follows,
-                is_last: range.end == self.steps.count(),
+        let (points, noise) = (&self.points, self.noise);
+        let prepare = |ranges: &[Range<usize>]| -> Vec<Prepared> {
+            ranges
+                .iter()
+                .map(|range| Prepared::new(model, noise, points, &group, &bases, range.clone()))
+                .collect()
+        };
+        let ranges: Vec<_> = blocks(self.steps.count(), Whitener::block_steps(group.len())).collect();
+        let mut turns = ranges.chunks(BLOCKS_AHEAD);
+        let mut whitener = Whitener::new(noise, group.clone());
+        let mut ready = prepare(turns.next().unwrap_or_default());
+        while !ready.is_empty() {
+            let next = turns.next().unwrap_or_default();
+            let steps = &mut self.steps;
+            let mut filter = || {
+                ready.iter().try_for_each(|block| block.filter(model, noise, &group, &mut whitener, steps))
             };
-            let (z, noise_variance) =
-                whitener.push(&block, &self.steps.residuals(group.clone(), range.clone()))?;
-            self.steps.set_z(group.clone(), range.start, z.data());
-            for (member, channel) in group.clone().enumerate() {
-                for (step, variance) in range.clone().zip(noise_variance.row(member)) {
-                    self.steps.noise_variance[(channel, step)] = variance + model.jitter(self.noise, channel);
-                }
-            }
+            // Outside a pool, joining would wait for rayon's global one.
+            let (filtered, prepared) = match rayon::current_thread_index() {
+                Some(_) => rayon::join(filter, || prepare(next)),
+                None => (filter(), prepare(next)),
+            };
+            filtered?;
+            ready = prepared;
         }
         Ok(bases.iter().any(|basis| basis.capped))
     }
@@ -269,5 +264,72 @@ impl Pass<'_> {
             name.map_or(String::new(), |name| format!(" in `{name}`")),
         );
         Some(Warning::new("outside_training_region", message))
+    }
+}
+
+impl Prepared {
+    fn new(
+        model: &Chi2Model,
+        noise: &Noise,
+        points: &Matrix,
+        group: &Range<usize>,
+        bases: &[Basis],
+        range: Range<usize>,
+    ) -> Self {
+        let prediction = model.predict(points.col_range(range.clone()), noise);
+        let mut gp_variance = Matrix::zeros(group.len(), range.len());
+        let mut extra_variance = gp_variance.clone();
+        let (mut loadings, mut unused_bases) = (Vec::new(), bases.iter());
+        let (mut values, mut variances) = (Matrix::default(), Vec::new());
+        for (member, channel) in group.clone().enumerate() {
+            if !model.repeats_previous(channel, group)
+                && let Some(basis) = unused_bases.next()
+            {
+                let points = model.posterior(channel, &prediction.coordinates, &prediction.functions);
+                values = basis.values(&points);
+                variances =
+                    (0..range.len()).map(|i| (points.variance(i), points.remainder(&values, i))).collect();
+                values.scale(model.signal_variance.sqrt());
+            }
+            for (i, (variance, remainder)) in variances.iter().enumerate() {
+                gp_variance[(member, i)] = model.signal_variance * variance;
+                extra_variance[(member, i)] =
+                    model.signal_variance * remainder + model.jitter(noise, channel);
+            }
+            loadings.push(values.clone());
+        }
+        Self { range, prediction, loadings, gp_variance, extra_variance }
+    }
+
+    fn filter(
+        &self,
+        model: &Chi2Model,
+        noise: &Noise,
+        group: &Range<usize>,
+        whitener: &mut Whitener,
+        steps: &mut Steps,
+    ) -> Result<()> {
+        let range = self.range.clone();
+        for (i, step) in range.clone().enumerate() {
+            steps.predicted.col_mut(step).copy_from_slice(self.prediction.means.col(i));
+        }
+        let follows: Vec<bool> = range.clone().map(|step| steps.follows(step)).collect();
+        let block = Block {
+            loadings: &self.loadings,
+            extra_variance: &self.extra_variance,
+            slopes: &self.prediction.slopes,
+            follows: &follows,
+            is_last: range.end == steps.count(),
+        };
+        let (z, noise_variance) = whitener.push(&block, &steps.residuals(group.clone(), range.clone()))?;
+        steps.set_z(group.clone(), range.start, z.data());
+        for (member, channel) in group.clone().enumerate() {
+            for (i, step) in range.clone().enumerate() {
+                steps.gp_variance[(channel, step)] = self.gp_variance[(member, i)];
+                steps.noise_variance[(channel, step)] =
+                    noise_variance[(member, i)] + model.jitter(noise, channel);
+            }
+        }
+        Ok(())
     }
 }
