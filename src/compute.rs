@@ -55,7 +55,16 @@ impl Ticket<'_> {
         &mut self,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, Error> {
-        self.run(self.body_bytes.saturating_mul(OPERATIONS_A_BYTE), work).await
+        self.read_bytes(self.body_bytes, work).await
+    }
+
+    /// Runs work whose cost is that of reading this much text.
+    pub async fn read_bytes<T: Send + 'static>(
+        &mut self,
+        bytes: usize,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Error> {
+        self.run(bytes.saturating_mul(OPERATIONS_A_BYTE), work).await
     }
 
     /// Runs work of about `operations`. Only a request's first turn on the threads can be refused.

@@ -14,6 +14,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::api::{self, App};
 use crate::compute::Compute;
+use crate::ingest::Limits;
 use crate::scoring::{Catalog, Recorder};
 use crate::store::Store;
 use crate::training;
@@ -44,9 +45,18 @@ pub struct Config {
     pub listen: String,
     #[command(flatten)]
     pub location: Location,
-    /// The largest request body, in megabytes
+    /// The largest request body, in megabytes, also after decompression
     #[arg(long, env = "PLUMBLINE_MAX_BODY_MB", default_value = "128")]
     pub max_body_mb: NonZero<u16>,
+    /// The most channels and inputs that a dataset may have
+    #[arg(long, env = "PLUMBLINE_MAX_SIGNALS", default_value = "256")]
+    pub max_signals: NonZero<u16>,
+    /// The most samples that a run may have
+    #[arg(long, env = "PLUMBLINE_MAX_SAMPLES", default_value = "10000000")]
+    pub max_samples: NonZero<usize>,
+    /// How long a client may stall or stay idle before its connection is closed
+    #[arg(long, env = "PLUMBLINE_CLIENT_TIMEOUT_SECONDS", default_value = "30")]
+    pub client_timeout_seconds: NonZero<u16>,
     /// Memory for loaded models, in megabytes
     #[arg(long, env = "PLUMBLINE_MODEL_CACHE_MB", default_value = "512")]
     pub model_cache_mb: u32,
@@ -73,7 +83,12 @@ impl Server {
             recorder: Recorder::start(store.clone()),
             training: Arc::default(),
             shutdown: CancellationToken::new(),
-            max_body_bytes: usize::from(config.max_body_mb.get()) << 20,
+            limits: Limits {
+                body_bytes: usize::from(config.max_body_mb.get()) << 20,
+                signals: config.max_signals.get().into(),
+                samples: config.max_samples.get(),
+            },
+            client_timeout: Duration::from_secs(config.client_timeout_seconds.get().into()),
             store,
         };
         let (stop_signal, shutdown) = (stop_signal()?, app.shutdown.clone());

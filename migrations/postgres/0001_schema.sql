@@ -4,6 +4,7 @@ CREATE TABLE datasets (
     name       text COLLATE "C" UNIQUE,
     layout     jsonb NOT NULL,
     warnings   jsonb NOT NULL,
+    upload     jsonb NOT NULL,
     runs       bigint NOT NULL,
     samples    bigint NOT NULL,
     created_at timestamptz NOT NULL
@@ -14,6 +15,7 @@ CREATE TABLE trajectories (
     position   bigint NOT NULL,
     id         text NOT NULL,
     samples    bigint NOT NULL,
+    digest     bytea NOT NULL,
     data       bytea NOT NULL,
     PRIMARY KEY (dataset_id, position),
     UNIQUE (dataset_id, id)

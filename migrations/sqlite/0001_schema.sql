@@ -4,6 +4,7 @@ CREATE TABLE datasets (
     name       text UNIQUE,
     layout     text NOT NULL,
     warnings   text NOT NULL,
+    upload     text NOT NULL,
     runs       integer NOT NULL,
     samples    integer NOT NULL,
     created_at text NOT NULL
@@ -14,6 +15,7 @@ CREATE TABLE trajectories (
     position   integer NOT NULL,
     id         text NOT NULL,
     samples    integer NOT NULL,
+    digest     blob NOT NULL,
     data       blob NOT NULL,
     PRIMARY KEY (dataset_id, position),
     UNIQUE (dataset_id, id)

@@ -6,15 +6,14 @@ use rayon::prelude::*;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::extract::{Path, Payload, Query};
-use super::openapi::{BatchAnswer, BatchRequest, TABLE_EXAMPLE};
+use super::body::Samples;
+use super::extract::Path;
+use super::openapi::{BatchAnswer, BatchRequest, Files, TABLE_EXAMPLE};
 use super::problem::{Problem, Result};
-use super::score::{first_answer, table_runs};
+use super::score::first_answer;
 use super::{AppState, json_bytes};
-use crate::ingest::{self, Body, Object, RawRun};
+use crate::ingest::{Entry, ReadOptions};
 use crate::scoring::{RunTags, ScoreOptions};
-
-const MAX_RUNS: usize = 100_000;
 
 /// Keeps the place of a run that could not be scored.
 #[derive(Serialize, ToSchema)]
@@ -36,39 +35,32 @@ struct Cause {
     detail: String,
 }
 
-struct Item {
-    id: String,
-    run: std::result::Result<RawRun, ingest::Error>,
-    tags: RunTags,
-}
-
 /// Score several runs
 ///
 /// The results keep the runs' order. A shared `request_id` gets each run's place added, as in `lot-7:0`.
-#[utoipa::path(post, path = "/v1/models/{name}/score-batch", tag = "Scores", params(("name" = String, Path), ScoreOptions),
-    request_body(content((BatchRequest = "application/json"), (String = "text/csv", example = json!(TABLE_EXAMPLE)))),
+#[utoipa::path(post, path = "/v1/models/{name}/score-batch", tag = "Scores", params(("name" = String, Path), ScoreOptions, ReadOptions),
+    request_body(content((BatchRequest = "application/json"), (String = "text/csv", example = json!(TABLE_EXAMPLE)), (Files = "multipart/form-data"))),
     responses((status = 200, description = "A verdict or an error for each run", body = BatchAnswer)))]
 pub async fn score_batch(
     State(app): AppState,
     Path(name): Path<String>,
-    Query(query): Query<ScoreOptions>,
-    Payload(body): Payload,
+    samples: Samples,
 ) -> Result<Response> {
-    let mut ticket = app.compute.ticket(body.len());
-    let json = body.clone();
-    let (items, options) = ticket.read(move || read_json(&json, query)).await??;
+    let (mut ticket, query, mut request) = samples.read::<ScoreOptions, ScoreOptions, RunTags>(&app).await?;
+    let options = request.fields.take().unwrap_or_default().merged(query)?;
     options.check()?;
     let model = app.catalog.get(&name, options.version.unwrap_or(0).into()).await?;
 
     let work = move || {
         options.noise.iter().try_for_each(|noise| model.model.check_noise(noise))?;
-        let untagged = |(id, run)| Item { id, run, tags: RunTags::default() };
-        let items = match items {
-            Some(items) => items,
-            None => table_runs(&body, &options, &model)?.into_iter().map(untagged).collect(),
-        };
-        check_count(items.len())?;
-        let results = items.into_par_iter().enumerate().map(|(place, Item { id, run, tags })| {
+        let entries = request.runs(model.layout.wanted(), options.dt)?.entries;
+        if entries.is_empty() {
+            return Err(Problem::unprocessable(
+                "missing_field",
+                "`trajectories` is missing or empty; send at least one run",
+            ));
+        }
+        let results = entries.into_par_iter().enumerate().map(|(place, Entry { id, run, tags })| {
             let options = options.for_run(place, tags);
             (id, options.serial.clone().unwrap_or_default(), run.and_then(|run| model.score(run, options)))
         });
@@ -102,35 +94,4 @@ pub async fn score_batch(
     }
     let joined = move || [br#"{"results":["#, &answers.join(&b',')[..], b"]}"].concat();
     Ok(json_bytes(ticket.run(usize::MAX, joined).await?))
-}
-
-/// The items are `None` for a table, which cannot be read before the model names its columns.
-fn read_json(body: &[u8], query: ScoreOptions) -> Result<(Option<Vec<Item>>, ScoreOptions)> {
-    let Body::Json(mut object) = Body::read(body)? else { return Ok((None, query)) };
-    let objects = object.take_objects("trajectories")?;
-    let options = object.finish::<ScoreOptions>(&["trajectories"])?.merged(query)?;
-    check_count(objects.len())?;
-    let item = |object: std::result::Result<Object, ingest::Error>| {
-        let parts = object.map(|mut object| (object.take_run(), object.finish(Object::RUN_FIELDS)));
-        let (run, tags) = match parts {
-            Ok((run, Ok(tags))) => (run, tags),
-            Ok((Err(error), _) | (_, Err(error))) | Err(error) => (Err(error), RunTags::default()),
-        };
-        Item { id: run.as_ref().map_or(String::new(), |run| run.id.clone()), run, tags }
-    };
-    Ok((Some(objects.into_iter().map(item).collect()), options))
-}
-
-fn check_count(runs: usize) -> Result<()> {
-    match runs {
-        0 => Err(Problem::unprocessable(
-            "missing_field",
-            "`trajectories` is missing or empty; send at least one run",
-        )),
-        1..=MAX_RUNS => Ok(()),
-        _ => Err(Problem::unprocessable(
-            "too_many_runs",
-            format!("the batch has {runs} runs; send at most {MAX_RUNS} at a time"),
-        )),
-    }
 }

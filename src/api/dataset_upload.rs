@@ -5,20 +5,23 @@ use std::collections::HashSet;
 use axum::Json;
 use axum::extract::State;
 use axum::http::{StatusCode, header};
-use axum::response::IntoResponse;
+use axum::response::{IntoResponse, Response};
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
-use super::AppState;
+use super::body::Samples;
 use super::datasets::{self, DatasetView};
-use super::extract::{Path, Payload, Query, check_name};
-use super::openapi::{AppendRequest, DatasetRequest, TABLE_EXAMPLE};
+use super::extract::{Path, check_name};
+use super::openapi::{AppendRequest, DatasetRequest, Files, TABLE_EXAMPLE};
 use super::problem::{Problem, Result};
+use super::{App, AppState};
 use crate::detector::Signals;
-use crate::ingest::{self, Body, Columns, Layout, NewRuns, Object, RawRun, Table};
+use crate::ingest::{self, Layout, Limits, NewRuns, NoFields, Quality, RawRun, ReadOptions, Request, Wanted};
 use crate::packed::pack;
-use crate::store::NewRun;
-use crate::warning::{Warning, name_list};
+use crate::store::{self, Dataset, NewRun, Upload, UploadReport};
+use crate::warning::name_list;
+
+const READINGS_SHOWN: usize = 100;
 
 #[derive(Default, Deserialize, ToSchema)]
 pub struct DatasetFields {
@@ -43,160 +46,160 @@ pub struct UploadQuery {
     name: Option<String>,
     /// The columns to learn, with commas between. Default: all that have no other use.
     channels: Option<String>,
-    /// The columns that are inputs, with commas between.
+    /// The columns that are inputs, with commas between. A name that holds a comma goes in quotes.
     inputs: Option<String>,
     /// The time between samples. Default: from the time column, or else 1.
     dt: Option<f64>,
-    /// The column of run ids. Default: `run`.
-    run: Option<String>,
-    /// The column of times. Default: `t` or `time`.
-    time: Option<String>,
+    /// Answers 200 with how the body is read, and stores nothing.
+    dry_run: Option<bool>,
 }
 
 /// Upload good runs
-#[utoipa::path(post, path = "/v1/datasets", tag = "Datasets", operation_id = "create_dataset", params(UploadQuery),
-    request_body(content((DatasetRequest = "application/json"), (String = "text/csv", example = json!(TABLE_EXAMPLE)))),
-    responses((status = 201, description = "Stored", body = DatasetView)))]
-pub async fn create(
-    State(app): AppState,
-    Query(query): Query<UploadQuery>,
-    Payload(body): Payload,
-) -> Result<impl IntoResponse> {
-    let mut ticket = app.compute.ticket(body.len());
-    let (name, layout, runs, warnings) = ticket.read(move || read_new(&body, &query)).await??;
-    if !app.store.create_dataset(&name, &layout, &warnings, &runs).await? {
-        let detail = format!(
-            "there is already a dataset `{name}`; choose another name, delete it, or add runs with \
-             POST /v1/datasets/{name}/trajectories"
-        );
-        return Err(Problem::conflict("dataset_exists", detail));
+///
+/// The body is JSON, a table in any common dialect, a workbook, or several files as multipart, each perhaps gzipped.
+#[utoipa::path(post, path = "/v1/datasets", tag = "Datasets", operation_id = "create_dataset", params(UploadQuery, ReadOptions),
+    request_body(content((DatasetRequest = "application/json"), (String = "text/csv", example = json!(TABLE_EXAMPLE)), (Files = "multipart/form-data"))),
+    responses((status = 201, description = "Stored", body = DatasetView), (status = 200, description = "A dry run", body = DatasetView)))]
+pub async fn create(State(app): AppState, samples: Samples) -> Result<Response> {
+    let (mut ticket, query, mut request) = samples.read::<UploadQuery, DatasetFields, NoFields>(&app).await?;
+    let fields = request.fields.take().unwrap_or_default().merged(&query)?;
+    let is_dry = query.dry_run == Some(true);
+    let missing =
+        || Problem::unprocessable("missing_field", "`name` is missing; with a table, add ?name=… to the URL");
+    let name = fields.name.clone().or(is_dry.then(|| "dry-run".to_owned())).ok_or_else(missing)?;
+    check_name("name", &name)?;
+    let limits = app.limits;
+    let (layout, upload) = ticket.run(usize::MAX, move || read_new(request, &fields, &limits)).await??;
+    if is_dry {
+        let empty = Dataset {
+            name,
+            layout,
+            id: 0,
+            warnings: Vec::new(),
+            upload: UploadReport::default(),
+            runs: 0,
+            samples: 0,
+            created_at: store::now(),
+        };
+        return Ok(Json(DatasetView::new(empty, Vec::new()).with(upload)).into_response());
     }
+    store_new(&app, &name, &layout, &upload).await?;
     let location = [(header::LOCATION, format!("/v1/datasets/{name}"))];
-    Ok((StatusCode::CREATED, location, Json(datasets::view(&app, &name).await?)))
+    Ok((StatusCode::CREATED, location, Json(datasets::view(&app, &name).await?)).into_response())
 }
 
 /// Add runs to a dataset
 ///
-/// A table's columns are matched by name. A JSON body is a list of trajectories, or a single one.
+/// The body takes the same forms as an upload. A table's columns are matched by name.
 #[utoipa::path(post, path = "/v1/datasets/{name}/trajectories", tag = "Datasets", operation_id = "append_trajectories",
-    params(("name" = String, Path), ("run" = Option<String>, Query, description = "The column of run ids"),
-        ("time" = Option<String>, Query, description = "The column of times")),
-    request_body(content((AppendRequest = "application/json"), (String = "text/csv", example = json!(TABLE_EXAMPLE)))),
+    params(("name" = String, Path), ("dry_run" = Option<bool>, Query, description = "Stores nothing"), ReadOptions),
+    request_body(content((AppendRequest = "application/json"), (String = "text/csv", example = json!(TABLE_EXAMPLE)), (Files = "multipart/form-data"))),
     responses((status = 200, description = "The dataset with the new runs", body = DatasetView)))]
 pub async fn append(
     State(app): AppState,
     Path(name): Path<String>,
-    Query(query): Query<UploadQuery>,
-    Payload(body): Payload,
+    samples: Samples,
 ) -> Result<Json<DatasetView>> {
     let dataset = datasets::find(&app, &name).await?;
-    let taken = app.store.run_entries(&dataset).await?.into_iter().map(|run| run.id).collect();
-    let mut ticket = app.compute.ticket(body.len());
-    let layout = dataset.layout;
-    let (runs, warnings) =
-        ticket.read(move || admit(&layout, read_more(&body, &query, &layout)?, taken)).await??;
-    if !app.store.append_runs(dataset.id, &warnings, runs).await? {
-        let detail = "another request deleted the dataset or took one of these run ids; nothing was added";
-        return Err(Problem::conflict("dataset_changed", detail));
+    let entries = app.store.run_entries(&dataset).await?;
+    let (mut ticket, query, mut request) = samples.read::<UploadQuery, DatasetFields, NoFields>(&app).await?;
+    let fields = request.fields.take().unwrap_or_default().merged(&query)?;
+    fields.check_against(&dataset.layout)?;
+    let (layout, taken) = (dataset.layout.clone(), entries.iter().map(|run| run.id.clone()).collect());
+    let read = move || {
+        let mut found = request.runs(layout.wanted(), fields.dt)?;
+        admit(&layout, found.take_all()?, taken, found.readings)
+    };
+    let upload = ticket.run(usize::MAX, read).await??;
+    if query.dry_run == Some(true) {
+        return Ok(Json(DatasetView::new(dataset, entries).with(upload)));
     }
+    store_more(&app, &dataset, upload).await?;
     datasets::view(&app, &name).await.map(Json)
 }
 
-fn read_new(body: &[u8], query: &UploadQuery) -> Result<(String, Layout, Vec<NewRun>, Vec<Warning>)> {
-    let (fields, signals, runs) = match Body::read(body)? {
-        Body::Json(object) => {
-            let (fields, runs) = read_json(object, query)?;
-            let signals = fields.signals();
-            (fields, signals, runs)
-        }
-        Body::Table(table) => {
-            let fields = DatasetFields::default().merged(query)?;
-            let Signals { channels, inputs } = fields.signals();
-            let signals = table.signals(query.columns(), &channels, &inputs)?;
-            let runs = all_runs(&table, query, &signals)?;
-            (fields, signals, runs)
-        }
-    };
-    let missing =
-        || Problem::unprocessable("missing_field", "`name` is missing; with a table, add ?name=… to the URL");
-    let name = fields.name.ok_or_else(missing)?;
-    check_name("name", &name)?;
-    let layout = Layout::of_upload(signals, fields.dt, &runs)?;
-    let (runs, warnings) = admit(&layout, runs, HashSet::new())?;
-    Ok((name, layout, runs, warnings))
+pub async fn store_new(app: &App, name: &str, layout: &Layout, upload: &Upload) -> Result<()> {
+    if app.store.create_dataset(name, layout, upload).await? {
+        return Ok(());
+    }
+    let detail = format!(
+        "there is already a dataset `{name}`; choose another name, delete it, or add runs with \
+         POST /v1/datasets/{name}/trajectories"
+    );
+    Err(Problem::conflict("dataset_exists", detail))
 }
 
-fn read_more(body: &[u8], query: &UploadQuery, layout: &Layout) -> Result<Vec<RawRun>> {
-    let (fields, runs) = match Body::read(body)? {
-        Body::Json(object) => read_json(object, query)?,
-        Body::Table(table) => {
-            (DatasetFields::default().merged(query)?, all_runs(&table, query, &layout.signals)?)
-        }
-    };
-    let signals = &layout.signals;
-    for (field, given, own) in
-        [("channels", fields.channels, &signals.channels), ("inputs", fields.inputs, &signals.inputs)]
-    {
-        if given.is_some_and(|given| given != *own) {
-            let detail = format!("`{field}` differs from the dataset's, which are [{}]", name_list(own));
-            return Err(Problem::unprocessable("invalid_field", detail));
-        }
+pub async fn store_more(app: &App, dataset: &Dataset, upload: Upload) -> Result<()> {
+    if app.store.append_runs(dataset.id, upload).await? {
+        return Ok(());
     }
-    let dt = layout.dt.unwrap_or(1.0);
-    if let Some(given) = fields.dt.filter(|given| !(0.999..1.001).contains(&(given / dt))) {
-        return Err(Problem::unprocessable(
-            "sample_rate_mismatch",
-            format!("`dt` is {given}, but the dataset's is {dt}"),
-        ));
-    }
-    Ok(runs)
+    let detail = "another request deleted the dataset or took one of these run ids; nothing was added";
+    Err(Problem::conflict("dataset_changed", detail))
 }
 
-fn read_json(mut object: Object, query: &UploadQuery) -> Result<(DatasetFields, Vec<RawRun>)> {
-    #[derive(Deserialize)]
-    struct NothingElse {}
-
-    let mut runs = Vec::new();
-    if object.has("states") && !object.has("trajectories") {
-        runs.push(object.take_run()?);
-    }
-    for (place, item) in object.take_objects("trajectories")?.into_iter().enumerate() {
-        let read = |mut item: Object| Ok((item.take_run()?, item.finish::<NothingElse>(Object::RUN_FIELDS)?));
-        let located = |error: ingest::Error| {
-            ingest::Error::new(error.code, format!("`trajectories[{place}]`: {error}"))
-        };
-        runs.push(item.and_then(read).map_err(located)?.0);
-    }
-    Ok((object.finish::<DatasetFields>(&["trajectories"])?.merged(query)?, runs))
+fn read_new(
+    request: Request<DatasetFields, NoFields>,
+    fields: &DatasetFields,
+    limits: &Limits,
+) -> Result<(Layout, Upload)> {
+    let asked = fields.signals();
+    let mut found = request.runs(Wanted::New(&asked), fields.dt)?;
+    let runs = found.take_all()?;
+    let (signals, units) = found.signals.unwrap_or((asked, Vec::new()));
+    let layout = Layout::of_upload(signals, units, fields.dt, &runs, limits)?;
+    let mut upload = admit(&layout, runs, HashSet::new(), found.readings)?;
+    upload.warnings.extend(found.warnings.into_iter().chain(Quality::warnings(&upload.report.quality)));
+    Ok((layout, upload))
 }
 
-fn all_runs(table: &Table, query: &UploadQuery, signals: &Signals) -> Result<Vec<RawRun>> {
-    table.runs(query.columns(), signals)?.into_iter().map(|(_, run)| Ok(run?)).collect()
-}
-
-fn admit(layout: &Layout, runs: Vec<RawRun>, taken: HashSet<String>) -> Result<(Vec<NewRun>, Vec<Warning>)> {
+pub fn admit(
+    layout: &Layout,
+    runs: Vec<RawRun>,
+    taken: HashSet<String>,
+    mut read: Vec<ingest::Reading>,
+) -> Result<Upload> {
     let chosen: Vec<bool> = runs.iter().map(|run| !run.id.is_empty()).collect();
     let NewRuns { runs, warnings } = layout.admit(runs, taken)?;
+    read.truncate(READINGS_SHOWN);
+    let report = UploadReport { read, quality: Quality::of_all(layout, &runs) };
     let stored = runs.into_iter().zip(chosen).map(|(run, id_is_chosen)| NewRun {
         data: pack(&run),
+        digest: run.digest(),
         samples: run.samples() as i64,
         id: run.id,
         id_is_chosen,
     });
-    Ok((stored.collect(), warnings))
+    Ok(Upload { runs: stored.collect(), warnings, report })
 }
 
 impl DatasetFields {
     fn merged(self, query: &UploadQuery) -> Result<Self> {
-        let split = |list: &Option<String>| {
-            list.as_ref().map(|list| list.split(',').map(|name| name.trim().to_owned()).collect())
-        };
+        let split = |list: &Option<String>| list.as_deref().map(names);
         Ok(Self {
             name: ingest::Error::unless_agreed("name", self.name, query.name.clone())?,
             channels: ingest::Error::unless_agreed("channels", self.channels, split(&query.channels))?,
             inputs: ingest::Error::unless_agreed("inputs", self.inputs, split(&query.inputs))?,
             dt: ingest::Error::unless_agreed("dt", self.dt, query.dt)?,
         })
+    }
+
+    fn check_against(&self, layout: &Layout) -> Result<()> {
+        let Signals { channels, inputs } = &layout.signals;
+        for (field, given, own) in [("channels", &self.channels, channels), ("inputs", &self.inputs, inputs)]
+        {
+            if given.as_ref().is_some_and(|given| given != own) {
+                let detail = format!("`{field}` differs from the dataset's, which are [{}]", name_list(own));
+                return Err(Problem::unprocessable("invalid_field", detail));
+            }
+        }
+        let dt = layout.dt.unwrap_or(1.0);
+        match self.dt.filter(|given| !(0.999..1.001).contains(&(given / dt))) {
+            Some(given) => Err(Problem::unprocessable(
+                "sample_rate_mismatch",
+                format!("`dt` is {given}, but the dataset's is {dt}"),
+            )),
+            None => Ok(()),
+        }
     }
 
     fn signals(&self) -> Signals {
@@ -207,8 +210,9 @@ impl DatasetFields {
     }
 }
 
-impl UploadQuery {
-    fn columns(&self) -> Columns<'_> {
-        Columns { run: self.run.as_deref(), time: self.time.as_deref() }
-    }
+/// Names with commas between. One that holds a comma goes in quotes.
+fn names(list: &str) -> Vec<String> {
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).trim(csv::Trim::All).from_reader(list.as_bytes());
+    reader.records().flatten().next().map_or(Vec::new(), |names| names.iter().map(str::to_owned).collect())
 }

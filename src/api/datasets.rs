@@ -1,5 +1,7 @@
 //! Reading and deleting datasets.
 
+use std::collections::HashMap;
+
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
@@ -14,8 +16,8 @@ use super::problem::{Problem, Result};
 use super::{App, AppState, json_bytes};
 use crate::detector::Matrix;
 use crate::ingest::{RawRun, excerpt};
-use crate::store::{Dataset, RunEntry};
-use crate::warning::Warning;
+use crate::store::{Dataset, NewRun, RunEntry, Upload, UploadReport};
+use crate::warning::{Warning, name_list};
 
 #[derive(Serialize, ToSchema)]
 pub struct DatasetEntry {
@@ -39,7 +41,46 @@ pub struct DatasetView {
     #[serde(flatten)]
     entry: DatasetEntry,
     trajectories: Vec<RunEntry>,
+    #[serde(flatten)]
+    upload: UploadReport,
     warnings: Vec<Warning>,
+}
+
+impl DatasetView {
+    pub fn new(mut dataset: Dataset, trajectories: Vec<RunEntry>) -> Self {
+        let (upload, warnings) = (std::mem::take(&mut dataset.upload), std::mem::take(&mut dataset.warnings));
+        Self { entry: dataset.into(), trajectories, upload, warnings }.with_duplicates_flagged()
+    }
+
+    /// As it would be after an upload.
+    pub fn with(mut self, upload: Upload) -> Self {
+        for NewRun { id, samples, digest, .. } in upload.runs {
+            (self.entry.runs, self.entry.samples) = (self.entry.runs + 1, self.entry.samples + samples);
+            self.trajectories.push(RunEntry { id, samples, digest, duplicate_of: String::new() });
+        }
+        self.warnings.extend(upload.warnings);
+        Self { upload: upload.report, ..self }.with_duplicates_flagged()
+    }
+
+    fn with_duplicates_flagged(mut self) -> Self {
+        const CODE: &str = "duplicate_run";
+        let mut firsts = HashMap::new();
+        for run in &mut self.trajectories {
+            let first = firsts.entry(run.digest.clone()).or_insert_with(|| run.id.clone());
+            run.duplicate_of = if *first == run.id { String::new() } else { first.clone() };
+        }
+        let copies: Vec<&String> =
+            self.trajectories.iter().filter(|run| !run.duplicate_of.is_empty()).map(|run| &run.id).collect();
+        self.warnings.retain(|warning| warning.code != CODE);
+        if !copies.is_empty() {
+            let message = format!(
+                "these runs repeat earlier ones, which makes good runs seem more alike than they are: {}",
+                name_list(copies)
+            );
+            self.warnings.push(Warning::new(CODE, message));
+        }
+        self
+    }
 }
 
 /// One run.
@@ -47,14 +88,14 @@ pub struct DatasetView {
 pub struct Trajectory<'a> {
     #[schema(required = false, example = "run-1")]
     id: &'a str,
-    /// One row a sample, one number a channel.
-    #[schema(value_type = Vec<Vec<f64>>, example = json!([[1.0, 0.2], [1.1, 0.3], [1.2, 0.3]]))]
+    /// One row a sample, one number a channel. `null` is a missing value.
+    #[schema(value_type = Vec<Vec<Option<f64>>>, example = json!([[1.0, 0.2], [1.1, 0.3], [1.2, 0.3]]))]
     states: Vec<&'a [f64]>,
     /// One row a sample, one number an input.
-    #[schema(required = false, value_type = Vec<Vec<f64>>, example = json!([[0.5], [0.5], [0.6]]))]
+    #[schema(required = false, value_type = Vec<Vec<Option<f64>>>, example = json!([[0.5], [0.5], [0.6]]))]
     inputs: Vec<&'a [f64]>,
     /// One time a sample.
-    #[schema(required = false, example = json!([0.0, 0.01, 0.02]))]
+    #[schema(required = false, value_type = Vec<Option<f64>>, example = json!([0.0, 0.01, 0.02]))]
     t: Vec<f64>,
 }
 
@@ -77,7 +118,7 @@ pub fn missing(name: &str) -> Problem {
 pub async fn view(app: &App, name: &str) -> Result<DatasetView> {
     let dataset = find(app, name).await?;
     let trajectories = app.store.run_entries(&dataset).await?;
-    Ok(DatasetView { trajectories, warnings: dataset.warnings.clone(), entry: dataset.into() })
+    Ok(DatasetView::new(dataset, trajectories))
 }
 
 /// List datasets

@@ -9,11 +9,12 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::extract::{Path, Payload, check_name};
+use super::body::Fields;
+use super::extract::{Path, check_name};
 use super::problem::{Problem, Result};
 use super::{App, AppState, datasets, versions};
 use crate::detector::StatedNoise;
-use crate::ingest::{Body, Layout, RawRun};
+use crate::ingest::{Layout, RawRun};
 use crate::scoring::{LoadedModel, ScoreOptions, check_alpha};
 use crate::study::{Outcomes, Sample};
 use crate::warning::Warning;
@@ -92,10 +93,8 @@ struct StoredRuns {
 pub async fn evaluate(
     State(app): AppState,
     Path(name): Path<String>,
-    Payload(body): Payload,
+    Fields(request): Fields<EvaluationRequest>,
 ) -> Result<Json<Evaluation>> {
-    let request: EvaluationRequest =
-        app.compute.ticket(body.len()).read(move || Body::read_json(&body)?.finish(&[])).await??;
     let model = app.catalog.get(&name, request.version.unwrap_or(0).into()).await?;
     let alpha = check_alpha(request.alpha.unwrap_or(model.alpha))?;
     let (good, bad) = (load(&app, "good", request.good).await?, load(&app, "bad", request.bad).await?);

@@ -1,14 +1,10 @@
 //! Extractors whose refusals are problem details.
 
-use std::sync::Arc;
-
-use axum::body::Bytes;
-use axum::extract::{FromRequest, FromRequestParts, Request};
+use axum::extract::FromRequestParts;
 use axum::http::StatusCode;
 use axum::http::request::Parts;
 use serde::de::DeserializeOwned;
 
-use super::App;
 use super::problem::{Problem, Result};
 use crate::ingest::{self, excerpt};
 
@@ -35,22 +31,28 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequestParts<S> for Query<T> {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        const FLAGS: [&str; 4] = ["record", "steps", "passed", "wait"];
-        let query = parts.uri.query().unwrap_or_default();
-        refuse_nul(query)?;
-        let pairs = form_urlencoded::parse(query.as_bytes()).filter(|(_, value)| !value.is_empty());
-        let pairs = pairs.map(|(key, value)| {
-            let value = if FLAGS.contains(&&*key) { value.to_ascii_lowercase().into() } else { value };
-            (key, value)
-        });
-        let tidy = form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
-        let deserializer = serde_urlencoded::Deserializer::new(form_urlencoded::parse(tidy.as_bytes()));
-        serde_path_to_error::deserialize(deserializer).map(Self).map_err(|error| {
-            let mut refusal = ingest::Error::of_field(&error.path().to_string(), &error.inner().to_string());
-            refusal.detail.insert_str(0, "in the query, ");
-            refusal.into()
-        })
+        parse_query(query_pairs(parts.uri.query().unwrap_or_default())?).map(Self)
     }
+}
+
+pub fn query_pairs(query: &str) -> Result<Vec<(String, String)>> {
+    refuse_nul(query)?;
+    Ok(form_urlencoded::parse(query.as_bytes()).into_owned().collect())
+}
+
+pub fn parse_query<T: DeserializeOwned>(pairs: Vec<(String, String)>) -> Result<T> {
+    const FLAGS: [&str; 6] = ["record", "steps", "passed", "wait", "dry_run", "activate"];
+    let pairs = pairs.into_iter().filter(|(_, value)| !value.is_empty()).map(|(key, value)| {
+        let value = if FLAGS.contains(&&*key) { value.to_ascii_lowercase() } else { value };
+        (key, value)
+    });
+    let tidy = form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
+    let deserializer = serde_urlencoded::Deserializer::new(form_urlencoded::parse(tidy.as_bytes()));
+    serde_path_to_error::deserialize(deserializer).map_err(|error| {
+        let mut refusal = ingest::Error::of_field(&error.path().to_string(), &error.inner().to_string());
+        refusal.detail.insert_str(0, "in the query, ");
+        refusal.into()
+    })
 }
 
 /// Postgres cannot even compare a text that holds one.
@@ -63,26 +65,6 @@ fn refuse_nul(encoded: &str) -> Result<()> {
         ));
     }
     Ok(())
-}
-
-/// The body, whatever its `Content-Type`.
-pub struct Payload(pub Bytes);
-
-impl FromRequest<Arc<App>> for Payload {
-    type Rejection = Problem;
-
-    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
-        Bytes::from_request(request, app).await.map(Self).map_err(|rejection| match rejection.status() {
-            StatusCode::PAYLOAD_TOO_LARGE => {
-                let detail = format!(
-                    "the body is larger than {} MB; send fewer runs at a time, or raise --max-body-mb",
-                    app.max_body_bytes >> 20
-                );
-                Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "body_too_large", detail)
-            }
-            status => Problem::new(status, "unreadable_body", rejection.body_text()),
-        })
-    }
 }
 
 /// Checks the name of a dataset or model.

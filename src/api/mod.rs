@@ -1,6 +1,7 @@
 //! The HTTP routes, one file a resource. A handler parses, calls and answers.
 
 mod batch;
+mod body;
 mod dataset_upload;
 mod datasets;
 mod evaluate;
@@ -18,7 +19,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
-use axum::extract::{DefaultBodyLimit, Request};
+use axum::extract::Request;
 use axum::http::{HeaderValue, Method, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
 use tokio_util::sync::CancellationToken;
@@ -34,6 +35,7 @@ use uuid::Uuid;
 pub use self::openapi::yaml as openapi_yaml;
 use self::problem::{HiddenCause, Problem};
 use crate::compute::Compute;
+use crate::ingest::Limits;
 use crate::scoring::{Catalog, Recorder};
 use crate::store::Store;
 use crate::training;
@@ -45,7 +47,9 @@ pub struct App {
     pub recorder: Recorder,
     pub training: Arc<training::Signals>,
     pub shutdown: CancellationToken,
-    pub max_body_bytes: usize,
+    pub limits: Limits,
+    /// How long a client may stall.
+    pub client_timeout: Duration,
 }
 
 type AppState = axum::extract::State<Arc<App>>;
@@ -86,7 +90,6 @@ pub fn router(app: Arc<App>) -> Router {
             .on_eos(()),
         PropagateRequestIdLayer::x_request_id(),
         CatchPanicLayer::custom(|_| Problem::internal("a handler panicked").into_response()),
-        DefaultBodyLimit::max(app.max_body_bytes),
     );
     Router::from(documented_routes())
         .merge(openapi::pages())

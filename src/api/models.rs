@@ -6,12 +6,12 @@ use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::extract::{Path, Payload, Query};
+use super::body::Fields;
+use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};
 use super::problem::Result;
 use super::versions::{self, VersionView};
 use super::{App, AppState};
-use crate::ingest::Body;
 use crate::scoring::LookupError;
 use crate::store::ModelEntry;
 
@@ -78,10 +78,8 @@ pub async fn delete(State(app): AppState, Path(name): Path<String>) -> Result<St
 pub async fn activate(
     State(app): AppState,
     Path(name): Path<String>,
-    Payload(body): Payload,
+    Fields(Activation { version }): Fields<Activation>,
 ) -> Result<Json<ModelView>> {
-    let mut ticket = app.compute.ticket(body.len());
-    let Activation { version } = ticket.read(move || Body::read_json(&body)?.finish(&[])).await??;
     let _change = app.catalog.change();
     if !app.store.activate(&name, version.into()).await? {
         let found = versions::find(&app, &name, version.into()).await?;

@@ -1,5 +1,6 @@
 //! The OpenAPI document, and the pages that serve it without the internet.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 
 use axum::Router;
@@ -19,6 +20,23 @@ use crate::scoring::{Answer, RunTags, ScoreOptions};
 
 pub const TABLE_EXAMPLE: &str =
     "run,t,pressure,flow,valve\na,0.00,1.0,0.2,0.5\na,0.01,1.1,0.3,0.5\na,0.02,1.2,0.3,0.6\n";
+
+/// One run a file, in any form. Other parts are taken as options of the query.
+#[derive(ToSchema)]
+#[expect(dead_code, reason = "describes a multipart body")]
+pub struct Files {
+    #[schema(value_type = Vec<String>, format = Binary)]
+    file: Vec<Vec<u8>>,
+}
+
+/// A trajectory may hold this in place of `states` and `inputs`.
+#[derive(ToSchema)]
+#[expect(dead_code, reason = "describes what `ingest` reads")]
+struct ByColumns {
+    /// One list a signal, matched by name like a table's columns.
+    #[schema(required = false)]
+    columns: BTreeMap<String, Vec<Option<f64>>>,
+}
 
 #[derive(OpenApi)]
 #[openapi(
@@ -53,15 +71,24 @@ macro_rules! joined_schema {
     };
 }
 
-joined_schema!(DatasetRequest: DatasetFields::schema(), list_field("trajectories", joined([Trajectory::schema()])));
-joined_schema!(AppendRequest: list_field("trajectories", joined([Trajectory::schema()])));
-joined_schema!(ScoreRequest: Trajectory::schema(), ScoreOptions::schema());
+joined_schema!(DatasetRequest: DatasetFields::schema(), list_field("trajectories", trajectory()));
+joined_schema!(AppendRequest: list_field("trajectories", trajectory()));
+joined_schema!(ScoreRequest: trajectory(), ScoreOptions::schema());
 joined_schema!(BatchRequest:
-    list_field("trajectories", joined([Trajectory::schema(), RunTags::schema()])), ScoreOptions::schema());
+    list_field("trajectories", joined([trajectory(), RunTags::schema()])), ScoreOptions::schema());
 joined_schema!(BatchAnswer: list_field("results", OneOfBuilder::new()
     .item(Ref::from_schema_name(Answer::name()))
     .item(Ref::from_schema_name(Unscored::name()))
     .into()));
+
+/// A run as it may be sent.
+fn trajectory() -> RefOr<Schema> {
+    let mut run = joined([Trajectory::schema(), ByColumns::schema()]);
+    if let RefOr::T(Schema::Object(run)) = &mut run {
+        run.required.clear();
+    }
+    run
+}
 
 fn list_field(name: &str, item: RefOr<Schema>) -> RefOr<Schema> {
     ObjectBuilder::new().property(name, ArrayBuilder::new().items(item)).required(name).into()

@@ -112,8 +112,11 @@ impl IntoResponse for Problem {
 
 impl From<ingest::Error> for Problem {
     fn from(error: ingest::Error) -> Self {
-        let status =
-            if error.is_syntax() { StatusCode::BAD_REQUEST } else { StatusCode::UNPROCESSABLE_ENTITY };
+        let status = match error.code {
+            "body_too_large" => StatusCode::PAYLOAD_TOO_LARGE,
+            _ if error.is_syntax() => StatusCode::BAD_REQUEST,
+            _ => StatusCode::UNPROCESSABLE_ENTITY,
+        };
         Self::new(status, error.code, error.detail)
     }
 }

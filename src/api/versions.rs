@@ -11,12 +11,12 @@ use serde::{Deserialize, Serialize};
 use tokio::time::{Instant, sleep_until};
 use utoipa::{IntoParams, ToSchema};
 
-use super::extract::{Path, Payload, Query, check_name};
+use super::body::Fields;
+use super::extract::{Path, Query, check_name};
 use super::page::{Page, PageQuery};
 use super::problem::{Problem, Result};
 use super::{App, AppState, datasets, models};
 use crate::detector::{Hyperparameters, Kernel, Method, Model, Report, Settings, StatedNoise};
-use crate::ingest::Body;
 use crate::scoring::{LookupError, check_alpha};
 use crate::store::{Recipe, Status, Version};
 
@@ -138,11 +138,10 @@ pub async fn find(app: &App, name: &str, version: i64) -> Result<Version> {
 pub async fn train(
     State(app): AppState,
     Query(query): Query<WaitQuery>,
-    Payload(body): Payload,
+    Fields(request): Fields<TrainingRequest>,
 ) -> Result<impl IntoResponse> {
     let patience = query.patience()?;
-    let request: TrainingRequest =
-        app.compute.ticket(body.len()).read(move || Body::read_json(&body)?.finish(&[])).await??;
+
     let name = request.name.clone();
     let number = queue(&app, request).await?;
 

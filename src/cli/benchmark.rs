@@ -3,12 +3,12 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail};
+use anyhow::Context;
 use serde::Deserialize;
 
-use super::progress_bar;
-use crate::detector::Run;
-use crate::ingest::{Body, Columns, Layout, RawRun, Repairs};
+use super::{progress_bar, read_file};
+use crate::detector::{Run, Signals};
+use crate::ingest::{Layout, Limits, NoFields, RawRun, Repairs, Wanted};
 use crate::study::machines::{Machine, Trial};
 
 const ALPHAS: [f64; 2] = [0.01, 0.05];
@@ -123,20 +123,16 @@ fn read_machine(folder: &Path) -> anyhow::Result<Machine> {
 
 /// The first file settles the layout, as an upload would.
 fn read_runs(path: &Path, inputs: &[String], layout: &mut Option<Layout>) -> anyhow::Result<Vec<Run>> {
-    let bytes = fs::read(path)?;
-    let Body::Table(table) = Body::read(&bytes)? else { bail!("it is not a table") };
-    let signals = match layout {
-        Some(layout) => layout.signals.clone(),
-        None => table.signals(Columns::default(), &[], inputs)?,
-    };
-    let raw = table
-        .runs(Columns::default(), &signals)?
-        .into_iter()
-        .map(|(_, run)| run)
-        .collect::<Result<Vec<_>, _>>()?;
+    let request = read_file::<NoFields>(path)?;
+    let asked = Signals { channels: Vec::new(), inputs: inputs.to_vec() };
+    let mut found = request.runs(layout.as_ref().map_or(Wanted::New(&asked), Layout::wanted), None)?;
+    let raw = found.take_all()?;
     let layout = match layout {
         Some(layout) => layout,
-        None => layout.insert(Layout::of_upload(signals, None, &raw)?),
+        None => {
+            let (signals, units) = found.signals.context("it is not a table")?;
+            layout.insert(Layout::of_upload(signals, units, None, &raw, &Limits::default())?)
+        }
     };
     let place = |run: &RawRun| {
         run.check(&layout.signals).and_then(|()| layout.place(run, None, &mut Repairs::default()))

@@ -9,13 +9,17 @@ mod time_score;
 
 use std::io::IsTerminal;
 use std::net::SocketAddr;
+use std::path::Path;
 use std::process::ExitCode;
 
+use anyhow::Context;
 use clap::{Parser, Subcommand};
 use indicatif::{ProgressBar, ProgressStyle};
+use serde::de::DeserializeOwned;
 use tracing_subscriber::EnvFilter;
 
 use self::client::Client;
+use crate::ingest::{Limits, NoFields, Parcel, ReadOptions, Request};
 use crate::server::{Config, Server};
 
 /// Tells a factory whether a machine still moves like the good ones.
@@ -81,6 +85,13 @@ fn serving(log_level: &str, work: impl Future<Output = anyhow::Result<()>>) -> a
     // A cancelled training may still be inside a long factorisation.
     runtime.shutdown_background();
     outcome
+}
+
+/// Reads a file as the service would read it as a body.
+fn read_file<F: DeserializeOwned>(path: &Path) -> anyhow::Result<Request<F, NoFields>> {
+    let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+    let limits = Limits::default();
+    Ok(Request::read(&Parcel::open(bytes.into(), &limits)?.files, ReadOptions::default(), limits)?)
 }
 
 fn progress_bar(length: usize) -> ProgressBar {

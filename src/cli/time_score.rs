@@ -4,9 +4,6 @@ use std::hint::black_box;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use anyhow::Context;
-
-use crate::ingest::{Body, Object};
 use crate::scoring::{Catalog, ScoreOptions};
 use crate::server::Location;
 
@@ -25,15 +22,12 @@ pub struct Options {
 
 /// Prints the median.
 pub async fn run(options: Options) -> anyhow::Result<()> {
-    let bytes = tokio::fs::read(&options.file)
-        .await
-        .with_context(|| format!("cannot read {}", options.file.display()))?;
-    let mut body = Body::read_json(&bytes)?;
-    let run = body.take_run()?;
-    let request: ScoreOptions = body.finish(Object::RUN_FIELDS)?;
+    let mut body = super::read_file::<ScoreOptions>(&options.file)?;
+    let request = body.fields.take().unwrap_or_default();
     let catalog = Catalog::new(options.location.open().await?, 0);
     let model = catalog.get(&options.model, request.version.unwrap_or(0).into()).await?;
 
+    let run = body.runs(model.layout.wanted(), request.dt)?.one("give one")?;
     let (began, mut times) = (Instant::now(), Vec::new());
     while began.elapsed() < DURATION || times.len() < FEWEST_REPEATS {
         let started = Instant::now();

@@ -6,19 +6,20 @@ use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result, check_text};
 use super::grid;
+use super::options::Limits;
 use super::raw_run::RawRun;
 use super::repairs::Repairs;
+use super::request::Wanted;
 use crate::detector::Signals;
 use crate::warning::Warning;
-
-/// Channels and inputs together.
-pub const MAX_SIGNALS: usize = 256;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Layout {
     pub signals: Signals,
     /// `None` when time just counts samples.
     pub dt: Option<f64>,
+    /// For display: one a signal, or none at all.
+    pub units: Vec<String>,
 }
 
 /// Runs that fit a layout, each with an id of its own.
@@ -29,11 +30,25 @@ pub struct NewRuns {
 
 impl Layout {
     /// Fills in what the user left out: names from the first run's shape, `dt` from the time stamps.
-    pub fn of_upload(mut signals: Signals, dt: Option<f64>, runs: &[RawRun]) -> Result<Self> {
+    pub fn of_upload(
+        mut signals: Signals,
+        units: Vec<String>,
+        dt: Option<f64>,
+        runs: &[RawRun],
+        limits: &Limits,
+    ) -> Result<Self> {
         let first = runs.first().ok_or_else(no_runs)?;
-        let numbered = |prefix: &str, count: usize| {
-            (1..=count.min(MAX_SIGNALS + 1)).map(|n| format!("{prefix}{n}")).collect()
-        };
+        let (rows, width) = (first.samples(), first.states.rows());
+        if signals.channels.is_empty() && width > 4.max(2 * rows) {
+            let detail = format!(
+                "`states` has {rows} rows of {width} values, so it seems transposed; send one row a sample, or name the `channels`"
+            );
+            return Err(Error::new("transposed", detail).in_run(&first.id));
+        }
+        limits.check_signals(
+            width.max(signals.channels.len()) + first.inputs.rows().max(signals.inputs.len()),
+        )?;
+        let numbered = |prefix: &str, count: usize| (1..=count).map(|n| format!("{prefix}{n}")).collect();
         if signals.channels.is_empty() {
             signals.channels = numbered("x", first.states.rows());
         }
@@ -41,7 +56,19 @@ impl Layout {
             signals.inputs = numbered("u", first.inputs.rows());
         }
         check_signals(&signals)?;
-        Ok(Self { signals, dt: dt.map(grid::check_dt).transpose()?.or_else(|| grid::common_interval(runs)) })
+        Ok(Self {
+            signals,
+            units,
+            dt: dt.map(grid::check_dt).transpose()?.or_else(|| grid::common_interval(runs)),
+        })
+    }
+
+    pub fn unit(&self, signal: usize) -> &str {
+        self.units.get(signal).map_or("", |unit| unit)
+    }
+
+    pub fn wanted(&self) -> Wanted<'_> {
+        Wanted::Known(&self.signals, &self.units)
     }
 
     /// `taken` holds the ids of the runs that the dataset has already.
@@ -70,7 +97,13 @@ impl Layout {
             run.check(&self.signals)?;
             self.place(run, None, &mut repairs)?;
         }
-        Ok(NewRuns { runs, warnings: repairs.warnings() })
+        let mut warnings = repairs.warnings();
+        for note in runs.iter().flat_map(|run| &run.notes) {
+            if warnings.iter().all(|warning| warning.code != note.code) {
+                warnings.push(note.clone());
+            }
+        }
+        Ok(NewRuns { runs, warnings })
     }
 }
 
@@ -84,12 +117,6 @@ fn check_signals(signals: &Signals) -> Result<()> {
             "too_few_samples",
             "there is no channel to learn; each row of `states` or of the table needs a measured value",
         ));
-    }
-    if signals.channels.len() + signals.inputs.len() > MAX_SIGNALS {
-        let detail = format!(
-            "there are more than {MAX_SIGNALS} channels and inputs; `states` takes one row a sample, not one a channel"
-        );
-        return Err(Error::new("too_many_signals", detail));
     }
     let mut seen = HashSet::new();
     for name in signals.channels.iter().chain(&signals.inputs) {

@@ -34,9 +34,21 @@ impl Error {
         if id.is_empty() { self } else { Self::new(self.code, format!("run `{id}`: {}", self.detail)) }
     }
 
+    /// Says which file is meant, unless it has no name.
+    pub fn in_file(self, name: &str) -> Self {
+        if name.is_empty() {
+            self
+        } else {
+            Self::new(self.code, format!("file `{}`: {}", excerpt(name), self.detail))
+        }
+    }
+
     /// Whether the body could not be parsed at all, as opposed to holding something unusable.
     pub fn is_syntax(&self) -> bool {
-        matches!(self.code, "empty_body" | "invalid_json" | "invalid_table")
+        matches!(
+            self.code,
+            "empty_body" | "invalid_json" | "invalid_table" | "invalid_gzip" | "invalid_multipart"
+        )
     }
 }
 

@@ -9,13 +9,15 @@ use super::dataset::Layout;
 use super::error::{Error, Result};
 use super::raw_run::RawRun;
 use super::repairs::{LONG_GAP, Repair, Repairs};
-use crate::detector::{Matrix, Run};
+use crate::detector::{Matrix, Run, Signals};
 use crate::warning::short;
 
 /// How far a run's sampling interval may be from the grid's, beyond what its jitter explains.
 const RATE_TOLERANCE: f64 = 0.005;
 /// Stamps further than this share of an interval from the grid count as jitter.
 const JITTER_THRESHOLD: f64 = 0.02;
+/// A run may lack values in this share of its samples.
+const MOST_MISSING: f64 = 0.2;
 
 pub fn check_dt(dt: f64) -> Result<f64> {
     if (1e-15..=1e15).contains(&dt) {
@@ -32,8 +34,16 @@ pub fn common_interval(runs: &[RawRun]) -> Option<f64> {
     let alike = intervals.iter().filter(|interval| interval.matches(typical));
     let (time, count) =
         alike.fold((0.0, 0.0), |(time, count), i| (time + i.length * i.count, count + i.count));
-    // Ten digits drop the rounding of the stamps, so that 0.05 is not reported as 0.049999999999.
-    format!("{:.9e}", time / count).parse().ok()
+    // The fewest digits that the stamps' rounding allows, so that 0.05 is not reported as 0.049999999999.
+    let rounding: f64 = runs.iter().map(|run| 2.0 * rounding(&run.t)).sum();
+    let (mean, slack) = (time / count, (rounding / count).max(1e-10 * time / count));
+    let mut spellings = (0..10).filter_map(|digits| format!("{mean:.digits$e}").parse::<f64>().ok());
+    spellings.find(|short| (short - mean).abs() <= slack.min(0.1 * mean)).or(Some(mean))
+}
+
+/// Times since 1904 or 1970 resolve only about half a microsecond.
+fn rounding(t: &[f64]) -> f64 {
+    t.iter().rfind(|t| !t.is_nan()).map_or(0.0, |last| last.abs() * f64::EPSILON)
 }
 
 /// A run's own sampling interval.
@@ -53,7 +63,11 @@ impl Interval {
         let jitter = (steps().filter(single).map(|step| (step - length).powi(2)).sum::<f64>() / count).sqrt();
         // Jitter cancels along an unbroken stretch, so only the stretches' ends count.
         let stretches = 1 + steps().filter(|step| *step > 0.0 && !single(step)).count();
-        Some(Self { length, uncertainty: 3.0 * jitter * (stretches as f64).sqrt() / count, count })
+        Some(Self {
+            length,
+            uncertainty: (3.0 * jitter * (stretches as f64).sqrt() + rounding(t)) / count,
+            count,
+        })
     }
 
     fn matches(&self, dt: f64) -> bool {
@@ -67,8 +81,24 @@ fn median(mut values: Vec<f64>) -> Option<f64> {
 }
 
 impl Layout {
+    /// Refuses stamps that are not this layout's interval apart. A few stamps prove nothing.
+    pub fn check_rate(&self, t: &[f64]) -> Result<()> {
+        match (Interval::of(t).filter(|own| own.count >= 7.0), self.dt) {
+            (Some(own), Some(dt)) if !own.matches(dt) => {
+                let detail = format!(
+                    "the sample rate is wrong: samples are {} apart, but the model's dt is {}",
+                    short(own.length),
+                    short(dt)
+                );
+                Err(Error::new("sample_rate_mismatch", detail))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Puts a checked run on this layout's grid. `own_dt` is the interval stated for this run.
     pub fn place(&self, raw: &RawRun, own_dt: Option<f64>, repairs: &mut Repairs) -> Result<Run> {
+        let usable = usable_samples(raw, &self.signals, repairs)?;
         let stated =
             own_dt.map(check_dt).transpose()?.map(|length| Interval { length, uncertainty: 0.0, count: 1.0 });
         let measured = Interval::of(&raw.t);
@@ -77,7 +107,7 @@ impl Layout {
             return Err(Error::new("time_stands_still", detail).in_run(&raw.id));
         }
         let Some(own) = measured.or(stated) else {
-            return Ok(Run::regular(&raw.id, raw.states.clone(), raw.inputs.clone()));
+            return Ok(unstamped(raw, usable, repairs));
         };
         if self.dt.is_none() && !own.matches(1.0) {
             repairs.note(Repair::RateUnchecked, 1, raw);
@@ -95,9 +125,9 @@ impl Layout {
         }
 
         let mut run = if raw.t.is_empty() {
-            Run::regular(&raw.id, raw.states.clone(), raw.inputs.clone())
+            unstamped(raw, usable, repairs)
         } else {
-            snap(raw, dt / every, repairs)?
+            snap(raw, usable, dt / every, repairs)?
         };
         if every > 1.0 {
             repairs.note(Repair::Resampled, every as usize, raw);
@@ -107,9 +137,43 @@ impl Layout {
     }
 }
 
-/// Gives each sample the nearest grid point. Of several on one point, the last is kept.
-fn snap(raw: &RawRun, dt: f64, repairs: &mut Repairs) -> Result<Run> {
-    let positions: Vec<f64> = raw.t.iter().map(|t| (t - raw.t[0]) / dt).collect();
+/// The samples that have a time and every value.
+fn usable_samples(raw: &RawRun, signals: &Signals, repairs: &mut Repairs) -> Result<Vec<usize>> {
+    let is_usable =
+        |&sample: &usize| raw.is_complete(sample) && !raw.t.get(sample).is_some_and(|t| t.is_nan());
+    let usable: Vec<usize> = (0..raw.samples()).filter(is_usable).collect();
+    let missing = raw.samples() - usable.len();
+    if usable.len() >= 2 && (missing <= 1 || missing as f64 <= MOST_MISSING * raw.samples() as f64) {
+        repairs.note(Repair::MissingValues, missing, raw);
+        return Ok(usable);
+    }
+    let count = signals.channels.len() + signals.inputs.len();
+    let holes = (0..count)
+        .map(|signal| (raw.signal(signal).filter(|value| value.is_nan()).count(), signals.name(signal)));
+    let (_, worst) =
+        holes.chain([(raw.t.iter().filter(|t| t.is_nan()).count(), "t")]).max().unwrap_or_default();
+    let detail = format!(
+        "{missing} of {} samples lack a value, most of them in `{worst}`, and at most a fifth may; record the run again, \
+         or leave that signal out of the dataset with `channels`",
+        raw.samples()
+    );
+    Err(Error::new("too_much_missing", detail).in_run(&raw.id))
+}
+
+fn unstamped(raw: &RawRun, usable: Vec<usize>, repairs: &mut Repairs) -> Run {
+    let edges = [usable[0], raw.samples() - 1 - usable[usable.len() - 1]];
+    let gaps = usable.windows(2).map(|pair| pair[1] - pair[0] - 1).chain(edges);
+    repairs.note(Repair::LongGaps, gaps.filter(|&gap| gap >= LONG_GAP).count(), raw);
+    let pick = |signals: &Matrix| {
+        if usable.len() == raw.samples() { signals.clone() } else { signals.select_cols(&usable) }
+    };
+    Run { id: raw.id.clone(), states: pick(&raw.states), inputs: pick(&raw.inputs), ticks: usable }
+}
+
+/// Gives each usable sample the nearest grid point. Of several on one point, the last is kept.
+fn snap(raw: &RawRun, usable: Vec<usize>, dt: f64, repairs: &mut Repairs) -> Result<Run> {
+    let origin = raw.start();
+    let positions: Vec<f64> = usable.iter().map(|&sample| (raw.t[sample] - origin) / dt).collect();
     if positions.last().is_some_and(|last| *last > 1e12) {
         return Err(Error::invalid_field(
             "`t` spans more than 1e12 sampling intervals; look for a wrong time stamp",
@@ -134,24 +198,40 @@ fn snap(raw: &RawRun, dt: f64, repairs: &mut Repairs) -> Result<Run> {
         ticks.push(tick as usize);
         offsets.push(offset);
     }
-    let start = ticks[0];
+    // Samples without values at the start keep their places.
+    let start = ticks[0].saturating_sub(positions[0].round() as usize);
     ticks.iter_mut().for_each(|tick| *tick -= start);
 
     let gaps = || ticks.windows(2).map(|pair| pair[1] - pair[0] - 1);
-    repairs.note(Repair::RepeatedStamps, raw.samples() - kept.len(), raw);
-    repairs.note(Repair::ShortGaps, gaps().filter(|&gap| gap < LONG_GAP).sum(), raw);
-    repairs.note(Repair::LongGaps, gaps().filter(|&gap| gap >= LONG_GAP).count(), raw);
-    let jittered = offsets.iter().filter(|offset| offset.abs() > JITTER_THRESHOLD).count();
+    let threshold = JITTER_THRESHOLD + rounding(&raw.t) / dt;
+    let (jittered, repeats) =
+        (offsets.iter().filter(|offset| offset.abs() > threshold).count(), usable.len() - kept.len());
+    let astray = offsets.iter().filter(|offset| offset.abs() > 0.15).count();
+    if 3 * astray > kept.len() && 4 * (repeats + gaps().filter(|&gap| gap > 0).count()) > usable.len() {
+        let detail = "its time stamps are too uneven for any regular grid; resample it, or add `time=none` and `dt=` \
+                      if the samples were taken evenly and only stamped late";
+        return Err(Error::new("time_uneven", detail).in_run(&raw.id));
+    }
+    let missing = raw.samples() - usable.len();
+    let edges = [usable[0], raw.samples() - 1 - usable[usable.len() - 1]];
+    repairs.note(Repair::RepeatedStamps, repeats, raw);
+    repairs.note(
+        Repair::ShortGaps,
+        gaps().filter(|&gap| gap < LONG_GAP).sum::<usize>().saturating_sub(missing),
+        raw,
+    );
+    repairs.note(Repair::LongGaps, gaps().chain(edges).filter(|&gap| gap >= LONG_GAP).count(), raw);
     repairs.note(Repair::Jitter, jittered, raw);
 
+    let samples: Vec<usize> = kept.iter().map(|&place| usable[place]).collect();
     let mut run = Run {
         id: raw.id.clone(),
-        states: raw.states.select_cols(&kept),
-        inputs: raw.inputs.select_cols(&kept),
+        states: raw.states.select_cols(&samples),
+        inputs: raw.inputs.select_cols(&samples),
         ticks,
     };
     if jittered > 0 {
-        let times: Vec<f64> = kept.iter().map(|&sample| positions[sample]).collect();
+        let times: Vec<f64> = kept.iter().map(|&place| positions[place]).collect();
         remove_jitter(&mut run, &times);
     }
     Ok(run)

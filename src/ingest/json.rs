@@ -3,18 +3,22 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use serde::de::{DeserializeOwned, MapAccess, Visitor};
+use serde::de::{DeserializeOwned, IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
+use super::document::Document;
 use super::error::{Error, Result, excerpt};
-use super::numbers;
+use super::options::{Limits, ReadOptions};
 use super::raw_run::RawRun;
+use super::request::Source;
+use super::table::{MAX_COLUMNS, is_missing};
+use super::{columns, numbers};
 use crate::detector::Matrix;
 
-/// More fields than any request has.
-const MAX_FIELDS: usize = 64;
+/// More fields than any request has, but for its columns.
+const USUAL_FIELDS: usize = 64;
 /// Options are small. Only samples may be larger.
 const MAX_OPTION_BYTES: usize = 1 << 20;
 
@@ -23,10 +27,10 @@ pub struct Object<'a> {
 }
 
 impl<'a> Object<'a> {
-    /// What `take_run` takes.
-    pub const RUN_FIELDS: &'static [&'static str] = &["id", "states", "inputs", "t"];
+    /// What `take_source` takes.
+    pub(super) const RUN_FIELDS: &'static [&'static str] = &["id", "states", "inputs", "t", "columns"];
 
-    pub fn parse(text: &'a str) -> Result<Self> {
+    pub(super) fn parse(text: &'a str) -> Result<Self> {
         if !text.trim_start().starts_with('{') {
             return Err(Error::new(
                 "invalid_json",
@@ -36,36 +40,67 @@ impl<'a> Object<'a> {
         serde_json::from_str(text).map_err(|error| syntax_error(text, &error))
     }
 
-    pub fn has(&self, name: &str) -> bool {
+    pub(super) fn has(&self, name: &str) -> bool {
         self.fields.iter().any(|(key, _)| key == name)
     }
 
-    pub fn take_run(&mut self) -> Result<RawRun> {
+    pub(super) fn is_empty(&self) -> bool {
+        self.fields.is_empty()
+    }
+
+    pub(super) fn entries(&self) -> impl Iterator<Item = (&str, &'a RawValue)> {
+        self.fields.iter().map(|(name, raw)| (&**name, *raw))
+    }
+
+    pub(super) fn has_samples(&self) -> bool {
+        self.entries().any(|(name, raw)| matches!(name, "states" | "columns") && !is_blank_text(raw))
+    }
+
+    pub(super) fn drop_blank_run_fields(&mut self) {
+        self.fields.retain(|(name, raw)| !(Self::RUN_FIELDS.contains(&&**name) && is_blank_text(raw)));
+    }
+
+    /// One trajectory's id and samples. Beside `columns`, `inputs` is left, as it can only hold names.
+    pub(super) fn take_source(&mut self, limits: &Limits) -> Result<(String, Source)> {
+        self.drop_blank_run_fields();
         let id = match self.take("id").map(|raw| option("id", raw)).transpose()?.flatten() {
             None => String::new(),
             Some(Value::String(id)) => id,
             Some(Value::Number(id)) => id.to_string(),
             Some(_) => return Err(Error::invalid_field("`id` must be a string")),
         };
+        if let Some(columns) = self.take("columns") {
+            if self.has("states") {
+                return Err(Error::invalid_field(
+                    "`columns` and `states` both hold samples; send one of them",
+                ));
+            }
+            return Ok((id, Source::Table(columns::table(columns, self.take("t"), limits)?)));
+        }
         let mut rows = |name| self.take(name).map_or(Ok(Matrix::default()), |raw| numbers::rows(name, raw));
-        let (states, inputs) = (rows("states")?, rows("inputs")?);
-        let t = self.take("t").map_or(Ok(Vec::new()), |raw| numbers::list("t", raw))?;
+        let (states, inputs) = (rows("states"), rows("inputs"));
+        let t = self.take("t").map_or(Ok(Vec::new()), numbers::times)?;
+        let (states, inputs) = (states?, inputs?);
         let inputs = if inputs.rows() == 0 { Matrix::zeros(0, states.cols()) } else { inputs };
-        Ok(RawRun { id, states, inputs, t })
+        Ok((id, Source::Run(RawRun { states, inputs, t, ..RawRun::default() })))
     }
 
     /// Takes a list of objects. A missing or blank field is an empty list.
-    pub fn take_objects(&mut self, name: &str) -> Result<Vec<Result<Object<'a>>>> {
+    pub(super) fn take_objects(&mut self, name: &str) -> Result<Vec<Result<Object<'a>>>> {
         let Some(raw) = self.take(name) else { return Ok(Vec::new()) };
-        let items: Vec<&RawValue> = serde_json::from_str(raw.get())
-            .map_err(|_| Error::invalid_field(format!("`{name}` must be a list of objects")))?;
+        let no_list = |_| Error::invalid_field(format!("`{name}` must be a list of objects"));
+        if raw.get().len() > 2 * Limits::RUNS {
+            // Counting takes no memory.
+            Limits::check_runs(serde_json::from_str::<Vec<IgnoredAny>>(raw.get()).map_err(no_list)?.len())?;
+        }
+        let items: Vec<&RawValue> = serde_json::from_str(raw.get()).map_err(no_list)?;
         Ok(items.into_iter().map(|item| Self::parse(item.get())).collect())
     }
 
     /// Reads the remaining fields as `T`, taking `null`, `""` and `[]` as unset.
     ///
     /// `taken` names the fields read before, so that a message about a typo can list them too.
-    pub fn finish<T: DeserializeOwned>(self, taken: &[&str]) -> Result<T> {
+    pub(super) fn finish<T: DeserializeOwned>(self, taken: &[&str]) -> Result<T> {
         let known = field_names::<T>();
         let mut map = Map::new();
         for (name, raw) in self.fields {
@@ -129,20 +164,56 @@ fn is_blank(value: &Value) -> bool {
     }
 }
 
-fn syntax_error(text: &str, error: &serde_json::Error) -> Error {
-    let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or("");
-    let rest = line.get(error.column().saturating_sub(1)..).unwrap_or("");
-    match ["NaN", "Infinity", "Inf"].into_iter().find(|word| rest.starts_with(word)) {
-        Some(word) => Error::new(
-            "non_finite",
-            format!(
-                "line {} column {} holds {word}; every number must be finite",
-                error.line(),
-                error.column()
-            ),
-        ),
-        None => Error::new("invalid_json", format!("the body is not valid JSON: {error}")),
+/// The same for a field that may be large, without parsing it.
+fn is_blank_text(raw: &RawValue) -> bool {
+    matches!(raw.get(), "null" | "\"\"") || raw.get().bytes().all(|byte| b"[]{}, \t\r\n".contains(&byte))
+}
+
+/// Puts quotes around the bare `NaN` and `Infinity` that LabVIEW and Python write.
+pub(super) fn quote_non_finite(text: &str) -> Cow<'_, str> {
+    let bytes = text.as_bytes();
+    let holds = |word: &[u8]| memchr::memmem::find(bytes, word).is_some();
+    if memchr::memchr2(b'N', b'I', bytes).is_none() && !holds(b"nan") && !holds(b"inf") {
+        return text.into();
     }
+    let (mut quoted, mut copied, mut at, mut in_string) = (String::new(), 0, 0, false);
+    while let Some(&byte) = bytes.get(at) {
+        let mut length = 1;
+        match byte {
+            b'"' => in_string = !in_string,
+            b'\\' if in_string => length = 2,
+            _ if !in_string && byte.is_ascii_alphabetic() => {
+                length = bytes[at..].iter().take_while(|byte| byte.is_ascii_alphabetic()).count();
+                let word = &text[at..at + length];
+                if word != "null" && is_missing(word) {
+                    quoted.extend([text[copied..at].trim_end_matches(['-', '+']), "\"NaN\""]);
+                    copied = at + length;
+                }
+            }
+            _ => {}
+        }
+        at += length;
+    }
+    if copied == 0 { text.into() } else { (quoted + &text[copied..]).into() }
+}
+
+/// The body of a route that takes no samples.
+pub fn read_json<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
+    let no_json = || Error::new("invalid_json", "expected a JSON object");
+    match Document::read(body, &ReadOptions::default(), &Limits::default(), &mut 0) {
+        Ok(Document::Json(text, _)) => Object::parse(&text)?.finish(&[]),
+        Err(error) if error.code == "empty_body" => Err(error),
+        _ => Err(no_json()),
+    }
+}
+
+fn syntax_error(text: &str, error: &serde_json::Error) -> Error {
+    let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or("").as_bytes();
+    let near = &line[error.column().saturating_sub(4).min(line.len())..(error.column() + 1).min(line.len())];
+    let splits_number =
+        near.windows(3).any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit());
+    let hint = if splits_number { format!("; {}", numbers::DECIMAL_COMMAS) } else { String::new() };
+    Error::new("invalid_json", format!("the body is not valid JSON: {error}{hint}"))
 }
 
 /// The fields that a derived `Deserialize` accepts, which it tells any deserializer.
@@ -198,14 +269,16 @@ impl<'de> Visitor<'de> for FieldCollector {
 
         let mut object = Object { fields: Vec::new() };
         while let Some((Key(name), value)) = map.next_entry()? {
-            if object.has(&name) {
+            if object.fields.len() < USUAL_FIELDS && object.has(&name) {
                 return Err(serde::de::Error::custom(format!(
                     "the field `{}` appears twice",
                     excerpt(&name)
                 )));
             }
-            if object.fields.len() == MAX_FIELDS {
-                return Err(serde::de::Error::custom(format!("an object has more than {MAX_FIELDS} fields")));
+            if object.fields.len() == MAX_COLUMNS {
+                return Err(serde::de::Error::custom(format!(
+                    "an object has more than {MAX_COLUMNS} fields"
+                )));
             }
             object.fields.push((name, value));
         }

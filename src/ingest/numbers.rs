@@ -1,36 +1,74 @@
-//! JSON arrays of samples, read straight into flat storage.
+//! JSON arrays of samples, read straight into flat storage. A missing value becomes NaN.
 
 use std::fmt;
 
-use serde::de::{DeserializeSeed, Deserializer, SeqAccess, Visitor};
+use serde::de::{DeserializeSeed, Deserializer, SeqAccess, Unexpected, Visitor};
 use serde_json::value::RawValue;
 
 use super::error::{Error, Result};
+use super::table::{Instant, is_missing};
 use crate::detector::Matrix;
 
-/// A list of rows of equal length. Each row becomes a column.
+pub const DECIMAL_COMMAS: &str = "the numbers seem to be written with decimal commas, which JSON takes for separators; \
+    write them with points (in LabVIEW, start the format with `%.;`)";
+
+/// A list of rows of equal length, each of which becomes a column. A flat list is one signal.
 pub fn rows(name: &str, raw: &RawValue) -> Result<Matrix> {
+    if has_decimal_commas(raw.get()) {
+        return Err(Error::new("decimal_commas", format!("in `{name}`, {DECIMAL_COMMAS}")));
+    }
+    let first = raw.get().strip_prefix('[').map(str::trim_start);
+    if first.is_some_and(|first| !first.starts_with(['[', ']'])) {
+        let values = list(name, raw)?;
+        return Ok(Matrix::from_columns(1, values.len(), values));
+    }
     let mut rows = Rows::default();
     let outcome = serde_json::Deserializer::from_str(raw.get()).deserialize_seq(&mut rows);
     match (outcome, rows.odd_width) {
         (Ok(()), _) => Ok(Matrix::from_columns(rows.width, rows.count, rows.values)),
-        (Err(_), Some(odd)) => Err(Error::new(
-            "ragged_rows",
-            format!(
-                "`{name}[{}]` has {odd} values, but `{name}[0]` has {}; every row needs one value a signal",
+        (Err(_), Some(odd)) => {
+            let hint = if raw.get().contains('.') {
+                ""
+            } else {
+                ", and decimal points in place of any decimal commas"
+            };
+            let detail = format!(
+                "`{name}[{}]` has {odd} values, but `{name}[0]` has {}; every row needs one value a signal{hint}",
                 rows.count, rows.width
-            ),
-        )),
+            );
+            Err(Error::new("ragged_rows", detail))
+        }
         (Err(error), None) => Err(refusal(name, rows.count, &error)),
     }
 }
 
-pub fn list(name: &str, raw: &RawValue) -> Result<Vec<f64>> {
+fn list(name: &str, raw: &RawValue) -> Result<Vec<f64>> {
     let mut values = Vec::new();
     match Row(&mut values).deserialize(&mut serde_json::Deserializer::from_str(raw.get())) {
         Ok(()) => Ok(values),
         Err(error) => Err(refusal(name, values.len(), &error)),
     }
+}
+
+/// Numbers, or dates and clock times, which become seconds since the first.
+pub fn times(raw: &RawValue) -> Result<Vec<f64>> {
+    list("t", raw).or_else(|error| {
+        let stamps: Vec<&str> = serde_json::from_str(raw.get()).map_err(|_| error.clone())?;
+        let mut stamps = stamps.into_iter().map(|stamp| Instant::parse(stamp, false)).peekable();
+        let first = stamps.peek().copied().flatten();
+        stamps.map(|stamp| Some(stamp?.since(first?))).collect::<Option<_>>().ok_or(error)
+    })
+}
+
+/// As in `[1,5, 2,5]`: whole numbers, with a space after only some of the commas between them.
+fn has_decimal_commas(json: &str) -> bool {
+    let start = &json.as_bytes()[..json.len().min(256)];
+    let comma_before = |next: fn(&[u8]) -> bool| {
+        start.windows(4).any(|w| w[0].is_ascii_digit() && w[1] == b',' && next(&w[2..]))
+    };
+    !start.contains(&b'.')
+        && comma_before(|next| next[0].is_ascii_digit())
+        && comma_before(|next| next[0] == b' ' && (next[1].is_ascii_digit() || next[1] == b'-'))
 }
 
 /// serde's message without its position, which counts from the field and not from the body.
@@ -42,10 +80,8 @@ pub fn cause(error: &serde_json::Error) -> String {
 
 fn refusal(name: &str, index: usize, error: &serde_json::Error) -> Error {
     let cause = cause(error);
-    if cause.contains("out of range") || cause.contains("null") {
-        return Error::new("non_finite", format!("`{name}[{index}]`: {cause}; every number must be finite"));
-    }
-    Error::invalid_field(format!("`{name}[{index}]`: {cause}"))
+    let code = if cause.contains("out of range") { "value_too_large" } else { "invalid_field" };
+    Error::new(code, format!("`{name}[{index}]`: {cause}"))
 }
 
 #[derive(Default)]
@@ -94,9 +130,51 @@ impl<'de> Visitor<'de> for Row<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut values: A) -> std::result::Result<(), A::Error> {
-        while let Some(value) = values.next_element()? {
+        while let Some(value) = values.next_element_seed(Number)? {
             self.0.push(value);
         }
         Ok(())
+    }
+}
+
+struct Number;
+
+impl<'de> DeserializeSeed<'de> for Number {
+    type Value = f64;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> std::result::Result<f64, D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl Visitor<'_> for Number {
+    type Value = f64;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a number")
+    }
+
+    fn visit_f64<E>(self, value: f64) -> std::result::Result<f64, E> {
+        Ok(value)
+    }
+
+    fn visit_i64<E>(self, value: i64) -> std::result::Result<f64, E> {
+        Ok(value as f64)
+    }
+
+    fn visit_u64<E>(self, value: u64) -> std::result::Result<f64, E> {
+        Ok(value as f64)
+    }
+
+    fn visit_unit<E>(self) -> std::result::Result<f64, E> {
+        Ok(f64::NAN)
+    }
+
+    fn visit_str<E: serde::de::Error>(self, text: &str) -> std::result::Result<f64, E> {
+        if text.is_empty() || is_missing(text) {
+            Ok(f64::NAN)
+        } else {
+            Err(E::invalid_type(Unexpected::Str(text), &self))
+        }
     }
 }

@@ -1,11 +1,12 @@
 //! A run as it was read, before it is put on a time grid.
 
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 use super::error::{Error, Result, check_text};
 use crate::detector::{Matrix, Signals};
 use crate::packed::{UnpackError, unpack};
-use crate::warning::name_list;
+use crate::warning::{Warning, name_list};
 
 /// Squares and products of anything larger would overflow. No instrument reads that high.
 const LARGEST_VALUE: f64 = 1e100;
@@ -13,18 +14,51 @@ const LARGEST_VALUE: f64 = 1e100;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct RawRun {
     pub id: String,
-    /// channels × samples
+    /// channels × samples, with NaN for a missing value
     pub states: Matrix,
     /// inputs × samples
     pub inputs: Matrix,
     /// Empty when the run came without time stamps.
     #[serde(with = "crate::packed::floats")]
     pub t: Vec<f64>,
+    /// Doubts about how it was read.
+    #[serde(skip)]
+    pub notes: Vec<Warning>,
 }
 
 impl RawRun {
     pub fn samples(&self) -> usize {
         self.states.cols()
+    }
+
+    /// Signals are numbered channels first, then inputs.
+    pub fn value(&self, signal: usize, sample: usize) -> f64 {
+        signal
+            .checked_sub(self.states.rows())
+            .map_or_else(|| self.states[(signal, sample)], |input| self.inputs[(input, sample)])
+    }
+
+    pub fn signal(&self, signal: usize) -> impl Iterator<Item = f64> + '_ {
+        (0..self.samples()).map(move |sample| self.value(signal, sample))
+    }
+
+    /// Whether a sample has a value for every signal.
+    pub fn is_complete(&self, sample: usize) -> bool {
+        !self.states.col(sample).iter().chain(self.inputs.col(sample)).any(|value| value.is_nan())
+    }
+
+    /// The first time stamp, or 0.
+    pub fn start(&self) -> f64 {
+        self.t.iter().copied().find(|t| !t.is_nan()).unwrap_or(0.0)
+    }
+
+    /// The same for runs with the same values, whatever their ids and times.
+    pub fn digest(&self) -> Vec<u8> {
+        let mut hasher = Sha256::new();
+        for values in self.states.data().chunks(512).chain(self.inputs.data().chunks(512)) {
+            hasher.update(values.iter().flat_map(|value| (value + 0.0).to_le_bytes()).collect::<Vec<u8>>());
+        }
+        hasher.finalize()[..16].to_vec()
     }
 
     /// The id is kept beside the data, where the store may have had to change it.
@@ -64,20 +98,27 @@ impl RawRun {
 
     pub fn check(&self, signals: &Signals) -> Result<()> {
         check_text("a run's `id`", &self.id)?;
-        self.check_shape(signals)
-            .and_then(|()| self.check_values(signals))
-            .map_err(|error| error.in_run(&self.id))
+        if self.samples() < 2 {
+            let flat = self.states.rows() > signals.channels.len();
+            let count = if self.samples() == 1 { "only one sample" } else { "no samples" };
+            let hint =
+                if flat { ", and the data may be transposed: `states` takes one row a sample" } else { "" };
+            return Err(Error::new(
+                "too_few_samples",
+                format!("`states` has {count}; a run needs at least 2{hint}"),
+            )
+            .in_run(&self.id));
+        }
+        self.check_part(signals).map_err(|error| error.in_run(&self.id))
+    }
+
+    /// The checks that also hold for a chunk of a run.
+    pub fn check_part(&self, signals: &Signals) -> Result<()> {
+        self.check_shape(signals).and_then(|()| self.check_values(signals))
     }
 
     fn check_shape(&self, signals: &Signals) -> Result<()> {
         let samples = self.samples();
-        if samples < 2 {
-            let count = if samples == 1 { "only one sample" } else { "no samples" };
-            return Err(Error::new(
-                "too_few_samples",
-                format!("`states` has {count}; a run needs at least 2"),
-            ));
-        }
         let parts = [
             ("states", "channel", "wrong_channel_count", &self.states, &signals.channels),
             ("inputs", "input", "wrong_input_count", &self.inputs, &signals.inputs),
@@ -89,9 +130,19 @@ impl RawRun {
                     1 => format!("1 {kind} is expected: {}", name_list(names)),
                     count => format!("{count} {kind}s are expected: {}", name_list(names)),
                 };
+                let is_whole = || matrix.data().iter().all(|value| value.fract() == 0.0);
+                let hint = match names.len() {
+                    count if count > 0 && matrix.cols() == count => {
+                        "; the matrix seems transposed, so send one row a sample".into()
+                    }
+                    count if (count + 1..=2 * count).contains(&matrix.rows()) && is_whole() => {
+                        format!("; {}", super::numbers::DECIMAL_COMMAS)
+                    }
+                    _ => String::new(),
+                };
                 return Err(Error::new(
                     code,
-                    format!("`{field}` has {} values a row, but {expected}", matrix.rows()),
+                    format!("`{field}` has {} values a row, but {expected}{hint}", matrix.rows()),
                 ));
             }
         }
@@ -120,15 +171,14 @@ impl RawRun {
                 return Err(Error::new("value_too_large", detail));
             }
         }
-        if let Some(before) = self.t.windows(2).position(|pair| pair[1] < pair[0]) {
+        let stamps = || self.t.iter().enumerate().filter(|(_, t)| !t.is_nan());
+        if let Some(((_, before), (sample, after))) = stamps().zip(stamps().skip(1)).find(|(a, b)| b.1 < a.1)
+        {
             return Err(Error::new(
                 "time_runs_backwards",
                 format!(
-                    "time runs backwards at sample {}, from t = {} to {}; sort the samples, or send \
-                     separate runs as such (in a table, with a `run` column)",
-                    before + 1,
-                    self.t[before],
-                    self.t[before + 1]
+                    "time runs backwards at sample {sample}, from t = {before} to {after}; sort the samples, or send \
+                     separate runs as such (in a table, with a `run` column)"
                 ),
             ));
         }

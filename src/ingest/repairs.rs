@@ -1,4 +1,4 @@
-//! The warnings about runs' time stamps.
+//! The warnings about runs' time stamps and missing values.
 
 use super::raw_run::RawRun;
 use crate::warning::{Warning, name_list};
@@ -8,6 +8,7 @@ pub const LONG_GAP: usize = 10;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Repair {
+    MissingValues,
     RepeatedStamps,
     Jitter,
     ShortGaps,
@@ -36,6 +37,7 @@ impl Repairs {
     pub fn warnings(&self) -> Vec<Warning> {
         let warning = |(repair, count, runs): &(Repair, usize, Vec<String>)| {
             let (code, message) = match repair {
+                Repair::MissingValues => ("missing_values", format!("{count} samples lack a value; nothing is filled in, and the steps that need them are skipped")),
                 Repair::RepeatedStamps => ("repeated_time_stamps", format!("{count} samples share a time stamp with the next, which is used in their place")),
                 Repair::Jitter => ("time_jitter", format!("{count} unevenly stamped samples were moved onto a regular grid")),
                 Repair::ShortGaps => ("short_gaps", format!("{count} samples are missing in short gaps; the steps that need them are skipped")),

@@ -23,7 +23,7 @@ impl LoadedModel {
         let assessed = self.model.assess(&run, options.noise.as_ref());
         let mut assessment =
             assessed.map_err(|error| Error::new(error.code(), error.to_string()).in_run(&raw.id))?;
-        assessment.warnings.extend(repairs.warnings());
+        assessment.warnings.extend(repairs.warnings().into_iter().chain(raw.notes.iter().cloned()));
         Ok(assessment)
     }
 
@@ -39,7 +39,7 @@ impl LoadedModel {
         };
         assessment.warnings.extend(self.model.alpha_warning(alpha));
         let dt = self.layout.dt.or_else(|| raw.mean_interval()).or(options.dt);
-        let clock = Clock { start: raw.t.first().copied().unwrap_or(0.0), dt: dt.unwrap_or(1.0) };
+        let clock = Clock { start: raw.start(), dt: dt.unwrap_or(1.0) };
         let channels = &self.layout.signals.channels;
 
         let deviation = (!passed).then(|| assessment.deviation(verdict == Verdict::OutOfRange));

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::detector::StatedNoise;
-use crate::ingest::{Columns, Error, check_text};
+use crate::ingest::{Error, check_text};
 
 const MAX_LABELS: usize = 64;
 
@@ -40,10 +40,6 @@ pub struct ScoreOptions {
     pub keep: Option<Keep>,
     /// The time between samples, for a run without time stamps. Default: the model's.
     pub dt: Option<f64>,
-    /// A table's column of run ids. Default: `run`.
-    pub run: Option<String>,
-    /// A table's column of times. Default: `t` or `time`.
-    pub time: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -71,7 +67,7 @@ pub struct StepOptions {
 }
 
 /// What one run of a batch may bring for itself.
-#[derive(Default, Deserialize, ToSchema)]
+#[derive(Clone, Default, Deserialize, ToSchema)]
 pub struct RunTags {
     pub serial: Option<String>,
     /// Added to the batch's labels.
@@ -88,8 +84,7 @@ impl ScoreOptions {
             };
         }
         Ok(either!(
-            version, alpha, noise, serial, station, labels, request_id, record, steps, max_steps, keep, dt,
-            run, time
+            version, alpha, noise, serial, station, labels, request_id, record, steps, max_steps, keep, dt
         ))
     }
 
@@ -114,10 +109,6 @@ impl ScoreOptions {
         }
         let mut label_texts = self.labels.iter().flatten().flat_map(|(key, value)| [key, value]);
         label_texts.try_for_each(|text| check_text("an entry of `labels`", text))
-    }
-
-    pub fn columns(&self) -> Columns<'_> {
-        Columns { run: self.run.as_deref(), time: self.time.as_deref() }
     }
 
     pub fn step_options(&self) -> StepOptions {

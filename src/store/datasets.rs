@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 
 use chrono::{DateTime, Utc};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sqlx::types::Json;
 use sqlx::{FromRow, QueryBuilder};
 use utoipa::ToSchema;
 
 use super::{Result, Store, now};
-use crate::ingest::Layout;
+use crate::ingest::{Layout, Quality, Reading};
 use crate::warning::Warning;
 
 /// Appending again and again must not grow the list without end.
@@ -23,9 +23,27 @@ pub struct Dataset {
     pub layout: Layout,
     #[sqlx(json)]
     pub warnings: Vec<Warning>,
+    #[sqlx(json)]
+    pub upload: UploadReport,
     pub runs: i64,
     pub samples: i64,
     pub created_at: DateTime<Utc>,
+}
+
+/// About the latest upload.
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
+pub struct UploadReport {
+    /// How each of the first 100 files was read.
+    pub read: Vec<Reading>,
+    /// One for each channel, then one for each input.
+    pub quality: Vec<Quality>,
+}
+
+/// Checked runs that are to be stored whole or not at all.
+pub struct Upload {
+    pub runs: Vec<NewRun>,
+    pub warnings: Vec<Warning>,
+    pub report: UploadReport,
 }
 
 #[derive(FromRow, Serialize, ToSchema)]
@@ -35,6 +53,13 @@ pub struct RunEntry {
     pub id: String,
     #[schema(example = 21)]
     pub samples: i64,
+    /// An earlier run with the same values. Only where there is one.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    #[sqlx(skip)]
+    #[schema(required = false)]
+    pub duplicate_of: String,
+    #[serde(skip)]
+    pub digest: Vec<u8>,
 }
 
 pub struct NewRun {
@@ -42,6 +67,7 @@ pub struct NewRun {
     /// An id that the user did not choose may change, if a concurrent upload took it.
     pub id_is_chosen: bool,
     pub samples: i64,
+    pub digest: Vec<u8>,
     pub data: Vec<u8>,
 }
 
@@ -49,10 +75,10 @@ macro_rules! insert_runs {
     ($transaction:expr, $dataset_id:expr, $first:expr, $runs:expr) => {
         for (chunk_number, chunk) in $runs.chunks(100).enumerate() {
             let positions = $first + 100 * chunk_number as i64..;
-            QueryBuilder::new("INSERT INTO trajectories (dataset_id, position, id, samples, data) ")
+            QueryBuilder::new("INSERT INTO trajectories (dataset_id, position, id, samples, digest, data) ")
                 .push_values(chunk.iter().zip(positions), |mut row, (run, position)| {
                     row.push_bind($dataset_id).push_bind(position).push_bind(&run.id);
-                    row.push_bind(run.samples).push_bind(&run.data);
+                    row.push_bind(run.samples).push_bind(&run.digest).push_bind(&run.data);
                 })
                 .build()
                 .persistent(false)
@@ -64,18 +90,13 @@ macro_rules! insert_runs {
 
 impl Store {
     /// False if the name is taken.
-    pub async fn create_dataset(
-        &self,
-        name: &str,
-        layout: &Layout,
-        warnings: &[Warning],
-        runs: &[NewRun],
-    ) -> Result<bool> {
+    pub async fn create_dataset(&self, name: &str, layout: &Layout, upload: &Upload) -> Result<bool> {
+        let Upload { runs, warnings, report } = upload;
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
             let id: Option<i64> = sqlx::query_scalar(
-                "INSERT INTO datasets (name, layout, warnings, runs, samples, created_at)
-                 VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (name) DO NOTHING RETURNING id",
+                "INSERT INTO datasets (name, layout, warnings, runs, samples, created_at, upload)
+                 VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (name) DO NOTHING RETURNING id",
             )
             .bind(name)
             .bind(Json(layout))
@@ -83,6 +104,7 @@ impl Store {
             .bind(runs.len() as i64)
             .bind(runs.iter().map(|run| run.samples).sum::<i64>())
             .bind(now())
+            .bind(Json(report))
             .fetch_optional(&mut *transaction)
             .await?;
             let Some(id) = id else { return Ok(false) };
@@ -93,12 +115,8 @@ impl Store {
     }
 
     /// False if the dataset is gone or one of the chosen ids is taken.
-    pub async fn append_runs(
-        &self,
-        dataset_id: i64,
-        warnings: &[Warning],
-        mut runs: Vec<NewRun>,
-    ) -> Result<bool> {
+    pub async fn append_runs(&self, dataset_id: i64, upload: Upload) -> Result<bool> {
+        let Upload { mut runs, warnings, report } = upload;
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
             let row: Option<(i64, Json<Vec<Warning>>)> = sqlx::query_as(
@@ -117,10 +135,11 @@ impl Store {
                 return Ok(false);
             }
             insert_runs!(transaction, dataset_id, total - runs.len() as i64, runs);
-            all_warnings.extend_from_slice(warnings);
-            sqlx::query("UPDATE datasets SET warnings = $2 WHERE id = $1")
+            all_warnings.extend(warnings);
+            sqlx::query("UPDATE datasets SET warnings = $2, upload = $3 WHERE id = $1")
                 .bind(dataset_id)
                 .bind(Json(&all_warnings[all_warnings.len().saturating_sub(MAX_WARNINGS)..]))
+                .bind(Json(&report))
                 .execute(&mut *transaction)
                 .await?;
             transaction.commit().await?;
@@ -141,8 +160,7 @@ impl Store {
     }
 
     pub async fn run_entries(&self, dataset: &Dataset) -> Result<Vec<RunEntry>> {
-        let sql =
-            "SELECT id, samples FROM trajectories WHERE dataset_id = $1 AND position < $2 ORDER BY position";
+        let sql = "SELECT id, samples, digest FROM trajectories WHERE dataset_id = $1 AND position < $2 ORDER BY position";
         reading!(self, |pool| sqlx::query_as(sql).bind(dataset.id).bind(dataset.runs).fetch_all(pool).await)
     }
 

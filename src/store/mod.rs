@@ -37,7 +37,7 @@ use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, Connection, PgPool, SqlitePool};
 
-pub use self::datasets::{Dataset, NewRun, RunEntry};
+pub use self::datasets::{Dataset, NewRun, RunEntry, Upload, UploadReport};
 pub use self::jobs::{Job, Outcome};
 pub use self::models::{ModelEntry, Recipe, Status, Version};
 pub use self::scores::{NewScore, ScoreEntry, ScoreFilter};

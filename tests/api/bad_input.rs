@@ -14,7 +14,7 @@ fn bad_uploads() {
     let cases = [
         (one(json!({"states": [[1, 2], [3]]})), 422, "ragged_rows", "`trajectories[0]`: `states[1]` has 1"),
         (one(json!({"id": "r", "states": [[1, 2]]})), 422, "too_few_samples", "run `r`"),
-        (one(json!({"states": [[1], [null]]})), 422, "non_finite", "states[1]"),
+        (one(json!({"states": [[1], [null]]})), 422, "too_much_missing", "`x1`"),
         (one(json!({"states": [[1], ["2"]]})), 422, "invalid_field", "states[1]"),
         (one(json!({"states": [[1], [1e200]]})), 422, "value_too_large", "sample 1"),
         (one(json!({"states": [[1], [2]], "t": [1, 0]})), 422, "time_runs_backwards", "sample 1"),
@@ -23,8 +23,8 @@ fn bad_uploads() {
         (one(json!({"states": [[1], [2]], "inputs": [[1]]})), 422, "length_mismatch", "`inputs`"),
         (one(json!({"states": [[1], [2]], "time": [0, 1]})), 422, "unknown_field", "`time`"),
         (one(json!({"states": [[1], [2]], "id": "a\0"})), 422, "invalid_field", "control character"),
-        (one(json!({"states": [[1], [2]]})).replace('2', "1e999"), 422, "non_finite", "states[1]"),
-        (one(json!({"states": [[1], [2]]})).replace('2', "NaN"), 422, "non_finite", "NaN"),
+        (one(json!({"states": [[1], [2]]})).replace('2', "1e999"), 422, "value_too_large", "states[1]"),
+        (one(json!({"states": [[1], [2]]})).replace('2', "NaN"), 422, "too_much_missing", "1 of 2"),
         (fine_but(json!({"channels": ["a"]})), 422, "wrong_channel_count", "1 channel is expected"),
         (fine_but(json!({"channels": ["a", "a"]})), 422, "duplicate_name", "`a`"),
         (fine_but(json!({"inputs": ["valve"]})), 422, "wrong_input_count", "valve"),
@@ -44,7 +44,7 @@ fn bad_uploads() {
 
     let tables = [
         ("", "a,b\n1,2\n3\n", 422, "ragged_rows", "line 3"),
-        ("", "a,b\n1,2\n3,inf\n", 422, "non_finite", "line 3, column `b`"),
+        ("", "a,b\n1,2\n3,inf\n", 422, "too_much_missing", "`b`"),
         ("", "a,b\n1,2\n3,x\n", 422, "not_a_number", "`x`"),
         ("", "a,b1,23,4", 400, "invalid_table", "--data-binary"),
         ("&inputs=valve", "a,b\n1,2\n3,4\n", 422, "missing_column", "valve"),

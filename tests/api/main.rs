@@ -8,6 +8,7 @@ mod commands;
 mod datasets;
 mod degenerate_data;
 mod evaluate;
+mod forms;
 mod golden;
 mod models;
 mod scores;

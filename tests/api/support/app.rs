@@ -1,4 +1,5 @@
 use std::io::{BufRead, BufReader};
+use std::net::TcpStream;
 use std::process::{Child, ChildStdout, Command, ExitStatus, Stdio};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -96,6 +97,10 @@ impl TestApp {
 
     pub fn send(&self, method: &str, path: &str, headers: &[(&str, &str)], body: &[u8]) -> Reply {
         send(method, &format!("{}{path}", self.base), headers, body).unwrap()
+    }
+
+    pub fn connect(&self) -> TcpStream {
+        TcpStream::connect(self.base.strip_prefix("http://").unwrap()).unwrap()
     }
 
     pub fn get(&self, path: &str) -> Reply {

@@ -1,0 +1,87 @@
+//! Feeds the reader's parsers. It compiles their source itself, so that the service needs no public items for it.
+
+#![no_main]
+#![allow(dead_code, unused_imports, reason = "only the reader is called")]
+
+#[path = "../src/ingest/mod.rs"]
+mod ingest;
+#[path = "../src/packed.rs"]
+mod packed;
+#[path = "../src/warning.rs"]
+mod warning;
+
+#[path = "../src/detector"]
+mod detector {
+    pub use self::numeric::Matrix;
+    pub use self::run::{Run, Signals};
+
+    mod run;
+    mod numeric {
+        pub use self::matrix::Matrix;
+
+        mod matrix;
+    }
+}
+
+use std::collections::HashSet;
+use std::io::{Cursor, Write};
+use std::sync::LazyLock;
+
+use detector::Signals;
+use ingest::{Error, Layout, Limits, NoFields, Parcel, Quality, ReadOptions, Request, Wanted};
+
+static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("PARSER").unwrap_or_default());
+
+libfuzzer_sys::fuzz_target!(init: ignore_caught_panics(), |bytes: &[u8]| {
+    let body = if *PARSER == "workbook" { workbook(bytes) } else { bytes.to_vec() };
+    let known = Signals { channels: vec!["a".into()], inputs: vec!["b".into()] };
+    let any = Signals::default();
+    let _ = read(body, if bytes.len().is_multiple_of(4) { Wanted::Known(&known, &[]) } else { Wanted::New(&any) });
+});
+
+/// The reader turns a panic of the workbook library into a refusal.
+fn ignore_caught_panics() {
+    let abort = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.location().is_some_and(|location| location.file().contains("calamine")) {
+            abort(panic);
+        }
+    }));
+}
+
+fn read(body: Vec<u8>, wanted: Wanted) -> Result<(), Error> {
+    let limits = Limits { body_bytes: 1 << 20, ..Limits::default() };
+    let files = Parcel::open(body.into(), &limits)?.files;
+    let mut found =
+        Request::<NoFields, NoFields>::read(&files, ReadOptions::default(), limits)?.runs(wanted, None)?;
+    let runs = found.take_all()?;
+    let (signals, units) = found.signals.unwrap_or_default();
+    let layout = Layout::of_upload(signals, units, None, &runs, &limits)?;
+    Quality::of_all(&layout, &layout.admit(runs, HashSet::new())?.runs);
+    Ok(())
+}
+
+/// Zips the input as a sheet, its strings and its styles, since no mutation would get past a checksum.
+fn workbook(bytes: &[u8]) -> Vec<u8> {
+    const LINK: &str = r#"<Relationships><Relationship Id="r" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/"#;
+    let (root, sheet) = (
+        format!(r#"{LINK}officeDocument" Target="xl/workbook.xml"/></Relationships>"#),
+        format!(r#"{LINK}worksheet" Target="worksheets/s.xml"/></Relationships>"#),
+    );
+    let fixed = [
+        ("_rels/.rels", root.as_bytes()),
+        ("xl/_rels/workbook.xml.rels", sheet.as_bytes()),
+        ("xl/workbook.xml", br#"<workbook><sheets><sheet name="s" r:id="r"/></sheets></workbook>"#),
+    ];
+    let given = ["xl/worksheets/s.xml", "xl/sharedStrings.xml", "xl/styles.xml"]
+        .into_iter()
+        .zip(bytes.split(|byte| *byte == b'\n'));
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in fixed.into_iter().chain(given) {
+        let stored =
+            zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+        archive.start_file(name, stored).unwrap();
+        archive.write_all(content).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}

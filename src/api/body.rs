@@ -1,0 +1,136 @@
+//! Request bodies, read within the limits on their size and on their sender's pace.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::body::{Body, Bytes, HttpBody};
+use axum::extract::{FromRequest, Request};
+use axum::http::{StatusCode, header};
+use futures_util::StreamExt;
+use serde::de::DeserializeOwned;
+use tokio::time::{Instant, timeout, timeout_at};
+
+use super::App;
+use super::extract::{parse_query, query_pairs};
+use super::problem::{Problem, Result};
+use crate::compute::Ticket;
+use crate::ingest::{self, Parcel, ReadOptions};
+
+/// A client earns a second beyond the time-out with each of these, so that a trickle ends too.
+const BYTES_A_SECOND: u64 = 1024;
+/// For the queue, a compressed body counts as this much larger.
+const USUAL_COMPRESSION: usize = 4;
+const DRAIN_TIME: Duration = Duration::from_secs(10);
+
+/// The body, whatever its `Content-Type`.
+pub struct Payload(pub Bytes);
+
+impl FromRequest<Arc<App>> for Payload {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
+        let too_large = || app.limits.too_large("the body").into();
+        if request.body().size_hint().lower() > app.limits.body_bytes as u64 {
+            discard(request);
+            return Err(too_large());
+        }
+        let (mut stream, mut chunks, mut bytes) = (request.into_body().into_data_stream(), Vec::new(), 0);
+        let started = Instant::now();
+        loop {
+            let earned = started + Duration::from_secs(bytes as u64 / BYTES_A_SECOND);
+            match timeout_at(earned.min(Instant::now()) + app.client_timeout, stream.next()).await {
+                Ok(None) => break,
+                Ok(Some(Ok(chunk))) => {
+                    bytes += chunk.len();
+                    chunks.push(chunk);
+                }
+                Ok(Some(Err(error))) => {
+                    return Err(Problem::new(StatusCode::BAD_REQUEST, "unreadable_body", error.to_string()));
+                }
+                Err(_) => {
+                    let detail = format!("the body stalled after {bytes} bytes; send it again");
+                    return Err(Problem::new(StatusCode::REQUEST_TIMEOUT, "client_too_slow", detail));
+                }
+            }
+            if bytes > app.limits.body_bytes {
+                drain(Body::from_stream(stream));
+                return Err(too_large());
+            }
+        }
+        Ok(Self(match chunks.len() {
+            1 => chunks.remove(0),
+            _ if bytes < 1 << 20 => chunks.concat().into(),
+            _ => {
+                tokio::task::spawn_blocking(move || chunks.concat()).await.map_err(Problem::internal)?.into()
+            }
+        }))
+    }
+}
+
+/// Many clients read no answer before they have sent everything, and would see only a reset.
+pub fn discard(request: Request) {
+    if !request.headers().contains_key(header::EXPECT) && !request.body().is_end_stream() {
+        drain(request.into_body());
+    }
+}
+
+fn drain(body: Body) {
+    let mut stream = body.into_data_stream();
+    tokio::spawn(timeout(DRAIN_TIME, async move { while let Some(Ok(_)) = stream.next().await {} }));
+}
+
+/// A JSON object without samples.
+pub struct Fields<T>(pub T);
+
+impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<App>> for Fields<T> {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
+        let Payload(body) = Payload::from_request(request, app).await?;
+        Ok(Self(app.compute.ticket(body.len()).read(move || ingest::read_json(&body)).await??))
+    }
+}
+
+/// A body of samples in any form, with its query.
+pub struct Samples {
+    query: Vec<(String, String)>,
+    body: Bytes,
+}
+
+impl FromRequest<Arc<App>> for Samples {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
+        let query = query_pairs(request.uri().query().unwrap_or_default());
+        let Payload(body) = Payload::from_request(request, app).await?;
+        Ok(Self { query: query?, body })
+    }
+}
+
+impl Samples {
+    /// `Q` is the route's own query, to which a multipart body's plain fields are added.
+    pub async fn read<Q, F, T>(self, app: &App) -> Result<(Ticket<'_>, Q, ingest::Request<F, T>)>
+    where
+        Q: DeserializeOwned + Send + 'static,
+        F: DeserializeOwned + Send + 'static,
+        T: DeserializeOwned + Default + Clone + Send + 'static,
+    {
+        let (Self { query, body }, limits) = (self, app.limits);
+        let is_packed = ingest::is_packed(&body);
+        let mut ticket = app.compute.ticket(body.len() * if is_packed { USUAL_COMPRESSION } else { 1 });
+        let read = move || {
+            let Parcel { files, fields } = Parcel::open(body, &limits)?;
+            let (reading, own) = query
+                .into_iter()
+                .chain(fields)
+                .partition(|(key, _)| ReadOptions::NAMES.contains(&key.as_str()));
+            Ok::<_, Problem>((
+                parse_query(own)?,
+                ingest::Request::read(&files, parse_query(reading)?, limits)?,
+            ))
+        };
+        let (query, request) =
+            if is_packed { ticket.run(usize::MAX, read).await } else { ticket.read(read).await }??;
+        Ok((ticket, query, request))
+    }
+}

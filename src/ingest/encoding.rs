@@ -1,0 +1,81 @@
+//! Bytes → text.
+
+use std::borrow::Cow;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::error::{Error, Result, excerpt};
+
+const SAMPLE_BYTES: usize = 64 << 10;
+
+/// The text, and the name of its encoding.
+pub fn decode<'a>(bytes: &'a [u8], label: Option<&str>) -> Result<(Cow<'a, str>, &'static str)> {
+    let unknown = |label| {
+        Error::invalid_field(format!(
+            "`encoding` is `{}`; give one such as `utf-8` or `windows-1252`",
+            excerpt(label)
+        ))
+    };
+    let stated = label
+        .map(|label| Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| unknown(label)))
+        .transpose()?;
+    let (marked, bytes) = Encoding::for_bom(bytes)
+        .map_or((None, bytes), |(encoding, length)| (Some(encoding), &bytes[length..]));
+    let encoding = match marked.or(stated).or_else(|| unmarked_utf16(bytes)) {
+        Some(encoding) => encoding,
+        None => match str::from_utf8(bytes) {
+            Ok(text) => return Ok((checked(text.into())?, UTF_8.name())),
+            Err(error) => code_page(&bytes[error.valid_up_to().saturating_sub(SAMPLE_BYTES / 2)..]),
+        },
+    };
+    Ok((checked(encoding.decode_without_bom_handling(bytes).0)?, encoding.name()))
+}
+
+/// Digits and separators have a zero byte in UTF-16, always on the same side.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let (pairs, _) = bytes[..bytes.len().min(128)].as_chunks::<2>();
+    let mostly = |zero: usize| {
+        2 * pairs.iter().filter(|pair| pair[zero] == 0 && pair[1 - zero] != 0).count() > pairs.len()
+    };
+    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|(zero, _)| mostly(*zero)).map(|(_, encoding)| encoding)
+}
+
+fn code_page(bytes: &[u8]) -> &'static Encoding {
+    let sample = &bytes[..bytes.len().min(SAMPLE_BYTES)];
+    // A code page hardly ever spells valid UTF-8 by chance, so that is UTF-8 with a stray byte.
+    let (valid, invalid) = sample.utf8_chunks().fold((0, 0), |(valid, invalid), chunk| {
+        (valid + chunk.valid().chars().filter(|c| !c.is_ascii()).count(), invalid + chunk.invalid().len())
+    });
+    if valid >= invalid {
+        return UTF_8;
+    }
+    // A few lone signs such as ° and ä are too little for the detector, and are nearly always Western.
+    let is_western = |byte: &u8| {
+        byte.is_ascii()
+            || b"\x80\xa0\xb0\xb1\xb2\xb3\xb5\xb7\xc4\xd6\xd8\xdc\xdf\xe0\xe3\xe4\xe7\xe8\xe9\xf1\xf3\xf6\xfc"
+                .contains(byte)
+    };
+    if sample.iter().all(is_western) {
+        return WINDOWS_1252;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(sample, sample.len() == bytes.len());
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+/// Drops the padding that loggers leave at a file's end, and refuses what is no text.
+fn checked(text: Cow<str>) -> Result<Cow<str>> {
+    let kept = text.trim_end_matches(['\0', '\u{1a}']);
+    if memchr::memchr(0, kept.as_bytes()).is_some() {
+        let detail = "the body is binary data of an unknown kind; export it as CSV, text, .lvm or .xlsx";
+        return Err(Error::new("invalid_table", detail));
+    }
+    if kept.trim().is_empty() {
+        return Err(Error::new(
+            "empty_body",
+            "the body is empty; with curl, send a file as `--data-binary @file`",
+        ));
+    }
+    Ok(if kept.len() == text.len() { text } else { kept.to_owned().into() })
+}

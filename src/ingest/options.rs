@@ -1,0 +1,128 @@
+//! What the user may say about how to read a file, and what the operator allows.
+
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+
+use super::error::{Error, Result};
+
+/// Each of these is detected unless it is given.
+#[derive(Clone, Debug, Default, Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct ReadOptions {
+    /// A table's column of run ids, by name or number, or `none`.
+    pub run: Option<String>,
+    /// A table's column of times, by name or number, or `none`.
+    pub time: Option<String>,
+    /// The unit of that column, such as `ms`.
+    pub time_unit: Option<String>,
+    /// What stands between a table's columns.
+    #[param(inline)]
+    pub separator: Option<Separator>,
+    /// The decimal mark.
+    #[param(inline)]
+    pub decimal: Option<Decimal>,
+    /// The line that names the columns, or 0 for none.
+    pub header: Option<usize>,
+    /// The text encoding, such as `windows-1252`.
+    pub encoding: Option<String>,
+    /// A workbook's sheet, by name.
+    pub sheet: Option<String>,
+    /// The request's own `dt`, which outranks an increment in a file's header.
+    #[serde(skip)]
+    #[param(ignore)]
+    pub dt: Option<f64>,
+}
+
+impl ReadOptions {
+    pub const NAMES: [&str; 8] =
+        ["run", "time", "time_unit", "separator", "decimal", "header", "encoding", "sheet"];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Separator {
+    #[serde(alias = "\t")]
+    Tab,
+    #[serde(alias = ";")]
+    Semicolon,
+    #[serde(alias = "|")]
+    Bar,
+    #[serde(alias = ",")]
+    Comma,
+    #[serde(alias = " ", alias = "whitespace")]
+    Space,
+    /// One column.
+    None,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Decimal {
+    #[serde(alias = ".")]
+    Point,
+    #[serde(alias = ",")]
+    Comma,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// Also after decompression.
+    pub body_bytes: usize,
+    /// Channels and inputs together.
+    pub signals: usize,
+    /// In one run.
+    pub samples: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { body_bytes: 128 << 20, signals: 256, samples: 10_000_000 }
+    }
+}
+
+impl Limits {
+    /// Runs in one request.
+    pub const RUNS: usize = 100_000;
+
+    pub fn too_large(&self, what: &str) -> Error {
+        let megabytes = self.body_bytes >> 20;
+        let detail = format!(
+            "{what} is larger than {megabytes} MB; send fewer runs at a time, or raise --max-body-mb"
+        );
+        Error::new("body_too_large", detail)
+    }
+
+    pub fn check_samples(&self, samples: usize) -> Result<()> {
+        if samples <= self.samples {
+            return Ok(());
+        }
+        let detail = format!(
+            "a run has more than {} samples; cut it into several, or raise --max-samples",
+            self.samples
+        );
+        Err(Error::new("too_many_samples", detail))
+    }
+
+    pub fn check_signals(&self, signals: usize) -> Result<()> {
+        if signals <= self.signals {
+            return Ok(());
+        }
+        let detail = format!(
+            "there are more than {} channels and inputs; if the data is transposed, send one row a sample, and \
+             otherwise pick some with `channels` or raise --max-signals",
+            self.signals
+        );
+        Err(Error::new("too_many_signals", detail))
+    }
+
+    pub fn check_runs(runs: usize) -> Result<()> {
+        if runs <= Self::RUNS {
+            return Ok(());
+        }
+        Err(Error::new(
+            "too_many_runs",
+            format!("there are more than {} runs; send fewer at a time", Self::RUNS),
+        ))
+    }
+}

@@ -1,0 +1,111 @@
+//! Takes the wrapping off a body: gzip and multipart. Both are told by their content.
+
+use std::convert::Infallible;
+use std::io::Read;
+
+use bytes::Bytes;
+use flate2::read::MultiGzDecoder;
+use futures_util::{FutureExt, stream};
+
+use super::error::{Error, Result};
+use super::options::Limits;
+
+const GZIP: &[u8] = b"\x1f\x8b";
+pub(super) const ZIP: &[u8] = b"PK\x03\x04";
+const MAX_PARTS: usize = 10_000;
+/// A part that has no file name and holds one line up to this long is an option, as from `curl -F name=pump`.
+const FIELD_BYTES: usize = 4096;
+
+pub struct File {
+    pub name: String,
+    pub bytes: Bytes,
+}
+
+#[derive(Default)]
+pub struct Parcel {
+    pub files: Vec<File>,
+    pub fields: Vec<(String, String)>,
+}
+
+/// Whether the body may hold far more than its size suggests.
+pub fn is_packed(body: &[u8]) -> bool {
+    body.starts_with(GZIP) || body.starts_with(ZIP) || boundary(body).is_some()
+}
+
+impl Parcel {
+    pub fn open(body: Bytes, limits: &Limits) -> Result<Self> {
+        let body = inflated(body, limits.body_bytes, limits)?;
+        let Some(boundary) = boundary(&body).map(str::to_owned) else {
+            return Ok(Self { files: vec![File { name: String::new(), bytes: body }], fields: Vec::new() });
+        };
+        let broken = |cause: String| {
+            Error::new("invalid_multipart", format!("the multipart body cannot be read: {cause}"))
+        };
+        // The whole body is there, so the parser never waits.
+        let parts = parts(body, boundary).now_or_never().ok_or_else(|| broken("it is cut short".into()))?;
+        let parts = parts.map_err(|error| broken(error.to_string()))?;
+        if parts.len() > MAX_PARTS {
+            let detail = format!("the body has more than {MAX_PARTS} parts; send fewer files at a time");
+            return Err(Error::new("too_many_runs", detail));
+        }
+
+        let (mut parcel, mut room) = (Self::default(), limits.body_bytes);
+        for (field, file_name, bytes) in parts {
+            let line = str::from_utf8(&bytes[..bytes.len().min(FIELD_BYTES + 1)]).ok().map(str::trim);
+            let value = line.filter(|line| bytes.len() <= FIELD_BYTES && !line.contains(['\n', '\r', '{']));
+            match (file_name, value) {
+                (None, Some(value)) => parcel.fields.push((field, value.to_owned())),
+                // A browser's file input with nothing chosen.
+                (Some(name), Some("")) if name.is_empty() => {}
+                (name, _) => {
+                    let name = name.unwrap_or_default();
+                    let bytes = inflated(bytes, room, limits).map_err(|error| error.in_file(&name))?;
+                    room = room.saturating_sub(bytes.len());
+                    parcel.files.push(File { name, bytes });
+                }
+            }
+        }
+        if parcel.files.is_empty() {
+            return Err(Error::new(
+                "empty_body",
+                "the multipart body holds no file; with curl, send one as `-F file=@run.csv`",
+            ));
+        }
+        Ok(parcel)
+    }
+}
+
+fn inflated(bytes: Bytes, room: usize, limits: &Limits) -> Result<Bytes> {
+    if !bytes.starts_with(GZIP) {
+        return Ok(bytes);
+    }
+    let mut plain = Vec::new();
+    MultiGzDecoder::new(&*bytes).take(room as u64 + 1).read_to_end(&mut plain).map_err(|error| {
+        Error::new(
+            "invalid_gzip",
+            format!("the gzip data is damaged ({error}); with curl, send it as `--data-binary @file`"),
+        )
+    })?;
+    if plain.len() > room { Err(limits.too_large("the decompressed body")) } else { Ok(plain.into()) }
+}
+
+fn boundary(body: &[u8]) -> Option<&str> {
+    let start = body[..body.len().min(256)].trim_ascii_start().strip_prefix(b"--")?;
+    let (line, rest) = start.split_at(memchr::memmem::find(start, b"\r\n")?);
+    rest.get(2..10).filter(|header| header.eq_ignore_ascii_case(b"content-"))?;
+    str::from_utf8(line).ok().map(str::trim_end).filter(|line| !line.is_empty())
+}
+
+/// Each part's field name, file name and content.
+async fn parts(body: Bytes, boundary: String) -> multer::Result<Vec<(String, Option<String>, Bytes)>> {
+    let mut multipart = multer::Multipart::new(stream::iter([Ok::<_, Infallible>(body)]), boundary);
+    let mut parts = Vec::new();
+    while parts.len() <= MAX_PARTS
+        && let Some(field) = multipart.next_field().await?
+    {
+        let (name, file_name) =
+            (field.name().unwrap_or_default().to_owned(), field.file_name().map(str::to_owned));
+        parts.push((name, file_name, field.bytes().await?));
+    }
+    Ok(parts)
+}

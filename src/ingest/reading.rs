@@ -1,0 +1,30 @@
+//! How a file was read, for the user to check.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+/// A field that does not apply is empty or 0.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
+pub struct Reading {
+    /// Its name in a multipart body.
+    pub file: String,
+    /// `json`, `table` or `xlsx`.
+    pub format: String,
+    pub sheet: String,
+    #[schema(example = "UTF-8")]
+    pub encoding: String,
+    #[schema(example = "semicolon")]
+    pub separator: String,
+    #[schema(example = "comma")]
+    pub decimal: String,
+    /// The line that names the columns.
+    pub header_line: usize,
+    pub first_data_line: usize,
+    pub run_column: String,
+    pub time_column: String,
+    /// Where the times came from, in words.
+    #[schema(example = "the column `Zeit`, in ms")]
+    pub time: String,
+    /// The columns, lines and sheets that were not read, and why.
+    pub ignored: Vec<String>,
+}

@@ -1,0 +1,115 @@
+//! What the words in a header mean: units, and the usual names of columns that are not signals.
+
+const TIME_UNITS: [(&str, f64); 8] = [
+    ("s sec secs sek second seconds sekunde sekunden", 1.0),
+    ("ms msec millis millisecond milliseconds millisekunden", 1e-3),
+    ("us µs μs usec micros microsecond microseconds mikrosekunden", 1e-6),
+    ("ns nsec nanosecond nanoseconds", 1e-9),
+    ("ps picoseconds", 1e-12),
+    ("min mins minute minutes minuten", 60.0),
+    ("d day days tage", 86_400.0),
+    ("h hr hrs hour hours stunden", 3600.0),
+];
+/// These may take a prefix, and be multiplied or divided.
+const SYMBOLS: &str = "V A W N Nm Pa bar Hz m g s l L J K F H T C S Ω Ohm ohm Wh Ah VA var Vpp Vrms rad mol";
+const UNIT_WORDS: &str = "1 - % ‰ ° °c °f degc degf deg degree degrees grad rpm u rev min h psi in inch ft lb lbf gal \
+    db dbm ppm rh cc ccm volt volts amp amps ampere watt watts newton newtons pascal meter meters metre radian radians celsius \
+    kelvin hertz percent counts digits a.u. sequence unit units einheit";
+const TIME_NAMES: &str = "time zeit timestamp zeitstempel datetime date datum uhrzeit datumzeit datumuhrzeit elapsed xvalue \
+    xaxis second seconds sec secs sekunden millis micros ms temps tiempo tempo tijd czas epoch ts 时间 時間 время";
+const INDEX_NAMES: &str = "index idx i k n no nr num number row line sample samples sampleno samplenumber sampleindex \
+    sequence seq scan point lfdnr zeile unnamed0";
+const RUN_NAMES: &str = "run runid runno runnumber trajectory trajectoryid trial lauf";
+const SUMMARY_LABELS: &str = "mean average avg min max minimum maximum sum total std stddev stdev median count rms \
+    mittelwert summe anzahl gesamt";
+
+fn is_among(list: &str, word: &str) -> bool {
+    list.split(' ').any(|entry| entry == word)
+}
+
+/// A name without its case, spacing and punctuation.
+pub fn folded(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+pub fn unbracketed(text: &str) -> &str {
+    let inside = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
+    [('[', ']'), ('(', ')')].into_iter().find_map(inside).unwrap_or(text).trim()
+}
+
+/// How many seconds a unit of time is.
+pub fn seconds_in(unit: &str) -> Option<f64> {
+    let unit = unbracketed(unit).to_lowercase();
+    TIME_UNITS.iter().find(|(names, _)| is_among(names, &unit)).map(|(_, seconds)| *seconds)
+}
+
+pub fn is_unit(text: &str) -> bool {
+    let factor = |factor: &str| {
+        let base = factor.trim_end_matches(|c: char| c.is_ascii_digit() || "^²³⁻¹-".contains(c));
+        let base = if base.is_empty()
+            || !factor.contains(['^', '²', '³', '⁻', '-', '/']) && !text.contains('/')
+        {
+            factor
+        } else {
+            base
+        };
+        is_among(SYMBOLS, base)
+            || base
+                .strip_prefix(['k', 'M', 'G', 'm', 'c', 'd', 'h', 'µ', 'μ', 'u', 'n', 'p'])
+                .is_some_and(|symbol| is_among(SYMBOLS, symbol))
+            || is_among(UNIT_WORDS, &base.to_lowercase())
+            || seconds_in(base).is_some()
+    };
+    text.len() <= 24 && text != "1" && unbracketed(text).split(['/', '*', '·']).all(factor)
+}
+
+/// A header cell's name and unit, as in `Pressure [bar]`, `p (kPa)`, `U / V` or `Weg in mm`.
+pub fn name_and_unit(cell: &str) -> (&str, &str) {
+    let square = || {
+        cell.strip_suffix(']')?
+            .rsplit_once('[')
+            .filter(|(_, unit)| !unit.bytes().all(|byte| byte.is_ascii_digit()))
+    };
+    let round = || cell.strip_suffix(')')?.rsplit_once('(').filter(|(_, unit)| is_unit(unit.trim()));
+    let worded = || {
+        [" / ", " in "]
+            .into_iter()
+            .find_map(|joint| cell.split_once(joint))
+            .filter(|(_, unit)| is_unit(unit.trim()))
+    };
+    let parts = square().or_else(round).or_else(worded).map(|(name, unit)| (name.trim(), unit.trim()));
+    parts.filter(|(name, _)| !name.is_empty()).unwrap_or((cell, ""))
+}
+
+/// The unit in a time column's own name, as in `time_ms`, `t/s` or `Milliseconds`.
+pub fn time_unit_in(name: &str) -> Option<&str> {
+    name.rsplit(['_', '/', ' ', '.', '-']).next().filter(|last| seconds_in(last).is_some())
+}
+
+/// `T` is a temperature as often as a time, so only the small letter counts.
+pub fn is_time_name(name: &str) -> bool {
+    let stem = time_unit_in(name)
+        .and_then(|unit| name.strip_suffix(unit))
+        .filter(|stem| !stem.is_empty())
+        .unwrap_or(name);
+    stem.trim_end_matches(['_', '/', ' ', '.', '-']) == "t" || is_among(TIME_NAMES, &folded(stem))
+}
+
+/// A name that may be that of time, if the column rises like it.
+pub fn hints_at_time(name: &str) -> bool {
+    let name = folded(name);
+    name == "t" || name.contains("time") || name.contains("zeit")
+}
+
+pub fn is_index_name(name: &str) -> bool {
+    folded(name).is_empty() || is_among(INDEX_NAMES, &folded(name))
+}
+
+pub fn is_run_name(name: &str) -> bool {
+    is_among(RUN_NAMES, &folded(name))
+}
+
+/// The start of a footer line that sums up the columns.
+pub fn is_summary_label(cell: &str) -> bool {
+    cell.len() <= 12 && cell.starts_with(char::is_alphabetic) && is_among(SUMMARY_LABELS, &folded(cell))
+}
