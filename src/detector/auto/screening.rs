@@ -14,8 +14,10 @@ use crate::detector::run::Run;
 /// More odd runs than this are a part of what the line makes, and leaving them out would turn
 /// that part into false alarms.
 const MOST_EXCLUDED: usize = 2;
-/// A run is left out if its p-value is below this over the number of runs.
+/// A run is left out if its p-value is below this over the number of runs. That number is capped,
+/// since the fitted tails give even a gross fault no smaller p-value among many runs than among few.
 const EXCLUSION_LEVEL: f64 = 0.01;
+const MOST_RUNS_COUNTED: usize = 20;
 
 pub struct Fit {
     pub model: AutoModel,
@@ -55,7 +57,7 @@ fn fit_without(task: &Task, structure: Structure, accused: &[Suspect], runs: usi
     for suspect in accused {
         let assessment = model.assess(&task.runs[suspect.run], None)?;
         let ln_p = if runs < suspects::MANY_RUNS { assessment.ln_p_within_range } else { assessment.ln_p };
-        if ln_p >= (EXCLUSION_LEVEL / runs as f64).ln() {
+        if ln_p >= (EXCLUSION_LEVEL / runs.min(MOST_RUNS_COUNTED) as f64).ln() {
             return Ok(None);
         }
         suspects.push(Suspect { ln_p: assessment.ln_p, fate: Fate::Excluded, ..*suspect });
