@@ -9,6 +9,7 @@ FROM debian:bookworm-slim
 RUN useradd --system --uid 10001 plumbline && install -d -o plumbline /data
 COPY --from=build /src/target/release/plumbline /usr/local/bin/plumbline
 USER 10001
+# Beyond loopback the service needs a key: set PLUMBLINE_ADMIN_KEY.
 ENV PLUMBLINE_LISTEN=0.0.0.0:8080 PLUMBLINE_DATA_DIR=/data
 VOLUME /data
 EXPOSE 8080

@@ -1,10 +1,11 @@
-# POSTGRES_PASSWORD=... docker compose up --build
+# POSTGRES_PASSWORD=... PLUMBLINE_ADMIN_KEY=... docker compose up --build
 services:
   plumbline:
     build: .
     environment:
       DATABASE_URL: postgres://plumbline@database/plumbline
       PGPASSWORD: ${POSTGRES_PASSWORD:?choose a password for the database}
+      PLUMBLINE_ADMIN_KEY: ${PLUMBLINE_ADMIN_KEY:?choose a first key}
     ports:
       - 127.0.0.1:8080:8080
     depends_on:

@@ -41,6 +41,7 @@ paths:
       tags:
       - Datasets
       summary: Upload good runs
+      description: The body is JSON, a table in any common dialect, a workbook, or several files as multipart, each perhaps gzipped.
       operationId: create_dataset
       parameters:
       - name: name
@@ -57,7 +58,7 @@ paths:
           type: string
       - name: inputs
         in: query
-        description: The columns that are inputs, with commas between.
+        description: The columns that are inputs, with commas between. A name that holds a comma goes in quotes.
         required: false
         schema:
           type: string
@@ -68,15 +69,68 @@ paths:
         schema:
           type: number
           format: double
+      - name: dry_run
+        in: query
+        description: Answers 200 with how the body is read, and stores nothing.
+        required: false
+        schema:
+          type: boolean
       - name: run
         in: query
-        description: 'The column of run ids. Default: `run`.'
+        description: A table's column of run ids, by name or number, or `none`.
         required: false
         schema:
           type: string
       - name: time
         in: query
-        description: 'The column of times. Default: `t` or `time`.'
+        description: A table's column of times, by name or number, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: time_unit
+        in: query
+        description: The unit of that column, such as `ms`.
+        required: false
+        schema:
+          type: string
+      - name: separator
+        in: query
+        description: What stands between a table's columns.
+        required: false
+        schema:
+          type: string
+          enum:
+          - tab
+          - semicolon
+          - bar
+          - comma
+          - space
+          - none
+      - name: decimal
+        in: query
+        description: The decimal mark.
+        required: false
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+      - name: header
+        in: query
+        description: The line that names the columns, or 0 for none.
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: encoding
+        in: query
+        description: The text encoding, such as `windows-1252`.
+        required: false
+        schema:
+          type: string
+      - name: sheet
+        in: query
+        description: A workbook's sheet, by name.
         required: false
         schema:
           type: string
@@ -85,6 +139,9 @@ paths:
           application/json:
             schema:
               $ref: '#/components/schemas/DatasetRequest'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Files'
           text/csv:
             schema:
               type: string
@@ -95,6 +152,12 @@ paths:
               a,0.02,1.2,0.3,0.6
         required: true
       responses:
+        '200':
+          description: A dry run
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Dataset'
         '201':
           description: Stored
           content:
@@ -146,7 +209,7 @@ paths:
       tags:
       - Datasets
       summary: Add runs to a dataset
-      description: A table's columns are matched by name. A JSON body is a list of trajectories, or a single one.
+      description: The body takes the same forms as an upload. A table's columns are matched by name.
       operationId: append_trajectories
       parameters:
       - name: name
@@ -154,15 +217,68 @@ paths:
         required: true
         schema:
           type: string
+      - name: dry_run
+        in: query
+        description: Stores nothing
+        required: false
+        schema:
+          type: boolean
       - name: run
         in: query
-        description: The column of run ids
+        description: A table's column of run ids, by name or number, or `none`.
         required: false
         schema:
           type: string
       - name: time
         in: query
-        description: The column of times
+        description: A table's column of times, by name or number, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: time_unit
+        in: query
+        description: The unit of that column, such as `ms`.
+        required: false
+        schema:
+          type: string
+      - name: separator
+        in: query
+        description: What stands between a table's columns.
+        required: false
+        schema:
+          type: string
+          enum:
+          - tab
+          - semicolon
+          - bar
+          - comma
+          - space
+          - none
+      - name: decimal
+        in: query
+        description: The decimal mark.
+        required: false
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+      - name: header
+        in: query
+        description: The line that names the columns, or 0 for none.
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: encoding
+        in: query
+        description: The text encoding, such as `windows-1252`.
+        required: false
+        schema:
+          type: string
+      - name: sheet
+        in: query
+        description: A workbook's sheet, by name.
         required: false
         schema:
           type: string
@@ -171,6 +287,9 @@ paths:
           application/json:
             schema:
               $ref: '#/components/schemas/AppendRequest'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Files'
           text/csv:
             schema:
               type: string
@@ -460,6 +579,64 @@ paths:
                 $ref: '#/components/schemas/Version'
         default:
           $ref: '#/components/responses/Problem'
+  /v1/models/{name}/versions/{version}/export:
+    get:
+      tags:
+      - Models
+      summary: Export a version as one file
+      operationId: export_version
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: version
+        in: path
+        required: true
+        schema:
+          type: integer
+          format: int64
+      responses:
+        '200':
+          description: The model file
+          content:
+            application/octet-stream: {}
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/import:
+    post:
+      tags:
+      - Models
+      summary: Import a model file as a name's next version
+      operationId: import_version
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: activate
+        in: query
+        description: 'Whether the new version becomes the one that scores. Default: true.'
+        required: false
+        schema:
+          type: boolean
+      requestBody:
+        content:
+          application/octet-stream:
+            schema:
+              type: string
+        required: true
+      responses:
+        '201':
+          description: Ready
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Version'
+        default:
+          $ref: '#/components/responses/Problem'
   /v1/models/{name}/evaluate:
     post:
       tags:
@@ -574,13 +751,60 @@ paths:
           format: double
       - name: run
         in: query
-        description: 'A table''s column of run ids. Default: `run`.'
+        description: A table's column of run ids, by name or number, or `none`.
         required: false
         schema:
           type: string
       - name: time
         in: query
-        description: 'A table''s column of times. Default: `t` or `time`.'
+        description: A table's column of times, by name or number, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: time_unit
+        in: query
+        description: The unit of that column, such as `ms`.
+        required: false
+        schema:
+          type: string
+      - name: separator
+        in: query
+        description: What stands between a table's columns.
+        required: false
+        schema:
+          type: string
+          enum:
+          - tab
+          - semicolon
+          - bar
+          - comma
+          - space
+          - none
+      - name: decimal
+        in: query
+        description: The decimal mark.
+        required: false
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+      - name: header
+        in: query
+        description: The line that names the columns, or 0 for none.
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: encoding
+        in: query
+        description: The text encoding, such as `windows-1252`.
+        required: false
+        schema:
+          type: string
+      - name: sheet
+        in: query
+        description: A workbook's sheet, by name.
         required: false
         schema:
           type: string
@@ -589,6 +813,9 @@ paths:
           application/json:
             schema:
               $ref: '#/components/schemas/ScoreRequest'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Files'
           text/csv:
             schema:
               type: string
@@ -691,13 +918,60 @@ paths:
           format: double
       - name: run
         in: query
-        description: 'A table''s column of run ids. Default: `run`.'
+        description: A table's column of run ids, by name or number, or `none`.
         required: false
         schema:
           type: string
       - name: time
         in: query
-        description: 'A table''s column of times. Default: `t` or `time`.'
+        description: A table's column of times, by name or number, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: time_unit
+        in: query
+        description: The unit of that column, such as `ms`.
+        required: false
+        schema:
+          type: string
+      - name: separator
+        in: query
+        description: What stands between a table's columns.
+        required: false
+        schema:
+          type: string
+          enum:
+          - tab
+          - semicolon
+          - bar
+          - comma
+          - space
+          - none
+      - name: decimal
+        in: query
+        description: The decimal mark.
+        required: false
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+      - name: header
+        in: query
+        description: The line that names the columns, or 0 for none.
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: encoding
+        in: query
+        description: The text encoding, such as `windows-1252`.
+        required: false
+        schema:
+          type: string
+      - name: sheet
+        in: query
+        description: A workbook's sheet, by name.
         required: false
         schema:
           type: string
@@ -706,6 +980,9 @@ paths:
           application/json:
             schema:
               $ref: '#/components/schemas/BatchRequest'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Files'
           text/csv:
             schema:
               type: string
@@ -846,6 +1123,170 @@ paths:
           description: Deleted
         default:
           $ref: '#/components/responses/Problem'
+  /v1/keys:
+    get:
+      tags:
+      - Keys
+      summary: List keys
+      operationId: list_keys
+      parameters:
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Oldest first, revoked ones too
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Key'
+        default:
+          $ref: '#/components/responses/Problem'
+    post:
+      tags:
+      - Keys
+      summary: Create a key
+      description: From the first key on, the service needs one for good.
+      operationId: create_key
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/KeyRequest'
+        required: true
+      responses:
+        '201':
+          description: The key with its secret
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NewKey'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/keys/{name}:
+    delete:
+      tags:
+      - Keys
+      summary: Revoke a key
+      operationId: revoke_key
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Revoked, with its sessions
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/audit:
+    get:
+      tags:
+      - Keys
+      summary: List who changed what
+      operationId: list_audit
+      parameters:
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Newest first
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_AuditEntry'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/session:
+    get:
+      tags:
+      - Keys
+      summary: Who is calling
+      operationId: get_session
+      responses:
+        '200':
+          description: The caller
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Session'
+        default:
+          $ref: '#/components/responses/Problem'
+      security:
+      - {}
+    post:
+      tags:
+      - Keys
+      summary: Trade a key for a cookie
+      operationId: sign_in
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SignIn'
+        required: true
+      responses:
+        '200':
+          description: Signed in for a week
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Session'
+        default:
+          $ref: '#/components/responses/Problem'
+      security:
+      - {}
+    delete:
+      tags:
+      - Keys
+      summary: End the cookie's session
+      operationId: sign_out
+      responses:
+        '204':
+          description: Signed out
+        default:
+          $ref: '#/components/responses/Problem'
+      security:
+      - {}
+  /metrics:
+    get:
+      tags:
+      - Service
+      summary: Metrics for Prometheus
+      operationId: metrics
+      responses:
+        '200':
+          description: This process's metrics
+          content:
+            application/openmetrics-text:
+              schema:
+                type: string
+        default:
+          $ref: '#/components/responses/Problem'
   /healthz:
     get:
       tags:
@@ -861,6 +1302,8 @@ paths:
                 $ref: '#/components/schemas/Health'
         default:
           $ref: '#/components/responses/Problem'
+      security:
+      - {}
   /readyz:
     get:
       tags:
@@ -876,6 +1319,8 @@ paths:
                 $ref: '#/components/schemas/Health'
         default:
           $ref: '#/components/responses/Problem'
+      security:
+      - {}
 components:
   schemas:
     Activation:
@@ -898,8 +1343,6 @@ components:
           type: array
           items:
             type: object
-            required:
-            - states
             properties:
               id:
                 type: string
@@ -909,9 +1352,11 @@ components:
                 items:
                   type: array
                   items:
-                    type: number
+                    type:
+                    - number
+                    - 'null'
                     format: double
-                description: One row a sample, one number a channel.
+                description: One row a sample, one number a channel. `null` is a missing value.
                 example:
                 - - 1.0
                   - 0.2
@@ -924,7 +1369,9 @@ components:
                 items:
                   type: array
                   items:
-                    type: number
+                    type:
+                    - number
+                    - 'null'
                     format: double
                 description: One row a sample, one number an input.
                 example:
@@ -934,15 +1381,57 @@ components:
               t:
                 type: array
                 items:
-                  type: number
+                  type:
+                  - number
+                  - 'null'
                   format: double
                 description: One time a sample.
                 example:
                 - 0.0
                 - 0.01
                 - 0.02
+              columns:
+                type: object
+                description: One list a signal, matched by name like a table's columns.
+                additionalProperties:
+                  type: array
+                  items:
+                    type:
+                    - number
+                    - 'null'
+                    format: double
+                propertyNames:
+                  type: string
             additionalProperties: false
       additionalProperties: false
+    AuditEntry:
+      type: object
+      required:
+      - id
+      - created_at
+      - actor
+      - action
+      - subject
+      - detail
+      properties:
+        id:
+          type: integer
+          format: int64
+        created_at:
+          type: string
+          format: date-time
+        actor:
+          type: string
+          description: The key's name. Empty for the service itself, and while it has no keys.
+        action:
+          type: string
+          example: version_activated
+        subject:
+          type: string
+          description: The name of the model, dataset or key, or a score's id.
+        detail:
+          type: string
+          example: version 3
     AutoReport:
       type: object
       required:
@@ -1011,8 +1500,6 @@ components:
           type: array
           items:
             type: object
-            required:
-            - states
             properties:
               id:
                 type: string
@@ -1022,9 +1509,11 @@ components:
                 items:
                   type: array
                   items:
-                    type: number
+                    type:
+                    - number
+                    - 'null'
                     format: double
-                description: One row a sample, one number a channel.
+                description: One row a sample, one number a channel. `null` is a missing value.
                 example:
                 - - 1.0
                   - 0.2
@@ -1037,7 +1526,9 @@ components:
                 items:
                   type: array
                   items:
-                    type: number
+                    type:
+                    - number
+                    - 'null'
                     format: double
                 description: One row a sample, one number an input.
                 example:
@@ -1047,13 +1538,27 @@ components:
               t:
                 type: array
                 items:
-                  type: number
+                  type:
+                  - number
+                  - 'null'
                   format: double
                 description: One time a sample.
                 example:
                 - 0.0
                 - 0.01
                 - 0.02
+              columns:
+                type: object
+                description: One list a signal, matched by name like a table's columns.
+                additionalProperties:
+                  type: array
+                  items:
+                    type:
+                    - number
+                    - 'null'
+                    format: double
+                propertyNames:
+                  type: string
               serial:
                 type:
                 - string
@@ -1141,16 +1646,6 @@ components:
           - 'null'
           format: double
           description: 'The time between samples, for a run without time stamps. Default: the model''s.'
-        run:
-          type:
-          - string
-          - 'null'
-          description: 'A table''s column of run ids. Default: `run`.'
-        time:
-          type:
-          - string
-          - 'null'
-          description: 'A table''s column of times. Default: `t` or `time`.'
       additionalProperties: false
     ChannelFit:
       type: object
@@ -1296,6 +1791,7 @@ components:
     Dataset:
       allOf:
       - $ref: '#/components/schemas/DatasetEntry'
+      - $ref: '#/components/schemas/UploadReport'
       - type: object
         required:
         - trajectories
@@ -1391,8 +1887,6 @@ components:
           type: array
           items:
             type: object
-            required:
-            - states
             properties:
               id:
                 type: string
@@ -1402,9 +1896,11 @@ components:
                 items:
                   type: array
                   items:
-                    type: number
+                    type:
+                    - number
+                    - 'null'
                     format: double
-                description: One row a sample, one number a channel.
+                description: One row a sample, one number a channel. `null` is a missing value.
                 example:
                 - - 1.0
                   - 0.2
@@ -1417,7 +1913,9 @@ components:
                 items:
                   type: array
                   items:
-                    type: number
+                    type:
+                    - number
+                    - 'null'
                     format: double
                 description: One row a sample, one number an input.
                 example:
@@ -1427,13 +1925,27 @@ components:
               t:
                 type: array
                 items:
-                  type: number
+                  type:
+                  - number
+                  - 'null'
                   format: double
                 description: One time a sample.
                 example:
                 - 0.0
                 - 0.01
                 - 0.02
+              columns:
+                type: object
+                description: One list a signal, matched by name like a table's columns.
+                additionalProperties:
+                  type: array
+                  items:
+                    type:
+                    - number
+                    - 'null'
+                    format: double
+                propertyNames:
+                  type: string
             additionalProperties: false
       additionalProperties: false
     Evaluation:
@@ -1517,6 +2029,17 @@ components:
       example:
         bad: pump-bad
         good: pump-good
+    Files:
+      type: object
+      description: One run a file, in any form. Other parts are taken as options of the query.
+      required:
+      - file
+      properties:
+        file:
+          type: array
+          items:
+            type: string
+            format: binary
     FittedHyperparameters:
       oneOf:
       - $ref: '#/components/schemas/Hyperparameters'
@@ -1584,6 +2107,40 @@ components:
       - squared_exponential
       - matern52
       - linear
+    Key:
+      type: object
+      required:
+      - id
+      - name
+      - role
+      - created_at
+      - revoked
+      properties:
+        id:
+          type: integer
+          format: int64
+        name:
+          type: string
+          example: bench-3
+        role:
+          $ref: '#/components/schemas/Role'
+        created_at:
+          type: string
+          format: date-time
+        revoked:
+          type: boolean
+    KeyRequest:
+      type: object
+      required:
+      - name
+      - role
+      properties:
+        name:
+          type: string
+          example: bench-3
+        role:
+          $ref: '#/components/schemas/Role'
+      additionalProperties: false
     Method:
       type: string
       enum:
@@ -1621,6 +2178,16 @@ components:
           format: int64
         latest_status:
           $ref: '#/components/schemas/Status'
+    NewKey:
+      allOf:
+      - $ref: '#/components/schemas/Key'
+      - type: object
+        required:
+        - key
+        properties:
+          key:
+            type: string
+            description: The secret. It is shown only this once.
     Noise:
       type: object
       properties:
@@ -1640,6 +2207,45 @@ components:
         - 0.0001
         - 0.0004
         process: 0.0004
+    Page_AuditEntry:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - id
+            - created_at
+            - actor
+            - action
+            - subject
+            - detail
+            properties:
+              id:
+                type: integer
+                format: int64
+              created_at:
+                type: string
+                format: date-time
+              actor:
+                type: string
+                description: The key's name. Empty for the service itself, and while it has no keys.
+              action:
+                type: string
+                example: version_activated
+              subject:
+                type: string
+                description: The name of the model, dataset or key, or a score's id.
+              detail:
+                type: string
+                example: version 3
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
     Page_DatasetEntry:
       type: object
       required:
@@ -1689,6 +2295,39 @@ components:
               created_at:
                 type: string
                 format: date-time
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
+    Page_Key:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - id
+            - name
+            - role
+            - created_at
+            - revoked
+            properties:
+              id:
+                type: integer
+                format: int64
+              name:
+                type: string
+                example: bench-3
+              role:
+                $ref: '#/components/schemas/Role'
+              created_at:
+                type: string
+                format: date-time
+              revoked:
+                type: boolean
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
@@ -1747,6 +2386,7 @@ components:
             - serial
             - station
             - request_id
+            - key_name
             - labels
             - created_at
             properties:
@@ -1778,6 +2418,9 @@ components:
                 type: string
               request_id:
                 type: string
+              key_name:
+                type: string
+                description: The name of the key that asked for it.
               labels:
                 type: object
                 additionalProperties:
@@ -1898,6 +2541,105 @@ components:
         status: 422
         title: Unprocessable Entity
         type: about:blank
+    Quality:
+      type: object
+      required:
+      - name
+      - unit
+      - is_input
+      - min
+      - max
+      - missing
+      - constant
+      - clipped
+      - quantised
+      - copy_of
+      - counter
+      properties:
+        name:
+          type: string
+        unit:
+          type: string
+        is_input:
+          type: boolean
+        min:
+          type: number
+          format: double
+        max:
+          type: number
+          format: double
+        missing:
+          type: integer
+          description: How many values are missing.
+          minimum: 0
+        constant:
+          type: boolean
+        clipped:
+          type: boolean
+          description: It stays at its highest or lowest reading, as a saturated sensor does.
+        quantised:
+          type: boolean
+          description: It has few distinct readings.
+        copy_of:
+          type: string
+          description: An earlier signal that it repeats but for scale and offset, or empty.
+        counter:
+          type: boolean
+          description: It rises steadily in every run.
+    Reading:
+      type: object
+      description: A field that does not apply is empty or 0.
+      required:
+      - file
+      - format
+      - sheet
+      - encoding
+      - separator
+      - decimal
+      - header_line
+      - first_data_line
+      - run_column
+      - time_column
+      - time
+      - ignored
+      properties:
+        file:
+          type: string
+          description: Its name in a multipart body.
+        format:
+          type: string
+          description: '`json`, `table` or `xlsx`.'
+        sheet:
+          type: string
+        encoding:
+          type: string
+          example: UTF-8
+        separator:
+          type: string
+          example: semicolon
+        decimal:
+          type: string
+          example: comma
+        header_line:
+          type: integer
+          description: The line that names the columns.
+          minimum: 0
+        first_data_line:
+          type: integer
+          minimum: 0
+        run_column:
+          type: string
+        time_column:
+          type: string
+        time:
+          type: string
+          description: Where the times came from, in words.
+          example: the column `Zeit`, in ms
+        ignored:
+          type: array
+          items:
+            type: string
+          description: The columns, lines and sheets that were not read, and why.
     Rejections:
       type: object
       required:
@@ -1950,6 +2692,13 @@ components:
         detection_rate:
           type: number
           format: double
+    Role:
+      type: string
+      description: Each role may do all that the ones before it may.
+      enum:
+      - read
+      - score
+      - admin
     Score:
       allOf:
       - type: object
@@ -1975,6 +2724,7 @@ components:
         - station
         - labels
         - request_id
+        - key_name
         - created_at
         properties:
           id:
@@ -2056,6 +2806,9 @@ components:
               type: string
           request_id:
             type: string
+          key_name:
+            type: string
+            description: The name of the key that asked for it.
           created_at:
             type: string
             format: date-time
@@ -2084,6 +2837,7 @@ components:
       - serial
       - station
       - request_id
+      - key_name
       - labels
       - created_at
       properties:
@@ -2115,6 +2869,9 @@ components:
           type: string
         request_id:
           type: string
+        key_name:
+          type: string
+          description: The name of the key that asked for it.
         labels:
           type: object
           additionalProperties:
@@ -2196,21 +2953,9 @@ components:
           - 'null'
           format: double
           description: 'The time between samples, for a run without time stamps. Default: the model''s.'
-        run:
-          type:
-          - string
-          - 'null'
-          description: 'A table''s column of run ids. Default: `run`.'
-        time:
-          type:
-          - string
-          - 'null'
-          description: 'A table''s column of times. Default: `t` or `time`.'
       additionalProperties: false
     ScoreRequest:
       type: object
-      required:
-      - states
       properties:
         id:
           type: string
@@ -2220,9 +2965,11 @@ components:
           items:
             type: array
             items:
-              type: number
+              type:
+              - number
+              - 'null'
               format: double
-          description: One row a sample, one number a channel.
+          description: One row a sample, one number a channel. `null` is a missing value.
           example:
           - - 1.0
             - 0.2
@@ -2235,7 +2982,9 @@ components:
           items:
             type: array
             items:
-              type: number
+              type:
+              - number
+              - 'null'
               format: double
           description: One row a sample, one number an input.
           example:
@@ -2245,13 +2994,27 @@ components:
         t:
           type: array
           items:
-            type: number
+            type:
+            - number
+            - 'null'
             format: double
           description: One time a sample.
           example:
           - 0.0
           - 0.01
           - 0.02
+        columns:
+          type: object
+          description: One list a signal, matched by name like a table's columns.
+          additionalProperties:
+            type: array
+            items:
+              type:
+              - number
+              - 'null'
+              format: double
+          propertyNames:
+            type: string
         version:
           type:
           - integer
@@ -2321,16 +3084,26 @@ components:
           - 'null'
           format: double
           description: 'The time between samples, for a run without time stamps. Default: the model''s.'
-        run:
-          type:
-          - string
-          - 'null'
-          description: 'A table''s column of run ids. Default: `run`.'
-        time:
-          type:
-          - string
-          - 'null'
-          description: 'A table''s column of times. Default: `t` or `time`.'
+      additionalProperties: false
+    Session:
+      type: object
+      required:
+      - name
+      - role
+      properties:
+        name:
+          type: string
+          description: The key's name. Empty while the service has no keys.
+        role:
+          type: string
+          description: Empty for a caller who has yet to sign in.
+    SignIn:
+      type: object
+      required:
+      - key
+      properties:
+        key:
+          type: string
       additionalProperties: false
     Status:
       type: string
@@ -2612,9 +3385,11 @@ components:
           items:
             type: array
             items:
-              type: number
+              type:
+              - number
+              - 'null'
               format: double
-          description: One row a sample, one number a channel.
+          description: One row a sample, one number a channel. `null` is a missing value.
           example:
           - - 1.0
             - 0.2
@@ -2627,7 +3402,9 @@ components:
           items:
             type: array
             items:
-              type: number
+              type:
+              - number
+              - 'null'
               format: double
           description: One row a sample, one number an input.
           example:
@@ -2637,7 +3414,9 @@ components:
         t:
           type: array
           items:
-            type: number
+            type:
+            - number
+            - 'null'
             format: double
           description: One time a sample.
           example:
@@ -2657,6 +3436,9 @@ components:
           type: integer
           format: int64
           example: 21
+        duplicate_of:
+          type: string
+          description: An earlier run with the same values. Only where there is one.
     Unscored:
       type: object
       description: Keeps the place of a run that could not be scored.
@@ -2690,6 +3472,23 @@ components:
           example: too_few_samples
         detail:
           type: string
+    UploadReport:
+      type: object
+      description: About the latest upload.
+      required:
+      - read
+      - quality
+      properties:
+        read:
+          type: array
+          items:
+            $ref: '#/components/schemas/Reading'
+          description: How each of the first 100 files was read.
+        quality:
+          type: array
+          items:
+            $ref: '#/components/schemas/Quality'
+          description: One for each channel, then one for each input.
     Verdict:
       type: string
       enum:
@@ -2785,6 +3584,14 @@ components:
         application/problem+json:
           schema:
             $ref: '#/components/schemas/Problem'
+  securitySchemes:
+    key:
+      type: http
+      scheme: bearer
+      description: Needed once the service has any key
+security:
+- key: []
+- {}
 tags:
 - name: Datasets
   description: Runs to learn from
@@ -2792,5 +3599,7 @@ tags:
   description: Training, and the immutable versions that it makes
 - name: Scores
   description: Verdicts on new runs
+- name: Keys
+  description: Who may do what, and who did what
 - name: Service
-  description: Probes
+  description: Probes and metrics

@@ -24,6 +24,7 @@ pub enum Error {
 pub struct Compute {
     threads: ThreadPool,
     places: Arc<Semaphore>,
+    all_places: usize,
     /// Under half of all places, so that two large uploads cannot shut out the benches.
     most_places_a_request: usize,
 }
@@ -40,8 +41,13 @@ impl Compute {
         Ok(Self {
             threads: ThreadPoolBuilder::new().thread_name(|number| format!("compute-{number}")).build()?,
             places: Arc::new(Semaphore::new(places)),
+            all_places: places,
             most_places_a_request: (places * 2 / 5).max(1),
         })
+    }
+
+    pub fn places_taken(&self) -> usize {
+        self.all_places - self.places.available_permits()
     }
 
     pub fn ticket(&self, body_bytes: usize) -> Ticket<'_> {

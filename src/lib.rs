@@ -2,11 +2,14 @@
 //!
 //! Its interfaces are the HTTP API and the command line. This crate only starts the latter.
 
+mod access;
 mod api;
 mod cli;
 mod compute;
 mod detector;
 mod ingest;
+mod metrics;
+mod model_file;
 mod packed;
 mod scoring;
 mod server;

@@ -70,6 +70,7 @@ CREATE TABLE scores (
     serial      text COLLATE "C" NOT NULL,
     station     text COLLATE "C" NOT NULL,
     request_id  text COLLATE "C" NOT NULL,
+    key_name    text NOT NULL,
     labels      jsonb NOT NULL,
     created_at  timestamptz NOT NULL,
     record      bytea NOT NULL
@@ -85,3 +86,30 @@ CREATE UNIQUE INDEX scores_by_request ON scores (model, request_id) WHERE reques
 ALTER TABLE trajectories ALTER data SET STORAGE EXTERNAL;
 ALTER TABLE versions ALTER artifact SET STORAGE EXTERNAL;
 ALTER TABLE scores ALTER record SET STORAGE EXTERNAL;
+
+-- A revoked key stays, so that revoking the last one does not open the service again.
+CREATE TABLE keys (
+    id         bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    name       text NOT NULL,
+    role       text NOT NULL CHECK (role IN ('read', 'score', 'admin')),
+    hash       bytea NOT NULL UNIQUE,
+    created_at timestamptz NOT NULL,
+    revoked_at timestamptz
+);
+
+CREATE UNIQUE INDEX keys_by_name ON keys (name) WHERE revoked_at IS NULL;
+
+CREATE TABLE sessions (
+    hash       bytea NOT NULL PRIMARY KEY,
+    key_id     bigint NOT NULL REFERENCES keys,
+    expires_at timestamptz NOT NULL
+);
+
+CREATE TABLE audit (
+    id         bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    created_at timestamptz NOT NULL,
+    actor      text NOT NULL,
+    action     text NOT NULL,
+    subject    text NOT NULL,
+    detail     text NOT NULL
+);

@@ -65,6 +65,7 @@ CREATE TABLE scores (
     serial      text NOT NULL,
     station     text NOT NULL,
     request_id  text NOT NULL,
+    key_name    text NOT NULL,
     labels      text NOT NULL,
     created_at  text NOT NULL,
     record      blob NOT NULL
@@ -75,3 +76,29 @@ CREATE INDEX scores_by_serial ON scores (serial, id) WHERE serial <> '';
 CREATE INDEX scores_by_station ON scores (station, id) WHERE station <> '';
 CREATE INDEX scores_failed ON scores (id) WHERE NOT passed;
 CREATE UNIQUE INDEX scores_by_request ON scores (model, request_id) WHERE request_id <> '';
+
+CREATE TABLE keys (
+    id         integer PRIMARY KEY AUTOINCREMENT,
+    name       text NOT NULL,
+    role       text NOT NULL CHECK (role IN ('read', 'score', 'admin')),
+    hash       blob NOT NULL UNIQUE,
+    created_at text NOT NULL,
+    revoked_at text
+);
+
+CREATE UNIQUE INDEX keys_by_name ON keys (name) WHERE revoked_at IS NULL;
+
+CREATE TABLE sessions (
+    hash       blob NOT NULL PRIMARY KEY,
+    key_id     integer NOT NULL REFERENCES keys,
+    expires_at text NOT NULL
+);
+
+CREATE TABLE audit (
+    id         integer PRIMARY KEY AUTOINCREMENT,
+    created_at text NOT NULL,
+    actor      text NOT NULL,
+    action     text NOT NULL,
+    subject    text NOT NULL,
+    detail     text NOT NULL
+);

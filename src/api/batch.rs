@@ -1,5 +1,6 @@
 //! Scoring several runs in one request.
 
+use axum::Extension;
 use axum::extract::State;
 use axum::response::Response;
 use rayon::prelude::*;
@@ -10,8 +11,9 @@ use super::body::Samples;
 use super::extract::Path;
 use super::openapi::{BatchAnswer, BatchRequest, Files, TABLE_EXAMPLE};
 use super::problem::{Problem, Result};
-use super::score::first_answer;
+use super::score;
 use super::{AppState, json_bytes};
+use crate::access::Caller;
 use crate::ingest::{Entry, ReadOptions};
 use crate::scoring::{RunTags, ScoreOptions};
 
@@ -43,11 +45,12 @@ struct Cause {
     responses((status = 200, description = "A verdict or an error for each run", body = BatchAnswer)))]
 pub async fn score_batch(
     State(app): AppState,
+    Extension(caller): Extension<Caller>,
     Path(name): Path<String>,
     samples: Samples,
 ) -> Result<Response> {
     let (mut ticket, query, mut request) = samples.read::<ScoreOptions, ScoreOptions, RunTags>(&app).await?;
-    let options = request.fields.take().unwrap_or_default().merged(query)?;
+    let options = request.fields.take().unwrap_or_default().merged(query, caller.name)?;
     options.check()?;
     let model = app.catalog.get(&name, options.version.unwrap_or(0).into()).await?;
 
@@ -82,8 +85,7 @@ pub async fn score_batch(
             None => true,
         };
         let answer = match result {
-            Ok(scored) if is_new => Ok(scored.json),
-            Ok(scored) => first_answer(&app, &mut ticket, &name, scored).await,
+            Ok(scored) => score::answer(&app, &mut ticket, &name, scored, is_new).await,
             Err(error) => Err(error.into()),
         };
         answers.push(answer.or_else(|Problem { code, detail, .. }| {

@@ -11,12 +11,14 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::body::Samples;
 use super::datasets::{self, DatasetView};
-use super::extract::{Path, check_name};
+use super::extract::Path;
 use super::openapi::{AppendRequest, DatasetRequest, Files, TABLE_EXAMPLE};
 use super::problem::{Problem, Result};
 use super::{App, AppState};
 use crate::detector::Signals;
-use crate::ingest::{self, Layout, Limits, NewRuns, NoFields, Quality, RawRun, ReadOptions, Request, Wanted};
+use crate::ingest::{
+    self, Layout, Limits, NewRuns, NoFields, Quality, RawRun, ReadOptions, Request, Wanted, check_name,
+};
 use crate::packed::pack;
 use crate::store::{self, Dataset, NewRun, Upload, UploadReport};
 use crate::warning::name_list;

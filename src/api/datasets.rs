@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::Response;
+use axum::{Extension, Json};
 use chrono::{DateTime, Utc};
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -14,6 +14,7 @@ use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};
 use super::problem::{Problem, Result};
 use super::{App, AppState, json_bytes};
+use crate::access::Caller;
 use crate::detector::Matrix;
 use crate::ingest::{RawRun, excerpt};
 use crate::store::{Dataset, NewRun, RunEntry, Upload, UploadReport};
@@ -141,8 +142,16 @@ pub async fn get(State(app): AppState, Path(name): Path<String>) -> Result<Json<
 /// Models trained on it stay, and training that is already queued still runs.
 #[utoipa::path(delete, path = "/v1/datasets/{name}", tag = "Datasets", operation_id = "delete_dataset",
     params(("name" = String, Path)), responses((status = 204, description = "Deleted")))]
-pub async fn delete(State(app): AppState, Path(name): Path<String>) -> Result<StatusCode> {
-    if app.store.delete_dataset(&name).await? { Ok(StatusCode::NO_CONTENT) } else { Err(missing(&name)) }
+pub async fn delete(
+    State(app): AppState,
+    Extension(caller): Extension<Caller>,
+    Path(name): Path<String>,
+) -> Result<StatusCode> {
+    if app.store.delete_dataset(&name, &caller.name).await? {
+        Ok(StatusCode::NO_CONTENT)
+    } else {
+        Err(missing(&name))
+    }
 }
 
 /// Get a run as it was read

@@ -10,11 +10,11 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::body::Fields;
-use super::extract::{Path, check_name};
+use super::extract::Path;
 use super::problem::{Problem, Result};
 use super::{App, AppState, datasets, versions};
 use crate::detector::StatedNoise;
-use crate::ingest::{Layout, RawRun};
+use crate::ingest::{Layout, RawRun, check_name};
 use crate::scoring::{LoadedModel, ScoreOptions, check_alpha};
 use crate::study::{Outcomes, Sample};
 use crate::warning::Warning;

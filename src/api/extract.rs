@@ -6,7 +6,7 @@ use axum::http::request::Parts;
 use serde::de::DeserializeOwned;
 
 use super::problem::{Problem, Result};
-use crate::ingest::{self, excerpt};
+use crate::ingest;
 
 pub struct Path<T>(pub T);
 
@@ -65,15 +65,4 @@ fn refuse_nul(encoded: &str) -> Result<()> {
         ));
     }
     Ok(())
-}
-
-/// Checks the name of a dataset or model.
-pub fn check_name(field: &str, name: &str) -> Result<()> {
-    let allowed = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c);
-    // Clients resolve `.` and `..` in a URL, so such a name could never be asked for.
-    if (1..=100).contains(&name.len()) && name.chars().all(allowed) && !matches!(name, "." | "..") {
-        return Ok(());
-    }
-    let detail = format!("`{field}` is `{}`; a name is 1 to 100 of A-Z a-z 0-9 . _ -", excerpt(name));
-    Err(Problem::unprocessable("invalid_name", detail))
 }

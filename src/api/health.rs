@@ -1,9 +1,11 @@
-//! Probes. Neither waits for the compute threads.
+//! Probes and metrics. None waits for the compute threads.
 
 use std::time::Duration;
 
 use axum::Json;
 use axum::extract::State;
+use axum::http::header;
+use axum::response::IntoResponse;
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -17,15 +19,33 @@ pub struct Health {
 }
 
 /// Whether the process is alive
-#[utoipa::path(get, path = "/healthz", tag = "Service", responses((status = 200, description = "Alive", body = Health)))]
+#[utoipa::path(get, path = "/healthz", tag = "Service", security(()), responses((status = 200, description = "Alive", body = Health)))]
 pub async fn alive() -> Json<Health> {
     Json(Health { status: "ok" })
 }
 
 /// Whether the database can be reached
-#[utoipa::path(get, path = "/readyz", tag = "Service", responses((status = 200, description = "Ready", body = Health)))]
+#[utoipa::path(get, path = "/readyz", tag = "Service", security(()), responses((status = 200, description = "Ready", body = Health)))]
 pub async fn ready(State(app): AppState) -> Result<Json<Health>> {
+    if !app.keyring.is_reachable() {
+        return Err(Problem::outage());
+    }
     let ping = tokio::time::timeout(Duration::from_secs(2), app.store.ping()).await;
     ping.map_err(Problem::database_unavailable)?.map_err(Problem::database_unavailable)?;
     Ok(alive().await)
+}
+
+/// Metrics for Prometheus
+#[utoipa::path(get, path = "/metrics", tag = "Service",
+    responses((status = 200, description = "This process's metrics", body = String, content_type = "application/openmetrics-text")))]
+pub async fn metrics(State(app): AppState) -> Result<impl IntoResponse> {
+    let is_up = app.keyring.is_reachable();
+    app.metrics.database_up.set(is_up.into());
+    app.metrics.compute_queue_depth.set(app.compute.places_taken() as i64);
+    if is_up && let Ok(Ok(jobs)) = tokio::time::timeout(Duration::from_secs(1), app.store.count_jobs()).await
+    {
+        app.metrics.training_queue_depth.set(jobs);
+    }
+    let text = app.metrics.text().map_err(Problem::internal)?;
+    Ok(([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text))
 }

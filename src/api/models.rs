@@ -1,8 +1,8 @@
 //! Model names: which there are, and which version of each scores.
 
-use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
+use axum::{Extension, Json};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -12,6 +12,7 @@ use super::page::{Page, PageQuery};
 use super::problem::Result;
 use super::versions::{self, VersionView};
 use super::{App, AppState};
+use crate::access::Caller;
 use crate::scoring::LookupError;
 use crate::store::ModelEntry;
 
@@ -63,9 +64,13 @@ pub async fn get(State(app): AppState, Path(name): Path<String>) -> Result<Json<
 /// Its scores stay, and its version numbers are not used again.
 #[utoipa::path(delete, path = "/v1/models/{name}", tag = "Models", operation_id = "delete_model",
     params(("name" = String, Path)), responses((status = 204, description = "Deleted")))]
-pub async fn delete(State(app): AppState, Path(name): Path<String>) -> Result<StatusCode> {
+pub async fn delete(
+    State(app): AppState,
+    Extension(caller): Extension<Caller>,
+    Path(name): Path<String>,
+) -> Result<StatusCode> {
     let _change = app.catalog.change();
-    if !app.store.delete_versions(&name, None).await? {
+    if !app.store.delete_versions(&name, None, &caller.name).await? {
         return Err(LookupError::NoModel(name).into());
     }
     Ok(StatusCode::NO_CONTENT)
@@ -77,11 +82,12 @@ pub async fn delete(State(app): AppState, Path(name): Path<String>) -> Result<St
     responses((status = 200, description = "The model", body = ModelView)))]
 pub async fn activate(
     State(app): AppState,
+    Extension(caller): Extension<Caller>,
     Path(name): Path<String>,
     Fields(Activation { version }): Fields<Activation>,
 ) -> Result<Json<ModelView>> {
     let _change = app.catalog.change();
-    if !app.store.activate(&name, version.into()).await? {
+    if !app.store.activate(&name, version.into(), &caller.name).await? {
         let found = versions::find(&app, &name, version.into()).await?;
         return Err(LookupError::not_ready(&name, found.version, found.status).into());
     }

@@ -7,6 +7,7 @@ use axum::Router;
 use axum::http::header;
 use axum::routing::get;
 use utoipa::openapi::schema::{AdditionalProperties, ArrayBuilder, ObjectBuilder, OneOfBuilder};
+use utoipa::openapi::security::{HttpAuthScheme, HttpBuilder, SecurityScheme};
 use utoipa::openapi::{Content, Ref, RefOr, ResponseBuilder, Schema};
 use utoipa::{OpenApi, PartialSchema, ToSchema};
 use utoipa_swagger_ui::{Config, SwaggerUi};
@@ -50,8 +51,10 @@ struct ByColumns {
         (name = "Datasets", description = "Runs to learn from"),
         (name = "Models", description = "Training, and the immutable versions that it makes"),
         (name = "Scores", description = "Verdicts on new runs"),
-        (name = "Service", description = "Probes"),
+        (name = "Keys", description = "Who may do what, and who did what"),
+        (name = "Service", description = "Probes and metrics"),
     ),
+    security(("key" = []), ()),
     components(schemas(Problem, Unscored, ScoreOptions))
 )]
 pub struct Document;
@@ -118,6 +121,13 @@ pub fn yaml() -> &'static str {
             .get_or_insert_default()
             .responses
             .insert("Problem".into(), problem.build().into());
+        let scheme = HttpBuilder::new()
+            .scheme(HttpAuthScheme::Bearer)
+            .description(Some("Needed once the service has any key"));
+        document
+            .components
+            .get_or_insert_default()
+            .add_security_scheme("key", SecurityScheme::Http(scheme.build()));
         for item in document.paths.paths.values_mut() {
             for operation in
                 [&mut item.get, &mut item.post, &mut item.put, &mut item.delete].into_iter().flatten()

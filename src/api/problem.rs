@@ -67,12 +67,16 @@ impl Problem {
     }
 
     pub fn database_unavailable(cause: impl Display) -> Self {
+        Self::outage().caused_by(cause)
+    }
+
+    /// For an outage that is logged already.
+    pub fn outage() -> Self {
         Self::new(
             StatusCode::SERVICE_UNAVAILABLE,
             "database_unavailable",
             "the database cannot be reached; try again shortly",
         )
-        .caused_by(cause)
     }
 
     fn caused_by(self, cause: impl Display) -> Self {
@@ -81,9 +85,10 @@ impl Problem {
 
     fn of_database(error: &sqlx::Error) -> Self {
         use sqlx::Error::{Database, Io, PoolClosed, PoolTimedOut, Protocol, Tls};
-        // The SQLSTATE classes for lost connections, exhausted resources and shutdowns.
-        let passing =
-            |code: &str| code.len() == 5 && ["08", "53", "57"].iter().any(|class| code.starts_with(class));
+        // The SQLSTATE classes for lost connections, a standby, deadlocks, exhausted resources and shutdowns.
+        let passing = |code: &str| {
+            code.len() == 5 && ["08", "25", "40", "53", "57"].iter().any(|class| code.starts_with(class))
+        };
         match error {
             Io(_) | Tls(_) | Protocol(_) | PoolTimedOut | PoolClosed => Self::database_unavailable(error),
             Database(cause) if cause.code().is_some_and(|code| passing(&code)) => {
@@ -105,6 +110,9 @@ impl IntoResponse for Problem {
         }
         if matches!(status, StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE) {
             response.headers_mut().insert(header::RETRY_AFTER, HeaderValue::from_static("1"));
+        }
+        if status == StatusCode::UNAUTHORIZED {
+            response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
         }
         response
     }

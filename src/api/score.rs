@@ -1,5 +1,6 @@
 //! Scoring one run.
 
+use axum::Extension;
 use axum::extract::State;
 use axum::response::Response;
 
@@ -8,6 +9,7 @@ use super::extract::Path;
 use super::openapi::{Files, ScoreRequest, TABLE_EXAMPLE};
 use super::problem::{Problem, Result};
 use super::{App, AppState, json_bytes};
+use crate::access::Caller;
 use crate::compute::{OPERATIONS_A_BYTE, Ticket};
 use crate::ingest::{NoFields, ReadOptions};
 use crate::packed::unpack;
@@ -20,9 +22,14 @@ use crate::scoring::{Answer, Record, ScoreOptions, Scored};
 #[utoipa::path(post, path = "/v1/models/{name}/score", tag = "Scores", params(("name" = String, Path), ScoreOptions, ReadOptions),
     request_body(content((ScoreRequest = "application/json"), (String = "text/csv", example = json!(TABLE_EXAMPLE)), (Files = "multipart/form-data"))),
     responses((status = 200, description = "The verdict", body = Answer)))]
-pub async fn score(State(app): AppState, Path(name): Path<String>, samples: Samples) -> Result<Response> {
+pub async fn score(
+    State(app): AppState,
+    Extension(caller): Extension<Caller>,
+    Path(name): Path<String>,
+    samples: Samples,
+) -> Result<Response> {
     let (mut ticket, query, mut request) = samples.read::<ScoreOptions, ScoreOptions, NoFields>(&app).await?;
-    let options = request.fields.take().unwrap_or_default().merged(query)?;
+    let options = request.fields.take().unwrap_or_default().merged(query, caller.name)?;
     let model = app.catalog.get(&name, options.version.unwrap_or(0).into()).await?;
     let (reader, dt) = (model.clone(), options.dt);
     let bytes = request.table_bytes();
@@ -41,16 +48,26 @@ pub async fn record(app: &App, ticket: &mut Ticket<'_>, model: &str, mut scored:
         Some(row) => app.recorder.submit(row).await.committed().await?,
         None => true,
     };
-    if is_new { Ok(scored.json) } else { Box::pin(first_answer(app, ticket, model, scored)).await }
+    answer(app, ticket, model, scored, is_new).await
 }
 
-/// What the earlier request with the same `request_id` was answered.
-pub async fn first_answer(
+/// A run's own answer, or for a repeat the first one.
+pub async fn answer(
     app: &App,
     ticket: &mut Ticket<'_>,
     model: &str,
-    repeat: Scored,
+    scored: Scored,
+    is_new: bool,
 ) -> Result<Vec<u8>> {
+    if !is_new {
+        return Box::pin(first_answer(app, ticket, model, scored)).await;
+    }
+    app.metrics.count_verdict(model, scored.verdict);
+    Ok(scored.json)
+}
+
+/// What the earlier request with the same `request_id` was answered.
+async fn first_answer(app: &App, ticket: &mut Ticket<'_>, model: &str, repeat: Scored) -> Result<Vec<u8>> {
     let stored = app.store.score_record_of_request(model, &repeat.request_id).await?;
     let operations = stored.len() * OPERATIONS_A_BYTE;
     let answer = move || {

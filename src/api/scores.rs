@@ -1,9 +1,9 @@
 //! Recorded scores.
 
-use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::Response;
+use axum::{Extension, Json};
 use chrono::{DateTime, Utc};
 use serde::Deserialize;
 use utoipa::IntoParams;
@@ -12,6 +12,7 @@ use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};
 use super::problem::{Problem, Result};
 use super::{AppState, json_bytes};
+use crate::access::Caller;
 use crate::ingest::excerpt;
 use crate::packed::unpack;
 use crate::scoring::{Answer, Record, StepOptions};
@@ -71,8 +72,12 @@ pub async fn get(
 /// Delete a score
 #[utoipa::path(delete, path = "/v1/scores/{id}", tag = "Scores", operation_id = "delete_score",
     params(("id" = String, Path)), responses((status = 204, description = "Deleted")))]
-pub async fn delete(State(app): AppState, Path(id): Path<String>) -> Result<StatusCode> {
-    let deleted = app.store.delete_score(id.parse().map_err(|_| missing(&id))?).await?;
+pub async fn delete(
+    State(app): AppState,
+    Extension(caller): Extension<Caller>,
+    Path(id): Path<String>,
+) -> Result<StatusCode> {
+    let deleted = app.store.delete_score(id.parse().map_err(|_| missing(&id))?, &caller.name).await?;
     if deleted { Ok(StatusCode::NO_CONTENT) } else { Err(missing(&id)) }
 }
 

@@ -2,21 +2,23 @@
 
 use std::time::Duration;
 
-use axum::Json;
 use axum::extract::State;
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
+use axum::{Extension, Json};
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use tokio::time::{Instant, sleep_until};
 use utoipa::{IntoParams, ToSchema};
 
 use super::body::Fields;
-use super::extract::{Path, Query, check_name};
+use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};
 use super::problem::{Problem, Result};
 use super::{App, AppState, datasets, models};
+use crate::access::Caller;
 use crate::detector::{Hyperparameters, Kernel, Method, Model, Report, Settings, StatedNoise};
+use crate::ingest::check_name;
 use crate::scoring::{LookupError, check_alpha};
 use crate::store::{Recipe, Status, Version};
 
@@ -137,13 +139,14 @@ pub async fn find(app: &App, name: &str, version: i64) -> Result<Version> {
             headers(("Location" = String, description = "Where to ask for the status")))))]
 pub async fn train(
     State(app): AppState,
+    Extension(caller): Extension<Caller>,
     Query(query): Query<WaitQuery>,
     Fields(request): Fields<TrainingRequest>,
 ) -> Result<impl IntoResponse> {
     let patience = query.patience()?;
 
     let name = request.name.clone();
-    let number = queue(&app, request).await?;
+    let number = queue(&app, request, &caller.name).await?;
 
     let version = wait(&app, &name, number, patience).await?;
     let status = match version.status {
@@ -157,7 +160,7 @@ pub async fn train(
     Ok((status, location, Json(VersionView::from(version))))
 }
 
-async fn queue(app: &App, request: TrainingRequest) -> Result<i64> {
+async fn queue(app: &App, request: TrainingRequest, actor: &str) -> Result<i64> {
     check_name("name", &request.name)?;
     check_name("dataset", &request.dataset)?;
     let alpha = check_alpha(request.alpha.unwrap_or(DEFAULT_ALPHA))?;
@@ -179,7 +182,7 @@ async fn queue(app: &App, request: TrainingRequest) -> Result<i64> {
     let activate = request.activate.unwrap_or(true);
     let recipe =
         Recipe { dataset: request.dataset, layout: dataset.layout.clone(), settings, alpha, activate };
-    let number = app.store.queue_version(&request.name, &dataset, &recipe).await?;
+    let number = app.store.queue_version(&request.name, &dataset, &recipe, actor).await?;
     app.training.job_queued.notify_one();
     number.ok_or_else(|| datasets::missing(&dataset.name))
 }
@@ -251,9 +254,13 @@ pub async fn get(
 /// If it was the active one, the model scores nothing until another is activated.
 #[utoipa::path(delete, path = "/v1/models/{name}/versions/{version}", tag = "Models", operation_id = "delete_version",
     params(("name" = String, Path), ("version" = i64, Path)), responses((status = 204, description = "Deleted")))]
-pub async fn delete(State(app): AppState, Path((name, version)): Path<(String, i64)>) -> Result<StatusCode> {
+pub async fn delete(
+    State(app): AppState,
+    Extension(caller): Extension<Caller>,
+    Path((name, version)): Path<(String, i64)>,
+) -> Result<StatusCode> {
     let _change = app.catalog.change();
-    if !app.store.delete_versions(&name, Some(version)).await? {
+    if !app.store.delete_versions(&name, Some(version), &caller.name).await? {
         return Err(LookupError::NoVersion(name, version).into());
     }
     Ok(StatusCode::NO_CONTENT)
@@ -265,9 +272,10 @@ pub async fn delete(State(app): AppState, Path((name, version)): Path<(String, i
     responses((status = 200, description = "Cancelled", body = VersionView)))]
 pub async fn cancel(
     State(app): AppState,
+    Extension(caller): Extension<Caller>,
     Path((name, number)): Path<(String, i64)>,
 ) -> Result<Json<VersionView>> {
-    app.store.cancel(&find(&app, &name, number).await?).await?;
+    app.store.cancel(&find(&app, &name, number).await?, &caller.name).await?;
     app.training.job_ended.send_replace(());
     let version = find(&app, &name, number).await?;
     if version.status != Status::Cancelled {

@@ -4,12 +4,14 @@ mod benchmark;
 mod client;
 mod demo;
 mod experiment;
+mod keys;
 mod roc_plot;
+mod stores;
 mod time_score;
 
 use std::io::IsTerminal;
 use std::net::SocketAddr;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Context;
@@ -20,7 +22,7 @@ use tracing_subscriber::EnvFilter;
 
 use self::client::Client;
 use crate::ingest::{Limits, NoFields, Parcel, ReadOptions, Request};
-use crate::server::{Config, Server};
+use crate::server::{Config, Location, LogFormat, Server};
 
 /// Tells a factory whether a machine still moves like the good ones.
 #[derive(Parser)]
@@ -36,6 +38,17 @@ enum Command {
     Serve(Config),
     /// Run the service, and train and score a simulated pendulum through it
     Demo(Config),
+    /// Create, list and revoke keys, directly in the database
+    #[command(subcommand)]
+    Keys(keys::Command),
+    /// Copy the SQLite store in the data folder into an empty Postgres database
+    CopyStore(Location),
+    /// Copy the SQLite store into one file, even while it is served
+    Backup {
+        file: PathBuf,
+        #[command(flatten)]
+        location: Location,
+    },
     /// Repeat the paper's experiment: print its rates and draw its ROC curves
     Experiment(experiment::Options),
     /// Measure detection and false alarms on a folder of real machines
@@ -55,11 +68,16 @@ enum Command {
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
-        Command::Serve(config) => serving("info", async { Server::open(&config).await?.run().await }),
-        Command::Demo(config) => serving("warn", demo::run(config)),
+        Command::Serve(config) => {
+            serving("info", config.log_format, async { Server::open(&config).await?.run().await })
+        }
+        Command::Demo(config) => serving("warn", config.log_format, demo::run(config)),
+        Command::Keys(command) => quietly(keys::run(command)),
+        Command::CopyStore(location) => quietly(stores::copy(location)),
+        Command::Backup { file, location } => quietly(stores::back_up(location, &file)),
         Command::Experiment(options) => experiment::run(&options),
         Command::Benchmark(options) => benchmark::run(&options),
-        Command::TimeScore(options) => serving("warn", time_score::run(options)),
+        Command::TimeScore(options) => quietly(time_score::run(options)),
         Command::Openapi => {
             print!("{}", crate::api::openapi_yaml());
             Ok(())
@@ -75,11 +93,22 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn serving(log_level: &str, work: impl Future<Output = anyhow::Result<()>>) -> anyhow::Result<()> {
+fn quietly(work: impl Future<Output = anyhow::Result<()>>) -> anyhow::Result<()> {
+    serving("warn", LogFormat::Text, work)
+}
+
+fn serving(
+    log_level: &str,
+    format: LogFormat,
+    work: impl Future<Output = anyhow::Result<()>>,
+) -> anyhow::Result<()> {
     let filter = EnvFilter::try_from_default_env()
         .unwrap_or_else(|_| EnvFilter::new(format!("{log_level},sqlx=warn")));
     let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
-    log.with_ansi(std::io::stderr().is_terminal()).init();
+    match format {
+        LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).init(),
+        LogFormat::Json => log.json().flatten_event(true).init(),
+    }
     let runtime = tokio::runtime::Runtime::new()?;
     let outcome = runtime.block_on(work);
     // A cancelled training may still be inside a long factorisation.

@@ -84,6 +84,25 @@ impl Model {
         if assessment.is_finite() { Ok(assessment) } else { Err(Error::Numerical) }
     }
 
+    /// Scores a made-up run, which touches every part of a model that came from a file.
+    pub fn try_out(&self) -> bool {
+        let (lags, stride) = self.lags_and_stride();
+        let samples = (lags + 3).saturating_mul(stride);
+        let (channels, inputs) = (self.signals.channels.len(), self.signals.inputs.len());
+        if stride == 0 || samples.saturating_mul(channels + inputs) > 1 << 25 {
+            return false;
+        }
+        let wave = |rows: usize| Matrix::from_fn(rows, samples, |row, sample| ((row + sample) as f64).sin());
+        self.assess(&Run::regular("", wave(channels), wave(inputs)), None).is_ok()
+    }
+
+    fn lags_and_stride(&self) -> (usize, usize) {
+        match &self.learnt {
+            Learnt::Chi2(_) => (0, 1),
+            Learnt::Auto(model) => model.lags_and_stride(),
+        }
+    }
+
     /// Refuses noise that no run could be scored with.
     pub fn check_noise(&self, noise: &StatedNoise) -> Result<()> {
         match &self.learnt {

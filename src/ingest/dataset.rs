@@ -63,6 +63,13 @@ impl Layout {
         })
     }
 
+    /// For a layout that did not come from an upload.
+    pub fn check(&self, limits: &Limits) -> Result<()> {
+        limits.check_signals(self.signals.channels.len() + self.signals.inputs.len())?;
+        self.dt.map(grid::check_dt).transpose()?;
+        check_signals(&self.signals)
+    }
+
     pub fn unit(&self, signal: usize) -> &str {
         self.units.get(signal).map_or("", |unit| unit)
     }

@@ -63,6 +63,19 @@ pub fn check_text(what: &str, text: &str) -> Result<()> {
     Ok(())
 }
 
+/// Checks the name of a dataset, model, key or fault.
+pub fn check_name(field: &str, name: &str) -> Result<()> {
+    let allowed = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c);
+    // Clients resolve `.` and `..` in a URL, so such a name could never be asked for.
+    if (1..=100).contains(&name.len()) && name.chars().all(allowed) && !matches!(name, "." | "..") {
+        return Ok(());
+    }
+    Err(Error::new(
+        "invalid_name",
+        format!("`{field}` is `{}`; a name is 1 to 100 of A-Z a-z 0-9 . _ -", excerpt(name)),
+    ))
+}
+
 /// The start of a user's text, fit for a message.
 pub fn excerpt(text: &str) -> String {
     let start: String = text.chars().take(40).flat_map(char::escape_debug).collect();

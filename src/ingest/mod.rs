@@ -21,7 +21,7 @@ mod tests;
 mod workbook;
 
 pub use self::dataset::{Layout, NewRuns};
-pub use self::error::{Error, check_text, excerpt};
+pub use self::error::{Error, check_name, check_text, excerpt};
 pub use self::json::read_json;
 pub use self::options::{Limits, ReadOptions};
 pub use self::parcel::{Parcel, is_packed};

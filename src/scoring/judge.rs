@@ -88,6 +88,7 @@ impl LoadedModel {
             station: options.station.unwrap_or_default(),
             labels: options.labels.unwrap_or_default(),
             request_id: options.request_id.unwrap_or_default(),
+            key_name: options.key_name,
             created_at: DateTime::from_timestamp_millis((id.as_u128() >> 80) as i64).unwrap_or_default(),
         };
         Ok(Record {
@@ -96,6 +97,7 @@ impl LoadedModel {
             clock,
             step_options,
             input: raw,
+            layout: self.layout.clone(),
             noise: options.noise,
             fingerprint,
         })

@@ -40,6 +40,10 @@ pub struct ScoreOptions {
     pub keep: Option<Keep>,
     /// The time between samples, for a run without time stamps. Default: the model's.
     pub dt: Option<f64>,
+    /// Set by the service.
+    #[serde(skip)]
+    #[param(ignore)]
+    pub key_name: String,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -77,10 +81,10 @@ pub struct RunTags {
 
 impl ScoreOptions {
     /// The options of a request with both a JSON body and a query.
-    pub fn merged(self, query: Self) -> Result<Self, Error> {
+    pub fn merged(self, query: Self, key_name: String) -> Result<Self, Error> {
         macro_rules! either {
             ($($field:ident),*) => {
-                Self { $($field: Error::unless_agreed(stringify!($field), self.$field, query.$field)?),* }
+                Self { $($field: Error::unless_agreed(stringify!($field), self.$field, query.$field)?,)* key_name }
             };
         }
         Ok(either!(

@@ -9,7 +9,7 @@ use super::options::{ScoreOptions, StepOptions};
 use super::score::Score;
 use super::step_list::{Clock, StepList};
 use crate::detector::{StatedNoise, Steps};
-use crate::ingest::{Error, RawRun};
+use crate::ingest::{Error, Layout, RawRun};
 use crate::packed::pack;
 use crate::store::{NewScore, ScoreEntry};
 
@@ -21,6 +21,8 @@ pub struct Record {
     /// As first asked for, so that a repeated request gets the same answer.
     pub step_options: StepOptions,
     pub input: RawRun,
+    /// The input's names, which must outlive the model.
+    pub layout: Layout,
     pub noise: Option<StatedNoise>,
     /// Tells a repeated request from another that reuses its `request_id`. Empty without one.
     pub fingerprint: String,
@@ -30,6 +32,7 @@ pub struct Record {
 pub struct Scored {
     pub json: Vec<u8>,
     pub row: Option<NewScore>,
+    pub verdict: &'static str,
     pub request_id: String,
     pub fingerprint: String,
 }
@@ -72,7 +75,7 @@ impl Record {
     fn into_row(self, id: Uuid) -> NewScore {
         let record = pack(&self);
         let Score { model, version, passed, verdict, p_value, log10_p, alpha, summary, .. } = self.score;
-        let Score { serial, station, request_id, labels, created_at, .. } = self.score;
+        let Score { serial, station, request_id, key_name, labels, created_at, .. } = self.score;
         let verdict = verdict.name().to_owned();
         let entry = ScoreEntry {
             id,
@@ -87,6 +90,7 @@ impl Record {
             serial,
             station,
             request_id,
+            key_name,
             labels,
             created_at,
         };
@@ -100,6 +104,7 @@ impl LoadedModel {
         let record = self.judge(id, run, options)?;
         Ok(Scored {
             json: record.json(record.step_options),
+            verdict: record.score.verdict.name(),
             request_id: record.score.request_id.clone(),
             fingerprint: record.fingerprint.clone(),
             row: is_kept.then(|| record.into_row(id)),

@@ -1,13 +1,17 @@
 //! Commits scores in groups: whatever arrives during one commit goes into the next.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use tokio::sync::{Mutex, mpsc, oneshot};
+use tokio::time::timeout;
 
 use crate::store::{NewScore, Store};
 
 /// While one group waits for the disk, the next can be sent.
 const WRITERS: usize = 2;
+/// Frees a writer from a connection that died without a word.
+const PATIENCE: Duration = Duration::from_secs(60);
 const GROUP_ROWS: usize = 64;
 const GROUP_BYTES: usize = 8 << 20;
 
@@ -71,9 +75,15 @@ async fn next_group(queue: &Mutex<mpsc::Receiver<Waiting>>) -> Option<Vec<Waitin
 }
 
 async fn write_groups(store: Store, queue: Arc<Mutex<mpsc::Receiver<Waiting>>>) {
-    while let Some(group) = next_group(&queue).await {
+    while let Some(mut group) = next_group(&queue).await {
+        // What nobody waits for was never acknowledged, and after an outage it would hold up new scores.
+        group.retain(|waiting| !waiting.done.is_closed());
+        if group.is_empty() {
+            continue;
+        }
         let rows: Vec<&NewScore> = group.iter().map(|waiting| &waiting.row).collect();
-        let inserted = store.insert_scores(&rows).await.map_err(Arc::new);
+        let inserted = timeout(PATIENCE, store.insert_scores(&rows)).await;
+        let inserted = inserted.unwrap_or(Err(sqlx::Error::PoolTimedOut)).map_err(Arc::new);
         for Waiting { row, done } in group {
             let _ = done.send(inserted.as_ref().map(|ids| ids.contains(&row.entry.id)).map_err(Arc::clone));
         }

@@ -66,6 +66,8 @@ pub struct Score {
     pub station: String,
     pub labels: BTreeMap<String, String>,
     pub request_id: String,
+    /// The name of the key that asked for it.
+    pub key_name: String,
     pub created_at: DateTime<Utc>,
 }
 

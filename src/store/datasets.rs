@@ -177,11 +177,18 @@ impl Store {
     }
 
     /// False if there is no such dataset. Training that is already queued still gets its data.
-    pub async fn delete_dataset(&self, name: &str) -> Result<bool> {
+    pub async fn delete_dataset(&self, name: &str, actor: &str) -> Result<bool> {
         let sql = "UPDATE datasets SET name = NULL WHERE name = $1";
-        let deleted = writing!(self, |pool| sqlx::query(sql).bind(name).execute(pool).await?.rows_affected());
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            if sqlx::query(sql).bind(name).execute(&mut *transaction).await?.rows_affected() == 0 {
+                return Ok(false);
+            }
+            audit!(transaction, actor, "dataset_deleted", name, "");
+            transaction.commit().await?;
+        });
         self.purge_datasets().await?;
-        Ok(deleted > 0)
+        Ok(true)
     }
 
     pub(super) async fn purge_datasets(&self) -> Result<()> {

@@ -42,6 +42,10 @@ macro_rules! claim {
 }
 
 impl Store {
+    pub async fn count_jobs(&self) -> Result<i64> {
+        reading!(self, |pool| sqlx::query_scalar("SELECT count(*) FROM jobs").fetch_one(pool).await)
+    }
+
     /// The oldest job that nobody holds.
     pub async fn claim_job(&self) -> Result<Option<Job>> {
         let claim = match self.pools {
@@ -123,10 +127,28 @@ impl Store {
                 .bind(message),
             };
             publish.bind(now()).bind(job.version_id).execute(&mut *transaction).await?;
-            if job.recipe.activate && matches!(outcome, Outcome::Ready { .. }) {
+            let (is_ready, detail) =
+                (matches!(outcome, Outcome::Ready { .. }), format!("version {}", job.version));
+            audit!(
+                transaction,
+                "",
+                if is_ready { "training_finished" } else { "training_failed" },
+                &job.model,
+                &detail
+            );
+            if job.recipe.activate && is_ready {
                 // A slow job must not displace a newer version that finished first.
                 let sql = "UPDATE models SET active_version = $2 WHERE name = $1 AND active_version < $2";
-                sqlx::query(sql).bind(&job.model).bind(job.version).execute(&mut *transaction).await?;
+                if sqlx::query(sql)
+                    .bind(&job.model)
+                    .bind(job.version)
+                    .execute(&mut *transaction)
+                    .await?
+                    .rows_affected()
+                    > 0
+                {
+                    audit!(transaction, "", "version_activated", &job.model, &detail);
+                }
             }
             transaction.commit().await?;
         });

@@ -23,12 +23,31 @@ macro_rules! reading {
     };
 }
 
+/// Adds to the audit list, in the transaction of the change itself.
+macro_rules! audit {
+    ($transaction:expr, $actor:expr, $action:expr, $subject:expr, $detail:expr) => {
+        sqlx::query(
+            "INSERT INTO audit (created_at, actor, action, subject, detail) VALUES ($1, $2, $3, $4, $5)",
+        )
+        .bind($crate::store::now())
+        .bind($actor)
+        .bind($action)
+        .bind($subject)
+        .bind($detail)
+        .execute(&mut *$transaction)
+        .await?
+    };
+}
+
+mod audit;
+mod copy;
 mod datasets;
 mod jobs;
+mod keys;
 mod models;
 mod scores;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Context;
@@ -37,8 +56,10 @@ use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, Connection, PgPool, SqlitePool};
 
+pub use self::audit::AuditEntry;
 pub use self::datasets::{Dataset, NewRun, RunEntry, Upload, UploadReport};
 pub use self::jobs::{Job, Outcome};
+pub use self::keys::{Credential, KeyEntry, Probe};
 pub use self::models::{ModelEntry, Recipe, Status, Version};
 pub use self::scores::{NewScore, ScoreEntry, ScoreFilter};
 
@@ -73,6 +94,10 @@ impl Store {
         Ok(Self { pools })
     }
 
+    pub fn sqlite_file(data_dir: &Path) -> PathBuf {
+        data_dir.join("plumbline.db")
+    }
+
     pub async fn ping(&self) -> Result<()> {
         reading!(self, |pool| sqlx::query("SELECT 1").execute(pool).await.map(drop))
     }
@@ -94,6 +119,15 @@ async fn open_postgres(url: &str) -> anyhow::Result<Pools> {
     sqlx::migrate!("migrations/postgres").run(&mut connection).await?;
     connection.close().await?;
     let pool = PgPoolOptions::new().max_connections(10).acquire_timeout(Duration::from_secs(3));
+    // A frozen process must not hold a job's row beyond its lease.
+    let pool = pool.after_connect(|connection, _| {
+        Box::pin(async {
+            sqlx::raw_sql("SET idle_in_transaction_session_timeout = '10s'")
+                .execute(connection)
+                .await
+                .map(drop)
+        })
+    });
     // A connection that has only just been used is not worth a round trip to test.
     let pool = pool.test_before_acquire(false).before_acquire(|connection, state| {
         Box::pin(
@@ -106,16 +140,22 @@ async fn open_postgres(url: &str) -> anyhow::Result<Pools> {
 async fn open_sqlite(data_dir: &Path) -> anyhow::Result<Pools> {
     tokio::fs::create_dir_all(data_dir).await?;
     let options = SqliteConnectOptions::new()
-        .filename(data_dir.join("plumbline.db"))
+        .filename(Store::sqlite_file(data_dir))
         .create_if_missing(true)
         .journal_mode(SqliteJournalMode::Wal)
         .synchronous(SqliteSynchronous::Full)
         .busy_timeout(Duration::from_secs(30))
         .disable_statement_logging();
-    let pool = |connections| SqlitePoolOptions::new().max_connections(connections).test_before_acquire(false);
-    let writer = pool(1).connect_with(options.clone()).await?;
+    // SQLite shares its file safely among processes, but sqlx takes no lock for its migrations.
+    let lock = tokio::fs::File::create(data_dir.join("migrations.lock")).await?.into_std().await;
+    let _held = tokio::task::spawn_blocking(move || lock.lock().map(|()| lock)).await??;
+    let writer = sqlite_pool(1).connect_with(options.clone()).await?;
     sqlx::migrate!("migrations/sqlite").run(&writer).await?;
-    Ok(Pools::Sqlite { writer, readers: pool(4).connect_lazy_with(options) })
+    Ok(Pools::Sqlite { writer, readers: sqlite_pool(4).connect_lazy_with(options) })
+}
+
+fn sqlite_pool(connections: u32) -> SqlitePoolOptions {
+    SqlitePoolOptions::new().max_connections(connections).test_before_acquire(false)
 }
 
 /// In whole milliseconds, which both databases and every client keep.

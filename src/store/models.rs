@@ -9,6 +9,7 @@ use utoipa::ToSchema;
 use super::{Dataset, Result, Store, now};
 use crate::detector::{Report, Settings};
 use crate::ingest::Layout;
+use crate::model_file::ModelFile;
 
 /// Everything that a training request asked for.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -90,22 +91,26 @@ macro_rules! select_models {
 /// Taken first by whatever changes a name's versions, so that such changes cannot deadlock.
 pub(super) const LOCK_MODEL: &str = "UPDATE models SET last_version = last_version WHERE name = $1";
 
+const NEXT_VERSION: &str = "INSERT INTO models (name, last_version) VALUES ($1, 1)
+    ON CONFLICT (name) DO UPDATE SET last_version = models.last_version + 1 RETURNING last_version";
+
 impl Store {
     /// Adds the name's next version and its job. `None` if the dataset has just been deleted.
-    pub async fn queue_version(&self, name: &str, dataset: &Dataset, recipe: &Recipe) -> Result<Option<i64>> {
+    pub async fn queue_version(
+        &self,
+        name: &str,
+        dataset: &Dataset,
+        recipe: &Recipe,
+        actor: &str,
+    ) -> Result<Option<i64>> {
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
             let lock = sqlx::query("UPDATE datasets SET runs = runs WHERE id = $1 AND name IS NOT NULL");
             if lock.bind(dataset.id).execute(&mut *transaction).await?.rows_affected() == 0 {
                 return Ok(None);
             }
-            let version: i64 = sqlx::query_scalar(
-                "INSERT INTO models (name, last_version) VALUES ($1, 1)
-                 ON CONFLICT (name) DO UPDATE SET last_version = models.last_version + 1 RETURNING last_version",
-            )
-            .bind(name)
-            .fetch_one(&mut *transaction)
-            .await?;
+            let version: i64 =
+                sqlx::query_scalar(NEXT_VERSION).bind(name).fetch_one(&mut *transaction).await?;
             let id: i64 = sqlx::query_scalar(
                 "INSERT INTO versions (model, version, recipe, status, created_at)
                  VALUES ($1, $2, $3, 'queued', $4) RETURNING id",
@@ -125,8 +130,44 @@ impl Store {
             .bind(DateTime::UNIX_EPOCH)
             .execute(&mut *transaction)
             .await?;
+            audit!(
+                transaction,
+                actor,
+                "training_requested",
+                name,
+                format!("version {version}, on the dataset {}", dataset.name)
+            );
             transaction.commit().await?;
             Ok(Some(version))
+        })
+    }
+
+    /// Adds the name's next version, ready to score.
+    pub async fn import_version(&self, name: &str, file: &ModelFile, actor: &str) -> Result<i64> {
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            let version: i64 =
+                sqlx::query_scalar(NEXT_VERSION).bind(name).fetch_one(&mut *transaction).await?;
+            let insert = sqlx::query(
+                "INSERT INTO versions (model, version, recipe, status, progress, report, artifact, created_at, finished_at)
+                 VALUES ($1, $2, $3, 'ready', 1, $4, $5, $6, $6)",
+            );
+            let insert = insert.bind(name).bind(version).bind(Json(&file.recipe)).bind(Json(&file.report));
+            insert.bind(&file.artifact).bind(now()).execute(&mut *transaction).await?;
+            audit!(
+                transaction,
+                actor,
+                "version_imported",
+                name,
+                format!("version {version}, from version {} of {:.100}", file.version, file.name)
+            );
+            if file.recipe.activate {
+                let sql = "UPDATE models SET active_version = $2 WHERE name = $1";
+                sqlx::query(sql).bind(name).bind(version).execute(&mut *transaction).await?;
+                audit!(transaction, actor, "version_activated", name, format!("version {version}"));
+            }
+            transaction.commit().await?;
+            Ok(version)
         })
     }
 
@@ -158,7 +199,7 @@ impl Store {
     }
 
     /// False unless that version is ready.
-    pub async fn activate(&self, name: &str, version: i64) -> Result<bool> {
+    pub async fn activate(&self, name: &str, version: i64, actor: &str) -> Result<bool> {
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
             sqlx::query(LOCK_MODEL).bind(name).execute(&mut *transaction).await?;
@@ -167,13 +208,16 @@ impl Store {
                  AND EXISTS (SELECT 1 FROM versions WHERE model = $1 AND version = $2 AND status = 'ready')",
             );
             let changed = changed.bind(name).bind(version).execute(&mut *transaction).await?.rows_affected();
+            if changed > 0 {
+                audit!(transaction, actor, "version_activated", name, format!("version {version}"));
+            }
             transaction.commit().await?;
             Ok(changed > 0)
         })
     }
 
     /// Does nothing to a version whose training has ended.
-    pub async fn cancel(&self, version: &Version) -> Result<()> {
+    pub async fn cancel(&self, version: &Version, actor: &str) -> Result<()> {
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
             sqlx::query(LOCK_MODEL).bind(&version.model).execute(&mut *transaction).await?;
@@ -181,6 +225,13 @@ impl Store {
             if job.execute(&mut *transaction).await?.rows_affected() > 0 {
                 let sql = "UPDATE versions SET status = 'cancelled', finished_at = $2 WHERE id = $1";
                 sqlx::query(sql).bind(version.id).bind(now()).execute(&mut *transaction).await?;
+                audit!(
+                    transaction,
+                    actor,
+                    "training_cancelled",
+                    &version.model,
+                    format!("version {}", version.version)
+                );
             }
             transaction.commit().await?;
         });
@@ -188,7 +239,7 @@ impl Store {
     }
 
     /// Deletes one version, or all with `None`. False if there was none.
-    pub async fn delete_versions(&self, name: &str, version: Option<i64>) -> Result<bool> {
+    pub async fn delete_versions(&self, name: &str, version: Option<i64>, actor: &str) -> Result<bool> {
         let (first, last) = version.map_or((1, i64::MAX), |version| (version, version));
         let statements = [
             "UPDATE models SET active_version = CASE WHEN active_version BETWEEN $2 AND $3 THEN 0
@@ -202,6 +253,12 @@ impl Store {
             for sql in statements {
                 let query = sqlx::query(sql).bind(name).bind(first).bind(last);
                 deleted = query.execute(&mut *transaction).await?.rows_affected();
+            }
+            if deleted > 0 {
+                let (action, detail) = version.map_or(("model_deleted", String::new()), |n| {
+                    ("version_deleted", format!("version {n}"))
+                });
+                audit!(transaction, actor, action, name, detail);
             }
             transaction.commit().await?;
         });

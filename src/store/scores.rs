@@ -27,6 +27,8 @@ pub struct ScoreEntry {
     pub serial: String,
     pub station: String,
     pub request_id: String,
+    /// The name of the key that asked for it.
+    pub key_name: String,
     #[sqlx(json)]
     pub labels: BTreeMap<String, String>,
     pub created_at: DateTime<Utc>,
@@ -51,7 +53,7 @@ pub struct ScoreFilter {
 
 macro_rules! entry_columns {
     () => {
-        "id, model, version, passed, verdict, p_value, log10_p, alpha, summary, serial, station, request_id, labels, created_at"
+        "id, model, version, passed, verdict, p_value, log10_p, alpha, summary, serial, station, request_id, key_name, labels, created_at"
     };
 }
 
@@ -65,7 +67,10 @@ impl Store {
                     row.push_bind(entry.passed).push_bind(&entry.verdict).push_bind(entry.p_value);
                     row.push_bind(entry.log10_p).push_bind(entry.alpha).push_bind(&entry.summary);
                     row.push_bind(&entry.serial).push_bind(&entry.station).push_bind(&entry.request_id);
-                    row.push_bind(Json(&entry.labels)).push_bind(entry.created_at).push_bind(record);
+                    row.push_bind(&entry.key_name)
+                        .push_bind(Json(&entry.labels))
+                        .push_bind(entry.created_at)
+                        .push_bind(record);
                 })
                 .push(" ON CONFLICT (model, request_id) WHERE request_id <> '' DO NOTHING RETURNING id")
                 .build_query_scalar()
@@ -121,9 +126,25 @@ impl Store {
     }
 
     /// False if there is no such score.
-    pub async fn delete_score(&self, id: Uuid) -> Result<bool> {
+    pub async fn delete_score(&self, id: Uuid, actor: &str) -> Result<bool> {
         let sql = "DELETE FROM scores WHERE id = $1";
-        Ok(writing!(self, |pool| sqlx::query(sql).bind(id).execute(pool).await?.rows_affected()) > 0)
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            if sqlx::query(sql).bind(id).execute(&mut *transaction).await?.rows_affected() == 0 {
+                return Ok(false);
+            }
+            audit!(transaction, actor, "score_deleted", id.to_string(), "");
+            transaction.commit().await?;
+        });
+        Ok(true)
+    }
+
+    /// A few at a time, so that new scores need not wait. Returns how many.
+    pub async fn delete_some_scores_before(&self, time: DateTime<Utc>) -> Result<u64> {
+        let sql =
+            "DELETE FROM scores WHERE id IN (SELECT id FROM scores WHERE id < $1 ORDER BY id LIMIT 500)";
+        let first_kept = first_id_at(time.timestamp_millis());
+        Ok(writing!(self, |pool| sqlx::query(sql).bind(first_kept).execute(pool).await?.rows_affected()))
     }
 }
 

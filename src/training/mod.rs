@@ -3,15 +3,10 @@
 mod work;
 mod worker;
 
-use std::sync::Arc;
-
 use tokio::sync::{Notify, watch};
 use tokio::task::JoinSet;
-use tokio_util::sync::CancellationToken;
 
-use self::worker::Worker;
-use crate::scoring::Catalog;
-use crate::store::Store;
+pub use self::worker::Worker;
 
 /// Two, so that a small job need not wait for a large one. Each uses all cores.
 const WORKERS: usize = 2;
@@ -24,17 +19,6 @@ pub struct Signals {
 }
 
 /// The workers hand their jobs back and end once `shutdown` is cancelled.
-pub fn start(
-    store: &Store,
-    catalog: &Arc<Catalog>,
-    signals: &Arc<Signals>,
-    shutdown: &CancellationToken,
-) -> JoinSet<()> {
-    let worker = Worker {
-        store: store.clone(),
-        catalog: catalog.clone(),
-        signals: signals.clone(),
-        shutdown: shutdown.clone(),
-    };
+pub fn start(worker: &Worker) -> JoinSet<()> {
     (0..WORKERS).map(|_| worker.clone().run()).collect()
 }

@@ -9,11 +9,13 @@ use tracing::{Instrument, info, info_span, warn};
 
 use super::{Signals, work};
 use crate::detector::Control;
+use crate::metrics::Metrics;
 use crate::scoring::Catalog;
 use crate::store::{self, Job, Outcome, Store};
 
 const POLL: Duration = Duration::from_secs(1);
 const HEARTBEAT: Duration = Duration::from_millis(500);
+const PUBLISHING_TIME: Duration = Duration::from_secs(60);
 const MAX_ATTEMPTS: i64 = 3;
 
 #[derive(Clone)]
@@ -21,6 +23,7 @@ pub struct Worker {
     pub store: Store,
     pub catalog: Arc<Catalog>,
     pub signals: Arc<Signals>,
+    pub metrics: Arc<Metrics>,
     pub shutdown: CancellationToken,
 }
 
@@ -59,13 +62,30 @@ impl Worker {
             info!("stopped");
             return self.store.hand_back_job(job).await.map(drop);
         };
-        let _change = self.catalog.change();
-        match (self.store.finish_job(job, &outcome).await?, outcome) {
+        self.metrics.count_training(
+            if matches!(outcome, Outcome::Ready { .. }) { "ready" } else { "failed" },
+            started.elapsed(),
+        );
+        match (self.publish(job, &outcome).await?, outcome) {
             (false, _) => info!("dropped, as the job is no longer this worker's"),
             (true, Outcome::Ready { .. }) => info!(seconds = started.elapsed().as_secs_f32(), "ready"),
             (true, Outcome::Failed { message, .. }) => warn!(message, "failed"),
         }
         Ok(())
+    }
+
+    /// A short outage should not cost the finished work.
+    async fn publish(&self, job: &Job, outcome: &Outcome) -> store::Result<bool> {
+        let began = Instant::now();
+        loop {
+            let change = self.catalog.change();
+            let published = self.store.finish_job(job, outcome).await;
+            drop(change);
+            if published.is_ok() || began.elapsed() > PUBLISHING_TIME || self.shutdown.is_cancelled() {
+                return published;
+            }
+            sleep(POLL).await;
+        }
     }
 
     async fn train(&self, job: &Job, control: Arc<Control>) -> store::Result<Outcome> {

@@ -1,17 +1,26 @@
 //! Tests through the real binary and a real database: SQLite, or the Postgres server in
-//! `TEST_DATABASE_URL`, where each test makes a database of its own.
+//! `TEST_DATABASE_URL`, where each test makes a database of its own. Those that cannot do
+//! without Postgres are ignored unless asked for.
 
+mod access;
 mod auto;
 mod auto_training;
 mod bad_input;
 mod commands;
+#[cfg(target_os = "linux")]
+mod crashes;
 mod datasets;
 mod degenerate_data;
 mod evaluate;
 mod forms;
 mod golden;
 mod models;
+mod monitoring;
+mod records;
+#[cfg(unix)]
+mod replicas;
 mod scores;
 mod service;
 mod support;
 mod time_grid;
+mod transfer;

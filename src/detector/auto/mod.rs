@@ -160,6 +160,10 @@ impl AutoModel {
         1.0 / (self.calibration.runs + 1) as f64
     }
 
+    pub fn lags_and_stride(&self) -> (usize, usize) {
+        (self.dynamics.features.structure.lags, self.dynamics.features.structure.stride)
+    }
+
     pub fn has_stated_noise(&self) -> bool {
         self.noise.is_some()
     }

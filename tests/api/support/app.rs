@@ -10,12 +10,16 @@ use super::database::Database;
 use super::http::{Reply, send};
 use super::with;
 
+pub const ADMIN_KEY: &str = "the-first-key-of-the-tests";
+
 /// A running `plumbline` process.
 pub struct TestApp {
     process: Child,
     output: BufReader<ChildStdout>,
     arguments: Vec<String>,
     pub base: String,
+    /// Sent with every request, unless it is empty.
+    pub key: String,
     pub database: Arc<Database>,
 }
 
@@ -28,7 +32,7 @@ pub fn plumbline() -> Command {
     command
 }
 
-fn on_database(database: &Database) -> Command {
+pub fn on_database(database: &Database) -> Command {
     let mut command = plumbline();
     command.env("DATABASE_URL", database.url()).env("PLUMBLINE_DATA_DIR", database.folder.path());
     command
@@ -56,14 +60,41 @@ impl TestApp {
         Self::launch(arguments.iter().map(ToString::to_string).collect(), Arc::new(Database::new()))
     }
 
-    fn launch(arguments: Vec<String>, database: Arc<Database>) -> Self {
+    /// With `ADMIN_KEY` as its first key.
+    pub fn start_locked() -> Self {
+        let database = Arc::new(Database::new());
         let mut command = on_database(&database);
-        command.args(&arguments).args(["--listen", "127.0.0.1:0"]).stdout(Stdio::piped());
+        command.env("PLUMBLINE_ADMIN_KEY", ADMIN_KEY);
+        let mut app = Self::spawn(command, vec!["serve".into()], database);
+        app.key = ADMIN_KEY.into();
+        app
+    }
+
+    /// Another process on the same database.
+    pub fn replica(&self, arguments: &[&str]) -> Self {
+        let mut replica =
+            Self::launch(arguments.iter().map(ToString::to_string).collect(), self.database.clone());
+        replica.key.clone_from(&self.key);
+        replica
+    }
+
+    pub fn launch(arguments: Vec<String>, database: Arc<Database>) -> Self {
+        Self::spawn(on_database(&database), arguments, database)
+    }
+
+    pub fn spawn(mut command: Command, arguments: Vec<String>, database: Arc<Database>) -> Self {
+        command.args(&arguments).env("PLUMBLINE_LISTEN", "127.0.0.1:0").stdout(Stdio::piped());
 
         let mut process = command.spawn().unwrap();
         let output = BufReader::new(process.stdout.take().unwrap());
-        let mut app = Self { process, output, arguments, base: String::new(), database };
-        app.base = app.output_until("listening on").split_whitespace().last().unwrap().to_owned();
+        let mut app = Self { process, output, arguments, base: String::new(), key: String::new(), database };
+        app.base = app
+            .output_until("listening on")
+            .split_whitespace()
+            .last()
+            .unwrap()
+            .trim_end_matches(['"', '}'])
+            .to_owned();
         app
     }
 
@@ -74,15 +105,21 @@ impl TestApp {
 
     /// Kills the process, if it still runs, and starts another on the same database.
     pub fn restart(self) -> Self {
-        let (arguments, database) = (self.arguments.clone(), self.database.clone());
+        let (arguments, database, key) = (self.arguments.clone(), self.database.clone(), self.key.clone());
         drop(self);
-        Self::launch(arguments, database)
+        let mut app = Self::launch(arguments, database);
+        app.key = key;
+        app
+    }
+
+    #[cfg(unix)]
+    pub fn signal(&self, signal: rustix::process::Signal) {
+        rustix::process::kill_process(rustix::process::Pid::from_child(&self.process), signal).unwrap();
     }
 
     #[cfg(unix)]
     pub fn terminate(&mut self) -> ExitStatus {
-        use rustix::process::{Pid, Signal, kill_process};
-        kill_process(Pid::from_child(&self.process), Signal::TERM).unwrap();
+        self.signal(rustix::process::Signal::TERM);
         self.process.wait().unwrap()
     }
 
@@ -96,7 +133,10 @@ impl TestApp {
     }
 
     pub fn send(&self, method: &str, path: &str, headers: &[(&str, &str)], body: &[u8]) -> Reply {
-        send(method, &format!("{}{path}", self.base), headers, body).unwrap()
+        let bearer = format!("Bearer {}", self.key);
+        let own = [("authorization", &*bearer)];
+        let headers = [headers, &own[..usize::from(!self.key.is_empty())]].concat();
+        send(method, &format!("{}{path}", self.base), &headers, body).unwrap()
     }
 
     pub fn connect(&self) -> TcpStream {

@@ -1,4 +1,5 @@
-use sqlx::{AssertSqlSafe, Connection, PgConnection};
+use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection, PgConnection};
 use tempfile::TempDir;
 
 /// A data folder and, with `TEST_DATABASE_URL`, a Postgres database. Both go with the test.
@@ -9,12 +10,31 @@ pub struct Database {
 
 impl Database {
     pub fn new() -> Self {
-        let postgres = std::env::var("TEST_DATABASE_URL").ok().map(|server| {
+        Self::on(std::env::var("TEST_DATABASE_URL").ok())
+    }
+
+    /// On a Postgres server, or else SQLite.
+    pub fn on(server: Option<String>) -> Self {
+        let postgres = server.map(|server| {
             let name = format!("test_{}", uuid::Uuid::now_v7().simple());
             execute(&server, format!("CREATE DATABASE {name}"));
             (server, name)
         });
         Self { folder: TempDir::new().unwrap(), postgres }
+    }
+
+    pub fn execute(&self, sql: &str) {
+        match self.postgres {
+            Some(_) => execute(&self.url(), sql.into()),
+            None => block_on(async {
+                let options = SqliteConnectOptions::new()
+                    .filename(self.folder.path().join("plumbline.db"))
+                    .create_if_missing(true);
+                let mut connection = options.connect().await.unwrap();
+                sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut connection).await.unwrap();
+                connection.close().await.unwrap();
+            }),
+        }
     }
 
     /// Empty for SQLite.
@@ -26,15 +46,18 @@ impl Database {
 
 impl Drop for Database {
     fn drop(&mut self) {
-        if let Some((server, name)) = &self.postgres {
+        if let Some((server, name)) = self.postgres.as_ref().filter(|_| !std::thread::panicking()) {
             execute(server, format!("DROP DATABASE {name} WITH (FORCE)"));
         }
     }
 }
 
+fn block_on(work: impl Future<Output = ()>) {
+    tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(work);
+}
+
 fn execute(url: &str, sql: String) {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-    runtime.block_on(async {
+    block_on(async {
         let mut connection = PgConnection::connect(url).await.unwrap();
         sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut connection).await.unwrap();
     });

@@ -6,6 +6,7 @@ pub struct Reply {
     pub status: u16,
     pub headers: HeaderMap,
     pub text: String,
+    pub bytes: Vec<u8>,
 }
 
 /// Sends no `Content-Type`, as the service must not need one.
@@ -20,8 +21,9 @@ pub fn send(method: &str, url: &str, headers: &[(&str, &str)], body: &[u8]) -> R
         agent.run(request.body(())?)
     };
     let (parts, mut body) = response?.into_parts();
-    let text = body.with_config().limit(u64::MAX).lossy_utf8(true).read_to_string()?;
-    Ok(Reply { status: parts.status.as_u16(), headers: parts.headers, text })
+    let bytes = body.with_config().limit(u64::MAX).read_to_vec()?;
+    let text = String::from_utf8_lossy(&bytes).into_owned();
+    Ok(Reply { status: parts.status.as_u16(), headers: parts.headers, text, bytes })
 }
 
 impl Reply {

@@ -1,14 +1,29 @@
 mod app;
+#[cfg(target_os = "linux")]
+pub mod cluster;
 mod database;
 mod http;
 pub mod machine;
 
-pub use app::{TestApp, eventually, plumbline};
+pub use app::{ADMIN_KEY, TestApp, eventually, on_database, plumbline};
+pub use database::Database;
 pub use http::{Reply, send};
 use serde_json::Value;
 
 pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("not a number: {value}"))
+}
+
+pub fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_else(|| panic!("not a string: {value}"))
+}
+
+/// What a command prints, after checking that it succeeded.
+#[track_caller]
+pub fn printed(command: &mut std::process::Command) -> String {
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
 }
 
 pub fn list(value: &Value) -> &[Value] {

@@ -1,0 +1,110 @@
+//! What every request passes: an id, the check of its key, the watch on the database, the log and the metrics.
+//!
+//! One layer does it all, since each further one costs a short score about 2%.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::extract::{MatchedPath, Request, State};
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+use uuid::Uuid;
+
+use super::problem::{HiddenCause, Problem, Result};
+use super::{App, body, permissions, session};
+use crate::access::Caller;
+
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+pub async fn pass(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
+    let started = Instant::now();
+    let (mut parts, content) = request.into_parts();
+    let (method, matched) = (parts.method.clone(), parts.extensions.get::<MatchedPath>().cloned());
+    let route = matched.as_ref().map_or("", MatchedPath::as_str);
+    let id = parts.headers.get(REQUEST_ID).cloned().or_else(new_id);
+
+    let mut response = match admit(&app, &mut parts, route).await {
+        Err(refusal) => {
+            body::discard(Request::from_parts(parts, content));
+            refusal.into_response()
+        }
+        Ok(()) => tokio::select! {
+            biased;
+            response = next.run(Request::from_parts(parts, content)) => response,
+            () = app.keyring.outage(), if !permissions::works_without_database(route) => Problem::outage().into_response(),
+        },
+    };
+
+    let (status, latency) = (response.status(), started.elapsed());
+    let known = ["GET", "POST", "PUT", "DELETE", "HEAD"]
+        .into_iter()
+        .find(|known| method == *known)
+        .unwrap_or("other");
+    app.metrics.count_request(known, route, status.as_str(), latency);
+    let shown = id.as_ref().and_then(|id| id.to_str().ok());
+    // The client gets the id in place of the cause.
+    match response.extensions().get::<HiddenCause>() {
+        Some(HiddenCause(cause)) => {
+            tracing::error!(id = shown, %method, route, status = status.as_u16(), cause, "request failed")
+        }
+        None => tracing::debug!(id = shown, %method, route, status = status.as_u16(), ?latency, "answered"),
+    }
+    response.headers_mut().extend(id.map(|id| (REQUEST_ID, id)));
+    response
+}
+
+fn new_id() -> Option<HeaderValue> {
+    HeaderValue::from_str(Uuid::now_v7().hyphenated().encode_lower(&mut [0; 36])).ok()
+}
+
+async fn admit(app: &App, parts: &mut Parts, route: &str) -> Result<()> {
+    if !app.keyring.is_locked() {
+        app.origins.check(&parts.headers)?;
+    }
+    if !permissions::works_without_database(route) {
+        if !app.keyring.is_reachable() {
+            return Err(Problem::outage());
+        }
+        if !app.serves {
+            return Err(Problem::new(
+                StatusCode::SERVICE_UNAVAILABLE,
+                "training_only",
+                "this process only trains; ask one that serves",
+            ));
+        }
+    }
+    let Some(role) = permissions::required(&parts.method, route) else { return Ok(()) };
+    let caller = identify(app, &parts.headers).await.ok_or_else(unauthorized)?;
+    if caller.role < role {
+        let detail = format!(
+            "the key `{}` has the role `{}`, and this needs `{}`",
+            caller.name,
+            caller.role.name(),
+            role.name()
+        );
+        return Err(Problem::new(StatusCode::FORBIDDEN, "forbidden", detail));
+    }
+    parts.extensions.insert(caller);
+    Ok(())
+}
+
+pub async fn identify(app: &App, headers: &HeaderMap) -> Option<Caller> {
+    if !app.keyring.is_locked() {
+        return Some(Caller::anyone());
+    }
+    let words = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
+    match words.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) {
+        Some((_, key)) => app.keyring.identify(key, false).await,
+        None => app.keyring.identify(session::token(headers)?, true).await,
+    }
+}
+
+pub fn unauthorized() -> Problem {
+    Problem::new(
+        StatusCode::UNAUTHORIZED,
+        "unauthorized",
+        "the key is missing, wrong or revoked; send a valid one as `Authorization: Bearer KEY`",
+    )
+}

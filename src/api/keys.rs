@@ -1,0 +1,90 @@
+//! Keys, and the audit list.
+
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::{Extension, Json};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::AppState;
+use super::body::Fields;
+use super::extract::{Path, Query};
+use super::page::{Page, PageQuery};
+use super::problem::{Problem, Result};
+use crate::access::{self, Caller, Role};
+use crate::ingest::{check_name, excerpt};
+use crate::store::{AuditEntry, KeyEntry};
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct KeyRequest {
+    #[schema(example = "bench-3")]
+    name: String,
+    role: Role,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct NewKey {
+    #[serde(flatten)]
+    entry: KeyEntry,
+    /// The secret. It is shown only this once.
+    key: String,
+}
+
+/// Create a key
+///
+/// From the first key on, the service needs one for good.
+#[utoipa::path(post, path = "/v1/keys", tag = "Keys", operation_id = "create_key", request_body = KeyRequest,
+    responses((status = 201, description = "The key with its secret", body = NewKey)))]
+pub async fn create(
+    State(app): AppState,
+    Extension(caller): Extension<Caller>,
+    Fields(KeyRequest { name, role }): Fields<KeyRequest>,
+) -> Result<(StatusCode, Json<NewKey>)> {
+    check_name("name", &name)?;
+    let key = access::new_secret().map_err(Problem::internal)?;
+    let taken = || {
+        Problem::conflict(
+            "key_exists",
+            format!("there is already a key `{name}`; revoke it, or choose another name"),
+        )
+    };
+    let entry =
+        app.store.create_key(&name, role, &access::hash(&key), &caller.name).await?.ok_or_else(taken)?;
+    app.keyring.refresh().await;
+    Ok((StatusCode::CREATED, Json(NewKey { entry, key })))
+}
+
+/// List keys
+#[utoipa::path(get, path = "/v1/keys", tag = "Keys", operation_id = "list_keys", params(PageQuery),
+    responses((status = 200, description = "Oldest first, revoked ones too", body = Page<KeyEntry>)))]
+pub async fn list(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<KeyEntry>>> {
+    let rows = app.store.keys(query.after()?.unwrap_or(0), query.rows_to_fetch()).await?;
+    Ok(Json(query.page(rows, |key| key.id.to_string())))
+}
+
+/// Revoke a key
+#[utoipa::path(delete, path = "/v1/keys/{name}", tag = "Keys", operation_id = "revoke_key", params(("name" = String, Path)),
+    responses((status = 204, description = "Revoked, with its sessions")))]
+pub async fn revoke(
+    State(app): AppState,
+    Extension(caller): Extension<Caller>,
+    Path(name): Path<String>,
+) -> Result<StatusCode> {
+    if !app.store.revoke_key(&name, &caller.name).await? {
+        return Err(Problem::not_found(
+            "key_not_found",
+            format!("there is no valid key `{}`", excerpt(&name)),
+        ));
+    }
+    app.keyring.refresh().await;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// List who changed what
+#[utoipa::path(get, path = "/v1/audit", tag = "Keys", operation_id = "list_audit", params(PageQuery),
+    responses((status = 200, description = "Newest first", body = Page<AuditEntry>)))]
+pub async fn audit(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<AuditEntry>>> {
+    let rows = app.store.audit_entries(query.after()?.unwrap_or(i64::MAX), query.rows_to_fetch()).await?;
+    Ok(Json(query.page(rows, |entry| entry.id.to_string())))
+}

@@ -1,0 +1,107 @@
+//! The console's sign-in: a key is traded for a cookie that scripts cannot read.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::IntoResponse;
+use chrono::TimeDelta;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::body::Fields;
+use super::origin::is_same_origin;
+use super::problem::{Problem, Result};
+use super::{AppState, gate};
+use crate::access::{self, Caller};
+use crate::store;
+
+const COOKIE: &str = "plumbline_session";
+/// Long enough for a screen on the shop floor.
+const LIFETIME: TimeDelta = TimeDelta::days(7);
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SignIn {
+    key: String,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Session {
+    /// The key's name. Empty while the service has no keys.
+    name: String,
+    /// Empty for a caller who has yet to sign in.
+    role: &'static str,
+}
+
+impl From<Option<Caller>> for Session {
+    fn from(caller: Option<Caller>) -> Self {
+        caller.map_or(Self { name: String::new(), role: "" }, |caller| Self {
+            name: caller.name,
+            role: caller.role.name(),
+        })
+    }
+}
+
+/// Another port of the same host counts as the same site, so `SameSite` alone is not enough.
+pub fn token(headers: &HeaderMap) -> Option<&str> {
+    let cookies = headers
+        .get_all(header::COOKIE)
+        .into_iter()
+        .flat_map(|value| value.to_str().ok())
+        .flat_map(|list| list.split(';'));
+    cookies
+        .filter(|_| is_same_origin(headers))
+        .find_map(|cookie| cookie.trim().strip_prefix(COOKIE)?.strip_prefix('='))
+}
+
+fn cookie(token: &str, lifetime: TimeDelta, headers: &HeaderMap) -> [(header::HeaderName, String); 1] {
+    let is_secure = ["origin", "x-forwarded-proto"]
+        .iter()
+        .any(|name| headers.get(*name).is_some_and(|value| value.as_bytes().starts_with(b"https")));
+    let secure = if is_secure { "; Secure" } else { "" };
+    [(
+        header::SET_COOKIE,
+        format!(
+            "{COOKIE}={token}; Path=/; Max-Age={}; HttpOnly; SameSite=Strict{secure}",
+            lifetime.num_seconds()
+        ),
+    )]
+}
+
+/// Who is calling
+#[utoipa::path(get, path = "/v1/session", tag = "Keys", operation_id = "get_session", security(()),
+    responses((status = 200, description = "The caller", body = Session)))]
+pub async fn get(State(app): AppState, headers: HeaderMap) -> Json<Session> {
+    Json(gate::identify(&app, &headers).await.into())
+}
+
+/// Trade a key for a cookie
+#[utoipa::path(post, path = "/v1/session", tag = "Keys", operation_id = "sign_in", security(()), request_body = SignIn,
+    responses((status = 200, description = "Signed in for a week", body = Session)))]
+pub async fn sign_in(
+    State(app): AppState,
+    headers: HeaderMap,
+    Fields(SignIn { key }): Fields<SignIn>,
+) -> Result<impl IntoResponse> {
+    let caller = app
+        .keyring
+        .identify(&key, false)
+        .await
+        .filter(|_| is_same_origin(&headers))
+        .ok_or_else(gate::unauthorized)?;
+    let token = access::new_secret().map_err(Problem::internal)?;
+    app.store.create_session(&access::hash(&token), &access::hash(&key), store::now() + LIFETIME).await?;
+    app.keyring.refresh().await;
+    Ok((cookie(&token, LIFETIME, &headers), Json(Session::from(Some(caller)))))
+}
+
+/// End the cookie's session
+#[utoipa::path(delete, path = "/v1/session", tag = "Keys", operation_id = "sign_out", security(()),
+    responses((status = 204, description = "Signed out")))]
+pub async fn sign_out(State(app): AppState, headers: HeaderMap) -> Result<impl IntoResponse> {
+    if let Some(token) = token(&headers) {
+        app.store.end_session(&access::hash(token)).await?;
+        app.keyring.refresh().await;
+    }
+    Ok((StatusCode::NO_CONTENT, cookie("", TimeDelta::zero(), &headers)))
+}

@@ -1,0 +1,124 @@
+//! The flags of `serve` and `demo`.
+
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use axum::http::HeaderValue;
+use chrono::TimeDelta;
+
+use crate::ingest::Limits;
+use crate::store::Store;
+
+#[derive(clap::Args)]
+pub struct Location {
+    /// A postgres:// URL. Without one, a SQLite file in the data folder is used
+    #[arg(long, env = "DATABASE_URL", hide_env_values = true)]
+    pub database_url: Option<String>,
+    /// The folder for the SQLite file
+    #[arg(long, env = "PLUMBLINE_DATA_DIR", default_value = "plumbline-data")]
+    pub data_dir: PathBuf,
+}
+
+impl Location {
+    pub async fn open(&self) -> anyhow::Result<Store> {
+        Store::open(self.database_url.as_deref(), &self.data_dir).await
+    }
+
+    /// For commands that would otherwise make a second store when run in the wrong folder.
+    pub async fn open_existing(&self) -> anyhow::Result<Store> {
+        let is_there = self.database_url.as_ref().is_some_and(|url| !url.is_empty())
+            || Store::sqlite_file(&self.data_dir).exists();
+        anyhow::ensure!(
+            is_there,
+            "there is no store in {}; give --data-dir or --database-url",
+            self.data_dir.display()
+        );
+        self.open().await
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Duty {
+    All,
+    Serve,
+    Train,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+pub enum LogFormat {
+    #[default]
+    Text,
+    Json,
+}
+
+#[derive(clap::Args)]
+pub struct Config {
+    /// The address to serve on
+    #[arg(long, env = "PLUMBLINE_LISTEN", default_value = "127.0.0.1:8080")]
+    pub listen: String,
+    #[command(flatten)]
+    pub location: Location,
+    /// Serve beyond loopback although there is no key. Keys that exist are still needed
+    #[arg(long, env = "PLUMBLINE_NO_AUTH", value_parser = clap::builder::FalseyValueParser::new())]
+    pub no_auth: bool,
+    /// Host names to answer to while there is no key, with commas between
+    #[arg(long, env = "PLUMBLINE_ALLOWED_HOSTS", value_delimiter = ',')]
+    pub allowed_hosts: Vec<String>,
+    /// Origins whose pages may call the API, such as https://grafana.example, with commas between
+    #[arg(long, env = "PLUMBLINE_CORS_ORIGINS", value_delimiter = ',', value_parser = origin)]
+    pub cors_origins: Vec<HeaderValue>,
+    /// Limits this process to serving or to training
+    #[arg(long, env = "PLUMBLINE_ROLE", default_value = "all")]
+    pub role: Duty,
+    /// Delete scores older than this. By default they are kept
+    #[arg(long, env = "PLUMBLINE_RETENTION_DAYS", value_parser = days)]
+    pub retention_days: Option<TimeDelta>,
+    /// How log lines are written
+    #[arg(long, env = "PLUMBLINE_LOG_FORMAT", default_value = "text")]
+    pub log_format: LogFormat,
+    /// The largest request body, in megabytes, also after decompression
+    #[arg(long, env = "PLUMBLINE_MAX_BODY_MB", default_value = "128")]
+    pub max_body_mb: NonZero<u16>,
+    /// The most channels and inputs that a dataset may have
+    #[arg(long, env = "PLUMBLINE_MAX_SIGNALS", default_value = "256")]
+    pub max_signals: NonZero<u16>,
+    /// The most samples that a run may have
+    #[arg(long, env = "PLUMBLINE_MAX_SAMPLES", default_value = "10000000")]
+    pub max_samples: NonZero<usize>,
+    /// How long a client may stall or stay idle before its connection is closed
+    #[arg(long, env = "PLUMBLINE_CLIENT_TIMEOUT_SECONDS", default_value = "30")]
+    pub client_timeout_seconds: NonZero<u16>,
+    /// Memory for loaded models, in megabytes
+    #[arg(long, env = "PLUMBLINE_MODEL_CACHE_MB", default_value = "512")]
+    pub model_cache_mb: u32,
+    /// How much work may wait before requests get a 429. A request counts 1, plus 4 a megabyte
+    #[arg(long, env = "PLUMBLINE_QUEUE_LIMIT", default_value = "64")]
+    pub queue_limit: NonZero<u16>,
+}
+
+impl Config {
+    pub fn limits(&self) -> Limits {
+        Limits {
+            body_bytes: usize::from(self.max_body_mb.get()) << 20,
+            signals: self.max_signals.get().into(),
+            samples: self.max_samples.get(),
+        }
+    }
+}
+
+fn origin(text: &str) -> Result<HeaderValue, &'static str> {
+    let text = text.trim().trim_end_matches('/');
+    let is_origin =
+        text.split_once("://").is_some_and(|(_, host)| !host.is_empty() && !host.contains(['/', '*']));
+    text.to_lowercase()
+        .parse()
+        .ok()
+        .filter(|_| is_origin)
+        .ok_or("an origin is a scheme and a host, perhaps with a port")
+}
+
+fn days(text: &str) -> Result<TimeDelta, &'static str> {
+    let days = text.parse().ok().filter(|days| *days > 0.0 && *days < 1e5);
+    days.map(|days: f64| TimeDelta::milliseconds((days * 86_400e3) as i64))
+        .ok_or("give a positive number of days, or leave it out to keep scores")
+}

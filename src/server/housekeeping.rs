@@ -1,0 +1,26 @@
+//! Deletes what has expired. Any number of processes may do so at once.
+
+use std::time::Duration;
+
+use chrono::TimeDelta;
+
+use crate::store::{self, Store};
+
+const PERIOD: Duration = Duration::from_secs(5);
+
+pub async fn run(store: Store, retention: Option<TimeDelta>) {
+    loop {
+        if let Err(error) = sweep(&store, retention).await {
+            tracing::warn!(%error, "cannot delete what has expired");
+        }
+        tokio::time::sleep(PERIOD).await;
+    }
+}
+
+async fn sweep(store: &Store, retention: Option<TimeDelta>) -> store::Result<()> {
+    let Some(retention) = retention else { return Ok(()) };
+    while let scores @ 1.. = store.delete_some_scores_before(store::now() - retention).await? {
+        tracing::debug!(scores, "deleted for their age");
+    }
+    Ok(())
+}

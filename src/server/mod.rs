@@ -1,0 +1,132 @@
+//! Puts the parts together, serves, and shuts down in order.
+
+mod config;
+mod connections;
+mod housekeeping;
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Context;
+use tokio::net::TcpListener;
+use tokio::task::JoinSet;
+use tokio::time::timeout;
+use tokio_util::sync::CancellationToken;
+
+use self::config::Duty;
+pub use self::config::{Config, Location, LogFormat};
+use crate::access::{self, Keyring};
+use crate::api::{self, App, Origins};
+use crate::compute::Compute;
+use crate::metrics::Metrics;
+use crate::scoring::{Catalog, Recorder};
+use crate::training::{self, Worker};
+
+/// Shorter keys could be guessed from their hashes.
+const SAFE_KEY_LENGTH: usize = 20;
+
+pub struct Server {
+    pub address: SocketAddr,
+    listener: TcpListener,
+    app: Arc<App>,
+    trains: bool,
+    chores: JoinSet<()>,
+}
+
+/// Not a flag, since other users of the machine can read those.
+pub fn admin_key() -> Option<String> {
+    std::env::var("PLUMBLINE_ADMIN_KEY").ok().filter(|key| !key.trim().is_empty())
+}
+
+impl Server {
+    pub async fn open(config: &Config) -> anyhow::Result<Self> {
+        let listener = TcpListener::bind(&config.listen).await.with_context(|| {
+            format!("cannot listen on {}; choose another address with --listen", config.listen)
+        })?;
+        let (address, store) = (listener.local_addr()?, config.location.open().await?);
+        if let Some(key) = admin_key() {
+            if key.len() < SAFE_KEY_LENGTH {
+                tracing::warn!("PLUMBLINE_ADMIN_KEY is short; make one with `openssl rand -hex 32`");
+            }
+            store.adopt_first_key(&access::hash(&key)).await?;
+        }
+        let keyring = Keyring::open(&store).await?;
+        anyhow::ensure!(
+            keyring.is_locked() || address.ip().is_loopback() || config.no_auth,
+            "there is no key, so anyone who reaches {address} could change the models; set PLUMBLINE_ADMIN_KEY, \
+             create one with `plumbline keys create`, or add --no-auth"
+        );
+        let mut chores = JoinSet::new();
+        chores.spawn(keyring.clone().keep_fresh());
+        chores.spawn(housekeeping::run(store.clone(), config.retention_days));
+
+        let app = App {
+            catalog: Arc::new(Catalog::new(store.clone(), u64::from(config.model_cache_mb) << 20)),
+            compute: Compute::new(config.queue_limit.get().into())?,
+            recorder: Recorder::start(store.clone()),
+            training: Arc::default(),
+            metrics: Arc::new(Metrics::new()),
+            shutdown: CancellationToken::new(),
+            limits: config.limits(),
+            client_timeout: Duration::from_secs(config.client_timeout_seconds.get().into()),
+            origins: Origins {
+                allowed: config.cors_origins.clone(),
+                allowed_hosts: config.allowed_hosts.clone(),
+                is_exposed: config.no_auth,
+            },
+            serves: config.role != Duty::Train,
+            keyring,
+            store,
+        };
+        let (stop_signal, shutdown) = (stop_signal()?, app.shutdown.clone());
+        tokio::spawn(async move {
+            stop_signal.await;
+            tracing::info!("shutting down");
+            shutdown.cancel();
+        });
+        match config.log_format {
+            LogFormat::Text => println!("Plumbline is listening on http://{address}"),
+            LogFormat::Json => println!(r#"{{"message":"Plumbline is listening on http://{address}"}}"#),
+        }
+        Ok(Self { address, listener, app: Arc::new(app), trains: config.role != Duty::Serve, chores })
+    }
+
+    /// Serves until Ctrl-C or SIGTERM, then finishes requests in flight and hands jobs back.
+    pub async fn run(mut self) -> anyhow::Result<()> {
+        let App { store, catalog, training, metrics, shutdown, client_timeout, .. } = &*self.app;
+        let worker = Worker {
+            store: store.clone(),
+            catalog: catalog.clone(),
+            signals: training.clone(),
+            metrics: metrics.clone(),
+            shutdown: shutdown.clone(),
+        };
+        let workers = if self.trains { training::start(&worker) } else { JoinSet::new() };
+        connections::serve(self.listener, api::router(self.app.clone()), *client_timeout, shutdown).await;
+        let tidy = async {
+            workers.join_all().await;
+            self.chores.shutdown().await;
+            store.close().await;
+        };
+        timeout(Duration::from_secs(5), tidy).await.context("the database did not answer during shutdown")
+    }
+}
+
+/// Listens from the moment of the call, so that no signal falls between start and first poll.
+#[cfg(unix)]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    Ok(async { drop(tokio::signal::ctrl_c().await) })
+}

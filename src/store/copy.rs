@@ -1,0 +1,136 @@
+//! Whole stores: SQLite into Postgres, and SQLite into a backup file.
+
+use std::path::Path;
+
+use anyhow::{Context, bail, ensure};
+use chrono::{DateTime, Utc};
+use futures_util::TryStreamExt;
+use sqlx::sqlite::SqliteRow;
+use sqlx::{AssertSqlSafe, PgConnection, QueryBuilder, Row, SqliteConnection};
+use uuid::Uuid;
+
+use super::{Pools, Store};
+
+/// Each after those that it refers to.
+const TABLES: [&str; 9] =
+    ["datasets", "trajectories", "models", "versions", "jobs", "scores", "keys", "sessions", "audit"];
+const BATCH_ROWS: usize = 200;
+const BATCH_BYTES: usize = 16 << 20;
+
+impl Store {
+    /// Copies one moment's state, whole or not at all. Returns each table's number of rows.
+    pub async fn copy_into(&self, target: &Self) -> anyhow::Result<Vec<(&'static str, usize)>> {
+        let (Pools::Sqlite { readers, .. }, Pools::Postgres(target)) = (&self.pools, &target.pools) else {
+            bail!("the copy goes from a SQLite data folder to a postgres:// URL");
+        };
+        let (mut from, mut to) = (readers.begin().await?, target.begin().await?);
+        sqlx::raw_sql(AssertSqlSafe(format!(
+            "SET LOCAL idle_in_transaction_session_timeout = 0; LOCK {}",
+            TABLES.join(", ")
+        )))
+        .execute(&mut *to)
+        .await?;
+        let mut counts = Vec::new();
+        for table in TABLES {
+            let is_used: bool =
+                sqlx::query_scalar(AssertSqlSafe(format!("SELECT EXISTS (SELECT 1 FROM {table})")))
+                    .fetch_one(&mut *to)
+                    .await?;
+            ensure!(!is_used, "the Postgres database already holds {table}; copy into an empty one");
+            counts.push((
+                table,
+                copy_table(table, &mut from, &mut to)
+                    .await
+                    .with_context(|| format!("cannot copy {table}"))?,
+            ));
+        }
+        to.commit().await?;
+        Ok(counts)
+    }
+
+    /// A consistent copy, even while a service writes.
+    pub async fn back_up(&self, file: &Path) -> anyhow::Result<()> {
+        let Pools::Sqlite { readers, .. } = &self.pools else { bail!("back up Postgres with pg_dump") };
+        ensure!(!file.exists(), "{} exists already", file.display());
+        sqlx::query("VACUUM INTO $1")
+            .bind(file.to_str().context("the file's name is not UTF-8")?)
+            .execute(readers)
+            .await?;
+        Ok(())
+    }
+}
+
+/// The columns are those that Postgres lists, so a later migration needs no change here.
+async fn copy_table(
+    table: &str,
+    from: &mut SqliteConnection,
+    to: &mut PgConnection,
+) -> anyhow::Result<usize> {
+    let columns: Vec<(String, String, bool)> = sqlx::query_as(
+        "SELECT column_name::text, udt_name::text, is_identity = 'YES' FROM information_schema.columns
+         WHERE table_name = $1 AND table_schema = current_schema() ORDER BY ordinal_position",
+    )
+    .bind(table)
+    .fetch_all(&mut *to)
+    .await?;
+    let names = columns.iter().map(|(name, ..)| format!("\"{name}\"")).collect::<Vec<_>>().join(", ");
+    let mut rows = sqlx::query(AssertSqlSafe(format!("SELECT {names} FROM {table}"))).fetch(from);
+    let mut count = 0;
+    loop {
+        let mut insert =
+            QueryBuilder::new(format!("INSERT INTO {table} ({names}) OVERRIDING SYSTEM VALUE VALUES "));
+        let (mut batch, mut bytes) = (0, 0);
+        while batch < BATCH_ROWS
+            && bytes < BATCH_BYTES
+            && let Some(row) = rows.try_next().await?
+        {
+            for (place, (_, kind, _)) in columns.iter().enumerate() {
+                insert.push(if place > 0 {
+                    ", "
+                } else if batch > 0 {
+                    "), ("
+                } else {
+                    "("
+                });
+                bytes += bind(&mut insert, &row, place, kind)?;
+            }
+            batch += 1;
+        }
+        if batch == 0 {
+            break;
+        }
+        insert.push(")").build().persistent(false).execute(&mut *to).await?;
+        count += batch;
+    }
+    for (name, ..) in columns.iter().filter(|(.., is_identity)| *is_identity) {
+        let sql =
+            format!("SELECT setval(pg_get_serial_sequence('{table}', '{name}'), max({name})) FROM {table}");
+        sqlx::query(AssertSqlSafe(sql)).execute(&mut *to).await?;
+    }
+    Ok(count)
+}
+
+/// Returns the size of a value that may be large.
+fn bind(
+    insert: &mut QueryBuilder<sqlx::Postgres>,
+    row: &SqliteRow,
+    place: usize,
+    kind: &str,
+) -> anyhow::Result<usize> {
+    match kind {
+        "int8" => insert.push_bind(row.try_get::<Option<i64>, _>(place)?),
+        "float8" => insert.push_bind(row.try_get::<Option<f64>, _>(place)?),
+        "bool" => insert.push_bind(row.try_get::<Option<bool>, _>(place)?),
+        "text" => insert.push_bind(row.try_get::<Option<String>, _>(place)?),
+        "jsonb" => insert.push_bind(row.try_get::<Option<String>, _>(place)?).push("::jsonb"),
+        "timestamptz" => insert.push_bind(row.try_get::<Option<DateTime<Utc>>, _>(place)?),
+        "uuid" => insert.push_bind(row.try_get::<Option<Uuid>, _>(place)?),
+        "bytea" => {
+            let bytes: Option<&[u8]> = row.try_get(place)?;
+            insert.push_bind(bytes);
+            return Ok(bytes.map_or(0, <[u8]>::len));
+        }
+        other => bail!("a column has the unknown type {other}"),
+    };
+    Ok(0)
+}

@@ -1,0 +1,176 @@
+//! Keys and the console's sessions. Only hashes are stored.
+
+use chrono::{DateTime, Utc};
+use serde::Serialize;
+use sqlx::postgres::PgConnectOptions;
+use sqlx::{ConnectOptions, FromRow, PgConnection, SqlitePool};
+use utoipa::ToSchema;
+
+use super::{Pools, Result, Store, now};
+use crate::access::Role;
+
+/// The name of the key in `PLUMBLINE_ADMIN_KEY`.
+const FIRST_KEY: &str = "PLUMBLINE_ADMIN_KEY";
+const SESSIONS_A_KEY: i64 = 200;
+
+#[derive(FromRow, Serialize, ToSchema)]
+#[schema(as = Key)]
+pub struct KeyEntry {
+    pub id: i64,
+    #[schema(example = "bench-3")]
+    pub name: String,
+    pub role: Role,
+    pub created_at: DateTime<Utc>,
+    pub revoked: bool,
+}
+
+#[derive(FromRow)]
+pub struct Credential {
+    pub hash: Vec<u8>,
+    pub name: String,
+    pub role: Role,
+    pub is_valid: bool,
+    pub is_session: bool,
+}
+
+/// Reads the keys on a connection of its own, so that a busy pool does not look like an outage.
+pub enum Probe {
+    Postgres(Box<PgConnectOptions>, Option<PgConnection>),
+    Sqlite(SqlitePool),
+}
+
+impl Probe {
+    /// Revoked keys too.
+    pub async fn credentials(&mut self) -> Result<Vec<Credential>> {
+        let sql =
+            "SELECT hash, name, role, revoked_at IS NULL AS is_valid, false AS is_session FROM keys UNION ALL
+                   SELECT sessions.hash, name, role, revoked_at IS NULL AND expires_at > $1, true
+                   FROM sessions JOIN keys ON id = key_id";
+        let (options, kept) = match self {
+            Self::Sqlite(pool) => return sqlx::query_as(sql).bind(now()).fetch_all(&*pool).await,
+            Self::Postgres(options, kept) => (options, kept),
+        };
+        loop {
+            // A connection is kept only after it has answered. One that broke gets a second try with a new one.
+            let is_new = kept.is_none();
+            let mut connection = match kept.take() {
+                Some(connection) => connection,
+                None => options.connect().await?,
+            };
+            let answer = sqlx::query_as(sql).bind(now()).fetch_all(&mut connection).await;
+            if answer.is_ok() {
+                *kept = Some(connection);
+            }
+            if answer.is_ok() || is_new {
+                return answer;
+            }
+        }
+    }
+}
+
+macro_rules! entry_columns {
+    () => {
+        "id, name, role, created_at, revoked_at IS NOT NULL AS revoked"
+    };
+}
+
+const INSERT: &str = concat!(
+    "INSERT INTO keys (name, role, hash, created_at) VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING RETURNING ",
+    entry_columns!()
+);
+
+impl Store {
+    pub fn probe(&self) -> Probe {
+        match &self.pools {
+            Pools::Postgres(pool) => Probe::Postgres(Box::new((*pool.connect_options()).clone()), None),
+            Pools::Sqlite { readers, .. } => {
+                Probe::Sqlite(super::sqlite_pool(1).connect_lazy_with((*readers.connect_options()).clone()))
+            }
+        }
+    }
+
+    /// `None` if a valid key has that name.
+    pub async fn create_key(
+        &self,
+        name: &str,
+        role: Role,
+        hash: &[u8],
+        actor: &str,
+    ) -> Result<Option<KeyEntry>> {
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            let insert = sqlx::query_as(INSERT).bind(name).bind(role).bind(hash).bind(now());
+            let Some(key) = insert.fetch_optional(&mut *transaction).await? else { return Ok(None) };
+            audit!(transaction, actor, "key_created", name, role.name());
+            transaction.commit().await?;
+            Ok(Some(key))
+        })
+    }
+
+    /// Replaces the variable's earlier key. One that was ever stored is left as it is, even if revoked.
+    pub async fn adopt_first_key(&self, hash: &[u8]) -> Result<()> {
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            let retire = sqlx::query(
+                "UPDATE keys SET revoked_at = $3 WHERE name = $1 AND revoked_at IS NULL
+                 AND NOT EXISTS (SELECT 1 FROM keys WHERE hash = $2)",
+            );
+            if retire.bind(FIRST_KEY).bind(hash).bind(now()).execute(&mut *transaction).await?.rows_affected()
+                > 0
+            {
+                audit!(transaction, "", "key_revoked", FIRST_KEY, "replaced");
+            }
+            let insert = sqlx::query(INSERT).bind(FIRST_KEY).bind(Role::Admin).bind(hash).bind(now());
+            if insert.fetch_optional(&mut *transaction).await?.is_some() {
+                audit!(transaction, "", "key_created", FIRST_KEY, Role::Admin.name());
+            }
+            transaction.commit().await
+        })
+    }
+
+    pub async fn keys(&self, after: i64, limit: i64) -> Result<Vec<KeyEntry>> {
+        let sql = concat!("SELECT ", entry_columns!(), " FROM keys WHERE id > $1 ORDER BY id LIMIT $2");
+        reading!(self, |pool| sqlx::query_as(sql).bind(after).bind(limit).fetch_all(pool).await)
+    }
+
+    /// False if no valid key has that name.
+    pub async fn revoke_key(&self, name: &str, actor: &str) -> Result<bool> {
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            let revoke =
+                sqlx::query("UPDATE keys SET revoked_at = $2 WHERE name = $1 AND revoked_at IS NULL");
+            if revoke.bind(name).bind(now()).execute(&mut *transaction).await?.rows_affected() == 0 {
+                return Ok(false);
+            }
+            audit!(transaction, actor, "key_revoked", name, "");
+            transaction.commit().await?;
+        });
+        Ok(true)
+    }
+
+    /// Also drops expired sessions, and a key's oldest beyond a fixed number.
+    pub async fn create_session(
+        &self,
+        hash: &[u8],
+        key_hash: &[u8],
+        expires_at: DateTime<Utc>,
+    ) -> Result<()> {
+        let insert =
+            "INSERT INTO sessions (hash, key_id, expires_at) SELECT $1, id, $3 FROM keys WHERE hash = $2";
+        let prune = "DELETE FROM sessions WHERE expires_at < $2 OR hash IN (
+                     SELECT sessions.hash FROM sessions JOIN keys ON id = key_id WHERE keys.hash = $1
+                     ORDER BY expires_at DESC LIMIT 1000 OFFSET $3)";
+        writing!(self, |pool| {
+            sqlx::query(insert).bind(hash).bind(key_hash).bind(expires_at).execute(pool).await?;
+            sqlx::query(prune).bind(key_hash).bind(now()).bind(SESSIONS_A_KEY).execute(pool).await.map(drop)
+        })
+    }
+
+    pub async fn end_session(&self, hash: &[u8]) -> Result<()> {
+        writing!(self, |pool| sqlx::query("DELETE FROM sessions WHERE hash = $1")
+            .bind(hash)
+            .execute(pool)
+            .await
+            .map(drop))
+    }
+}

@@ -1,0 +1,177 @@
+use serde_json::json;
+
+use crate::support::{ADMIN_KEY, Reply, TestApp, column, eventually, printed, send, text};
+
+const ROLES: [&str; 4] = ["nobody", "read", "score", "admin"];
+
+/// The least role that each route takes.
+const ROUTES: &str = "
+    nobody  GET /healthz, GET /readyz, GET /v1/session, POST /v1/session, DELETE /v1/session
+    read    GET /metrics, GET /v1/datasets, GET /v1/datasets/{name}, GET /v1/datasets/{name}/trajectories/{id}
+    read    GET /v1/models, GET /v1/models/{name}, GET /v1/models/{name}/versions
+    read    GET /v1/models/{name}/versions/{version}, POST /v1/models/{name}/evaluate
+    read    GET /v1/scores, GET /v1/scores/{id}
+    score   POST /v1/models/{name}/score, POST /v1/models/{name}/score-batch
+    admin   POST /v1/datasets, DELETE /v1/datasets/{name}, POST /v1/datasets/{name}/trajectories
+    admin   POST /v1/models, DELETE /v1/models/{name}, PUT /v1/models/{name}/active, POST /v1/models/{name}/import
+    admin   DELETE /v1/models/{name}/versions/{version}, POST /v1/models/{name}/versions/{version}/cancel
+    admin   GET /v1/models/{name}/versions/{version}/export, DELETE /v1/scores/{id}
+    admin   GET /v1/keys, POST /v1/keys, DELETE /v1/keys/{name}, GET /v1/audit";
+
+fn with_header(app: &TestApp, method: &str, path: &str, headers: &[(&str, &str)]) -> Reply {
+    send(method, &format!("{}{path}", app.base), headers, b"{}").unwrap()
+}
+
+fn with_key(app: &TestApp, method: &str, path: &str, key: &str) -> Reply {
+    with_header(app, method, path, &[("authorization", &format!("Bearer {key}"))])
+}
+
+fn new_key(app: &TestApp, name: &str, role: &str) -> String {
+    text(&app.post("/v1/keys", &json!({"name": name, "role": role})).json(201)["key"]).to_owned()
+}
+
+#[test]
+fn every_route_against_every_role() {
+    let app = TestApp::start_locked();
+    let keys = ROLES.map(|role| if role == "nobody" { "wrong".into() } else { new_key(&app, role, role) });
+    let mut listed = Vec::new();
+    for (least, routes) in ROUTES.trim().lines().map(|line| line.trim().split_once(' ').unwrap()) {
+        for route in routes.trim().split(", ") {
+            let (method, pattern) = route.split_once(' ').unwrap();
+            let path = pattern.replace("{name}", "x").replace("{id}", "x").replace("{version}", "1");
+            for (rank, key) in keys.iter().enumerate() {
+                let status = with_key(&app, method, &path, key).status;
+                match ROLES.iter().position(|role| *role == least).unwrap() {
+                    least if rank >= least => assert!(
+                        ![401, 403, 405].contains(&status) && status < 500,
+                        "{route} as {}: {status}",
+                        ROLES[rank]
+                    ),
+                    _ => assert_eq!(status, if rank == 0 { 401 } else { 403 }, "{route} as {}", ROLES[rank]),
+                }
+            }
+            listed.push(route.to_owned());
+        }
+    }
+
+    let (document, mut path, mut served) =
+        (with_header(&app, "GET", "/openapi.yaml", &[]).text, "", Vec::new());
+    for line in document
+        .lines()
+        .skip_while(|line| *line != "paths:")
+        .skip(1)
+        .take_while(|line| line.starts_with(' ') || line.is_empty())
+    {
+        match (line.len() - line.trim_start().len(), line.trim().strip_suffix(':')) {
+            (2, Some(key)) => path = key,
+            (4, Some(method)) => served.push(format!("{} {path}", method.to_uppercase())),
+            _ => {}
+        }
+    }
+    listed.sort();
+    served.sort();
+    assert_eq!(listed, served, "every route needs an entry in ROUTES");
+    assert_eq!(with_header(&app, "GET", "/docs/", &[]).status, 200);
+}
+
+#[test]
+fn the_first_key_locks_the_service_for_good() {
+    let mut app = TestApp::start();
+    let key = printed(app.command().args(["keys", "create", "boss", "--role", "admin"])).trim().to_owned();
+    let refusal = eventually(|| Some(app.get("/v1/models")).filter(|reply| reply.status != 200));
+    refusal.assert_problem(401, "unauthorized", "Bearer");
+    assert_eq!(refusal.header("www-authenticate"), "Bearer");
+
+    app.key.clone_from(&key);
+    app.post("/v1/keys", &json!({"name": "boss", "role": "read"})).assert_problem(409, "key_exists", "boss");
+    let shown =
+        [app.get("/v1/keys").text, app.get("/v1/audit").text, printed(app.command().args(["keys", "list"]))];
+    assert!(shown.iter().all(|shown| shown.contains("boss") && !shown.contains(&key)));
+    for file in std::fs::read_dir(app.database.folder.path()).unwrap() {
+        assert!(!String::from_utf8_lossy(&std::fs::read(file.unwrap().path()).unwrap()).contains(&key));
+    }
+
+    printed(app.command().args(["keys", "revoke", "boss"]));
+    eventually(|| (app.get("/v1/models").status == 401).then_some(()));
+    let app = app.restart();
+    assert_eq!(
+        (app.get("/v1/models").status, with_header(&app, "GET", "/v1/models", &[]).status),
+        (401, 401)
+    );
+}
+
+#[test]
+fn a_new_first_key_replaces_the_old_one_which_never_comes_back() {
+    let app = TestApp::start_locked();
+    let start_with = |key: &str| {
+        let mut command = app.command();
+        command.env("PLUMBLINE_ADMIN_KEY", key);
+        TestApp::spawn(command, vec!["serve".into()], app.database.clone())
+    };
+    drop(start_with("the-second-key-of-the-tests"));
+    let late = start_with(ADMIN_KEY);
+    assert_eq!(with_key(&late, "GET", "/v1/keys", ADMIN_KEY).status, 401);
+    let keys = with_key(&late, "GET", "/v1/keys", "the-second-key-of-the-tests").json(200);
+    assert_eq!(column(&keys["items"], "revoked"), json!([true, false]));
+}
+
+#[test]
+fn without_keys_only_this_machine_and_its_own_pages_are_served() {
+    let app = TestApp::start_with(&[
+        "serve",
+        "--cors-origins",
+        "https://board.example",
+        "--allowed-hosts",
+        "bench.example",
+    ]);
+    let models = |name, value| with_header(&app, "GET", "/v1/models", &[(name, value)]);
+    for host in ["other.example", "localhost.other.example:80", "192.0.2.1"] {
+        models("host", host).assert_problem(403, "foreign_host", "--allowed-hosts");
+    }
+    for origin in ["https://other.example", "null", "http://127.0.0.1:1"] {
+        models("origin", origin).assert_problem(403, "foreign_origin", "--cors-origins");
+    }
+    for (name, value) in
+        [("host", "localhost:8080"), ("host", "[::1]:80"), ("host", "bench.example"), ("origin", &app.base)]
+    {
+        models(name, value).json(200);
+    }
+    assert_eq!(
+        models("origin", "https://board.example").header("access-control-allow-origin"),
+        "https://board.example"
+    );
+
+    // The refusal comes before the first connection is accepted.
+    let exposed = app.command().args(["serve", "--listen", "0.0.0.0:0"]).output().unwrap();
+    assert!(!exposed.status.success() && String::from_utf8_lossy(&exposed.stderr).contains("--no-auth"));
+    let open = app.replica(&["serve", "--no-auth"]);
+    let statuses = ["192.0.2.1:8080", "plumbline", "other.example"]
+        .map(|host| with_header(&open, "GET", "/v1/models", &[("host", host)]).status);
+    assert_eq!(statuses, [200, 200, 403]);
+}
+
+#[test]
+fn a_session_has_its_keys_role_and_ends_with_it() {
+    let app = TestApp::start_locked();
+    let key = new_key(&app, "screen", "read");
+    app.post("/v1/session", &json!({"key": "wrong"})).assert_problem(401, "unauthorized", "wrong");
+    let sign_in = || {
+        let reply = app.post("/v1/session", &json!({"key": key}));
+        let (cookie, attributes) = reply.header("set-cookie").split_once(';').unwrap();
+        assert!(attributes.contains("HttpOnly; SameSite=Strict") && !cookie.contains(&key));
+        cookie.to_owned()
+    };
+    let (first, second) = (sign_in(), sign_in());
+    let status = |method, path, cookie: &str| with_header(&app, method, path, &[("cookie", cookie)]).status;
+    assert_eq!([status("GET", "/v1/models", &first), status("POST", "/v1/models", &first)], [200, 403]);
+    assert_eq!(
+        with_header(&app, "GET", "/v1/models", &[("cookie", &first), ("origin", "http://127.0.0.1:1")])
+            .status,
+        401
+    );
+
+    assert_eq!(status("DELETE", "/v1/session", &first), 204);
+    assert_eq!([status("GET", "/v1/models", &first), status("GET", "/v1/models", &second)], [401, 200]);
+    app.delete("/v1/keys/screen").json(204);
+    assert_eq!(status("GET", "/v1/models", &second), 401);
+}
