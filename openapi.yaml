@@ -665,6 +665,33 @@ paths:
                 $ref: '#/components/schemas/Evaluation'
         default:
           $ref: '#/components/responses/Problem'
+  /v1/models/{name}/plan:
+    post:
+      tags:
+      - Models
+      summary: Rank starting states for a test
+      operationId: plan
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PlanRequest'
+        required: true
+      responses:
+        '200':
+          description: Where to test, and where to learn more
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/TestPlan'
+        default:
+          $ref: '#/components/responses/Problem'
   /v1/models/{name}/score:
     post:
       tags:
@@ -1023,11 +1050,33 @@ paths:
         required: false
         schema:
           type: string
+      - name: version
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
       - name: passed
         in: query
         required: false
         schema:
           type: boolean
+      - name: mark
+        in: query
+        description: An operator's mark.
+        required: false
+        schema:
+          type: string
+          enum:
+          - good
+          - bad
+      - name: fault
+        in: query
+        description: The fault that an operator found.
+        required: false
+        schema:
+          type: string
       - name: from
         in: query
         description: 'The earliest time, included: RFC 3339 or epoch milliseconds.'
@@ -1121,6 +1170,647 @@ paths:
       responses:
         '204':
           description: Deleted
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/scores.csv:
+    get:
+      tags:
+      - Scores
+      summary: Export scores as CSV
+      description: |-
+        All that match, newest first, unless `limit` is given. Text that a spreadsheet would take for a
+        formula, a number or a date gets an apostrophe in front.
+      operationId: export_scores
+      parameters:
+      - name: model
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: serial
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: station
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: version
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: passed
+        in: query
+        required: false
+        schema:
+          type: boolean
+      - name: mark
+        in: query
+        description: An operator's mark.
+        required: false
+        schema:
+          type: string
+          enum:
+          - good
+          - bad
+      - name: fault
+        in: query
+        description: The fault that an operator found.
+        required: false
+        schema:
+          type: string
+      - name: from
+        in: query
+        description: 'The earliest time, included: RFC 3339 or epoch milliseconds.'
+        required: false
+        schema:
+          type: string
+      - name: to
+        in: query
+        description: The latest time, included.
+        required: false
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: One row a score
+          content:
+            text/csv:
+              schema:
+                type: string
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/streams:
+    get:
+      tags:
+      - Streams
+      summary: List live runs
+      operationId: list_streams
+      parameters:
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Newest first, closed ones too until they expire
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Stream'
+        default:
+          $ref: '#/components/responses/Problem'
+    post:
+      tags:
+      - Streams
+      summary: Open a live run
+      description: '`alpha` bounds the chance that a good run alarms at any point.'
+      operationId: open_stream
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StreamRequest'
+        required: true
+      responses:
+        '201':
+          description: Open
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Stream'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/streams/{id}:
+    get:
+      tags:
+      - Streams
+      summary: Get a live run's state
+      operationId: get_stream
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The verdict so far
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Stream'
+        default:
+          $ref: '#/components/responses/Problem'
+    delete:
+      tags:
+      - Streams
+      summary: Drop a live run without scoring it
+      operationId: delete_stream
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Deleted
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/streams/{id}/samples:
+    post:
+      tags:
+      - Streams
+      summary: Add samples to a live run
+      description: The body takes the same forms as that of a score. The answer leaves once the samples are stored.
+      operationId: add_samples
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: offset
+        in: query
+        description: How many samples came before this chunk. With it, a repeat is harmless.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
+      - name: run
+        in: query
+        description: A table's column of run ids, by name or number, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: time
+        in: query
+        description: A table's column of times, by name or number, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: time_unit
+        in: query
+        description: The unit of that column, such as `ms`.
+        required: false
+        schema:
+          type: string
+      - name: separator
+        in: query
+        description: What stands between a table's columns.
+        required: false
+        schema:
+          type: string
+          enum:
+          - tab
+          - semicolon
+          - bar
+          - comma
+          - space
+          - none
+      - name: decimal
+        in: query
+        description: The decimal mark.
+        required: false
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+      - name: header
+        in: query
+        description: The line that names the columns, or 0 for none.
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: encoding
+        in: query
+        description: The text encoding, such as `windows-1252`.
+        required: false
+        schema:
+          type: string
+      - name: sheet
+        in: query
+        description: A workbook's sheet, by name.
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ChunkRequest'
+          text/csv:
+            schema:
+              type: string
+            example: |
+              run,t,pressure,flow,valve
+              a,0.00,1.0,0.2,0.5
+              a,0.01,1.1,0.3,0.5
+              a,0.02,1.2,0.3,0.6
+        required: true
+      responses:
+        '200':
+          description: The verdict so far
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/StreamAnswer'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/streams/{id}/close:
+    post:
+      tags:
+      - Streams
+      summary: Close a live run
+      description: The answer is the score that the whole run would get, and a repeat gets the same.
+      operationId: close_stream
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The verdict
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Score'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/streams/{id}/events:
+    get:
+      tags:
+      - Streams
+      summary: Follow a live run
+      description: |-
+        Each event's data is the stream's state, with up to 1,000 of the newest samples in `states` and the
+        number of the first in `offset`. The events end when the stream is closed or gone.
+      operationId: follow_stream
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Server-sent events
+          content:
+            text/event-stream:
+              schema:
+                type: string
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/stats:
+    get:
+      tags:
+      - The line
+      summary: Yield and quantiles by time and station
+      description: Scores outlive their model, so this answers for a deleted one too.
+      operationId: stats
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: bucket
+        in: query
+        description: '`minute`, `hour`, `day`, `week`, or a length such as `8h`, `15m` or `30s`. Default: `day`, in UTC.'
+        required: false
+        schema:
+          type: string
+      - name: station
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: version
+        in: query
+        description: 'Default: all versions.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: from
+        in: query
+        description: 'The earliest time, included: RFC 3339 or epoch milliseconds.'
+        required: false
+        schema:
+          type: string
+      - name: to
+        in: query
+        description: The latest time, included.
+        required: false
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'Rows a page, which ends with a whole bucket. Default: 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Oldest first
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_StatsRow'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/drift:
+    get:
+      tags:
+      - The line
+      summary: Which stations or units are drifting
+      operationId: drift
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: by
+        in: query
+        description: 'What gets a chart of its own. Default: `serial` if one is named, and else `station`.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - station
+          - serial
+          - line
+      - name: station
+        in: query
+        description: Only this station's chart.
+        required: false
+        schema:
+          type: string
+      - name: serial
+        in: query
+        description: Only this unit's chart.
+        required: false
+        schema:
+          type: string
+      - name: version
+        in: query
+        description: 0 or none is the active version.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: run_length
+        in: query
+        description: 'The mean number of runs between alarms while nothing changes. Default: 500.'
+        required: false
+        schema:
+          type: number
+          format: double
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The state of each chart, drifting ones first
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Drift'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/control-chart:
+    get:
+      tags:
+      - The line
+      summary: One drift chart, run by run
+      description: Without `station` or `serial`, it is that of the whole line.
+      operationId: control_chart
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: by
+        in: query
+        description: 'What gets a chart of its own. Default: `serial` if one is named, and else `station`.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - station
+          - serial
+          - line
+      - name: station
+        in: query
+        description: Only this station's chart.
+        required: false
+        schema:
+          type: string
+      - name: serial
+        in: query
+        description: Only this unit's chart.
+        required: false
+        schema:
+          type: string
+      - name: version
+        in: query
+        description: 0 or none is the active version.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: run_length
+        in: query
+        description: 'The mean number of runs between alarms while nothing changes. Default: 500.'
+        required: false
+        schema:
+          type: number
+          format: double
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Newest first
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_ChartPoint'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/scores/{id}/feedback:
+    get:
+      tags:
+      - The line
+      summary: Get a score's mark
+      operationId: get_feedback
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The mark
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Feedback'
+        default:
+          $ref: '#/components/responses/Problem'
+    put:
+      tags:
+      - The line
+      summary: Mark a score as confirmed good or bad
+      description: The verdict itself never changes.
+      operationId: set_feedback
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FeedbackRequest'
+        required: true
+      responses:
+        '200':
+          description: The mark
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Feedback'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/feedback:
+    get:
+      tags:
+      - The line
+      summary: A version's confirmed false alarms, beside its alpha
+      operationId: get_feedback_summary
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: version
+        in: query
+        description: 0 or none is the active version.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      responses:
+        '200':
+          description: Counts and the rate
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FeedbackSummary'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/datasets/{name}/marked-runs:
+    post:
+      tags:
+      - The line
+      summary: Add marked runs to a dataset
+      description: Each run's id is its score's, and one that the dataset has already is skipped. The dataset is made if need be.
+      operationId: add_marked_runs
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MarkedRuns'
+        required: true
+      responses:
+        '200':
+          description: The dataset with the new runs
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Dataset'
         default:
           $ref: '#/components/responses/Problem'
   /v1/keys:
@@ -1444,6 +2134,8 @@ components:
       - smallest_alpha
       - suspect_runs
       - channel_fit
+      - held_out_p_values
+      - faults
       properties:
         lags:
           type: integer
@@ -1479,6 +2171,16 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/ChannelFit'
+        held_out_p_values:
+          type: array
+          items:
+            type: number
+            format: double
+          description: Of up to 100 held-out runs, each against the others, ascending. Ideally they are uniform.
+        faults:
+          type: array
+          items:
+            $ref: '#/components/schemas/FaultFit'
     BatchAnswer:
       type: object
       required:
@@ -1747,6 +2449,42 @@ components:
         name: flow
         p_value: 1.2e-7
         share: 0.83
+    ChartPoint:
+      type: object
+      required:
+      - id
+      - time
+      - passed
+      - log10_p
+      - rank_score
+      - cusum
+      - limit
+      - alarm
+      properties:
+        id:
+          type: string
+          description: The score's.
+        time:
+          type: string
+          format: date-time
+        passed:
+          type: boolean
+        log10_p:
+          type: number
+          format: double
+        rank_score:
+          type: number
+          format: double
+          description: 'How unusual the run is beside the earlier ones: standard normal while nothing changes.'
+        cusum:
+          type: number
+          format: double
+        limit:
+          type: number
+          format: double
+        alarm:
+          type: boolean
+          description: Whether `cusum` passed `limit` here. It then starts again from 0.
     Chi2:
       type: object
       description: ‖z‖² over the steps scored, uncalibrated. With the method `chi2` it is the verdict.
@@ -1773,6 +2511,75 @@ components:
         log10_p: -6.8
         p_value: 1.6e-7
         statistic: 103.4
+    ChunkRequest:
+      type: object
+      properties:
+        id:
+          type: string
+          example: run-1
+        states:
+          type: array
+          items:
+            type: array
+            items:
+              type:
+              - number
+              - 'null'
+              format: double
+          description: One row a sample, one number a channel. `null` is a missing value.
+          example:
+          - - 1.0
+            - 0.2
+          - - 1.1
+            - 0.3
+          - - 1.2
+            - 0.3
+        inputs:
+          type: array
+          items:
+            type: array
+            items:
+              type:
+              - number
+              - 'null'
+              format: double
+          description: One row a sample, one number an input.
+          example:
+          - - 0.5
+          - - 0.5
+          - - 0.6
+        t:
+          type: array
+          items:
+            type:
+            - number
+            - 'null'
+            format: double
+          description: One time a sample.
+          example:
+          - 0.0
+          - 0.01
+          - 0.02
+        columns:
+          type: object
+          description: One list a signal, matched by name like a table's columns.
+          additionalProperties:
+            type: array
+            items:
+              type:
+              - number
+              - 'null'
+              format: double
+          propertyNames:
+            type: string
+        offset:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: How many samples came before this chunk. With it, a repeat is harmless.
+          minimum: 0
+      additionalProperties: false
     Covariance:
       oneOf:
       - type: number
@@ -1948,6 +2755,52 @@ components:
                   type: string
             additionalProperties: false
       additionalProperties: false
+    Drift:
+      type: object
+      required:
+      - station
+      - serial
+      - runs
+      - drifting
+      - rising_for
+      - cusum
+      - limit
+      - alarms
+      - run_length
+      - last_run_at
+      properties:
+        station:
+          type: string
+          description: Empty unless the charts are by station.
+        serial:
+          type: string
+          description: Empty unless the charts are by serial.
+        runs:
+          type: integer
+          minimum: 0
+        drifting:
+          type: boolean
+          description: From an alarm until the runs are back to normal.
+        rising_for:
+          type: integer
+          description: How many of the latest runs the present rise covers.
+          minimum: 0
+        cusum:
+          type: number
+          format: double
+        limit:
+          type: number
+          format: double
+        alarms:
+          type: integer
+          minimum: 0
+        run_length:
+          type: number
+          format: double
+          description: The mean number of runs between alarms while nothing changes.
+        last_run_at:
+          type: string
+          format: date-time
     Evaluation:
       type: object
       required:
@@ -2029,6 +2882,90 @@ components:
       example:
         bad: pump-bad
         good: pump-good
+    FaultFit:
+      type: object
+      required:
+      - name
+      - runs
+      - separation
+      properties:
+        name:
+          type: string
+        runs:
+          type: integer
+          description: The bad runs learnt from.
+          minimum: 0
+        separation:
+          type: number
+          format: double
+          description: How far a bad run lies from the good ones along this fault, in their standard deviations. Below 3, it is often missed.
+    FaultRequest:
+      type: object
+      required:
+      - name
+      - dataset
+      properties:
+        name:
+          type: string
+          example: worn-seal
+        dataset:
+          type: string
+          description: A few runs that have this fault.
+      additionalProperties: false
+    Feedback:
+      type: object
+      required:
+      - mark
+      - fault
+      - note
+      properties:
+        mark:
+          type: string
+          description: '`good`, `bad`, or empty while nobody has looked.'
+        fault:
+          type: string
+        note:
+          type: string
+    FeedbackRequest:
+      type: object
+      properties:
+        mark:
+          oneOf:
+          - $ref: '#/components/schemas/Mark'
+            description: Left out or empty, it takes an earlier mark away.
+          - type: 'null'
+        fault:
+          type:
+          - string
+          - 'null'
+          description: What was wrong with a bad unit.
+          example: worn-seal
+        note:
+          type:
+          - string
+          - 'null'
+      additionalProperties: false
+    FeedbackSummary:
+      allOf:
+      - $ref: '#/components/schemas/MarkCounts'
+      - type: object
+        required:
+        - version
+        - alpha
+        - confirmed_false_alarm_rate
+        properties:
+          version:
+            type: integer
+            format: int64
+          alpha:
+            type: number
+            format: double
+          confirmed_false_alarm_rate:
+            type: number
+            format: double
+            description: |-
+              The share of all runs not marked bad that failed and were marked good. With no unmarked
+              failures, it is the false-alarm rate that `alpha` promises.
     Files:
       type: object
       description: One run a file, in any form. Other parts are taken as options of the query.
@@ -2141,6 +3078,63 @@ components:
         role:
           $ref: '#/components/schemas/Role'
       additionalProperties: false
+    Mark:
+      type: string
+      enum:
+      - good
+      - bad
+    MarkCounts:
+      type: object
+      required:
+      - runs
+      - failed
+      - confirmed_good
+      - confirmed_bad
+      - confirmed_false_alarms
+      - confirmed_misses
+      - unmarked_failures
+      properties:
+        runs:
+          type: integer
+          format: int64
+        failed:
+          type: integer
+          format: int64
+        confirmed_good:
+          type: integer
+          format: int64
+        confirmed_bad:
+          type: integer
+          format: int64
+        confirmed_false_alarms:
+          type: integer
+          format: int64
+          description: Runs that failed and were marked good.
+        confirmed_misses:
+          type: integer
+          format: int64
+          description: Runs that passed and were marked bad.
+        unmarked_failures:
+          type: integer
+          format: int64
+          description: Runs that failed and have no mark. Each may be one more false alarm.
+    MarkedRuns:
+      type: object
+      required:
+      - model
+      - mark
+      properties:
+        model:
+          type: string
+          example: pump
+        mark:
+          $ref: '#/components/schemas/Mark'
+        fault:
+          type:
+          - string
+          - 'null'
+          description: Only the bad runs with this fault.
+      additionalProperties: false
     Method:
       type: string
       enum:
@@ -2246,6 +3240,53 @@ components:
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
+    Page_ChartPoint:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - id
+            - time
+            - passed
+            - log10_p
+            - rank_score
+            - cusum
+            - limit
+            - alarm
+            properties:
+              id:
+                type: string
+                description: The score's.
+              time:
+                type: string
+                format: date-time
+              passed:
+                type: boolean
+              log10_p:
+                type: number
+                format: double
+              rank_score:
+                type: number
+                format: double
+                description: 'How unusual the run is beside the earlier ones: standard normal while nothing changes.'
+              cusum:
+                type: number
+                format: double
+              limit:
+                type: number
+                format: double
+              alarm:
+                type: boolean
+                description: Whether `cusum` passed `limit` here. It then starts again from 0.
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
     Page_DatasetEntry:
       type: object
       required:
@@ -2293,6 +3334,63 @@ components:
                 type: integer
                 format: int64
               created_at:
+                type: string
+                format: date-time
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
+    Page_Drift:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - station
+            - serial
+            - runs
+            - drifting
+            - rising_for
+            - cusum
+            - limit
+            - alarms
+            - run_length
+            - last_run_at
+            properties:
+              station:
+                type: string
+                description: Empty unless the charts are by station.
+              serial:
+                type: string
+                description: Empty unless the charts are by serial.
+              runs:
+                type: integer
+                minimum: 0
+              drifting:
+                type: boolean
+                description: From an alarm until the runs are back to normal.
+              rising_for:
+                type: integer
+                description: How many of the latest runs the present rise covers.
+                minimum: 0
+              cusum:
+                type: number
+                format: double
+              limit:
+                type: number
+                format: double
+              alarms:
+                type: integer
+                minimum: 0
+              run_length:
+                type: number
+                format: double
+                description: The mean number of runs between alarms while nothing changes.
+              last_run_at:
                 type: string
                 format: date-time
         next:
@@ -2383,6 +3481,9 @@ components:
             - log10_p
             - alpha
             - summary
+            - likely_fault
+            - mark
+            - fault
             - serial
             - station
             - request_id
@@ -2412,6 +3513,14 @@ components:
                 format: double
               summary:
                 type: string
+              likely_fault:
+                type: string
+              mark:
+                type: string
+                description: 'An operator''s: `good`, `bad` or empty.'
+              fault:
+                type: string
+                description: The fault that an operator found.
               serial:
                 type: string
               station:
@@ -2428,6 +3537,212 @@ components:
                 propertyNames:
                   type: string
               created_at:
+                type: string
+                format: date-time
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
+    Page_StatsRow:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - time
+            - station
+            - runs
+            - passed
+            - failed
+            - pass_rate
+            - first_attempts
+            - first_passes
+            - first_pass_yield
+            - log10_p_min
+            - log10_p_q05
+            - log10_p_q25
+            - log10_p_median
+            - log10_p_q75
+            - alpha
+            - confirmed_good
+            - confirmed_bad
+            - confirmed_false_alarms
+            - confirmed_false_alarm_rate
+            properties:
+              time:
+                type: string
+                format: date-time
+                description: The bucket's start.
+              station:
+                type: string
+              runs:
+                type: integer
+                format: int64
+                minimum: 0
+              passed:
+                type: integer
+                format: int64
+                minimum: 0
+              failed:
+                type: integer
+                format: int64
+                minimum: 0
+              pass_rate:
+                type: number
+                format: double
+              first_attempts:
+                type: integer
+                format: int64
+                description: Runs that were their serial's first with this model. A run without a serial counts as one.
+                minimum: 0
+              first_passes:
+                type: integer
+                format: int64
+                minimum: 0
+              first_pass_yield:
+                type: number
+                format: double
+                description: 1 where there was no first attempt.
+              log10_p_min:
+                type: number
+                format: double
+              log10_p_q05:
+                type: number
+                format: double
+              log10_p_q25:
+                type: number
+                format: double
+              log10_p_median:
+                type: number
+                format: double
+              log10_p_q75:
+                type: number
+                format: double
+              alpha:
+                type: number
+                format: double
+                description: The mean of those asked for.
+              confirmed_good:
+                type: integer
+                format: int64
+                minimum: 0
+              confirmed_bad:
+                type: integer
+                format: int64
+                minimum: 0
+              confirmed_false_alarms:
+                type: integer
+                format: int64
+                description: Runs that failed and were marked good.
+                minimum: 0
+              confirmed_false_alarm_rate:
+                type: number
+                format: double
+                description: Their share of all runs not marked bad.
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
+    Page_Stream:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - id
+            - model
+            - version
+            - channels
+            - serial
+            - station
+            - samples
+            - alarm
+            - alarm_at
+            - alarms
+            - p_value
+            - log10_p
+            - alpha
+            - samples_between_false_alarms
+            - summary
+            - closed
+            - score_id
+            - warnings
+            - created_at
+            - updated_at
+            properties:
+              id:
+                type: string
+              model:
+                type: string
+                example: pump
+              version:
+                type: integer
+                format: int64
+              channels:
+                type: array
+                items:
+                  type: string
+              serial:
+                type: string
+              station:
+                type: string
+              samples:
+                type: integer
+                description: How many have arrived, which is the next chunk's `offset`.
+                minimum: 0
+              alarm:
+                type: boolean
+                description: Once true, it stays so.
+              alarm_at:
+                type: integer
+                format: int64
+                description: The sample that raised the alarm, or −1. In endless monitoring, the latest.
+                example: -1
+              alarms:
+                type: integer
+                description: More than 1 only in endless monitoring.
+                minimum: 0
+              p_value:
+                type: number
+                format: double
+                description: |-
+                  The chance that a good run ever looks this unusual, however often it is looked at. In endless
+                  monitoring, that it does so within one usual run's length.
+              log10_p:
+                type: number
+                format: double
+              alpha:
+                type: number
+                format: double
+                description: The alarm is raised when `p_value` falls below this.
+              samples_between_false_alarms:
+                type: number
+                format: double
+                description: As asked for, or 0 for a run that ends.
+              summary:
+                type: string
+                description: The reason for the alarm, or empty.
+              closed:
+                type: boolean
+              score_id:
+                type: string
+                description: Empty until it is closed and recorded.
+              warnings:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Warning'
+              created_at:
+                type: string
+                format: date-time
+              updated_at:
                 type: string
                 format: date-time
         next:
@@ -2512,6 +3827,64 @@ components:
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
+    PlanRequest:
+      type: object
+      properties:
+        fault:
+          type:
+          - string
+          - 'null'
+          description: One of the model's known faults. With neither this nor `dataset`, the plan is for any change.
+        dataset:
+          type:
+          - string
+          - 'null'
+          description: A dataset of runs that have the fault to plan for.
+        bounds:
+          type:
+          - object
+          - 'null'
+          description: 'The least and greatest starting value, by channel. Default: as far as the good runs went.'
+          additionalProperties:
+            type: array
+            items:
+              type: number
+              format: double
+          propertyNames:
+            type: string
+        steps:
+          type:
+          - integer
+          - 'null'
+          description: 'The test''s length, up to 500. Default: that of the training runs, up to 50.'
+          minimum: 0
+        noise:
+          oneOf:
+          - $ref: '#/components/schemas/Noise'
+            description: The test's noise, where it differs from training.
+          - type: 'null'
+        count:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: 'How many starts to list. Default: 5.'
+          minimum: 0
+        version:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: 0 or none is the active version.
+          minimum: 0
+      additionalProperties: false
+      example:
+        bounds:
+          pressure:
+          - 0.5
+          - 2.0
+        fault: worn-seal
+        steps: 20
     Problem:
       type: object
       required:
@@ -2699,6 +4072,21 @@ components:
       - read
       - score
       - admin
+    RunStart:
+      type: object
+      required:
+      - state
+      - model_share
+      properties:
+        state:
+          type: array
+          items:
+            type: number
+            format: double
+        model_share:
+          type: number
+          format: double
+          description: The model's part of the residual variance along a run from here. The rest is noise.
     Score:
       allOf:
       - type: object
@@ -2834,6 +4222,9 @@ components:
       - log10_p
       - alpha
       - summary
+      - likely_fault
+      - mark
+      - fault
       - serial
       - station
       - request_id
@@ -2863,6 +4254,14 @@ components:
           format: double
         summary:
           type: string
+        likely_fault:
+          type: string
+        mark:
+          type: string
+          description: 'An operator''s: `good`, `bad` or empty.'
+        fault:
+          type: string
+          description: The fault that an operator found.
         serial:
           type: string
         station:
@@ -3105,6 +4504,99 @@ components:
         key:
           type: string
       additionalProperties: false
+    StatsRow:
+      type: object
+      required:
+      - time
+      - station
+      - runs
+      - passed
+      - failed
+      - pass_rate
+      - first_attempts
+      - first_passes
+      - first_pass_yield
+      - log10_p_min
+      - log10_p_q05
+      - log10_p_q25
+      - log10_p_median
+      - log10_p_q75
+      - alpha
+      - confirmed_good
+      - confirmed_bad
+      - confirmed_false_alarms
+      - confirmed_false_alarm_rate
+      properties:
+        time:
+          type: string
+          format: date-time
+          description: The bucket's start.
+        station:
+          type: string
+        runs:
+          type: integer
+          format: int64
+          minimum: 0
+        passed:
+          type: integer
+          format: int64
+          minimum: 0
+        failed:
+          type: integer
+          format: int64
+          minimum: 0
+        pass_rate:
+          type: number
+          format: double
+        first_attempts:
+          type: integer
+          format: int64
+          description: Runs that were their serial's first with this model. A run without a serial counts as one.
+          minimum: 0
+        first_passes:
+          type: integer
+          format: int64
+          minimum: 0
+        first_pass_yield:
+          type: number
+          format: double
+          description: 1 where there was no first attempt.
+        log10_p_min:
+          type: number
+          format: double
+        log10_p_q05:
+          type: number
+          format: double
+        log10_p_q25:
+          type: number
+          format: double
+        log10_p_median:
+          type: number
+          format: double
+        log10_p_q75:
+          type: number
+          format: double
+        alpha:
+          type: number
+          format: double
+          description: The mean of those asked for.
+        confirmed_good:
+          type: integer
+          format: int64
+          minimum: 0
+        confirmed_bad:
+          type: integer
+          format: int64
+          minimum: 0
+        confirmed_false_alarms:
+          type: integer
+          format: int64
+          description: Runs that failed and were marked good.
+          minimum: 0
+        confirmed_false_alarm_rate:
+          type: number
+          format: double
+          description: Their share of all runs not marked bad.
     Status:
       type: string
       enum:
@@ -3202,6 +4694,282 @@ components:
         z:
         - 0.5
         - -1.0
+    Stream:
+      type: object
+      required:
+      - id
+      - model
+      - version
+      - channels
+      - serial
+      - station
+      - samples
+      - alarm
+      - alarm_at
+      - alarms
+      - p_value
+      - log10_p
+      - alpha
+      - samples_between_false_alarms
+      - summary
+      - closed
+      - score_id
+      - warnings
+      - created_at
+      - updated_at
+      properties:
+        id:
+          type: string
+        model:
+          type: string
+          example: pump
+        version:
+          type: integer
+          format: int64
+        channels:
+          type: array
+          items:
+            type: string
+        serial:
+          type: string
+        station:
+          type: string
+        samples:
+          type: integer
+          description: How many have arrived, which is the next chunk's `offset`.
+          minimum: 0
+        alarm:
+          type: boolean
+          description: Once true, it stays so.
+        alarm_at:
+          type: integer
+          format: int64
+          description: The sample that raised the alarm, or −1. In endless monitoring, the latest.
+          example: -1
+        alarms:
+          type: integer
+          description: More than 1 only in endless monitoring.
+          minimum: 0
+        p_value:
+          type: number
+          format: double
+          description: |-
+            The chance that a good run ever looks this unusual, however often it is looked at. In endless
+            monitoring, that it does so within one usual run's length.
+        log10_p:
+          type: number
+          format: double
+        alpha:
+          type: number
+          format: double
+          description: The alarm is raised when `p_value` falls below this.
+        samples_between_false_alarms:
+          type: number
+          format: double
+          description: As asked for, or 0 for a run that ends.
+        summary:
+          type: string
+          description: The reason for the alarm, or empty.
+        closed:
+          type: boolean
+        score_id:
+          type: string
+          description: Empty until it is closed and recorded.
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Warning'
+        created_at:
+          type: string
+          format: date-time
+        updated_at:
+          type: string
+          format: date-time
+    StreamAnswer:
+      allOf:
+      - type: object
+        required:
+        - id
+        - model
+        - version
+        - channels
+        - serial
+        - station
+        - samples
+        - alarm
+        - alarm_at
+        - alarms
+        - p_value
+        - log10_p
+        - alpha
+        - samples_between_false_alarms
+        - summary
+        - closed
+        - score_id
+        - warnings
+        - created_at
+        - updated_at
+        properties:
+          id:
+            type: string
+          model:
+            type: string
+            example: pump
+          version:
+            type: integer
+            format: int64
+          channels:
+            type: array
+            items:
+              type: string
+          serial:
+            type: string
+          station:
+            type: string
+          samples:
+            type: integer
+            description: How many have arrived, which is the next chunk's `offset`.
+            minimum: 0
+          alarm:
+            type: boolean
+            description: Once true, it stays so.
+          alarm_at:
+            type: integer
+            format: int64
+            description: The sample that raised the alarm, or −1. In endless monitoring, the latest.
+            example: -1
+          alarms:
+            type: integer
+            description: More than 1 only in endless monitoring.
+            minimum: 0
+          p_value:
+            type: number
+            format: double
+            description: |-
+              The chance that a good run ever looks this unusual, however often it is looked at. In endless
+              monitoring, that it does so within one usual run's length.
+          log10_p:
+            type: number
+            format: double
+          alpha:
+            type: number
+            format: double
+            description: The alarm is raised when `p_value` falls below this.
+          samples_between_false_alarms:
+            type: number
+            format: double
+            description: As asked for, or 0 for a run that ends.
+          summary:
+            type: string
+            description: The reason for the alarm, or empty.
+          closed:
+            type: boolean
+          score_id:
+            type: string
+            description: Empty until it is closed and recorded.
+          warnings:
+            type: array
+            items:
+              $ref: '#/components/schemas/Warning'
+          created_at:
+            type: string
+            format: date-time
+          updated_at:
+            type: string
+            format: date-time
+      - type: object
+        required:
+        - steps
+        properties:
+          steps:
+            type: array
+            items:
+              $ref: '#/components/schemas/Step'
+            description: Those that this chunk completed.
+    StreamRequest:
+      type: object
+      required:
+      - model
+      properties:
+        model:
+          type: string
+          example: pump
+        samples_between_false_alarms:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'For endless monitoring, in place of `alpha`: the least mean number of samples between false alarms.'
+        version:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: 0 or none is the active version.
+          minimum: 0
+        alpha:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'The share of good runs that may be rejected. Default: the model''s.'
+        noise:
+          oneOf:
+          - $ref: '#/components/schemas/Noise'
+            description: This run's noise. A part left out stays the model's.
+          - type: 'null'
+        serial:
+          type:
+          - string
+          - 'null'
+          description: The unit under test.
+        station:
+          type:
+          - string
+          - 'null'
+          description: The test bench.
+        labels:
+          type:
+          - object
+          - 'null'
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        request_id:
+          type:
+          - string
+          - 'null'
+          description: Unique within a model name. A repeat gets the first answer and stores nothing more.
+        record:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether to store the score. Default: true.'
+        steps:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether to list the steps. Default: true.'
+        max_steps:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: List at most this many steps.
+          minimum: 0
+        keep:
+          oneOf:
+          - $ref: '#/components/schemas/Keep'
+            description: Which steps to list when there are more than `max_steps`.
+          - type: 'null'
+        dt:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'The time between samples, for a run without time stamps. Default: the model''s.'
+      additionalProperties: false
     SuspectRun:
       type: object
       required:
@@ -3235,11 +5003,63 @@ components:
       - profile
       - frozen
       - constant
+      - fault
+    TestPlan:
+      type: object
+      required:
+      - model
+      - version
+      - channels
+      - steps
+      - starts
+      - more_runs
+      - gain_from_more_data
+      - gain_from_better_sensors
+      - advice
+      - summary
+      properties:
+        model:
+          type: string
+        version:
+          type: integer
+          format: int64
+        channels:
+          type: array
+          items:
+            type: string
+          description: The order of the numbers in each `state`.
+        steps:
+          type: integer
+          minimum: 0
+        starts:
+          type: array
+          items:
+            $ref: '#/components/schemas/TestStart'
+          description: Best first. A run from each stays where good runs have been.
+        more_runs:
+          type: array
+          items:
+            $ref: '#/components/schemas/RunStart'
+          description: Where more good runs would cut the model's uncertainty most.
+        gain_from_more_data:
+          type: number
+          format: double
+          description: The factor by which the best `separation` would grow with twice the good runs.
+        gain_from_better_sensors:
+          type: number
+          format: double
+          description: The same with half the noise variance.
+        advice:
+          type: string
+          description: '`more_data` or `better_sensors`.'
+        summary:
+          type: string
     TestResult:
       type: object
       required:
       - name
       - channel
+      - fault
       - p_value
       - log10_p
       properties:
@@ -3248,6 +5068,9 @@ components:
         channel:
           type: string
           description: Empty for a test of the whole run.
+        fault:
+          type: string
+          description: The known fault that a test named `fault` looks for, and otherwise empty.
         p_value:
           type: number
           format: double
@@ -3256,9 +5079,27 @@ components:
           format: double
       example:
         channel: flow
+        fault: ''
         log10_p: -7.39
         name: energy
         p_value: 4.1e-8
+    TestStart:
+      type: object
+      required:
+      - state
+      - separation
+      properties:
+        state:
+          type: array
+          items:
+            type: number
+            format: double
+        separation:
+          type: number
+          format: double
+          description: |-
+            How many standard deviations a faulty run from here lies from good ones. For any change, one of
+            a tenth of the usual movement is assumed.
     TrainingReport:
       allOf:
       - oneOf:
@@ -3362,6 +5203,13 @@ components:
           - $ref: '#/components/schemas/Kernel'
             description: 'For `auto`: prior knowledge of the dynamics.'
           - type: 'null'
+        faults:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/FaultRequest'
+          description: 'For `auto`: known faults to look for and name.'
         activate:
           type:
           - boolean
@@ -3599,6 +5447,10 @@ tags:
   description: Training, and the immutable versions that it makes
 - name: Scores
   description: Verdicts on new runs
+- name: Streams
+  description: Alarms while a run is being recorded
+- name: The line
+  description: Yield, drift and operators' feedback
 - name: Keys
   description: Who may do what, and who did what
 - name: Service

@@ -12,13 +12,11 @@ from pathlib import Path
 
 from service import Client, Json, encode
 
-SECONDS = 5
 
-
-def requests_a_second(url: str, body: Json, folder: Path) -> float:
+def requests_a_second(url: str, body: Json, folder: Path, seconds: int = 5) -> float:
     script = folder / "post.lua"
     script.write_text(f'wrk.method = "POST"\nwrk.body = [==[{encode(body).decode()}]==]\n')
-    command = ["wrk", "--threads=1", "--connections=32", f"--duration={SECONDS}s", f"--script={script}", url]
+    command = ["wrk", "--threads=1", "--connections=32", f"--duration={seconds}s", f"--script={script}", url]
     output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     rate = re.search(r"Requests/sec:\s+(\S+)", output)
     if rate is None or "Non-2xx" in output or "Socket errors" in output:

@@ -90,20 +90,39 @@ class Chain:
         return [{"states": states[:, run].copy(), "inputs": force[:, run].copy()} for run in range(count)]
 
 
-def van_der_pol(random: Random, starts: Array, steps: int, process: float, observation: float = 0.0) -> Array:
-    """The paper's oscillator, as runs × samples × 2. The noises are variances."""
+Velocity = Callable[[Array, Array], tuple[Array, Array]]
 
-    def velocity(x: Array) -> Array:
-        return np.stack([x[:, 1], 0.4 * (1 - x[:, 0] ** 2) * x[:, 1] - x[:, 0]], axis=1)
+
+def pendulum(
+    imbalance: float = 0.0, damping: float = 0.1, stiffness: float = 1.0, slip: float = 0.0
+) -> Velocity:
+    return lambda x, v: ((1 - slip) * v, -stiffness * np.sin(x + imbalance) - damping * v)
+
+
+def oscillator(damping: float = 0.4) -> Velocity:
+    return lambda x, v: (v, damping * (1 - x**2) * v - x)
+
+
+def simulate(
+    random: Random, velocity: Velocity, starts: Array, steps: int, process: float, observation: float = 0.0
+) -> Array:
+    """One of the paper's systems, as runs × samples × 2. The noises are variances."""
+
+    def slope(state: Array) -> Array:
+        return np.stack(velocity(state[:, 0], state[:, 1]), axis=1)
 
     states, state, h = np.empty((len(starts), steps + 1, 2)), starts, 0.3 / 4
     for sample in range(steps + 1):
         states[:, sample] = state
         for _ in range(4):
-            k1 = velocity(state)
-            k2 = velocity(state + h / 2 * k1)
-            k3 = velocity(state + h / 2 * k2)
-            state = state + h / 6 * (k1 + 2 * k2 + 2 * k3 + velocity(state + h * k3))
+            k1 = slope(state)
+            k2 = slope(state + h / 2 * k1)
+            k3 = slope(state + h / 2 * k2)
+            state = state + h / 6 * (k1 + 2 * k2 + 2 * k3 + slope(state + h * k3))
         state = state + process**0.5 * random.standard_normal(state.shape)
     states += observation**0.5 * random.standard_normal(states.shape)
     return states
+
+
+def van_der_pol(random: Random, starts: Array, steps: int, process: float, observation: float = 0.0) -> Array:
+    return simulate(random, oscillator(), starts, steps, process, observation)

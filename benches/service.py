@@ -50,9 +50,12 @@ class Service(Client):
         self.pid = pid
         self.database_url = database_url
 
-    def peak_megabytes(self) -> float:
+    def megabytes(self, field: str = "VmRSS") -> float:
         status = Path(f"/proc/{self.pid}/status").read_text()
-        return int(status.split("VmHWM:")[1].split()[0]) / 1024
+        return int(status.split(field + ":")[1].split()[0]) / 1024
+
+    def peak_megabytes(self) -> float:
+        return self.megabytes("VmHWM")
 
     def upload(self, name: str, dataset: Json) -> None:
         self.send("DELETE", f"/v1/datasets/{name}")
@@ -76,6 +79,8 @@ def serving(database_url: str = "") -> Iterator[Service]:
     """With no URL, the data goes to a temporary SQLite file."""
     with tempfile.TemporaryDirectory() as folder:
         command = [str(BINARY), "serve", "--listen", "127.0.0.1:0", "--data-dir", folder]
+        # A benchmark's connection idles while the baseline runs.
+        command += ["--client-timeout-seconds", "600"]
         environment = {**os.environ, "DATABASE_URL": database_url, "RUST_LOG": "error"}
         with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment, text=True) as process:
             try:

@@ -71,21 +71,22 @@ CREATE TABLE scores (
     station     text COLLATE "C" NOT NULL,
     request_id  text COLLATE "C" NOT NULL,
     key_name    text NOT NULL,
+    likely_fault text NOT NULL,
+    mark        text NOT NULL,
+    fault       text NOT NULL,
+    note        text NOT NULL DEFAULT '',
     labels      jsonb NOT NULL,
     created_at  timestamptz NOT NULL,
     record      bytea NOT NULL
 ) WITH (toast_tuple_target = 8160);
 
-CREATE INDEX scores_by_model ON scores (model, id);
-CREATE INDEX scores_by_serial ON scores (serial, id) WHERE serial <> '';
+-- A row is mostly its run, so statistics over many are read from this index alone.
+CREATE INDEX scores_by_model ON scores (model, id) INCLUDE (version, passed, log10_p, alpha, serial, station, mark);
+CREATE INDEX scores_by_serial ON scores (serial, id, model) WHERE serial <> '';
 CREATE INDEX scores_by_station ON scores (station, id) WHERE station <> '';
+CREATE INDEX scores_marked ON scores (id) WHERE mark <> '';
 CREATE INDEX scores_failed ON scores (id) WHERE NOT passed;
 CREATE UNIQUE INDEX scores_by_request ON scores (model, request_id) WHERE request_id <> '';
-
--- Floating-point samples hardly compress, and trying costs more than writing them.
-ALTER TABLE trajectories ALTER data SET STORAGE EXTERNAL;
-ALTER TABLE versions ALTER artifact SET STORAGE EXTERNAL;
-ALTER TABLE scores ALTER record SET STORAGE EXTERNAL;
 
 -- A revoked key stays, so that revoking the last one does not open the service again.
 CREATE TABLE keys (
@@ -113,3 +114,38 @@ CREATE TABLE audit (
     subject    text NOT NULL,
     detail     text NOT NULL
 );
+
+-- The bad runs of each known fault that a job learns.
+CREATE TABLE job_faults (
+    version_id bigint NOT NULL REFERENCES jobs ON DELETE CASCADE,
+    position   bigint NOT NULL,
+    dataset_id bigint NOT NULL REFERENCES datasets,
+    runs       bigint NOT NULL,
+    PRIMARY KEY (version_id, position)
+);
+
+-- `samples` is the fencing token: a chunk is stored only if no other has come since the row was read.
+CREATE TABLE streams (
+    id         uuid NOT NULL PRIMARY KEY,
+    terms      jsonb NOT NULL,
+    status     jsonb NOT NULL,
+    samples    bigint NOT NULL,
+    closed     boolean NOT NULL,
+    updated_at timestamptz NOT NULL,
+    state      bytea NOT NULL
+);
+
+CREATE TABLE chunks (
+    stream_id    uuid NOT NULL REFERENCES streams ON DELETE CASCADE,
+    first_sample bigint NOT NULL,
+    end_sample   bigint NOT NULL,
+    data         bytea NOT NULL,
+    PRIMARY KEY (stream_id, end_sample)
+);
+
+-- Floating-point samples hardly compress, and trying costs more than writing them.
+ALTER TABLE trajectories ALTER data SET STORAGE EXTERNAL;
+ALTER TABLE versions ALTER artifact SET STORAGE EXTERNAL;
+ALTER TABLE scores ALTER record SET STORAGE EXTERNAL;
+ALTER TABLE streams ALTER state SET STORAGE EXTERNAL;
+ALTER TABLE chunks ALTER data SET STORAGE EXTERNAL;

@@ -66,14 +66,19 @@ CREATE TABLE scores (
     station     text NOT NULL,
     request_id  text NOT NULL,
     key_name    text NOT NULL,
+    likely_fault text NOT NULL,
+    mark        text NOT NULL,
+    fault       text NOT NULL,
+    note        text NOT NULL DEFAULT '',
     labels      text NOT NULL,
     created_at  text NOT NULL,
     record      blob NOT NULL
 );
 
-CREATE INDEX scores_by_model ON scores (model, id);
-CREATE INDEX scores_by_serial ON scores (serial, id) WHERE serial <> '';
+CREATE INDEX scores_by_model ON scores (model, id, version, passed, log10_p, alpha, serial, station, mark);
+CREATE INDEX scores_by_serial ON scores (serial, id, model) WHERE serial <> '';
 CREATE INDEX scores_by_station ON scores (station, id) WHERE station <> '';
+CREATE INDEX scores_marked ON scores (id) WHERE mark <> '';
 CREATE INDEX scores_failed ON scores (id) WHERE NOT passed;
 CREATE UNIQUE INDEX scores_by_request ON scores (model, request_id) WHERE request_id <> '';
 
@@ -101,4 +106,30 @@ CREATE TABLE audit (
     action     text NOT NULL,
     subject    text NOT NULL,
     detail     text NOT NULL
+);
+
+CREATE TABLE job_faults (
+    version_id integer NOT NULL REFERENCES jobs ON DELETE CASCADE,
+    position   integer NOT NULL,
+    dataset_id integer NOT NULL REFERENCES datasets,
+    runs       integer NOT NULL,
+    PRIMARY KEY (version_id, position)
+);
+
+CREATE TABLE streams (
+    id         blob NOT NULL PRIMARY KEY,
+    terms      text NOT NULL,
+    status     text NOT NULL,
+    samples    integer NOT NULL,
+    closed     boolean NOT NULL,
+    updated_at text NOT NULL,
+    state      blob NOT NULL
+);
+
+CREATE TABLE chunks (
+    stream_id    blob NOT NULL REFERENCES streams ON DELETE CASCADE,
+    first_sample integer NOT NULL,
+    end_sample   integer NOT NULL,
+    data         blob NOT NULL,
+    PRIMARY KEY (stream_id, end_sample)
 );

@@ -79,10 +79,10 @@ struct RocPoint {
     detection_rate: f64,
 }
 
-struct StoredRuns {
+pub struct StoredRuns {
     name: String,
-    layout: Layout,
-    runs: Vec<(String, Vec<u8>)>,
+    pub layout: Layout,
+    pub runs: Vec<(String, Vec<u8>)>,
 }
 
 /// Evaluate a model on good and bad runs
@@ -110,7 +110,7 @@ pub async fn evaluate(
     app.compute.ticket(bytes).run(usize::MAX, work).await?.map(Json)
 }
 
-async fn load(app: &App, field: &str, name: String) -> Result<StoredRuns> {
+pub async fn load(app: &App, field: &str, name: String) -> Result<StoredRuns> {
     check_name(field, &name)?;
     let dataset = datasets::find(app, &name).await?;
     Ok(StoredRuns { runs: app.store.runs(dataset.id, dataset.runs).await?, layout: dataset.layout, name })

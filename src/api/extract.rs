@@ -3,10 +3,11 @@
 use axum::extract::FromRequestParts;
 use axum::http::StatusCode;
 use axum::http::request::Parts;
+use chrono::{DateTime, Utc};
 use serde::de::DeserializeOwned;
 
 use super::problem::{Problem, Result};
-use crate::ingest;
+use crate::ingest::{self, excerpt};
 
 pub struct Path<T>(pub T);
 
@@ -65,4 +66,24 @@ fn refuse_nul(encoded: &str) -> Result<()> {
         ));
     }
     Ok(())
+}
+
+pub fn parse_time(field: &str, text: Option<String>) -> Result<Option<DateTime<Utc>>> {
+    let Some(text) = text else { return Ok(None) };
+    // An unescaped + in a query arrives as a space.
+    let spelled = || {
+        DateTime::parse_from_rfc3339(&text).or_else(|_| DateTime::parse_from_rfc3339(&text.replace(' ', "+")))
+    };
+    let time = text
+        .parse()
+        .ok()
+        .and_then(DateTime::from_timestamp_millis)
+        .or_else(|| Some(spelled().ok()?.to_utc()));
+    time.map(Some).ok_or_else(|| {
+        let detail = format!(
+            "`{field}` is `{}`; write it as 2026-01-31T12:00:00Z or as epoch milliseconds",
+            excerpt(&text)
+        );
+        Problem::unprocessable("invalid_field", detail)
+    })
 }

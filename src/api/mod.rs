@@ -6,18 +6,25 @@ mod dataset_upload;
 mod datasets;
 mod evaluate;
 mod extract;
+mod feedback;
 mod gate;
 mod health;
 mod keys;
+mod line;
 mod models;
 mod openapi;
 mod origin;
 mod page;
 mod permissions;
+mod plan;
 mod problem;
 mod score;
+mod score_export;
 mod scores;
 mod session;
+mod stream_events;
+mod streams;
+mod train;
 mod transfer;
 mod versions;
 
@@ -69,7 +76,7 @@ fn documented_routes() -> OpenApiRouter<Arc<App>> {
         .routes(routes!(datasets::get, datasets::delete))
         .routes(routes!(dataset_upload::append))
         .routes(routes!(datasets::trajectory))
-        .routes(routes!(versions::train, models::list))
+        .routes(routes!(train::train, models::list))
         .routes(routes!(models::get, models::delete))
         .routes(routes!(models::activate))
         .routes(routes!(versions::list))
@@ -78,10 +85,23 @@ fn documented_routes() -> OpenApiRouter<Arc<App>> {
         .routes(routes!(transfer::export))
         .routes(routes!(transfer::import))
         .routes(routes!(evaluate::evaluate))
+        .routes(routes!(plan::plan))
         .routes(routes!(score::score))
         .routes(routes!(batch::score_batch))
         .routes(routes!(scores::list))
         .routes(routes!(scores::get, scores::delete))
+        .routes(routes!(score_export::export))
+        .routes(routes!(streams::open, streams::list))
+        .routes(routes!(streams::get, streams::delete))
+        .routes(routes!(streams::add))
+        .routes(routes!(streams::close))
+        .routes(routes!(stream_events::follow))
+        .routes(routes!(line::stats))
+        .routes(routes!(line::drift))
+        .routes(routes!(line::control_chart))
+        .routes(routes!(feedback::get, feedback::set))
+        .routes(routes!(feedback::summary))
+        .routes(routes!(feedback::add_to_dataset))
         .routes(routes!(keys::create, keys::list))
         .routes(routes!(keys::revoke))
         .routes(routes!(keys::audit))

@@ -38,6 +38,15 @@ pub async fn find(app: &App, name: &str) -> Result<ModelEntry> {
     Ok(app.store.model(name).await?.ok_or_else(|| LookupError::NoModel(name.to_owned()))?)
 }
 
+/// The version asked for, or for 0 and none the active one, or failing that the latest.
+pub async fn version_or_active(app: &App, name: &str, asked: Option<u32>) -> Result<i64> {
+    if let Some(version @ 1..) = asked {
+        return Ok(version.into());
+    }
+    let model = find(app, name).await?;
+    Ok(if model.active_version > 0 { model.active_version } else { model.latest_version })
+}
+
 async fn view(app: &App, name: &str) -> Result<Json<ModelView>> {
     let entry = find(app, name).await?;
     let versions = app.store.versions(name, entry.latest_version - VERSIONS_SHOWN, VERSIONS_SHOWN).await?;

@@ -17,6 +17,7 @@ use super::batch::Unscored;
 use super::dataset_upload::DatasetFields;
 use super::datasets::Trajectory;
 use super::problem::Problem;
+use super::streams::{ChunkFields, StreamFields};
 use crate::scoring::{Answer, RunTags, ScoreOptions};
 
 pub const TABLE_EXAMPLE: &str =
@@ -51,7 +52,9 @@ struct ByColumns {
         (name = "Datasets", description = "Runs to learn from"),
         (name = "Models", description = "Training, and the immutable versions that it makes"),
         (name = "Scores", description = "Verdicts on new runs"),
-        (name = "Keys", description = "Who may do what, and who did what"),
+        (name = "Streams", description = "Alarms while a run is being recorded"),
+(name = "The line", description = "Yield, drift and operators' feedback"),
+(name = "Keys", description = "Who may do what, and who did what"),
         (name = "Service", description = "Probes and metrics"),
     ),
     security(("key" = []), ()),
@@ -79,6 +82,8 @@ joined_schema!(AppendRequest: list_field("trajectories", trajectory()));
 joined_schema!(ScoreRequest: trajectory(), ScoreOptions::schema());
 joined_schema!(BatchRequest:
     list_field("trajectories", joined([trajectory(), RunTags::schema()])), ScoreOptions::schema());
+joined_schema!(StreamRequest: StreamFields::schema(), ScoreOptions::schema());
+joined_schema!(ChunkRequest: trajectory(), ChunkFields::schema());
 joined_schema!(BatchAnswer: list_field("results", OneOfBuilder::new()
     .item(Ref::from_schema_name(Answer::name()))
     .item(Ref::from_schema_name(Unscored::name()))

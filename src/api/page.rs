@@ -39,6 +39,14 @@ impl PageQuery {
         self.cursor.as_deref().map(str::parse).transpose().map_err(invalid)
     }
 
+    /// For a list that is worked out whole each time. The cursor is a place in it.
+    pub fn page_of_all<T>(&self, all: Vec<T>) -> Result<Page<T>> {
+        let (start, count) =
+            (self.after::<usize>()?.unwrap_or(0).min(all.len()), self.rows_to_fetch() as usize - 1);
+        let next = if start + count < all.len() { (start + count).to_string() } else { String::new() };
+        Ok(Page { items: all.into_iter().skip(start).take(count).collect(), next })
+    }
+
     pub fn page<T>(&self, rows: impl IntoIterator<Item = T>, cursor: impl Fn(&T) -> String) -> Page<T> {
         let mut items: Vec<T> = rows.into_iter().collect();
         let has_more = items.len() as i64 == self.rows_to_fetch() && items.pop().is_some();

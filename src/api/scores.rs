@@ -4,11 +4,10 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::Response;
 use axum::{Extension, Json};
-use chrono::{DateTime, Utc};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::extract::{Path, Query};
+use super::extract::{Path, Query, parse_time};
 use super::page::{Page, PageQuery};
 use super::problem::{Problem, Result};
 use super::{AppState, json_bytes};
@@ -16,7 +15,8 @@ use crate::access::Caller;
 use crate::ingest::excerpt;
 use crate::packed::unpack;
 use crate::scoring::{Answer, Record, StepOptions};
-use crate::store::{ScoreEntry, ScoreFilter};
+use crate::store::{Mark, ScoreEntry, ScoreFilter};
+use uuid::Uuid;
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -25,7 +25,13 @@ pub struct ScoresQuery {
     model: Option<String>,
     serial: Option<String>,
     station: Option<String>,
+    version: Option<u32>,
     passed: Option<bool>,
+    /// An operator's mark.
+    #[param(inline)]
+    mark: Option<Mark>,
+    /// The fault that an operator found.
+    fault: Option<String>,
     /// The earliest time, included: RFC 3339 or epoch milliseconds.
     from: Option<String>,
     /// The latest time, included.
@@ -36,21 +42,21 @@ pub struct ScoresQuery {
     cursor: Option<String>,
 }
 
+impl ScoresQuery {
+    pub fn parts(self) -> Result<(ScoreFilter, PageQuery)> {
+        let Self { model, serial, station, version, passed, mark, fault, from, to, limit, cursor } = self;
+        let (paging, version) =
+            (PageQuery { limit, cursor }, version.filter(|version| *version > 0).map(i64::from));
+        let (from, to, before) = (parse_time("from", from)?, parse_time("to", to)?, paging.after()?);
+        Ok((ScoreFilter { model, serial, station, version, passed, mark, fault, from, to, before }, paging))
+    }
+}
+
 /// List scores
 #[utoipa::path(get, path = "/v1/scores", tag = "Scores", operation_id = "list_scores", params(ScoresQuery),
     responses((status = 200, description = "Newest first", body = Page<ScoreEntry>)))]
 pub async fn list(State(app): AppState, Query(query): Query<ScoresQuery>) -> Result<Json<Page<ScoreEntry>>> {
-    let ScoresQuery { model, serial, station, passed, from, to, limit, cursor } = query;
-    let paging = PageQuery { limit, cursor };
-    let filter = ScoreFilter {
-        model,
-        serial,
-        station,
-        passed,
-        from: time("from", from)?,
-        to: time("to", to)?,
-        before: paging.after()?,
-    };
+    let (filter, paging) = query.parts()?;
     let rows = app.store.scores(&filter, paging.rows_to_fetch()).await?;
     Ok(Json(paging.page(rows, |entry| entry.id.to_string())))
 }
@@ -63,8 +69,7 @@ pub async fn get(
     Path(id): Path<String>,
     Query(options): Query<StepOptions>,
 ) -> Result<Response> {
-    let stored =
-        app.store.score_record(id.parse().map_err(|_| missing(&id))?).await?.ok_or_else(|| missing(&id))?;
+    let stored = app.store.score_record(parse_id(&id)?).await?.ok_or_else(|| missing(&id))?;
     let mut ticket = app.compute.ticket(stored.len());
     Ok(json_bytes(ticket.read(move || unpack::<Record>(&stored).map(|record| record.json(options))).await??))
 }
@@ -77,30 +82,14 @@ pub async fn delete(
     Extension(caller): Extension<Caller>,
     Path(id): Path<String>,
 ) -> Result<StatusCode> {
-    let deleted = app.store.delete_score(id.parse().map_err(|_| missing(&id))?, &caller.name).await?;
+    let deleted = app.store.delete_score(parse_id(&id)?, &caller.name).await?;
     if deleted { Ok(StatusCode::NO_CONTENT) } else { Err(missing(&id)) }
 }
 
-fn missing(id: &str) -> Problem {
-    Problem::not_found("score_not_found", format!("there is no score `{}`", excerpt(id)))
+pub fn parse_id(id: &str) -> Result<Uuid> {
+    id.parse().map_err(|_| missing(id))
 }
 
-fn time(field: &str, text: Option<String>) -> Result<Option<DateTime<Utc>>> {
-    let Some(text) = text else { return Ok(None) };
-    // An unescaped + in a query arrives as a space.
-    let spelled = || {
-        DateTime::parse_from_rfc3339(&text).or_else(|_| DateTime::parse_from_rfc3339(&text.replace(' ', "+")))
-    };
-    let time = text
-        .parse()
-        .ok()
-        .and_then(DateTime::from_timestamp_millis)
-        .or_else(|| Some(spelled().ok()?.to_utc()));
-    time.map(Some).ok_or_else(|| {
-        let detail = format!(
-            "`{field}` is `{}`; write it as 2026-01-31T12:00:00Z or as epoch milliseconds",
-            excerpt(&text)
-        );
-        Problem::unprocessable("invalid_field", detail)
-    })
+pub fn missing(id: &str) -> Problem {
+    Problem::not_found("score_not_found", format!("there is no score `{}`", excerpt(id)))
 }

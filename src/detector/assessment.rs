@@ -25,6 +25,8 @@ pub enum Test {
     Frozen,
     /// A signal that never changed in training has changed.
     Constant,
+    /// The residuals point along a known fault.
+    Fault,
 }
 
 /// One test's own p-value, not corrected for the other tests.
@@ -33,6 +35,8 @@ pub struct Finding {
     pub test: Test,
     /// `None` for a test of the whole run.
     pub channel: Option<usize>,
+    /// The number of the known fault that it looks for.
+    pub fault: Option<usize>,
     pub ln_p: f64,
 }
 
@@ -45,6 +49,8 @@ pub struct Assessment {
     pub(super) pattern: Option<Deviation>,
     /// Where the run was furthest from the training region.
     pub(super) excursion: Option<Deviation>,
+    /// The known fault that fits. It means something only for a run that failed.
+    pub likely_fault: Option<usize>,
     pub findings: Vec<Finding>,
     pub channel_ln_p: Vec<f64>,
     pub steps: Steps,

@@ -2,22 +2,29 @@
 
 mod assessment;
 mod auto;
+mod change;
 mod chi2;
 mod control;
 mod error;
+mod evidence;
 mod explain;
 mod noise;
 mod numeric;
+mod plan;
+mod reference;
 mod report;
 mod run;
 mod settings;
 mod steps;
+mod watch;
 mod whiten;
 
 use serde::{Deserialize, Serialize};
 
 pub use self::assessment::{Assessment, Test};
 use self::auto::AutoModel;
+pub use self::auto::KnownFault;
+use self::change::Change;
 use self::chi2::Chi2Model;
 pub use self::control::Control;
 pub use self::error::Error;
@@ -25,16 +32,22 @@ use self::error::Result;
 pub use self::explain::{Deviation, Symptom};
 pub use self::noise::{Covariance, StatedNoise};
 pub use self::numeric::Matrix;
+pub use self::plan::Question;
+pub use self::reference::Reference;
 pub use self::report::{Fitted, Report};
 pub use self::run::{Run, Signals};
 pub use self::settings::{Hyperparameters, Kernel, Method, Settings};
 pub use self::steps::Steps;
+pub use self::watch::{Alarm, Promise, Watch};
 use crate::warning::{Warning, short};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Model {
     pub signals: Signals,
     learnt: Learnt,
+    pub reference: Reference,
+    /// Each known fault's name, and its change of the dynamics for planning.
+    pub faults: Vec<(String, Change)>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -62,17 +75,46 @@ impl Model {
         settings: &Settings,
         control: &Control,
     ) -> Result<(Self, Report)> {
+        Self::train_with_faults(runs, &[], signals, settings, control)
+    }
+
+    /// Only the method `auto` takes known faults.
+    pub fn train_with_faults(
+        runs: &[Run],
+        faults: &[KnownFault],
+        signals: &Signals,
+        settings: &Settings,
+        control: &Control,
+    ) -> Result<(Self, Report)> {
         Self::check_trainable(signals, &runs.iter().map(Run::samples).collect::<Vec<_>>(), settings)?;
         let (learnt, report) = match settings.method {
             Method::Chi2 => Chi2Model::train(runs, signals, settings, control)
                 .map(|(model, report)| (Learnt::Chi2(model.into()), report)),
-            Method::Auto => AutoModel::train(runs, signals, settings, control)
+            Method::Auto => AutoModel::train(runs, faults, signals, settings, control)
                 .map(|(model, report)| (Learnt::Auto(model.into()), report)),
         }?;
         if !report.log_likelihood.is_finite() {
             return Err(Error::Numerical);
         }
-        Ok((Self { signals: signals.clone(), learnt }, report))
+        let mut model =
+            Self { signals: signals.clone(), learnt, reference: Reference::default(), faults: Vec::new() };
+        let is_left_out = |run: &&Run| {
+            report
+                .auto
+                .iter()
+                .flat_map(|auto| &auto.suspect_runs)
+                .any(|suspect| suspect.excluded && suspect.id == run.id && !run.id.is_empty())
+        };
+        model.reference = Reference::of(
+            &runs.iter().filter(|run| !is_left_out(run)).collect::<Vec<_>>(),
+            model.lags_and_stride(),
+            model.has_clock(),
+        );
+        model.faults = faults
+            .iter()
+            .map(|fault| Ok((fault.name.clone(), model.change_in(&fault.runs)?)))
+            .collect::<Result<_>>()?;
+        Ok((model, report))
     }
 
     /// `noise` replaces the parts of the model's noise that it names. The run must have the model's signals.
@@ -94,6 +136,19 @@ impl Model {
         }
         let wave = |rows: usize| Matrix::from_fn(rows, samples, |row, sample| ((row + sample) as f64).sin());
         self.assess(&Run::regular("", wave(channels), wave(inputs)), None).is_ok()
+    }
+
+    /// A run's steps without any test, and with the noise's variance multiplied by `noise_scale`.
+    fn residuals(&self, run: &Run, noise: Option<&StatedNoise>, noise_scale: f64) -> Result<Option<Steps>> {
+        let steps = match &self.learnt {
+            Learnt::Chi2(model) => model.steps(run, &self.signals, noise, noise_scale)?,
+            Learnt::Auto(model) => model.steps(run, noise, noise_scale)?,
+        };
+        if steps.iter().all(Steps::is_finite) { Ok(steps) } else { Err(Error::Numerical) }
+    }
+
+    fn has_clock(&self) -> bool {
+        matches!(&self.learnt, Learnt::Auto(model) if model.has_clock())
     }
 
     fn lags_and_stride(&self) -> (usize, usize) {

@@ -32,7 +32,7 @@ pub struct StatedNoise {
 }
 
 /// Σw and Σv: symmetric and positive semi-definite.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Noise {
     pub process: Matrix,
     pub observation: Matrix,
@@ -58,6 +58,12 @@ impl Noise {
             process: part("process", &stated.process, &self.process)?,
             observation: part("observation", &stated.observation, &self.observation)?,
         })
+    }
+
+    pub fn scaled(mut self, factor: f64) -> Self {
+        self.process.scale(factor);
+        self.observation.scale(factor);
+        self
     }
 
     pub fn channels(&self) -> usize {

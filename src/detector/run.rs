@@ -12,6 +12,10 @@ pub struct Signals {
 }
 
 impl Signals {
+    pub fn names(&self) -> impl Iterator<Item = &String> {
+        self.channels.iter().chain(&self.inputs)
+    }
+
     /// Signals are numbered channels first, then inputs.
     pub fn name(&self, signal: usize) -> &str {
         signal
@@ -20,14 +24,14 @@ impl Signals {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Run {
     pub id: String,
     /// channels × samples
     pub states: Matrix,
     /// inputs × samples
     pub inputs: Matrix,
-    /// Each sample's place on the grid, rising from 0. A skipped number is a missing sample.
+    /// Each sample's place on the grid, rising. A skipped number is a missing sample.
     pub ticks: Vec<usize>,
 }
 
@@ -39,6 +43,18 @@ impl Run {
 
     pub fn samples(&self) -> usize {
         self.ticks.len()
+    }
+
+    /// The samples at the places `first..=last` of the grid, which they keep.
+    pub fn between(&self, first: usize, last: usize) -> Self {
+        let samples = self.ticks.partition_point(|&tick| tick < first)
+            ..self.ticks.partition_point(|&tick| tick <= last);
+        Self {
+            id: String::new(),
+            states: self.states.col_range(samples.clone()),
+            inputs: self.inputs.col_range(samples.clone()),
+            ticks: self.ticks[samples].to_vec(),
+        }
     }
 
     /// The samples whose successor on the grid was measured too.

@@ -42,6 +42,31 @@ impl Steps {
         }
     }
 
+    pub(super) fn none(channels: usize, stride: usize) -> Self {
+        Self::new(Vec::new(), stride, Matrix::zeros(channels, 0))
+    }
+
+    /// Appends one of `other`'s steps.
+    pub(super) fn push(&mut self, other: &Self, step: usize) {
+        self.ticks.push(other.ticks[step]);
+        let own = [
+            &mut self.observed,
+            &mut self.predicted,
+            &mut self.gp_variance,
+            &mut self.noise_variance,
+            &mut self.z,
+        ];
+        for (own, other) in own.into_iter().zip([
+            &other.observed,
+            &other.predicted,
+            &other.gp_variance,
+            &other.noise_variance,
+            &other.z,
+        ]) {
+            own.push_col(other.col(step).iter().copied());
+        }
+    }
+
     pub fn count(&self) -> usize {
         self.ticks.len()
     }

@@ -79,10 +79,12 @@ impl<'a> Object<'a> {
         }
         let mut rows = |name| self.take(name).map_or(Ok(Matrix::default()), |raw| numbers::rows(name, raw));
         let (states, inputs) = (rows("states"), rows("inputs"));
-        let t = self.take("t").map_or(Ok(Vec::new()), numbers::times)?;
+        let stamps = self.take("t");
+        let t_counts_from_start = stamps.is_some_and(|raw| raw.get().contains(':'));
+        let t = stamps.map_or(Ok(Vec::new()), numbers::times)?;
         let (states, inputs) = (states?, inputs?);
         let inputs = if inputs.rows() == 0 { Matrix::zeros(0, states.cols()) } else { inputs };
-        Ok((id, Source::Run(RawRun { states, inputs, t, ..RawRun::default() })))
+        Ok((id, Source::Run(RawRun { states, inputs, t, t_counts_from_start, ..RawRun::default() })))
     }
 
     /// Takes a list of objects. A missing or blank field is an empty list.
@@ -199,9 +201,23 @@ pub(super) fn quote_non_finite(text: &str) -> Cow<'_, str> {
 
 /// The body of a route that takes no samples.
 pub fn read_json<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
+    with_object(body, |object| object.finish(&[]))
+}
+
+/// The same for one that has the fields of two types.
+pub fn read_json_in_two<A: DeserializeOwned, B: DeserializeOwned>(body: &[u8]) -> Result<(A, B)> {
+    with_object(body, |object| {
+        let (first, second) =
+            object.fields.into_iter().partition(|(name, _)| field_names::<A>().contains(&&**name));
+        let second = Object { fields: second }.finish(field_names::<A>())?;
+        Ok((Object { fields: first }.finish(&[])?, second))
+    })
+}
+
+fn with_object<T>(body: &[u8], read: impl FnOnce(Object) -> Result<T>) -> Result<T> {
     let no_json = || Error::new("invalid_json", "expected a JSON object");
     match Document::read(body, &ReadOptions::default(), &Limits::default(), &mut 0) {
-        Ok(Document::Json(text, _)) => Object::parse(&text)?.finish(&[]),
+        Ok(Document::Json(text, _)) => read(Object::parse(&text)?),
         Err(error) if error.code == "empty_body" => Err(error),
         _ => Err(no_json()),
     }

@@ -22,7 +22,7 @@ mod workbook;
 
 pub use self::dataset::{Layout, NewRuns};
 pub use self::error::{Error, check_name, check_text, excerpt};
-pub use self::json::read_json;
+pub use self::json::{read_json, read_json_in_two};
 pub use self::options::{Limits, ReadOptions};
 pub use self::parcel::{Parcel, is_packed};
 pub use self::quality::Quality;

@@ -21,6 +21,9 @@ pub struct RawRun {
     /// Empty when the run came without time stamps.
     #[serde(with = "crate::packed::floats")]
     pub t: Vec<f64>,
+    /// Whether `t` was worked out from dates or an increment, so that each file's starts again.
+    #[serde(skip)]
+    pub t_counts_from_start: bool,
     /// Doubts about how it was read.
     #[serde(skip)]
     pub notes: Vec<Warning>,

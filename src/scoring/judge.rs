@@ -46,9 +46,12 @@ impl LoadedModel {
         let summary = deviation.as_ref().map_or(summary::NOMINAL.to_owned(), |deviation| {
             summary::sentence(self.layout.signals.name(deviation.signal), deviation, dt.map(|_| clock))
         });
+        let fault_name =
+            |fault: Option<usize>| fault.map_or(String::new(), |fault| self.model.faults[fault].0.clone());
         let tests = assessment.findings.iter().map(|finding| TestResult {
             name: finding.test,
             channel: finding.channel.map_or(String::new(), |channel| channels[channel].clone()),
+            fault: fault_name(finding.fault),
             p_value: finding.ln_p.exp(),
             log10_p: log10(finding.ln_p),
         });
@@ -70,7 +73,7 @@ impl LoadedModel {
             p_value,
             log10_p: log10(assessment.ln_p),
             alpha,
-            likely_fault: String::new(),
+            likely_fault: fault_name(assessment.likely_fault.filter(|_| !passed)),
             summary,
             onset_index: deviation.as_ref().map_or(-1, |deviation| deviation.from as i64),
             onset_t: deviation.as_ref().map_or(0.0, |deviation| clock.at(deviation.from)),
@@ -99,6 +102,7 @@ impl LoadedModel {
             input: raw,
             layout: self.layout.clone(),
             noise: options.noise,
+            own_dt: options.dt,
             fingerprint,
         })
     }

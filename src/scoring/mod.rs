@@ -14,3 +14,4 @@ pub use self::options::{RunTags, ScoreOptions, StepOptions, check_alpha};
 pub use self::record::{Record, Scored};
 pub use self::recorder::Recorder;
 pub use self::score::Answer;
+pub use self::step_list::{Clock, Step, StepList};

@@ -10,7 +10,7 @@ use crate::ingest::{Error, check_text};
 
 const MAX_LABELS: usize = 64;
 
-#[derive(Clone, Debug, Default, Deserialize, ToSchema, IntoParams)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct ScoreOptions {

@@ -24,6 +24,7 @@ pub struct Record {
     /// The input's names, which must outlive the model.
     pub layout: Layout,
     pub noise: Option<StatedNoise>,
+    pub own_dt: Option<f64>,
     /// Tells a repeated request from another that reuses its `request_id`. Empty without one.
     pub fingerprint: String,
 }
@@ -39,14 +40,7 @@ pub struct Scored {
 
 impl Record {
     pub fn json(&self, options: StepOptions) -> Vec<u8> {
-        let step_bytes = 140 + 150 * self.steps.z.rows();
-        let mut json = Vec::with_capacity(2048 + step_bytes * options.listed(self.steps.count()));
-        serde_json::to_writer(&mut json, &self.score).expect("a score serialises to memory");
-        json.pop();
-        json.extend_from_slice(br#","steps":"#);
-        StepList { steps: &self.steps, clock: self.clock, options }.write(&mut json);
-        json.push(b'}');
-        json
+        StepList { steps: &self.steps, clock: self.clock, options }.after(&self.score)
     }
 
     /// Covers what decides the verdict or names the unit, as parsed, so spelling does not matter.
@@ -75,7 +69,8 @@ impl Record {
     fn into_row(self, id: Uuid) -> NewScore {
         let record = pack(&self);
         let Score { model, version, passed, verdict, p_value, log10_p, alpha, summary, .. } = self.score;
-        let Score { serial, station, request_id, key_name, labels, created_at, .. } = self.score;
+        let Score { likely_fault, serial, station, request_id, key_name, labels, created_at, .. } =
+            self.score;
         let verdict = verdict.name().to_owned();
         let entry = ScoreEntry {
             id,
@@ -87,6 +82,9 @@ impl Record {
             log10_p,
             alpha,
             summary,
+            likely_fault,
+            mark: String::new(),
+            fault: String::new(),
             serial,
             station,
             request_id,

@@ -102,11 +102,13 @@ pub struct Chi2 {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
-#[schema(example = json!({"name": "energy", "channel": "flow", "p_value": 4.1e-8, "log10_p": -7.39}))]
+#[schema(example = json!({"name": "energy", "channel": "flow", "fault": "", "p_value": 4.1e-8, "log10_p": -7.39}))]
 pub struct TestResult {
     pub name: Test,
     /// Empty for a test of the whole run.
     pub channel: String,
+    /// The known fault that a test named `fault` looks for, and otherwise empty.
+    pub fault: String,
     pub p_value: f64,
     pub log10_p: f64,
 }

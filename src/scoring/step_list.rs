@@ -86,9 +86,21 @@ impl StepList<'_> {
 }
 
 impl StepList<'_> {
+    /// The object `head` as JSON, with this list as its last field.
+    pub fn after(&self, head: &impl Serialize) -> Vec<u8> {
+        let step_bytes = 140 + 150 * self.steps.z.rows();
+        let mut json = Vec::with_capacity(2048 + step_bytes * self.options.listed(self.steps.count()));
+        serde_json::to_writer(&mut json, head).expect("an answer serialises to memory");
+        json.pop();
+        json.extend_from_slice(br#","steps":"#);
+        self.write(&mut json);
+        json.push(b'}');
+        json
+    }
+
     /// Appends the list as JSON. Written by hand, as this is most of an answer's bytes and serde
     /// takes twice as long over it.
-    pub fn write(&self, json: &mut Vec<u8>) {
+    fn write(&self, json: &mut Vec<u8>) {
         let steps = self.steps;
         json.push(b'[');
         for (place, step) in self.chosen().into_iter().enumerate() {

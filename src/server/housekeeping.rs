@@ -8,16 +8,17 @@ use crate::store::{self, Store};
 
 const PERIOD: Duration = Duration::from_secs(5);
 
-pub async fn run(store: Store, retention: Option<TimeDelta>) {
+pub async fn run(store: Store, retention: Option<TimeDelta>, stream_idle: TimeDelta) {
     loop {
-        if let Err(error) = sweep(&store, retention).await {
+        if let Err(error) = sweep(&store, retention, stream_idle).await {
             tracing::warn!(%error, "cannot delete what has expired");
         }
         tokio::time::sleep(PERIOD).await;
     }
 }
 
-async fn sweep(store: &Store, retention: Option<TimeDelta>) -> store::Result<()> {
+async fn sweep(store: &Store, retention: Option<TimeDelta>, stream_idle: TimeDelta) -> store::Result<()> {
+    store.delete_streams_idle_since(store::now() - stream_idle).await?;
     let Some(retention) = retention else { return Ok(()) };
     while let scores @ 1.. = store.delete_some_scores_before(store::now() - retention).await? {
         tracing::debug!(scores, "deleted for their age");

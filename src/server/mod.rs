@@ -9,6 +9,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Context;
+use chrono::TimeDelta;
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use tokio::time::timeout;
@@ -41,10 +42,11 @@ pub fn admin_key() -> Option<String> {
 
 impl Server {
     pub async fn open(config: &Config) -> anyhow::Result<Self> {
-        let listener = TcpListener::bind(&config.listen).await.with_context(|| {
-            format!("cannot listen on {}; choose another address with --listen", config.listen)
-        })?;
-        let (address, store) = (listener.local_addr()?, config.location.open().await?);
+        let cannot_listen =
+            || format!("cannot listen on {}; choose another address with --listen", config.listen);
+        let addresses: Vec<SocketAddr> =
+            tokio::net::lookup_host(&config.listen).await.with_context(cannot_listen)?.collect();
+        let store = config.location.open().await?;
         if let Some(key) = admin_key() {
             if key.len() < SAFE_KEY_LENGTH {
                 tracing::warn!("PLUMBLINE_ADMIN_KEY is short; make one with `openssl rand -hex 32`");
@@ -53,13 +55,22 @@ impl Server {
         }
         let keyring = Keyring::open(&store).await?;
         anyhow::ensure!(
-            keyring.is_locked() || address.ip().is_loopback() || config.no_auth,
-            "there is no key, so anyone who reaches {address} could change the models; set PLUMBLINE_ADMIN_KEY, \
-             create one with `plumbline keys create`, or add --no-auth"
+            keyring.is_locked()
+                || addresses.iter().all(|address| address.ip().is_loopback())
+                || config.no_auth,
+            "there is no key, so anyone who reaches {} could change the models; set PLUMBLINE_ADMIN_KEY, \
+             create one with `plumbline keys create`, or add --no-auth",
+            config.listen
         );
+        let listener = TcpListener::bind(&addresses[..]).await.with_context(cannot_listen)?;
+        let address = listener.local_addr()?;
         let mut chores = JoinSet::new();
         chores.spawn(keyring.clone().keep_fresh());
-        chores.spawn(housekeeping::run(store.clone(), config.retention_days));
+        chores.spawn(housekeeping::run(
+            store.clone(),
+            config.retention_days,
+            TimeDelta::seconds(config.stream_idle_seconds.get().into()),
+        ));
 
         let app = App {
             catalog: Arc::new(Catalog::new(store.clone(), u64::from(config.model_cache_mb) << 20)),

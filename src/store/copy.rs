@@ -12,8 +12,20 @@ use uuid::Uuid;
 use super::{Pools, Store};
 
 /// Each after those that it refers to.
-const TABLES: [&str; 9] =
-    ["datasets", "trajectories", "models", "versions", "jobs", "scores", "keys", "sessions", "audit"];
+const TABLES: [&str; 12] = [
+    "datasets",
+    "trajectories",
+    "models",
+    "versions",
+    "jobs",
+    "job_faults",
+    "streams",
+    "chunks",
+    "scores",
+    "keys",
+    "sessions",
+    "audit",
+];
 const BATCH_ROWS: usize = 200;
 const BATCH_BYTES: usize = 16 << 20;
 

@@ -192,7 +192,7 @@ impl Store {
     }
 
     pub(super) async fn purge_datasets(&self) -> Result<()> {
-        let sql = "DELETE FROM datasets WHERE name IS NULL AND id NOT IN (SELECT dataset_id FROM jobs)";
+        let sql = "DELETE FROM datasets WHERE name IS NULL AND id NOT IN (SELECT dataset_id FROM jobs UNION SELECT dataset_id FROM job_faults)";
         writing!(self, |pool| sqlx::query(sql).execute(pool).await.map(drop))
     }
 }

@@ -17,8 +17,8 @@ pub struct Job {
     claims: i64,
     /// Claims that did not end in an orderly hand-back, this one included.
     pub attempts: i64,
-    pub dataset_id: i64,
-    pub runs: i64,
+    dataset_id: i64,
+    runs: i64,
     pub model: String,
     pub version: i64,
     #[sqlx(json)]
@@ -66,6 +66,18 @@ impl Store {
             transaction.commit().await?;
             Ok(Some(job))
         })
+    }
+
+    /// The good runs, then those of each known fault.
+    pub async fn job_runs(&self, job: &Job) -> Result<Vec<Vec<(String, Vec<u8>)>>> {
+        let sql = "SELECT dataset_id, runs FROM job_faults WHERE version_id = $1 ORDER BY position";
+        let bad: Vec<(i64, i64)> =
+            reading!(self, |pool| sqlx::query_as(sql).bind(job.version_id).fetch_all(pool).await)?;
+        let mut all = Vec::new();
+        for (dataset_id, runs) in [(job.dataset_id, job.runs)].into_iter().chain(bad) {
+            all.push(self.runs(dataset_id, runs).await?);
+        }
+        Ok(all)
     }
 
     /// False once the job is cancelled, deleted or another worker's.

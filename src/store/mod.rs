@@ -39,13 +39,32 @@ macro_rules! audit {
     };
 }
 
+/// Adds a `ScoreFilter` to a query on scores that has a `WHERE`.
+macro_rules! push_conditions {
+    ($query:expr, $filter:expr) => {
+        for (condition, text) in $filter.texts() {
+            $query.push(condition).push_bind(text);
+        }
+        for (condition, id) in $filter.ids() {
+            $query.push(condition).push_bind(id);
+        }
+        if let Some(version) = $filter.version {
+            $query.push(" AND version = ").push_bind(version);
+        }
+        $query
+            .push($filter.passed.map_or("", |passed| if passed { " AND passed" } else { " AND NOT passed" }));
+    };
+}
+
 mod audit;
 mod copy;
 mod datasets;
+mod history;
 mod jobs;
 mod keys;
 mod models;
 mod scores;
+mod streams;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -58,10 +77,12 @@ use sqlx::{ConnectOptions, Connection, PgPool, SqlitePool};
 
 pub use self::audit::AuditEntry;
 pub use self::datasets::{Dataset, NewRun, RunEntry, Upload, UploadReport};
+pub use self::history::{Feedback, Mark, MarkCounts, ScorePoint};
 pub use self::jobs::{Job, Outcome};
 pub use self::keys::{Credential, KeyEntry, Probe};
-pub use self::models::{ModelEntry, Recipe, Status, Version};
+pub use self::models::{FaultSource, ModelEntry, Recipe, Status, Version};
 pub use self::scores::{NewScore, ScoreEntry, ScoreFilter};
+pub use self::streams::{Chunk, Stream};
 
 pub type Result<T> = sqlx::Result<T>;
 

@@ -1,5 +1,7 @@
 //! Model names and their versions.
 
+use std::collections::BTreeSet;
+
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use sqlx::FromRow;
@@ -19,6 +21,14 @@ pub struct Recipe {
     pub settings: Settings,
     pub alpha: f64,
     pub activate: bool,
+    pub faults: Vec<FaultSource>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FaultSource {
+    pub name: String,
+    pub dataset: String,
+    pub layout: Layout,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, ToSchema, sqlx::Type)]
@@ -95,19 +105,25 @@ const NEXT_VERSION: &str = "INSERT INTO models (name, last_version) VALUES ($1, 
     ON CONFLICT (name) DO UPDATE SET last_version = models.last_version + 1 RETURNING last_version";
 
 impl Store {
-    /// Adds the name's next version and its job. `None` if the dataset has just been deleted.
+    /// Adds the name's next version and its job. `None` if a dataset has just been deleted.
+    ///
+    /// `bad` holds the dataset of each of the recipe's faults.
     pub async fn queue_version(
         &self,
         name: &str,
         dataset: &Dataset,
+        bad: &[Dataset],
         recipe: &Recipe,
         actor: &str,
     ) -> Result<Option<i64>> {
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
-            let lock = sqlx::query("UPDATE datasets SET runs = runs WHERE id = $1 AND name IS NOT NULL");
-            if lock.bind(dataset.id).execute(&mut *transaction).await?.rows_affected() == 0 {
-                return Ok(None);
+            // In order, so that two requests cannot deadlock.
+            for id in bad.iter().chain([dataset]).map(|dataset| dataset.id).collect::<BTreeSet<_>>() {
+                let lock = sqlx::query("UPDATE datasets SET runs = runs WHERE id = $1 AND name IS NOT NULL");
+                if lock.bind(id).execute(&mut *transaction).await?.rows_affected() == 0 {
+                    return Ok(None);
+                }
             }
             let version: i64 =
                 sqlx::query_scalar(NEXT_VERSION).bind(name).fetch_one(&mut *transaction).await?;
@@ -130,6 +146,12 @@ impl Store {
             .bind(DateTime::UNIX_EPOCH)
             .execute(&mut *transaction)
             .await?;
+            for (position, bad) in (0i64..).zip(bad) {
+                let insert = sqlx::query(
+                    "INSERT INTO job_faults (version_id, position, dataset_id, runs) VALUES ($1, $2, $3, $4)",
+                );
+                insert.bind(id).bind(position).bind(bad.id).bind(bad.runs).execute(&mut *transaction).await?;
+            }
             audit!(
                 transaction,
                 actor,

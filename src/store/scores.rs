@@ -9,7 +9,7 @@ use sqlx::{FromRow, QueryBuilder};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Result, Store};
+use super::{Mark, Result, Store};
 
 /// A score without its diagnostics.
 #[derive(FromRow, Serialize, ToSchema)]
@@ -24,6 +24,11 @@ pub struct ScoreEntry {
     pub log10_p: f64,
     pub alpha: f64,
     pub summary: String,
+    pub likely_fault: String,
+    /// An operator's: `good`, `bad` or empty.
+    pub mark: String,
+    /// The fault that an operator found.
+    pub fault: String,
     pub serial: String,
     pub station: String,
     pub request_id: String,
@@ -44,16 +49,45 @@ pub struct ScoreFilter {
     pub model: Option<String>,
     pub serial: Option<String>,
     pub station: Option<String>,
+    pub version: Option<i64>,
     pub passed: Option<bool>,
+    pub mark: Option<Mark>,
+    pub fault: Option<String>,
     /// Both ends are included.
     pub from: Option<DateTime<Utc>>,
     pub to: Option<DateTime<Utc>>,
     pub before: Option<Uuid>,
 }
 
+impl ScoreFilter {
+    /// The comparisons with '' let the planner see that the partial indexes apply.
+    pub(super) fn texts(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        let conditions = [
+            (" AND model = ", self.model.as_deref()),
+            (" AND serial <> '' AND serial = ", self.serial.as_deref()),
+            (" AND station <> '' AND station = ", self.station.as_deref()),
+            (" AND mark <> '' AND mark = ", self.mark.map(Mark::name)),
+            (" AND mark <> '' AND fault = ", self.fault.as_deref()),
+        ];
+        conditions.into_iter().filter_map(|(condition, text)| Some((condition, text?)))
+    }
+
+    pub(super) fn ids(&self) -> impl Iterator<Item = (&'static str, Uuid)> {
+        let conditions = [
+            (
+                " AND id >= ",
+                self.from.map(|from| first_id_at(from.timestamp_micros().saturating_add(999) / 1000)),
+            ),
+            (" AND id < ", self.to.map(|to| first_id_at(to.timestamp_millis() + 1))),
+            (" AND id < ", self.before),
+        ];
+        conditions.into_iter().filter_map(|(condition, id)| Some((condition, id?)))
+    }
+}
+
 macro_rules! entry_columns {
     () => {
-        "id, model, version, passed, verdict, p_value, log10_p, alpha, summary, serial, station, request_id, key_name, labels, created_at"
+        "id, model, version, passed, verdict, p_value, log10_p, alpha, summary, likely_fault, mark, fault, serial, station, request_id, key_name, labels, created_at"
     };
 }
 
@@ -66,6 +100,7 @@ impl Store {
                     row.push_bind(entry.id).push_bind(&entry.model).push_bind(entry.version);
                     row.push_bind(entry.passed).push_bind(&entry.verdict).push_bind(entry.p_value);
                     row.push_bind(entry.log10_p).push_bind(entry.alpha).push_bind(&entry.summary);
+                    row.push_bind(&entry.likely_fault).push_bind(&entry.mark).push_bind(&entry.fault);
                     row.push_bind(&entry.serial).push_bind(&entry.station).push_bind(&entry.request_id);
                     row.push_bind(&entry.key_name)
                         .push_bind(Json(&entry.labels))
@@ -89,38 +124,17 @@ impl Store {
         reading!(self, |pool| sqlx::query_scalar(sql).bind(model).bind(request_id).fetch_one(pool).await)
     }
 
+    pub async fn score_id_of_request(&self, model: &str, request_id: &str) -> Result<Uuid> {
+        let sql = "SELECT id FROM scores WHERE model = $1 AND request_id = $2 AND request_id <> ''";
+        reading!(self, |pool| sqlx::query_scalar(sql).bind(model).bind(request_id).fetch_one(pool).await)
+    }
+
     /// Newest first.
     pub async fn scores(&self, filter: &ScoreFilter, limit: i64) -> Result<Vec<ScoreEntry>> {
         reading!(self, |pool| {
             let mut query =
                 QueryBuilder::new(concat!("SELECT ", entry_columns!(), " FROM scores WHERE true"));
-            // The comparisons with '' let the planner see that the partial indexes apply.
-            let texts = [
-                (" AND model = ", &filter.model),
-                (" AND serial <> '' AND serial = ", &filter.serial),
-                (" AND station <> '' AND station = ", &filter.station),
-            ];
-            for (condition, value) in texts {
-                if let Some(value) = value {
-                    query.push(condition).push_bind(value);
-                }
-            }
-            let ids = [
-                (
-                    " AND id >= ",
-                    filter.from.map(|from| first_id_at(from.timestamp_micros().saturating_add(999) / 1000)),
-                ),
-                (" AND id < ", filter.to.map(|to| first_id_at(to.timestamp_millis() + 1))),
-                (" AND id < ", filter.before),
-            ];
-            for (condition, id) in ids {
-                if let Some(id) = id {
-                    query.push(condition).push_bind(id);
-                }
-            }
-            if let Some(passed) = filter.passed {
-                query.push(if passed { " AND passed" } else { " AND NOT passed" });
-            }
+            push_conditions!(query, filter);
             query.push(" ORDER BY id DESC LIMIT ").push_bind(limit).build_query_as().fetch_all(pool).await
         })
     }

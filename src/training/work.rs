@@ -4,12 +4,15 @@ use std::fmt::Display;
 
 use rayon::ThreadPoolBuilder;
 
-use crate::detector::{Control, Model};
-use crate::ingest::{RawRun, Repairs};
+use crate::detector::{Control, KnownFault, Model};
+use crate::ingest::{self, RawRun, Repairs};
 use crate::packed::pack;
 use crate::store::{Outcome, Recipe};
 
-pub fn train(stored: Vec<(String, Vec<u8>)>, recipe: &Recipe, control: &Control) -> Outcome {
+/// The id and data of the good runs, then of each known fault's.
+type StoredRuns = Vec<Vec<(String, Vec<u8>)>>;
+
+pub fn train(stored: StoredRuns, recipe: &Recipe, control: &Control) -> Outcome {
     // A pool of its own, or a thread that waits for one job could start on the other and stall the first.
     let threads = ThreadPoolBuilder::new().thread_name(|number| format!("training-{number}"));
     match threads.start_handler(|_| give_way()).build() {
@@ -18,16 +21,27 @@ pub fn train(stored: Vec<(String, Vec<u8>)>, recipe: &Recipe, control: &Control)
     }
 }
 
-fn learn(stored: Vec<(String, Vec<u8>)>, recipe: &Recipe, control: &Control) -> Result<Outcome, Outcome> {
+fn learn(stored: StoredRuns, recipe: &Recipe, control: &Control) -> Result<Outcome, Outcome> {
     let mut repairs = Repairs::default();
-    let mut runs = Vec::with_capacity(stored.len());
-    for (id, data) in stored {
+    let (mut runs, mut faults, mut stored) = (Vec::new(), Vec::new(), stored.into_iter());
+    for (id, data) in stored.next().unwrap_or_default() {
         let raw = RawRun::from_stored(id, &data).map_err(defect)?;
         let placed = recipe.layout.place(&raw, None, &mut repairs);
         runs.push(placed.map_err(|error| Outcome::Failed { code: error.code, message: error.detail })?);
     }
-    let (model, mut report) = Model::train(&runs, &recipe.layout.signals, &recipe.settings, control)
-        .map_err(|error| Outcome::Failed { code: error.code(), message: error.to_string() })?;
+    for (fault, stored) in recipe.faults.iter().zip(stored) {
+        let unusable = |error: ingest::Error| Outcome::Failed {
+            code: error.code,
+            message: format!("fault `{}`: {error}", fault.name),
+        };
+        faults.push(KnownFault {
+            name: fault.name.clone(),
+            runs: recipe.layout.place_stored(&fault.layout, stored).map_err(unusable)?,
+        });
+    }
+    let (model, mut report) =
+        Model::train_with_faults(&runs, &faults, &recipe.layout.signals, &recipe.settings, control)
+            .map_err(|error| Outcome::Failed { code: error.code(), message: error.to_string() })?;
     report.warnings.extend(model.alpha_warning(recipe.alpha).into_iter().chain(repairs.warnings()));
     Ok(Outcome::Ready { report: Box::new(report), artifact: pack(&model) })
 }

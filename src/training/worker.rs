@@ -96,7 +96,7 @@ impl Worker {
             );
             return Ok(Outcome::Failed { code: "worker_lost", message });
         }
-        let (runs, recipe) = (self.store.runs(job.dataset_id, job.runs).await?, job.recipe.clone());
+        let (runs, recipe) = (self.store.job_runs(job).await?, job.recipe.clone());
         let outcome = tokio::task::spawn_blocking(move || work::train(runs, &recipe, &control)).await;
         Ok(outcome.unwrap_or_else(|_| work::defect("it panicked")))
     }

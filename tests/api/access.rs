@@ -12,6 +12,12 @@ const ROUTES: &str = "
     read    GET /v1/models/{name}/versions/{version}, POST /v1/models/{name}/evaluate
     read    GET /v1/scores, GET /v1/scores/{id}
     score   POST /v1/models/{name}/score, POST /v1/models/{name}/score-batch
+    read    GET /v1/scores.csv, GET /v1/scores/{id}/feedback, POST /v1/models/{name}/plan
+    read    GET /v1/models/{name}/stats, GET /v1/models/{name}/drift, GET /v1/models/{name}/control-chart
+    read    GET /v1/models/{name}/feedback, GET /v1/streams, GET /v1/streams/{id}, GET /v1/streams/{id}/events
+    score   POST /v1/streams, DELETE /v1/streams/{id}, POST /v1/streams/{id}/samples
+    score   POST /v1/streams/{id}/close, PUT /v1/scores/{id}/feedback
+    admin   POST /v1/datasets/{name}/marked-runs
     admin   POST /v1/datasets, DELETE /v1/datasets/{name}, POST /v1/datasets/{name}/trajectories
     admin   POST /v1/models, DELETE /v1/models/{name}, PUT /v1/models/{name}/active, POST /v1/models/{name}/import
     admin   DELETE /v1/models/{name}/versions/{version}, POST /v1/models/{name}/versions/{version}/cancel
@@ -141,7 +147,7 @@ fn without_keys_only_this_machine_and_its_own_pages_are_served() {
         "https://board.example"
     );
 
-    // The refusal comes before the first connection is accepted.
+    // The refusal comes before any socket is bound.
     let exposed = app.command().args(["serve", "--listen", "0.0.0.0:0"]).output().unwrap();
     assert!(!exposed.status.success() && String::from_utf8_lossy(&exposed.stderr).contains("--no-auth"));
     let open = app.replica(&["serve", "--no-auth"]);

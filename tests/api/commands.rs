@@ -77,7 +77,8 @@ fn a_start_that_cannot_work_says_why() {
     let app = TestApp::start();
     let taken = app.base.strip_prefix("http://").unwrap();
     for (listen, url, cause) in [(taken, "", "--listen"), ("127.0.0.1:0", "mysql://db", "postgres://")] {
-        let output = plumbline().args(["serve", "--listen", listen, "--database-url", url]).output().unwrap();
+        let output =
+            app.command().args(["serve", "--listen", listen, "--database-url", url]).output().unwrap();
         assert!(!output.status.success());
         assert!(String::from_utf8(output.stderr).unwrap().contains(cause));
     }

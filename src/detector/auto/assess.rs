@@ -6,8 +6,9 @@ use super::AutoModel;
 use super::battery::{Check, Series};
 use super::calibration::combined;
 use super::constants::P_OF_NEVER_SEEN;
+use super::faults;
 use super::features::Design;
-use super::residuals::Pass;
+use super::residuals::Projection;
 use super::statistics::{self, Kind, Value};
 use crate::detector::assessment::{Assessment, Finding, Test};
 use crate::detector::error::{Error, Result};
@@ -19,8 +20,8 @@ use crate::detector::steps::require_enough;
 use crate::warning::Warning;
 
 /// A check with its result on one run.
-struct Verdict<'a> {
-    check: &'a Check,
+struct Verdict {
+    check: Check,
     ln_p: f64,
 }
 
@@ -29,42 +30,46 @@ impl AutoModel {
         let own_noise = own_noise.map(|stated| self.own_noise(stated)).transpose()?;
         let noise = own_noise.as_ref().or(self.noise.as_ref());
         let structure = self.dynamics.features.structure;
-        let starts = structure.step_starts(run);
+        let (starts, design) = self.design(run);
         require_enough(run, starts.len(), structure.lags, structure.stride)?;
-        let design =
-            self.dynamics.features.design(run.states.rows(), starts.iter().map(|&start| (run, start)));
 
         let (stretches, whole) = (self.calibration.stretches(starts.len()), 0..starts.len());
         let mut explained = vec![Vec::new(); stretches.len()];
-        let mut explained_ln_p = Vec::new();
-        let pass = Pass {
-            dynamics: &self.dynamics,
-            posteriors: &self.posteriors,
-            noise,
-            run,
-            starts: &starts,
-            design: &design,
-        };
-        let steps = match noise {
-            Some(_) => pass.whiten(std::slice::from_ref(&whole), |_, _, projection| {
-                statistics::dynamics_ln_p(&projection).map(|ln_p| explained_ln_p.push(ln_p))
-            }),
-            None => pass.whiten(&stretches, |stretch, _, projection| {
-                statistics::dynamics(&projection).map(|value| explained[stretch].push(value))
-            }),
-        }?;
+        let mut tally = self.faults.as_ref().map(|faults| (faults, faults.tally(stretches.len())));
+        let needs_sums = noise.is_some() || tally.is_some();
+        let mut sums = vec![
+            Projection::none(self.dynamics.directions());
+            if needs_sums { self.posteriors.len() } else { 0 }
+        ];
+        // Only what is calibrated needs the run in stretches.
+        let parts =
+            if noise.is_some() && tally.is_none() { std::slice::from_ref(&whole) } else { &stretches };
+        let steps =
+            self.pass(run, &starts, &design, noise).whiten(parts, |stretch, regression, projection| {
+                if noise.is_none() {
+                    explained[stretch].push(statistics::dynamics(&projection)?);
+                }
+                tally
+                    .iter_mut()
+                    .for_each(|(faults, tally)| faults.add(tally, stretch, regression, &projection));
+                sums.get_mut(regression).into_iter().for_each(|sum| sum.add(&projection));
+                Ok(())
+            })?;
         if !steps.is_finite() {
             return Err(Error::Numerical);
         }
+        let explained_ln_p = sums
+            .iter()
+            .filter(|_| noise.is_some())
+            .map(statistics::dynamics_ln_p)
+            .collect::<Result<Vec<_>>>()?;
 
         let series = self.battery.series(&self.dynamics, (run, &starts, &design), &steps, None);
-        let is_noisier =
-            own_noise.as_ref().zip(self.noise.as_ref()).is_some_and(|(own, usual)| own.exceeds(usual));
+        let is_noisier = self.is_noisier(own_noise.as_ref());
         let verdict = |(number, check): (usize, &'_ Check)| match (check.kind, noise) {
             (Kind::Energy, Some(_)) => statistics::energy_ln_p(&series.squares[check.source]),
             (Kind::Burst, Some(_)) => statistics::burst_ln_p(&series.squares[check.source]),
             (Kind::Dynamics, Some(_)) => explained_ln_p[check.source],
-            // The training runs' scatter says nothing about that of a noisier run.
             (Kind::Profile | Kind::ProfileBurst, _) if is_noisier => 0.0,
             _ => {
                 let measured = stretches
@@ -76,19 +81,34 @@ impl AutoModel {
             }
         };
         let checks = self.battery.checks.iter().enumerate();
-        let verdicts: Vec<Verdict> =
-            checks.map(|(number, check)| Verdict { check, ln_p: verdict((number, check)) }).collect();
+        let mut verdicts: Vec<Verdict> =
+            checks.map(|(number, check)| Verdict { check: *check, ln_p: verdict((number, check)) }).collect();
+        let mut warnings: Vec<Warning> = self.length_warning(starts.len()).into_iter().collect();
+        match &tally {
+            Some((faults, tally)) if noise == self.noise.as_ref() => {
+                verdicts.iter_mut().for_each(|verdict| verdict.check.share *= 1.0 - faults::SHARE);
+                verdicts.extend(faults.checks.iter().map(|&check| Verdict {
+                    check,
+                    ln_p: faults.ln_p(tally, check.source, stretches[0].len()),
+                }));
+            }
+            Some(_) => {
+                let message = "the tests along known faults are calibrated for the training noise, so with another they only name a fault";
+                warnings.push(Warning::new("fault_tests_skipped", message));
+            }
+            None => {}
+        }
 
         let leading = verdicts
             .iter()
             .filter(|verdict| verdict.check.kind != Kind::Range)
             .min_by(|a, b| a.weighted().total_cmp(&b.weighted()));
         let (pattern, excursion) = (
-            leading.and_then(|verdict| self.pattern(verdict.check, &series)),
+            leading.and_then(|verdict| self.pattern(&verdict.check, &series)),
             self.excursion(&series, &design),
         );
         let joint = |keep: &dyn Fn(&Check) -> bool| {
-            combined(verdicts.iter().filter(|v| keep(v.check)).map(|v| (v.ln_p, v.check.share)))
+            combined(verdicts.iter().filter(|v| keep(&v.check)).map(|v| (v.ln_p, v.check.share)))
         };
         let of_channel = |channel: usize| {
             let own = || verdicts.iter().filter(move |verdict| verdict.check.channel == Some(channel));
@@ -102,7 +122,8 @@ impl AutoModel {
             channel_ln_p: (0..run.states.rows()).map(of_channel).collect(),
             pattern,
             excursion,
-            warnings: self.length_warning(starts.len()).into_iter().collect(),
+            likely_fault: self.faults.as_ref().map(|faults| faults.likeliest(&sums)).transpose()?.flatten(),
+            warnings,
             steps,
         };
         self.watch_constants(run, &mut assessment);
@@ -131,6 +152,7 @@ impl AutoModel {
                 assessment.findings.push(Finding {
                     test: Test::Constant,
                     channel,
+                    fault: None,
                     ln_p: departure.map_or(0.0, |_| ln_p),
                 });
             }
@@ -172,7 +194,9 @@ impl AutoModel {
                 let is_above = mean(deviations[stretch.clone()].iter().copied()) > 0.0;
                 (if is_above { Symptom::AboveCurve } else { Symptom::BelowCurve }, stretch)
             }
-            Kind::Energy | Kind::Dynamics | Kind::Burst | Kind::Peak | Kind::Range => return None,
+            Kind::Energy | Kind::Dynamics | Kind::Burst | Kind::Peak | Kind::Range | Kind::Fault => {
+                return None;
+            }
         };
         Some(Deviation {
             signal,
@@ -208,7 +232,7 @@ impl AutoModel {
     }
 }
 
-impl Verdict<'_> {
+impl Verdict {
     fn weighted(&self) -> f64 {
         self.ln_p - self.check.share.ln()
     }
@@ -219,9 +243,13 @@ fn findings(verdicts: &[Verdict]) -> Vec<Finding> {
     let mut findings: Vec<Finding> = Vec::new();
     for Verdict { check, ln_p } in verdicts {
         let (test, channel) = (check.kind.test(), check.channel);
-        match findings.iter_mut().find(|finding| finding.test == test && finding.channel == channel) {
+        let fault = (test == Test::Fault).then_some(check.source);
+        match findings
+            .iter_mut()
+            .find(|finding| (finding.test, finding.channel, finding.fault) == (test, channel, fault))
+        {
             Some(finding) => finding.ln_p = (finding.ln_p.min(*ln_p) + std::f64::consts::LN_2).min(0.0),
-            None => findings.push(Finding { test, channel, ln_p: *ln_p }),
+            None => findings.push(Finding { test, channel, fault, ln_p: *ln_p }),
         }
     }
     findings

@@ -32,7 +32,7 @@ const SHARES: [(Kind, f64); 10] = [
 pub struct Check {
     pub kind: Kind,
     pub channel: Option<usize>,
-    /// The number of its regression, or for `Profile` of its profile.
+    /// The number of its regression, or of its profile or known fault.
     pub source: usize,
     /// The shares add up to 1.
     pub share: f64,
@@ -57,33 +57,53 @@ pub struct Series<'a> {
     pub deviations: Vec<Vec<Option<f64>>>,
 }
 
-impl Battery {
-    pub fn new(dynamics: &Dynamics, region: Region, profiles: Vec<Profile>, noise_is_stated: bool) -> Self {
+impl Check {
+    /// Each kind on every channel that it applies to, with its share split evenly.
+    pub fn all(
+        kinds: impl Iterator<Item = (Kind, f64)>,
+        dynamics: &Dynamics,
+        profiles: &[Profile],
+    ) -> Vec<Self> {
         let mut checks = Vec::new();
-        for (kind, share) in SHARES {
+        for (kind, share) in kinds {
             let channels: Vec<Option<usize>> = match kind {
                 Kind::Range => vec![None],
                 Kind::Profile | Kind::ProfileBurst => {
                     profiles.iter().map(|profile| Some(profile.channel)).collect()
                 }
-                Kind::Peak if noise_is_stated => Vec::new(),
-                Kind::Spike if dynamics.features.structure.stride == 1 => Vec::new(),
                 _ => dynamics.regressions.iter().map(|regression| Some(regression.channel)).collect(),
             };
             let share = share / channels.len() as f64;
-            checks.extend(channels.into_iter().enumerate().map(|(source, channel)| Check {
+            checks.extend(channels.into_iter().enumerate().map(|(source, channel)| Self {
                 kind,
                 channel,
                 source,
                 share,
             }));
         }
+        checks
+    }
+
+    /// Scales the shares to add up to `whole`.
+    pub fn share_out(checks: &mut [Self], whole: f64) {
+        let total = checks.iter().map(|check| check.share).sum::<f64>() / whole;
+        checks.iter_mut().for_each(|check| check.share /= total);
+    }
+}
+
+impl Battery {
+    pub fn new(dynamics: &Dynamics, region: Region, profiles: Vec<Profile>, noise_is_stated: bool) -> Self {
+        let applies = |(kind, _): &(Kind, f64)| match kind {
+            Kind::Peak => !noise_is_stated,
+            Kind::Spike => dynamics.features.structure.stride > 1,
+            _ => true,
+        };
+        let mut checks = Check::all(SHARES.into_iter().filter(applies), dynamics, &profiles);
         // An angle that wraps would look like a spike.
         checks.retain(|check| {
             check.kind != Kind::Spike || !check.channel.is_some_and(|c| dynamics.features.is_angle(c))
         });
-        let total: f64 = checks.iter().map(|check| check.share).sum();
-        checks.iter_mut().for_each(|check| check.share /= total);
+        Check::share_out(&mut checks, 1.0);
         Self { checks, region, profiles }
     }
 
@@ -135,6 +155,7 @@ impl Series<'_> {
         let plain = |size: f64| Value { size, spread: 0.0 };
         Some(match check.kind {
             Kind::Energy => statistics::energy(&self.squares[check.source][stretch]),
+            Kind::Fault => return None,
             Kind::Dynamics => dynamics[check.source],
             Kind::Burst => statistics::burst(&self.squares[check.source][stretch]),
             Kind::Peak => {

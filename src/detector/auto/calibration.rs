@@ -8,6 +8,7 @@ use super::battery::Check;
 use super::held_out::{HeldOut, HeldOutRun};
 use super::null::Null;
 use super::statistics::Value;
+use crate::detector::numeric::spread_indices;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Calibration {
@@ -82,6 +83,22 @@ impl Calibration {
         let along = (steps as f64 / lower as f64).ln() / (upper as f64 / lower as f64).ln();
         whole.max((1.0 - along) * at(above - 1) + along * at(above))
     }
+}
+
+/// The p-values of some held-out runs, each against the others, ascending. They should be uniform or larger.
+pub fn held_out_p_values(checks: &[Check], held_out: &HeldOut) -> Vec<f64> {
+    let (runs, whole) = (&held_out.runs, held_out.prefixes.len());
+    let p_value = |own: usize| {
+        let others: Vec<&HeldOutRun> = runs[..own].iter().chain(&runs[own + 1..]).collect();
+        let tests = nulls(checks, &others, whole).into_iter().zip(&runs[own].values[whole]).zip(checks);
+        combined(tests.map(|((null, value), check)| {
+            (null.zip(*value).map_or(0.0, |(null, value)| null.ln_p(value)), check.share)
+        }))
+        .exp()
+    };
+    let mut p_values: Vec<f64> = spread_indices(runs.len(), 100).into_iter().map(p_value).collect();
+    p_values.sort_by(f64::total_cmp);
+    p_values
 }
 
 pub fn nulls(checks: &[Check], runs: &[&HeldOutRun], rung: usize) -> Vec<Option<Null>> {

@@ -33,8 +33,12 @@ impl Constant {
 
     /// The first sample at which the signal has left its value by more than a file's rounding.
     pub fn departure(&self, run: &Run) -> Option<usize> {
-        let value = self.value.unwrap_or(run.signal(self.signal, 0));
-        (0..run.samples())
-            .find(|&sample| (run.signal(self.signal, sample) - value).abs() > 1e-12 * value.abs())
+        (0..run.samples()).find(|&sample| self.has_left(run, 0, sample))
+    }
+
+    /// `earlier` is the sample to compare with where training gave no one value.
+    pub fn has_left(&self, run: &Run, earlier: usize, sample: usize) -> bool {
+        let value = self.value.unwrap_or(run.signal(self.signal, earlier));
+        (run.signal(self.signal, sample) - value).abs() > 1e-12 * value.abs()
     }
 }

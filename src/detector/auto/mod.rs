@@ -7,6 +7,7 @@ mod choose;
 mod constants;
 mod contour;
 mod curved;
+mod faults;
 mod features;
 mod held_out;
 mod learn;
@@ -19,8 +20,11 @@ mod regression;
 mod report;
 mod residuals;
 mod screening;
+mod sentry;
+mod signature;
 mod smooth;
 mod statistics;
+mod steps;
 mod suspects;
 #[cfg(test)]
 mod tests;
@@ -35,6 +39,8 @@ use serde::{Deserialize, Serialize};
 use self::battery::Battery;
 use self::calibration::Calibration;
 use self::constants::Constant;
+use self::faults::Faults;
+pub use self::faults::KnownFault;
 use self::features::{Design, Features, Structure};
 use self::held_out::HeldOut;
 use self::learn::{Dynamics, Training};
@@ -45,6 +51,9 @@ use self::regression::{Evidence, Posterior};
 pub use self::report::{AutoReport, ChannelKernels};
 use self::report::{Sources, SuspectRun};
 use self::screening::Fit;
+pub use self::sentry::Gauges;
+use self::sentry::Sentry;
+pub use self::smooth::Smooth;
 use self::suspects::Fate;
 use super::control::Control;
 use super::error::Result;
@@ -61,6 +70,8 @@ pub struct AutoModel {
     posteriors: Vec<Posterior>,
     battery: Battery,
     calibration: Calibration,
+    sentry: Sentry,
+    faults: Option<Faults>,
     constants: Vec<Constant>,
     /// `None` when the noise was learnt.
     noise: Option<Noise>,
@@ -84,6 +95,7 @@ pub struct Task<'a> {
 impl AutoModel {
     pub fn train(
         runs: &[Run],
+        faults: &[KnownFault],
         signals: &Signals,
         settings: &Settings,
         control: &Control,
@@ -117,6 +129,21 @@ impl AutoModel {
             .filter_map(|suspect| suspect.signal)
         {
             model.calibration.expect_excursions(&model.battery.checks, signal);
+            model.sentry.expect_excursions(signal);
+        }
+        let mut fault_fits = Vec::new();
+        if !faults.is_empty() {
+            let is_kept = |run: &usize| {
+                suspects.iter().all(|suspect| suspect.run != *run || suspect.fate != Fate::Excluded)
+            };
+            let kept: Vec<Run> = (0..units.len()).filter(is_kept).map(|run| units[run].clone()).collect();
+            let (learnt, fits) = model.learn_faults(
+                &Task { runs: &kept, ..task.clone() },
+                &training,
+                &held_out.prefixes,
+                faults,
+            )?;
+            (model.faults, fault_fits) = (Some(learnt), fits);
         }
         let suspect_runs = suspects.iter().map(|suspect| SuspectRun {
             id: units[suspect.run].id.clone(),
@@ -132,6 +159,7 @@ impl AutoModel {
             held_out: &held_out,
             window,
             suspect_runs: suspect_runs.collect(),
+            faults: fault_fits,
         };
         let report = model.report(sources);
         Ok((model, report))
@@ -146,6 +174,8 @@ impl AutoModel {
         let model = Self {
             posteriors: training.evidence.iter().map(Evidence::posterior).collect::<Result<_>>()?,
             calibration: Calibration::fit(&battery.checks, &held_out),
+            sentry: Sentry::fit(Sentry::checks(&dynamics, &battery, task.noise.is_some()), &held_out),
+            faults: None,
             constants: Constant::find_all(task.runs, &dynamics),
             noise: task.noise.clone(),
             has_whole_runs: task.has_whole_runs,
@@ -162,6 +192,10 @@ impl AutoModel {
 
     pub fn lags_and_stride(&self) -> (usize, usize) {
         (self.dynamics.features.structure.lags, self.dynamics.features.structure.stride)
+    }
+
+    pub fn has_clock(&self) -> bool {
+        self.dynamics.features.structure.clock
     }
 
     pub fn has_stated_noise(&self) -> bool {

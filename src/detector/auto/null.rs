@@ -47,7 +47,7 @@ impl Null {
             Kind::Burst | Kind::ProfileBurst => 2.0,
             Kind::Range => 0.1,
             Kind::Peak => 1.0,
-            Kind::Stuck => 0.0,
+            Kind::Stuck | Kind::Fault => 0.0,
             Kind::Spike | Kind::Quiet => 1e-3 * mean(values.iter().map(|value| value.size)) + 1e-300,
         };
         let count = values.len() as f64;
@@ -132,7 +132,11 @@ impl Null {
     }
 
     fn score(&self, size: f64) -> f64 {
-        if self.kind == Kind::Quiet { -(size + self.shift).ln() } else { (size + self.shift).ln() }
+        match self.kind {
+            Kind::Fault => size,
+            Kind::Quiet => -(size + self.shift).ln(),
+            _ => (size + self.shift).ln(),
+        }
     }
 
     /// How far a value lies above the good runs, in standard deviations no smaller than theory's.
@@ -144,7 +148,7 @@ impl Null {
             }
             Kind::Burst | Kind::ProfileBurst => value.spread / self.centre.exp(),
             Kind::Range | Kind::Peak | Kind::Spike => 0.1,
-            Kind::Stuck | Kind::Quiet => 0.5,
+            Kind::Stuck | Kind::Quiet | Kind::Fault => 0.5,
         };
         (self.score(value.size) - self.centre) / (self.spread.max(least) * (1.0 + 1.0 / self.count).sqrt())
     }

@@ -62,6 +62,15 @@ impl Profile {
     ///
     /// A run that `is_included` is compared with the curve of the others.
     pub fn deviations(&self, run: &Run, is_included: bool) -> Vec<Option<f64>> {
+        self.deviations_looking(run, is_included, NEIGHBOURS)
+    }
+
+    /// The same, but no sample's depends on a later one.
+    pub fn deviations_so_far(&self, run: &Run, is_included: bool) -> Vec<Option<f64>> {
+        self.deviations_looking(run, is_included, 0)
+    }
+
+    fn deviations_looking(&self, run: &Run, is_included: bool, ahead: usize) -> Vec<Option<f64>> {
         let others = |sample: usize| {
             let (tick, value) = (run.ticks[sample], run.states[(self.channel, sample)]);
             let &[count, mean, squares] = self.moments.data().get(3 * tick..3 * tick + 3)? else {
@@ -81,7 +90,7 @@ impl Profile {
         let gaps: Vec<Option<(f64, f64, f64)>> = (0..run.samples()).map(others).collect();
         let score = |sample: usize| {
             let (gap, variance, count) = gaps[sample]?;
-            let near = &gaps[sample.saturating_sub(NEIGHBOURS)..gaps.len().min(sample + NEIGHBOURS + 1)];
+            let near = &gaps[sample.saturating_sub(NEIGHBOURS)..gaps.len().min(sample + ahead + 1)];
 
             let variance = (1.0 - NEIGHBOUR_SHARE) * variance
                 + NEIGHBOUR_SHARE * mean(near.iter().flatten().map(|near| near.1))

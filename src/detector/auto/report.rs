@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::calibration::held_out_p_values;
 use super::constants::Constant;
+use super::faults::FaultFit;
 use super::features::Design;
 use super::held_out::HeldOut;
 use super::learn::Training;
@@ -38,6 +40,9 @@ pub struct AutoReport {
     /// Training runs that look unlike the rest, the least usual first.
     pub suspect_runs: Vec<SuspectRun>,
     pub channel_fit: Vec<ChannelFit>,
+    /// Of up to 100 held-out runs, each against the others, ascending. Ideally they are uniform.
+    pub held_out_p_values: Vec<f64>,
+    pub faults: Vec<FaultFit>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
@@ -94,11 +99,12 @@ pub struct Sources<'a> {
     pub held_out: &'a HeldOut,
     pub window: Option<usize>,
     pub suspect_runs: Vec<SuspectRun>,
+    pub faults: Vec<FaultFit>,
 }
 
 impl AutoModel {
     pub(super) fn report(&self, sources: Sources) -> Report {
-        let Sources { task, signals, training, held_out, window, suspect_runs } = sources;
+        let Sources { task, signals, training, held_out, window, suspect_runs, faults } = sources;
         let (regressions, structure) = (&self.dynamics.regressions, self.dynamics.features.structure);
         let count = training.steps.len();
         let log_likelihoods = regressions.iter().zip(&training.evidence).zip(&self.posteriors).map(
@@ -121,6 +127,8 @@ impl AutoModel {
             calibration_runs: self.calibration.runs,
             smallest_alpha: self.smallest_alpha(),
             suspect_runs,
+            held_out_p_values: held_out_p_values(&self.battery.checks, held_out),
+            faults,
             channel_fit: self.channel_fits(signals, held_out),
         };
         let jitter = |channel: usize| {
@@ -197,6 +205,13 @@ impl AutoModel {
                 name_list(suspects(false))
             );
             warnings.push(Warning::new("suspect_runs", message));
+        }
+        for fault in report.faults.iter().filter(|fault| fault.separation < 2.0) {
+            let message = format!(
+                "the runs of `{}` share no clear change of the dynamics, so that fault will seldom be named; add runs of it",
+                fault.name
+            );
+            warnings.push(Warning::new("fault_unclear", message));
         }
         if report.window > 0 {
             let message = format!(

@@ -44,6 +44,8 @@ pub struct Pass<'a> {
     pub posteriors: &'a [Posterior],
     /// The stated noise, or `None` for the noise that was learnt.
     pub noise: Option<&'a Noise>,
+    /// Multiplies the variance of the noise that was learnt.
+    pub noise_scale: f64,
     pub run: &'a Run,
     pub starts: &'a [usize],
     pub design: &'a Design,
@@ -122,7 +124,7 @@ impl Pass<'_> {
             for (i, step) in block.clone().enumerate() {
                 let own = match self.noise {
                     Some(_) => (unit * target.floor - stated).max(0.0),
-                    None => unit * regression.noise.variance(smooth.col(i)),
+                    None => self.noise_scale * unit * regression.noise.variance(smooth.col(i)),
                 };
                 steps.predicted[(channel, step)] = target.centre + target.scale * means[i];
                 steps.gp_variance[(channel, step)] = squared_norm(loading.col(i)) + unit * remainder[i];

@@ -29,6 +29,8 @@ pub enum Kind {
     Stuck,
     /// Changes that are far too small.
     Quiet,
+    /// The residuals' component along a known fault. Unlike the others it may be negative.
+    Fault,
 }
 
 impl Kind {
@@ -37,6 +39,7 @@ impl Kind {
             Self::Energy => Test::Energy,
             Self::Dynamics => Test::Dynamics,
             Self::Burst | Self::Peak | Self::Spike => Test::Burst,
+            Self::Fault => Test::Fault,
             Self::Range => Test::Range,
             Self::Profile | Self::ProfileBurst => Test::Profile,
             Self::Stuck | Self::Quiet => Test::Frozen,

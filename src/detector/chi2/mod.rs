@@ -18,6 +18,7 @@ use super::numeric::{Matrix, mean, spread_indices, tail};
 use super::report::{Fitted, Report};
 use super::run::{Run, Signals};
 use super::settings::{Hyperparameters, Settings};
+use super::steps::{Steps, require_enough};
 use crate::warning::{Warning, name_list, short};
 
 const FEWEST_STEPS: usize = 2;
@@ -184,10 +185,12 @@ impl Chi2Model {
         own_noise: Option<&StatedNoise>,
     ) -> Result<Assessment> {
         let own_noise = own_noise.map(|stated| self.noise.overridden(stated)).transpose()?;
+        require_enough(run, run.step_starts().count(), 0, 1)?;
         let (steps, warnings) = self.residuals(run, signals, own_noise.as_ref().unwrap_or(&self.noise))?;
         let findings = (0..signals.channels.len()).map(|channel| Finding {
             test: Test::Energy,
             channel: Some(channel),
+            fault: None,
             ln_p: tail::chi_squared(steps.energy(channel), steps.count() as f64),
         });
         let findings: Vec<Finding> = findings.collect();
@@ -197,11 +200,24 @@ impl Chi2Model {
             ln_p_within_range: ln_p,
             pattern: None,
             excursion: None,
+            likely_fault: None,
             channel_ln_p: findings.iter().map(|finding| finding.ln_p).collect(),
             findings,
             steps,
             warnings,
         })
+    }
+
+    /// The steps alone, with the noise's variance multiplied by `noise_scale`. `None` if there is no step.
+    pub fn steps(
+        &self,
+        run: &Run,
+        signals: &Signals,
+        own_noise: Option<&StatedNoise>,
+        noise_scale: f64,
+    ) -> Result<Option<Steps>> {
+        let noise = self.noise.overridden(own_noise.unwrap_or(&StatedNoise::default()))?.scaled(noise_scale);
+        run.step_starts().next().map(|_| Ok(self.residuals(run, signals, &noise)?.0)).transpose()
     }
 
     pub fn rank(&self) -> usize {

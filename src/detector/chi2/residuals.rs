@@ -10,7 +10,7 @@ use crate::detector::numeric::basis::{Accuracy, Basis, Points};
 use crate::detector::numeric::linalg::{add_product, cholesky, product, solve_lower_vector};
 use crate::detector::numeric::{Matrix, blocks};
 use crate::detector::run::{Run, Signals};
-use crate::detector::steps::{Steps, require_enough};
+use crate::detector::steps::Steps;
 use crate::detector::whiten::{Block, StepNoise, Whitener, channel_groups};
 use crate::warning::Warning;
 
@@ -81,7 +81,6 @@ impl Chi2Model {
             run.states[(channel, starts[step] + 1)] - run.states[(channel, starts[step])]
         });
         let steps = Steps::new(starts.iter().map(|&start| run.ticks[start]).collect(), 1, observed);
-        require_enough(run, steps.count(), 0, 1)?;
 
         let mut pass = Pass { model: self, noise, points, steps };
         let mut capped = false;
@@ -98,6 +97,14 @@ impl Chi2Model {
             warnings.push(Warning::new("basis_capped", message));
         }
         Ok((pass.steps, warnings))
+    }
+
+    /// The predicted change over each run's last step: channels × runs.
+    pub fn last_changes(&self, runs: &[Run]) -> Matrix {
+        let point = |signal: usize, run: usize| {
+            (runs[run].signal(signal, runs[run].samples() - 2) - self.origin[signal]) / self.length_scale
+        };
+        self.read(&Matrix::from_fn(self.origin.len(), runs.len(), point), self.noise.channels())
     }
 
     /// The first `rows` of the readout at some points.

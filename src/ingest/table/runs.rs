@@ -51,6 +51,7 @@ impl Table<'_> {
                 let run = RawRun {
                     states: empty(&roles.signals.channels),
                     inputs: empty(&roles.signals.inputs),
+                    t_counts_from_start: !matches!(roles.timing.source, Source::Numbers { .. }),
                     ..RawRun::default()
                 };
                 runs.push((id.replace("\"\"", "\""), Ok(run)));

@@ -33,14 +33,28 @@ impl Machine {
     }
 
     pub fn run(&mut self, samples: usize, stiffness: impl Fn(usize) -> f64) -> Value {
+        self.pushed(samples, |sample, position, _| (1.0 - stiffness(sample)) * position.sin())
+    }
+
+    /// With a further force, which depends on the sample's number, the position and the speed.
+    pub fn pushed(&mut self, samples: usize, push: impl Fn(usize, f64, f64) -> f64) -> Value {
         let phase: f64 = self.random.random_range(0.0..6.3);
-        let (mut position, mut speed) = (phase.cos(), phase.sin());
+        self.started([phase.cos(), phase.sin()], samples, push)
+    }
+
+    pub fn started(
+        &mut self,
+        start: [f64; 2],
+        samples: usize,
+        push: impl Fn(usize, f64, f64) -> f64,
+    ) -> Value {
+        let [mut position, mut speed] = start;
         let (mut states, mut inputs) = (Vec::new(), Vec::new());
         for sample in 0..samples {
             let force = self.random.random_range(-1.0..1.0);
             states.push([position, speed]);
             inputs.push([force]);
-            speed += DT * (force - stiffness(sample) * position.sin() - 0.2 * speed);
+            speed += DT * (force + push(sample, position, speed) - position.sin() - 0.2 * speed);
             position += DT * speed + NOISE_STD * self.normal();
             speed += NOISE_STD * self.normal();
         }

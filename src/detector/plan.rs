@@ -1,0 +1,251 @@
+//! Where to start a test, and where to record more good runs.
+//!
+//! The model is rolled forward from each candidate start with the change δ added and no noise.
+//! Scoring that run gives ‖z‖² = δᵀΣ⁻¹δ, the separation of faulty runs from good ones.
+
+use rayon::prelude::*;
+
+use super::change::{Change, Space};
+use super::error::{Error, Result};
+use super::noise::StatedNoise;
+use super::numeric::kernel::least_squared_distance;
+use super::numeric::{Matrix, mean, squared_norm};
+use super::run::Run;
+use super::steps::Steps;
+use super::{Learnt, Model};
+
+/// Starts that are spread over the bounds, besides those from the training runs.
+const SPREAD_STARTS: usize = 200;
+const MOST_USUAL_STEPS: usize = 50;
+/// A state is known if a training sample is as near as this share of them have one, times the factor.
+const KNOWN_SHARE: f64 = 0.95;
+const KNOWN_FACTOR: f64 = 2.5;
+/// Listed starts are at least this far apart, in training spreads.
+const LEAST_APART: f64 = 0.3;
+const MOST_VALUES: usize = 20_000_000;
+
+pub struct Question<'a> {
+    /// For each channel, the least and greatest starting value, if the user bounds it.
+    pub bounds: Vec<Option<(f64, f64)>>,
+    /// `None` asks about any smooth change.
+    pub change: Option<&'a Change>,
+    pub steps: Option<usize>,
+    pub noise: Option<&'a StatedNoise>,
+    pub count: usize,
+}
+
+pub struct Start {
+    pub state: Vec<f64>,
+    pub value: f64,
+}
+
+pub struct Plan {
+    pub steps: usize,
+    /// With the root of δᵀΣ⁻¹δ.
+    pub tests: Vec<Start>,
+    /// With the model's share of the residual variance along the run.
+    pub gaps: Vec<Start>,
+    /// How the best test's separation would grow with half the model's variance, and with half the noise's.
+    pub gain_of_data: f64,
+    pub gain_of_sensors: f64,
+}
+
+struct Planner<'a> {
+    model: &'a Model,
+    space: Space,
+    question: &'a Question<'a>,
+    steps: usize,
+    changes: Vec<Change>,
+}
+
+impl Model {
+    pub fn plan(&self, question: &Question) -> Result<Plan> {
+        let (lags, stride) = self.lags_and_stride();
+        let usual = (self.reference.usual_samples.saturating_sub(1) / stride).saturating_sub(lags);
+        let steps = question.steps.unwrap_or(usual.clamp(1, MOST_USUAL_STEPS));
+        let space = Space::of(&self.reference, stride)?;
+        let changes = question
+            .change
+            .map_or_else(|| space.unknown_changes(&self.reference, stride), |change| vec![change.clone()]);
+        let planner = Planner { model: self, space, question, steps, changes };
+        let mut openings = planner.openings();
+        openings.truncate((MOST_VALUES / ((steps + lags) * stride * self.reference.cloud.rows())).max(1));
+
+        let mut gaps = Vec::new();
+        let mut known = Vec::new();
+        let cloud = planner.space.standardised(&self.reference.cloud);
+        let (landmarks, reach) = (cloud.transposed(), reach(&cloud));
+        for (opening, run) in openings.iter().zip(planner.roll(&openings, None)) {
+            let Ok(Some(steps)) = self.residuals(&run, question.noise, 1.0) else { continue };
+            let points = planner.space.standardised(&signals_of(&run));
+            let distances = least_squared_distance(&landmarks, 0..0, &points);
+            if distances.iter().all(|distance| *distance <= reach) {
+                known.push(opening.clone());
+            }
+            gaps.push((opening, model_share(&steps)));
+        }
+        let separations = planner.separations(&known, 1.0);
+        let tests = planner.best(known.iter().zip(separations).collect());
+        let Some((best, separation)) = tests.first().copied() else {
+            return Err(Error::TooLittleData("no start within `bounds` stays where the good runs have been; widen them, shorten `steps`, or add good runs there".into()));
+        };
+        // δᵀΣ⁻¹δ doubles when both parts of Σ are halved, so halving the model's is like doubling the noise's.
+        let at = |noise_scale: f64| {
+            planner.separations(std::slice::from_ref(best), noise_scale)[0] / separation.max(1e-300)
+        };
+        let listed = |starts: Vec<(&Run, f64)>| {
+            starts
+                .into_iter()
+                .map(|(opening, value)| Start { state: state_of(opening).to_vec(), value })
+                .collect()
+        };
+        Ok(Plan {
+            steps,
+            gain_of_data: at(2.0) * 2f64.sqrt(),
+            gain_of_sensors: at(0.5),
+            tests: listed(tests),
+            gaps: listed(planner.best(gaps)),
+        })
+    }
+}
+
+impl Planner<'_> {
+    /// A model with lags or a clock needs a real past, which only the training runs have.
+    fn openings(&self) -> Vec<Run> {
+        let (reference, bounds) = (&self.model.reference, &self.question.bounds);
+        let is_within = |opening: &&Run| {
+            state_of(opening)
+                .iter()
+                .zip(bounds)
+                .all(|(value, bounds)| bounds.is_none_or(|(low, high)| (low..=high).contains(value)))
+        };
+        let mut openings: Vec<Run> = reference.openings.iter().filter(is_within).cloned().collect();
+        if self.model.lags_and_stride().0 > 0 || self.model.has_clock() {
+            return openings;
+        }
+        let extent = |channel: usize| {
+            let (low, high) = reference
+                .cloud
+                .row(channel)
+                .fold((f64::MAX, f64::MIN), |(low, high), value| (value.min(low), value.max(high)));
+            bounds[channel]
+                .map_or((low, high), |(least, most)| (low.clamp(least, most), high.clamp(least, most)))
+        };
+        let extents: Vec<(f64, f64)> = (0..bounds.len()).map(extent).collect();
+        // Roberts's sequence, which covers a box of any dimension evenly.
+        let ratio = (0..30).fold(2.0, |ratio: f64, _| (1.0 + ratio).powf(1.0 / (bounds.len() + 1) as f64));
+        for number in 1..=SPREAD_STARTS {
+            let state = Matrix::from_fn(bounds.len(), 1, |channel, _| {
+                let (low, high) = extents[channel];
+                low + (high - low) * (0.5 + number as f64 / ratio.powi(channel as i32 + 1)).fract()
+            });
+            openings.push(Run::regular("", state, reference.programme.col_range(0..1)));
+        }
+        openings
+    }
+
+    /// Continues each opening without noise. The inputs are those of a training run.
+    fn roll(&self, openings: &[Run], change: Option<&Change>) -> Vec<Run> {
+        let (model, mut runs) = (self.model, openings.to_vec());
+        let (stride, programme) = (model.lags_and_stride().1, &model.reference.programme);
+        for _ in 0..self.steps {
+            let mut points = Matrix::zeros(model.reference.cloud.rows(), 0);
+            for run in &mut runs {
+                points.push_col(run.signals_at(run.samples() - 1));
+                let (state, last) = (state_of(run).to_vec(), run.ticks[run.samples() - 1]);
+                for tick in last + 1..=last + stride {
+                    run.states.push_col(state.iter().copied());
+                    run.inputs.push_col(programme.col(tick % programme.cols()).iter().copied());
+                    run.ticks.push(tick);
+                }
+            }
+            let mut moves = match &model.learnt {
+                Learnt::Chi2(model) => model.last_changes(&runs),
+                Learnt::Auto(model) => model.last_changes(&runs),
+            };
+            if let Some(change) = change {
+                moves.add(&self.space.apply(change, &points, &moves));
+            }
+            for (number, run) in runs.iter_mut().enumerate() {
+                for part in 1..=stride {
+                    let state = run.states.col_mut(run.ticks.len() - 1 - stride + part);
+                    state
+                        .iter_mut()
+                        .zip(moves.col(number))
+                        .for_each(|(value, change)| *value += change * part as f64 / stride as f64);
+                }
+            }
+        }
+        runs
+    }
+
+    /// For several changes, the geometric mean, so that a start must do well on all.
+    fn separations(&self, openings: &[Run], noise_scale: f64) -> Vec<f64> {
+        let ln_squares = |change: &Change| -> Vec<f64> {
+            let ln_square = |run: &Run| match self.model.residuals(run, self.question.noise, noise_scale) {
+                Ok(Some(steps)) => squared_norm(steps.z.data()).max(1e-100).ln(),
+                _ => -1e3,
+            };
+            self.roll(openings, Some(change)).par_iter().map(ln_square).collect()
+        };
+        let all: Vec<Vec<f64>> = self.changes.iter().map(ln_squares).collect();
+        (0..openings.len()).map(|opening| (0.5 * mean(all.iter().map(|own| own[opening]))).exp()).collect()
+    }
+
+    /// Those with the largest values, skipping any that is next to a better one.
+    fn best<'a>(&self, mut starts: Vec<(&'a Run, f64)>) -> Vec<(&'a Run, f64)> {
+        starts.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let place =
+            |run: &Run| self.space.standardised(&signals_of(run).col_range(run.samples() - 1..run.samples()));
+        let is_apart = |a: &Run, b: &Run| {
+            place(a)
+                .data()
+                .iter()
+                .zip(place(b).data())
+                .take(a.states.rows())
+                .map(|(a, b)| (a - b).powi(2))
+                .sum::<f64>()
+                >= LEAST_APART.powi(2)
+        };
+        let mut chosen: Vec<(&Run, f64)> = Vec::new();
+        for (run, value) in starts {
+            if chosen.len() < self.question.count && chosen.iter().all(|(other, _)| is_apart(run, other)) {
+                chosen.push((run, value));
+            }
+        }
+        chosen
+    }
+}
+
+fn state_of(run: &Run) -> &[f64] {
+    run.states.col(run.samples() - 1)
+}
+
+fn signals_of(run: &Run) -> Matrix {
+    Matrix::from_fn(run.states.rows() + run.inputs.rows(), run.samples(), |signal, sample| {
+        run.signal(signal, sample)
+    })
+}
+
+/// The squared distance from the training samples up to which a state counts as known.
+fn reach(cloud: &Matrix) -> f64 {
+    let landmarks = cloud.transposed();
+    let to_others = |point: usize| {
+        least_squared_distance(&landmarks, point..point + 1, &cloud.col_range(point..point + 1))[0]
+    };
+    let mut distances: Vec<f64> = (0..cloud.cols()).map(to_others).collect();
+    distances.sort_by(f64::total_cmp);
+    (KNOWN_FACTOR.powi(2) * distances[(KNOWN_SHARE * (distances.len() - 1) as f64) as usize])
+        .max(LEAST_APART.powi(2))
+}
+
+fn model_share(steps: &Steps) -> f64 {
+    mean(
+        steps
+            .gp_variance
+            .data()
+            .iter()
+            .zip(steps.noise_variance.data())
+            .map(|(model, noise)| model / (model + noise)),
+    )
+}

@@ -1,0 +1,181 @@
+//! A CUSUM over sequential ranks.
+//!
+//! A model's p-values are cautious, and off centre for any one training set, so they have no known
+//! distribution. But while nothing changes, each score's rank among those before it is uniform and
+//! independent of the other ranks. The chart's run length then holds for every model.
+
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use statrs::distribution::{ContinuousCDF, Normal};
+use utoipa::ToSchema;
+
+use crate::store::ScorePoint;
+
+/// Half the shift, in standard deviations, that the chart finds soonest.
+const ALLOWANCE: f64 = 0.5;
+
+#[derive(Clone, Copy, Default, PartialEq, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Subject {
+    /// Each station's runs, ranked among those of all stations.
+    #[default]
+    Station,
+    /// Each unit's runs, ranked among its own earlier ones.
+    Serial,
+    /// All runs in one chart.
+    Line,
+}
+
+#[derive(Clone, Serialize, ToSchema)]
+pub struct ChartPoint {
+    /// The score's.
+    id: String,
+    time: DateTime<Utc>,
+    passed: bool,
+    log10_p: f64,
+    /// How unusual the run is beside the earlier ones: standard normal while nothing changes.
+    rank_score: f64,
+    cusum: f64,
+    limit: f64,
+    /// Whether `cusum` passed `limit` here. It then starts again from 0.
+    alarm: bool,
+}
+
+#[derive(Default, Serialize, ToSchema)]
+pub struct Drift {
+    /// Empty unless the charts are by station.
+    station: String,
+    /// Empty unless the charts are by serial.
+    serial: String,
+    runs: usize,
+    /// From an alarm until the runs are back to normal.
+    pub drifting: bool,
+    /// How many of the latest runs the present rise covers.
+    rising_for: usize,
+    cusum: f64,
+    limit: f64,
+    alarms: usize,
+    /// The mean number of runs between alarms while nothing changes.
+    run_length: f64,
+    last_run_at: DateTime<Utc>,
+}
+
+#[derive(Default)]
+pub struct Chart {
+    pub drift: Drift,
+    pub points: Vec<ChartPoint>,
+    /// The sum without its restarts, capped so that it comes down soon after a repair.
+    lasting: f64,
+}
+
+/// `scores` are oldest first. The charts are keyed by station or serial.
+pub fn charts(scores: &[ScorePoint], subject: Subject, run_length: f64) -> BTreeMap<String, Chart> {
+    let (limit, normal) = (limit(run_length), Normal::standard());
+    let (mut charts, mut histories) = (BTreeMap::<String, Chart>::new(), BTreeMap::<&str, Vec<f64>>::new());
+    for score in scores.iter().filter(|score| subject != Subject::Serial || !score.serial.is_empty()) {
+        let (station, serial) = match subject {
+            Subject::Station => (&*score.station, ""),
+            Subject::Serial => ("", &*score.serial),
+            Subject::Line => ("", ""),
+        };
+        let rank = rank(histories.entry(serial).or_default(), -score.log10_p, score.id.as_u128());
+        let chart = charts.entry([station, serial].concat()).or_insert_with(|| Chart {
+            drift: Drift {
+                station: station.into(),
+                serial: serial.into(),
+                limit,
+                run_length,
+                ..Drift::default()
+            },
+            ..Chart::default()
+        });
+        chart.add(score, normal.inverse_cdf(rank));
+    }
+    charts
+}
+
+/// Strictly between 0 and 1. Adds `value` to the sorted `history`.
+///
+/// The score's id picks a place within its rank and among ties, which makes the result exactly uniform.
+fn rank(history: &mut Vec<f64>, value: f64, id: u128) -> f64 {
+    let (below, up_to) =
+        (history.partition_point(|other| *other < value), history.partition_point(|other| *other <= value));
+    history.insert(up_to, value);
+    let mixed = (id as u64 ^ (id >> 64) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let within = (((mixed ^ (mixed >> 32)).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 40) as f64 + 0.5)
+        / f64::from(1 << 24);
+    (below as f64 + within * (up_to - below + 1) as f64) / history.len() as f64
+}
+
+/// Solves Siegmund's approximation of the run length, which is within about 1% for this allowance.
+fn limit(run_length: f64) -> f64 {
+    const OVERSHOOT: f64 = 1.166;
+    let exponent =
+        (0..30).fold(5.0, |exponent: f64, _| (2.0 * ALLOWANCE.powi(2) * run_length + exponent + 1.0).ln());
+    exponent / (2.0 * ALLOWANCE) - OVERSHOOT
+}
+
+impl Chart {
+    fn add(&mut self, score: &ScorePoint, rank_score: f64) {
+        let drift = &mut self.drift;
+        let cusum = (drift.cusum + rank_score - ALLOWANCE).max(0.0);
+        let alarm = cusum > drift.limit;
+        self.lasting = (self.lasting + rank_score - ALLOWANCE).clamp(0.0, 2.0 * drift.limit);
+        drift.drifting = alarm || (drift.drifting && self.lasting > 0.0);
+        drift.rising_for = if self.lasting > 0.0 { drift.rising_for + 1 } else { 0 };
+        drift.cusum = if alarm { 0.0 } else { cusum };
+        (drift.runs, drift.alarms, drift.last_run_at) =
+            (drift.runs + 1, drift.alarms + usize::from(alarm), score.created_at());
+        let ScorePoint { id, passed, log10_p, .. } = *score;
+        self.points.push(ChartPoint {
+            id: id.to_string(),
+            time: score.created_at(),
+            passed,
+            log10_p,
+            rank_score,
+            cusum,
+            limit: drift.limit,
+            alarm,
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simulate::{normal, seeded};
+
+    /// Skewed scores, a third of them tied, like the p-values of a cautious model.
+    fn scores(seed: u64, count: usize, shift_from: usize) -> Vec<ScorePoint> {
+        let mut random = seeded(seed);
+        let score = |number: usize| ScorePoint {
+            id: uuid::Uuid::from_u128((u128::from(seed) << 32) + number as u128),
+            log10_p: -(normal(&mut random) + if number >= shift_from { 1.5 } else { 0.5 }).max(0.0).powi(2),
+            ..ScorePoint::default()
+        };
+        (0..count).map(score).collect()
+    }
+
+    #[test]
+    fn the_run_length_holds_for_any_distribution() {
+        let alarms: usize = (0..40)
+            .map(|seed| charts(&scores(seed, 5000, usize::MAX), Subject::Line, 200.0)[""].drift.alarms)
+            .sum();
+        assert!((900..1100).contains(&alarms), "{alarms} alarms in 200,000 runs");
+    }
+
+    #[test]
+    fn a_shift_of_one_sigma_is_found_in_about_ten_runs() {
+        let delay = |seed| {
+            charts(&scores(seed, 600, 400), Subject::Line, 500.0)[""].points[400..]
+                .iter()
+                .position(|point| point.alarm)
+                .unwrap()
+                + 1
+        };
+        let mean = (0..200).map(delay).sum::<usize>() as f64 / 200.0;
+        assert!((7.0..12.0).contains(&mean), "{mean}");
+    }
+}

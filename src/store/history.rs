@@ -1,0 +1,141 @@
+//! What is asked of many scores at once, and the operators' marks on them.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use sqlx::{FromRow, QueryBuilder};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::{Result, ScoreFilter, Store};
+
+/// The columns of a score that its model's index holds, so that no stored run is read for them.
+#[derive(Default, FromRow)]
+pub struct ScorePoint {
+    pub id: Uuid,
+    pub passed: bool,
+    pub log10_p: f64,
+    pub alpha: f64,
+    pub serial: String,
+    pub station: String,
+    pub mark: String,
+    /// Whether it is its serial's first with this model.
+    #[sqlx(default)]
+    pub is_first: bool,
+}
+
+impl ScorePoint {
+    pub fn created_at(&self) -> DateTime<Utc> {
+        DateTime::from_timestamp_millis((self.id.as_u128() >> 80) as i64).unwrap_or_default()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Mark {
+    Good,
+    Bad,
+}
+
+impl Mark {
+    pub fn name(self) -> &'static str {
+        if self == Self::Good { "good" } else { "bad" }
+    }
+}
+
+#[derive(FromRow, Serialize, ToSchema)]
+pub struct Feedback {
+    /// `good`, `bad`, or empty while nobody has looked.
+    pub mark: String,
+    pub fault: String,
+    pub note: String,
+}
+
+#[derive(FromRow, Serialize, ToSchema)]
+pub struct MarkCounts {
+    pub runs: i64,
+    pub failed: i64,
+    pub confirmed_good: i64,
+    pub confirmed_bad: i64,
+    /// Runs that failed and were marked good.
+    pub confirmed_false_alarms: i64,
+    /// Runs that passed and were marked bad.
+    pub confirmed_misses: i64,
+    /// Runs that failed and have no mark. Each may be one more false alarm.
+    pub unmarked_failures: i64,
+}
+
+macro_rules! select_points {
+    () => {
+        "SELECT id, passed, log10_p, alpha, serial, station, mark"
+    };
+}
+
+impl Store {
+    /// Oldest first.
+    pub async fn score_points_after(
+        &self,
+        filter: &ScoreFilter,
+        after: Uuid,
+        limit: i64,
+    ) -> Result<Vec<ScorePoint>> {
+        reading!(self, |pool| {
+            let mut query = QueryBuilder::new(concat!(
+                select_points!(),
+                ", serial = '' OR NOT EXISTS (SELECT 1 FROM scores AS earlier WHERE earlier.serial <> ''
+                   AND earlier.serial = scores.serial AND earlier.id < scores.id AND earlier.model = scores.model) AS is_first
+                 FROM scores WHERE id > "
+            ));
+            query.push_bind(after);
+            push_conditions!(query, filter);
+            query.push(" ORDER BY id LIMIT ").push_bind(limit).build_query_as().fetch_all(pool).await
+        })
+    }
+
+    /// Newest first, and without `is_first`.
+    pub async fn latest_score_points(&self, filter: &ScoreFilter, limit: i64) -> Result<Vec<ScorePoint>> {
+        reading!(self, |pool| {
+            let mut query = QueryBuilder::new(concat!(select_points!(), " FROM scores WHERE true"));
+            push_conditions!(query, filter);
+            query.push(" ORDER BY id DESC LIMIT ").push_bind(limit).build_query_as().fetch_all(pool).await
+        })
+    }
+
+    pub async fn mark_counts(&self, model: &str, version: i64) -> Result<MarkCounts> {
+        let sql = "SELECT count(*) AS runs, count(*) FILTER (WHERE NOT passed) AS failed,
+                   count(*) FILTER (WHERE mark = 'good') AS confirmed_good, count(*) FILTER (WHERE mark = 'bad') AS confirmed_bad,
+                   count(*) FILTER (WHERE mark = 'good' AND NOT passed) AS confirmed_false_alarms,
+                   count(*) FILTER (WHERE mark = 'bad' AND passed) AS confirmed_misses,
+                   count(*) FILTER (WHERE mark = '' AND NOT passed) AS unmarked_failures
+                   FROM scores WHERE model = $1 AND version = $2";
+        reading!(self, |pool| sqlx::query_as(sql).bind(model).bind(version).fetch_one(pool).await)
+    }
+
+    pub async fn feedback(&self, id: Uuid) -> Result<Option<Feedback>> {
+        let sql = "SELECT mark, fault, note FROM scores WHERE id = $1";
+        reading!(self, |pool| sqlx::query_as(sql).bind(id).fetch_optional(pool).await)
+    }
+
+    /// False if there is no such score.
+    pub async fn set_feedback(&self, id: Uuid, feedback: &Feedback, actor: &str) -> Result<bool> {
+        let Feedback { mark, fault, note } = feedback;
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            let update = sqlx::query("UPDATE scores SET mark = $2, fault = $3, note = $4 WHERE id = $1");
+            if update
+                .bind(id)
+                .bind(mark)
+                .bind(fault)
+                .bind(note)
+                .execute(&mut *transaction)
+                .await?
+                .rows_affected()
+                == 0
+            {
+                return Ok(false);
+            }
+            audit!(transaction, actor, "score_marked", id.to_string(), format!("{mark} {fault}").trim());
+            transaction.commit().await?;
+        });
+        Ok(true)
+    }
+}

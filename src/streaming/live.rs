@@ -1,0 +1,151 @@
+//! A stream's memory: its last few hundred samples on the model's grid, and the detector's watch.
+
+use std::f64::consts::LN_10;
+
+use serde::{Deserialize, Serialize};
+
+use super::status::{Status, Terms};
+use crate::detector::{Alarm, Matrix, Run, Steps, Test, Watch};
+use crate::ingest::{Error, Layout, RawRun};
+use crate::scoring::{Clock, LoadedModel, StepList};
+use crate::store;
+use crate::warning::Warning;
+
+/// The sample rate is checked on each full group of this many stamps, and on the first few.
+const RATE_STAMPS: usize = 64;
+
+#[derive(Serialize, Deserialize)]
+pub struct Live {
+    recent: Run,
+    /// The number in the stream of each recent sample.
+    numbers: Vec<usize>,
+    watch: Watch,
+    /// `None` before the first chunk.
+    has_times: Option<bool>,
+    origin: Option<f64>,
+    /// How far the grid has followed the stamps, in intervals.
+    phase: f64,
+    stamps: Vec<f64>,
+    /// Samples that lacked a value or repeated a time.
+    skipped: usize,
+}
+
+impl Live {
+    pub fn new(layout: &Layout) -> Self {
+        let none = |names: &[String]| Matrix::zeros(names.len(), 0);
+        Self {
+            recent: Run::regular("", none(&layout.signals.channels), none(&layout.signals.inputs)),
+            numbers: Vec::new(),
+            watch: Watch::default(),
+            has_times: None,
+            origin: None,
+            phase: 0.0,
+            stamps: Vec::new(),
+            skipped: 0,
+        }
+    }
+
+    /// Takes the samples that follow `status.samples`, and returns the steps that they complete.
+    pub fn advance(
+        &mut self,
+        model: &LoadedModel,
+        terms: &Terms,
+        chunk: &RawRun,
+        status: &mut Status,
+    ) -> Result<Steps, Error> {
+        let has_times = !chunk.t.is_empty();
+        if chunk.samples() > 0 && *self.has_times.get_or_insert(has_times) != has_times {
+            return Err(Error::invalid_field("send `t` with every chunk of a stream, or with none"));
+        }
+        for sample in 0..chunk.samples() {
+            let number = status.samples + sample;
+            let tick =
+                chunk.t.get(sample).map_or(Ok(Some(number)), |&t| self.tick_at(t, number, &model.layout))?;
+            match tick.filter(|tick| {
+                chunk.is_complete(sample) && self.recent.ticks.last().is_none_or(|last| tick > last)
+            }) {
+                Some(tick) => {
+                    self.recent.states.push_col(chunk.states.col(sample).iter().copied());
+                    self.recent.inputs.push_col(chunk.inputs.col(sample).iter().copied());
+                    self.recent.ticks.push(tick);
+                    self.numbers.push(number);
+                }
+                None => self.skipped += 1,
+            }
+        }
+        let steps =
+            model.model.watch(&mut self.watch, &self.recent, terms.options.noise.as_ref(), terms.promise);
+        let steps = steps.map_err(|error| Error::new(error.code(), error.to_string()))?;
+        status.samples += chunk.samples();
+        self.report(model, status);
+
+        self.recent = self.recent.between(model.model.first_tick_needed(&self.watch), usize::MAX);
+        self.numbers.drain(..self.numbers.len() - self.recent.samples());
+        Ok(steps)
+    }
+
+    /// The grid follows the stamps slowly, as it does for a whole run, but it cannot look ahead.
+    fn tick_at(&mut self, t: f64, number: usize, layout: &Layout) -> Result<Option<usize>, Error> {
+        if t.is_nan() {
+            return Ok(None);
+        }
+        if let Some(last) = self.stamps.last().filter(|last| t < **last) {
+            return Err(Error::new(
+                "time_runs_backwards",
+                format!("time runs backwards at sample {number}, from t = {last} to {t}"),
+            ));
+        }
+        self.stamps.push(t);
+        if self.stamps.len() == RATE_STAMPS || number == RATE_STAMPS / 8 {
+            layout.check_rate(&self.stamps)?;
+        }
+        if self.stamps.len() == RATE_STAMPS {
+            self.stamps = vec![t];
+        }
+        let origin = *self.origin.get_or_insert(t);
+        let Some(position) = layout.dt.map(|dt| (t - origin) / dt - self.phase) else {
+            return Ok(Some(number));
+        };
+        if position > 1e12 {
+            return Err(Error::invalid_field(
+                "`t` spans more than 1e12 sampling intervals; look for a wrong time stamp",
+            ));
+        }
+        self.phase += (position - position.round()) / (number + 1).min(10) as f64;
+        Ok(Some(position.round() as usize))
+    }
+
+    fn report(&self, model: &LoadedModel, status: &mut Status) {
+        if let Some(alarm) = self.watch.alarm.filter(|_| self.watch.alarms > status.alarms) {
+            let number = self.numbers[self.recent.ticks.partition_point(|&tick| tick < alarm.tick)];
+            (status.alarm, status.alarm_at, status.alarms) = (true, number as i64, self.watch.alarms);
+            status.summary = format!("{} at sample {number}", reason(alarm, &model.layout));
+        }
+        (status.p_value, status.log10_p) = (self.watch.ln_p.exp(), self.watch.ln_p / LN_10 + 0.0);
+        status.updated_at = store::now();
+        status.warnings.retain(|warning| warning.code != "samples_skipped");
+        if self.skipped > 0 {
+            let message = format!(
+                "{} of {} samples lack a value or repeat a time, and no alarm can come from them",
+                self.skipped, status.samples
+            );
+            status.warnings.push(Warning::new("samples_skipped", message));
+        }
+    }
+
+    pub fn answer(&self, layout: &Layout, terms: &Terms, status: &Status, steps: &Steps) -> Vec<u8> {
+        let clock = Clock { start: self.origin.unwrap_or(0.0), dt: layout.dt.unwrap_or(1.0) };
+        StepList { steps, clock, options: terms.options.step_options() }.after(status)
+    }
+}
+
+fn reason(alarm: Alarm, layout: &Layout) -> String {
+    let symptom = match alarm.test {
+        Test::Range => "is where no good run has been",
+        Test::Profile => "is off its usual curve",
+        Test::Frozen => "is frozen at one reading",
+        Test::Constant => "is off the value that it kept in all good runs",
+        Test::Energy | Test::Dynamics | Test::Burst | Test::Fault => "moves unlike in good runs",
+    };
+    format!("{} {symptom}", alarm.signal.map_or("the run", |signal| layout.signals.name(signal)))
+}
