@@ -334,6 +334,35 @@ paths:
                 $ref: '#/components/schemas/Trajectory'
         default:
           $ref: '#/components/responses/Problem'
+  /v1/datasets/{name}/plot.svg:
+    get:
+      tags:
+      - Datasets
+      summary: Plot a dataset's runs
+      operationId: plot_dataset
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: width
+        in: query
+        description: 'In pixels, from 280 to 2400. Default: 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      responses:
+        '200':
+          description: Up to 100 runs, one panel a signal
+          content:
+            image/svg+xml:
+              schema:
+                type: string
+        default:
+          $ref: '#/components/responses/Problem'
   /v1/models:
     get:
       tags:
@@ -1170,6 +1199,59 @@ paths:
       responses:
         '204':
           description: Deleted
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/scores/{id}/plot.svg:
+    get:
+      tags:
+      - Scores
+      summary: Plot a score
+      operationId: plot_score
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: view
+        in: query
+        required: false
+        schema:
+          type: string
+          enum:
+          - both
+          - signals
+          - residuals
+          - phase
+      - name: channels
+        in: query
+        description: 'The channels to draw, with commas between. Default: the first 32.'
+        required: false
+        schema:
+          type: string
+      - name: top
+        in: query
+        description: Draws this many channels, the most unusual first.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: width
+        in: query
+        description: 'In pixels, from 280 to 2400. Default: 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      responses:
+        '200':
+          description: The run beside the good ones
+          content:
+            image/svg+xml:
+              schema:
+                type: string
         default:
           $ref: '#/components/responses/Problem'
   /v1/scores.csv:

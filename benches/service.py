@@ -45,10 +45,11 @@ class Client:
 
 
 class Service(Client):
-    def __init__(self, port: int, pid: int, database_url: str) -> None:
+    def __init__(self, port: int, pid: int, database_url: str, folder: str) -> None:
         super().__init__(port)
         self.pid = pid
         self.database_url = database_url
+        self.folder = folder
 
     def megabytes(self, field: str = "VmRSS") -> float:
         status = Path(f"/proc/{self.pid}/status").read_text()
@@ -85,6 +86,8 @@ def serving(database_url: str = "") -> Iterator[Service]:
         with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment, text=True) as process:
             try:
                 assert process.stdout is not None
-                yield Service(int(process.stdout.readline().rsplit(":", 1)[1]), process.pid, database_url)
+                yield Service(
+                    int(process.stdout.readline().rsplit(":", 1)[1]), process.pid, database_url, folder
+                )
             finally:
                 process.terminate()

@@ -49,6 +49,7 @@ pub async fn score_batch(
     Path(name): Path<String>,
     samples: Samples,
 ) -> Result<Response> {
+    app.training.scoring_began.notify_waiters();
     let (mut ticket, query, mut request) = samples.read::<ScoreOptions, ScoreOptions, RunTags>(&app).await?;
     let options = request.fields.take().unwrap_or_default().merged(query, caller.name)?;
     options.check()?;

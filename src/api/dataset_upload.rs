@@ -11,7 +11,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::body::Samples;
 use super::datasets::{self, DatasetView};
-use super::extract::Path;
+use super::extract::{Path, names};
 use super::openapi::{AppendRequest, DatasetRequest, Files, TABLE_EXAMPLE};
 use super::problem::{Problem, Result};
 use super::{App, AppState};
@@ -210,11 +210,4 @@ impl DatasetFields {
             inputs: self.inputs.clone().unwrap_or_default(),
         }
     }
-}
-
-/// Names with commas between. One that holds a comma goes in quotes.
-fn names(list: &str) -> Vec<String> {
-    let mut reader =
-        csv::ReaderBuilder::new().has_headers(false).trim(csv::Trim::All).from_reader(list.as_bytes());
-    reader.records().flatten().next().map_or(Vec::new(), |names| names.iter().map(str::to_owned).collect())
 }

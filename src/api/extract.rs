@@ -87,3 +87,10 @@ pub fn parse_time(field: &str, text: Option<String>) -> Result<Option<DateTime<U
         Problem::unprocessable("invalid_field", detail)
     })
 }
+
+/// Names with commas between. One that holds a comma goes in quotes.
+pub fn names(list: &str) -> Vec<String> {
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).trim(csv::Trim::All).from_reader(list.as_bytes());
+    reader.records().flatten().next().map_or(Vec::new(), |names| names.iter().map(str::to_owned).collect())
+}

@@ -17,6 +17,7 @@ mod origin;
 mod page;
 mod permissions;
 mod plan;
+mod plots;
 mod problem;
 mod score;
 mod score_export;
@@ -76,6 +77,7 @@ fn documented_routes() -> OpenApiRouter<Arc<App>> {
         .routes(routes!(datasets::get, datasets::delete))
         .routes(routes!(dataset_upload::append))
         .routes(routes!(datasets::trajectory))
+        .routes(routes!(plots::dataset))
         .routes(routes!(train::train, models::list))
         .routes(routes!(models::get, models::delete))
         .routes(routes!(models::activate))
@@ -90,6 +92,7 @@ fn documented_routes() -> OpenApiRouter<Arc<App>> {
         .routes(routes!(batch::score_batch))
         .routes(routes!(scores::list))
         .routes(routes!(scores::get, scores::delete))
+        .routes(routes!(plots::score))
         .routes(routes!(score_export::export))
         .routes(routes!(streams::open, streams::list))
         .routes(routes!(streams::get, streams::delete))
@@ -118,6 +121,7 @@ pub fn router(app: Arc<App>) -> Router {
     );
     let router = Router::from(documented_routes())
         .merge(openapi::pages())
+        .merge(crate::console::router())
         .fallback(no_route)
         .method_not_allowed_fallback(wrong_method)
         .layer(layers);

@@ -28,6 +28,7 @@ pub async fn score(
     Path(name): Path<String>,
     samples: Samples,
 ) -> Result<Response> {
+    app.training.scoring_began.notify_waiters();
     let (mut ticket, query, mut request) = samples.read::<ScoreOptions, ScoreOptions, NoFields>(&app).await?;
     let options = request.fields.take().unwrap_or_default().merged(query, caller.name)?;
     let model = app.catalog.get(&name, options.version.unwrap_or(0).into()).await?;

@@ -120,6 +120,7 @@ pub async fn open(
     request_body(content((ChunkRequest = "application/json"), (String = "text/csv", example = json!(TABLE_EXAMPLE)))),
     responses((status = 200, description = "The verdict so far", body = StreamAnswer)))]
 pub async fn add(State(app): AppState, Path(id): Path<String>, samples: Samples) -> Result<Response> {
+    app.training.scoring_began.notify_waiters();
     let (mut ticket, query, mut request) = samples.read::<ChunkFields, ChunkFields, NoFields>(&app).await?;
     let offset = ingest::Error::unless_agreed(
         "offset",

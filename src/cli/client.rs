@@ -1,13 +1,37 @@
-//! A small blocking client for the service's own API.
+//! A small blocking client for the service's API.
 
 use std::net::{Ipv4Addr, SocketAddr};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
+use anyhow::{Context, ensure};
 use serde_json::Value;
-use ureq::http::Response;
-use ureq::{Agent, Body};
+use ureq::Agent;
+use ureq::http::{Method, Request};
+use ureq::tls::{Certificate, RootCerts, TlsConfig};
+
+/// What is taken from a folder.
+const ENDINGS: [&str; 9] = ["csv", "tsv", "txt", "dat", "asc", "lvm", "xlsx", "json", "gz"];
+
+#[derive(clap::Args)]
+pub struct Connection {
+    /// The service's address
+    #[arg(long, env = "PLUMBLINE_URL", default_value = "http://127.0.0.1:8080")]
+    url: String,
+    /// The key, if the service has keys
+    #[arg(long, env = "PLUMBLINE_KEY", hide_env_values = true)]
+    key: Option<String>,
+    /// For https, the PEM certificate of your own authority
+    #[arg(long, env = "PLUMBLINE_CA_CERT")]
+    ca_cert: Option<PathBuf>,
+    /// How many seconds a request may take
+    #[arg(long, env = "PLUMBLINE_TIMEOUT", default_value = "300")]
+    timeout: u32,
+}
 
 pub struct Client {
     agent: Agent,
+    key: Option<String>,
     pub base: String,
 }
 
@@ -19,30 +43,159 @@ pub struct Refusal {
     detail: String,
 }
 
-impl Client {
-    /// For the service that listens on `address` on this machine, so never through a proxy.
-    pub fn local(mut address: SocketAddr) -> Self {
-        if address.ip().is_unspecified() {
-            address.set_ip(Ipv4Addr::LOCALHOST.into());
-        }
-        let agent = Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
-        Self { agent, base: format!("http://{address}") }
-    }
-
-    pub fn get(&self, path: &str) -> anyhow::Result<Value> {
-        read(self.agent.get(format!("{}{path}", self.base)).call()?)
-    }
-
-    pub fn post(&self, path: &str, body: &Value) -> anyhow::Result<Value> {
-        read(self.agent.post(format!("{}{path}", self.base)).send_json(body)?)
+impl Refusal {
+    pub fn is(error: &anyhow::Error, code: &str) -> bool {
+        error.downcast_ref::<Self>().is_some_and(|refusal| refusal.code == code)
     }
 }
 
-fn read(mut response: Response<Body>) -> anyhow::Result<Value> {
-    let answer: Value = response.body_mut().read_json()?;
-    if response.status().is_success() {
-        return Ok(answer);
+impl Connection {
+    /// A factory's service is on its own network, so proxies for the internet are not used.
+    pub fn open(&self) -> anyhow::Result<Client> {
+        #[allow(deprecated, reason = "the provider that replaces it is a slow C build")]
+        let _ = rustls::crypto::ring::default_provider().install_default();
+        let mut tls = TlsConfig::builder();
+        if let Some(file) = &self.ca_cert {
+            tls = tls.root_certs(RootCerts::new_with_certs(&[Certificate::from_pem(&read(file)?)?]));
+        }
+        let config = Agent::config_builder().http_status_as_error(false).proxy(None).tls_config(tls.build());
+        let agent = config.timeout_global(Some(Duration::from_secs(self.timeout.into()))).build().into();
+        let scheme = if self.url.contains("://") { "" } else { "http://" };
+        Ok(Client {
+            agent,
+            key: self.key.clone().filter(|key| !key.is_empty()),
+            base: format!("{scheme}{}", self.url.trim_end_matches('/')),
+        })
     }
-    let text = |field: &str| answer[field].as_str().unwrap_or_default().to_owned();
-    Err(Refusal { code: text("code"), detail: text("detail") }.into())
+}
+
+impl Client {
+    /// For the service that listens on `address` on this machine.
+    pub fn local(mut address: SocketAddr, key: Option<String>) -> anyhow::Result<Self> {
+        if address.ip().is_unspecified() {
+            address.set_ip(Ipv4Addr::LOCALHOST.into());
+        }
+        Connection { url: address.to_string(), key, ca_cert: None, timeout: 300 }.open()
+    }
+
+    pub fn get(&self, path: &str) -> anyhow::Result<Value> {
+        self.send(Method::GET, path, "application/json", &[])
+    }
+
+    pub fn post(&self, path: &str, body: &Value) -> anyhow::Result<Value> {
+        self.send(Method::POST, path, "application/json", body.to_string().as_bytes())
+    }
+
+    pub fn put(&self, path: &str, body: &Value) -> anyhow::Result<Value> {
+        self.send(Method::PUT, path, "application/json", body.to_string().as_bytes())
+    }
+
+    pub fn post_files(
+        &self,
+        path: &str,
+        query: &[(String, String)],
+        files: &[PathBuf],
+    ) -> anyhow::Result<Value> {
+        let (boundary, mut body) = (uuid::Uuid::now_v7().simple(), Vec::new());
+        for file in files {
+            let name =
+                file.file_name().unwrap_or_default().to_string_lossy().replace(['"', '\\', '\r', '\n'], "_");
+            body.extend(format!("--{boundary}\r\nContent-Disposition: form-data; name=\"file\"; filename=\"{name}\"\r\n\r\n").bytes());
+            body.extend(read(file)?.into_iter().chain(*b"\r\n"));
+        }
+        body.extend(format!("--{boundary}--\r\n").bytes());
+        let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(query).finish();
+        self.send(
+            Method::POST,
+            &format!("{path}?{query}"),
+            &format!("multipart/form-data; boundary={boundary}"),
+            &body,
+        )
+    }
+
+    fn send(&self, method: Method, path: &str, kind: &str, body: &[u8]) -> anyhow::Result<Value> {
+        let mut request = Request::builder()
+            .method(method)
+            .uri(format!("{}{path}", self.base))
+            .header("content-type", kind);
+        if let Some(key) = &self.key {
+            request = request.header("authorization", format!("Bearer {}", key.trim()));
+        }
+        let response = if body.is_empty() {
+            self.agent.run(request.body(())?)
+        } else {
+            self.agent.run(request.body(body)?)
+        };
+        let mut response = response.with_context(|| {
+            format!(
+                "no answer from {}; start the service with `plumbline serve`, or give its --url",
+                self.base
+            )
+        })?;
+        let status = response.status();
+        let answer: Value = response
+            .body_mut()
+            .with_config()
+            .limit(u64::MAX)
+            .read_json()
+            .with_context(|| format!("{} answered {status}, but not as Plumbline does", self.base))?;
+        if status.is_success() {
+            return Ok(answer);
+        }
+        let hint = if status == 401 { ", which here means --key or PLUMBLINE_KEY" } else { "" };
+        Err(Refusal {
+            code: text(&answer["code"]).into(),
+            detail: format!("{}{hint}", text(&answer["detail"])),
+        }
+        .into())
+    }
+}
+
+fn read(file: &Path) -> anyhow::Result<Vec<u8>> {
+    std::fs::read(file).with_context(|| format!("cannot read {}", file.display()))
+}
+
+/// A folder stands for the data files in it.
+pub fn files_in(paths: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
+    let mut all = Vec::new();
+    for path in paths {
+        let Ok(entries) = std::fs::read_dir(path) else {
+            all.push(path.clone());
+            continue;
+        };
+        let is_data = |file: &PathBuf| {
+            let is_hidden =
+                file.file_name().is_some_and(|name| name.to_string_lossy().starts_with(['.', '~']));
+            file.is_file()
+                && !is_hidden
+                && file
+                    .extension()
+                    .is_some_and(|own| ENDINGS.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
+        };
+        let mut files: Vec<PathBuf> =
+            entries.map(|entry| Ok(entry?.path())).collect::<std::io::Result<_>>()?;
+        files.retain(is_data);
+        ensure!(!files.is_empty(), "{} holds no file that ends in {}", path.display(), ENDINGS.join(", "));
+        files.sort();
+        all.extend(files);
+    }
+    Ok(all)
+}
+
+/// Parses `NAME=VALUE`.
+pub fn pair(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(name, value)| (name.into(), value.into())).ok_or("expected NAME=VALUE")
+}
+
+/// The pairs that have a value.
+pub fn given<const N: usize>(pairs: [(&str, Option<String>); N]) -> Vec<(String, String)> {
+    pairs.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()
+}
+
+pub fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_default()
+}
+
+pub fn list(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
 }

@@ -1,71 +1,148 @@
-//! The paper's pendulum, through the real API.
+//! A simulated line of pendulums, through the real API.
 
 use std::path::Path;
 
 use anyhow::Context;
+use rand::RngExt;
 use serde_json::{Value, json};
 
-use super::client::{Client, Refusal};
-use crate::detector::Run;
-use crate::server::{Config, Server};
-use crate::simulate::{self, System};
+use super::client::{Client, Refusal, text};
+use super::score::p_value;
+use crate::server::{self, Config, Server};
+use crate::simulate::{self, Random, System, Trial};
 
 const NAME: &str = "demo-pendulum";
-const SYSTEM: System = System::Pendulum;
-const TRAINING_RUNS: usize = 60;
-const TEST_STEPS: usize = 50;
+const STEPS: usize = 50;
+const NOISE: f64 = 2e-4;
+const UNITS: usize = 150;
+/// The second bench's sensors get noisier from this unit on.
+const DRIFT_FROM: usize = 75;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Unit {
+    Good,
+    Imbalance,
+    DryBearing,
+}
+
+struct Line<'a> {
+    client: &'a Client,
+    random: Random,
+}
 
 pub async fn run(config: Config) -> anyhow::Result<()> {
     let server = Server::open(&config).await?;
-    let client = Client::local(server.address);
-    let tour = async { tokio::task::spawn_blocking(move || tour(&client, &config.location.data_dir)).await? };
-    tokio::try_join!(server.run(), tour).map(drop)
+    let client = Client::local(server.address, server::admin_key())?;
+    let tour = move || Line { client: &client, random: simulate::seeded(0) }.tour(&config.location.data_dir);
+    tokio::try_join!(server.run(), async { tokio::task::spawn_blocking(tour).await? }).map(drop)
 }
 
-fn tour(client: &Client, folder: &Path) -> anyhow::Result<()> {
-    let mut random = simulate::seeded(0);
-    println!("\nUploading {TRAINING_RUNS} good runs of a simulated pendulum, and training a model.");
-    let runs: Vec<Value> =
-        SYSTEM.scattered_runs(TRAINING_RUNS, 14, &mut random).iter().map(trajectory).collect();
-    let dataset = json!({"name": NAME, "channels": simulate::signals().channels, "dt": simulate::DT, "trajectories": runs});
-    match client.post("/v1/datasets", &dataset) {
-        Err(error)
-            if error.downcast_ref::<Refusal>().is_some_and(|refusal| refusal.code == "dataset_exists") => {}
-        other => drop(other?),
+impl Line<'_> {
+    fn tour(&mut self, folder: &Path) -> anyhow::Result<()> {
+        println!("\nLearning from 100 good runs of a simulated pendulum, and from 10 each with two faults.");
+        let good = self.upload("", Unit::Good, 100)?;
+        let faults = [
+            json!({"name": "imbalance", "dataset": self.upload("-imbalance", Unit::Imbalance, 10)?}),
+            json!({"name": "dry-bearing", "dataset": self.upload("-dry-bearing", Unit::DryBearing, 10)?}),
+        ];
+        self.upload("-other-good", Unit::Good, 100)?;
+        let version = self
+            .client
+            .post("/v1/models?wait=true", &json!({"name": NAME, "dataset": good, "faults": faults}))?;
+        println!("Version {} of `{NAME}` is ready.\n", version["version"]);
+        self.history()?;
+
+        std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
+        let mut curl_lines = Vec::new();
+        for (label, unit) in [("good", Unit::Good), ("faulty", Unit::Imbalance)] {
+            let body = self.run(unit, 1.0, &format!("SIM-{label}"), 1);
+            let score = self.client.post(&format!("/v1/models/{NAME}/score"), &body)?;
+            println!(
+                "  {label:>6} run: {:<9}  p {:<10} {}",
+                text(&score["verdict"]),
+                p_value(&score),
+                text(&score["summary"])
+            );
+            let file = std::path::absolute(folder.join(format!("demo-{label}.json")))?;
+            std::fs::write(&file, body.to_string())
+                .with_context(|| format!("cannot write {}", file.display()))?;
+            curl_lines.push(format!(
+                "--data-binary \"@{}\" \"{}/v1/models/{NAME}/score?max_steps=3\"",
+                file.display(),
+                self.client.base
+            ));
+        }
+        println!("\nTry it yourself:\n");
+        curl_lines.iter().for_each(|arguments| println!("  curl {arguments}"));
+        println!(
+            "\nOpen {} for the console, which shows a simulated shift with a drifting bench.",
+            self.client.base
+        );
+        println!("Ctrl-C stops the service.");
+        Ok(())
     }
-    let request = json!({"name": NAME, "dataset": NAME, "noise": SYSTEM.training_noise()});
-    let version = client.post("/v1/models?wait=true", &request)?;
-    println!("Version {} of `{NAME}` is ready.\n", version["version"]);
 
-    std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
-    let mut curl_lines = Vec::new();
-    for (label, faulty) in [("good", false), ("faulty", true)] {
-        let mut body = trajectory(&SYSTEM.test_run(faulty, TEST_STEPS, &mut random));
-        body["noise"] = json!(SYSTEM.test_noise());
-        body["serial"] = json!(format!("simulated-{label}"));
-        let score = client.post(&format!("/v1/models/{NAME}/score"), &body)?;
-        let text = |field: &str| score[field].as_str().unwrap_or_default();
-        let p_value = score["p_value"].as_f64().unwrap_or_default();
-        let p_value = if p_value < 0.001 { format!("{p_value:.1e}") } else { format!("{p_value:.3}") };
-        println!("  {label:>6} run: {:<9}  p = {p_value:<8}  {}", text("verdict"), text("summary"));
-
-        let file = std::path::absolute(folder.join(format!("demo-{label}.json")))?;
-        std::fs::write(&file, body.to_string())
-            .with_context(|| format!("cannot write {}", file.display()))?;
-        curl_lines.push(format!(
-            "--data-binary \"@{}\" \"{}/v1/models/{NAME}/score?max_steps=3\"",
-            file.display(),
-            client.base
-        ));
+    /// Returns the dataset's name.
+    fn upload(&mut self, suffix: &str, unit: Unit, count: usize) -> anyhow::Result<String> {
+        let runs: Vec<Value> = (0..count).map(|_| json!({"states": self.states(unit, 1.0)})).collect();
+        let name = format!("{NAME}{suffix}");
+        let dataset = json!({"name": name, "channels": simulate::signals().channels, "dt": simulate::DT, "trajectories": runs});
+        match self.client.post("/v1/datasets", &dataset) {
+            Err(error) if !Refusal::is(&error, "dataset_exists") => Err(error),
+            _ => Ok(name),
+        }
     }
 
-    println!("\nTry it yourself:\n");
-    curl_lines.push(format!("\"{}/v1/scores?model={NAME}\"", client.base));
-    curl_lines.iter().for_each(|arguments| println!("  curl {arguments}"));
-    println!("\nThe API is described at {}/docs. Ctrl-C stops the service.", client.base);
-    Ok(())
-}
+    /// Three benches, a few bad units of which the first are confirmed, and a live run that has alarmed.
+    fn history(&mut self) -> anyhow::Result<()> {
+        for number in 0..UNITS {
+            let (bench, unit) = (
+                1 + number % 3,
+                if number % 48 == 47 {
+                    Unit::DryBearing
+                } else if number == 60 {
+                    Unit::Imbalance
+                } else {
+                    Unit::Good
+                },
+            );
+            let wear = if bench == 2 {
+                number.saturating_sub(DRIFT_FROM) as f64 / (UNITS - DRIFT_FROM) as f64
+            } else {
+                0.0
+            };
+            let body = self.run(unit, 1.0 + 1.4 * wear.sqrt(), &format!("SIM-{:04}", 1001 + number), bench);
+            let score = self.client.post(&format!("/v1/models/{NAME}/score?steps=false"), &body)?;
+            if unit != Unit::Good && number < 100 {
+                let fault = if unit == Unit::Imbalance { "imbalance" } else { "dry-bearing" };
+                self.client.put(
+                    &format!("/v1/scores/{}/feedback", text(&score["id"])),
+                    &json!({"mark": "bad", "fault": fault, "note": "simulated"}),
+                )?;
+            }
+        }
+        let stream = self
+            .client
+            .post("/v1/streams", &json!({"model": NAME, "serial": "SIM-live", "station": "simulated-3"}))?;
+        let chunk = json!({"states": self.states(Unit::Imbalance, 1.0)});
+        self.client.post(&format!("/v1/streams/{}/samples", text(&stream["id"])), &chunk).map(drop)
+    }
 
-fn trajectory(run: &Run) -> Value {
-    json!({"states": (0..run.samples()).map(|sample| run.states.col(sample)).collect::<Vec<_>>()})
+    fn run(&mut self, unit: Unit, sensor_noise: f64, serial: &str, bench: usize) -> Value {
+        json!({"states": self.states(unit, sensor_noise), "serial": serial, "station": format!("simulated-{bench}"), "labels": {"source": "simulated"}})
+    }
+
+    /// The pendulum is let go from about the same angle each time.
+    fn states(&mut self, unit: Unit, sensor_noise: f64) -> Value {
+        let trial = Trial {
+            faulty: unit == Unit::Imbalance,
+            extra_damping: if unit == Unit::DryBearing { 0.15 } else { 0.0 },
+            start: [self.random.random_range(0.9..1.3), self.random.random_range(-0.2..0.2)],
+            steps: STEPS,
+            process_variance: NOISE,
+            observation_variance: NOISE * sensor_noise,
+        };
+        let run = System::Pendulum.run(trial, &mut self.random);
+        json!((0..run.samples()).map(|sample| run.states.col(sample)).collect::<Vec<_>>())
+    }
 }

@@ -5,9 +5,12 @@ mod client;
 mod demo;
 mod experiment;
 mod keys;
+mod models;
 mod roc_plot;
+mod score;
 mod stores;
 mod time_score;
+mod train;
 
 use std::io::IsTerminal;
 use std::net::SocketAddr;
@@ -15,7 +18,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Context;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::de::DeserializeOwned;
 use tracing_subscriber::EnvFilter;
@@ -36,8 +39,16 @@ struct Cli {
 enum Command {
     /// Run the HTTP service
     Serve(Config),
-    /// Run the service, and train and score a simulated pendulum through it
+    /// Run the service, and fill it with a simulated line of pendulums
     Demo(Config),
+    /// Upload good runs to a running service, and train a model on them
+    Train(train::Options),
+    /// Score runs. Exits with 0 if all pass, 1 if any fails, and 2 on an error
+    Score(score::Options),
+    /// List the models, or one model's versions
+    Models(models::Options),
+    /// Print a script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
     /// Create, list and revoke keys, directly in the database
     #[command(subcommand)]
     Keys(keys::Command),
@@ -72,6 +83,15 @@ pub fn main() -> ExitCode {
             serving("info", config.log_format, async { Server::open(&config).await?.run().await })
         }
         Command::Demo(config) => serving("warn", config.log_format, demo::run(config)),
+        Command::Train(options) => train::run(&options),
+        Command::Score(options) => {
+            return score::run(options).map_or_else(|error| fail(&error, score::ERROR), ExitCode::from);
+        }
+        Command::Models(options) => models::run(&options),
+        Command::Completions { shell } => {
+            clap_complete::generate(shell, &mut Cli::command(), "plumbline", &mut std::io::stdout());
+            Ok(())
+        }
         Command::Keys(command) => quietly(keys::run(command)),
         Command::CopyStore(location) => quietly(stores::copy(location)),
         Command::Backup { file, location } => quietly(stores::back_up(location, &file)),
@@ -82,15 +102,16 @@ pub fn main() -> ExitCode {
             print!("{}", crate::api::openapi_yaml());
             Ok(())
         }
-        Command::Health { listen } => Client::local(listen).get("/readyz").map(drop),
-    };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
+        Command::Health { listen } => {
+            Client::local(listen, None).and_then(|client| client.get("/readyz")).map(drop)
         }
-    }
+    };
+    outcome.map_or_else(|error| fail(&error, 1), |()| ExitCode::SUCCESS)
+}
+
+fn fail(error: &anyhow::Error, code: u8) -> ExitCode {
+    eprintln!("error: {error:#}");
+    code.into()
 }
 
 fn quietly(work: impl Future<Output = anyhow::Result<()>>) -> anyhow::Result<()> {

@@ -24,10 +24,10 @@ impl Default for Evidence {
 }
 
 impl Evidence {
-    /// `ln_weight` is that of a change that begins at this step. The bound holds for a mean of z up to `bias`.
-    pub fn add(&mut self, z: f64, predicted: f64, ln_weight: f64, bias: f64) {
+    /// `ln_weight` is that of a change that begins at this step.
+    pub fn add(&mut self, z: f64, predicted: f64, ln_weight: f64) {
         let means = SHIFTS.into_iter().chain(PACES.map(|pace| pace * predicted.signum()));
-        let shifted = means.map(|mean| mean * (z - 0.5 * mean) - mean.abs() * bias);
+        let shifted = means.map(|mean| mean * (z - 0.5 * mean));
         let widened = VARIANCES.map(|variance| 0.5 * (z * z * (1.0 - variance.recip()) - variance.ln()));
         for (sum, ln_ratio) in self.0.iter_mut().zip(shifted.chain(widened)) {
             *sum = ln_add(*sum, ln_weight) + ln_ratio;
@@ -69,7 +69,6 @@ mod tests {
                         shift + normal(&mut random),
                         1.0,
                         (weight_from(step) - weight_from(step + 1)).ln(),
-                        0.0,
                     );
                     evidence.ln_mean().exp() + weight_from(step + 1) > 1.0 / 0.1
                 })

@@ -171,9 +171,9 @@ impl Model {
         let Learnt::Auto(model) = &self.learnt else { return None };
         (alpha < model.smallest_alpha() && !model.has_stated_noise()).then(|| {
             let message = format!(
-                "alpha {} rests on a fitted tail: the training runs prove {:.2e} at best, and proof of alpha takes {} runs",
+                "alpha {} rests on a fitted tail: the training runs prove {:.2}% at best, and proof of alpha takes {} runs",
                 short(alpha),
-                model.smallest_alpha(),
+ 100.0 * model.smallest_alpha(),
                 short((1.0 / alpha - 1.0).ceil().min(1e300))
             );
             Warning::new("alpha_extrapolated", message)

@@ -15,8 +15,6 @@ use super::{Learnt, Model};
 /// the state, and makes z depend on the samples alone, not on how they arrived.
 const SEGMENT_STEPS: usize = 128;
 const CONTEXT_SEGMENTS: usize = 2;
-/// What the filter forgets with the older segments leaves z a mean of a few times 1 / (2 √context).
-const FORGETTING_BIAS: f64 = 0.1;
 /// For a model that has no usual run length.
 const PLAIN_EPOCH: usize = 100;
 /// The share of alpha for a run's usual length. The rest is spread over what may follow.
@@ -116,6 +114,7 @@ impl Model {
                 let sign = sign.filter(|sign| !sign.ln_p.is_nan()).ok_or(Error::Numerical)?;
                 watch.note(sign, steps.ticks[step] + stride, self.level(promise), promise);
                 judged.push(&steps, step);
+                watch.next_tick = steps.ticks[step] + 1;
             }
         }
         // Steps that gaps have made impossible are passed too.
@@ -158,11 +157,9 @@ impl Watch {
             }
             Promise::SamplesBetween(_) => (1.0 / epoch as f64, 0.0),
         };
-        let has_forgotten = steps.ticks[step] / steps.stride >= (CONTEXT_SEGMENTS + 1) * SEGMENT_STEPS;
-        let bias = if has_forgotten { FORGETTING_BIAS } else { 0.0 };
         self.evidence.resize(steps.z.rows(), Evidence::default());
         for (channel, evidence) in self.evidence.iter_mut().enumerate() {
-            evidence.add(steps.z[(channel, step)], steps.predicted[(channel, step)], weight.ln(), bias);
+            evidence.add(steps.z[(channel, step)], steps.predicted[(channel, step)], weight.ln());
         }
         let channels: Vec<f64> = self.evidence.iter().map(Evidence::ln_mean).collect();
         Sign {

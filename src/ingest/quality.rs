@@ -95,32 +95,28 @@ impl Quality {
     pub fn warnings(all: &[Self]) -> Vec<Warning> {
         type Flaw = (&'static str, fn(&Quality) -> bool, &'static str);
         let flaws: [Flaw; 5] = [
-            ("constant_channel", |q| q.constant, "never changes, so any later change will fail a run"),
+            ("constant_channel", |q| q.constant, "constant, so that any later change will fail a run"),
             (
                 "clipped_channel",
                 |q| q.clipped,
-                "stays at an extreme, where a saturated sensor would hide a fault",
+                "held at an extreme, where a saturated sensor would hide a fault",
             ),
-            (
-                "quantised_channel",
-                |q| q.quantised,
-                "has few distinct readings; record more digits if you can",
-            ),
+            ("quantised_channel", |q| q.quantised, "few distinct readings; record more digits if you can"),
             (
                 "copied_channel",
                 |q| !q.copy_of.is_empty(),
-                "repeats another channel; leave it out with `channels`",
+                "a copy of another channel; leave it out with `channels`",
             ),
             (
                 "counter_channel",
                 |q| q.counter,
-                "rises steadily like a counter or a clock; leave it out with `channels`, or name it in `time`",
+                "rising steadily like a counter or a clock; leave it out with `channels`, or name it in `time`",
             ),
         ];
         let warning = |(code, applies, text): Flaw| {
             let names: Vec<&String> =
                 all.iter().filter(|q| !q.is_input && applies(q)).map(|q| &q.name).collect();
-            (!names.is_empty()).then(|| Warning::new(code, format!("{} {text}", name_list(names))))
+            (!names.is_empty()).then(|| Warning::new(code, format!("{}: {text}", name_list(names))))
         };
         flaws.into_iter().filter_map(warning).collect()
     }

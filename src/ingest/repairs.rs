@@ -37,11 +37,11 @@ impl Repairs {
     pub fn warnings(&self) -> Vec<Warning> {
         let warning = |(repair, count, runs): &(Repair, usize, Vec<String>)| {
             let (code, message) = match repair {
-                Repair::MissingValues => ("missing_values", format!("{count} samples lack a value; nothing is filled in, and the steps that need them are skipped")),
-                Repair::RepeatedStamps => ("repeated_time_stamps", format!("{count} samples share a time stamp with the next, which is used in their place")),
-                Repair::Jitter => ("time_jitter", format!("{count} unevenly stamped samples were moved onto a regular grid")),
-                Repair::ShortGaps => ("short_gaps", format!("{count} samples are missing in short gaps; the steps that need them are skipped")),
-                Repair::LongGaps => ("long_gap", format!("{count} gaps of {LONG_GAP} samples or more are not bridged, so nothing is known of the machine there")),
+                Repair::MissingValues => ("missing_values", format!("samples that lack a value, whose steps are skipped: {count}")),
+                Repair::RepeatedStamps => ("repeated_time_stamps", format!("samples that share a time stamp with the next, and give way to it: {count}")),
+                Repair::Jitter => ("time_jitter", format!("unevenly stamped samples, moved onto a regular grid: {count}")),
+                Repair::ShortGaps => ("short_gaps", format!("samples missing in short gaps, whose steps are skipped: {count}")),
+                Repair::LongGaps => ("long_gap", format!("gaps of {LONG_GAP} samples or more, where nothing is known of the machine: {count}")),
                 Repair::Resampled => ("resampled", "samples came at a multiple of the expected rate, and those between grid points were dropped".to_owned()),
                 Repair::RateUnchecked => ("sample_rate_unchecked", "the training data had no times, so the sample rate cannot be compared with it".to_owned()),
             };

@@ -68,11 +68,13 @@ pub struct Chart {
     pub points: Vec<ChartPoint>,
     /// The sum without its restarts, capped so that it comes down soon after a repair.
     lasting: f64,
+    /// While it drifts: the earlier scores, sorted. Ranks among all would get used to the new level.
+    before: Vec<f64>,
 }
 
 /// `scores` are oldest first. The charts are keyed by station or serial.
 pub fn charts(scores: &[ScorePoint], subject: Subject, run_length: f64) -> BTreeMap<String, Chart> {
-    let (limit, normal) = (limit(run_length), Normal::standard());
+    let limit = limit(run_length);
     let (mut charts, mut histories) = (BTreeMap::<String, Chart>::new(), BTreeMap::<&str, Vec<f64>>::new());
     for score in scores.iter().filter(|score| subject != Subject::Serial || !score.serial.is_empty()) {
         let (station, serial) = match subject {
@@ -80,7 +82,7 @@ pub fn charts(scores: &[ScorePoint], subject: Subject, run_length: f64) -> BTree
             Subject::Serial => ("", &*score.serial),
             Subject::Line => ("", ""),
         };
-        let rank = rank(histories.entry(serial).or_default(), -score.log10_p, score.id.as_u128());
+        let history = histories.entry(serial).or_default();
         let chart = charts.entry([station, serial].concat()).or_insert_with(|| Chart {
             drift: Drift {
                 station: station.into(),
@@ -91,22 +93,24 @@ pub fn charts(scores: &[ScorePoint], subject: Subject, run_length: f64) -> BTree
             },
             ..Chart::default()
         });
-        chart.add(score, normal.inverse_cdf(rank));
+        chart.add(score, history);
+        history.insert(history.partition_point(|other| *other <= -score.log10_p), -score.log10_p);
     }
     charts
 }
 
-/// Strictly between 0 and 1. Adds `value` to the sorted `history`.
+/// The normal score of a run's rank among the sorted `others`.
 ///
-/// The score's id picks a place within its rank and among ties, which makes the result exactly uniform.
-fn rank(history: &mut Vec<f64>, value: f64, id: u128) -> f64 {
+/// The score's id picks a place within its rank and among ties, which makes the rank exactly uniform.
+fn rank_score(score: &ScorePoint, others: &[f64]) -> f64 {
+    let (value, id) = (-score.log10_p, score.id.as_u128());
     let (below, up_to) =
-        (history.partition_point(|other| *other < value), history.partition_point(|other| *other <= value));
-    history.insert(up_to, value);
+        (others.partition_point(|other| *other < value), others.partition_point(|other| *other <= value));
     let mixed = (id as u64 ^ (id >> 64) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     let within = (((mixed ^ (mixed >> 32)).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 40) as f64 + 0.5)
         / f64::from(1 << 24);
-    (below as f64 + within * (up_to - below + 1) as f64) / history.len() as f64
+    Normal::standard()
+        .inverse_cdf((below as f64 + within * (up_to - below + 1) as f64) / (others.len() + 1) as f64)
 }
 
 /// Solves Siegmund's approximation of the run length, which is within about 1% for this allowance.
@@ -118,11 +122,17 @@ fn limit(run_length: f64) -> f64 {
 }
 
 impl Chart {
-    fn add(&mut self, score: &ScorePoint, rank_score: f64) {
+    fn add(&mut self, score: &ScorePoint, history: &[f64]) {
         let drift = &mut self.drift;
+        let against_before = drift.drifting.then(|| rank_score(score, &self.before));
+        let rank_score = rank_score(score, history);
         let cusum = (drift.cusum + rank_score - ALLOWANCE).max(0.0);
         let alarm = cusum > drift.limit;
-        self.lasting = (self.lasting + rank_score - ALLOWANCE).clamp(0.0, 2.0 * drift.limit);
+        self.lasting =
+            (self.lasting + against_before.unwrap_or(rank_score) - ALLOWANCE).clamp(0.0, 2.0 * drift.limit);
+        if alarm && !drift.drifting {
+            self.before = history.to_vec();
+        }
         drift.drifting = alarm || (drift.drifting && self.lasting > 0.0);
         drift.rising_for = if self.lasting > 0.0 { drift.rising_for + 1 } else { 0 };
         drift.cusum = if alarm { 0.0 } else { cusum };
@@ -164,6 +174,14 @@ mod tests {
             .map(|seed| charts(&scores(seed, 5000, usize::MAX), Subject::Line, 200.0)[""].drift.alarms)
             .sum();
         assert!((900..1100).contains(&alarms), "{alarms} alarms in 200,000 runs");
+    }
+
+    #[test]
+    fn a_lasting_shift_stays_flagged_until_it_is_mended() {
+        let mut all = scores(0, 2000, 100);
+        assert!(charts(&all, Subject::Line, 500.0)[""].drift.drifting);
+        all.extend(scores(1, 100, usize::MAX));
+        assert!(!charts(&all, Subject::Line, 500.0)[""].drift.drifting);
     }
 
     #[test]

@@ -39,6 +39,7 @@ pub enum System {
 #[derive(Clone, Copy)]
 pub struct Trial {
     pub faulty: bool,
+    pub extra_damping: f64,
     pub start: [f64; 2],
     pub steps: usize,
     pub process_variance: f64,
@@ -67,6 +68,7 @@ impl System {
             let start = [(); 2].map(|()| random.random_range(-2.0..2.0));
             let trial = Trial {
                 faulty: false,
+                extra_damping: 0.0,
                 start,
                 steps,
                 process_variance: TRAINING_VARIANCE,
@@ -82,6 +84,7 @@ impl System {
         let variance = self.test_variance();
         let trial = Trial {
             faulty,
+            extra_damping: 0.0,
             start: TEST_START,
             steps,
             process_variance: variance,
@@ -105,7 +108,7 @@ impl System {
         for _ in 0..=trial.steps {
             states.push_col(state.map(|x| x + trial.observation_variance.sqrt() * normal(random)));
             for _ in 0..SUBSTEPS {
-                state = self.runge_kutta(state, trial.faulty);
+                state = self.runge_kutta(state, trial);
             }
             state = state.map(|x| x + trial.process_variance.sqrt() * normal(random));
         }
@@ -119,18 +122,22 @@ impl System {
         }
     }
 
-    fn velocity(self, [x, rate]: [f64; 2], faulty: bool) -> [f64; 2] {
+    fn velocity(self, [x, rate]: [f64; 2], Trial { faulty, extra_damping, .. }: Trial) -> [f64; 2] {
         match self {
-            Self::Pendulum => [rate, -(x + if faulty { 0.3 } else { 0.0 }).sin() - 0.1 * rate],
-            Self::VanDerPol => [rate, if faulty { 0.55 } else { 0.4 } * (1.0 - x * x) * rate - x],
+            Self::Pendulum => {
+                [rate, -(x + if faulty { 0.3 } else { 0.0 }).sin() - (0.1 + extra_damping) * rate]
+            }
+            Self::VanDerPol => {
+                [rate, if faulty { 0.55 } else { 0.4 } * (1.0 - x * x) * rate - x - extra_damping * rate]
+            }
         }
     }
 
-    fn runge_kutta(self, state: [f64; 2], faulty: bool) -> [f64; 2] {
+    fn runge_kutta(self, state: [f64; 2], trial: Trial) -> [f64; 2] {
         let h = DT / SUBSTEPS as f64;
         let after =
-            |slope: [f64; 2], time: f64| self.velocity([0, 1].map(|i| state[i] + time * slope[i]), faulty);
-        let k1 = self.velocity(state, faulty);
+            |slope: [f64; 2], time: f64| self.velocity([0, 1].map(|i| state[i] + time * slope[i]), trial);
+        let k1 = self.velocity(state, trial);
         let k2 = after(k1, h / 2.0);
         let k3 = after(k2, h / 2.0);
         let k4 = after(k3, h);

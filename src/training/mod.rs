@@ -1,5 +1,6 @@
 //! The queue's workers: claim a job, train, report progress, publish.
 
+mod priority;
 mod work;
 mod worker;
 
@@ -15,6 +16,8 @@ const WORKERS: usize = 2;
 #[derive(Default)]
 pub struct Signals {
     pub job_queued: Notify,
+    /// A bench is waiting for a verdict, so running jobs give way.
+    pub scoring_began: Notify,
     pub job_ended: watch::Sender<()>,
 }
 

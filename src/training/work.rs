@@ -1,9 +1,11 @@
 //! The computing part of a job, on threads that give way to scoring.
 
 use std::fmt::Display;
+use std::sync::Arc;
 
 use rayon::ThreadPoolBuilder;
 
+use super::priority::Priority;
 use crate::detector::{Control, KnownFault, Model};
 use crate::ingest::{self, RawRun, Repairs};
 use crate::packed::pack;
@@ -12,10 +14,11 @@ use crate::store::{Outcome, Recipe};
 /// The id and data of the good runs, then of each known fault's.
 type StoredRuns = Vec<Vec<(String, Vec<u8>)>>;
 
-pub fn train(stored: StoredRuns, recipe: &Recipe, control: &Control) -> Outcome {
+pub fn train(stored: StoredRuns, recipe: &Recipe, control: &Control, priority: Arc<Priority>) -> Outcome {
     // A pool of its own, or a thread that waits for one job could start on the other and stall the first.
     let threads = ThreadPoolBuilder::new().thread_name(|number| format!("training-{number}"));
-    match threads.start_handler(|_| give_way()).build() {
+    let entering = priority.clone();
+    match threads.start_handler(move |_| entering.enter()).exit_handler(move |_| priority.leave()).build() {
         Ok(threads) => threads.install(|| learn(stored, recipe, control).unwrap_or_else(|failure| failure)),
         Err(error) => defect(error),
     }
@@ -49,14 +52,4 @@ fn learn(stored: StoredRuns, recipe: &Recipe, control: &Control) -> Result<Outco
 pub fn defect(cause: impl Display) -> Outcome {
     let message = format!("training stopped through no fault of the data ({cause}); see the service's log");
     Outcome::Failed { code: "internal", message }
-}
-
-/// Lets any other thread take this one's core at once. A low priority would not: the thread would
-/// still finish its time slice. Only Linux has such a class.
-fn give_way() {
-    #[cfg(target_os = "linux")]
-    // SAFETY: all zeros is a valid `sched_param`, and the call only reads it.
-    if unsafe { libc::sched_setscheduler(0, libc::SCHED_IDLE, &std::mem::zeroed()) } != 0 {
-        tracing::debug!(error = %std::io::Error::last_os_error(), "training runs at normal priority");
-    }
 }

@@ -7,6 +7,7 @@ use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 use tracing::{Instrument, info, info_span, warn};
 
+use super::priority::Priority;
 use super::{Signals, work};
 use crate::detector::Control;
 use crate::metrics::Metrics;
@@ -97,7 +98,16 @@ impl Worker {
             return Ok(Outcome::Failed { code: "worker_lost", message });
         }
         let (runs, recipe) = (self.store.job_runs(job).await?, job.recipe.clone());
-        let outcome = tokio::task::spawn_blocking(move || work::train(runs, &recipe, &control)).await;
+        let priority = Arc::new(Priority::default());
+        let own = priority.clone();
+        let mut training = tokio::task::spawn_blocking(move || work::train(runs, &recipe, &control, own));
+        let outcome = tokio::select! {
+            outcome = &mut training => outcome,
+            () = self.signals.scoring_began.notified() => {
+                priority.give_way();
+                training.await
+            }
+        };
         Ok(outcome.unwrap_or_else(|_| work::defect("it panicked")))
     }
 

@@ -10,7 +10,7 @@ const ROUTES: &str = "
     read    GET /metrics, GET /v1/datasets, GET /v1/datasets/{name}, GET /v1/datasets/{name}/trajectories/{id}
     read    GET /v1/models, GET /v1/models/{name}, GET /v1/models/{name}/versions
     read    GET /v1/models/{name}/versions/{version}, POST /v1/models/{name}/evaluate
-    read    GET /v1/scores, GET /v1/scores/{id}
+    read    GET /v1/scores, GET /v1/scores/{id}, GET /v1/scores/{id}/plot.svg, GET /v1/datasets/{name}/plot.svg
     score   POST /v1/models/{name}/score, POST /v1/models/{name}/score-batch
     read    GET /v1/scores.csv, GET /v1/scores/{id}/feedback, POST /v1/models/{name}/plan
     read    GET /v1/models/{name}/stats, GET /v1/models/{name}/drift, GET /v1/models/{name}/control-chart

@@ -1,5 +1,5 @@
 use crate::support::machine::{Machine, app_with_model, table};
-use crate::support::{TestApp, plumbline};
+use crate::support::{TestApp, list, plumbline};
 
 #[test]
 fn the_demo_tells_good_from_faulty_and_can_run_twice() {
@@ -16,6 +16,13 @@ fn the_demo_tells_good_from_faulty_and_can_run_twice() {
         let body = std::fs::read_to_string(&quoted[1][1..]).unwrap();
         let score = app.post(quoted[3].strip_prefix(&app.base).unwrap(), &body).json(200);
         assert_eq!((&score["passed"], &score["version"]), (&false.into(), &version.into()));
+        assert_eq!(score["likely_fault"], "imbalance");
+        let stations = app.get("/v1/models/demo-pendulum/drift").json(200);
+        assert!(
+            list(&stations["items"])
+                .iter()
+                .any(|chart| chart["station"] == "simulated-2" && chart["drifting"] == true)
+        );
         app = app.restart();
     }
 }

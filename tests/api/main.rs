@@ -6,6 +6,7 @@ mod access;
 mod auto;
 mod auto_training;
 mod bad_input;
+mod client;
 mod commands;
 #[cfg(target_os = "linux")]
 mod crashes;
@@ -19,6 +20,7 @@ mod line;
 mod models;
 mod monitoring;
 mod plan;
+mod plots;
 mod records;
 #[cfg(unix)]
 mod replicas;

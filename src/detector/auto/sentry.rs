@@ -100,7 +100,7 @@ impl Gauge {
         match check.kind {
             Kind::Burst => {
                 let z = dynamics.regressions[check.source].noise.normalised(steps, channel, step);
-                self.evidence.add(z, steps.predicted[(channel, step)], 0.0, 0.0);
+                self.evidence.add(z, steps.predicted[(channel, step)], 0.0);
                 self.evidence.ln_mean()
             }
             Kind::Peak => doubted_z(steps, channel, step).abs(),

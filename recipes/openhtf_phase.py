@@ -1,0 +1,24 @@
+"""The same as an OpenHTF phase: python openhtf_phase.py MODEL SERIAL RUN.csv"""
+
+import sys
+
+import openhtf as htf
+
+from bench import URL, measure, score, session
+
+
+@htf.measures(htf.Measurement("moves_like_good_units").equals(True), htf.Measurement("log10_p"))
+def dynamics(test: htf.TestApi, model: str, path: str) -> None:
+    result = score(model, test.test_record.dut_id, measure(path))
+    test.measurements.moves_like_good_units = result["passed"]
+    test.measurements.log10_p = result["log10_p"]
+    test.logger.info(result["summary"])
+    plot = session.get(f"{URL}/v1/scores/{result['id']}/plot.svg", timeout=30)
+    plot.raise_for_status()
+    test.attach("plot.svg", plot.content, mimetype="image/svg+xml")
+
+
+if __name__ == "__main__":
+    model, serial, path = sys.argv[1:]
+    passed = htf.Test(dynamics.with_args(model=model, path=path)).execute(test_start=lambda: serial)
+    sys.exit(0 if passed else 1)

@@ -1,0 +1,155 @@
+//! Files → verdicts, and an exit code for a test sequencer.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use serde_json::Value;
+
+use super::client::{Connection, files_in, given, list, pair, text};
+use crate::ingest::check_name;
+
+pub const PASS: u8 = 0;
+pub const FAIL: u8 = 1;
+pub const ERROR: u8 = 2;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The model's name
+    model: String,
+    /// Files of runs, or folders of such files
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    /// The unit under test
+    #[arg(long)]
+    serial: Option<String>,
+    /// The test bench
+    #[arg(long, env = "PLUMBLINE_STATION")]
+    station: Option<String>,
+    /// The share of good runs that may be rejected. By default, the model's
+    #[arg(long)]
+    alpha: Option<f64>,
+    /// By default, the active one
+    #[arg(long)]
+    model_version: Option<u32>,
+    /// Makes a repeat of this command record nothing more
+    #[arg(long)]
+    request_id: Option<String>,
+    /// Do not store the scores
+    #[arg(long)]
+    no_record: bool,
+    /// Print each score as one line of JSON
+    #[arg(long)]
+    json: bool,
+    /// With --json, include the per-step diagnostics
+    #[arg(long, requires = "json")]
+    steps: bool,
+    /// An option for reading the files, such as decimal=comma or dt=0.001
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+    read: Vec<(String, String)>,
+    #[command(flatten)]
+    connection: Connection,
+}
+
+/// The exit code is that of the worst run.
+pub fn run(options: Options) -> anyhow::Result<u8> {
+    check_name("MODEL", &options.model)?;
+    let client = options.connection.open()?;
+    let mut query = given([
+        ("serial", options.serial),
+        ("station", options.station),
+        ("alpha", options.alpha.map(|alpha| alpha.to_string())),
+        ("version", options.model_version.map(|version| version.to_string())),
+        ("request_id", options.request_id),
+        ("record", options.no_record.then(|| "false".into())),
+        ("steps", (!options.steps).then(|| "false".into())),
+    ]);
+    query.extend(options.read);
+    let answer = client.post_files(
+        &format!("/v1/models/{}/score-batch", options.model),
+        &query,
+        &files_in(&options.files)?,
+    )?;
+    let (results, mut out) = (list(&answer["results"]), std::io::stdout().lock());
+    let width = results.iter().map(|score| text(&score["run"]).chars().count()).max().unwrap_or(0);
+    for score in results {
+        if options.json { writeln!(out, "{score}") } else { writeln!(out, "{}", line(score, width)) }?;
+    }
+    if !options.json {
+        explain(&mut out, results, &client.base)?;
+    }
+    Ok(results.iter().map(exit_code).max().unwrap_or(ERROR))
+}
+
+fn exit_code(score: &Value) -> u8 {
+    match (score["passed"] == true, text(&score["verdict"])) {
+        (true, _) => PASS,
+        (_, "anomalous" | "out_of_range") => FAIL,
+        _ => ERROR,
+    }
+}
+
+pub fn p_value(result: &Value) -> String {
+    match result["p_value"].as_f64().unwrap_or_default() {
+        0.0 => "< 1e-300".into(),
+        p @ ..0.001 => format!("= {p:.1e}"),
+        p => format!("= {p:.3}"),
+    }
+}
+
+fn line(score: &Value, width: usize) -> String {
+    let (run, fault) = (text(&score["run"]), text(&score["likely_fault"]));
+    let verdict = match exit_code(score) {
+        PASS => "PASS ",
+        FAIL => "FAIL ",
+        _ => return format!("ERROR {run:width$}  {}", text(&score["error"]["detail"])),
+    };
+    let fault = if fault.is_empty() { String::new() } else { format!("; it looks like {fault}") };
+    format!("{verdict} {run:width$}  p {:<10} {}{fault}", p_value(score), text(&score["summary"]))
+}
+
+/// The details of the only run, or of the first that failed.
+fn explain(out: &mut impl Write, results: &[Value], base: &str) -> std::io::Result<()> {
+    let count = |code: u8| results.iter().filter(|score| exit_code(score) == code).count();
+    let shown = match results {
+        [only] => Some(only).filter(|only| exit_code(only) != ERROR),
+        _ => {
+            writeln!(
+                out,
+                "\n{} passed, {} failed, {} could not be scored.",
+                count(PASS),
+                count(FAIL),
+                count(ERROR)
+            )?;
+            results.iter().find(|score| exit_code(score) == FAIL)
+        }
+    };
+    let Some(score) = shown else { return Ok(()) };
+    writeln!(
+        out,
+        "\nRun {}, by version {} of `{}` with alpha {}:",
+        text(&score["run"]),
+        score["version"],
+        text(&score["model"]),
+        score["alpha"]
+    )?;
+    let mut channels: Vec<(f64, &Value)> =
+        list(&score["channels"]).iter().map(|own| (own["share"].as_f64().unwrap_or_default(), own)).collect();
+    channels.sort_by(|a, b| b.0.total_cmp(&a.0));
+    for (share, channel) in channels.iter().take(3).filter(|_| exit_code(score) == FAIL && channels.len() > 1)
+    {
+        writeln!(
+            out,
+            "  {:>3.0}% of the evidence is in {}, with p {}",
+            100.0 * share,
+            text(&channel["name"]),
+            p_value(channel)
+        )?;
+    }
+    list(&score["warnings"])
+        .iter()
+        .try_for_each(|warning| writeln!(out, "  Note: {}", text(&warning["message"])))?;
+    match text(&score["id"]) {
+        "" => Ok(()),
+        id => writeln!(out, "  Plots: {base}/#/scores/{id}"),
+    }
+}

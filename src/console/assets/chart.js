@@ -1,0 +1,91 @@
+// Small line charts. Runs themselves are drawn by the service.
+
+import { set } from "./dom.js";
+import { number } from "./format.js";
+
+/** @import { Child } from "./types.js" */
+/** @typedef {{ kind: "line" | "second" | "guide" | "dots" | "cross", label?: string, points: number[][] }} Series */
+
+const [LEFT, RIGHT, BOTTOM] = [54, 14, 40];
+
+/** @param {string} tag @param {Parameters<typeof set>[1]} attributes @param {Child[]} children */
+const svg = (tag, attributes, ...children) =>
+  set(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+/** @param {number[]} values @param {number} from @param {number} to @param {number} spacing */
+function axis(values, from, to, spacing) {
+  const low = values.length ? Math.min(...values) : 0;
+  const span = Math.max(low, ...values) - low || 1;
+  const least = (span * spacing) / Math.abs(to - from);
+  const power = 10 ** Math.floor(Math.log10(least));
+  const step = power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
+  const ticks = Array.from({ length: 50 }, (_, tick) => (Math.ceil(low / step) + tick) * step);
+  return {
+    ticks: ticks.filter((tick) => tick <= low + 1.0001 * span),
+    /** @param {number} value */
+    pixel: (value) => Math.round(10 * (from + ((value - low) / span) * (to - from))) / 10,
+  };
+}
+
+/** @param {Series["kind"]} kind @param {number[][]} pixels */
+function mark(kind, pixels) {
+  const tail = { dots: "h0", cross: "m-4 -4l8 8m0 -8l-8 8" }[/** @type {string} */ (kind)];
+  const d = pixels.map(([x, y], place) => (tail ? `M${x} ${y}${tail}` : `${place ? "L" : "M"}${x} ${y}`));
+  return svg("path", { class: `mark ${kind}`, d: d.join("") });
+}
+
+/** @param {{ title: string, xLabel: string, width: number, height?: number, series: Series[] }} chart */
+export function chart({ title, xLabel, width, height = 280, series }) {
+  let [left, top] = [LEFT, 14];
+  const legend = series.flatMap(({ kind, label }) => {
+    if (!label) return [];
+    if (top === 14 || left + 30 + 7 * label.length > width) [left, top] = [LEFT, top + 18];
+    const sample =
+      kind === "dots" || kind === "cross"
+        ? [[left + 12, top - 4]]
+        : [
+            [left, top - 4],
+            [left + 24, top - 4],
+          ];
+    const entry = [mark(kind, sample), svg("text", { x: left + 30, y: top }, label)];
+    left += 44 + 7 * label.length;
+    return entry;
+  });
+  const points = series.flatMap((own) => own.points);
+  const x = axis(
+    points.map((point) => point[0]),
+    LEFT,
+    width - RIGHT,
+    56,
+  );
+  const y = axis(
+    points.map((point) => point[1]),
+    height - BOTTOM,
+    top + 14,
+    26,
+  );
+  const grid = [
+    ...x.ticks.map((tick) => `M${x.pixel(tick)} ${top + 14}V${height - BOTTOM}`),
+    ...y.ticks.map((tick) => `M${LEFT} ${y.pixel(tick)}H${width - RIGHT}`),
+  ];
+  return svg(
+    "svg",
+    { class: "chart", width, height, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": title },
+    svg("path", { class: "grid", d: grid.join("") }),
+    svg("text", { x: LEFT, y: 14, "font-weight": 600 }, title),
+    svg("text", { x: width - RIGHT, y: height - 6, "text-anchor": "end" }, xLabel),
+    x.ticks.map((tick) =>
+      svg("text", { x: x.pixel(tick), y: height - 23, "text-anchor": "middle" }, number(tick, 5)),
+    ),
+    y.ticks.map((tick) =>
+      svg("text", { x: LEFT - 7, y: y.pixel(tick) + 4, "text-anchor": "end" }, number(tick, 5)),
+    ),
+    series.map(({ kind, points }) =>
+      mark(
+        kind,
+        points.map((point) => [x.pixel(point[0]), y.pixel(point[1])]),
+      ),
+    ),
+    legend,
+  );
+}

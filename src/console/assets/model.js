@@ -1,0 +1,165 @@
+import { all, call, get, may, multipart, path, query } from "./api.js";
+import { comparison } from "./compare.js";
+import { button, facts, failure, fill, form, h, input, link, live, muted, section, table } from "./dom.js";
+import { count, pValue, percent, time, verdict } from "./format.js";
+import { trainingForm } from "./models.js";
+import { deletion, dropZone, trainingStatus } from "./parts.js";
+
+/** @import { Api, DatasetEntry, Fields, Version, Visit } from "./types.js" */
+/** @typedef {Api["Score"] | Api["Unscored"]} Result */
+
+/** @param {Result[]} results */
+function batch(results) {
+  const failed = results.filter((result) => !result.passed).length;
+  const rows = table(results.slice(0, 1000), {
+    Verdict: (result) =>
+      "id" in result ? link(path`#/scores/${result.id}`, verdict(result.verdict)) : verdict("error"),
+    Run: (result) => result.run,
+    p: (result) => "id" in result && pValue(result.log10_p),
+    Finding: (result) =>
+      h(
+        "span",
+        { class: "sentence" },
+        "id" in result ? !result.passed && result.summary : result.error.detail,
+      ),
+  });
+  return [
+    h(
+      "p",
+      {},
+      h("strong", {}, `${failed} of ${count(results.length, "run")} did not pass.`),
+      " Open a verdict to see why.",
+    ),
+    rows,
+  ];
+}
+
+/** @param {string} url */
+function scoringSection(url) {
+  /** @type {File[]} */
+  let files = [];
+  const outcome = h("div", { "aria-live": "polite" });
+  /** @param {Fields} fields */
+  const score = async (fields) => {
+    if (!files.length) throw new Error("Choose a file first.");
+    fill(outcome);
+    /** @type {{ results: Result[] }} */
+    const { results } = await call(
+      "POST",
+      `${url}/score-batch${query({ ...fields, steps: false })}`,
+      multipart(files),
+    );
+    if (results.length === 1 && "id" in results[0]) location.hash = path`#/scores/${results[0].id}`;
+    else fill(outcome, batch(results));
+  };
+  const zone = dropZone(
+    "Drop new runs here, with the same columns as the good ones.",
+    (dropped) => (files = dropped),
+  );
+  return section(
+    "Score runs",
+    form("Score", score, [zone, input("Serial", { name: "serial" }), input("Station", { name: "station" })]),
+    outcome,
+  );
+}
+
+/** @param {Api["FeedbackSummary"]} marks @param {string} model */
+const record = (marks, model) => [
+  facts({
+    "False alarms promised": percent(marks.alpha),
+    "False alarms confirmed": percent(marks.confirmed_false_alarm_rate),
+    "Failures not yet checked": marks.unmarked_failures,
+    "Bad units that passed": marks.confirmed_misses,
+    "Runs scored": link(`#/history${query({ model })}`, marks.runs),
+  }),
+];
+
+/** @param {string} name */
+function markedRuns(name) {
+  /** @param {Fields} fields */
+  const add = async ({ dataset, fault }) => {
+    await call("POST", path`v1/datasets/${dataset}/marked-runs`, {
+      model: name,
+      mark: fault ? "bad" : "good",
+      fault,
+    });
+    location.hash = path`#/datasets/${dataset}`;
+  };
+  return h(
+    "details",
+    {},
+    h("summary", {}, "Add confirmed runs to a dataset"),
+    muted(
+      "Adds the runs marked good or, if you name a fault, those marked with it. A new dataset is made if need be.",
+    ),
+    form("Add", add, [
+      input("Dataset", { name: "dataset", required: true }),
+      input("Fault", { name: "fault" }),
+    ]),
+  );
+}
+
+/** @param {Version} version */
+const isPending = ({ status }) => status === "queued" || status === "training";
+
+/** @param {Visit} visit */
+export async function modelPage({ names: [name], signal }) {
+  const url = path`v1/models/${name}`;
+  /** @type {DatasetEntry[]} */
+  const datasets = await all("v1/datasets");
+  const [outlet, scoring, comparing, training] = [h("div"), scoringSection(url), h("div"), h("div")];
+  /** @param {string} text @param {string} method @param {string} route @param {object} [body] @returns {HTMLElement | false} */
+  const action = (text, method, route, body) =>
+    may("admin") && button(text, outlet, () => call(method, url + route, body).then(view.refresh));
+  let compared = "";
+
+  const view = await live(signal, async () => {
+    /** @type {[Api["Model"], Api["FeedbackSummary"]]} */
+    const [model, marks] = await Promise.all([get(url), get(`${url}/feedback`)]);
+    const versions = /** @type {Version[]} */ (model.versions).toReversed();
+    const ready = versions.filter((own) => own.status === "ready").map((own) => own.version);
+    scoring.hidden = !model.active_version || !may("score");
+    if (compared !== String(ready)) fill(comparing, ready.length > 0 && comparison(url, ready, datasets));
+    compared = String(ready);
+    if (!training.firstChild)
+      fill(
+        training,
+        trainingForm(datasets, versions[0], () => view.refresh()),
+        markedRuns(name),
+      );
+    const list = table(versions, {
+      Version: (own) =>
+        link(path`#/models/${name}/${own.version}`, h("span", { class: "figure" }, `v${own.version} report`)),
+      Status: (own) =>
+        h(
+          "div",
+          { class: "row" },
+          trainingStatus(own.status),
+          isPending(own) && [
+            h("progress", { value: own.progress, "aria-label": "Training" }),
+            action("Cancel", "POST", `/versions/${own.version}/cancel`),
+          ],
+          own.status === "ready" &&
+            (own.active
+              ? h("strong", {}, "Scoring")
+              : action("Activate", "PUT", "/active", { version: own.version })),
+        ),
+      Dataset: (own) => own.dataset,
+      Method: (own) => own.method,
+      Alpha: (own) => percent(own.alpha),
+      Created: (own) => time(own.created_at),
+    });
+    const error = versions[0].error && failure(`training failed: ${versions[0].error}`);
+    return [
+      section("Versions", error, list, outlet, model.active_version > 0 && record(marks, name)),
+      versions.some(isPending) ? 400 : 10_000,
+    ];
+  });
+  return [
+    h("h1", {}, `Model ${name}`),
+    view.element,
+    scoring,
+    comparing,
+    may("admin") && [section("Train a new version", training), deletion("this model", url, "#/models")],
+  ];
+}

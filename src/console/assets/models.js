@@ -1,0 +1,81 @@
+import { all, call, may, path } from "./api.js";
+import { form, h, input, link, muted, section, select, table } from "./dom.js";
+import { modelLink, trainingStatus } from "./parts.js";
+
+/** @import { DatasetEntry, Fields, ModelEntry } from "./types.js" */
+
+/**
+ * @param {DatasetEntry[]} datasets @param {{ name?: string, dataset?: string, alpha?: number }} usual
+ * @param {() => unknown} [queued] Unless given, the model's page is opened.
+ */
+export function trainingForm(datasets, usual, queued) {
+  const names = datasets.map((dataset) => dataset.name);
+  if (!names.length) return muted("First ", link("#/datasets", "upload good runs"), ".");
+  /** @param {Fields} fields @param {FormData} data */
+  const train = async ({ name, dataset, method, percent, activate }, data) => {
+    const faults = data.getAll("fault").map((fault) => ({ name: fault, dataset: fault }));
+    await call("POST", "v1/models", {
+      name,
+      dataset,
+      method,
+      faults,
+      alpha: Number(percent) / 100,
+      activate: Boolean(activate),
+    });
+    location.hash = path`#/models/${name}`;
+    await queued?.();
+  };
+  /** @param {string} text @param {Parameters<typeof h>[1]} attributes */
+  const check = (text, attributes) =>
+    h("label", { class: "check" }, h("input", { type: "checkbox", ...attributes }), text);
+  const controls = [
+    input("Model name", { name: "name", value: usual.name, required: true, readonly: Boolean(queued) }),
+    select("Good runs", "dataset", names, usual.dataset),
+    input("False alarms, in %", {
+      name: "percent",
+      type: "number",
+      value: Number((100 * (usual.alpha ?? 0.01)).toPrecision(6)),
+      min: 0,
+      max: 99,
+      step: "any",
+      required: true,
+    }),
+  ];
+  const more = h(
+    "details",
+    {},
+    h("summary", {}, "Known faults and other options"),
+    h(
+      "fieldset",
+      {},
+      h("legend", { class: "muted" }, "Datasets of bad runs, each with one fault to learn and name"),
+      names.map((value) => check(value, { name: "fault", value })),
+    ),
+    h(
+      "div",
+      { class: "row" },
+      select("Method", "method", ["auto", "chi2"]),
+      check("Score with it once ready", { name: "activate", checked: true }),
+    ),
+  );
+  return form("Train", train, controls, more);
+}
+
+export async function modelsPage() {
+  /** @type {[ModelEntry[], DatasetEntry[]]} */
+  const [models, datasets] = await Promise.all([all("v1/models"), all("v1/datasets")]);
+  const list = table(
+    models,
+    {
+      Name: (model) => modelLink(model.name),
+      Scoring: (model) => (model.active_version ? `v${model.active_version}` : "None"),
+      Latest: (model) => [`v${model.latest_version} `, trainingStatus(model.latest_status)],
+    },
+    "There are none yet.",
+  );
+  return [
+    h("h1", {}, "Models"),
+    section("Stored models", list),
+    may("admin") && section("New model", trainingForm(datasets, {})),
+  ];
+}

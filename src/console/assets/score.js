@@ -1,0 +1,136 @@
+// One verdict and its reasons. Printed, it is a test report of one page.
+
+import { call, get, may, path, query } from "./api.js";
+import { facts, fill, form, h, input, muted, plotWidth, section, select, table } from "./dom.js";
+import { number, pValue, percent, time, verdict } from "./format.js";
+import { modelLink, warnings } from "./parts.js";
+
+/** @import { Api, Fields, Visit } from "./types.js" */
+
+const FIRST_CHANNELS = 3;
+
+/** @param {Api["Score"]} score */
+const banner = (score) =>
+  h(
+    "section",
+    { class: score.passed ? "banner" : "banner failed" },
+    verdict(score.verdict),
+    h(
+      "p",
+      { class: "sentence" },
+      score.summary,
+      ".",
+      score.likely_fault && [" It looks like ", h("strong", {}, score.likely_fault), "."],
+    ),
+    facts({
+      "p-value": [pValue(score.log10_p), ` (limit ${number(score.alpha)})`],
+      Serial: score.serial,
+      Station: score.station,
+      Run: score.run,
+      Model: [modelLink(score.model), ` v${score.version}`],
+      Time: time(score.created_at),
+      Key: score.key_name,
+      Labels: Object.entries(score.labels)
+        .map((label) => label.join(": "))
+        .join(", "),
+    }),
+    warnings(score.warnings),
+  );
+
+/** @param {string} url @param {Api["Feedback"]} feedback @param {string} likelyFault */
+function marking(url, feedback, likelyFault) {
+  const state = h("p", { "aria-live": "polite" });
+  /** @param {Api["Feedback"]} own */
+  const show = ({ mark, fault, note }) =>
+    fill(
+      state,
+      mark
+        ? [h("strong", {}, `Confirmed ${mark}`), fault && `: ${fault}`, ". ", note]
+        : "Nobody has checked this unit yet.",
+    );
+  show(feedback);
+  /** @param {Fields} fields */
+  const save = async ({ mark, fault, note }) =>
+    show(await call("PUT", url, { mark, note, fault: mark === "bad" ? fault : "" }));
+  const controls = [
+    select("The unit is", "mark", [["", "not checked"], "good", "bad"], feedback.mark),
+    input("Fault, if bad", { name: "fault", value: feedback.fault || likelyFault }),
+    input("Note", { name: "note", value: feedback.note }),
+  ];
+  return section("Inspection", state, may("score") && form("Save mark", save, controls));
+}
+
+/** @param {Visit} visit */
+export async function scorePage({ names: [id] }) {
+  const url = path`v1/scores/${id}`;
+  /** @type {[Api["Score"], Api["Feedback"]]} */
+  const [score, feedback] = await Promise.all([get(`${url}?steps=false`), get(`${url}/feedback`)]);
+  /** @param {string} alt @param {Parameters<typeof query>[0]} options */
+  const plot = (alt, options, loading = "eager") =>
+    h("img", {
+      class: "plot",
+      alt,
+      loading,
+      src: `${url}/plot.svg${query({ width: plotWidth(), ...options })}`,
+    });
+  /** @param {string} name */
+  const leadingTest = (name) =>
+    score.tests.filter((test) => test.channel === name).sort((a, b) => a.log10_p - b.log10_p)[0]?.name;
+  const channels = table(
+    score.channels.toSorted((a, b) => b.share - a.share),
+    {
+      Channel: (channel) => channel.name,
+      "Share of the evidence": ({ share }) =>
+        h(
+          "span",
+          { class: "figure" },
+          h("progress", { value: share, "aria-hidden": "true" }),
+          ` ${Math.round(100 * share)}%`,
+        ),
+      p: (channel) => pValue(channel.log10_p),
+      Test: (channel) => leadingTest(channel.name),
+    },
+  );
+  const overall = score.tests
+    .filter((test) => !test.channel)
+    .map((test) => [` ${test.name} ${test.fault}`.trimEnd(), ": p = ", pValue(test.log10_p), "."]);
+  const hasMore = score.channels.length > FIRST_CHANNELS;
+  return [
+    h("h1", {}, "Test report", score.serial && `: ${score.serial}`),
+    banner(score),
+    section(
+      hasMore ? `The ${FIRST_CHANNELS} least usual channels` : "The run beside the good ones",
+      plot("Each channel beside the good runs, and its residuals within their band", { top: FIRST_CHANNELS }),
+      muted(
+        "A residual is how much more a channel moved in one step than the model expected. A good run stays within the band 95% of the time.",
+      ),
+      hasMore &&
+        h(
+          "details",
+          {},
+          h("summary", {}, `All ${score.channels.length} channels`),
+          plot("All channels", {}, "lazy"),
+        ),
+    ),
+    h(
+      "div",
+      { class: "columns" },
+      section(
+        "Where the evidence is",
+        h("div", { class: "channels" }, channels),
+        overall.length > 0 && muted("Tests of the whole run:", overall),
+      ),
+      section(
+        "Phase portrait",
+        plot("The run's path over the training samples", { view: "phase", top: 2, width: plotWidth(true) }),
+      ),
+    ),
+    marking(`${url}/feedback`, feedback, score.likely_fault),
+    h(
+      "p",
+      { class: "print-only" },
+      `Score ${score.id}. A good unit fails this test at most ${percent(score.alpha)} of the time.`,
+    ),
+    h("button", { type: "button", click: () => print() }, "Print this report"),
+  ];
+}

@@ -1,0 +1,112 @@
+// The training report.
+
+import { get, may, path } from "./api.js";
+import { chart } from "./chart.js";
+import { facts, failure, h, link, muted, plotWidth, section, table } from "./dom.js";
+import { badge, number, pValue, percent, time } from "./format.js";
+import { modelLink, trainingStatus, warnings } from "./parts.js";
+
+/** @import { Version, Visit } from "./types.js" */
+
+/** @param {number[]} pValues */
+const calibration = (pValues) =>
+  section(
+    "Calibration",
+    muted(
+      "Each training run, judged by a model that has not seen it. Dots on or below the line mean no more false alarms than promised.",
+    ),
+    chart({
+      title: "Share of good runs rejected",
+      xLabel: "alpha",
+      width: plotWidth(true),
+      series: [
+        {
+          kind: "guide",
+          label: "promised",
+          points: [
+            [0, 0],
+            [1, 1],
+          ],
+        },
+        {
+          kind: "dots",
+          label: "held-out runs",
+          points: pValues.map((p, rank) => [p, (rank + 1) / (pValues.length + 1)]),
+        },
+      ],
+    }),
+  );
+
+/** @param {Version} version */
+const findings = ({ held_out_p_values = [], suspect_runs = [], channel_fit = [], faults = [] }) => [
+  h(
+    "div",
+    { class: "columns" },
+    calibration(held_out_p_values),
+    section(
+      "Suspect training runs",
+      table(
+        suspect_runs,
+        {
+          Run: (run) => run.id,
+          Fate: (run) => (run.excluded ? badge("fail", "Left out") : badge("warn", "Kept")),
+          p: (run) => pValue(Math.log10(run.p_value)),
+          Test: (run) => run.test,
+          Signal: (run) => run.channel,
+        },
+        "No run stands out from the others.",
+      ),
+      faults.length > 0 && [
+        h("h3", {}, "Known faults"),
+        table(faults, {
+          Fault: (fault) => fault.name,
+          "Bad runs": (fault) => fault.runs,
+          "Distance from good runs": (fault) => `${number(fault.separation)} σ`,
+        }),
+      ],
+    ),
+  ),
+  section(
+    "How well each channel is predicted",
+    table(channel_fit, {
+      Channel: (fit) => fit.name,
+      "Change explained": (fit) => (fit.constant ? "constant" : percent(Math.max(0, fit.r_squared))),
+      "Typical error": (fit) => number(fit.rms_error),
+      "Mean z², ideally 1": (fit) => number(fit.mean_z_squared),
+      "Same curve each run": (fit) => (fit.repeats ? "yes" : "no"),
+    }),
+  ),
+];
+
+/** @param {Visit} visit */
+export async function versionPage({ names: [name, count] }) {
+  const url = path`v1/models/${name}/versions/${count}`;
+  /** @type {Version} */
+  const version = await get(url);
+  return [
+    h("h1", {}, `Training report: ${name} v${count}`),
+    h(
+      "section",
+      {},
+      facts({
+        Model: modelLink(name),
+        Status: [trainingStatus(version.status), version.active && ", scoring"],
+        Dataset: version.dataset,
+        Method: version.method,
+        Alpha: percent(version.alpha),
+        "Smallest provable alpha": version.smallest_alpha && percent(version.smallest_alpha),
+        Runs: version.runs,
+        "Steps learnt from": version.transitions?.toLocaleString("en"),
+        "Lags, stride, clock":
+          version.stride && `${version.lags}, ${version.stride}, ${version.clock ? "yes" : "no"}`,
+        Finished: version.finished_at && time(version.finished_at),
+        File: version.status === "ready" && may("admin") && link(`${url}/export`, "Export"),
+      }),
+      version.error && failure(`training failed: ${version.error}`),
+      warnings(version.warnings),
+      version.method === "chi2" &&
+        muted("The method chi2 is not calibrated on held-out runs, so it has no calibration plot."),
+    ),
+    version.channel_fit && findings(version),
+  ];
+}

@@ -1,0 +1,9 @@
+//! Scores and datasets as SVG.
+
+mod dataset;
+mod figure;
+mod panel;
+mod score;
+
+pub use self::dataset::draw as dataset;
+pub use self::score::{ScorePlot, View};

@@ -1,0 +1,145 @@
+// The console in headless Chromium. Run after `cargo test`, which builds the service.
+
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import { test } from "node:test";
+import { chromium } from "playwright-core";
+
+const BINARY =
+  process.env.PLUMBLINE_BINARY ?? join(process.env.CARGO_TARGET_DIR ?? "target", "debug/plumbline");
+const KEY = "the-first-key-of-the-tests";
+const [SERIAL, CHANNEL, STATION] = ["<script>", "=1+1", "<img src=x onerror=alert(1)>"];
+
+const browserPath = () =>
+  process.env.CHROMIUM ??
+  process.env.PATH.split(delimiter)
+    .flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)))
+    .find(existsSync);
+
+let seed = 1;
+const uniform = () => (seed = (seed * 48271) % 2147483647) / 2147483647 - 0.5;
+
+/** A driven spring, as a German spreadsheet saves it. */
+function file(name, stiffness) {
+  let [position, speed] = [uniform(), uniform()];
+  const lines = [`Zeit [ms];Weg [mm];${CHANNEL};<b>Kraft</b>`];
+  for (let sample = 0; sample < 60; sample++) {
+    const force = uniform();
+    lines.push([10 * sample, position, speed, force].join(";").replaceAll(".", ","));
+    speed += 0.2 * (force - stiffness * position - 0.3 * speed) + 0.01 * (uniform() + uniform());
+    position += 0.2 * speed + 0.01 * (uniform() + uniform());
+  }
+  return { name, mimeType: "text/csv", buffer: Buffer.from(lines.join("\r\n")) };
+}
+
+test("from files to an explained verdict", { timeout: 600_000 }, async (t) => {
+  const folder = mkdtempSync(join(tmpdir(), "plumbline-"));
+  const env = { ...process.env, DATABASE_URL: "", PLUMBLINE_ADMIN_KEY: KEY, RUST_LOG: "error" };
+  const service = spawn(BINARY, ["serve", "--listen", "127.0.0.1:0", "--data-dir", folder], { env });
+  t.after(async () => {
+    service.kill();
+    await once(service, "exit");
+    rmSync(folder, { recursive: true });
+  });
+  const base = String(await once(service.stdout, "data"))
+    .trim()
+    .split(" ")
+    .at(-1);
+  const browser = await chromium.launch({ executablePath: browserPath() });
+  t.after(() => browser.close());
+  const page = await browser.newPage({ baseURL: base, viewport: { width: 1366, height: 768 } });
+  page.setDefaultTimeout(120_000);
+
+  const complaints = [];
+  page.on(
+    "console",
+    (message) => ["error", "warning"].includes(message.type()) && complaints.push(message.text()),
+  );
+  page.on("pageerror", (error) => complaints.push(error.message));
+  page.on("dialog", (dialog) => complaints.push(`dialog: ${dialog.message()}`) && dialog.dismiss());
+  page.on("request", (request) => request.url().startsWith(`${base}/`) || complaints.push(request.url()));
+  const press = (name) => page.getByRole("button", { name, exact: true }).click();
+  const shows = async (...texts) => {
+    for (const text of texts) await page.locator("main").getByText(text).first().waitFor();
+    assert.equal(
+      await page.locator("main script, main b, main img:not(.plot), main .error:visible").count(),
+      0,
+    );
+  };
+  const plots = async () => {
+    const sources = await page
+      .locator("img.plot")
+      .evaluateAll((images) => Promise.all(images.map((image) => image.decode().then(() => image.src))));
+    assert.ok(sources.length > 0);
+    return sources;
+  };
+
+  await page.goto("/");
+  await page.getByLabel("Key").fill(KEY);
+  await page.keyboard.press("Enter");
+  await page.getByRole("link", { name: "Upload good runs" }).click();
+  assert.equal(await page.evaluate("document.cookie"), "");
+
+  await page
+    .getByLabel("Drop runs here")
+    .setInputFiles(Array.from({ length: 20 }, (_, run) => file(`run-${run}.csv`, 1)));
+  await shows("in ms", CHANNEL);
+  await page.getByLabel("Role of <b>Kraft</b>").selectOption("input");
+  await page.getByLabel("Name", { exact: true }).fill("spring");
+  await press("Save dataset");
+  await shows("Dataset spring", CHANNEL, "<b>Kraft</b>");
+  const pictures = await plots();
+
+  await press("Train");
+  await shows("Ready");
+  await page.getByLabel("Drop new runs here").setInputFiles(file("stiff.csv", 1.5));
+  await page.getByLabel("Serial").fill(SERIAL);
+  await page.getByLabel("Station").fill(STATION);
+  await press("Score");
+  await shows(`Test report: ${SERIAL}`, "✕ Fail", STATION, CHANNEL);
+  pictures.push(...(await plots()));
+  await page.getByLabel("The unit is").selectOption("bad");
+  await page.getByLabel("Fault, if bad").fill("stiff");
+  await press("Save mark");
+  await shows("Confirmed bad");
+  assert.equal(String(await page.pdf({ format: "A4" })).match(/\/Type \/Page\b/g).length, 1);
+
+  const api = async (path, data) => (await page.request.post(path, { data })).json();
+  const stream = await api("/v1/streams", { model: "spring", serial: SERIAL, station: STATION });
+  const visits = {
+    "#/": ["Latest verdicts", SERIAL, STATION],
+    "#/datasets": ["Stored datasets", CHANNEL],
+    "#/models/spring/1": ["Calibration", CHANNEL],
+    "#/history": ["Evidence of drift", SERIAL, STATION],
+    "#/streams": ["Live runs", SERIAL],
+    [`#/streams/${stream.id}`]: ["No samples yet", SERIAL],
+  };
+  for (const [address, texts] of Object.entries(visits)) {
+    await page.goto(`/${address}`);
+    await shows(...texts);
+  }
+  await api(`/v1/streams/${stream.id}/samples`, file("live.csv", 2).buffer);
+  await shows("✕ Alarm", CHANNEL);
+  assert.deepEqual(complaints, []);
+
+  for (const picture of pictures) {
+    const svg = await (await page.request.get(picture)).text();
+    const parse = (text) => new DOMParser().parseFromString(text, "image/svg+xml");
+    const blank = await browser.newPage();
+    const found = await blank.evaluate(
+      `[...(${parse})(${JSON.stringify(svg)}).querySelectorAll("*")].map((e) => [e.localName, e.textContent])`,
+    );
+    assert.ok(found.every(([tag]) => ["svg", "title", "rect", "g", "path", "text"].includes(tag)));
+    assert.ok(found.some(([tag, text]) => tag === "text" && text.startsWith(CHANNEL)));
+  }
+  const exported = await (await page.request.get("/v1/scores.csv")).text();
+  assert.ok(exported.includes(`"${SERIAL}"`) && !/[,;]"?=/.test(exported), exported);
+
+  await press("Sign out");
+  await shows("Sign in");
+  assert.equal((await page.request.get("/v1/scores")).status(), 401);
+});
