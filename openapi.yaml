@@ -1575,7 +1575,7 @@ paths:
           content:
             text/event-stream:
               schema:
-                type: string
+                $ref: '#/components/schemas/StreamEvent'
         default:
           $ref: '#/components/responses/Problem'
   /v1/models/{name}/stats:
@@ -3566,6 +3566,7 @@ components:
             - likely_fault
             - mark
             - fault
+            - run
             - serial
             - station
             - request_id
@@ -3603,6 +3604,9 @@ components:
               fault:
                 type: string
                 description: The fault that an operator found.
+              run:
+                type: string
+                description: The run's `id`, file name or entry in a table's run column.
               serial:
                 type: string
               station:
@@ -3840,10 +3844,10 @@ components:
           type: array
           items:
             allOf:
-            - oneOf:
+            - anyOf:
               - $ref: '#/components/schemas/TrainingReport'
                 description: Only when ready.
-              - type: 'null'
+              - type: object
             - type: object
               required:
               - name
@@ -4307,6 +4311,7 @@ components:
       - likely_fault
       - mark
       - fault
+      - run
       - serial
       - station
       - request_id
@@ -4344,6 +4349,9 @@ components:
         fault:
           type: string
           description: The fault that an operator found.
+        run:
+          type: string
+          description: The run's `id`, file name or entry in a table's run column.
         serial:
           type: string
         station:
@@ -4968,6 +4976,15 @@ components:
             items:
               $ref: '#/components/schemas/Step'
             description: Those that this chunk completed.
+    StreamEvent:
+      type: object
+      description: One server-sent event.
+      required:
+      - data
+      properties:
+        data:
+          type: string
+          description: 'JSON: a `Stream`, with `offset` and `states` added.'
     StreamRequest:
       type: object
       required:
@@ -5184,10 +5201,10 @@ components:
             a tenth of the usual movement is assumed.
     TrainingReport:
       allOf:
-      - oneOf:
+      - anyOf:
         - $ref: '#/components/schemas/AutoReport'
           description: Only for the method `auto`.
-        - type: 'null'
+        - type: object
       - type: object
         required:
         - hyperparameters
@@ -5428,10 +5445,10 @@ components:
       example: anomalous
     Version:
       allOf:
-      - oneOf:
+      - anyOf:
         - $ref: '#/components/schemas/TrainingReport'
           description: Only when ready.
-        - type: 'null'
+        - type: object
       - type: object
         required:
         - name

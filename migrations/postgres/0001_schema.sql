@@ -58,26 +58,27 @@ CREATE TABLE jobs (
 -- No foreign key: a score is a quality record, and outlives its model.
 -- Ids are version 7 UUIDs that begin with `created_at`, so they also order and filter by time.
 CREATE TABLE scores (
-    id          uuid PRIMARY KEY,
-    model       text COLLATE "C" NOT NULL,
-    version     bigint NOT NULL,
-    passed      boolean NOT NULL,
-    verdict     text NOT NULL,
-    p_value     double precision NOT NULL,
-    log10_p     double precision NOT NULL,
-    alpha       double precision NOT NULL,
-    summary     text NOT NULL,
-    serial      text COLLATE "C" NOT NULL,
-    station     text COLLATE "C" NOT NULL,
-    request_id  text COLLATE "C" NOT NULL,
-    key_name    text NOT NULL,
+    id           uuid PRIMARY KEY,
+    model        text COLLATE "C" NOT NULL,
+    version      bigint NOT NULL,
+    passed       boolean NOT NULL,
+    verdict      text NOT NULL,
+    p_value      double precision NOT NULL,
+    log10_p      double precision NOT NULL,
+    alpha        double precision NOT NULL,
+    summary      text NOT NULL,
+    serial       text COLLATE "C" NOT NULL,
+    station      text COLLATE "C" NOT NULL,
+    request_id   text COLLATE "C" NOT NULL,
+    run          text NOT NULL,
+    key_name     text NOT NULL,
     likely_fault text NOT NULL,
-    mark        text NOT NULL,
-    fault       text NOT NULL,
-    note        text NOT NULL DEFAULT '',
-    labels      jsonb NOT NULL,
-    created_at  timestamptz NOT NULL,
-    record      bytea NOT NULL
+    mark         text NOT NULL,
+    fault        text NOT NULL,
+    note         text NOT NULL DEFAULT '',
+    labels       jsonb NOT NULL,
+    created_at   timestamptz NOT NULL,
+    record       bytea NOT NULL
 ) WITH (toast_tuple_target = 8160);
 
 -- A row is mostly its run, so statistics over many are read from this index alone.

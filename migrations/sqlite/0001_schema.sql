@@ -53,26 +53,27 @@ CREATE TABLE jobs (
 );
 
 CREATE TABLE scores (
-    id          blob NOT NULL PRIMARY KEY,
-    model       text NOT NULL,
-    version     integer NOT NULL,
-    passed      boolean NOT NULL,
-    verdict     text NOT NULL,
-    p_value     real NOT NULL,
-    log10_p     real NOT NULL,
-    alpha       real NOT NULL,
-    summary     text NOT NULL,
-    serial      text NOT NULL,
-    station     text NOT NULL,
-    request_id  text NOT NULL,
-    key_name    text NOT NULL,
+    id           blob NOT NULL PRIMARY KEY,
+    model        text NOT NULL,
+    version      integer NOT NULL,
+    passed       boolean NOT NULL,
+    verdict      text NOT NULL,
+    p_value      real NOT NULL,
+    log10_p      real NOT NULL,
+    alpha        real NOT NULL,
+    summary      text NOT NULL,
+    serial       text NOT NULL,
+    station      text NOT NULL,
+    request_id   text NOT NULL,
+    run          text NOT NULL,
+    key_name     text NOT NULL,
     likely_fault text NOT NULL,
-    mark        text NOT NULL,
-    fault       text NOT NULL,
-    note        text NOT NULL DEFAULT '',
-    labels      text NOT NULL,
-    created_at  text NOT NULL,
-    record      blob NOT NULL
+    mark         text NOT NULL,
+    fault        text NOT NULL,
+    note         text NOT NULL DEFAULT '',
+    labels       text NOT NULL,
+    created_at   text NOT NULL,
+    record       blob NOT NULL
 );
 
 CREATE INDEX scores_by_model ON scores (model, id, version, passed, log10_p, alpha, serial, station, mark);

@@ -20,6 +20,8 @@ use crate::ingest::{self, Parcel, ReadOptions};
 const BYTES_A_SECOND: u64 = 1024;
 /// For the queue, a compressed body counts as this much larger.
 const USUAL_COMPRESSION: usize = 4;
+/// Signing in needs no key, so what such a route reads is kept small.
+const FIELDS_BYTES: usize = 4 << 20;
 const DRAIN_TIME: Duration = Duration::from_secs(10);
 
 /// The body, whatever its `Content-Type`.
@@ -29,8 +31,18 @@ impl FromRequest<Arc<App>> for Payload {
     type Rejection = Problem;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
-        let too_large = || app.limits.too_large("the body").into();
-        if request.body().size_hint().lower() > app.limits.body_bytes as u64 {
+        Self::read(request, app, app.limits.body_bytes, || app.limits.too_large("the body").into()).await
+    }
+}
+
+impl Payload {
+    async fn read(
+        request: Request,
+        app: &App,
+        limit: usize,
+        too_large: impl Fn() -> Problem,
+    ) -> Result<Self> {
+        if request.body().size_hint().lower() > limit as u64 {
             discard(request);
             return Err(too_large());
         }
@@ -52,7 +64,7 @@ impl FromRequest<Arc<App>> for Payload {
                     return Err(Problem::new(StatusCode::REQUEST_TIMEOUT, "client_too_slow", detail));
                 }
             }
-            if bytes > app.limits.body_bytes {
+            if bytes > limit {
                 drain(Body::from_stream(stream));
                 return Err(too_large());
             }
@@ -86,7 +98,14 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<App>> for Fields<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
-        let Payload(body) = Payload::from_request(request, app).await?;
+        let too_large = || {
+            Problem::new(
+                StatusCode::PAYLOAD_TOO_LARGE,
+                "body_too_large",
+                "this route takes options, not samples, and at most 4 MB",
+            )
+        };
+        let Payload(body) = Payload::read(request, app, FIELDS_BYTES, too_large).await?;
         Ok(Self(app.compute.ticket(body.len()).read(move || ingest::read_json(&body)).await??))
     }
 }

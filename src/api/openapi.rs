@@ -6,7 +6,9 @@ use std::sync::{Arc, LazyLock};
 use axum::Router;
 use axum::http::header;
 use axum::routing::get;
-use utoipa::openapi::schema::{AdditionalProperties, ArrayBuilder, ObjectBuilder, OneOfBuilder};
+use utoipa::openapi::schema::{
+    AdditionalProperties, AnyOfBuilder, ArrayBuilder, ArrayItems, ObjectBuilder, OneOfBuilder,
+};
 use utoipa::openapi::security::{HttpAuthScheme, HttpBuilder, SecurityScheme};
 use utoipa::openapi::{Content, Ref, RefOr, ResponseBuilder, Schema};
 use utoipa::{OpenApi, PartialSchema, ToSchema};
@@ -114,6 +116,30 @@ fn joined<const N: usize>(parts: [RefOr<Schema>; N]) -> RefOr<Schema> {
     whole.into()
 }
 
+/// utoipa describes a flattened `Option` as its fields or `null`, but it is its fields or none of them.
+fn mend_flattened_options(schema: &mut RefOr<Schema>) {
+    match schema {
+        RefOr::T(Schema::AllOf(all)) => {
+            for part in &mut all.items {
+                if let RefOr::T(Schema::OneOf(either)) = part {
+                    let present = either.items.iter().filter(|item| matches!(item, RefOr::Ref(_))).cloned();
+                    *part = present
+                        .fold(AnyOfBuilder::new(), AnyOfBuilder::item)
+                        .item(ObjectBuilder::new())
+                        .into();
+                }
+            }
+        }
+        RefOr::T(Schema::Object(object)) => object.properties.values_mut().for_each(mend_flattened_options),
+        RefOr::T(Schema::Array(array)) => {
+            if let ArrayItems::RefOrSchema(item) = &mut array.items {
+                mend_flattened_options(item);
+            }
+        }
+        _ => {}
+    }
+}
+
 /// The content of `openapi.yaml`.
 pub fn yaml() -> &'static str {
     static YAML: LazyLock<String> = LazyLock::new(|| {
@@ -133,6 +159,7 @@ pub fn yaml() -> &'static str {
             .components
             .get_or_insert_default()
             .add_security_scheme("key", SecurityScheme::Http(scheme.build()));
+        document.components.get_or_insert_default().schemas.values_mut().for_each(mend_flattened_options);
         for item in document.paths.paths.values_mut() {
             for operation in
                 [&mut item.get, &mut item.post, &mut item.put, &mut item.delete].into_iter().flatten()

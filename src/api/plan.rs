@@ -115,10 +115,11 @@ fn answer(loaded: &LoadedModel, request: &PlanRequest, bad: Option<StoredRuns>) 
         .transpose()?;
     let known = |name: &String| {
         let names = name_list(model.faults.iter().map(|(name, _)| name));
+        let known = if names.is_empty() { names } else { format!(", only {names}") };
         let change = model.faults.iter().find(|(own, _)| own == name).map(|(_, change)| change);
         change.ok_or_else(|| {
             invalid(format!(
-                "`fault` is `{}`, but the model knows only [{names}]; give its runs as `dataset`",
+                "the model knows no fault `{}`{known}; give its runs as `dataset`",
                 excerpt(name)
             ))
         })

@@ -15,7 +15,7 @@ use crate::store::ScoreEntry;
 
 const PAGE_ROWS: u32 = 200;
 /// The byte-order mark makes Excel read UTF-8.
-const HEADER: &str = "\u{feff}id,created_at,model,version,passed,verdict,p_value,log10_p,alpha,serial,station,likely_fault,\
+const HEADER: &str = "\u{feff}id,created_at,model,version,passed,verdict,p_value,log10_p,alpha,serial,station,run,likely_fault,\
     summary,mark,fault,request_id,key_name,labels\r\n";
 
 /// Export scores as CSV
@@ -56,6 +56,7 @@ fn lines(header: &str, rows: &[ScoreEntry]) -> anyhow::Result<Vec<u8>> {
         let texts = [
             &row.serial,
             &row.station,
+            &row.run,
             &row.likely_fault,
             &row.summary,
             &row.mark,

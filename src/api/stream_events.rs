@@ -9,6 +9,7 @@ use axum::extract::State;
 use axum::response::sse::{Event, KeepAlive, Sse};
 use futures_util::{Stream, stream};
 use serde::Serialize;
+use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::extract::Path;
@@ -31,6 +32,15 @@ struct Update<'a> {
     states: Vec<&'a [f64]>,
 }
 
+/// One server-sent event.
+#[derive(ToSchema)]
+#[schema(as = StreamEvent)]
+#[expect(dead_code, reason = "describes what `follow` sends")]
+struct Frame {
+    /// JSON: a `Stream`, with `offset` and `states` added.
+    data: String,
+}
+
 struct Follower {
     app: Arc<App>,
     caller: Caller,
@@ -44,7 +54,7 @@ struct Follower {
 /// Each event's data is the stream's state, with up to 1,000 of the newest samples in `states` and the
 /// number of the first in `offset`. The events end when the stream is closed or gone.
 #[utoipa::path(get, path = "/v1/streams/{id}/events", tag = "Streams", operation_id = "follow_stream", params(("id" = String, Path)),
-    responses((status = 200, description = "Server-sent events", body = String, content_type = "text/event-stream")))]
+    responses((status = 200, description = "Server-sent events", body = Frame, content_type = "text/event-stream")))]
 pub async fn follow(
     State(app): AppState,
     Extension(caller): Extension<Caller>,

@@ -32,21 +32,25 @@ pub async fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::Create { name, role, location } => {
             check_name("name", &name)?;
+            let is_new = !location.has_store();
             let (store, key) = (location.open().await?, access::new_secret()?);
             store
                 .create_key(&name, role, &access::hash(&key), ACTOR)
                 .await?
                 .with_context(|| format!("there is already a key `{name}`"))?;
-            if location.database_url.is_none_or(|url| url.is_empty()) {
+            if is_new {
+                let folder = std::path::absolute(location.data_dir)?;
                 eprintln!(
-                    "This key is for the store in {}.",
-                    std::path::absolute(location.data_dir)?.display()
+                    "warning: this made a new store in {}. A service that runs on another is not protected; give its --data-dir or --database-url.",
+                    folder.display()
                 );
             }
             println!("{key}");
         }
         Command::List(location) => {
-            for key in location.open_existing().await?.keys(0, i64::MAX).await? {
+            let keys = location.open_existing().await?.keys(0, i64::MAX).await?;
+            println!("{:<24} {:<6} {:<8} CREATED", "NAME", "ROLE", "STATE");
+            for key in keys {
                 let state = if key.revoked { "revoked" } else { "valid" };
                 println!(
                     "{:<24} {:<6} {state:<8} {}",

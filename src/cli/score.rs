@@ -76,6 +76,16 @@ pub fn run(options: Options) -> anyhow::Result<u8> {
     }
     if !options.json {
         explain(&mut out, results, &client.base)?;
+        let count = |code: u8| results.iter().filter(|score| exit_code(score) == code).count();
+        if results.len() > 1 {
+            writeln!(
+                out,
+                "\n{} passed, {} failed, {} could not be scored.",
+                count(PASS),
+                count(FAIL),
+                count(ERROR)
+            )?;
+        }
     }
     Ok(results.iter().map(exit_code).max().unwrap_or(ERROR))
 }
@@ -109,20 +119,9 @@ fn line(score: &Value, width: usize) -> String {
 
 /// The details of the only run, or of the first that failed.
 fn explain(out: &mut impl Write, results: &[Value], base: &str) -> std::io::Result<()> {
-    let count = |code: u8| results.iter().filter(|score| exit_code(score) == code).count();
-    let shown = match results {
-        [only] => Some(only).filter(|only| exit_code(only) != ERROR),
-        _ => {
-            writeln!(
-                out,
-                "\n{} passed, {} failed, {} could not be scored.",
-                count(PASS),
-                count(FAIL),
-                count(ERROR)
-            )?;
-            results.iter().find(|score| exit_code(score) == FAIL)
-        }
-    };
+    let shown = results
+        .iter()
+        .find(|score| exit_code(score) == FAIL || (results.len() == 1 && exit_code(score) == PASS));
     let Some(score) = shown else { return Ok(()) };
     writeln!(
         out,

@@ -16,5 +16,11 @@ pub async fn copy(location: Location) -> anyhow::Result<()> {
 }
 
 pub async fn back_up(location: Location, file: &Path) -> anyhow::Result<()> {
-    location.open_existing().await?.back_up(file).await
+    location.open_existing().await?.back_up(file).await?;
+    println!(
+        "Copied the store in {} to {}.",
+        std::path::absolute(location.data_dir)?.display(),
+        file.display()
+    );
+    Ok(())
 }

@@ -48,9 +48,9 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
     let mut faults = Vec::new();
     for (name, path) in &options.fault {
         check_name("--fault", name)?;
-        faults.push(json!({"name": name, "dataset": upload(&client, options, &format!("{model:.40}-{name:.40}"), &[path.into()])?}));
+        faults.push(json!({"name": name, "dataset": upload(&client, options, &format!("{model:.40}-{name:.40}"), &[path.into()])?["name"]}));
     }
-    let request = json!({"name": model, "dataset": dataset, "alpha": options.alpha, "method": options.method, "faults": faults});
+    let request = json!({"name": model, "dataset": dataset["name"], "alpha": options.alpha, "method": options.method, "faults": faults});
     let mut version = client.post("/v1/models", &request)?;
 
     let number = version["version"].clone();
@@ -67,13 +67,13 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
         "failed" => bail!("training failed: {}", text(&version["error"])),
         other => bail!("training was {other}"),
     }
-    print_notes(&version);
+    print_notes(&version, list(&dataset["warnings"]));
     println!("Report: {}/#/models/{model}/{number}", client.base);
     Ok(())
 }
 
-/// Returns the dataset's name, which gets the time added if it is taken.
-fn upload(client: &Client, options: &Options, name: &str, paths: &[PathBuf]) -> anyhow::Result<String> {
+/// The dataset's name gets the time added if it is taken.
+fn upload(client: &Client, options: &Options, name: &str, paths: &[PathBuf]) -> anyhow::Result<Value> {
     let name = match client.get(&format!("/v1/datasets/{name}")) {
         Err(error) if Refusal::is(&error, "dataset_not_found") => name.to_owned(),
         Err(error) => return Err(error),
@@ -96,10 +96,13 @@ fn upload(client: &Client, options: &Options, name: &str, paths: &[PathBuf]) -> 
         dataset["runs"], dataset["samples"], dataset["dt"]
     );
     println!("  Measured: {}\n  Inputs:   {}", names("channels"), names("inputs"));
-    print_notes(&dataset);
-    Ok(name)
+    print_notes(&dataset, &[]);
+    Ok(dataset)
 }
 
-fn print_notes(answer: &Value) {
-    list(&answer["warnings"]).iter().for_each(|warning| println!("  Note: {}", text(&warning["message"])));
+fn print_notes(answer: &Value, known: &[Value]) {
+    list(&answer["warnings"])
+        .iter()
+        .filter(|warning| !known.contains(warning))
+        .for_each(|warning| println!("  Note: {}", text(&warning["message"])));
 }

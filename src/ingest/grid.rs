@@ -57,7 +57,12 @@ impl Interval {
     fn of(t: &[f64]) -> Option<Self> {
         let steps = || t.windows(2).map(|pair| pair[1] - pair[0]);
         let typical = median(steps().filter(|step| *step > 0.0).collect())?;
-        let single = |step: &f64| (0.2 * typical..1.8 * typical).contains(step);
+        let is_near =
+            |step: &f64, share: f64| ((1.0 - share) * typical..(1.0 + share) * typical).contains(step);
+        // A stray row or two among exact stamps is no jitter, and must not move the mean.
+        let strays = steps().filter(|step| is_near(step, 0.8) && !is_near(step, 0.05)).count();
+        let share = if strays <= 2 && t.len() > 10 { 0.05 } else { 0.8 };
+        let single = |step: &f64| is_near(step, share);
         let count = steps().filter(single).count() as f64;
         let length = steps().filter(single).sum::<f64>() / count;
         let jitter = (steps().filter(single).map(|step| (step - length).powi(2)).sum::<f64>() / count).sqrt();

@@ -38,14 +38,18 @@ impl Repairs {
         let warning = |(repair, count, runs): &(Repair, usize, Vec<String>)| {
             let (code, message) = match repair {
                 Repair::MissingValues => ("missing_values", format!("samples that lack a value, whose steps are skipped: {count}")),
-                Repair::RepeatedStamps => ("repeated_time_stamps", format!("samples that share a time stamp with the next, and give way to it: {count}")),
+                Repair::RepeatedStamps => ("repeated_time_stamps", format!("samples dropped because the next has the same time stamp: {count}")),
                 Repair::Jitter => ("time_jitter", format!("unevenly stamped samples, moved onto a regular grid: {count}")),
                 Repair::ShortGaps => ("short_gaps", format!("samples missing in short gaps, whose steps are skipped: {count}")),
                 Repair::LongGaps => ("long_gap", format!("gaps of {LONG_GAP} samples or more, where nothing is known of the machine: {count}")),
                 Repair::Resampled => ("resampled", "samples came at a multiple of the expected rate, and those between grid points were dropped".to_owned()),
                 Repair::RateUnchecked => ("sample_rate_unchecked", "the training data had no times, so the sample rate cannot be compared with it".to_owned()),
             };
-            let place = if runs.is_empty() { String::new() } else { format!(" (in {})", name_list(runs)) };
+            let place = if runs.is_empty() {
+                String::new()
+            } else {
+                format!(" (in {} {})", if runs.len() > 1 { "runs" } else { "run" }, name_list(runs))
+            };
             Warning::new(code, message + &place)
         };
         self.0.iter().map(warning).collect()

@@ -69,7 +69,7 @@ impl Record {
     fn into_row(self, id: Uuid) -> NewScore {
         let record = pack(&self);
         let Score { model, version, passed, verdict, p_value, log10_p, alpha, summary, .. } = self.score;
-        let Score { likely_fault, serial, station, request_id, key_name, labels, created_at, .. } =
+        let Score { likely_fault, run, serial, station, request_id, key_name, labels, created_at, .. } =
             self.score;
         let verdict = verdict.name().to_owned();
         let entry = ScoreEntry {
@@ -85,6 +85,7 @@ impl Record {
             likely_fault,
             mark: String::new(),
             fault: String::new(),
+            run,
             serial,
             station,
             request_id,

@@ -25,7 +25,7 @@ pub fn sentence(signal: &str, deviation: &Deviation, clock: Option<Clock>) -> St
         Symptom::Frozen => "is frozen at one reading",
         Symptom::Still => "moves far less than in good runs",
         Symptom::LeavesValue => "is off the value that it kept in all good runs",
-        Symptom::OutOfRange => "is where no good run has been",
+        Symptom::OutOfRange => "takes the machine to a state that no good run reached,",
         Symptom::Jolt => return format!("{signal} jumps unlike in good runs at {}", moment(deviation.from)),
     };
     match deviation.until {

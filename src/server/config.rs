@@ -24,12 +24,15 @@ impl Location {
         Store::open(self.database_url.as_deref(), &self.data_dir).await
     }
 
+    pub fn has_store(&self) -> bool {
+        self.database_url.as_ref().is_some_and(|url| !url.is_empty())
+            || Store::sqlite_file(&self.data_dir).exists()
+    }
+
     /// For commands that would otherwise make a second store when run in the wrong folder.
     pub async fn open_existing(&self) -> anyhow::Result<Store> {
-        let is_there = self.database_url.as_ref().is_some_and(|url| !url.is_empty())
-            || Store::sqlite_file(&self.data_dir).exists();
         anyhow::ensure!(
-            is_there,
+            self.has_store(),
             "there is no store in {}; give --data-dir or --database-url",
             self.data_dir.display()
         );

@@ -29,6 +29,8 @@ pub struct ScoreEntry {
     pub mark: String,
     /// The fault that an operator found.
     pub fault: String,
+    /// The run's `id`, file name or entry in a table's run column.
+    pub run: String,
     pub serial: String,
     pub station: String,
     pub request_id: String,
@@ -87,7 +89,7 @@ impl ScoreFilter {
 
 macro_rules! entry_columns {
     () => {
-        "id, model, version, passed, verdict, p_value, log10_p, alpha, summary, likely_fault, mark, fault, serial, station, request_id, key_name, labels, created_at"
+        "id, model, version, passed, verdict, p_value, log10_p, alpha, summary, likely_fault, mark, fault, run, serial, station, request_id, key_name, labels, created_at"
     };
 }
 
@@ -100,7 +102,10 @@ impl Store {
                     row.push_bind(entry.id).push_bind(&entry.model).push_bind(entry.version);
                     row.push_bind(entry.passed).push_bind(&entry.verdict).push_bind(entry.p_value);
                     row.push_bind(entry.log10_p).push_bind(entry.alpha).push_bind(&entry.summary);
-                    row.push_bind(&entry.likely_fault).push_bind(&entry.mark).push_bind(&entry.fault);
+                    row.push_bind(&entry.likely_fault)
+                        .push_bind(&entry.mark)
+                        .push_bind(&entry.fault)
+                        .push_bind(&entry.run);
                     row.push_bind(&entry.serial).push_bind(&entry.station).push_bind(&entry.request_id);
                     row.push_bind(&entry.key_name)
                         .push_bind(Json(&entry.labels))

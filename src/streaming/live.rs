@@ -141,7 +141,7 @@ impl Live {
 
 fn reason(alarm: Alarm, layout: &Layout) -> String {
     let symptom = match alarm.test {
-        Test::Range => "is where no good run has been",
+        Test::Range => "reaches a state that no good run did",
         Test::Profile => "is off its usual curve",
         Test::Frozen => "is frozen at one reading",
         Test::Constant => "is off the value that it kept in all good runs",

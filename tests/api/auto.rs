@@ -94,7 +94,10 @@ fn a_run_that_is_only_somewhere_else_is_out_of_range() {
     );
     let score = app.score("m", &with(&walk(60.0), json!({"alpha": 1e-4})));
     assert_eq!((&score["passed"], &score["verdict"]), (&json!(false), &json!("out_of_range")));
-    assert_eq!(score["summary"], "level is where no good run has been from sample 0 on");
+    assert_eq!(
+        score["summary"],
+        "level takes the machine to a state that no good run reached, from sample 0 on"
+    );
     assert!(warns(&score, "alpha_extrapolated"));
 }
 

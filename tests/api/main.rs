@@ -26,6 +26,7 @@ mod records;
 mod replicas;
 mod scores;
 mod service;
+mod stored;
 mod streams;
 mod support;
 mod time_grid;

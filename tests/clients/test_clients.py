@@ -20,10 +20,11 @@ KEY = "the-first-key-of-the-tests"
 
 
 def rows(generator, gain):
-    pressure = generator.uniform(-1, 1)
+    pressure, flow = generator.uniform(-1, 1), 0.0
     for sample in range(40):
         valve = generator.uniform(-1, 1)
-        yield f"{sample / 10},{pressure},{valve}"
+        yield f"{sample / 100},{pressure},{flow},{valve}"
+        flow += 0.3 * (pressure - flow) + generator.gauss(0, 0.01)
         pressure += 0.2 * (gain * valve - pressure) + generator.gauss(0, 0.01)
 
 
@@ -50,9 +51,9 @@ def service(tmp_path_factory):
     """With the model `pump`, which the curl recipe trains."""
     folder, generator = tmp_path_factory.mktemp("service"), random.Random(0)
     good = [f"{run},{row}" for run in range(30) for row in rows(generator, 1.0)]
-    (folder / "good.csv").write_text("\n".join(["run,t,pressure,valve", *good]))
+    (folder / "good.csv").write_text("\n".join(["run,t,pressure,flow,valve", *good]))
     for name, gain in (("fine", 1.0), ("worn", 0.7)):
-        (folder / f"{name}.csv").write_text("\n".join(["t,pressure,valve", *rows(generator, gain)]))
+        (folder / f"{name}.csv").write_text("\n".join(["t,pressure,flow,valve", *rows(generator, gain)]))
     command = [BINARY, "serve", "--listen", "127.0.0.1:0", "--data-dir", folder]
     environment = {**os.environ, "PLUMBLINE_ADMIN_KEY": KEY, "RUST_LOG": "error"}
     environment["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
@@ -99,19 +100,26 @@ def test_no_request_breaks_the_service_or_the_schema(service):
     """First with real names and nothing deleted, so that it gets past the 404s. Then with any."""
     score = service.call("GET", "/v1/scores").json()["items"][0]["id"]
     stream = service.call("POST", "/v1/streams", json={"model": "pump"}).json()["id"]
+    for name in ("pump-good", "pump-bad"):
+        service.call("POST", f"/v1/datasets?name={name}", data=(service.folder / "fine.csv").read_bytes())
     ids = {"/v1/scores": score, "/v1/streams": stream, "/v1/datasets": "0"}
     real = '[parameters]\n"path.name" = "pump"\n"path.version" = 1\n'
     for prefix, own in ids.items():
         real += f'[[operations]]\ninclude-path-regex = "^{prefix}/"\nparameters = {{ "path.id" = "{own}" }}\n'
-    for settings, excluded in ((real, ["--exclude-method=DELETE"]), ("", [])):
+    passes = [
+        # The events of a real stream never end.
+        (real, ["--exclude-method=DELETE", "--exclude-operation-id=follow_stream"]),
+        # It finds the key in use in the list of keys, so revoking comes last.
+        ("", ["--exclude-operation-id=revoke_key"]),
+        ("", ["--include-operation-id=revoke_key"]),
+    ]
+    for settings, chosen in passes:
         (service.folder / "schemathesis.toml").write_text(settings)
         result = service.run(
             *(sys.executable, "-m", "schemathesis.cli", "run", ROOT / "openapi.yaml", "--url", service.url),
-            *("--header", f"Authorization: Bearer {KEY}", "--seed=1", "--max-examples=20", *excluded),
+            *("--header", f"Authorization: Bearer {KEY}", "--seed=1", "--max-examples=20", *chosen),
             "--checks=not_a_server_error,response_schema_conformance,content_type_conformance",
             "--phases=examples,coverage,fuzzing",
             "--suppress-health-check=all",
-            # The events of a real stream never end.
-            "--exclude-path-regex=/events$" if settings else "--exclude-operation-id=none",
         )
         assert result.returncode == 0, result.stdout[-8000:] + result.stderr

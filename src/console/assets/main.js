@@ -31,6 +31,8 @@ const PAGES = [
 const main = /** @type {HTMLElement} */ (document.querySelector("main"));
 const account = /** @type {HTMLElement} */ (document.querySelector("#account"));
 let current = new AbortController();
+/** On arrival, Tab should begin with the navigation. */
+let isFirst = true;
 
 /** @param {string} address @param {string} search @param {AbortSignal} signal */
 async function content(address, search, signal) {
@@ -63,10 +65,10 @@ async function show() {
   fill(main, page);
   main.ariaBusy = "false";
   document.title = `${main.querySelector("h1")?.textContent} · Plumbline`;
-  (main.querySelector("input[autofocus]") instanceof HTMLElement
-    ? main.querySelector("input")
-    : main
-  )?.focus();
+  const wanted = main.querySelector("input[autofocus]");
+  if (wanted instanceof HTMLElement) wanted.focus();
+  else if (!isFirst) main.focus();
+  isFirst = false;
   scrollTo(0, 0);
 }
 

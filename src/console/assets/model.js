@@ -34,8 +34,8 @@ function batch(results) {
   ];
 }
 
-/** @param {string} url */
-function scoringSection(url) {
+/** @param {string} url @param {() => unknown} scored */
+function scoringSection(url, scored) {
   /** @type {File[]} */
   let files = [];
   const outcome = h("div", { "aria-live": "polite" });
@@ -51,9 +51,10 @@ function scoringSection(url) {
     );
     if (results.length === 1 && "id" in results[0]) location.hash = path`#/scores/${results[0].id}`;
     else fill(outcome, batch(results));
+    await scored();
   };
   const zone = dropZone(
-    "Drop new runs here, with the same columns as the good ones.",
+    "Drop new runs here, with the same columns as the good ones, then press Score.",
     (dropped) => (files = dropped),
   );
   return section(
@@ -67,7 +68,7 @@ function scoringSection(url) {
 const record = (marks, model) => [
   facts({
     "False alarms promised": percent(marks.alpha),
-    "False alarms confirmed": percent(marks.confirmed_false_alarm_rate),
+    "False alarms confirmed": marks.runs > 0 && percent(marks.confirmed_false_alarm_rate),
     "Failures not yet checked": marks.unmarked_failures,
     "Bad units that passed": marks.confirmed_misses,
     "Runs scored": link(`#/history${query({ model })}`, marks.runs),
@@ -107,7 +108,9 @@ export async function modelPage({ names: [name], signal }) {
   const url = path`v1/models/${name}`;
   /** @type {DatasetEntry[]} */
   const datasets = await all("v1/datasets");
-  const [outlet, scoring, comparing, training] = [h("div"), scoringSection(url), h("div"), h("div")];
+  const [outlet, comparing, training] = [h("div"), h("div"), h("div")];
+  /** @type {HTMLElement} */
+  const scoring = scoringSection(url, () => view.refresh());
   /** @param {string} text @param {string} method @param {string} route @param {object} [body] @returns {HTMLElement | false} */
   const action = (text, method, route, body) =>
     may("admin") && button(text, outlet, () => call(method, url + route, body).then(view.refresh));
@@ -141,7 +144,7 @@ export async function modelPage({ names: [name], signal }) {
           ],
           own.status === "ready" &&
             (own.active
-              ? h("strong", {}, "Scoring")
+              ? h("strong", {}, "Active")
               : action("Activate", "PUT", "/active", { version: own.version })),
         ),
       Dataset: (own) => own.dataset,

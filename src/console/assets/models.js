@@ -68,7 +68,7 @@ export async function modelsPage() {
     models,
     {
       Name: (model) => modelLink(model.name),
-      Scoring: (model) => (model.active_version ? `v${model.active_version}` : "None"),
+      Active: (model) => (model.active_version ? `v${model.active_version}` : "None"),
       Latest: (model) => [`v${model.latest_version} `, trainingStatus(model.latest_status)],
     },
     "There are none yet.",

@@ -32,7 +32,7 @@ async function standing(model) {
 /** @param {string} model @param {Drift} drift */
 function driftWarning(model, { station, serial, rising_for }) {
   const subject = serial ? `Unit ${serial}` : station ? `Station ${station}` : "The line";
-  const text = ` ${subject} has looked less and less usual to ${model} over its last ${count(rising_for, "run")}. `;
+  const text = ` ${subject} has looked less usual than before to ${model}, over its last ${count(rising_for, "run")}. `;
   return h(
     "p",
     { class: "notice" },
@@ -70,7 +70,7 @@ export async function overviewPage({ signal }) {
       Runs: (model) => model.runs,
       Failed: (model) => model.failed,
       Drift: (model) => (model.drifting.length ? badge("warn", "Drifting") : "None"),
-      Scoring: (model) =>
+      Active: (model) =>
         model.active_version ? `v${model.active_version}` : trainingStatus(model.latest_status),
     });
     const content = [

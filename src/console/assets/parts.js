@@ -26,7 +26,7 @@ export const scoreTable = (scores, whenEmpty) =>
     scores,
     {
       Verdict: (score) => link(path`#/scores/${score.id}`, verdict(score.verdict)),
-      Serial: (score) => h("span", { class: "figure" }, score.serial),
+      Unit: (score) => h("span", { class: "figure" }, score.serial || (score.run && `run ${score.run}`)),
       Time: (score) => time(score.created_at),
       Station: (score) => h("span", { class: "figure" }, score.station),
       Model: (score) => h("span", { class: "figure" }, modelLink(score.model), ` v${score.version}`),

@@ -37,6 +37,45 @@ const banner = (score) =>
     warnings(score.warnings),
   );
 
+/** @type {Record<Api["TestName"], string>} */
+const QUESTIONS = {
+  energy: "Size of the residuals",
+  dynamics: "Change of the dynamics",
+  burst: "Short event",
+  range: "Distance from the good runs' states",
+  profile: "Distance from the usual curve",
+  frozen: "Stuck sensor",
+  constant: "Change of a constant",
+  fault: "Known fault",
+};
+
+/** @param {Api["Score"]} score */
+function evidence({ tests, channels }) {
+  const leading = table(tests.toSorted((a, b) => a.log10_p - b.log10_p).slice(0, 4), {
+    "Strongest tests": (test) => `${QUESTIONS[test.name]} ${test.fault}`,
+    In: (test) => test.channel || "all signals",
+    p: (test) => pValue(test.log10_p),
+  });
+  const shares = table(
+    channels.toSorted((a, b) => b.share - a.share),
+    {
+      Channel: (channel) => channel.name,
+      Share: ({ share }) =>
+        h(
+          "span",
+          { class: "figure" },
+          h("progress", { value: share, "aria-hidden": "true" }),
+          ` ${Math.round(100 * share)}%`,
+        ),
+      p: (channel) => pValue(channel.log10_p),
+    },
+  );
+  return [
+    leading,
+    channels.length > 1 && [h("h3", {}, "By channel"), h("div", { class: "channels" }, shares)],
+  ];
+}
+
 /** @param {string} url @param {Api["Feedback"]} feedback @param {string} likelyFault */
 function marking(url, feedback, likelyFault) {
   const state = h("p", { "aria-live": "polite" });
@@ -73,27 +112,6 @@ export async function scorePage({ names: [id] }) {
       loading,
       src: `${url}/plot.svg${query({ width: plotWidth(), ...options })}`,
     });
-  /** @param {string} name */
-  const leadingTest = (name) =>
-    score.tests.filter((test) => test.channel === name).sort((a, b) => a.log10_p - b.log10_p)[0]?.name;
-  const channels = table(
-    score.channels.toSorted((a, b) => b.share - a.share),
-    {
-      Channel: (channel) => channel.name,
-      "Share of the evidence": ({ share }) =>
-        h(
-          "span",
-          { class: "figure" },
-          h("progress", { value: share, "aria-hidden": "true" }),
-          ` ${Math.round(100 * share)}%`,
-        ),
-      p: (channel) => pValue(channel.log10_p),
-      Test: (channel) => leadingTest(channel.name),
-    },
-  );
-  const overall = score.tests
-    .filter((test) => !test.channel)
-    .map((test) => [` ${test.name} ${test.fault}`.trimEnd(), ": p = ", pValue(test.log10_p), "."]);
   const hasMore = score.channels.length > FIRST_CHANNELS;
   return [
     h("h1", {}, "Test report", score.serial && `: ${score.serial}`),
@@ -115,11 +133,7 @@ export async function scorePage({ names: [id] }) {
     h(
       "div",
       { class: "columns" },
-      section(
-        "Where the evidence is",
-        h("div", { class: "channels" }, channels),
-        overall.length > 0 && muted("Tests of the whole run:", overall),
-      ),
+      section("Where the evidence is", evidence(score)),
       section(
         "Phase portrait",
         plot("The run's path over the training samples", { view: "phase", top: 2, width: plotWidth(true) }),

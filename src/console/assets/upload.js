@@ -39,7 +39,7 @@ function confirmation(dry, files, options) {
   const name =
     dry.name === "dry-run" ? files[0].name.replace(/\..*/, "").replace(/[^\w.-]+/g, "-") : dry.name;
   const help =
-    "An input is commanded or comes from outside, like a valve's setting. It helps the prediction, and is never judged.";
+    "An input is commanded or comes from outside, like a valve's setting. It helps the prediction, and fails a run only by going where no good run has been.";
   return [
     h("h3", {}, "How it was read"),
     reading(dry),

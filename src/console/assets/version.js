@@ -56,6 +56,10 @@ const findings = ({ held_out_p_values = [], suspect_runs = [], channel_fit = [],
         },
         "No run stands out from the others.",
       ),
+      suspect_runs.some((run) => !run.excluded) &&
+        muted(
+          "A run is left out only if a model trained without it clearly rejects it. If a kept one is from a bad unit, upload the others as a new dataset and train again.",
+        ),
       faults.length > 0 && [
         h("h3", {}, "Known faults"),
         table(faults, {
@@ -90,7 +94,7 @@ export async function versionPage({ names: [name, count] }) {
       {},
       facts({
         Model: modelLink(name),
-        Status: [trainingStatus(version.status), version.active && ", scoring"],
+        Status: [trainingStatus(version.status), version.active && ", active"],
         Dataset: version.dataset,
         Method: version.method,
         Alpha: percent(version.alpha),

@@ -27,7 +27,7 @@ struct Interruption<'a> {
     suspect: Option<Row<'a>>,
 }
 
-/// `visit` gets each sample, and whether the header was repeated just above it.
+/// `visit` gets each sample, and whether text stands just above it.
 pub fn walk<'a>(
     frame: &Frame<'a>,
     text: &'a str,
@@ -61,14 +61,14 @@ pub fn walk<'a>(
         }
         skipped.notes += if pause.repeats_header { 0 } else { pause.lines };
         skipped.repeated_headers += usize::from(pause.repeats_header);
-        let follows_header = std::mem::take(&mut pause).repeats_header;
-        if let Some((row, follows_header)) = short.take() {
-            visit(&row, follows_header)?;
+        let follows_text = std::mem::take(&mut pause).lines > 0;
+        if let Some((row, follows_text)) = short.take() {
+            visit(&row, follows_text)?;
         }
         if row.cells.len() < frame.shape.width() && samples >= 2 {
-            short = Some((row.clone(), follows_header));
+            short = Some((row.clone(), follows_text));
         } else {
-            visit(&row, follows_header)?;
+            visit(&row, follows_text)?;
         }
         (samples, run) = (samples + 1, own_run);
     }
@@ -103,7 +103,7 @@ fn not_a_sample(row: &Row, frame: &Frame) -> Error {
         .map(|(column, _)| row.cell(*column))
         .find(|cell| Cell::of(cell) == Cell::Text);
     let detail = format!(
-        "line {} holds `{}` among the samples; correct or remove it, and send separate tables as separate files",
+        "line {} holds `{}` among the samples; correct or remove it, or if the table begins only below it, give the line of its names as `header=`",
         row.line,
         excerpt(culprit.unwrap_or(row.lead()))
     );

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::moment::Instant;
+use super::words::is_unit;
 use crate::ingest::options::Decimal;
 
 const MISSING: [&str; 32] = [
@@ -32,7 +33,7 @@ pub enum Style {
 
 impl Cell {
     pub fn of(text: &str) -> Self {
-        match style(text) {
+        match style(text).or_else(|| style(quantity(text)?.0)) {
             Some(style) => Self::Number(style),
             None if text.is_empty() => Self::Empty,
             None if is_missing(text) => Self::Missing,
@@ -65,8 +66,17 @@ pub fn is_missing(text: &str) -> bool {
     word.len() <= 8 && MISSING.iter().any(|marker| word.eq_ignore_ascii_case(marker))
 }
 
+/// The number and the unit in a cell such as `0.4 V`.
+pub fn quantity(text: &str) -> Option<(&str, &str)> {
+    let number = text.trim_end_matches(|c: char| !c.is_ascii_digit());
+    let unit = text[number.len()..]
+        .strip_prefix(' ')
+        .or(Some(&text[number.len()..]).filter(|unit| unit.starts_with(['%', '°'])))?;
+    (text.len() < 64 && is_unit(unit.split(' ').next()?) && style(number).is_some()).then_some((number, unit))
+}
+
 fn style(text: &str) -> Option<Style> {
-    let unsigned = text.strip_prefix(['+', '-', '−']).unwrap_or(text);
+    let unsigned = text.strip_prefix(['+', '-', '−']).map_or(text, str::trim_start);
     let (mut mantissa, mut points, mut commas, mut digits, mut last) = (unsigned, 0, 0, 0, Decimal::Point);
     for (place, c) in unsigned.char_indices() {
         match c {
@@ -130,6 +140,7 @@ pub fn number(text: &str, decimal: Decimal) -> Option<f64> {
         Some(Style::Certain(own)) => own.mark(),
         Some(_) => decimal.mark(),
         None if text.is_empty() || is_missing(text) => return Some(f64::NAN),
+        None if quantity(text).is_some() => return number(quantity(text)?.0, decimal),
         None => {
             return ["false", "true", "off", "on", "falsch", "wahr"]
                 .iter()

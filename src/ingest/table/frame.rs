@@ -120,7 +120,10 @@ impl<'a> Frame<'a> {
             sample[row + 1..].iter().find(|row| !row.is_comment()).is_none_or(|next| shape.fits(next))
         };
         let full = || typical.iter().copied().filter(|&row| is_full(&sample[row]));
-        let anchor = full().find(|&row| is_followed(row)).or_else(|| full().next())?;
+        let is_clean = |row: usize| {
+            shape.values.iter().all(|(column, _)| Cell::of(sample[row].cell(*column)) != Cell::Text)
+        };
+        let anchor = full().find(|&row| is_clean(row) && is_followed(row)).or_else(|| full().next())?;
         let above = sample[..anchor].iter().rev().take_while(|row| is_full(row) && !row.is_comment());
         let mut first = anchor - above.count();
         // Names that are numbers, beside an empty corner, as pandas writes them.
@@ -131,7 +134,10 @@ impl<'a> Frame<'a> {
         {
             first += usize::from(sample[first].cells[1..].iter().all(|name| name.parse::<u8>().is_ok()));
         }
-        if typical_rows().filter(|row| row.line >= sample[anchor].line).all(|row| row.cell(0).is_empty()) {
+        // Further right, the values leave room for settings and theirs.
+        if shape.values[0].0 == 1
+            && typical_rows().filter(|row| row.line >= sample[anchor].line).all(|row| row.cell(0).is_empty())
+        {
             shape.unlabelled_from = Some(sample[anchor].line);
         }
 

@@ -1,12 +1,13 @@
 //! Picks the rows of names and of units from those above the data.
 
+use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use super::cell::Cell;
 use super::frame::Shape;
 use super::increment::is_increment_key;
 use super::rows::{Row, Rows, uncommented};
-use super::words::{folded, is_time_name, is_unit, seconds_in, unbracketed};
+use super::words::{folded, hints_at_time, is_time_name, is_unit, seconds_in, unbracketed};
 use crate::ingest::options::Separator;
 
 /// How far above the data the names may be.
@@ -63,7 +64,7 @@ impl Header {
             block
                 .iter()
                 .filter(|row| row.may_name(shape))
-                .max_by_key(|row| (!is_units(row), row.merit(shape), row.line))
+                .max_by_key(|row| (!is_units(row), row.merit(shape), row.style(shape), row.line))
         };
         let Some(names) = (if stated.is_some() { by_user.as_ref() } else { likeliest() }) else {
             return Self {
@@ -129,7 +130,9 @@ impl Candidate {
             .iter()
             .take(shape.width())
             .any(|cell| cell.is_empty() || (is_word(cell) && !is_setting(cell)))
-            && !self.cells[0].ends_with([':', '='])
+            && !self.cells.iter().take(shape.width()).any(|cell| {
+                cell.ends_with([':', '=']) || (self.is_comment && self.cells.len() == 1 && cell.contains(':'))
+            })
             && self.over_values(shape).all(|cell| is_word(cell) || cell.parse::<u16>().is_ok())
             && !(has_number && is_increment_key(&self.cells[0]))
     }
@@ -138,6 +141,15 @@ impl Candidate {
         let units =
             self.over_values(shape).filter(|cell| is_unit(cell) || unbracketed(cell).len() < cell.len());
         2 * units.count() > self.over_values(shape).count()
+    }
+
+    /// Among several rows of words, that of the names mentions time and has few units or settings. With
+    /// two columns, any line of a preamble would compete.
+    fn style(&self, shape: &Shape) -> Option<(bool, Reverse<usize>)> {
+        let foreign = self.over_values(shape).filter(|cell| is_unit(cell) || cell.contains('=')).count();
+        (shape.values.len() > 2).then(|| {
+            (self.over_values(shape).any(|cell| hints_at_time(cell) || is_time_name(cell)), Reverse(foreign))
+        })
     }
 
     /// Good names are words, differ from one another and leave no column out.

@@ -2,12 +2,12 @@
 
 use super::cell::{Cell, number};
 use super::frame::Frame;
-use super::rows::uncommented;
+use super::rows::{Row, uncommented};
 use super::words::{folded, name_and_unit, seconds_in, unbracketed};
 use crate::ingest::error::{Error, Result};
 use crate::ingest::options::Decimal;
 
-const INTERVALS: [&str; 21] = [
+const INTERVALS: [&str; 22] = [
     "dt",
     "deltax",
     "deltat",
@@ -15,6 +15,7 @@ const INTERVALS: [&str; 21] = [
     "increment",
     "xincrement",
     "xinc",
+    "tinc",
     "timeincrement",
     "interval",
     "sampleinterval",
@@ -74,8 +75,11 @@ pub fn find(frame: &Frame, text: &str) -> Result<Option<Increment>> {
             if row.line != frame.header.line {
                 pairs.push((key, row.cell(column + 1), row.cell(column + 2)));
             }
-            if frame.shape.values.iter().all(|(value, _)| *value != column) {
-                pairs.extend(all.get(place + 1).map(|below| (key, below.cell(column), "")));
+            if row.cells.len() == 1 && row.line != frame.header.line
+                || frame.shape.values.iter().all(|(value, _)| *value != column)
+            {
+                let is_apart = |below: &&Row| row.cells.len() > 1 || below.line < frame.first.line;
+                pairs.extend(all.get(place + 1).filter(is_apart).map(|below| (key, below.cell(column), "")));
             }
         }
         for (key, value, beside) in pairs.into_iter().filter(|(key, ..)| is_increment_key(key)) {

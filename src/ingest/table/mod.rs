@@ -80,8 +80,23 @@ pub fn read(text: &Text, wanted: Wanted, options: &ReadOptions, limits: &Limits)
     runs.iter_mut().flat_map(|(_, run)| run).for_each(|run| run.notes = roles.notes.clone());
     let warnings =
         table.left_out(&roles).filter(|_| matches!(wanted, Wanted::New(asked) if asked.channels.is_empty()));
+    let is_untimed = matches!((wanted, roles.timing.source), (Wanted::New(_), Source::None))
+        && options.dt.is_none()
+        && options.time.is_none();
+    let untimed = is_untimed.then(|| {
+        Warning::new(
+            "no_time_found",
+            "the table shows no times, so time counts samples; name a column in `time`, or give `dt`",
+        )
+    });
     let reading = table.reading(&roles, &decimals, text.reading.clone());
-    Ok(Read { signals: roles.signals, units, runs, reading, warnings: warnings.into_iter().collect() })
+    Ok(Read {
+        signals: roles.signals,
+        units,
+        runs,
+        reading,
+        warnings: warnings.into_iter().chain(untimed).collect(),
+    })
 }
 
 impl<'a> Table<'a> {
@@ -149,7 +164,13 @@ impl<'a> Table<'a> {
         let joined = is_joined.then(|| {
             Warning::new("header_repeated", "the header is repeated, and all parts are read as one run; send separate runs as separate files")
         });
-        cut.into_iter().chain(joined).collect()
+        let split = (runs > 1 && roles.run.is_none()).then(|| {
+            Warning::new(
+                "split_into_runs",
+                format!("time starts again below lines of text, so the table is read as {runs} runs"),
+            )
+        });
+        cut.into_iter().chain(joined).chain(split).collect()
     }
 
     /// A named column that is no channel for lack of numbers may be a sensor that failed.
@@ -160,15 +181,20 @@ impl<'a> Table<'a> {
                 && roles.run != Some(column)
                 && !roles.columns.contains(&column)
         };
-        let names: Vec<&String> = (0..self.survey.columns.len())
-            .filter(is_idle)
-            .map(|column| &self.survey.columns[column].name)
-            .filter(|name| !name.is_empty())
-            .collect();
+        let is_worth_saying = |&column: &usize| {
+            !self.survey.columns[column].name.is_empty() || self.survey.content(column) == Content::Text
+        };
+        let name = |column: usize| {
+            Some(self.survey.columns[column].name.clone())
+                .filter(|name| !name.is_empty())
+                .unwrap_or(format!("column {}", column + 1))
+        };
+        let names: Vec<String> =
+            (0..self.survey.columns.len()).filter(is_idle).filter(is_worth_saying).map(name).collect();
         (!names.is_empty()).then(|| {
             Warning::new(
                 "columns_ignored",
-                format!("these columns hold few numbers or none, and are not read: {}", name_list(names)),
+                format!("these columns hold few numbers or none, and are not read: {}", name_list(&names)),
             )
         })
     }

@@ -27,7 +27,9 @@ impl Instant {
         let (before, clock_text) =
             text.split_at(text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
         let mut instant = clock(clock_text, !before.is_empty())?;
-        if !before.is_empty() {
+        if let Some((days, _)) = before.split_once(" day") {
+            instant.seconds += i64::from(digits(days, 6)?) * DAY;
+        } else if !before.is_empty() {
             instant.seconds += date(before.trim_end_matches([' ', 'T', 't', ',', '_', '-']), day_first)?;
             instant.has_date = true;
         }

@@ -30,7 +30,7 @@ impl Table<'_> {
         let mut reader = Reader { table: self, roles, decimals, signals, values: Vec::new() };
         let (mut runs, mut watches) = (Runs::new(), Vec::<Stopwatch>::new());
         let (mut places, mut current) = (HashMap::<&str, usize>::new(), None::<(&str, usize)>);
-        body::walk(&self.frame, self.text, |row, follows_header| {
+        body::walk(&self.frame, self.text, |row, follows_text| {
             let id = roles.run.map_or("", |column| row.cell(column));
             if id.is_empty() && roles.run.is_some() {
                 return Err(Error::invalid_field(format!(
@@ -42,8 +42,9 @@ impl Table<'_> {
                 .filter(|(last, _)| *last == id)
                 .map(|(_, place)| place)
                 .or_else(|| places.get(id).copied());
-            // Files that were joined repeat their header, and start their time again.
-            if follows_header && roles.run.is_none() {
+            // Joined files and stepped simulations start their time again below a line of text.
+            // Without names, the parts could as well be different signals.
+            if follows_text && roles.run.is_none() && self.frame.header.line > 0 {
                 known = known.filter(|&place| !reader.restarts(row, &runs[place].1, &mut watches[place]));
             }
             let place = known.unwrap_or_else(|| {
@@ -166,9 +167,13 @@ impl Reader<'_> {
             Source::Moments { column, .. } if row.cell(column).is_empty() || is_missing(row.cell(column)) => {
                 f64::NAN
             }
-            Source::Moments { column, date, day_first } => watch
-                .read(row.cell(column), date.map_or("", |date| row.cell(date)), day_first)
-                .ok_or_else(|| self.refusal(row, column, "a date or clock time"))?,
+            Source::Moments { column, date, fraction, day_first } => {
+                let whole = watch.read(row.cell(column), date.map_or("", |date| row.cell(date)), day_first);
+                let part = fraction.map_or(Ok(0.0), |(own, unit)| {
+                    self.number(row, own, Decimal::Point).map(|part| part * unit)
+                })?;
+                whole.ok_or_else(|| self.refusal(row, column, "a date or clock time"))? + part
+            }
         }))
     }
 

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::body::{self, Skipped};
-use super::cell::{Cell, Style, number};
+use super::cell::{Cell, Style, number, quantity};
 use super::frame::Frame;
-use super::words::name_and_unit;
+use super::words::{hints_at_time, name_and_unit, time_unit_in};
 use crate::ingest::error::{Error, Result, excerpt};
 use crate::ingest::options::{Decimal, Separator};
 
@@ -31,6 +31,9 @@ pub struct Column<'a> {
     /// Its first and last value.
     pub ends: (&'a str, &'a str),
     pub trend: Trend,
+    /// The unit that its first number carries, and a line where another has a different one.
+    suffix: Option<&'a str>,
+    other_suffix: Option<usize>,
     values: usize,
     moments: usize,
     texts: usize,
@@ -44,11 +47,12 @@ pub struct Column<'a> {
     doubtful: Option<(usize, &'a str, Decimal)>,
 }
 
-/// How a column moves. Only the leading ones, which may be time or an index, are followed.
+/// How a column moves. Only those that may be time or an index are followed.
 #[derive(Clone, Default)]
 pub struct Trend {
     last: Option<f64>,
     first_step: f64,
+    greatest: f64,
     steps: usize,
     rising: usize,
     even: usize,
@@ -57,6 +61,7 @@ pub struct Trend {
 
 impl Trend {
     fn add(&mut self, value: f64) {
+        self.greatest = self.greatest.max(value);
         let Some(step) = self.last.replace(value).map(|last| value - last) else { return };
         if self.steps == 0 {
             self.first_step = step;
@@ -81,6 +86,11 @@ impl Trend {
             && self.first_step < 0.1
             && !is_round(self.first_step)
             && is_round(self.first_step * 86_400.0)
+    }
+
+    /// Whether it keeps starting again below `limit`, like the milliseconds of a clock.
+    pub fn wraps_below(&self, limit: f64) -> bool {
+        self.rising < self.steps && self.greatest < limit
     }
 
     pub fn rises(&self) -> bool {
@@ -108,14 +118,20 @@ pub struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub fn of(frame: &Frame<'a>, text: &'a str) -> Result<Self> {
         let (mut columns, mut rows) = (vec![Column::default(); frame.header.names.len()], 0);
-        let followed = frame.shape.values.get(2).map_or(usize::MAX, |(column, _)| *column);
+        let leading = frame.shape.values.get(2).map_or(usize::MAX, |(column, _)| *column);
+        let timelike: Vec<bool> = frame
+            .header
+            .names
+            .iter()
+            .map(|name| hints_at_time(name) || time_unit_in(name).is_some())
+            .collect();
         let skipped = body::walk(frame, text, |row, _| {
             rows += 1;
             if columns.len() < row.cells.len() {
                 columns.resize(row.cells.len(), Column::default());
             }
             for (place, (cell, column)) in row.cells.iter().zip(&mut columns).enumerate() {
-                column.add(cell, (rows, row.line), place < followed);
+                column.add(cell, (rows, row.line), place < leading || timelike.get(place) == Some(&true));
             }
             Ok(())
         })?;
@@ -148,6 +164,13 @@ impl<'a> Survey<'a> {
     /// A column's decimal mark: by its own cells, else by the rest of the table.
     pub fn decimal(&self, place: usize, stated: Option<Decimal>) -> Result<Decimal> {
         let column = &self.columns[place];
+        if let Some(line) = column.other_suffix {
+            let detail = format!(
+                "in line {line}, column {} has another unit than before; give all its numbers in one",
+                place + 1
+            );
+            return Err(Error::new("not_a_number", detail));
+        }
         let only = |certain: [bool; 2]| match certain {
             [true, false] => Some(Decimal::Point),
             [false, true] => Some(Decimal::Comma),
@@ -190,6 +213,14 @@ impl<'a> Column<'a> {
             Cell::Text => return (self.texts, self.last_text_row) = (self.texts + 1, row),
             Cell::Moment => self.moments += 1,
             Cell::Number(style) => {
+                let suffix = if text.ends_with(|c: char| c.is_ascii_digit()) {
+                    ""
+                } else {
+                    quantity(text).map_or("", |(_, unit)| unit)
+                };
+                if *self.suffix.get_or_insert(suffix) != suffix {
+                    self.other_suffix.get_or_insert(line);
+                }
                 match style {
                     Style::Whole => self.whole += 1,
                     Style::Certain(mark) => self.certain[mark as usize] += 1,
@@ -221,6 +252,9 @@ fn name(columns: &mut [Column], frame: &Frame) {
             if *count > 1 && !name.is_empty() { format!("{name} ({count})") } else { name.to_owned() };
         column.unit =
             frame.header.units.get(place).filter(|_| unit.is_empty()).map_or(unit, |unit| unit).to_owned();
+        if column.unit.is_empty() {
+            column.unit = column.suffix.unwrap_or_default().to_owned();
+        }
         column.label = label.clone();
     }
 }

@@ -23,8 +23,8 @@ pub enum Source {
     None,
     /// With the seconds in its unit.
     Numbers { column: usize, unit: f64 },
-    /// `date` is a column of its own beside a clock time.
-    Moments { column: usize, date: Option<usize>, day_first: bool },
+    /// Beside a clock time, the date and the fraction of a second, with its unit, may have columns of their own.
+    Moments { column: usize, date: Option<usize>, fraction: Option<(usize, f64)>, day_first: bool },
     /// `index` numbers the samples, and so shows gaps.
     Increment { seconds: f64, index: Option<usize> },
 }
@@ -54,18 +54,20 @@ pub fn find(table: &Table, free: &[usize], indices: &mut Vec<usize>, may_guess: 
     let leading = numbers.first().copied().filter(|_| may_guess && table.frame.shape.values.len() > 1);
     let is_timelike = |&column: &usize| {
         let Column { name, unit, trend, label, .. } = &columns[column];
-        let has_other_unit = !unit.is_empty() && seconds_in(unit).is_none();
-        let is_called_so = seconds_in(unit).or_else(|| seconds_in(name)).is_some()
-            || (hints_at_time(name) && !has_other_unit);
-        // An unnamed or `T` column must look the part.
-        if label.is_empty() || name == "T" && unit.is_empty() {
-            trend.rises_evenly()
-        } else {
-            is_called_so && trend.rises()
+        let has_unit = unit_of(&columns[column]).is_some();
+        let is_called_so = hints_at_time(name) && (has_unit || unit.is_empty());
+        let follows_index =
+            leading.is_some_and(|first| columns[first].trend.counts()) && numbers.get(1) == Some(&column);
+        match () {
+            // An unnamed or `T` column must look the part.
+            () if label.is_empty() || (name == "T" && unit.is_empty()) => {
+                leading == Some(column) && trend.rises_evenly()
+            }
+            () => (is_called_so || (has_unit && (leading == Some(column) || follows_index))) && trend.rises(),
         }
     };
-    if candidates.is_empty() {
-        candidates.extend(leading.filter(is_timelike));
+    if candidates.is_empty() && leading.is_some() {
+        candidates.extend(numbers.iter().copied().find(is_timelike));
     }
     // Of a date and a clock time, the clock comes first.
     let has_clock = |&column: &usize| {
@@ -77,6 +79,17 @@ pub fn find(table: &Table, free: &[usize], indices: &mut Vec<usize>, may_guess: 
     let varies = |column: &usize| columns[*column].ends.0 != columns[*column].ends.1 || survey.rows == 1;
     candidates.extend(clocks.iter().chain(&dates).copied().filter(varies));
     candidates.sort_by_key(|column| !varies(column));
+
+    let is_part_of_clock = |column: &usize| {
+        seconds_in(&columns[*column].name)
+            .is_some_and(|unit| unit < 1.0 && columns[*column].trend.wraps_below(unit.recip()))
+    };
+    let fraction = numbers
+        .iter()
+        .copied()
+        .find(is_part_of_clock)
+        .filter(|_| clocks.first().is_some_and(|&clock| varies(&clock)));
+    candidates.sort_by_key(|column| Some(*column) == fraction);
 
     let chosen = table.chosen(options.time.as_deref())?;
     let column = chosen.unwrap_or(candidates.first().copied());
@@ -114,8 +127,12 @@ pub fn find(table: &Table, free: &[usize], indices: &mut Vec<usize>, may_guess: 
     let name = table.column_name(column);
     if survey.content(column) == Content::Moments {
         let date = dates.first().copied().filter(|date| *date != column);
-        timing.source =
-            Source::Moments { column, date, day_first: is_day_first(&columns[date.unwrap_or(column)]) };
+        timing.source = Source::Moments {
+            column,
+            date,
+            fraction: fraction.and_then(|own| Some((own, seconds_in(&columns[own].name)?))),
+            day_first: is_day_first(&columns[date.unwrap_or(column)]),
+        };
         timing.description = format!("the dates or clock times in {name}");
         return Ok(timing);
     }

@@ -18,7 +18,7 @@ const UNIT_WORDS: &str = "1 - % ‰ ° °c °f degc degf deg degree degrees grad
 const TIME_NAMES: &str = "time zeit timestamp zeitstempel datetime date datum uhrzeit datumzeit datumuhrzeit elapsed xvalue \
     xaxis second seconds sec secs sekunden millis micros ms temps tiempo tempo tijd czas epoch ts 时间 時間 время";
 const INDEX_NAMES: &str = "index idx i k n no nr num number row line sample samples sampleno samplenumber sampleindex \
-    sequence seq scan point lfdnr zeile unnamed0";
+    record reading sequence seq scan point lfdnr zeile unnamed0";
 const RUN_NAMES: &str = "run runid runno runnumber trajectory trajectoryid trial lauf";
 const SUMMARY_LABELS: &str = "mean average avg min max minimum maximum sum total std stddev stdev median count rms \
     mittelwert summe anzahl gesamt";
@@ -83,7 +83,12 @@ pub fn name_and_unit(cell: &str) -> (&str, &str) {
 
 /// The unit in a time column's own name, as in `time_ms`, `t/s` or `Milliseconds`.
 pub fn time_unit_in(name: &str) -> Option<&str> {
-    name.rsplit(['_', '/', ' ', '.', '-']).next().filter(|last| seconds_in(last).is_some())
+    let bracketed = || name.split_once('(')?.1.split_once(')').map(|(unit, _)| unit);
+    name.rsplit(['_', '/', ' ', '.', '-'])
+        .next()
+        .into_iter()
+        .chain(bracketed())
+        .find(|unit| seconds_in(unit).is_some())
 }
 
 /// `T` is a temperature as often as a time, so only the small letter counts.

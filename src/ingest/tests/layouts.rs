@@ -34,6 +34,8 @@ fn headers() {
         "\"t\",\"a\n[V]\",\"b\"\n",
         "t,a,b\nRange,10,10\nOffset,0,0\n",
         "t,a,b\n-,-,V\n",
+        "TIMESTAMP,a,b\nTS,mV,Deg C\n,Avg,Smp\n",
+        "Event,What,When\n1,started,0\n2,stopped,9\n\nt,a,b\n",
         "sep=,\nt , a , b ,\n",
     ] {
         check(&format!("{header}{rows}"), "a|b", Some(0.1), &VALUES);
@@ -63,7 +65,7 @@ fn what_surrounds_the_data_is_ignored() {
         check(text, "a|b", Some(0.1), &VALUES);
     }
     let beside =
-        "Length,7,,0,1.5\nInterval,0.1,,0.1,-2\nSource,CH1,,0.2,2.5\n,,,0.3,3.25\n,,,0.4,0.5\n,,,0.5,4\n";
+        "Length,7,,0,1.5\nInterval,0.1,,0.1,-2\n,,,0.2,2.5\nSource,CH1,,0.3,3.25\n,,,0.4,0.5\n,,,0.5,4\n";
     check(beside, "x1", Some(0.1), &VALUES);
     let joined = upload("t,a\n0,1\n1,2\n2,4\nt,a\n0,3\n1,4\n2,6\n", "").unwrap();
     assert_eq!(joined.runs.iter().map(|run| run.samples()).collect::<Vec<_>>(), [3, 3]);
@@ -81,14 +83,23 @@ fn time() {
         ("when", ["31.12.2026 23:59:59,750", "01.01.2027 00:00:00,000", "01.01.2027 00:00:00,250"]),
         ("when", ["1/2/2026 11:59:59.75 PM", "1/3/2026 12:00:00.00 AM", "1/3/2026 12:00:00.25 AM"]),
         ("when", ["01/02/2026 23:59:59.75", "02/02/2026 00:00:00", "02/02/2026 00:00:00.25"]),
+        ("Uhrzeit;ms", ["8:00:00;750", "8:00:01;0", "8:00:01;250"]),
+        ("in s", ["0", "0,25", "0,5"]),
+        ("Time", ["0 ms", "250 ms", "500 ms"]),
+        ("", ["0 days 23:59:59.75", "1 days 00:00:00", "1 days 00:00:00.25"]),
         ("Datum;Uhrzeit", ["05.01.2026;23:59:59,75", "06.01.2026;00:00:00", "06.01.2026;00:00:00,25"]),
     ];
     for (name, [a, b, c]) in columns {
         check(&format!("{name};a;b\n{a};1,5;-2\n{b};2,5;3,25\n{c};0,5;4\n"), "a|b", Some(0.25), &VALUES);
     }
-    for preamble in
-        ["dt;0,25", "# Sample rate: 4 Hz", "Abtastrate [Hz];4", "Sample Interval;250;ms", "Increment=2.5e-1"]
-    {
+    for preamble in [
+        "dt;0,25",
+        "# Sample rate: 4 Hz",
+        "Abtastrate [Hz];4",
+        "Sample Interval;250;ms",
+        "Increment=2.5e-1",
+        "dt:\n0,25\ndata:",
+    ] {
         check(&format!("{preamble}\n\na;b\n1,5;-2\n2,5;3,25\n0,5;4\n"), "a|b", Some(0.25), &VALUES);
     }
     check(
@@ -97,6 +108,14 @@ fn time() {
         Some(0.25),
         &VALUES,
     );
+    check(
+        "a,b,Test time\nN,mm,s\n1.5 N,- 2,0\n2.5 N,+ 3.25,0.25\n0.5 N,+ 4,0.5\n",
+        "a|b",
+        Some(0.25),
+        &VALUES,
+    );
+    let stray: String = (0..20).map(|k| format!("{},{}\n", 900 * k, k % 7)).collect();
+    assert_eq!(upload(format!("t,a\n{stray}17442,\n"), "").unwrap().layout.dt, Some(900.0));
     check("a,T\n1.5,-2\n2.5,3.25\n0.5,4\n", "a|T", None, &VALUES);
 
     let epoch: String =
@@ -162,6 +181,7 @@ fn what_would_be_misread_is_refused() {
     refuses("t,a\n0,1\n1,2\n2,2,5\n3,4\n", "ragged_rows", "line 4");
     refuses("a,b\n1,2\n3,4\nERR,5\n6,7\n", "not_a_number", "line 4");
     refuses("a,b\n1,2\n3,4\nb,a\n6,7\n", "not_a_number", "line 4");
+    refuses("a,b\n1 V,2\n3 mV,4\n", "not_a_number", "another unit");
     refuses("t a b\n0 1 2\n1 3\n2 4 5\n", "ragged_rows", "line 3");
     refuses("p,1.5,2,3,2,1,0,1\nq,4,5.5,6,5,4,3,2\n", "transposed", "one row a sample");
     refuses(r#"{"states": [[1,5, 2,5], [1,7, 2,25]]}"#, "decimal_commas", "points");
