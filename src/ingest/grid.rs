@@ -88,7 +88,9 @@ fn median(mut values: Vec<f64>) -> Option<f64> {
 impl Layout {
     /// Refuses stamps that are not this layout's interval apart. A few stamps prove nothing.
     pub fn check_rate(&self, t: &[f64]) -> Result<()> {
-        match (Interval::of(t).filter(|own| own.count >= 7.0), self.dt) {
+        // A live run is checked again and again, and a false refusal would end it.
+        let lenient = |own: Interval| Interval { uncertainty: 2.0 * own.uncertainty, ..own };
+        match (Interval::of(t).filter(|own| own.count >= 7.0).map(lenient), self.dt) {
             (Some(own), Some(dt)) if !own.matches(dt) => {
                 let detail = format!(
                     "the sample rate is wrong: samples are {} apart, but the model's dt is {}",
