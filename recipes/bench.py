@@ -21,7 +21,12 @@ session.mount(URL, HTTPAdapter(max_retries=retry))
 
 def score(model: str, serial: str, columns: dict[str, list[float]]) -> dict[str, Any]:
     """Raises unless there is a verdict, so that an error can never pass a unit."""
-    body = {"columns": columns, "serial": serial, "request_id": str(uuid.uuid4()), "steps": False}
+    body: dict[str, Any] = {
+        "columns": columns,
+        "serial": serial,
+        "request_id": str(uuid.uuid4()),
+        "steps": False,
+    }
     response = session.post(f"{URL}/v1/models/{model}/score", json=body, timeout=30)
     answer: dict[str, Any] = response.json()
     if not response.ok:
