@@ -15,6 +15,10 @@ use crate::store::ScorePoint;
 
 /// Half the shift, in standard deviations, that the chart finds soonest.
 const ALLOWANCE: f64 = 0.5;
+/// A drift is over when its sum has come down from at most this many limits, by this allowance a run.
+/// That takes about 30 usual runs, and a shift of one sigma hardly ever does it by chance.
+const RECOVERY_LIMITS: f64 = 3.0;
+const RECOVERY_ALLOWANCE: f64 = 0.4;
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -66,7 +70,7 @@ pub struct Drift {
 pub struct Chart {
     pub drift: Drift,
     pub points: Vec<ChartPoint>,
-    /// The sum without its restarts, capped so that it comes down soon after a repair.
+    /// The sum without its restarts.
     lasting: f64,
     /// While it drifts: the earlier scores, sorted. Ranks among all would get used to the new level.
     before: Vec<f64>,
@@ -124,12 +128,12 @@ fn limit(run_length: f64) -> f64 {
 impl Chart {
     fn add(&mut self, score: &ScorePoint, history: &[f64]) {
         let drift = &mut self.drift;
-        let against_before = drift.drifting.then(|| rank_score(score, &self.before));
+        let against_before = drift.drifting.then(|| rank_score(score, &self.before) - RECOVERY_ALLOWANCE);
         let rank_score = rank_score(score, history);
         let cusum = (drift.cusum + rank_score - ALLOWANCE).max(0.0);
         let alarm = cusum > drift.limit;
-        self.lasting =
-            (self.lasting + against_before.unwrap_or(rank_score) - ALLOWANCE).clamp(0.0, 2.0 * drift.limit);
+        self.lasting = (self.lasting + against_before.unwrap_or(rank_score - ALLOWANCE))
+            .clamp(0.0, RECOVERY_LIMITS * drift.limit);
         if alarm && !drift.drifting {
             self.before = history.to_vec();
         }

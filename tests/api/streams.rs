@@ -31,7 +31,7 @@ fn assert_near(a: &Value, b: &Value) {
 #[test]
 fn chunk_sizes_change_nothing_and_closing_gives_the_whole_runs_score() {
     let (app, mut machine) = app_with_model();
-    app.train("auto", &machine.dataset(20, 60), json!({"lags": 1, "stride": 2}));
+    app.train("auto", &machine.dataset(20, 900), json!({"lags": 1, "stride": 2}));
     let mut run = machine.run(900, |sample| if sample < 850 { 1.0 } else { 3.0 });
     run["states"][30][0] = Value::Null;
     for model in ["spring", "auto"] {
