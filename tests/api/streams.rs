@@ -30,11 +30,14 @@ fn assert_near(a: &Value, b: &Value) {
 
 #[test]
 fn chunk_sizes_change_nothing_and_closing_gives_the_whole_runs_score() {
-    let (app, mut machine) = app_with_model();
-    app.train("auto", &machine.dataset(20, 900), json!({"lags": 1, "stride": 2}));
+    let (app, mut machine) = (TestApp::start(), Machine::new());
+    // As long as the run, which would otherwise wander beyond what the models know.
+    let dataset = machine.dataset(20, 900);
+    app.train("chi2", &dataset, json!({"method": "chi2"}));
+    app.train("auto", &dataset, json!({"lags": 1, "stride": 2}));
     let mut run = machine.run(900, |sample| if sample < 850 { 1.0 } else { 3.0 });
     run["states"][30][0] = Value::Null;
-    for model in ["spring", "auto"] {
+    for model in ["chi2", "auto"] {
         let whole = app.score(
             model,
             &json!({"states": run["states"], "inputs": run["inputs"], "t": chunk(&run, 0, 900)["t"]}),
