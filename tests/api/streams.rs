@@ -35,7 +35,8 @@ fn chunk_sizes_change_nothing_and_closing_gives_the_whole_runs_score() {
     let dataset = machine.dataset(20, 900);
     app.train("chi2", &dataset, json!({"method": "chi2"}));
     app.train("auto", &dataset, json!({"lags": 1, "stride": 2}));
-    let mut run = machine.run(900, |sample| if sample < 850 { 1.0 } else { 3.0 });
+    // A push, since a stiffer spring would not show while it happens to be near rest.
+    let mut run = machine.pushed(900, |sample, _, _| if sample < 850 { 0.0 } else { 2.0 });
     run["states"][30][0] = Value::Null;
     for model in ["chi2", "auto"] {
         let whole = app.score(
