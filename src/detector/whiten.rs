@@ -41,19 +41,30 @@ impl<'a> StepNoise<'a> {
 
     /// Moves to a step. `slopes` is ∂F/∂x row by row, or empty when there is no observation noise.
     pub fn set(&mut self, slopes: &[f64]) {
-        let (size, observation) = (self.group.len(), &self.noise.observation);
-        self.own.data_mut().copy_from_slice(self.at_rest.data());
+        // With the size known at compile time, the loops unroll.
+        match self.group.len() {
+            1 => self.set_sized(slopes, 1),
+            2 => self.set_sized(slopes, 2),
+            size => self.set_sized(slopes, size),
+        }
+    }
+
+    #[inline(always)]
+    fn set_sized(&mut self, slopes: &[f64], size: usize) {
+        let (own, link) = (&mut self.own.data_mut()[..size * size], &mut self.link.data_mut()[..size * size]);
+        own.copy_from_slice(&self.at_rest.data()[..size * size]);
         if slopes.is_empty() {
             return;
         }
+        let (slopes, observation) = (&slopes[..size * size], &self.noise.observation.data()[..size * size]);
         for i in 0..size {
             for j in 0..size {
-                let through: f64 = (0..size).map(|k| slopes[i * size + k] * observation[(k, j)]).sum();
-                self.link[(i, j)] = -observation[(i, j)] - through;
+                let through: f64 = (0..size).map(|k| slopes[i * size + k] * observation[j * size + k]).sum();
+                link[j * size + i] = -observation[j * size + i] - through;
             }
             for j in 0..size {
-                let through: f64 = (0..size).map(|k| self.link[(i, k)] * slopes[j * size + k]).sum();
-                self.own[(i, j)] -= self.link[(i, j)] + through;
+                let through: f64 = (0..size).map(|k| link[k * size + i] * slopes[j * size + k]).sum();
+                own[j * size + i] -= link[j * size + i] + through;
             }
         }
     }

@@ -8,7 +8,7 @@ use crate::detector::error::Result;
 use crate::detector::noise::Noise;
 use crate::detector::numeric::basis::{Accuracy, Basis, Points};
 use crate::detector::numeric::linalg::{add_product, cholesky, product, solve_lower_vector};
-use crate::detector::numeric::{Matrix, blocks};
+use crate::detector::numeric::{Matrix, blocks, join};
 use crate::detector::run::{Run, Signals};
 use crate::detector::steps::Steps;
 use crate::detector::whiten::{Block, StepNoise, Whitener, channel_groups};
@@ -39,8 +39,8 @@ struct Prediction {
     coordinates: Matrix,
     /// channels × steps
     means: Matrix,
-    /// ψ(x): rank × steps
-    functions: Matrix,
+    /// The readout, with ψ(x) below the means.
+    read: Matrix,
     slopes: Matrix,
 }
 
@@ -127,14 +127,12 @@ impl Chi2Model {
                 }
             }
         }
-        Prediction { functions: read.row_range(channels..first_moment), coordinates, means, slopes }
+        Prediction { read, coordinates, means, slopes }
     }
 
-    /// The points as a channel's posterior sees them.
-    fn posterior(&self, channel: usize, coordinates: &Matrix, functions: &Matrix) -> Points {
-        let mut explained = functions.clone();
-        explained.scale_rows(self.gains.col(channel));
-        Points { coordinates: coordinates.clone(), explained }
+    /// From a readout, what the training data explains of a channel: see `Points`.
+    fn explained(&self, channel: usize, read: &Matrix) -> Matrix {
+        read.scaled_rows(self.noise.channels(), self.gains.col(channel))
     }
 
     /// Channels with the same training noise have the same posterior covariance.
@@ -146,8 +144,7 @@ impl Chi2Model {
 impl Pass<'_> {
     fn whiten_densely(&mut self, group: Range<usize>) -> Result<()> {
         let (model, count, size) = (self.model, self.steps.count(), group.len());
-        let Prediction { coordinates, functions, means, slopes } =
-            model.predict(self.points.clone(), self.noise);
+        let Prediction { coordinates, read, means, slopes } = model.predict(self.points.clone(), self.noise);
         self.steps.predicted = means;
         let prior = SHAPE.between(&coordinates.transposed(), &coordinates);
         let mut covariance = Matrix::zeros(count * size, count * size);
@@ -155,17 +152,16 @@ impl Pass<'_> {
         let mut posterior = Matrix::default();
         for (member, channel) in group.clone().enumerate() {
             if !model.repeats_previous(channel, &group) {
-                let mut explained = functions.clone();
-                explained.scale_rows(model.gains.col(channel));
+                let explained = model.explained(channel, &read);
                 posterior.clone_from(&prior);
                 add_product(&mut posterior, -1.0, explained.t(), explained.view());
-                posterior.scale(model.signal_variance);
             }
             for step in 0..count {
-                self.steps.gp_variance[(channel, step)] = posterior[(step, step)].max(0.0);
+                self.steps.gp_variance[(channel, step)] =
+                    model.signal_variance * posterior[(step, step)].max(0.0);
                 let column = covariance.col_mut(step * size + member);
-                for (later, value) in posterior.col(step).iter().enumerate().skip(step) {
-                    column[later * size + member] = *value;
+                for (later, value) in (step..count).zip(&posterior.col(step)[step..]) {
+                    column[later * size + member] = model.signal_variance * value;
                 }
             }
         }
@@ -214,14 +210,10 @@ impl Pass<'_> {
         while !ready.is_empty() {
             let next = turns.next().unwrap_or_default();
             let steps = &mut self.steps;
-            let mut filter = || {
+            let filter = || {
                 ready.iter().try_for_each(|block| block.filter(model, noise, &group, &mut whitener, steps))
             };
-            // Outside a pool, joining would wait for rayon's global one.
-            let (filtered, prepared) = match rayon::current_thread_index() {
-                Some(_) => rayon::join(filter, || prepare(next)),
-                None => (filter(), prepare(next)),
-            };
+            let (filtered, prepared) = join(filter, || prepare(next));
             filtered?;
             ready = prepared;
         }
@@ -238,9 +230,8 @@ impl Pass<'_> {
         };
         Basis::covering(SHAPE, accuracy, self.steps.count(), 256, |steps| {
             let coordinates = self.points.select_cols(steps);
-            let rows = self.noise.channels()..self.noise.channels() + model.gains.rows();
-            let functions = model.read(&coordinates, rows.end).row_range(rows);
-            model.posterior(channel, &coordinates, &functions)
+            let read = model.read(&coordinates, self.noise.channels() + model.gains.rows());
+            Points { explained: model.explained(channel, &read), coordinates }
         })
     }
 
@@ -292,7 +283,10 @@ impl Prepared {
             if !model.repeats_previous(channel, group)
                 && let Some(basis) = unused_bases.next()
             {
-                let points = model.posterior(channel, &prediction.coordinates, &prediction.functions);
+                let points = Points {
+                    coordinates: prediction.coordinates.clone(),
+                    explained: model.explained(channel, &prediction.read),
+                };
                 values = basis.values(&points);
                 variances =
                     (0..range.len()).map(|i| (points.variance(i), points.remainder(&values, i))).collect();

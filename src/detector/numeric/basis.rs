@@ -4,7 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::kernel::Shape;
 use super::linalg::{add_product, invert_lower, product, solve_lower};
-use super::{Matrix, squared_norm};
+use super::{Matrix, join, squared_norm};
+
+/// How many chunks each thread checks before the basis may grow again.
+const CHUNKS_A_THREAD: usize = 4;
 
 /// Points whose covariance is `k(x, x') − explained(x)ᵀ explained(x')`.
 ///
@@ -66,7 +69,7 @@ impl Basis {
         accuracy: Accuracy,
         count: usize,
         chunk: usize,
-        mut fetch: impl FnMut(&[usize]) -> Points,
+        fetch: impl Fn(&[usize]) -> Points + Sync,
     ) -> Self {
         let none = fetch(&[]);
         let mut basis = Self {
@@ -78,10 +81,22 @@ impl Basis {
             capped: false,
         };
         let chunks = count.div_ceil(chunk);
-        for first in 0..chunks {
-            if !basis.capped {
-                let indices: Vec<usize> = (first..count).step_by(chunks).collect();
-                basis.grow(&fetch(&indices), accuracy);
+        let comb = |first: usize| fetch(&(first..count).step_by(chunks.max(1)).collect::<Vec<_>>());
+        basis.grow(&comb(0), accuracy);
+        // The others are mostly covered already, which two threads can check at once.
+        for firsts in (1..chunks).collect::<Vec<_>>().chunks(2 * CHUNKS_A_THREAD) {
+            if basis.capped {
+                break;
+            }
+            let check = |firsts: &[usize]| -> Vec<Points> {
+                firsts.iter().map(|&first| basis.uncovered(&comb(first), accuracy)).collect()
+            };
+            let (left, right) = firsts.split_at(firsts.len() / 2);
+            let (left, right) = join(|| check(left), || check(right));
+            for points in left.iter().chain(&right) {
+                if points.count() > 0 && !basis.capped {
+                    basis.grow(points, accuracy);
+                }
             }
         }
         basis
@@ -114,6 +129,16 @@ impl Basis {
         }
         solve_lower(&self.factor, values.view_mut());
         values
+    }
+
+    fn uncovered(&self, points: &Points, accuracy: Accuracy) -> Points {
+        let values = self.values(points);
+        let is_open = |&point: &usize| points.remainder(&values, point) > accuracy.tolerance;
+        let open: Vec<usize> = (0..points.count()).filter(is_open).collect();
+        Points {
+            coordinates: points.coordinates.select_cols(&open),
+            explained: points.explained.select_cols(&open),
+        }
     }
 
     fn grow(&mut self, points: &Points, accuracy: Accuracy) {

@@ -6,7 +6,10 @@ use faer::linalg::matmul::triangular::BlockStructure;
 use faer::linalg::{matmul, triangular_inverse, triangular_solve};
 use faer::{Accum, MatMut, MatRef, Par, Side};
 
-use super::Matrix;
+use super::{Matrix, small_cholesky};
+
+/// Up to this size, a matrix and its factor stay in the nearest cache.
+const SMALL: usize = 64;
 
 /// The matrix was not positive definite, or held a NaN.
 #[derive(Debug)]
@@ -39,9 +42,17 @@ pub fn add_outer_lower(target: &mut Matrix, factor: f64, columns: MatRef<f64>) {
 }
 
 /// The lower Cholesky factor. Reads only the lower triangle.
-pub fn cholesky(mut matrix: Matrix) -> Result<Matrix, Singular> {
-    let size = matrix.rows();
-    let scratch = factor::cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default());
+pub fn cholesky(matrix: Matrix) -> Result<Matrix, Singular> {
+    let factor = if matrix.rows() <= SMALL { small_cholesky::factor(matrix) } else { large_cholesky(matrix) };
+    let mut factor = factor.ok_or(Singular)?;
+    for col in 1..factor.rows() {
+        factor.col_mut(col)[..col].fill(0.0);
+    }
+    Ok(factor)
+}
+
+fn large_cholesky(mut matrix: Matrix) -> Option<Matrix> {
+    let scratch = factor::cholesky_in_place_scratch::<f64>(matrix.rows(), Par::Seq, Default::default());
     factor::cholesky_in_place(
         matrix.view_mut(),
         Default::default(),
@@ -49,11 +60,8 @@ pub fn cholesky(mut matrix: Matrix) -> Result<Matrix, Singular> {
         MemStack::new(&mut MemBuffer::new(scratch)),
         Default::default(),
     )
-    .map_err(|_| Singular)?;
-    for col in 1..size {
-        matrix.col_mut(col)[..col].fill(0.0);
-    }
-    Ok(matrix)
+    .ok()?;
+    Some(matrix)
 }
 
 /// `values ← L⁻¹ values`

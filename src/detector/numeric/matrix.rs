@@ -110,13 +110,21 @@ impl Matrix {
 
     /// Copies the lower triangle onto the upper.
     pub fn mirror_lower(&mut self) {
-        let size = self.rows;
+        const TILE: usize = 4;
+        let (size, tiled) = (self.rows, self.rows / TILE * TILE);
+        for first in (0..tiled).step_by(TILE) {
+            let (left, right) = self.data.split_at_mut(first * size);
+            for top in (0..first).step_by(TILE) {
+                let tile: [&[f64]; TILE] = std::array::from_fn(|i| &left[(top + i) * size + first..][..TILE]);
+                for col in 0..TILE {
+                    right[col * size + top..][..TILE].copy_from_slice(&tile.map(|lower| lower[col]));
+                }
+            }
+        }
         for col in 1..size {
-            let (left, column) = self.data.split_at_mut(col * size);
-            column[..col]
-                .iter_mut()
-                .zip(left[col..].iter().step_by(size))
-                .for_each(|(upper, lower)| *upper = *lower);
+            for row in if col < tiled { col / TILE * TILE } else { 0 }..col {
+                self[(row, col)] = self[(col, row)];
+            }
         }
     }
 
@@ -142,6 +150,22 @@ impl Matrix {
                 *value *= factor;
             }
         }
+    }
+
+    /// The rows from `first` on, one for each factor and multiplied by it.
+    pub fn scaled_rows(&self, first: usize, factors: &[f64]) -> Self {
+        let mut data = Vec::with_capacity(factors.len() * self.cols);
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for col in 0..self.cols {
+                    data.extend(
+                        self.col(col)[first..].iter().zip(factors).map(|(value, factor)| value * factor),
+                    );
+                }
+            },
+        );
+        Self::from_columns(factors.len(), self.cols, data)
     }
 
     pub fn add(&mut self, other: &Self) {

@@ -5,6 +5,7 @@ pub mod kernel;
 pub mod linalg;
 pub mod matrix;
 pub mod optimise;
+mod small_cholesky;
 pub mod tail;
 
 pub use matrix::Matrix;
@@ -29,6 +30,11 @@ pub fn spread_indices(count: usize, wanted: usize) -> Vec<usize> {
 /// Cuts `0..count` into consecutive ranges of at most `size`.
 pub fn blocks(count: usize, size: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
     (0..count).step_by(size).map(move |start| start..count.min(start + size))
+}
+
+/// On two threads of the current pool. Outside a pool, in turn, as rayon would wait for its global one.
+pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
+    if rayon::current_thread_index().is_some() { rayon::join(first, second) } else { (first(), second()) }
 }
 
 pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
