@@ -7,7 +7,7 @@ use super::cell::Cell;
 use super::frame::Shape;
 use super::increment::is_increment_key;
 use super::rows::{Row, Rows, uncommented};
-use super::words::{folded, hints_at_time, is_time_name, is_unit, seconds_in, unbracketed};
+use super::words::{hints_at_time, is_name_key, is_time_name, is_unit, is_unit_key, seconds_in, unbracketed};
 use crate::ingest::options::Separator;
 
 /// How far above the data the names may be.
@@ -38,6 +38,10 @@ impl Header {
         stated: Option<usize>,
     ) -> Self {
         let candidate = |row: &Row| Candidate::of(row, first, separator);
+        if let Some(names) = keyed_names(preamble, shape).filter(|_| stated.is_none()).map(candidate) {
+            let units = labelled_units(preamble, shape).unwrap_or_default();
+            return Self { line: names.line, names: names.cells, units, too_narrow: None };
+        }
         let mut block: Vec<Candidate> = Vec::new();
         for row in preamble.iter().rev().take(MOST_ROWS).map(candidate) {
             let has_names = block.iter().any(|row| !row.is_units(shape));
@@ -201,12 +205,23 @@ fn regrouped(text: &str, words: Vec<String>, first: &Row) -> Vec<String> {
     names
 }
 
+/// The row that begins `Name` in a header of keys and values. It counts if its key returns beside each
+/// signal, or if the header ends in another key, since `Name,Pump 4` may also stand above ordinary names.
+fn keyed_names<'a>(preamble: &'a [Row<'a>], shape: &Shape) -> Option<&'a Row<'a>> {
+    let row = preamble.iter().rev().take(MOST_ROWS).find(|row| is_name_key(row.cell(0)))?;
+    let last = preamble.last()?;
+    let ends_in_key = is_unit_key(last.cell(0))
+        && last.cells[1..].iter().any(|cell| is_unit(cell) || cell.starts_with('('));
+    let is_whole = shape.values.iter().all(|(column, _)| !row.cell(*column).is_empty());
+    let key_returns = row.cell(2) == row.cell(0) && shape.width() >= 4;
+    let has_other_names = preamble.iter().any(|other| other.line > row.line && is_time_name(other.cell(0)));
+    (is_whole && shape.values.len() > 1 && (key_returns || (ends_in_key && !has_other_names))).then_some(row)
+}
+
 /// A row further up whose first cell says that it holds the units.
 fn labelled_units(preamble: &[Row], shape: &Shape) -> Option<Vec<String>> {
-    let row = preamble
-        .iter()
-        .rev()
-        .find(|row| folded(row.cell(0)).contains("unit") && row.cells.len() >= shape.width())?;
+    let row =
+        preamble.iter().rev().find(|row| is_unit_key(row.cell(0)) && row.cells.len() >= shape.width())?;
     Some([String::new()].into_iter().chain(row.cells[1..].iter().map(|unit| tidy(unit))).collect())
 }
 

@@ -86,6 +86,7 @@ impl<'a> Rows<'a> {
         self.offset += if self.text[self.offset..].starts_with('\u{feff}') { 3 } else { 0 };
         (row.line, row.offset) = (self.line, self.offset);
         row.cells.clear();
+        row.cells.extend(self.arrival());
         loop {
             let cell = self.cell();
             if row.cells.len() <= MAX_COLUMNS {
@@ -107,6 +108,20 @@ impl<'a> Rows<'a> {
         self.offset += if bytes[self.offset..].starts_with(b"\r\n") { 2 } else { 1 };
         self.line += 1;
         true
+    }
+
+    /// The clock time that a terminal puts before each line, as in `12:00:01.250 -> 1.5,2`.
+    fn arrival(&mut self) -> Option<&'a str> {
+        const ARROW: &str = " -> ";
+        let rest = &self.text[self.offset..];
+        if rest.as_bytes().get(2) != Some(&b':') {
+            return None;
+        }
+        let stamp = &rest[..rest.find(|c: char| !c.is_ascii_digit() && !":.".contains(c))?];
+        rest[stamp.len()..].starts_with(ARROW).then(|| {
+            self.offset += stamp.len() + ARROW.len();
+            stamp
+        })
     }
 
     fn skip_padding(&mut self) {

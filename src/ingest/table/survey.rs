@@ -101,6 +101,10 @@ impl Trend {
         self.steps > 1 && self.mostly(self.even)
     }
 
+    pub fn steps_by(&self, step: f64) -> bool {
+        self.rises_evenly() && (self.first_step / step - 1.0).abs() < 0.02
+    }
+
     pub fn counts(&self) -> bool {
         self.mostly(self.by_one)
     }

@@ -3,7 +3,7 @@
 use super::cell::number;
 use super::moment::{DAY, Instant};
 use super::survey::{Column, Content};
-use super::words::{hints_at_time, is_time_name, name_and_unit, seconds_in, time_unit_in};
+use super::words::{hints_at_time, is_name_key, is_time_name, name_and_unit, seconds_in, time_unit_in};
 use super::{Table, increment};
 use crate::ingest::error::{Error, Result, excerpt};
 use crate::ingest::options::Decimal;
@@ -60,7 +60,7 @@ pub fn find(table: &Table, free: &[usize], indices: &mut Vec<usize>, may_guess: 
             leading.is_some_and(|first| columns[first].trend.counts()) && numbers.get(1) == Some(&column);
         match () {
             // An unnamed or `T` column must look the part.
-            () if label.is_empty() || (name == "T" && unit.is_empty()) => {
+            () if label.is_empty() || is_name_key(label) || (name == "T" && unit.is_empty()) => {
                 leading == Some(column) && trend.rises_evenly()
             }
             () => (is_called_so || (has_unit && (leading == Some(column) || follows_index))) && trend.rises(),
@@ -68,6 +68,10 @@ pub fn find(table: &Table, free: &[usize], indices: &mut Vec<usize>, may_guess: 
     };
     if candidates.is_empty() && leading.is_some() {
         candidates.extend(numbers.iter().copied().find(is_timelike));
+        if let Some(&first) = candidates.first().filter(|&&first| is_name_key(&columns[first].label)) {
+            candidates =
+                numbers.iter().copied().filter(|&own| columns[own].label == columns[first].label).collect();
+        }
     }
     // Of a date and a clock time, the clock comes first.
     let has_clock = |&column: &usize| {
@@ -103,6 +107,10 @@ pub fn find(table: &Table, free: &[usize], indices: &mut Vec<usize>, may_guess: 
         others: candidates.into_iter().filter(|other| Some(*other) != column).collect(),
         ..Timing::default()
     };
+
+    // Whatever its name, a first column that counts the rows just before the time is no signal.
+    let is_before_time = |&first: &usize| column == Some(first + 1) && columns[first].trend.counts();
+    indices.extend(leading.filter(is_before_time).filter(|first| !timing.uses(*first)));
 
     let counts = |&column: &usize| columns[column].trend.counts() && unit_of(&columns[column]).is_none();
     if chosen.is_none() && options.time_unit.is_none() && column.as_ref().is_none_or(counts) {
@@ -142,7 +150,9 @@ pub fn find(table: &Table, free: &[usize], indices: &mut Vec<usize>, may_guess: 
             format!("{name} may count days, as a spreadsheet's dates do; add `time_unit=d` or `time_unit=s`");
         return Err(Error::new("ambiguous_table", detail));
     }
-    let unit = stated.unwrap_or_else(|| epoch_unit(columns[column].ends.0));
+    let unit = stated
+        .or_else(|| unit_by_increment(table, &columns[column]))
+        .unwrap_or_else(|| epoch_unit(columns[column].ends.0));
     let unknown = || {
         Error::invalid_field(format!(
             "`time_unit` is `{}`; give `s`, `ms`, `us`, `ns`, `min`, `h` or `d`",
@@ -156,6 +166,13 @@ pub fn find(table: &Table, free: &[usize], indices: &mut Vec<usize>, may_guess: 
 
 fn unit_of<'a>(column: &'a Column) -> Option<&'a str> {
     Some(&*column.unit).filter(|unit| seconds_in(unit).is_some()).or_else(|| time_unit_in(&column.name))
+}
+
+/// Times that step by 2, below a stated increment of 2 ms, are in milliseconds.
+fn unit_by_increment(table: &Table, column: &Column) -> Option<&'static str> {
+    let seconds = increment::find(&table.frame, table.text).ok()??.seconds;
+    let fits = |unit: &&str| seconds_in(unit).is_some_and(|unit| column.trend.steps_by(seconds / unit));
+    ["ms", "us", "ns"].into_iter().find(fits)
 }
 
 /// A time since 1970 shows its unit by its size.

@@ -19,6 +19,7 @@ const TIME_NAMES: &str = "time zeit timestamp zeitstempel datetime date datum uh
     xaxis second seconds sec secs sekunden millis micros ms temps tiempo tempo tijd czas epoch ts 时间 時間 время";
 const INDEX_NAMES: &str = "index idx i k n no nr num number row line sample samples sampleno samplenumber sampleindex \
     record reading sequence seq scan point lfdnr zeile unnamed0";
+const NAME_KEYS: &str = "name names channelname signalname tracename kanalname";
 const RUN_NAMES: &str = "run runid runno runnumber trajectory trajectoryid trial lauf";
 const SUMMARY_LABELS: &str = "mean average avg min max minimum maximum sum total std stddev stdev median count rms \
     mittelwert summe anzahl gesamt";
@@ -108,6 +109,15 @@ pub fn hints_at_time(name: &str) -> bool {
 
 pub fn is_index_name(name: &str) -> bool {
     folded(name).is_empty() || is_among(INDEX_NAMES, &folded(name))
+}
+
+/// A cell that says what its row holds, and so is not the name of the column below it.
+pub fn is_name_key(cell: &str) -> bool {
+    is_among(NAME_KEYS, &folded(cell))
+}
+
+pub fn is_unit_key(cell: &str) -> bool {
+    ["unit", "einheit"].iter().any(|word| folded(cell).contains(word))
 }
 
 pub fn is_run_name(name: &str) -> bool {

@@ -54,10 +54,26 @@ fn headers() {
 }
 
 #[test]
+fn a_header_of_keys_and_values() {
+    let pairs = "Name\tRig 2\n\nName\ta\tName\tb\nComment\t\tComment\t\nType\tREAL\tType\tREAL\n\
+                 SampleTime[ms]\t2\tSampleTime[ms]\t2\nPath\tAxis.P\tPath\tAxis.V\n\n";
+    check(&format!("{pairs}0\t1,5\t0\t-2\n2\t2,5\t2\t3,25\n4\t0,5\t4\t4\nEOF"), "a|b", Some(0.002), &VALUES);
+    refuses(&format!("{pairs}0\t1\t0\t2\n2\t3\t4\t3\n4\t0\t8\t4\n"), "ambiguous_table", "time=1");
+
+    let rows = "0,1.5,-2\n0.1,2.5,3.25\n0.2,0.5,4\n";
+    for header in
+        ["Name,a,b\nSource,p17,q4\nUnit,V,bar\n", "Name,Kim,Lee\nt,a,b\n", "Name,Kim,Lee\nt,a,b\nUnit,V,V\n"]
+    {
+        check(&format!("{header}{rows}"), "a|b", Some(0.1), &VALUES);
+    }
+}
+
+#[test]
 fn what_surrounds_the_data_is_ignored() {
     for text in [
         "t;a;b;note\n0;1,5;-2;ok\n\n# pause\n0,1;2,5;3,25;\n;;;\nLINK LOST\n0,2;0,5;4;\"a;b\"\nMittelwert;1,5;1,75\nEnde",
         ",t,a,b,empty\n0,0,1.5,-2,\n1,0.1,2.5,3.25,\n2,0.2,0.5,4,\n3,0.3",
+        "Messpunkt,X(ms),a,b\n7,0,1.5,-2\n8,100,2.5,3.25\n9,200,0.5,4\n",
         "label,t,a,b\ns1,0,1.5,-2\ns2,0.1,2.5,3.25\ns3,0.2,0.5,4\nmean,0.1,1.5,1.75",
         "t,a,b\n0,1.5,-2\n0.1,2.5,3.25\nPage 2\nt,a,b\n0.2,0.5,4\n",
         "t\ta\tt\tb\n0\t1.5\t0\t-2\n0.1\t2.5\t0.1\t3.25\n0.2\t0.5\t0.2\t4\n",
@@ -111,6 +127,12 @@ fn time() {
     check(
         "a,b,Test time\nN,mm,s\n1.5 N,- 2,0\n2.5 N,+ 3.25,0.25\n0.5 N,+ 4,0.5\n",
         "a|b",
+        Some(0.25),
+        &VALUES,
+    );
+    check(
+        "09:00:00.00 -> 1.5,-2\n09:00:00.25 -> 2.5,3.25\n09:00:00.50 -> 0.5,4\n",
+        "x1|x2",
         Some(0.25),
         &VALUES,
     );
