@@ -50,9 +50,13 @@ impl RawRun {
         !self.states.col(sample).iter().chain(self.inputs.col(sample)).any(|value| value.is_nan())
     }
 
-    /// The first time stamp, or 0.
+    /// The first sample's time, or 0. If its stamp is missing it is counted back, or the run would look early.
     pub fn start(&self) -> f64 {
-        self.t.iter().copied().find(|t| !t.is_nan()).unwrap_or(0.0)
+        match self.t.iter().position(|t| !t.is_nan()) {
+            None => 0.0,
+            Some(0) => self.t[0],
+            Some(first) => self.t[first] - first as f64 * self.mean_interval().unwrap_or(0.0),
+        }
     }
 
     /// The same for runs with the same values, whatever their ids and times.

@@ -102,7 +102,7 @@ impl Live {
         if self.stamps.len() == RATE_STAMPS {
             self.stamps = vec![t];
         }
-        let origin = *self.origin.get_or_insert(t);
+        let origin = *self.origin.get_or_insert(t - number as f64 * layout.dt.unwrap_or(0.0));
         let Some(position) = layout.dt.map(|dt| (t - origin) / dt - self.phase) else {
             return Ok(Some(number));
         };

@@ -78,6 +78,20 @@ fn chunk_sizes_change_nothing_and_closing_gives_the_whole_runs_score() {
 }
 
 #[test]
+fn a_missing_first_stamp_moves_no_later_sample() {
+    let (app, mut machine) = app_with_model();
+    let mut samples = chunk(&machine.good(20), 0, 20);
+    samples["t"][0] = Value::Null;
+    let path = open(&app, json!({"model": "spring"}));
+    let live = app.post(&format!("{path}/samples"), &samples).json(200);
+    samples.as_object_mut().unwrap().remove("offset");
+    for answer in [live, app.score("spring", &samples)] {
+        assert_eq!(answer["steps"][0]["index"], 1);
+        assert_near(&answer["steps"][0]["t"], &samples["t"][1]);
+    }
+}
+
+#[test]
 fn repeats_are_harmless_and_a_stream_moves_between_processes() {
     let (app, mut machine) = app_with_model();
     let (run, path) = (machine.good(60), open(&app, json!({"model": "spring"})));

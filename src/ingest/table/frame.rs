@@ -171,6 +171,18 @@ impl<'a> Frame<'a> {
         })
     }
 
+    /// A row between the names and the data that would be a sample but for its first cell. Unlike the label
+    /// in `Range,10,10`, that cell holds a digit.
+    pub fn spoilt_first_sample(&self) -> Option<&Row<'a>> {
+        let row = self
+            .preamble
+            .last()
+            .filter(|row| (1..row.line).contains(&self.header.line) && !row.is_comment())?;
+        let mut cells = self.shape.values.iter().map(|(column, _)| row.cell(*column));
+        (cells.next()?.contains(char::is_numeric) && cells.all(|cell| Cell::of(cell).is_value()))
+            .then_some(row)
+    }
+
     pub fn data(&self, text: &'a str) -> Rows<'a> {
         Rows::new(text, self.separator).starting_at(&self.first)
     }

@@ -160,6 +160,13 @@ impl<'a> Table<'a> {
         let cut = skipped.cut_short.map(|line| {
             Warning::new("last_line_incomplete", format!("line {line} ends too early, and is left out"))
         });
+        let spoilt = self.frame.spoilt_first_sample().map(|row| {
+            let (line, cell) = (row.line, excerpt(row.lead()));
+            Warning::new(
+                "first_line_unreadable",
+                format!("line {line} looks like a sample but holds `{cell}`, and is left out"),
+            )
+        });
         let is_joined = skipped.repeated_headers > 0 && runs == 1 && roles.timing.column().is_none();
         let joined = is_joined.then(|| {
             Warning::new("header_repeated", "the header is repeated, and all parts are read as one run; send separate runs as separate files")
@@ -170,7 +177,7 @@ impl<'a> Table<'a> {
                 format!("time starts again below lines of text, so the table is read as {runs} runs"),
             )
         });
-        cut.into_iter().chain(joined).chain(split).collect()
+        spoilt.into_iter().chain(cut).chain(joined).chain(split).collect()
     }
 
     /// A named column that is no channel for lack of numbers may be a sensor that failed.

@@ -152,6 +152,24 @@ fn time() {
 }
 
 #[test]
+fn a_lost_first_sample_does_not_move_the_run_unnoticed() {
+    let rest = "10.5,2,1\n11,3,1\n11.5,4,0\n12,3,2\n";
+    for first in ["NaN,1,1", ",1,1", "10,,1"] {
+        let read = upload(format!("t,a,b\n{first}\n{rest}"), "").unwrap();
+        let run = read.layout.place(&read.runs[0], None, &mut super::Repairs::default()).unwrap();
+        assert_eq!((read.runs[0].start(), run.ticks), (10.0, vec![1, 2, 3, 4]), "{first}");
+    }
+    for (first, warnings) in [("about 10,1,1", 1), ("１０,1,1", 1), ("Range,10,10", 0)] {
+        let notes = &upload(format!("t,a,b\n{first}\n{rest}"), "").unwrap().runs[0].notes;
+        assert_eq!(
+            notes.iter().filter(|note| note.code == "first_line_unreadable").count(),
+            warnings,
+            "{first}"
+        );
+    }
+}
+
+#[test]
 fn numbers() {
     check("a;b\n1.234,5;1.000\n-2,5e3;998\n", "a|b", None, &[1234.5, 1000.0, -2500.0, 998.0]);
     check("a,b\n\"1,234.5\",1.000\n−2,\"12,345,678\"\n", "a|b", None, &[1234.5, 1.0, -2.0, 12_345_678.0]);
