@@ -23,6 +23,8 @@ TEST_NOISE = {"process": 1e-3, "observation": 1e-3}
 CHI2 = {"method": "chi2", "noise": {"process": TRAINING_NOISE}}
 SCORE = "/v1/models/vdp/score"
 
+ROUNDS = 7
+
 random = np.random.default_rng(0)
 
 
@@ -57,6 +59,12 @@ def baseline_seconds(work: Callable[[], object], repeats: int) -> float:
     return min(single, seconds(work, repeats))
 
 
+def in_turns(*sides: Callable[[], float]) -> list[float]:
+    """Each side's median over rounds in which they alternate, as a shared host's speed keeps changing."""
+    rounds = [[side() for side in sides] for _ in range(ROUNDS)]
+    return [statistics.median(results) for results in zip(*rounds, strict=True)]
+
+
 def row(work: str, other: str, own: str, ratio: float, target: str) -> None:
     print(f"| {work} | {other} | {own} | {ratio:.1f} × | {target} |", flush=True)
 
@@ -84,22 +92,30 @@ def scoring(service: Service, folder: Path) -> None:
         "--database-url",
         service.database_url,
     ]
-    own = float(subprocess.run(command, capture_output=True, check=True).stdout)
-    other = baseline_seconds(lambda: detector.score(short["states"], **TEST_NOISE), 2000)
+    other, own = in_turns(
+        lambda: baseline_seconds(lambda: detector.score(short["states"], **TEST_NOISE), 2000),
+        lambda: float(subprocess.run(command, capture_output=True, check=True).stdout),
+    )
     timed_row("Score 20 steps in process", other, own, "15 ×")
 
     body = encode({**long, "steps": False})
-    own = seconds(lambda: service.send("POST", SCORE, body), 50)
-    other = baseline_seconds(lambda: detector.score(long["states"], **TEST_NOISE), 3)
+    other, own = in_turns(
+        lambda: baseline_seconds(lambda: detector.score(long["states"], **TEST_NOISE), 3),
+        lambda: seconds(lambda: service.send("POST", SCORE, body), 50),
+    )
     timed_row("Score 2,000 steps: in process against HTTP, recorded", other, own, "50 ×")
 
     model = {"runs": runs, "process_noise": TRAINING_NOISE, "hyperparameters": hyperparameters}
     with baseline_serving(model, folder) as baseline:
-        other = max(requests_a_second(baseline.url("/score"), short, folder) for _ in range(2))
-    for record, work, target in ((False, "`record: false`", "8 ×"), (True, "recorded in Postgres", "3 ×")):
-        own = max(
-            requests_a_second(service.url(SCORE), {**short, "record": record}, folder) for _ in range(2)
+        other, unrecorded, recorded = in_turns(
+            lambda: requests_a_second(baseline.url("/score"), short, folder),
+            lambda: requests_a_second(service.url(SCORE), {**short, "record": False}, folder),
+            lambda: requests_a_second(service.url(SCORE), short, folder),
         )
+    for own, work, target in (
+        (unrecorded, "`record: false`", "8 ×"),
+        (recorded, "recorded in Postgres", "3 ×"),
+    ):
         row(f"Requests of 20 steps, {work}", f"{other:,.0f} /s", f"{own:,.0f} /s", own / other, target)
 
 
