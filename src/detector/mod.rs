@@ -32,6 +32,7 @@ use self::error::Result;
 pub use self::explain::{Deviation, Symptom};
 pub use self::noise::{Covariance, StatedNoise};
 pub use self::numeric::Matrix;
+pub use self::numeric::yielding::yield_while;
 pub use self::plan::Question;
 pub use self::reference::Reference;
 pub use self::report::{Fitted, Report};

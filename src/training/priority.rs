@@ -3,40 +3,42 @@
 //! Threads in the idle class get next to no time while other programs fill the cores, and without
 //! privileges there is no way back. So each job starts at the normal priority.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::detector::yield_while;
 
 #[derive(Default)]
-pub struct Priority(Mutex<State>);
-
-#[derive(Default)]
-struct State {
-    gives_way: bool,
-    threads: Vec<i32>,
+pub struct Priority {
+    /// Set only with `threads` locked, so that no thread misses it.
+    gives_way: Arc<AtomicBool>,
+    threads: Mutex<Vec<i32>>,
 }
 
 impl Priority {
     /// For each of a job's threads to call as it starts.
     pub fn enter(&self) {
-        let mut state = self.state();
-        state.threads.push(thread_id());
-        if state.gives_way {
+        yield_while(self.gives_way.clone());
+        let mut threads = self.threads();
+        threads.push(thread_id());
+        if self.gives_way.load(Relaxed) {
             make_idle(thread_id());
         }
     }
 
     /// And as it ends, since its id may then be given to another.
     pub fn leave(&self) {
-        self.state().threads.retain(|thread| *thread != thread_id());
+        self.threads().retain(|thread| *thread != thread_id());
     }
 
     pub fn give_way(&self) {
-        let mut state = self.state();
-        state.gives_way = true;
-        state.threads.iter().copied().for_each(make_idle);
+        let threads = self.threads();
+        self.gives_way.store(true, Relaxed);
+        threads.iter().copied().for_each(make_idle);
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    fn threads(&self) -> MutexGuard<'_, Vec<i32>> {
+        self.threads.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -45,7 +47,7 @@ fn thread_id() -> i32 {
     rustix::thread::gettid().as_raw_nonzero().get()
 }
 
-/// Any other thread then takes its core at once. With a low priority it would still finish its time slice.
+/// Any other thread then takes its core as it wakes. With a low priority it would still finish its time slice.
 #[cfg(target_os = "linux")]
 fn make_idle(thread: i32) {
     // SAFETY: all zeros is a valid `sched_param`, and the call only reads it.

@@ -8,6 +8,7 @@ use pulp::{Arch, Simd, WithSimd};
 use serde::{Deserialize, Serialize};
 
 use super::Matrix;
+use super::yielding::offer_core;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Shape {
@@ -25,6 +26,7 @@ impl Shape {
 
     /// Turns squared distances into kernel values.
     pub fn apply(self, squared_distances: &mut Matrix) {
+        offer_core();
         Arch::new().dispatch(Profile { shape: self, slope: false, values: squared_distances.data_mut() });
     }
 
@@ -39,6 +41,7 @@ impl Shape {
 /// Differences are taken directly; expanding the square would cancel for nearby points.
 pub fn squared_distances(left: &Matrix, right: &Matrix) -> Matrix {
     assert_eq!(left.cols(), right.rows());
+    offer_core();
     let mut result = Matrix::zeros(left.rows(), right.cols());
     Arch::new().dispatch(Distances { left, right, result: &mut result });
     result
@@ -66,6 +69,7 @@ impl WithSimd for Nearest<'_> {
         const FAR: f64 = 1e12;
         let mut nearest = Vec::with_capacity(self.right.cols());
         for col in 0..self.right.cols() {
+            offer_core();
             let (point, mut least) = (self.right.col(col), [FAR; WIDTH]);
             for rows in [0..self.skipped.start, self.skipped.end..self.left.rows()] {
                 let whole = rows.len() / WIDTH;

@@ -6,6 +6,7 @@ use faer::linalg::matmul::triangular::BlockStructure;
 use faer::linalg::{matmul, triangular_inverse, triangular_solve};
 use faer::{Accum, MatMut, MatRef, Par, Side};
 
+use super::yielding::offer_core;
 use super::{Matrix, small_cholesky};
 
 /// Up to this size, a matrix and its factor stay in the nearest cache.
@@ -16,6 +17,7 @@ const SMALL: usize = 64;
 pub struct Singular;
 
 pub fn product(left: MatRef<f64>, right: MatRef<f64>) -> Matrix {
+    offer_core();
     let mut result = Matrix::zeros(left.nrows(), right.ncols());
     matmul::matmul(result.view_mut(), Accum::Replace, left, right, 1.0, Par::Seq);
     result
@@ -23,11 +25,13 @@ pub fn product(left: MatRef<f64>, right: MatRef<f64>) -> Matrix {
 
 /// `target += factor · left · right`
 pub fn add_product(target: &mut Matrix, factor: f64, left: MatRef<f64>, right: MatRef<f64>) {
+    offer_core();
     matmul::matmul(target.view_mut(), Accum::Add, left, right, factor, Par::Seq);
 }
 
 /// `target += factor · columns · columnsᵀ`, on the lower triangle only.
 pub fn add_outer_lower(target: &mut Matrix, factor: f64, columns: MatRef<f64>) {
+    offer_core();
     matmul::triangular::matmul(
         target.view_mut(),
         BlockStructure::TriangularLower,
@@ -43,6 +47,7 @@ pub fn add_outer_lower(target: &mut Matrix, factor: f64, columns: MatRef<f64>) {
 
 /// The lower Cholesky factor. Reads only the lower triangle.
 pub fn cholesky(matrix: Matrix) -> Result<Matrix, Singular> {
+    offer_core();
     let factor = if matrix.rows() <= SMALL { small_cholesky::factor(matrix) } else { large_cholesky(matrix) };
     let mut factor = factor.ok_or(Singular)?;
     for col in 1..factor.rows() {
@@ -66,6 +71,7 @@ fn large_cholesky(mut matrix: Matrix) -> Option<Matrix> {
 
 /// `values ← L⁻¹ values`
 pub fn solve_lower(lower: &Matrix, values: MatMut<f64>) {
+    offer_core();
     triangular_solve::solve_lower_triangular_in_place(lower.view(), values, Par::Seq);
 }
 
@@ -75,6 +81,7 @@ pub fn solve_lower_transposed(lower: &Matrix, values: MatMut<f64>) {
 }
 
 pub fn invert_lower(lower: &Matrix) -> Matrix {
+    offer_core();
     let mut inverse = Matrix::zeros(lower.rows(), lower.rows());
     triangular_inverse::invert_lower_triangular(inverse.view_mut(), lower.view(), Par::Seq);
     inverse

@@ -7,6 +7,7 @@ pub mod matrix;
 pub mod optimise;
 mod small_cholesky;
 pub mod tail;
+pub mod yielding;
 
 pub use matrix::Matrix;
 
