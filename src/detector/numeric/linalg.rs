@@ -90,6 +90,7 @@ pub fn invert_lower(lower: &Matrix) -> Matrix {
 /// Eigenvalues and eigenvectors (as columns) of a positive semi-definite matrix given by its lower
 /// triangle. Eigenvalues that rounding made negative become zero.
 pub fn eigen(matrix: &Matrix) -> Result<(Vec<f64>, Matrix), Singular> {
+    offer_core();
     let size = matrix.rows();
     let decomposition = matrix.view().self_adjoint_eigen(Side::Lower).map_err(|_| Singular)?;
     let values = (0..size).map(|i| decomposition.S()[i].max(0.0)).collect();
@@ -99,6 +100,7 @@ pub fn eigen(matrix: &Matrix) -> Result<(Vec<f64>, Matrix), Singular> {
 
 /// The lower triangle of LᵀL. With L the inverse of a Cholesky factor, that of the matrix's inverse.
 pub fn lower_gram(lower: &Matrix) -> Matrix {
+    offer_core();
     let mut gram = Matrix::zeros(lower.rows(), lower.rows());
     matmul::triangular::matmul(
         gram.view_mut(),

@@ -155,16 +155,9 @@ impl Matrix {
     /// The rows from `first` on, one for each factor and multiplied by it.
     pub fn scaled_rows(&self, first: usize, factors: &[f64]) -> Self {
         let mut data = Vec::with_capacity(factors.len() * self.cols);
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for col in 0..self.cols {
-                    data.extend(
-                        self.col(col)[first..].iter().zip(factors).map(|(value, factor)| value * factor),
-                    );
-                }
-            },
-        );
+        for col in 0..self.cols {
+            data.extend(self.col(col)[first..].iter().zip(factors).map(|(value, factor)| value * factor));
+        }
         Self::from_columns(factors.len(), self.cols, data)
     }
 
