@@ -75,9 +75,8 @@ fn factor_panel<S: Simd>(simd: S, panel: &mut [f64], first: usize) -> Option<()>
         scales[col] = inverse.sqrt();
         for later in col + 1..PANEL {
             ratios[col][later] = -corner[col][later] * inverse;
-            for row in later..PANEL {
-                corner[later][row] += ratios[col][later] * corner[col][row];
-            }
+            let own = corner[col];
+            (later..PANEL).for_each(|row| corner[later][row] += ratios[col][later] * own[row]);
         }
     }
 
