@@ -22,11 +22,11 @@ mod monitoring;
 mod plan;
 mod plots;
 mod records;
+mod release_1;
 #[cfg(unix)]
 mod replicas;
 mod scores;
 mod service;
-mod stored;
 mod streams;
 mod support;
 mod time_grid;
