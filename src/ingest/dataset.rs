@@ -4,12 +4,12 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::columns::Wanted;
 use super::error::{Error, Result, check_text};
-use super::grid;
+use super::grid::{self, Repairs};
+use super::interval::{check_dt, common_interval};
 use super::options::Limits;
 use super::raw_run::RawRun;
-use super::repairs::Repairs;
-use super::request::Wanted;
 use crate::detector::{Run, Signals};
 use crate::warning::Warning;
 
@@ -59,14 +59,14 @@ impl Layout {
         Ok(Self {
             signals,
             units,
-            dt: dt.map(grid::check_dt).transpose()?.or_else(|| grid::common_interval(runs)),
+            dt: dt.map(check_dt).transpose()?.or_else(|| common_interval(runs.iter().map(|run| &run.t[..]))),
         })
     }
 
     /// For a layout that did not come from an upload.
     pub fn check(&self, limits: &Limits) -> Result<()> {
         limits.check_signals(self.signals.channels.len() + self.signals.inputs.len())?;
-        self.dt.map(grid::check_dt).transpose()?;
+        self.dt.map(check_dt).transpose()?;
         check_signals(&self.signals)
     }
 
@@ -86,6 +86,16 @@ impl Layout {
 
     pub fn wanted(&self) -> Wanted<'_> {
         Wanted::Known(&self.signals, &self.units)
+    }
+
+    /// Puts a checked run on this layout's grid. `own_dt` is the interval stated for this run.
+    pub fn place(&self, raw: &RawRun, own_dt: Option<f64>, repairs: &mut Repairs) -> Result<Run> {
+        grid::place(raw, own_dt, &self.signals, self.dt, repairs)
+    }
+
+    /// Refuses stamps that are not this layout's interval apart.
+    pub fn check_rate(&self, t: &[f64]) -> Result<()> {
+        self.dt.map_or(Ok(()), |dt| grid::check_rate(t, dt))
     }
 
     /// `taken` holds the ids of the runs that the dataset has already.

@@ -9,27 +9,33 @@ use super::error::{Error, Result, excerpt};
 
 const SAMPLE_BYTES: usize = 64 << 10;
 
-/// The text, and the name of its encoding.
-pub fn decode<'a>(bytes: &'a [u8], label: Option<&str>) -> Result<(Cow<'a, str>, &'static str)> {
-    let unknown = |label| {
-        Error::invalid_field(format!(
-            "`encoding` is `{}`; give one such as `utf-8` or `windows-1252`",
-            excerpt(label)
-        ))
-    };
-    let stated = label
-        .map(|label| Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| unknown(label)))
-        .transpose()?;
+pub struct Decoded<'a> {
+    pub text: Cow<'a, str>,
+    /// Its name.
+    pub encoding: &'static str,
+}
+
+/// `label` names the encoding, unless it is to be detected. A byte-order mark outranks it.
+pub fn decode<'a>(bytes: &'a [u8], label: Option<&str>) -> Result<Decoded<'a>> {
+    let stated = label.map(by_label).transpose()?;
     let (marked, bytes) = Encoding::for_bom(bytes)
         .map_or((None, bytes), |(encoding, length)| (Some(encoding), &bytes[length..]));
     let encoding = match marked.or(stated).or_else(|| unmarked_utf16(bytes)) {
         Some(encoding) => encoding,
         None => match str::from_utf8(bytes) {
-            Ok(text) => return Ok((checked(text.into())?, UTF_8.name())),
+            Ok(text) => return Ok(Decoded { text: checked(text.into())?, encoding: UTF_8.name() }),
             Err(error) => code_page(&bytes[error.valid_up_to().saturating_sub(SAMPLE_BYTES / 2)..]),
         },
     };
-    Ok((checked(encoding.decode_without_bom_handling(bytes).0)?, encoding.name()))
+    Ok(Decoded { text: checked(encoding.decode_without_bom_handling(bytes).0)?, encoding: encoding.name() })
+}
+
+fn by_label(label: &str) -> Result<&'static Encoding> {
+    Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+        let detail =
+            format!("`encoding` is `{}`; give one such as `utf-8` or `windows-1252`", excerpt(label));
+        Error::invalid_field(detail)
+    })
 }
 
 /// Digits and separators have a zero byte in UTF-16, always on the same side.

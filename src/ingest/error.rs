@@ -1,5 +1,8 @@
 //! Why a body was refused.
 
+pub const DECIMAL_COMMAS: &str = "the numbers seem to be written with decimal commas, which JSON takes for separators; \
+    write them with points (in LabVIEW, start the format with `%.;`)";
+
 /// `detail` names the field, run, row or channel, and says what to change.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{detail}")]
@@ -19,6 +22,17 @@ impl Error {
         Self::new("invalid_field", detail)
     }
 
+    /// From serde's message about the field at `path`, which is `.` for the whole request.
+    pub fn of_field(path: &str, cause: &str) -> Self {
+        let code = match cause {
+            _ if cause.starts_with("unknown field") => "unknown_field",
+            _ if cause.starts_with("missing field") => "missing_field",
+            _ => "invalid_field",
+        };
+        let cause: String = cause.chars().take(400).collect();
+        Self::new(code, if path == "." { cause } else { format!("`{}`: {cause}", excerpt(path)) })
+    }
+
     /// The value of a field that the body and the query may both give.
     pub fn unless_agreed<T: PartialEq>(name: &str, body: Option<T>, query: Option<T>) -> Result<Option<T>> {
         if body.is_some() && query.is_some() && body != query {
@@ -27,6 +41,11 @@ impl Error {
             )));
         }
         Ok(body.or(query))
+    }
+
+    /// Says which part of a JSON body is meant, unless its path is empty.
+    pub fn at_path(self, path: &str) -> Self {
+        if path.is_empty() { self } else { Self::new(self.code, format!("`{path}`: {}", self.detail)) }
     }
 
     /// Says which run is meant, unless it has no id.

@@ -1,32 +1,41 @@
 //! Request bodies → checked runs, and from there onto a regular time grid. `docs/input.md` gives the rules.
+//!
+//! `parcel` unwraps a body into files, one of `formats` reads each into a `table` of typed columns,
+//! `columns` finds the time, the runs and the signals among them, and `grid` spaces the samples evenly.
 
 mod columns;
 mod dataset;
-mod document;
 mod encoding;
 mod error;
+mod formats;
+mod found;
 mod grid;
+mod interval;
 mod json;
-mod numbers;
 mod options;
 mod parcel;
 mod quality;
 mod raw_run;
 mod reading;
-mod repairs;
 mod request;
+mod room;
+mod run_id;
+mod sheet;
 mod table;
 #[cfg(test)]
 mod tests;
-mod workbook;
 
+pub use self::columns::Wanted;
 pub use self::dataset::{Layout, NewRuns};
 pub use self::error::{Error, check_name, check_text, excerpt};
+#[expect(unused_imports, reason = "the command line still lists the endings itself")]
+pub use self::formats::endings;
+pub use self::found::Entry;
+pub use self::grid::Repairs;
 pub use self::json::{read_json, read_json_in_two};
 pub use self::options::{Limits, ReadOptions};
 pub use self::parcel::{Parcel, is_packed};
 pub use self::quality::Quality;
 pub use self::raw_run::RawRun;
 pub use self::reading::Reading;
-pub use self::repairs::Repairs;
-pub use self::request::{Entry, NoFields, Request, Wanted};
+pub use self::request::{NoFields, Request};

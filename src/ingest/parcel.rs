@@ -8,10 +8,10 @@ use flate2::read::MultiGzDecoder;
 use futures_util::{FutureExt, stream};
 
 use super::error::{Error, Result};
+use super::formats;
 use super::options::Limits;
 
 const GZIP: &[u8] = b"\x1f\x8b";
-pub(super) const ZIP: &[u8] = b"PK\x03\x04";
 const MAX_PARTS: usize = 10_000;
 /// A part that has no file name and holds one line up to this long is an option, as from `curl -F name=pump`.
 const FIELD_BYTES: usize = 4096;
@@ -29,31 +29,22 @@ pub struct Parcel {
 
 /// Whether the body may hold far more than its size suggests.
 pub fn is_packed(body: &[u8]) -> bool {
-    body.starts_with(GZIP) || body.starts_with(ZIP) || boundary(body).is_some()
+    body.starts_with(GZIP) || boundary(body).is_some() || formats::is_compressed(body)
 }
 
 impl Parcel {
     pub fn open(body: Bytes, limits: &Limits) -> Result<Self> {
         let body = inflated(body, limits.body_bytes, limits)?;
-        let Some(boundary) = boundary(&body).map(str::to_owned) else {
-            return Ok(Self { files: vec![File { name: String::new(), bytes: body }], fields: Vec::new() });
-        };
-        let broken = |cause: String| {
-            Error::new("invalid_multipart", format!("the multipart body cannot be read: {cause}"))
-        };
-        // The whole body is there, so the parser never waits.
-        let parts = parts(body, boundary).now_or_never().ok_or_else(|| broken("it is cut short".into()))?;
-        let parts = parts.map_err(|error| broken(error.to_string()))?;
-        if parts.len() > MAX_PARTS {
-            let detail = format!("the body has more than {MAX_PARTS} parts; send fewer files at a time");
-            return Err(Error::new("too_many_runs", detail));
+        match boundary(&body).map(str::to_owned) {
+            Some(boundary) => Self::of_parts(split(body, boundary)?, limits),
+            None => Ok(Self { files: vec![File { name: String::new(), bytes: body }], fields: Vec::new() }),
         }
+    }
 
+    fn of_parts(parts: Vec<Part>, limits: &Limits) -> Result<Self> {
         let (mut parcel, mut room) = (Self::default(), limits.body_bytes);
-        for (field, file_name, bytes) in parts {
-            let line = str::from_utf8(&bytes[..bytes.len().min(FIELD_BYTES + 1)]).ok().map(str::trim);
-            let value = line.filter(|line| bytes.len() <= FIELD_BYTES && !line.contains(['\n', '\r', '{']));
-            match (file_name, value) {
+        for Part { field, file_name, bytes } in parts {
+            match (file_name, single_line(&bytes)) {
                 (None, Some(value)) => parcel.fields.push((field, value.to_owned())),
                 // A browser's file input with nothing chosen.
                 (Some(name), Some("")) if name.is_empty() => {}
@@ -66,13 +57,19 @@ impl Parcel {
             }
         }
         if parcel.files.is_empty() {
-            return Err(Error::new(
-                "empty_body",
-                "the multipart body holds no file; with curl, send one as `-F file=@run.csv`",
-            ));
+            let detail = "the multipart body holds no file; with curl, send one as `-F file=@run.csv`";
+            return Err(Error::new("empty_body", detail));
         }
         Ok(parcel)
     }
+}
+
+/// What may be the value of an option.
+fn single_line(bytes: &[u8]) -> Option<&str> {
+    if bytes.len() > FIELD_BYTES {
+        return None;
+    }
+    str::from_utf8(bytes).ok().map(str::trim).filter(|line| !line.contains(['\n', '\r', '{']))
 }
 
 fn inflated(bytes: Bytes, room: usize, limits: &Limits) -> Result<Bytes> {
@@ -96,16 +93,35 @@ fn boundary(body: &[u8]) -> Option<&str> {
     str::from_utf8(line).ok().map(str::trim_end).filter(|line| !line.is_empty())
 }
 
-/// Each part's field name, file name and content.
-async fn parts(body: Bytes, boundary: String) -> multer::Result<Vec<(String, Option<String>, Bytes)>> {
+struct Part {
+    field: String,
+    file_name: Option<String>,
+    bytes: Bytes,
+}
+
+fn split(body: Bytes, boundary: String) -> Result<Vec<Part>> {
+    let broken = |cause: String| {
+        Error::new("invalid_multipart", format!("the multipart body cannot be read: {cause}"))
+    };
+    // The whole body is there, so the parser never waits.
+    let parts = parts(body, boundary).now_or_never().ok_or_else(|| broken("it is cut short".into()))?;
+    let parts = parts.map_err(|error| broken(error.to_string()))?;
+    if parts.len() > MAX_PARTS {
+        let detail = format!("the body has more than {MAX_PARTS} parts; send fewer files at a time");
+        return Err(Error::new("too_many_runs", detail));
+    }
+    Ok(parts)
+}
+
+async fn parts(body: Bytes, boundary: String) -> multer::Result<Vec<Part>> {
     let mut multipart = multer::Multipart::new(stream::iter([Ok::<_, Infallible>(body)]), boundary);
     let mut parts = Vec::new();
     while parts.len() <= MAX_PARTS
-        && let Some(field) = multipart.next_field().await?
+        && let Some(part) = multipart.next_field().await?
     {
-        let (name, file_name) =
-            (field.name().unwrap_or_default().to_owned(), field.file_name().map(str::to_owned));
-        parts.push((name, file_name, field.bytes().await?));
+        let field = part.name().unwrap_or_default().to_owned();
+        let file_name = part.file_name().map(str::to_owned);
+        parts.push(Part { field, file_name, bytes: part.bytes().await? });
     }
     Ok(parts)
 }

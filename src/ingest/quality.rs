@@ -66,23 +66,15 @@ impl Quality {
             values().all(|value| !levels.insert((value + 0.0).to_bits()) || levels.len() <= FEW_LEVELS);
         let quantised = is_few && min < max && count >= SAMPLES_A_LEVEL * levels.len();
 
-        // A smooth peak that is merely rounded dwells as long on the readings just inside it.
-        let is_stuck_at = |extreme: f64, inward: f64| {
-            let next = values()
-                .map(|value| inward * (value - extreme))
-                .filter(|gap| *gap > 0.0)
-                .fold(f64::MAX, f64::min);
-            let at = |gap: f64| values().filter(|value| inward * (value - extreme) == gap).count();
-            let held = values().zip(values().skip(1)).filter(|pair| *pair == (extreme, extreme)).count();
-            held >= 2 && at(0.0) as f64 >= CLIPPED_SHARE * count as f64 && at(0.0) >= 4 * at(next)
-        };
         Self {
             name: layout.signals.name(signal).to_owned(),
             unit: layout.unit(signal).to_owned(),
             is_input: signal >= layout.signals.channels.len(),
             missing: runs.iter().map(RawRun::samples).sum::<usize>() - count,
             constant: min == max,
-            clipped: min < max && levels.len() > 2 && (is_stuck_at(min, 1.0) || is_stuck_at(max, -1.0)),
+            clipped: min < max
+                && levels.len() > 2
+                && (is_stuck_at(values, min, count) || is_stuck_at(values, max, count)),
             quantised,
             copy_of: String::new(),
             counter: count >= FEWEST_SAMPLES && runs.iter().all(|run| rises_steadily(run, signal)),
@@ -120,6 +112,16 @@ impl Quality {
         };
         flaws.into_iter().filter_map(warning).collect()
     }
+}
+
+/// Whether the `count` values are held at their lowest or highest. A smooth peak that is merely rounded dwells
+/// as long on the readings just inside it.
+fn is_stuck_at<I: Iterator<Item = f64>>(values: impl Fn() -> I, extreme: f64, count: usize) -> bool {
+    let gaps = || values().map(|value| (value - extreme).abs());
+    let next = gaps().filter(|gap| *gap > 0.0).fold(f64::MAX, f64::min);
+    let at = |distance: f64| gaps().filter(|gap| *gap == distance).count();
+    let held = values().zip(values().skip(1)).filter(|pair| *pair == (extreme, extreme)).count();
+    held >= 2 && at(0.0) as f64 >= CLIPPED_SHARE * count as f64 && at(0.0) >= 4 * at(next)
 }
 
 fn rises_steadily(run: &RawRun, signal: usize) -> bool {

@@ -75,7 +75,7 @@ impl RawRun {
 
     /// The time between samples, if the run has time stamps.
     pub fn mean_interval(&self) -> Option<f64> {
-        super::grid::common_interval(std::slice::from_ref(self))
+        super::interval::common_interval([&self.t[..]].into_iter())
     }
 
     /// The run with the signals `to`, picked by name from those it has.
@@ -143,7 +143,7 @@ impl RawRun {
                         "; the matrix seems transposed, so send one row a sample".into()
                     }
                     count if (count + 1..=2 * count).contains(&matrix.rows()) && is_whole() => {
-                        format!("; {}", super::numbers::DECIMAL_COMMAS)
+                        format!("; {}", super::error::DECIMAL_COMMAS)
                     }
                     _ => String::new(),
                 };

@@ -1,21 +1,39 @@
 //! Dates and clock times in ISO, German and US spelling.
 
-use chrono::{Datelike, NaiveDate};
+use std::fmt;
+
+use chrono::{DateTime, Datelike, NaiveDate};
 
 pub const DAY: i64 = 86_400;
+const HOUR: i64 = 3600;
+/// 1970 begins this long after the day from which dates count.
+const UNIX_EPOCH: i64 = 719_163 * DAY;
 const MONTHS: [&str; 12] =
     ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 
 /// Whole seconds and their fraction apart, since one `f64` would lose the microseconds of a date.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Instant {
-    pub seconds: i64,
-    pub fraction: f64,
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Moment {
+    seconds: i64,
+    fraction: f64,
     pub has_date: bool,
     pub has_clock: bool,
+    /// Excel shows `mm:ss.0`.
+    lacks_hours: bool,
 }
 
-impl Instant {
+impl Moment {
+    /// A date and time.
+    pub fn since_1970(seconds: i64, nanoseconds: u32) -> Self {
+        Self { has_date: true, ..Self::since_midnight(seconds.saturating_add(UNIX_EPOCH), nanoseconds) }
+    }
+
+    /// A clock time without a date, or a duration.
+    pub fn since_midnight(seconds: i64, nanoseconds: u32) -> Self {
+        let digits = (0..9).map(|place| (nanoseconds / 10u32.pow(place) % 10) as u8);
+        Self { seconds, fraction: decimal_fraction(digits), has_clock: true, ..Self::default() }
+    }
+
     /// `day_first` decides `01/02/2026`. With points or dashes, the day always comes before the month.
     pub fn parse(text: &str, day_first: bool) -> Option<Self> {
         if text.len() > 64 || !text.starts_with(|c: char| c.is_ascii_digit()) || !text.is_ascii() {
@@ -26,26 +44,53 @@ impl Instant {
         };
         let (before, clock_text) =
             text.split_at(text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
-        let mut instant = clock(clock_text, !before.is_empty())?;
+        let mut moment = clock(clock_text, !before.is_empty())?;
         if let Some((days, _)) = before.split_once(" day") {
-            instant.seconds += i64::from(digits(days, 6)?) * DAY;
+            moment.seconds += i64::from(digits(days, 6)?) * DAY;
         } else if !before.is_empty() {
-            instant.seconds += date(before.trim_end_matches([' ', 'T', 't', ',', '_', '-']), day_first)?;
-            instant.has_date = true;
+            moment.seconds += date(before.trim_end_matches([' ', 'T', 't', ',', '_', '-']), day_first)?;
+            moment.has_date = true;
         }
-        Some(instant)
+        moment.lacks_hours = !moment.has_date && text.matches(':').count() == 1 && text.contains(['.', ',']);
+        Some(moment)
+    }
+
+    pub fn is_spelled_by(text: &str) -> bool {
+        Self::parse(text, false).or_else(|| Self::parse(text, true)).is_some()
     }
 
     pub fn since(self, earlier: Self) -> f64 {
-        (self.seconds - earlier.seconds) as f64 + (self.fraction - earlier.fraction)
+        self.seconds.saturating_sub(earlier.seconds) as f64 + (self.fraction - earlier.fraction)
+    }
+
+    /// This clock time on that day.
+    pub fn on(self, date: Self) -> Self {
+        Self { seconds: self.seconds.saturating_add(date.seconds), has_date: true, ..self }
+    }
+
+    /// The seconds after which a clock without a date starts again.
+    pub fn period(self) -> f64 {
+        (if self.lacks_hours { HOUR } else { DAY }) as f64
     }
 }
 
-/// Whether the word `next` belongs to the date or time before it.
-pub fn continues_moment(before: &str, next: &str) -> bool {
-    let may = (next.contains(':') && !before.contains(':'))
-        || ["am", "pm"].iter().any(|half| next.eq_ignore_ascii_case(half));
-    may && Instant::parse(before, false).or_else(|| Instant::parse(before, true)).is_some()
+impl fmt::Display for Moment {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let nanoseconds = (self.fraction * 1e9).round() as u32;
+        match DateTime::from_timestamp(self.seconds.saturating_sub(UNIX_EPOCH), nanoseconds) {
+            Some(date) if self.has_date => write!(formatter, "{:?}", date.naive_utc()),
+            _ => {
+                let (hours, minutes, seconds) =
+                    (self.seconds / HOUR, self.seconds / 60 % 60, self.seconds % 60);
+                write!(formatter, "{hours:02}:{minutes:02}:{seconds:02}.{:06}", nanoseconds / 1000)
+            }
+        }
+    }
+}
+
+/// From its digits, the last first. Typed and spelled moments share this, so that they round alike.
+fn decimal_fraction(digits: impl Iterator<Item = u8>) -> f64 {
+    digits.fold(0.0, |sum, digit| (sum + f64::from(digit)) / 10.0)
 }
 
 fn digits(text: &str, most: usize) -> Option<u32> {
@@ -74,7 +119,7 @@ fn date(text: &str, day_first: bool) -> Option<i64> {
     Some(i64::from(date.num_days_from_ce()) * DAY)
 }
 
-fn clock(text: &str, follows_date: bool) -> Option<Instant> {
+fn clock(text: &str, follows_date: bool) -> Option<Moment> {
     let (time, suffix) =
         text.split_at(text.find(|c: char| !c.is_ascii_digit() && !":.,".contains(c)).unwrap_or(text.len()));
     let (whole, fraction) = match time.split_once(['.', ',']) {
@@ -93,19 +138,24 @@ fn clock(text: &str, follows_date: bool) -> Option<Instant> {
     if b > 59 || seconds > 60 || !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
         return None;
     }
+    let (hours, zone_offset) = hours_and_zone(hours, suffix)?;
+    Some(Moment {
+        seconds: i64::from(hours) * HOUR + i64::from(minutes) * 60 + i64::from(seconds) - zone_offset,
+        fraction: decimal_fraction(fraction.bytes().rev().map(|digit| digit - b'0')),
+        has_clock: true,
+        ..Moment::default()
+    })
+}
+
+/// The hours of a 24-hour clock, and the zone's seconds ahead of UTC, given a suffix such as `PM +01:00`.
+fn hours_and_zone(hours: u32, suffix: &str) -> Option<(u32, i64)> {
     let suffix = suffix.trim().to_ascii_lowercase();
     let (hours, zone) = match suffix.get(..2) {
         Some("am") => (hours % 12, &suffix[2..]),
         Some("pm") => (hours % 12 + 12, &suffix[2..]),
         _ => (hours, &suffix[..]),
     };
-    Some(Instant {
-        seconds: i64::from(hours) * 3600 + i64::from(minutes) * 60 + i64::from(seconds)
-            - zone_seconds(zone.trim())?,
-        fraction: fraction.bytes().rev().fold(0.0, |sum, digit| (sum + f64::from(digit - b'0')) / 10.0),
-        has_date: false,
-        has_clock: true,
-    })
+    Some((hours, zone_seconds(zone.trim())?))
 }
 
 fn zone_seconds(zone: &str) -> Option<i64> {

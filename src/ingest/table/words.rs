@@ -12,6 +12,7 @@ const TIME_UNITS: [(&str, f64); 8] = [
 ];
 /// These may take a prefix, and be multiplied or divided.
 const SYMBOLS: &str = "V A W N Nm Pa bar Hz m g s l L J K F H T C S Ω Ohm ohm Wh Ah VA var Vpp Vrms rad mol";
+const PREFIXES: [char; 12] = ['k', 'M', 'G', 'm', 'c', 'd', 'h', 'µ', 'μ', 'u', 'n', 'p'];
 const UNIT_WORDS: &str = "1 - % ‰ ° °c °f degc degf deg degree degrees grad rpm u rev min h psi in inch ft lb lbf gal \
     db dbm ppm rh cc ccm volt volts amp amps ampere watt watts newton newtons pascal meter meters metre radian radians celsius \
     kelvin hertz percent counts digits a.u. sequence unit units einheit";
@@ -21,6 +22,11 @@ const INDEX_NAMES: &str = "index idx i k n no nr num number row line sample samp
     record reading sequence seq scan point lfdnr zeile unnamed0";
 const NAME_KEYS: &str = "name names channelname signalname tracename kanalname";
 const RUN_NAMES: &str = "run runid runno runnumber trajectory trajectoryid trial lauf";
+const INTERVAL_KEYS: &str = "dt deltax deltat δt increment xincrement xinc tinc timeincrement interval \
+    sampleinterval samplinginterval timeinterval sampleperiod samplingperiod sampletime samplingtime timestep \
+    hresolution abtastintervall abtastzeit intervall";
+const RATE_KEYS: &str = "fs samplerate samplingrate samplefrequency samplingfrequency scanrate abtastrate \
+    abtastfrequenz messrate";
 const SUMMARY_LABELS: &str = "mean average avg min max minimum maximum sum total std stddev stdev median count rms \
     mittelwert summe anzahl gesamt";
 
@@ -44,24 +50,36 @@ pub fn seconds_in(unit: &str) -> Option<f64> {
     TIME_UNITS.iter().find(|(names, _)| is_among(names, &unit)).map(|(_, seconds)| *seconds)
 }
 
+/// How many samples a second a unit of rate is.
+pub fn hertz_in(unit: &str) -> Option<f64> {
+    let prefix = ["hz", "sa/s", "s/s", "sps", "samples/s", "1/s"].into_iter().find_map(|base| {
+        let (prefix, rest) = unit.split_at_checked(unit.len().checked_sub(base.len())?)?;
+        rest.eq_ignore_ascii_case(base).then_some(prefix)
+    })?;
+    [("", 1.0), ("k", 1e3), ("K", 1e3), ("M", 1e6), ("G", 1e9)]
+        .into_iter()
+        .find(|(name, _)| *name == prefix)
+        .map(|(_, hertz)| hertz)
+}
+
+/// Whether it is a unit, or a product or quotient of units.
 pub fn is_unit(text: &str) -> bool {
-    let factor = |factor: &str| {
-        let base = factor.trim_end_matches(|c: char| c.is_ascii_digit() || "^²³⁻¹-".contains(c));
-        let base = if base.is_empty()
-            || !factor.contains(['^', '²', '³', '⁻', '-', '/']) && !text.contains('/')
-        {
-            factor
-        } else {
-            base
-        };
-        is_among(SYMBOLS, base)
-            || base
-                .strip_prefix(['k', 'M', 'G', 'm', 'c', 'd', 'h', 'µ', 'μ', 'u', 'n', 'p'])
-                .is_some_and(|symbol| is_among(SYMBOLS, symbol))
-            || is_among(UNIT_WORDS, &base.to_lowercase())
-            || seconds_in(base).is_some()
-    };
-    text.len() <= 24 && text != "1" && unbracketed(text).split(['/', '*', '·']).all(factor)
+    let is_factor = |factor| is_simple_unit(without_power(factor, text.contains('/')));
+    text.len() <= 24 && text != "1" && unbracketed(text).split(['/', '*', '·']).all(is_factor)
+}
+
+/// A bare digit is a power only in a quotient: `m/s2` is a unit, but `V2` a name.
+fn without_power(factor: &str, is_in_quotient: bool) -> &str {
+    let base = factor.trim_end_matches(|c: char| c.is_ascii_digit() || "^²³⁻¹-".contains(c));
+    let may_have_power = is_in_quotient || factor.contains(['^', '²', '³', '⁻', '-']);
+    if may_have_power && !base.is_empty() { base } else { factor }
+}
+
+fn is_simple_unit(text: &str) -> bool {
+    is_among(SYMBOLS, text)
+        || text.strip_prefix(PREFIXES).is_some_and(|symbol| is_among(SYMBOLS, symbol))
+        || is_among(UNIT_WORDS, &text.to_lowercase())
+        || seconds_in(text).is_some()
 }
 
 /// A header cell's name and unit, as in `Pressure [bar]`, `p (kPa)`, `U / V` or `Weg in mm`.
@@ -118,6 +136,20 @@ pub fn is_name_key(cell: &str) -> bool {
 
 pub fn is_unit_key(cell: &str) -> bool {
     ["unit", "einheit"].iter().any(|word| folded(cell).contains(word))
+}
+
+/// A key whose value is the time between samples, or their rate.
+pub fn is_increment_key(cell: &str) -> bool {
+    // Most cells that are asked about are numbers.
+    if !cell.contains(char::is_alphabetic) {
+        return false;
+    }
+    let name = name_and_unit(cell).0;
+    is_among(INTERVAL_KEYS, &folded(name)) || is_rate_key(name)
+}
+
+pub fn is_rate_key(name: &str) -> bool {
+    is_among(RATE_KEYS, &folded(name))
 }
 
 pub fn is_run_name(name: &str) -> bool {

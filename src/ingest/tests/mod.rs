@@ -2,6 +2,7 @@
 
 mod layouts;
 mod round_trip;
+mod typed_columns;
 
 use bytes::Bytes;
 

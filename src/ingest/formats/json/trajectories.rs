@@ -1,0 +1,96 @@
+//! Takes the trajectories out of a JSON body, and leaves its options.
+
+use serde::de::IgnoredAny;
+use serde_json::Value;
+use serde_json::value::RawValue;
+
+use super::{arrays, columns};
+use crate::detector::Matrix;
+use crate::ingest::error::{Error, Result};
+use crate::ingest::formats::contents::{Contents, Part, RunName, Samples};
+use crate::ingest::json::{Object, small_value};
+use crate::ingest::options::Limits;
+use crate::ingest::raw_run::RawRun;
+use crate::ingest::room::Room;
+
+const RUN_FIELDS: &[&str] = &["id", "states", "inputs", "t", "columns"];
+const LIST: &str = "trajectories";
+
+pub fn read(mut body: Object, room: &mut Room) -> Result<Contents> {
+    body.drop_blank(RUN_FIELDS);
+    let (parts, taken) = if body.has("states") || body.has("columns") {
+        let (id, samples) = take_trajectory(&mut body, room)?;
+        let name = if id.is_empty() { RunName::File } else { RunName::Own(id) };
+        (vec![Part { name, samples: Ok(samples), fields: None }], RUN_FIELDS)
+    } else if body.has(LIST) {
+        let items = body.take(LIST).map_or(Ok(Vec::new()), items)?;
+        (items.into_iter().enumerate().map(|(place, item)| listed(place, item, room)).collect(), &[LIST][..])
+    } else {
+        (Vec::new(), RUN_FIELDS)
+    };
+    let fields = (!body.is_empty()).then(|| body.into_fields(taken));
+    Ok(Contents { parts, fields, reading: None })
+}
+
+fn items(list: &RawValue) -> Result<Vec<&RawValue>> {
+    let no_list = |_| Error::invalid_field(format!("`{LIST}` must be a list of objects"));
+    if list.get().len() > 2 * Limits::RUNS {
+        // Counting takes no memory.
+        Limits::check_runs(serde_json::from_str::<Vec<IgnoredAny>>(list.get()).map_err(no_list)?.len())?;
+    }
+    serde_json::from_str(list.get()).map_err(no_list)
+}
+
+fn listed(place: usize, item: &RawValue, room: &mut Room) -> Part {
+    let path = format!("{LIST}[{place}]");
+    let (trajectory, fields) = match Object::parse(item.get()) {
+        Ok(mut object) => {
+            object.drop_blank(RUN_FIELDS);
+            (take_trajectory(&mut object, room), Some(object.into_fields(RUN_FIELDS)))
+        }
+        Err(error) => (Err(error), None),
+    };
+    let (id, samples) = match trajectory {
+        Ok((id, samples)) => (id, Ok(samples)),
+        Err(error) => (String::new(), Err(error.at_path(&path))),
+    };
+    Part { name: RunName::Own(id), samples, fields: fields.map(|fields| fields.at_path(path)) }
+}
+
+/// Its id and samples. Beside `columns`, `inputs` is left, as it can only hold names.
+fn take_trajectory(object: &mut Object, room: &mut Room) -> Result<(String, Samples)> {
+    let id = take_id(object)?;
+    let Some(lists) = object.take("columns") else {
+        return Ok((id, Samples::Run(take_rows(object)?)));
+    };
+    if object.has("states") {
+        return Err(Error::invalid_field("`columns` and `states` both hold samples; send one of them"));
+    }
+    let lists = columns::lists(lists, object.take("t"), &room.limits)?;
+    Ok((id, Samples::Table(Box::new(columns::table(&lists, room)))))
+}
+
+fn take_id(object: &mut Object) -> Result<String> {
+    match object.take("id").map(|raw| small_value("id", raw)).transpose()?.flatten() {
+        None => Ok(String::new()),
+        Some(Value::String(id)) => Ok(id),
+        Some(Value::Number(id)) => Ok(id.to_string()),
+        Some(_) => Err(Error::invalid_field("`id` must be a string")),
+    }
+}
+
+fn take_rows(object: &mut Object) -> Result<RawRun> {
+    // All are taken before any can fail, or they would be left as unknown options.
+    let [states, inputs, stamps] = ["states", "inputs", "t"].map(|name| object.take(name));
+    let matrix =
+        |name, raw: Option<&RawValue>| raw.map_or(Ok(Matrix::default()), |raw| arrays::rows(name, raw));
+    let t = stamps.map_or(Ok(Vec::new()), arrays::times)?;
+    let (states, inputs) = (matrix("states", states)?, matrix("inputs", inputs)?);
+    Ok(RawRun {
+        inputs: if inputs.rows() == 0 { Matrix::zeros(0, states.cols()) } else { inputs },
+        states,
+        t,
+        t_counts_from_start: stamps.is_some_and(|raw| raw.get().contains(':')),
+        ..RawRun::default()
+    })
+}
