@@ -5,8 +5,6 @@
 
 #[path = "../src/ingest/mod.rs"]
 mod ingest;
-#[path = "../src/packed.rs"]
-mod packed;
 #[path = "../src/warning.rs"]
 mod warning;
 
@@ -15,8 +13,9 @@ mod detector {
     pub use self::numeric::Matrix;
     pub use self::run::{Run, Signals};
 
+    #[path = "types/run.rs"]
     mod run;
-    mod numeric {
+    pub mod numeric {
         pub use self::matrix::Matrix;
 
         mod matrix;

@@ -2,25 +2,30 @@
 //!
 //! Its interfaces are the HTTP API and the command line. This crate only starts the latter.
 
+#[macro_use]
+mod packed;
+
 mod access;
 mod api;
 mod cli;
+mod clock;
 mod compute;
 mod console;
 mod detector;
 mod ingest;
 mod line;
 mod metrics;
-mod model_file;
-mod packed;
 mod plot;
+mod recipe;
 mod scoring;
 mod server;
+mod service;
 mod simulate;
 mod store;
+mod stored;
 mod streaming;
 mod study;
-mod training;
+mod upload;
 mod warning;
 
 pub use cli::main;

@@ -8,8 +8,7 @@ use subtle::ConstantTimeEq;
 use tokio::sync::{Mutex, watch};
 use tokio::time::{Instant, sleep, timeout};
 
-use super::Role;
-use crate::store::{Credential, Probe, Store};
+use crate::store::{Credential, Probe, Role, Store};
 
 const PERIOD: Duration = Duration::from_millis(500);
 /// A database that takes longer over a trivial query is taken to be gone.

@@ -1,39 +1,13 @@
-//! Who may do what: roles, secrets, and each process's view of the keys.
+//! Who may do what: secrets, and each process's view of the keys.
 
 mod keyring;
 
 use std::fmt::Write;
 
-use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use utoipa::ToSchema;
 
 pub use self::keyring::{Caller, Keyring};
-
-/// Each role may do all that the ones before it may.
-#[derive(
-    Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize, ToSchema, sqlx::Type, clap::ValueEnum,
-)]
-#[serde(rename_all = "snake_case")]
-#[sqlx(type_name = "text", rename_all = "snake_case")]
-pub enum Role {
-    /// For dashboards
-    Read,
-    /// For test benches
-    Score,
-    /// For changing datasets, models and keys
-    Admin,
-}
-
-impl Role {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Read => "read",
-            Self::Score => "score",
-            Self::Admin => "admin",
-        }
-    }
-}
+pub use crate::store::Role;
 
 /// 256 random bits, with a prefix that secret scanners can look for.
 pub fn new_secret() -> Result<String, getrandom::Error> {

@@ -3,7 +3,6 @@
 use axum::Extension;
 use axum::extract::State;
 use axum::response::Response;
-use rayon::prelude::*;
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -11,11 +10,11 @@ use super::body::Samples;
 use super::extract::Path;
 use super::openapi::{BatchAnswer, BatchRequest, Files, TABLE_EXAMPLE};
 use super::problem::{Problem, Result};
-use super::score;
-use super::{AppState, json_bytes};
+use super::{AppState, json_bytes, score};
 use crate::access::Caller;
-use crate::ingest::{Entry, ReadOptions};
-use crate::scoring::{RunTags, ScoreOptions};
+use crate::ingest::ReadOptions;
+use crate::scoring::ScoreOptions;
+use crate::service::RefusedRun;
 
 /// Keeps the place of a run that could not be scored.
 #[derive(Serialize, ToSchema)]
@@ -49,52 +48,18 @@ pub async fn score_batch(
     Path(name): Path<String>,
     samples: Samples,
 ) -> Result<Response> {
-    app.training.scoring_began.notify_waiters();
-    let (mut ticket, query, mut request) = samples.read::<ScoreOptions, ScoreOptions, RunTags>(&app).await?;
-    let options = request.fields.take().unwrap_or_default().merged(query, caller.name)?;
-    options.check()?;
-    let model = app.catalog.get(&name, options.version.unwrap_or(0).into()).await?;
+    let (incoming, options) = score::read(&app, samples, caller).await?;
+    let (mut ticket, results) = app.service.score_batch(&name, incoming, options).await?;
+    ticket.run(usize::MAX, move || joined(results)).await?.map(json_bytes)
+}
 
-    let work = move || {
-        options.noise.iter().try_for_each(|noise| model.model.check_noise(noise))?;
-        let entries = request.runs(model.layout.wanted(), options.dt)?.entries;
-        if entries.is_empty() {
-            return Err(Problem::unprocessable(
-                "missing_field",
-                "`trajectories` is missing or empty; send at least one run",
-            ));
-        }
-        let results = entries.into_par_iter().enumerate().map(|(place, Entry { id, run, tags })| {
-            let options = options.for_run(place, tags);
-            (id, options.serial.clone().unwrap_or_default(), run.and_then(|run| model.score(run, options)))
-        });
-        Ok::<Vec<_>, Problem>(results.collect())
-    };
-    let mut results = ticket.run(usize::MAX, work).await??;
+fn joined(results: Vec<std::result::Result<Vec<u8>, RefusedRun>>) -> Result<Vec<u8>> {
+    let answers = results.into_iter().map(|result| result.or_else(unscored)).collect::<Result<Vec<_>>>()?;
+    Ok([br#"{"results":["#, &answers.join(&b',')[..], b"]}"].concat())
+}
 
-    let mut receipts = Vec::with_capacity(results.len());
-    for (_, _, result) in &mut results {
-        receipts.push(match result.as_mut().ok().and_then(|scored| scored.row.take()) {
-            Some(row) => Some(app.recorder.submit(row).await),
-            None => None,
-        });
-    }
-    let mut answers = Vec::with_capacity(results.len());
-    for ((run, serial, result), receipt) in results.into_iter().zip(receipts) {
-        let is_new = match receipt {
-            Some(receipt) => receipt.committed().await?,
-            None => true,
-        };
-        let answer = match result {
-            Ok(scored) => score::answer(&app, &mut ticket, &name, scored, is_new).await,
-            Err(error) => Err(error.into()),
-        };
-        answers.push(answer.or_else(|Problem { code, detail, .. }| {
-            let unscored =
-                Unscored { passed: false, verdict: "error", error: Cause { code, detail }, run, serial };
-            serde_json::to_vec(&unscored).map_err(Problem::internal)
-        })?);
-    }
-    let joined = move || [br#"{"results":["#, &answers.join(&b',')[..], b"]}"].concat();
-    Ok(json_bytes(ticket.run(usize::MAX, joined).await?))
+fn unscored(RefusedRun { run, serial, error }: RefusedRun) -> Result<Vec<u8>> {
+    let Problem { code, detail, .. } = error.into();
+    let unscored = Unscored { passed: false, verdict: "error", error: Cause { code, detail }, run, serial };
+    serde_json::to_vec(&unscored).map_err(Problem::internal)
 }

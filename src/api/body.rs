@@ -13,8 +13,8 @@ use tokio::time::{Instant, timeout, timeout_at};
 use super::App;
 use super::extract::{parse_query, query_pairs};
 use super::problem::{Problem, Result};
-use crate::compute::Ticket;
 use crate::ingest::{self, Parcel, ReadOptions};
+use crate::service::Incoming;
 
 /// A client earns a second beyond the time-out with each of these, so that a trickle ends too.
 const BYTES_A_SECOND: u64 = 1024;
@@ -31,7 +31,8 @@ impl FromRequest<Arc<App>> for Payload {
     type Rejection = Problem;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
-        Self::read(request, app, app.limits.body_bytes, || app.limits.too_large("the body").into()).await
+        let limits = &app.service.limits;
+        Self::read(request, app, limits.body_bytes, || limits.too_large("the body").into()).await
     }
 }
 
@@ -69,14 +70,16 @@ impl Payload {
                 return Err(too_large());
             }
         }
-        Ok(Self(match chunks.len() {
-            1 => chunks.remove(0),
-            _ if bytes < 1 << 20 => chunks.concat().into(),
-            _ => {
-                tokio::task::spawn_blocking(move || chunks.concat()).await.map_err(Problem::internal)?.into()
-            }
-        }))
+        joined(chunks, bytes).await.map(Self)
     }
+}
+
+async fn joined(mut chunks: Vec<Bytes>, bytes: usize) -> Result<Bytes> {
+    Ok(match chunks.len() {
+        1 => chunks.remove(0),
+        _ if bytes < 1 << 20 => chunks.concat().into(),
+        _ => tokio::task::spawn_blocking(move || chunks.concat()).await.map_err(Problem::internal)?.into(),
+    })
 }
 
 /// Many clients read no answer before they have sent everything, and would see only a reset.
@@ -106,7 +109,7 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<App>> for Fields<T> {
             )
         };
         let Payload(body) = Payload::read(request, app, FIELDS_BYTES, too_large).await?;
-        Ok(Self(app.compute.ticket(body.len()).read(move || ingest::read_json(&body)).await??))
+        Ok(Self(app.service.compute.ticket(body.len()).read(move || ingest::read_json(&body)).await??))
     }
 }
 
@@ -128,15 +131,16 @@ impl FromRequest<Arc<App>> for Samples {
 
 impl Samples {
     /// `Q` is the route's own query, to which a multipart body's plain fields are added.
-    pub async fn read<Q, F, T>(self, app: &App) -> Result<(Ticket<'_>, Q, ingest::Request<F, T>)>
+    pub async fn read<Q, F, T>(self, app: &App) -> Result<(Q, Incoming<'_, F, T>)>
     where
         Q: DeserializeOwned + Send + 'static,
         F: DeserializeOwned + Send + 'static,
         T: DeserializeOwned + Default + Clone + Send + 'static,
     {
-        let (Self { query, body }, limits) = (self, app.limits);
+        let (Self { query, body }, limits) = (self, app.service.limits);
         let is_packed = ingest::is_packed(&body);
-        let mut ticket = app.compute.ticket(body.len() * if is_packed { USUAL_COMPRESSION } else { 1 });
+        let mut ticket =
+            app.service.compute.ticket(body.len() * if is_packed { USUAL_COMPRESSION } else { 1 });
         let read = move || {
             let Parcel { files, fields } = Parcel::open(body, &limits)?;
             let (reading, own) = query
@@ -150,6 +154,6 @@ impl Samples {
         };
         let (query, request) =
             if is_packed { ticket.run(usize::MAX, read).await } else { ticket.read(read).await }??;
-        Ok((ticket, query, request))
+        Ok((query, Incoming { ticket, request }))
     }
 }

@@ -42,7 +42,7 @@ pub async fn pass(State(app): State<Arc<App>>, request: Request, next: Next) -> 
         .into_iter()
         .find(|known| method == *known)
         .unwrap_or("other");
-    app.metrics.count_request(known, route, status.as_str(), latency);
+    app.service.metrics.count_request(known, route, status.as_str(), latency);
     let shown = id.as_ref().and_then(|id| id.to_str().ok());
     // The client gets the id in place of the cause.
     match response.extensions().get::<HiddenCause>() {

@@ -30,7 +30,7 @@ pub async fn ready(State(app): AppState) -> Result<Json<Health>> {
     if !app.keyring.is_reachable() {
         return Err(Problem::outage());
     }
-    let ping = tokio::time::timeout(Duration::from_secs(2), app.store.ping()).await;
+    let ping = tokio::time::timeout(Duration::from_secs(2), app.service.store.ping()).await;
     ping.map_err(Problem::database_unavailable)?.map_err(Problem::database_unavailable)?;
     Ok(alive().await)
 }
@@ -40,12 +40,14 @@ pub async fn ready(State(app): AppState) -> Result<Json<Health>> {
     responses((status = 200, description = "This process's metrics", body = String, content_type = "application/openmetrics-text")))]
 pub async fn metrics(State(app): AppState) -> Result<impl IntoResponse> {
     let is_up = app.keyring.is_reachable();
-    app.metrics.database_up.set(is_up.into());
-    app.metrics.compute_queue_depth.set(app.compute.places_taken() as i64);
-    if is_up && let Ok(Ok(jobs)) = tokio::time::timeout(Duration::from_secs(1), app.store.count_jobs()).await
+    app.service.metrics.database_up.set(is_up.into());
+    app.service.metrics.compute_queue_depth.set(app.service.compute.places_taken() as i64);
+    if is_up
+        && let Ok(Ok(jobs)) =
+            tokio::time::timeout(Duration::from_secs(1), app.service.store.count_jobs()).await
     {
-        app.metrics.training_queue_depth.set(jobs);
+        app.service.metrics.training_queue_depth.set(jobs);
     }
-    let text = app.metrics.text().map_err(Problem::internal)?;
+    let text = app.service.metrics.text().map_err(Problem::internal)?;
     Ok(([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text))
 }

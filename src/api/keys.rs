@@ -49,8 +49,12 @@ pub async fn create(
             format!("there is already a key `{name}`; revoke it, or choose another name"),
         )
     };
-    let entry =
-        app.store.create_key(&name, role, &access::hash(&key), &caller.name).await?.ok_or_else(taken)?;
+    let entry = app
+        .service
+        .store
+        .create_key(&name, role, &access::hash(&key), &caller.name)
+        .await?
+        .ok_or_else(taken)?;
     app.keyring.refresh().await;
     Ok((StatusCode::CREATED, Json(NewKey { entry, key })))
 }
@@ -59,7 +63,7 @@ pub async fn create(
 #[utoipa::path(get, path = "/v1/keys", tag = "Keys", operation_id = "list_keys", params(PageQuery),
     responses((status = 200, description = "Oldest first, revoked ones too", body = Page<KeyEntry>)))]
 pub async fn list(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<KeyEntry>>> {
-    let rows = app.store.keys(query.after()?.unwrap_or(0), query.rows_to_fetch()).await?;
+    let rows = app.service.store.keys(query.after()?.unwrap_or(0), query.rows_to_fetch()).await?;
     Ok(Json(query.page(rows, |key| key.id.to_string())))
 }
 
@@ -71,7 +75,7 @@ pub async fn revoke(
     Extension(caller): Extension<Caller>,
     Path(name): Path<String>,
 ) -> Result<StatusCode> {
-    if !app.store.revoke_key(&name, &caller.name).await? {
+    if !app.service.store.revoke_key(&name, &caller.name).await? {
         return Err(Problem::not_found(
             "key_not_found",
             format!("there is no valid key `{}`", excerpt(&name)),
@@ -85,6 +89,7 @@ pub async fn revoke(
 #[utoipa::path(get, path = "/v1/audit", tag = "Keys", operation_id = "list_audit", params(PageQuery),
     responses((status = 200, description = "Newest first", body = Page<AuditEntry>)))]
 pub async fn audit(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<AuditEntry>>> {
-    let rows = app.store.audit_entries(query.after()?.unwrap_or(i64::MAX), query.rows_to_fetch()).await?;
+    let rows =
+        app.service.store.audit_entries(query.after()?.unwrap_or(i64::MAX), query.rows_to_fetch()).await?;
     Ok(Json(query.page(rows, |entry| entry.id.to_string())))
 }

@@ -1,28 +1,19 @@
 //! A model's scores over time.
 
-use std::collections::BTreeMap;
-
 use axum::Json;
 use axum::extract::State;
 use chrono::DateTime;
 use serde::Deserialize;
 use utoipa::IntoParams;
-use uuid::Uuid;
 
+use super::AppState;
 use super::extract::{Path, Query, parse_time};
 use super::page::{Page, PageQuery};
 use super::problem::{Problem, Result};
-use super::{App, AppState, models};
 use crate::ingest::check_name;
-use crate::line::{self, Buckets, Chart, ChartPoint, Drift, StatsRow, Subject};
+use crate::line::{ChartPoint, Drift, StatsRow, Subject};
+use crate::service::ChartRequest;
 use crate::store::ScoreFilter;
-
-const SCORES_A_QUERY: i64 = 10_000;
-/// A page of stats ends with the bucket in which it passes this many scores.
-const SCORES_A_PAGE: usize = 250_000;
-/// The charts are drawn from this many of a version's latest scores.
-const CHARTED_SCORES: i64 = 20_000;
-const DEFAULT_RUN_LENGTH: f64 = 500.0;
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -77,33 +68,15 @@ pub async fn stats(
     check_name("name", &name)?;
     let paging = PageQuery { limit: query.limit.or(Some(u32::MAX)), cursor: query.cursor };
     let filter = ScoreFilter {
-        model: Some(name.clone()),
         version: query.version.filter(|version| *version > 0).map(i64::from),
         station: query.station,
         from: parse_time("from", query.from)?.max(paging.after()?.and_then(DateTime::from_timestamp_millis)),
         to: parse_time("to", query.to)?,
         ..ScoreFilter::default()
     };
-    let mut buckets = Buckets::new(bucket_milliseconds(query.bucket.as_deref().unwrap_or("day"))?);
-    let (mut after, most) = (Uuid::nil(), (paging.rows_to_fetch() as usize - 1, SCORES_A_PAGE));
-    let next = loop {
-        let points = app.store.score_points_after(&filter, after, SCORES_A_QUERY).await?;
-        let Some(last) = points.last() else { break String::new() };
-        after = last.id;
-        if let Err(start) = points.into_iter().try_for_each(|point| buckets.add(point, most)) {
-            break start.to_string();
-        }
-    };
-    if after.is_nil()
-        && app
-            .store
-            .scores(&ScoreFilter { model: filter.model, ..ScoreFilter::default() }, 1)
-            .await?
-            .is_empty()
-    {
-        models::find(&app, &name).await?;
-    }
-    Ok(Json(Page { items: app.compute.ticket(0).run(usize::MAX, move || buckets.rows()).await?, next }))
+    let bucket = bucket_milliseconds(query.bucket.as_deref().unwrap_or("day"))?;
+    let (items, next) = app.service.stats(&name, filter, bucket, paging.rows_to_fetch() as usize - 1).await?;
+    Ok(Json(Page { items, next: next.map_or(String::new(), |start| start.to_string()) }))
 }
 
 fn bucket_milliseconds(bucket: &str) -> Result<i64> {
@@ -134,10 +107,8 @@ pub async fn drift(
     Path(name): Path<String>,
     Query(query): Query<DriftQuery>,
 ) -> Result<Json<Page<Drift>>> {
-    let mut all: Vec<Drift> =
-        charts(&app, name, &query, Subject::Station).await?.into_values().map(|chart| chart.drift).collect();
-    all.sort_by_key(|drift| !drift.drifting);
-    PageQuery { limit: query.limit, cursor: query.cursor }.page_of_all(all).map(Json)
+    let (request, paging) = query.parts();
+    paging.page_of_all(app.service.drift(&name, &request).await?).map(Json)
 }
 
 /// One drift chart, run by run
@@ -150,42 +121,13 @@ pub async fn control_chart(
     Path(name): Path<String>,
     Query(query): Query<DriftQuery>,
 ) -> Result<Json<Page<ChartPoint>>> {
-    let chart =
-        charts(&app, name, &query, Subject::Line).await?.remove(query.subject_name().unwrap_or_default());
-    let points = chart.into_iter().flat_map(|chart| chart.points).rev().collect();
-    PageQuery { limit: query.limit, cursor: query.cursor }.page_of_all(points).map(Json)
+    let (request, paging) = query.parts();
+    paging.page_of_all(app.service.control_chart(&name, &request).await?).map(Json)
 }
 
 impl DriftQuery {
-    fn subject_name(&self) -> Option<&str> {
-        self.serial.as_deref().or(self.station.as_deref())
+    fn parts(self) -> (ChartRequest, PageQuery) {
+        let Self { by, station, serial, version, run_length, limit, cursor } = self;
+        (ChartRequest { by, station, serial, version, run_length }, PageQuery { limit, cursor })
     }
-}
-
-async fn charts(
-    app: &App,
-    name: String,
-    query: &DriftQuery,
-    unnamed: Subject,
-) -> Result<BTreeMap<String, Chart>> {
-    let run_length = query.run_length.unwrap_or(DEFAULT_RUN_LENGTH);
-    if !(20.0..=1e9).contains(&run_length) {
-        return Err(Problem::unprocessable("invalid_field", "`run_length` must be from 20 to 1e9"));
-    }
-    let named =
-        query.serial.as_ref().map(|_| Subject::Serial).or(query.station.as_ref().map(|_| Subject::Station));
-    let subject = named.or(query.by).unwrap_or(unnamed);
-    let version = models::version_or_active(app, &name, query.version).await?;
-    let filter = ScoreFilter {
-        model: Some(name),
-        version: Some(version),
-        serial: query.serial.clone(),
-        ..ScoreFilter::default()
-    };
-    let mut scores = app.store.latest_score_points(&filter, CHARTED_SCORES).await?;
-    scores.reverse();
-    let mut charts =
-        app.compute.ticket(0).run(usize::MAX, move || line::charts(&scores, subject, run_length)).await?;
-    charts.retain(|own, _| query.subject_name().is_none_or(|name| name == own));
-    Ok(charts)
 }

@@ -34,8 +34,8 @@ use std::time::Duration;
 
 use axum::http::{HeaderValue, Method, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
-use axum::{Router, middleware};
-use tokio_util::sync::CancellationToken;
+use axum::{Json, Router, middleware};
+use serde::Serialize;
 use tower_http::catch_panic::CatchPanicLayer;
 use utoipa::OpenApi;
 use utoipa_axum::router::OpenApiRouter;
@@ -45,34 +45,30 @@ pub use self::openapi::yaml as openapi_yaml;
 pub use self::origin::Origins;
 use self::problem::Problem;
 use crate::access::Keyring;
-use crate::compute::Compute;
-use crate::ingest::Limits;
-use crate::metrics::Metrics;
-use crate::scoring::{Catalog, Recorder};
-use crate::store::Store;
-use crate::training;
+use crate::service::Service;
 
 pub struct App {
-    pub store: Store,
-    pub catalog: Arc<Catalog>,
-    pub compute: Compute,
-    pub recorder: Recorder,
-    pub training: Arc<training::Signals>,
+    pub service: Arc<Service>,
     pub keyring: Arc<Keyring>,
     pub origins: Origins,
-    pub metrics: Arc<Metrics>,
     /// False for a process that only trains.
     pub serves: bool,
-    pub shutdown: CancellationToken,
-    pub limits: Limits,
     /// How long a client may stall.
     pub client_timeout: Duration,
 }
 
 type AppState = axum::extract::State<Arc<App>>;
 
-fn documented_routes() -> OpenApiRouter<Arc<App>> {
-    OpenApiRouter::with_openapi(openapi::Document::openapi())
+type Routes = OpenApiRouter<Arc<App>>;
+
+/// In the order of `openapi.yaml`.
+fn documented_routes() -> Routes {
+    let routes = OpenApiRouter::with_openapi(openapi::Document::openapi());
+    with_operating_routes(with_scoring_routes(with_training_routes(routes)))
+}
+
+fn with_training_routes(routes: Routes) -> Routes {
+    routes
         .routes(routes!(dataset_upload::create, datasets::list))
         .routes(routes!(datasets::get, datasets::delete))
         .routes(routes!(dataset_upload::append))
@@ -88,6 +84,10 @@ fn documented_routes() -> OpenApiRouter<Arc<App>> {
         .routes(routes!(transfer::import))
         .routes(routes!(evaluate::evaluate))
         .routes(routes!(plan::plan))
+}
+
+fn with_scoring_routes(routes: Routes) -> Routes {
+    routes
         .routes(routes!(score::score))
         .routes(routes!(batch::score_batch))
         .routes(routes!(scores::list))
@@ -105,6 +105,10 @@ fn documented_routes() -> OpenApiRouter<Arc<App>> {
         .routes(routes!(feedback::get, feedback::set))
         .routes(routes!(feedback::summary))
         .routes(routes!(feedback::add_to_dataset))
+}
+
+fn with_operating_routes(routes: Routes) -> Routes {
+    routes
         .routes(routes!(keys::create, keys::list))
         .routes(routes!(keys::revoke))
         .routes(routes!(keys::audit))
@@ -140,4 +144,8 @@ async fn wrong_method(method: Method, uri: Uri) -> Problem {
 /// An answer whose JSON is already written.
 fn json_bytes(json: Vec<u8>) -> Response {
     ([(header::CONTENT_TYPE, HeaderValue::from_static("application/json"))], json).into_response()
+}
+
+fn created(location: String, resource: impl Serialize) -> Response {
+    (StatusCode::CREATED, [(header::LOCATION, location)], Json(resource)).into_response()
 }

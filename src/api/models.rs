@@ -10,10 +10,9 @@ use super::body::Fields;
 use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};
 use super::problem::Result;
-use super::versions::{self, VersionView};
+use super::versions::VersionView;
 use super::{App, AppState};
 use crate::access::Caller;
-use crate::scoring::LookupError;
 use crate::store::ModelEntry;
 
 const VERSIONS_SHOWN: i64 = 100;
@@ -34,22 +33,10 @@ pub struct Activation {
     version: u32,
 }
 
-pub async fn find(app: &App, name: &str) -> Result<ModelEntry> {
-    Ok(app.store.model(name).await?.ok_or_else(|| LookupError::NoModel(name.to_owned()))?)
-}
-
-/// The version asked for, or for 0 and none the active one, or failing that the latest.
-pub async fn version_or_active(app: &App, name: &str, asked: Option<u32>) -> Result<i64> {
-    if let Some(version @ 1..) = asked {
-        return Ok(version.into());
-    }
-    let model = find(app, name).await?;
-    Ok(if model.active_version > 0 { model.active_version } else { model.latest_version })
-}
-
 async fn view(app: &App, name: &str) -> Result<Json<ModelView>> {
-    let entry = find(app, name).await?;
-    let versions = app.store.versions(name, entry.latest_version - VERSIONS_SHOWN, VERSIONS_SHOWN).await?;
+    let entry = app.service.model(name).await?;
+    let versions =
+        app.service.store.versions(name, entry.latest_version - VERSIONS_SHOWN, VERSIONS_SHOWN).await?;
     Ok(Json(ModelView { entry, versions: versions.into_iter().map(VersionView::brief).collect() }))
 }
 
@@ -57,7 +44,7 @@ async fn view(app: &App, name: &str) -> Result<Json<ModelView>> {
 #[utoipa::path(get, path = "/v1/models", tag = "Models", operation_id = "list_models", params(PageQuery),
     responses((status = 200, description = "By name", body = Page<ModelEntry>)))]
 pub async fn list(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<ModelEntry>>> {
-    let rows = app.store.models(query.cursor.as_deref().unwrap_or(""), query.rows_to_fetch()).await?;
+    let rows = app.service.store.models(query.cursor.as_deref().unwrap_or(""), query.rows_to_fetch()).await?;
     Ok(Json(query.page(rows, |entry| entry.name.clone())))
 }
 
@@ -78,10 +65,7 @@ pub async fn delete(
     Extension(caller): Extension<Caller>,
     Path(name): Path<String>,
 ) -> Result<StatusCode> {
-    let _change = app.catalog.change();
-    if !app.store.delete_versions(&name, None, &caller.name).await? {
-        return Err(LookupError::NoModel(name).into());
-    }
+    app.service.delete_versions(&name, None, &caller.name).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -95,10 +79,6 @@ pub async fn activate(
     Path(name): Path<String>,
     Fields(Activation { version }): Fields<Activation>,
 ) -> Result<Json<ModelView>> {
-    let _change = app.catalog.change();
-    if !app.store.activate(&name, version.into(), &caller.name).await? {
-        let found = versions::find(&app, &name, version.into()).await?;
-        return Err(LookupError::not_ready(&name, found.version, found.status).into());
-    }
+    app.service.activate(&name, version.into(), &caller.name).await?;
     view(&app, &name).await
 }

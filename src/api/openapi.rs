@@ -16,11 +16,9 @@ use utoipa_swagger_ui::{Config, SwaggerUi};
 
 use super::App;
 use super::batch::Unscored;
-use super::dataset_upload::DatasetFields;
-use super::datasets::Trajectory;
 use super::problem::Problem;
-use super::streams::{ChunkFields, StreamFields};
 use crate::scoring::{Answer, RunTags, ScoreOptions};
+use crate::service::{ChunkFields, DatasetFields, StreamFields, Trajectory};
 
 pub const TABLE_EXAMPLE: &str =
     "run,t,pressure,flow,valve\na,0.00,1.0,0.2,0.5\na,0.01,1.1,0.3,0.5\na,0.02,1.2,0.3,0.6\n";
@@ -55,8 +53,8 @@ struct ByColumns {
         (name = "Models", description = "Training, and the immutable versions that it makes"),
         (name = "Scores", description = "Verdicts on new runs"),
         (name = "Streams", description = "Alarms while a run is being recorded"),
-(name = "The line", description = "Yield, drift and operators' feedback"),
-(name = "Keys", description = "Who may do what, and who did what"),
+        (name = "The line", description = "Yield, drift and operators' feedback"),
+        (name = "Keys", description = "Who may do what, and who did what"),
         (name = "Service", description = "Probes and metrics"),
     ),
     security(("key" = []), ()),

@@ -11,6 +11,30 @@ pub fn works_without_database(route: &str) -> bool {
         || route.starts_with("/console/")
 }
 
+/// The routes that a `read` key may get.
+const READABLE: &[&str] = &[
+    "/v1/datasets",
+    "/v1/datasets/{name}",
+    "/v1/datasets/{name}/plot.svg",
+    "/v1/datasets/{name}/trajectories/{id}",
+    "/v1/models",
+    "/v1/models/{name}",
+    "/v1/models/{name}/versions",
+    "/v1/models/{name}/versions/{version}",
+    "/v1/models/{name}/stats",
+    "/v1/models/{name}/drift",
+    "/v1/models/{name}/control-chart",
+    "/v1/models/{name}/feedback",
+    "/v1/scores",
+    "/v1/scores.csv",
+    "/v1/scores/{id}",
+    "/v1/scores/{id}/feedback",
+    "/v1/scores/{id}/plot.svg",
+    "/v1/streams",
+    "/v1/streams/{id}",
+    "/v1/streams/{id}/events",
+];
+
 /// `None` for a route that is open to all. One that is not listed needs `admin`.
 pub fn required(method: &Method, route: &str) -> Option<Role> {
     let is_reading = matches!(*method, Method::GET | Method::HEAD);
@@ -31,30 +55,7 @@ pub fn required(method: &Method, route: &str) -> Option<Role> {
         {
             Role::Score
         }
-        "/v1/datasets"
-        | "/v1/datasets/{name}"
-        | "/v1/datasets/{name}/plot.svg"
-        | "/v1/datasets/{name}/trajectories/{id}"
-        | "/v1/models"
-        | "/v1/models/{name}"
-        | "/v1/models/{name}/versions"
-        | "/v1/models/{name}/versions/{version}"
-        | "/v1/models/{name}/stats"
-        | "/v1/models/{name}/drift"
-        | "/v1/models/{name}/control-chart"
-        | "/v1/models/{name}/feedback"
-        | "/v1/scores"
-        | "/v1/scores.csv"
-        | "/v1/scores/{id}"
-        | "/v1/scores/{id}/feedback"
-        | "/v1/scores/{id}/plot.svg"
-        | "/v1/streams"
-        | "/v1/streams/{id}"
-        | "/v1/streams/{id}/events"
-            if is_reading =>
-        {
-            Role::Read
-        }
+        _ if is_reading && READABLE.contains(&route) => Role::Read,
         _ => Role::Admin,
     })
 }

@@ -1,7 +1,6 @@
 //! The one error type of the HTTP layer, sent as RFC 9457 problem details.
 
 use std::fmt::Display;
-use std::sync::Arc;
 
 use axum::Json;
 use axum::http::{HeaderValue, StatusCode, header};
@@ -9,9 +8,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::packed::UnpackError;
-use crate::scoring::LookupError;
-use crate::{compute, detector, ingest};
+use crate::service::{self, ErrorKind};
 
 pub type Result<T> = std::result::Result<T, Problem>;
 
@@ -82,21 +79,6 @@ impl Problem {
     fn caused_by(self, cause: impl Display) -> Self {
         Self { cause: Some(HiddenCause(cause.to_string())), ..self }
     }
-
-    fn of_database(error: &sqlx::Error) -> Self {
-        use sqlx::Error::{Database, Io, PoolClosed, PoolTimedOut, Protocol, Tls};
-        // The SQLSTATE classes for lost connections, a standby, deadlocks, exhausted resources and shutdowns.
-        let passing = |code: &str| {
-            code.len() == 5 && ["08", "25", "40", "53", "57"].iter().any(|class| code.starts_with(class))
-        };
-        match error {
-            Io(_) | Tls(_) | Protocol(_) | PoolTimedOut | PoolClosed => Self::database_unavailable(error),
-            Database(cause) if cause.code().is_some_and(|code| passing(&code)) => {
-                Self::database_unavailable(error)
-            }
-            _ => Self::internal(error),
-        }
-    }
 }
 
 impl IntoResponse for Problem {
@@ -118,60 +100,22 @@ impl IntoResponse for Problem {
     }
 }
 
-impl From<ingest::Error> for Problem {
-    fn from(error: ingest::Error) -> Self {
-        let status = match error.code {
-            "body_too_large" => StatusCode::PAYLOAD_TOO_LARGE,
-            _ if error.is_syntax() => StatusCode::BAD_REQUEST,
-            _ => StatusCode::UNPROCESSABLE_ENTITY,
-        };
-        Self::new(status, error.code, error.detail)
-    }
-}
-
-impl From<detector::Error> for Problem {
-    fn from(error: detector::Error) -> Self {
-        Self::unprocessable(error.code(), error.to_string())
-    }
-}
-
-impl From<LookupError> for Problem {
-    fn from(error: LookupError) -> Self {
-        match &error {
-            LookupError::NoModel(_) => Self::not_found("model_not_found", error.to_string()),
-            LookupError::NoVersion(..) => Self::not_found("version_not_found", error.to_string()),
-            LookupError::NotReady(_) => Self::conflict("model_not_ready", error.to_string()),
-            LookupError::Database(cause) => Self::of_database(cause),
-            LookupError::Unreadable(_) => Self::internal(error),
-        }
-    }
-}
-
-impl From<compute::Error> for Problem {
-    fn from(error: compute::Error) -> Self {
-        match error {
-            compute::Error::Overloaded => {
-                Self::new(StatusCode::TOO_MANY_REQUESTS, "overloaded", error.to_string())
+impl<E: Into<service::Error>> From<E> for Problem {
+    fn from(error: E) -> Self {
+        let service::Error { kind, code, detail } = error.into();
+        let status = match kind {
+            ErrorKind::Malformed => StatusCode::BAD_REQUEST,
+            ErrorKind::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
+            ErrorKind::Invalid => StatusCode::UNPROCESSABLE_ENTITY,
+            ErrorKind::NotFound => StatusCode::NOT_FOUND,
+            ErrorKind::Conflict => StatusCode::CONFLICT,
+            ErrorKind::Overloaded => StatusCode::TOO_MANY_REQUESTS,
+            ErrorKind::NewerFormat => {
+                return Self::new(StatusCode::INTERNAL_SERVER_ERROR, &code, &detail).caused_by(detail);
             }
-            compute::Error::Panicked => Self::internal(error),
-        }
-    }
-}
-
-impl From<sqlx::Error> for Problem {
-    fn from(error: sqlx::Error) -> Self {
-        Self::of_database(&error)
-    }
-}
-
-impl From<Arc<sqlx::Error>> for Problem {
-    fn from(error: Arc<sqlx::Error>) -> Self {
-        Self::of_database(&error)
-    }
-}
-
-impl From<UnpackError> for Problem {
-    fn from(error: UnpackError) -> Self {
-        Self::internal(error)
+            ErrorKind::DatabaseUnavailable => return Self::database_unavailable(detail),
+            ErrorKind::Internal => return Self::internal(detail),
+        };
+        Self::new(status, &code, detail)
     }
 }

@@ -3,17 +3,17 @@
 use axum::Extension;
 use axum::extract::State;
 use axum::response::Response;
+use serde::de::DeserializeOwned;
 
 use super::body::Samples;
 use super::extract::Path;
 use super::openapi::{Files, ScoreRequest, TABLE_EXAMPLE};
-use super::problem::{Problem, Result};
+use super::problem::Result;
 use super::{App, AppState, json_bytes};
 use crate::access::Caller;
-use crate::compute::{OPERATIONS_A_BYTE, Ticket};
-use crate::ingest::{NoFields, ReadOptions};
-use crate::packed::unpack;
-use crate::scoring::{Answer, Record, ScoreOptions, Scored};
+use crate::ingest::ReadOptions;
+use crate::scoring::{Answer, ScoreOptions};
+use crate::service::Incoming;
 
 /// Score a run
 ///
@@ -28,59 +28,21 @@ pub async fn score(
     Path(name): Path<String>,
     samples: Samples,
 ) -> Result<Response> {
-    app.training.scoring_began.notify_waiters();
-    let (mut ticket, query, mut request) = samples.read::<ScoreOptions, ScoreOptions, NoFields>(&app).await?;
-    let options = request.fields.take().unwrap_or_default().merged(query, caller.name)?;
-    let model = app.catalog.get(&name, options.version.unwrap_or(0).into()).await?;
-    let (reader, dt) = (model.clone(), options.dt);
-    let bytes = request.table_bytes();
-    let read =
-        move || request.runs(reader.layout.wanted(), dt)?.one("send one, or send them all to score-batch");
-    let run = ticket.read_bytes(bytes, read).await??;
-
-    let scored =
-        ticket.run(model.model.operations(run.samples()), move || model.score(run, options)).await??;
-    record(&app, &mut ticket, &name, scored).await.map(json_bytes)
+    let (incoming, options) = read(&app, samples, caller).await?;
+    Ok(json_bytes(app.service.score(&name, incoming, options).await?))
 }
 
-/// The answer, once its row is committed.
-pub async fn record(app: &App, ticket: &mut Ticket<'_>, model: &str, mut scored: Scored) -> Result<Vec<u8>> {
-    let is_new = match scored.row.take() {
-        Some(row) => app.recorder.submit(row).await.committed().await?,
-        None => true,
-    };
-    answer(app, ticket, model, scored, is_new).await
-}
-
-/// A run's own answer, or for a repeat the first one.
-pub async fn answer(
+/// The runs of a request to score, and the options of its body and its query together.
+pub async fn read<T>(
     app: &App,
-    ticket: &mut Ticket<'_>,
-    model: &str,
-    scored: Scored,
-    is_new: bool,
-) -> Result<Vec<u8>> {
-    if !is_new {
-        return Box::pin(first_answer(app, ticket, model, scored)).await;
-    }
-    app.metrics.count_verdict(model, scored.verdict);
-    Ok(scored.json)
-}
-
-/// What the earlier request with the same `request_id` was answered.
-async fn first_answer(app: &App, ticket: &mut Ticket<'_>, model: &str, repeat: Scored) -> Result<Vec<u8>> {
-    let stored = app.store.score_record_of_request(model, &repeat.request_id).await?;
-    let operations = stored.len() * OPERATIONS_A_BYTE;
-    let answer = move || {
-        let first: Record = unpack(&stored)?;
-        if first.fingerprint != repeat.fingerprint {
-            let detail = format!(
-                "`request_id` `{}` already belongs to score {}, of another run or with other options; use a new one",
-                repeat.request_id, first.score.id
-            );
-            return Err(Problem::conflict("request_id_reused", detail));
-        }
-        Ok(first.json(first.step_options))
-    };
-    ticket.run(operations, answer).await?
+    samples: Samples,
+    caller: Caller,
+) -> Result<(Incoming<'_, ScoreOptions, T>, ScoreOptions)>
+where
+    T: DeserializeOwned + Default + Clone + Send + 'static,
+{
+    app.service.make_way_for_scoring();
+    let (query, mut incoming) = samples.read::<ScoreOptions, ScoreOptions, T>(app).await?;
+    let options = incoming.take_fields().merged(query, caller.name)?;
+    Ok((incoming, options))
 }

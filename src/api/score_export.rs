@@ -28,7 +28,7 @@ pub async fn export(State(app): AppState, Query(query): Query<ScoresQuery>) -> R
     let (filter, paging) = query.parts()?;
     let start = (filter, paging.limit.filter(|limit| *limit > 0).unwrap_or(u32::MAX), HEADER);
     let pages = stream::try_unfold(start, move |(mut filter, left, header)| {
-        let store = app.store.clone();
+        let store = app.service.store.clone();
         async move {
             let rows = store.scores(&filter, left.min(PAGE_ROWS).into()).await?;
             if rows.is_empty() && header.is_empty() {

@@ -9,14 +9,11 @@ use utoipa::IntoParams;
 
 use super::extract::{Path, Query, parse_time};
 use super::page::{Page, PageQuery};
-use super::problem::{Problem, Result};
+use super::problem::Result;
 use super::{AppState, json_bytes};
 use crate::access::Caller;
-use crate::ingest::excerpt;
-use crate::packed::unpack;
-use crate::scoring::{Answer, Record, StepOptions};
+use crate::scoring::{Answer, StepOptions};
 use crate::store::{Mark, ScoreEntry, ScoreFilter};
-use uuid::Uuid;
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -57,7 +54,7 @@ impl ScoresQuery {
     responses((status = 200, description = "Newest first", body = Page<ScoreEntry>)))]
 pub async fn list(State(app): AppState, Query(query): Query<ScoresQuery>) -> Result<Json<Page<ScoreEntry>>> {
     let (filter, paging) = query.parts()?;
-    let rows = app.store.scores(&filter, paging.rows_to_fetch()).await?;
+    let rows = app.service.store.scores(&filter, paging.rows_to_fetch()).await?;
     Ok(Json(paging.page(rows, |entry| entry.id.to_string())))
 }
 
@@ -69,9 +66,7 @@ pub async fn get(
     Path(id): Path<String>,
     Query(options): Query<StepOptions>,
 ) -> Result<Response> {
-    let stored = app.store.score_record(parse_id(&id)?).await?.ok_or_else(|| missing(&id))?;
-    let mut ticket = app.compute.ticket(stored.len());
-    Ok(json_bytes(ticket.read(move || unpack::<Record>(&stored).map(|record| record.json(options))).await??))
+    Ok(json_bytes(app.service.recorded_score(&id, options).await?))
 }
 
 /// Delete a score
@@ -82,14 +77,6 @@ pub async fn delete(
     Extension(caller): Extension<Caller>,
     Path(id): Path<String>,
 ) -> Result<StatusCode> {
-    let deleted = app.store.delete_score(parse_id(&id)?, &caller.name).await?;
-    if deleted { Ok(StatusCode::NO_CONTENT) } else { Err(missing(&id)) }
-}
-
-pub fn parse_id(id: &str) -> Result<Uuid> {
-    id.parse().map_err(|_| missing(id))
-}
-
-pub fn missing(id: &str) -> Problem {
-    Problem::not_found("score_not_found", format!("there is no score `{}`", excerpt(id)))
+    app.service.delete_score(&id, &caller.name).await?;
+    Ok(StatusCode::NO_CONTENT)
 }

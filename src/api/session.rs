@@ -13,7 +13,7 @@ use super::origin::is_same_origin;
 use super::problem::{Problem, Result};
 use super::{AppState, gate};
 use crate::access::{self, Caller};
-use crate::store;
+use crate::clock;
 
 const COOKIE: &str = "plumbline_session";
 /// Long enough for a screen on the shop floor.
@@ -90,7 +90,10 @@ pub async fn sign_in(
         .filter(|_| is_same_origin(&headers))
         .ok_or_else(gate::unauthorized)?;
     let token = access::new_secret().map_err(Problem::internal)?;
-    app.store.create_session(&access::hash(&token), &access::hash(&key), store::now() + LIFETIME).await?;
+    app.service
+        .store
+        .create_session(&access::hash(&token), &access::hash(&key), clock::now() + LIFETIME)
+        .await?;
     app.keyring.refresh().await;
     Ok((cookie(&token, LIFETIME, &headers), Json(Session::from(Some(caller)))))
 }
@@ -100,7 +103,7 @@ pub async fn sign_in(
     responses((status = 204, description = "Signed out")))]
 pub async fn sign_out(State(app): AppState, headers: HeaderMap) -> Result<impl IntoResponse> {
     if let Some(token) = token(&headers) {
-        app.store.end_session(&access::hash(token)).await?;
+        app.service.store.end_session(&access::hash(token)).await?;
         app.keyring.refresh().await;
     }
     Ok((StatusCode::NO_CONTENT, cookie("", TimeDelta::zero(), &headers)))

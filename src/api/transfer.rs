@@ -1,21 +1,18 @@
 //! Moving a model version from one service to another.
 
+use axum::Extension;
 use axum::extract::State;
-use axum::http::{StatusCode, header};
+use axum::http::header;
 use axum::response::IntoResponse;
-use axum::{Extension, Json};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::AppState;
 use super::body::Payload;
 use super::extract::{Path, Query};
-use super::problem::{Problem, Result};
-use super::versions::{self, VersionView};
+use super::problem::Result;
+use super::versions::VersionView;
+use super::{AppState, created};
 use crate::access::Caller;
-use crate::ingest::check_name;
-use crate::model_file::ModelFile;
-use crate::scoring::LookupError;
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -33,18 +30,9 @@ pub async fn export(
     State(app): AppState,
     Path((name, version)): Path<(String, i64)>,
 ) -> Result<impl IntoResponse> {
-    let row = versions::find(&app, &name, version).await?;
-    let parts = row.report.zip(app.store.artifact(row.id).await?);
-    let (report, artifact) = parts.ok_or_else(|| LookupError::not_ready(&name, version, row.status))?;
+    let file = app.service.export(&name, version).await?;
     let disposition = format!("attachment; filename=\"{name}-{version}.plumbline\"");
-    let file = ModelFile { name, version, recipe: row.recipe, report, artifact };
-    let bytes = app
-        .compute
-        .ticket(file.artifact.len())
-        .read(move || file.write())
-        .await?
-        .map_err(Problem::internal)?;
-    Ok(([(header::CONTENT_DISPOSITION, disposition)], bytes))
+    Ok(([(header::CONTENT_DISPOSITION, disposition)], file))
 }
 
 /// Import a model file as a name's next version
@@ -58,13 +46,7 @@ pub async fn import(
     Query(query): Query<ImportQuery>,
     Payload(body): Payload,
 ) -> Result<impl IntoResponse> {
-    check_name("name", &name)?;
-    let limits = app.limits;
-    let mut file =
-        app.compute.ticket(body.len()).run(usize::MAX, move || ModelFile::read(&body, &limits)).await??;
-    file.recipe.activate = query.activate.unwrap_or(true);
-    let _change = app.catalog.change();
-    let number = app.store.import_version(&name, &file, &caller.name).await?;
-    let location = [(header::LOCATION, format!("/v1/models/{name}/versions/{number}"))];
-    Ok((StatusCode::CREATED, location, Json(VersionView::from(versions::find(&app, &name, number).await?))))
+    let version = app.service.import(&name, body, query.activate.unwrap_or(true), &caller.name).await?;
+    let view = VersionView::from(version);
+    Ok(created(view.location(), view))
 }

@@ -7,14 +7,14 @@ use chrono::{DateTime, Utc};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::AppState;
 use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};
-use super::problem::{Problem, Result};
-use super::{App, AppState, models};
+use super::problem::Result;
 use crate::access::Caller;
 use crate::detector::{Method, Report};
-use crate::scoring::LookupError;
-use crate::store::{Recipe, Status, Version};
+use crate::recipe::Recipe;
+use crate::store::{Status, Version};
 
 #[derive(Serialize, ToSchema)]
 #[schema(as = Version)]
@@ -48,6 +48,10 @@ pub struct VersionView {
 }
 
 impl VersionView {
+    pub fn location(&self) -> String {
+        format!("/v1/models/{}/versions/{}", self.name, self.version)
+    }
+
     pub fn brief(version: Version) -> Self {
         Self { report: None, ..version.into() }
     }
@@ -77,14 +81,6 @@ impl From<Version> for VersionView {
     }
 }
 
-pub async fn find(app: &App, name: &str, version: i64) -> Result<Version> {
-    Ok(app
-        .store
-        .version(name, version)
-        .await?
-        .ok_or_else(|| LookupError::NoVersion(name.to_owned(), version))?)
-}
-
 /// List a model's versions
 #[utoipa::path(get, path = "/v1/models/{name}/versions", tag = "Models", operation_id = "list_versions",
     params(("name" = String, Path), PageQuery),
@@ -94,8 +90,8 @@ pub async fn list(
     Path(name): Path<String>,
     Query(query): Query<PageQuery>,
 ) -> Result<Json<Page<VersionView>>> {
-    models::find(&app, &name).await?;
-    let rows = app.store.versions(&name, query.after()?.unwrap_or(0), query.rows_to_fetch()).await?;
+    app.service.model(&name).await?;
+    let rows = app.service.store.versions(&name, query.after()?.unwrap_or(0), query.rows_to_fetch()).await?;
     Ok(Json(query.page(rows.into_iter().map(VersionView::brief), |view| view.version.to_string())))
 }
 
@@ -107,7 +103,7 @@ pub async fn get(
     State(app): AppState,
     Path((name, version)): Path<(String, i64)>,
 ) -> Result<Json<VersionView>> {
-    Ok(Json(find(&app, &name, version).await?.into()))
+    Ok(Json(app.service.version(&name, version).await?.into()))
 }
 
 /// Delete a version
@@ -120,10 +116,7 @@ pub async fn delete(
     Extension(caller): Extension<Caller>,
     Path((name, version)): Path<(String, i64)>,
 ) -> Result<StatusCode> {
-    let _change = app.catalog.change();
-    if !app.store.delete_versions(&name, Some(version), &caller.name).await? {
-        return Err(LookupError::NoVersion(name, version).into());
-    }
+    app.service.delete_versions(&name, Some(version), &caller.name).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -136,13 +129,5 @@ pub async fn cancel(
     Extension(caller): Extension<Caller>,
     Path((name, number)): Path<(String, i64)>,
 ) -> Result<Json<VersionView>> {
-    app.store.cancel(&find(&app, &name, number).await?, &caller.name).await?;
-    app.training.job_ended.send_replace(());
-    let version = find(&app, &name, number).await?;
-    if version.status != Status::Cancelled {
-        let detail =
-            format!("the training of version {number} has already ended; delete the version instead");
-        return Err(Problem::conflict("training_ended", detail));
-    }
-    Ok(Json(version.into()))
+    Ok(Json(app.service.cancel_training(&name, number, &caller.name).await?.into()))
 }

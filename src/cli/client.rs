@@ -10,8 +10,7 @@ use ureq::Agent;
 use ureq::http::{Method, Request};
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
-/// What is taken from a folder.
-const ENDINGS: [&str; 9] = ["csv", "tsv", "txt", "dat", "asc", "lvm", "xlsx", "json", "gz"];
+use crate::ingest;
 
 #[derive(clap::Args)]
 pub struct Connection {
@@ -163,6 +162,7 @@ pub fn files_in(paths: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
             all.push(path.clone());
             continue;
         };
+        let endings: Vec<&str> = ingest::endings().chain(["gz"]).collect();
         let is_data = |file: &PathBuf| {
             let is_hidden =
                 file.file_name().is_some_and(|name| name.to_string_lossy().starts_with(['.', '~']));
@@ -170,12 +170,12 @@ pub fn files_in(paths: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
                 && !is_hidden
                 && file
                     .extension()
-                    .is_some_and(|own| ENDINGS.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
+                    .is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
         };
         let mut files: Vec<PathBuf> =
             entries.map(|entry| Ok(entry?.path())).collect::<std::io::Result<_>>()?;
         files.retain(is_data);
-        ensure!(!files.is_empty(), "{} holds no file that ends in {}", path.display(), ENDINGS.join(", "));
+        ensure!(!files.is_empty(), "{} holds no file that ends in {}", path.display(), endings.join(", "));
         files.sort();
         all.extend(files);
     }

@@ -51,7 +51,11 @@ impl Line<'_> {
             .post("/v1/models?wait=true", &json!({"name": NAME, "dataset": good, "faults": faults}))?;
         println!("Version {} of `{NAME}` is ready.\n", version["version"]);
         self.history()?;
+        self.show_examples(folder)
+    }
 
+    /// Scores a good and a faulty run, and leaves both in `folder` for the user to send again.
+    fn show_examples(&mut self, folder: &Path) -> anyhow::Result<()> {
         std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
         let mut curl_lines = Vec::new();
         for (label, unit) in [("good", Unit::Good), ("faulty", Unit::Imbalance)] {

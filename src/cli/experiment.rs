@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::{progress_bar, roc_plot};
 use crate::detector::Method;
 use crate::simulate::System;
+use crate::study::Outcomes;
 use crate::study::paper::{self, Design, RUN_LENGTHS};
 
 #[derive(clap::Args)]
@@ -48,11 +49,18 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
         design.training_sets,
         design.runs
     );
+    print_rates(&results);
+    roc_plot::draw(&results, &options.output)?;
+    println!("\nThe ROC curves are in {}.", options.output.display());
+    Ok(())
+}
+
+fn print_rates(results: &[(System, Vec<Outcomes>)]) {
     println!(
         "| System | Steps | Good, at 1% / 5% / 20% | Faulty, at 1% / 5% / 20% | AUC | The paper, faulty |"
     );
     println!("|---|---|---|---|---|---|");
-    for (system, by_length) in &results {
+    for (system, by_length) in results {
         for (steps, outcomes) in RUN_LENGTHS.into_iter().zip(by_length) {
             let [good, faulty] = [&outcomes.good, &outcomes.bad].map(|sample| {
                 [0.01, 0.05, 0.2].map(|alpha| format!("{:.1}", 100.0 * sample.rate(alpha))).join(" / ")
@@ -65,9 +73,6 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
             );
         }
     }
-    roc_plot::draw(&results, &options.output)?;
-    println!("\nThe ROC curves are in {}.", options.output.display());
-    Ok(())
 }
 
 /// What the paper's text says, for comparison.

@@ -4,8 +4,9 @@ use std::hint::black_box;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use crate::scoring::{Catalog, ScoreOptions};
+use crate::scoring::ScoreOptions;
 use crate::server::Location;
+use crate::service::Catalog;
 
 const DURATION: Duration = Duration::from_secs(1);
 const FEWEST_REPEATS: usize = 5;

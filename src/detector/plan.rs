@@ -5,14 +5,15 @@
 
 use rayon::prelude::*;
 
-use super::change::{Change, Space};
-use super::error::{Error, Result};
-use super::noise::StatedNoise;
-use super::numeric::kernel::least_squared_distance;
-use super::numeric::{Matrix, mean, squared_norm};
-use super::run::Run;
-use super::steps::Steps;
-use super::{Learnt, Model};
+use crate::detector::gp::features::Structure;
+use crate::detector::model::change::{Change, ChangeSpace};
+use crate::detector::model::trained::Model;
+use crate::detector::numeric::kernel::least_squared_distance;
+use crate::detector::numeric::{Matrix, mean, squared_norm};
+use crate::detector::types::error::{Error, Result};
+use crate::detector::types::noise::StatedNoise;
+use crate::detector::types::run::Run;
+use crate::detector::types::steps::Steps;
 
 /// Starts that are spread over the bounds, besides those from the training runs.
 const SPREAD_STARTS: usize = 200;
@@ -52,7 +53,7 @@ pub struct Plan {
 
 struct Planner<'a> {
     model: &'a Model,
-    space: Space,
+    space: ChangeSpace,
     question: &'a Question<'a>,
     steps: usize,
     changes: Vec<Change>,
@@ -60,10 +61,10 @@ struct Planner<'a> {
 
 impl Model {
     pub fn plan(&self, question: &Question) -> Result<Plan> {
-        let (lags, stride) = self.lags_and_stride();
+        let Structure { lags, stride, .. } = self.structure();
         let usual = (self.reference.usual_samples.saturating_sub(1) / stride).saturating_sub(lags);
         let steps = question.steps.unwrap_or(usual.clamp(1, MOST_USUAL_STEPS));
-        let space = Space::of(&self.reference, stride)?;
+        let space = ChangeSpace::of(&self.reference, stride)?;
         let changes = question
             .change
             .map_or_else(|| space.unknown_changes(&self.reference, stride), |change| vec![change.clone()]);
@@ -71,19 +72,7 @@ impl Model {
         let mut openings = planner.openings();
         openings.truncate((MOST_VALUES / ((steps + lags) * stride * self.reference.cloud.rows())).max(1));
 
-        let mut gaps = Vec::new();
-        let mut known = Vec::new();
-        let cloud = planner.space.standardised(&self.reference.cloud);
-        let (landmarks, reach) = (cloud.transposed(), reach(&cloud));
-        for (opening, run) in openings.iter().zip(planner.roll(&openings, None)) {
-            let Ok(Some(steps)) = self.residuals(&run, question.noise, 1.0) else { continue };
-            let points = planner.space.standardised(&signals_of(&run));
-            let distances = least_squared_distance(&landmarks, 0..0, &points);
-            if distances.iter().all(|distance| *distance <= reach) {
-                known.push(opening.clone());
-            }
-            gaps.push((opening, model_share(&steps)));
-        }
+        let (known, gaps) = planner.explore(&openings);
         let separations = planner.separations(&known, 1.0);
         let tests = planner.best(known.iter().zip(separations).collect());
         let Some((best, separation)) = tests.first().copied() else {
@@ -120,7 +109,7 @@ impl Planner<'_> {
                 .all(|(value, bounds)| bounds.is_none_or(|(low, high)| (low..=high).contains(value)))
         };
         let mut openings: Vec<Run> = reference.openings.iter().filter(is_within).cloned().collect();
-        if self.model.lags_and_stride().0 > 0 || self.model.has_clock() {
+        if self.model.structure().lags > 0 || self.model.structure().clock {
             return openings;
         }
         let extent = |channel: usize| {
@@ -144,10 +133,27 @@ impl Planner<'_> {
         openings
     }
 
+    /// The openings that stay where good runs have been, and all with the model's share of their variance.
+    fn explore<'a>(&self, openings: &'a [Run]) -> (Vec<Run>, Vec<(&'a Run, f64)>) {
+        let (mut known, mut gaps) = (Vec::new(), Vec::new());
+        let cloud = self.space.standardised(&self.model.reference.cloud);
+        let (landmarks, reach) = (cloud.transposed(), reach(&cloud));
+        for (opening, run) in openings.iter().zip(self.roll(openings, None)) {
+            let Ok(Some(steps)) = self.model.residuals(&run, self.question.noise, 1.0) else { continue };
+            let distances =
+                least_squared_distance(&landmarks, 0..0, &self.space.standardised(&signals_of(&run)));
+            if distances.iter().all(|distance| *distance <= reach) {
+                known.push(opening.clone());
+            }
+            gaps.push((opening, model_share(&steps)));
+        }
+        (known, gaps)
+    }
+
     /// Continues each opening without noise. The inputs are those of a training run.
     fn roll(&self, openings: &[Run], change: Option<&Change>) -> Vec<Run> {
         let (model, mut runs) = (self.model, openings.to_vec());
-        let (stride, programme) = (model.lags_and_stride().1, &model.reference.programme);
+        let (stride, programme) = (model.structure().stride, &model.reference.programme);
         for _ in 0..self.steps {
             let mut points = Matrix::zeros(model.reference.cloud.rows(), 0);
             for run in &mut runs {
@@ -159,10 +165,7 @@ impl Planner<'_> {
                     run.ticks.push(tick);
                 }
             }
-            let mut moves = match &model.learnt {
-                Learnt::Chi2(model) => model.last_changes(&runs),
-                Learnt::Auto(model) => model.last_changes(&runs),
-            };
+            let mut moves = model.last_changes(&runs);
             if let Some(change) = change {
                 moves.add(&self.space.apply(change, &points, &moves));
             }

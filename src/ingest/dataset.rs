@@ -2,8 +2,6 @@
 
 use std::collections::HashSet;
 
-use serde::{Deserialize, Serialize};
-
 use super::columns::Wanted;
 use super::error::{Error, Result, check_text};
 use super::grid::{self, Repairs};
@@ -13,7 +11,7 @@ use super::raw_run::RawRun;
 use crate::detector::{Run, Signals};
 use crate::warning::Warning;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Layout {
     pub signals: Signals,
     /// `None` when time just counts samples.
@@ -68,16 +66,6 @@ impl Layout {
         limits.check_signals(self.signals.channels.len() + self.signals.inputs.len())?;
         self.dt.map(check_dt).transpose()?;
         check_signals(&self.signals)
-    }
-
-    /// Another dataset's stored runs, with this layout's signals and on its grid.
-    pub fn place_stored(&self, from: &Self, stored: Vec<(String, Vec<u8>)>) -> Result<Vec<Run>> {
-        let place = |(id, data): (String, Vec<u8>)| {
-            let raw =
-                RawRun::from_stored(id, &data).map_err(|error| Error::new("internal", error.to_string()))?;
-            self.place(&raw.rearranged(&from.signals, &self.signals)?, from.dt, &mut Repairs::default())
-        };
-        stored.into_iter().map(place).collect()
     }
 
     pub fn unit(&self, signal: usize) -> &str {

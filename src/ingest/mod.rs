@@ -28,7 +28,6 @@ mod tests;
 pub use self::columns::Wanted;
 pub use self::dataset::{Layout, NewRuns};
 pub use self::error::{Error, check_name, check_text, excerpt};
-#[expect(unused_imports, reason = "the command line still lists the endings itself")]
 pub use self::formats::endings;
 pub use self::found::Entry;
 pub use self::grid::Repairs;

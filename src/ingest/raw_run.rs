@@ -1,17 +1,15 @@
 //! A run as it was read, before it is put on a time grid.
 
-use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::error::{Error, Result, check_text};
 use crate::detector::{Matrix, Signals};
-use crate::packed::{UnpackError, unpack};
 use crate::warning::{Warning, name_list};
 
 /// Squares and products of anything larger would overflow. No instrument reads that high.
 const LARGEST_VALUE: f64 = 1e100;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct RawRun {
     pub id: String,
     /// channels × samples, with NaN for a missing value
@@ -19,13 +17,10 @@ pub struct RawRun {
     /// inputs × samples
     pub inputs: Matrix,
     /// Empty when the run came without time stamps.
-    #[serde(with = "crate::packed::floats")]
     pub t: Vec<f64>,
     /// Whether `t` was worked out from dates or an increment, so that each file's starts again.
-    #[serde(skip)]
     pub t_counts_from_start: bool,
     /// Doubts about how it was read.
-    #[serde(skip)]
     pub notes: Vec<Warning>,
 }
 
@@ -59,18 +54,13 @@ impl RawRun {
         }
     }
 
-    /// The same for runs with the same values, whatever their ids and times.
+    /// The same for runs with the same values, whatever their ids and times. Stored ones are compared with it, so it never changes.
     pub fn digest(&self) -> Vec<u8> {
         let mut hasher = Sha256::new();
         for values in self.states.data().chunks(512).chain(self.inputs.data().chunks(512)) {
             hasher.update(values.iter().flat_map(|value| (value + 0.0).to_le_bytes()).collect::<Vec<u8>>());
         }
         hasher.finalize()[..16].to_vec()
-    }
-
-    /// The id is kept beside the data, where the store may have had to change it.
-    pub fn from_stored(id: String, data: &[u8]) -> std::result::Result<Self, UnpackError> {
-        Ok(Self { id, ..unpack(data)? })
     }
 
     /// The time between samples, if the run has time stamps.

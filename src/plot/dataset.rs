@@ -1,7 +1,8 @@
 //! A dataset's runs, laid over one another.
 
-use super::figure::{Figure, Ink};
+use super::figure::Figure;
 use super::panel::{Panel, Series};
+use super::style::Ink;
 use crate::ingest::{Layout, RawRun};
 
 pub(super) const MOST_PANELS: usize = 32;

@@ -3,40 +3,9 @@
 use std::fmt::Write;
 
 use super::panel::Panel;
+use super::style::{CHARACTER, Ink, escaped};
 
 const LINE_HEIGHT: f64 = 20.0;
-/// About the width of a character at the font's size.
-pub const CHARACTER: f64 = 7.0;
-
-/// Marks differ in shape or weight as well as in colour.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Ink {
-    Run,
-    FaintRun,
-    GoodBand,
-    GoodDots,
-    ModelBand,
-    NoiseBand,
-    Onset,
-}
-
-impl Ink {
-    pub fn attributes(self) -> &'static str {
-        match self {
-            Self::Run => {
-                r##"fill="none" stroke="#0b3d75" stroke-width="1.6" stroke-linejoin="round" stroke-linecap="round""##
-            }
-            Self::FaintRun => {
-                r##"fill="none" stroke="#0b3d75" stroke-opacity="0.35" stroke-linejoin="round""##
-            }
-            Self::GoodBand => r##"fill="#d3d9df""##,
-            Self::GoodDots => r##"fill="none" stroke="#aab4be" stroke-width="3.5" stroke-linecap="round""##,
-            Self::ModelBand => r##"fill="#e39b2d""##,
-            Self::NoiseBand => r##"fill="#dce9f6""##,
-            Self::Onset => r##"fill="none" stroke="#b3261e" stroke-width="2" stroke-dasharray="6 4""##,
-        }
-    }
-}
 
 pub struct Figure {
     svg: String,
@@ -115,21 +84,4 @@ impl Figure {
             r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{bottom}" viewBox="0 0 {width} {bottom}" role="img" font-family="system-ui, sans-serif" font-size="12" fill="#1c2630"><rect width="100%" height="100%" fill="#fff"/>{svg}</svg>"##
         )
     }
-}
-
-/// At most `length` characters, safe inside an element.
-pub fn escaped(text: &str, length: usize) -> String {
-    let mut safe = String::new();
-    for (place, c) in text.chars().enumerate() {
-        match c {
-            _ if place == length => return safe + "…",
-            '&' => safe.push_str("&amp;"),
-            '<' => safe.push_str("&lt;"),
-            '>' => safe.push_str("&gt;"),
-            '\u{fffe}' | '\u{ffff}' => {}
-            _ if c.is_control() => safe.push(' '),
-            _ => safe.push(c),
-        }
-    }
-    safe
 }

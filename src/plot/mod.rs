@@ -4,6 +4,7 @@ mod dataset;
 mod figure;
 mod panel;
 mod score;
+mod style;
 
 pub use self::dataset::draw as dataset;
 pub use self::score::{ScorePlot, View};

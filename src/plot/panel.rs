@@ -2,9 +2,10 @@
 //!
 //! Drawn here and not by `plotters`, which writes an element for each point and tick.
 
+use std::collections::HashMap;
 use std::fmt::Write;
 
-use super::figure::{CHARACTER, Ink, escaped};
+use super::style::{CHARACTER, Ink, escaped};
 use crate::warning::short;
 
 const LEFT: f64 = 62.0;
@@ -58,6 +59,10 @@ impl Axis {
         self.from + (value - self.low) / (self.high - self.low) * (self.to - self.from)
     }
 
+    fn same_pixel(self, a: f64, b: f64) -> bool {
+        self.pixel(a).floor() == self.pixel(b).floor()
+    }
+
     /// Round values, about `spacing` pixels apart or more.
     fn ticks(self, spacing: f64) -> impl Iterator<Item = f64> {
         let least = (self.high - self.low) * spacing / (self.to - self.from).abs();
@@ -84,64 +89,90 @@ impl Series {
     }
 
     fn path(&self, x: Axis, y: Axis) -> String {
-        let (mut path, mut is_drawing) = (String::new(), false);
-        let mut to = |(px, py): (f64, f64), lifts: bool| {
-            let is_there = px.is_finite() && py.is_finite();
-            let _ = match is_there {
-                true if is_drawing && !lifts => write!(path, "L{px:.1} {py:.1}"),
-                true => write!(path, "M{px:.1} {py:.1}h0"),
-                false => Ok(()),
-            };
-            is_drawing = is_there;
-        };
-        let pixels = |&(own_x, own_y): &(f64, f64)| (x.pixel(own_x), y.pixel(own_y));
-        let same_column = |a: f64, b: f64| x.pixel(a).floor() == x.pixel(b).floor();
+        let mut pen = Pen { x, y, path: String::new(), is_down: false };
         match self {
-            Self::Line(points) => {
-                for column in points.chunk_by(|a, b| same_column(a.0, b.0)) {
-                    let present = || column.iter().enumerate().filter(|(_, point)| !point.1.is_nan());
-                    let by_y = |a: &(usize, &(f64, f64)), b: &(usize, &(f64, f64))| a.1.1.total_cmp(&b.1.1);
-                    let mut extremes: Vec<_> =
-                        present().min_by(by_y).into_iter().chain(present().max_by(by_y)).collect();
-                    extremes.sort_by_key(|(place, _)| *place);
-                    extremes.dedup_by_key(|(place, _)| *place);
-                    extremes.iter().for_each(|(_, point)| to(pixels(point), false));
-                    if extremes.is_empty() {
-                        to((f64::NAN, f64::NAN), false);
-                    }
-                }
-            }
-            Self::Track(points) => {
-                // A point adds nothing once the path has been near it twice.
-                let (mut visits, mut was_skipped) =
-                    (std::collections::HashMap::<(i32, i32), u8>::new(), false);
-                for (px, py) in points.iter().map(pixels) {
-                    let seen = visits.entry(((px / 3.0) as i32, (py / 3.0) as i32)).or_default();
-                    *seen = seen.saturating_add(1);
-                    let is_skipped = *seen > 2 && points.len() > 5000;
-                    if !is_skipped {
-                        to((px, py), was_skipped);
-                    }
-                    was_skipped = is_skipped;
-                }
-            }
-            Self::Dots(points) => points.iter().for_each(|point| to(pixels(point), true)),
-            Self::Band(edges) => {
-                let widest = |column: &[(f64, f64, f64)]| {
-                    column
-                        .iter()
-                        .fold(column[0], |(x, low, high), edge| (x, edge.1.min(low), edge.2.max(high)))
-                };
-                let columns: Vec<_> = edges.chunk_by(|a, b| same_column(a.0, b.0)).map(widest).collect();
-                let outline = columns
-                    .iter()
-                    .map(|edge| (edge.0, edge.2))
-                    .chain(columns.iter().rev().map(|edge| (edge.0, edge.1)));
-                outline.for_each(|point| to(pixels(&point), false));
-            }
-            Self::Rule(at) => [y.from, y.to].into_iter().for_each(|end| to((x.pixel(*at), end), false)),
+            Self::Line(points) => pen.line(points),
+            Self::Track(points) => pen.track(points),
+            Self::Dots(points) => pen.dots(points),
+            Self::Band(edges) => pen.band(edges),
+            Self::Rule(at) => [y.from, y.to].into_iter().for_each(|end| pen.move_to((x.pixel(*at), end))),
         }
-        path
+        pen.path
+    }
+}
+
+/// Writes an SVG path.
+struct Pen {
+    x: Axis,
+    y: Axis,
+    path: String,
+    is_down: bool,
+}
+
+impl Pen {
+    fn pixels(&self, (x, y): (f64, f64)) -> (f64, f64) {
+        (self.x.pixel(x), self.y.pixel(y))
+    }
+
+    /// A point that is not finite lifts the pen.
+    fn move_to(&mut self, (x, y): (f64, f64)) {
+        let is_there = x.is_finite() && y.is_finite();
+        let _ = match is_there {
+            true if self.is_down => write!(self.path, "L{x:.1} {y:.1}"),
+            true => write!(self.path, "M{x:.1} {y:.1}h0"),
+            false => Ok(()),
+        };
+        self.is_down = is_there;
+    }
+
+    /// Through the lowest and the highest point of each column of pixels.
+    fn line(&mut self, points: &[(f64, f64)]) {
+        let x = self.x;
+        for column in points.chunk_by(|a, b| x.same_pixel(a.0, b.0)) {
+            let present = || (0..column.len()).filter(|&place| !column[place].1.is_nan());
+            let by_y = |a: &usize, b: &usize| column[*a].1.total_cmp(&column[*b].1);
+            let Some((lowest, highest)) = present().min_by(by_y).zip(present().max_by(by_y)) else {
+                self.is_down = false;
+                continue;
+            };
+            self.move_to(self.pixels(column[lowest.min(highest)]));
+            if lowest != highest {
+                self.move_to(self.pixels(column[lowest.max(highest)]));
+            }
+        }
+    }
+
+    /// In a long track, a point adds nothing once the path has been near it twice.
+    fn track(&mut self, points: &[(f64, f64)]) {
+        let mut visits = HashMap::<(i32, i32), u8>::new();
+        for &point in points {
+            let (x, y) = self.pixels(point);
+            let seen = visits.entry(((x / 3.0) as i32, (y / 3.0) as i32)).or_default();
+            *seen = seen.saturating_add(1);
+            if *seen > 2 && points.len() > 5000 {
+                self.is_down = false;
+            } else {
+                self.move_to((x, y));
+            }
+        }
+    }
+
+    fn dots(&mut self, points: &[(f64, f64)]) {
+        for &point in points {
+            self.is_down = false;
+            self.move_to(self.pixels(point));
+        }
+    }
+
+    /// Along the upper edge, and back along the lower.
+    fn band(&mut self, edges: &[(f64, f64, f64)]) {
+        let widest = |column: &[(f64, f64, f64)]| {
+            column.iter().fold(column[0], |(x, low, high), edge| (x, edge.1.min(low), edge.2.max(high)))
+        };
+        let columns: Vec<_> = edges.chunk_by(|a, b| self.x.same_pixel(a.0, b.0)).map(widest).collect();
+        let upper = columns.iter().map(|&(x, _, high)| (x, high));
+        let lower = columns.iter().rev().map(|&(x, low, _)| (x, low));
+        upper.chain(lower).for_each(|point| self.move_to(self.pixels(point)));
     }
 }
 
@@ -152,28 +183,7 @@ impl Panel {
             if self.series.iter().any(|(_, series)| matches!(series, Series::Track(_))) { 0.04 } else { 0.0 };
         let x = Axis::over(corners().map(|corner| corner.0), x_margin, LEFT, width - RIGHT);
         let y = Axis::over(corners().map(|corner| corner.1), 0.06, height - BOTTOM, TOP);
-        let mut grid = String::new();
-        for tick in x.ticks(56.0) {
-            let _ = write!(grid, "M{:.1} {TOP}V{}", x.pixel(tick), y.from);
-            let _ = write!(
-                svg,
-                r#"<text x="{:.1}" y="{}" text-anchor="middle">{}</text>"#,
-                x.pixel(tick),
-                y.from + 15.0,
-                short(tick)
-            );
-        }
-        for tick in y.ticks(19.0) {
-            let _ = write!(grid, "M{LEFT} {:.1}H{:.1}", y.pixel(tick), x.to);
-            let _ = write!(
-                svg,
-                r#"<text x="{}" y="{:.1}" text-anchor="end">{}</text>"#,
-                LEFT - 6.0,
-                y.pixel(tick) + 4.0,
-                short(tick)
-            );
-        }
-        let _ = write!(svg, r##"<path d="{grid}" stroke="#e8ebee"/>"##);
+        draw_grid(svg, x, y);
         for (ink, series) in &self.series {
             let _ = write!(svg, r#"<path d="{}" {}/>"#, series.path(x, y), ink.attributes());
         }
@@ -189,4 +199,29 @@ impl Panel {
             escaped(&self.x_label, room)
         );
     }
+}
+
+fn draw_grid(svg: &mut String, x: Axis, y: Axis) {
+    let mut grid = String::new();
+    for tick in x.ticks(56.0) {
+        let _ = write!(grid, "M{:.1} {TOP}V{}", x.pixel(tick), y.from);
+        let _ = write!(
+            svg,
+            r#"<text x="{:.1}" y="{}" text-anchor="middle">{}</text>"#,
+            x.pixel(tick),
+            y.from + 15.0,
+            short(tick)
+        );
+    }
+    for tick in y.ticks(19.0) {
+        let _ = write!(grid, "M{LEFT} {:.1}H{:.1}", y.pixel(tick), x.to);
+        let _ = write!(
+            svg,
+            r#"<text x="{}" y="{:.1}" text-anchor="end">{}</text>"#,
+            LEFT - 6.0,
+            y.pixel(tick) + 4.0,
+            short(tick)
+        );
+    }
+    let _ = write!(svg, r##"<path d="{grid}" stroke="#e8ebee"/>"##);
 }

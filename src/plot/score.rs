@@ -4,8 +4,9 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::dataset::{MOST_PANELS, label, trace};
-use super::figure::{Figure, Ink};
+use super::figure::Figure;
 use super::panel::{Panel, Series};
+use super::style::Ink;
 use crate::detector::{Matrix, Reference};
 use crate::scoring::Record;
 
@@ -38,25 +39,7 @@ impl ScorePlot<'_> {
     pub fn draw(&self, view: View, width: u32) -> String {
         let score = &self.record.score;
         let mut figure = Figure::new(width, &format!("{} {}: {}", score.model, score.serial, score.summary));
-        let legend = [
-            (Ink::Run, "this run", true),
-            (
-                Ink::GoodBand,
-                "range of the good runs",
-                self.reference.is_some() && matches!(view, View::Both | View::Signals),
-            ),
-            (Ink::GoodDots, "training samples", self.reference.is_some() && view == View::Phase),
-            (Ink::NoiseBand, "noise, ±2σ", matches!(view, View::Both | View::Residuals)),
-            (
-                Ink::ModelBand,
-                "added by the model's uncertainty",
-                matches!(view, View::Both | View::Residuals),
-            ),
-            (Ink::Onset, "onset", !score.passed && view != View::Phase),
-        ];
-        figure.legend(
-            &legend.iter().filter(|entry| entry.2).map(|entry| (entry.0, entry.1)).collect::<Vec<_>>(),
-        );
+        figure.legend(&self.legend(view));
         let channels = self.channels.iter().copied().take(MOST_PANELS);
         let magnifies = view == View::Both && channels.clone().any(|channel| self.repeats_closely(channel));
         let panels: Vec<Panel> = match view {
@@ -78,6 +61,21 @@ impl ScorePlot<'_> {
             if view == View::Phase { (0.7 * figure.width()).min(480.0).round() } else { 180.0 },
         );
         figure.finish()
+    }
+
+    fn legend(&self, view: View) -> Vec<(Ink, &'static str)> {
+        let has_reference = self.reference.is_some();
+        let shows_signals = matches!(view, View::Both | View::Signals);
+        let shows_residuals = matches!(view, View::Both | View::Residuals);
+        let entries = [
+            (true, Ink::Run, "this run"),
+            (has_reference && shows_signals, Ink::GoodBand, "range of the good runs"),
+            (has_reference && view == View::Phase, Ink::GoodDots, "training samples"),
+            (shows_residuals, Ink::NoiseBand, "noise, ±2σ"),
+            (shows_residuals, Ink::ModelBand, "added by the model's uncertainty"),
+            (!self.record.score.passed && view != View::Phase, Ink::Onset, "onset"),
+        ];
+        entries.into_iter().filter_map(|(is_drawn, ink, label)| is_drawn.then_some((ink, label))).collect()
     }
 
     /// Six digits of a time since 1970 would not tell two samples apart.

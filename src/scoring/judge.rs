@@ -1,114 +1,149 @@
 //! A raw run and a model → a verdict with its reasons.
 
-use std::f64::consts::LN_10;
-
-use chrono::DateTime;
 use uuid::Uuid;
 
-use super::catalog::LoadedModel;
+use super::model::LoadedModel;
 use super::options::ScoreOptions;
 use super::record::Record;
-use super::score::{ChannelResult, Chi2, Score, TestResult, Verdict};
+use super::score::{ChannelResult, Chi2, Score, TestResult, Verdict, log10};
 use super::step_list::Clock;
 use super::summary;
+use crate::clock;
 use crate::detector::Assessment;
-use crate::ingest::{Error, RawRun, Repairs};
+use crate::ingest::{Error, RawRun};
+
+/// Where a run went wrong, and how.
+struct Explanation {
+    summary: String,
+    onset_index: i64,
+    onset_t: f64,
+}
 
 impl LoadedModel {
-    /// Checks a run, puts it on the model's grid and scores it.
-    pub fn assess(&self, raw: &RawRun, options: &ScoreOptions) -> Result<Assessment, Error> {
-        raw.check(&self.layout.signals)?;
-        let mut repairs = Repairs::default();
-        let run = self.layout.place(raw, options.dt, &mut repairs)?;
-        let assessed = self.model.assess(&run, options.noise.as_ref());
-        let mut assessment =
-            assessed.map_err(|error| Error::new(error.code(), error.to_string()).in_run(&raw.id))?;
-        assessment.warnings.extend(repairs.warnings().into_iter().chain(raw.notes.iter().cloned()));
-        Ok(assessment)
-    }
-
-    pub(super) fn judge(&self, id: Uuid, raw: RawRun, options: ScoreOptions) -> Result<Record, Error> {
+    pub fn judge(
+        &self,
+        id: Uuid,
+        run: RawRun,
+        options: ScoreOptions,
+        fingerprint: String,
+    ) -> Result<Record, Error> {
         options.check()?;
-        let mut assessment = self.assess(&raw, &options)?;
-        let (alpha, p_value) = (options.alpha.unwrap_or(self.alpha), assessment.ln_p.exp());
-        let passed = p_value >= alpha;
-        let verdict = match assessment.ln_p_within_range.exp() {
-            _ if passed => Verdict::Nominal,
-            within_range if within_range >= alpha => Verdict::OutOfRange,
-            _ => Verdict::Anomalous,
-        };
+        let mut assessment = self.assess(&run, &options)?;
+        let alpha = options.alpha.unwrap_or(self.alpha);
         assessment.warnings.extend(self.model.alpha_warning(alpha));
-        let dt = self.layout.dt.or_else(|| raw.mean_interval()).or(options.dt);
-        let clock = Clock { start: raw.start(), dt: dt.unwrap_or(1.0) };
-        let channels = &self.layout.signals.channels;
 
-        let deviation = (!passed).then(|| assessment.deviation(verdict == Verdict::OutOfRange));
-        let summary = deviation.as_ref().map_or(summary::NOMINAL.to_owned(), |deviation| {
-            summary::sentence(self.layout.signals.name(deviation.signal), deviation, dt.map(|_| clock))
-        });
-        let fault_name =
-            |fault: Option<usize>| fault.map_or(String::new(), |fault| self.model.faults[fault].0.clone());
-        let tests = assessment.findings.iter().map(|finding| TestResult {
-            name: finding.test,
-            channel: finding.channel.map_or(String::new(), |channel| channels[channel].clone()),
-            fault: fault_name(finding.fault),
-            p_value: finding.ln_p.exp(),
-            log10_p: log10(finding.ln_p),
-        });
-        let by_channel = channels.iter().zip(&assessment.channel_ln_p).zip(assessment.shares());
-        let by_channel = by_channel.map(|((name, &ln_p), share)| ChannelResult {
-            name: name.clone(),
-            p_value: ln_p.exp(),
-            log10_p: log10(ln_p),
-            share,
-        });
-        let chi2 = assessment.steps.chi_squared();
-        let (step_options, fingerprint) = (options.step_options(), Record::fingerprint(&raw, &options));
+        let dt = self.layout.dt.or_else(|| run.mean_interval()).or(options.dt);
+        let clock = Clock { start: run.start(), dt: dt.unwrap_or(1.0) };
+        let step_options = options.step_options();
         let score = Score {
             id: if options.record == Some(false) { String::new() } else { id.to_string() },
-            model: self.name.clone(),
-            version: self.version,
-            passed,
-            verdict,
-            p_value,
-            log10_p: log10(assessment.ln_p),
-            alpha,
-            likely_fault: fault_name(assessment.likely_fault.filter(|_| !passed)),
-            summary,
-            onset_index: deviation.as_ref().map_or(-1, |deviation| deviation.from as i64),
-            onset_t: deviation.as_ref().map_or(0.0, |deviation| clock.at(deviation.from)),
-            chi2: Chi2 {
-                statistic: chi2.statistic,
-                dof: chi2.dof,
-                p_value: chi2.ln_p.exp(),
-                log10_p: log10(chi2.ln_p),
-            },
-            tests: tests.collect(),
-            channels: by_channel.collect(),
-            warnings: assessment.warnings,
-            run: raw.id.clone(),
+            run: run.id.clone(),
             serial: options.serial.unwrap_or_default(),
             station: options.station.unwrap_or_default(),
             labels: options.labels.unwrap_or_default(),
             request_id: options.request_id.unwrap_or_default(),
             key_name: options.key_name,
-            created_at: DateTime::from_timestamp_millis((id.as_u128() >> 80) as i64).unwrap_or_default(),
+            created_at: clock::time_of(id),
+            ..self.untagged_score(&assessment, alpha, clock, dt.is_some())
         };
         Ok(Record {
             score,
             steps: assessment.steps,
             clock,
             step_options,
-            input: raw,
+            input: run,
             layout: self.layout.clone(),
             noise: options.noise,
             own_dt: options.dt,
             fingerprint,
         })
     }
+
+    /// All of a score that follows from the run and the model, and nothing that names the unit.
+    fn untagged_score(&self, assessment: &Assessment, alpha: f64, clock: Clock, has_time: bool) -> Score {
+        let verdict = verdict(assessment, alpha);
+        let passed = verdict == Verdict::Nominal;
+        let Explanation { summary, onset_index, onset_t } =
+            self.explain(assessment, verdict, clock, has_time);
+        let chi2 = assessment.steps.chi_squared();
+        Score {
+            model: self.name.clone(),
+            version: self.version,
+            passed,
+            verdict,
+            p_value: assessment.ln_p.exp(),
+            log10_p: log10(assessment.ln_p),
+            alpha,
+            likely_fault: self.fault_name(assessment.likely_fault.filter(|_| !passed)),
+            summary,
+            onset_index,
+            onset_t,
+            chi2: Chi2 {
+                statistic: chi2.statistic,
+                dof: chi2.dof,
+                p_value: chi2.ln_p.exp(),
+                log10_p: log10(chi2.ln_p),
+            },
+            tests: self.test_results(assessment),
+            channels: self.channel_results(assessment),
+            warnings: assessment.warnings.clone(),
+            ..Score::default()
+        }
+    }
+
+    fn explain(
+        &self,
+        assessment: &Assessment,
+        verdict: Verdict,
+        clock: Clock,
+        has_time: bool,
+    ) -> Explanation {
+        if verdict == Verdict::Nominal {
+            return Explanation { summary: summary::NOMINAL.to_owned(), onset_index: -1, onset_t: 0.0 };
+        }
+        let deviation = assessment.deviation(verdict == Verdict::OutOfRange);
+        let signal = self.layout.signals.name(deviation.signal);
+        Explanation {
+            summary: summary::sentence(signal, &deviation, has_time.then_some(clock)),
+            onset_index: deviation.from as i64,
+            onset_t: clock.at(deviation.from),
+        }
+    }
+
+    fn test_results(&self, assessment: &Assessment) -> Vec<TestResult> {
+        let channels = &self.layout.signals.channels;
+        let results = assessment.findings.iter().map(|finding| TestResult {
+            name: finding.test,
+            channel: finding.channel.map_or(String::new(), |channel| channels[channel].clone()),
+            fault: self.fault_name(finding.fault),
+            p_value: finding.ln_p.exp(),
+            log10_p: log10(finding.ln_p),
+        });
+        results.collect()
+    }
+
+    fn channel_results(&self, assessment: &Assessment) -> Vec<ChannelResult> {
+        let channels = self.layout.signals.channels.iter().zip(&assessment.channel_ln_p);
+        let results = channels.zip(assessment.shares()).map(|((name, &ln_p), share)| ChannelResult {
+            name: name.clone(),
+            p_value: ln_p.exp(),
+            log10_p: log10(ln_p),
+            share,
+        });
+        results.collect()
+    }
+
+    fn fault_name(&self, fault: Option<usize>) -> String {
+        fault.map_or(String::new(), |fault| self.model.faults[fault].0.clone())
+    }
 }
 
-/// Adding zero turns −0 into 0.
-fn log10(ln: f64) -> f64 {
-    ln / LN_10 + 0.0
+fn verdict(assessment: &Assessment, alpha: f64) -> Verdict {
+    if assessment.ln_p.exp() >= alpha {
+        Verdict::Nominal
+    } else if assessment.ln_p_within_range.exp() >= alpha {
+        Verdict::OutOfRange
+    } else {
+        Verdict::Anomalous
+    }
 }

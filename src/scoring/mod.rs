@@ -1,17 +1,15 @@
-//! Run → score: finds the model, judges the run, words the answer and records it.
+//! Run → score: judges a run with a loaded model, and words the answer.
 
-mod catalog;
 mod judge;
+mod model;
 mod options;
 mod record;
-mod recorder;
 mod score;
 mod step_list;
 mod summary;
 
-pub use self::catalog::{Catalog, LoadedModel, LookupError};
-pub use self::options::{RunTags, ScoreOptions, StepOptions, check_alpha};
-pub use self::record::{Record, Scored};
-pub use self::recorder::Recorder;
-pub use self::score::Answer;
+pub use self::model::LoadedModel;
+pub use self::options::{Keep, RunTags, ScoreOptions, StepOptions, check_alpha};
+pub use self::record::Record;
+pub use self::score::{Answer, ChannelResult, Chi2, Score, TestResult, Verdict, log10};
 pub use self::step_list::{Clock, Step, StepList};

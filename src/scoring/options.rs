@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
 use crate::detector::StatedNoise;
@@ -10,7 +10,7 @@ use crate::ingest::{Error, check_text};
 
 const MAX_LABELS: usize = 64;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema, IntoParams)]
+#[derive(Clone, Debug, Default, Deserialize, ToSchema, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct ScoreOptions {
@@ -46,7 +46,7 @@ pub struct ScoreOptions {
     pub key_name: String,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Keep {
     /// The worst step of each equal stretch, so that a plot keeps its spikes.
@@ -57,7 +57,7 @@ pub enum Keep {
 }
 
 /// How much of the per-step diagnostics to send.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, IntoParams)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct StepOptions {

@@ -1,19 +1,11 @@
 //! A score with everything that is kept of it.
 
-use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
-use uuid::Uuid;
-
-use super::catalog::LoadedModel;
-use super::options::{ScoreOptions, StepOptions};
+use super::options::StepOptions;
 use super::score::Score;
 use super::step_list::{Clock, StepList};
 use crate::detector::{StatedNoise, Steps};
-use crate::ingest::{Error, Layout, RawRun};
-use crate::packed::pack;
-use crate::store::{NewScore, ScoreEntry};
+use crate::ingest::{Error, Layout, RawRun, Repairs};
 
-#[derive(Serialize, Deserialize)]
 pub struct Record {
     pub score: Score,
     pub steps: Steps,
@@ -29,84 +21,23 @@ pub struct Record {
     pub fingerprint: String,
 }
 
-/// A run's answer as JSON, and the row to commit before it is sent.
-pub struct Scored {
-    pub json: Vec<u8>,
-    pub row: Option<NewScore>,
-    pub verdict: &'static str,
-    pub request_id: String,
-    pub fingerprint: String,
-}
-
 impl Record {
     pub fn json(&self, options: StepOptions) -> Vec<u8> {
         StepList { steps: &self.steps, clock: self.clock, options }.after(&self.score)
     }
 
-    /// Covers what decides the verdict or names the unit, as parsed, so spelling does not matter.
-    pub(super) fn fingerprint(run: &RawRun, options: &ScoreOptions) -> String {
-        if options.request_id.is_none() {
-            return String::new();
+    /// The run that was scored, under the score's id and fit to join a dataset with `layout`.
+    pub fn into_run(self, layout: &Layout) -> Result<RawRun, Error> {
+        let run = RawRun { id: self.score.id, ..self.input };
+        let mut run = run.rearranged(&self.layout.signals, &layout.signals)?;
+        // A run without stamps keeps the interval that it was scored with.
+        if let Some(dt) = self.own_dt.or(self.layout.dt)
+            && run.t.is_empty()
+            && layout.dt != Some(dt)
+        {
+            layout.place(&run, Some(dt), &mut Repairs::default())?;
+            run.t = (0..run.samples()).map(|sample| sample as f64 * dt).collect();
         }
-        let ScoreOptions { version, alpha, noise, serial, station, labels, dt, .. } = options;
-        let labels: Vec<_> = labels.iter().flatten().collect();
-        let content = (
-            &run.states,
-            &run.inputs,
-            &run.t,
-            version.unwrap_or(0),
-            alpha,
-            noise,
-            serial,
-            station,
-            labels,
-            dt,
-        );
-        // Skips the format version, which may change while requests are being repeated.
-        format!("{:x}", Sha256::digest(&pack(&content)[1..]))
-    }
-
-    fn into_row(self, id: Uuid) -> NewScore {
-        let record = pack(&self);
-        let Score { model, version, passed, verdict, p_value, log10_p, alpha, summary, .. } = self.score;
-        let Score { likely_fault, run, serial, station, request_id, key_name, labels, created_at, .. } =
-            self.score;
-        let verdict = verdict.name().to_owned();
-        let entry = ScoreEntry {
-            id,
-            model,
-            version,
-            passed,
-            verdict,
-            p_value,
-            log10_p,
-            alpha,
-            summary,
-            likely_fault,
-            mark: String::new(),
-            fault: String::new(),
-            run,
-            serial,
-            station,
-            request_id,
-            key_name,
-            labels,
-            created_at,
-        };
-        NewScore { entry, record }
-    }
-}
-
-impl LoadedModel {
-    pub fn score(&self, run: RawRun, options: ScoreOptions) -> Result<Scored, Error> {
-        let (id, is_kept) = (Uuid::now_v7(), options.record != Some(false));
-        let record = self.judge(id, run, options)?;
-        Ok(Scored {
-            json: record.json(record.step_options),
-            verdict: record.score.verdict.name(),
-            request_id: record.score.request_id.clone(),
-            fingerprint: record.fingerprint.clone(),
-            row: is_kept.then(|| record.into_row(id)),
-        })
+        Ok(run)
     }
 }

@@ -1,9 +1,10 @@
 //! The answer to a score request. It never holds a null, a NaN or an infinity.
 
 use std::collections::BTreeMap;
+use std::f64::consts::LN_10;
 
 use chrono::{DateTime, Utc};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::step_list::Step;
@@ -21,7 +22,7 @@ pub struct Answer {
     steps: Vec<Step>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Default, Serialize, ToSchema)]
 #[schema(as = ScoreWithoutSteps)]
 pub struct Score {
     /// Empty with `record: false`.
@@ -71,11 +72,12 @@ pub struct Score {
     pub created_at: DateTime<Utc>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[schema(example = "anomalous")]
 pub enum Verdict {
     Nominal,
+    #[default]
     Anomalous,
     /// The run went where no good run has been, and nothing else is provably wrong.
     OutOfRange,
@@ -92,7 +94,7 @@ impl Verdict {
 }
 
 /// ‖z‖² over the steps scored, uncalibrated. With the method `chi2` it is the verdict.
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Default, Serialize, ToSchema)]
 #[schema(example = json!({"statistic": 103.4, "dof": 40, "p_value": 1.6e-7, "log10_p": -6.8}))]
 pub struct Chi2 {
     pub statistic: f64,
@@ -101,7 +103,7 @@ pub struct Chi2 {
     pub log10_p: f64,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, ToSchema)]
 #[schema(example = json!({"name": "energy", "channel": "flow", "fault": "", "p_value": 4.1e-8, "log10_p": -7.39}))]
 pub struct TestResult {
     pub name: Test,
@@ -113,7 +115,7 @@ pub struct TestResult {
     pub log10_p: f64,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, ToSchema)]
 #[schema(example = json!({"name": "flow", "p_value": 1.2e-7, "log10_p": -6.92, "share": 0.83}))]
 pub struct ChannelResult {
     pub name: String,
@@ -121,4 +123,9 @@ pub struct ChannelResult {
     pub log10_p: f64,
     /// This channel's part of the evidence against the run. The parts add up to 1.
     pub share: f64,
+}
+
+/// From the natural logarithm. Adding zero turns −0 into 0.
+pub fn log10(ln: f64) -> f64 {
+    ln / LN_10 + 0.0
 }

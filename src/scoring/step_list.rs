@@ -1,13 +1,13 @@
 //! The `steps` of an answer, written straight from the detector's matrices.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::options::{Keep, StepOptions};
 use crate::detector::Steps;
 
 /// Turns a place on a run's grid into the run's own time.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Clock {
     pub start: f64,
     pub dt: f64,
@@ -83,9 +83,7 @@ impl StepList<'_> {
             }
         }
     }
-}
 
-impl StepList<'_> {
     /// The object `head` as JSON, with this list as its last field.
     pub fn after(&self, head: &impl Serialize) -> Vec<u8> {
         let step_bytes = 140 + 150 * self.steps.z.rows();

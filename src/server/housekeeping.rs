@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 
+use crate::clock;
 use crate::store::{self, Store};
 
 const PERIOD: Duration = Duration::from_secs(5);
@@ -18,9 +19,9 @@ pub async fn run(store: Store, retention: Option<TimeDelta>, stream_idle: TimeDe
 }
 
 async fn sweep(store: &Store, retention: Option<TimeDelta>, stream_idle: TimeDelta) -> store::Result<()> {
-    store.delete_streams_idle_since(store::now() - stream_idle).await?;
+    store.delete_streams_idle_since(clock::now() - stream_idle).await?;
     let Some(retention) = retention else { return Ok(()) };
-    while let scores @ 1.. = store.delete_some_scores_before(store::now() - retention).await? {
+    while let scores @ 1.. = store.delete_some_scores_before(clock::now() - retention).await? {
         tracing::debug!(scores, "deleted for their age");
     }
     Ok(())

@@ -20,9 +20,8 @@ pub use self::config::{Config, Location, LogFormat};
 use crate::access::{self, Keyring};
 use crate::api::{self, App, Origins};
 use crate::compute::Compute;
-use crate::metrics::Metrics;
-use crate::scoring::{Catalog, Recorder};
-use crate::training::{self, Worker};
+use crate::service::{self, Service};
+use crate::store::Store;
 
 /// Shorter keys could be guessed from their hashes.
 const SAFE_KEY_LENGTH: usize = 20;
@@ -47,81 +46,85 @@ impl Server {
         let addresses: Vec<SocketAddr> =
             tokio::net::lookup_host(&config.listen).await.with_context(cannot_listen)?.collect();
         let store = config.location.open().await?;
-        if let Some(key) = admin_key() {
-            if key.len() < SAFE_KEY_LENGTH {
-                tracing::warn!("PLUMBLINE_ADMIN_KEY is short; make one with `openssl rand -hex 32`");
-            }
-            store.adopt_first_key(&access::hash(&key)).await?;
-        }
-        let keyring = Keyring::open(&store).await?;
-        anyhow::ensure!(
-            keyring.is_locked()
-                || addresses.iter().all(|address| address.ip().is_loopback())
-                || config.no_auth,
-            "there is no key, so anyone who reaches {} could change the models; set PLUMBLINE_ADMIN_KEY, \
-             create one with `plumbline keys create`, or add --no-auth",
-            config.listen
-        );
+        let keyring = open_keyring(&store, config, &addresses).await?;
         let listener = TcpListener::bind(&addresses[..]).await.with_context(cannot_listen)?;
         let address = listener.local_addr()?;
-        let mut chores = JoinSet::new();
-        chores.spawn(keyring.clone().keep_fresh());
-        chores.spawn(housekeeping::run(
-            store.clone(),
-            config.retention_days,
-            TimeDelta::seconds(config.stream_idle_seconds.get().into()),
-        ));
 
-        let app = App {
-            catalog: Arc::new(Catalog::new(store.clone(), u64::from(config.model_cache_mb) << 20)),
-            compute: Compute::new(config.queue_limit.get().into())?,
-            recorder: Recorder::start(store.clone()),
-            training: Arc::default(),
-            metrics: Arc::new(Metrics::new()),
-            shutdown: CancellationToken::new(),
-            limits: config.limits(),
-            client_timeout: Duration::from_secs(config.client_timeout_seconds.get().into()),
-            origins: Origins {
-                allowed: config.cors_origins.clone(),
-                allowed_hosts: config.allowed_hosts.clone(),
-                is_exposed: config.no_auth,
-            },
-            serves: config.role != Duty::Train,
-            keyring,
-            store,
-        };
-        let (stop_signal, shutdown) = (stop_signal()?, app.shutdown.clone());
-        tokio::spawn(async move {
-            stop_signal.await;
-            tracing::info!("shutting down");
-            shutdown.cancel();
-        });
+        let mut chores = JoinSet::new();
+        let stream_idle = TimeDelta::seconds(config.stream_idle_seconds.get().into());
+        chores.spawn(keyring.clone().keep_fresh());
+        chores.spawn(housekeeping::run(store.clone(), config.retention_days, stream_idle));
+
+        let app = Arc::new(assemble(store, keyring, config)?);
+        cancel_on_stop_signal(app.service.shutdown.clone())?;
         match config.log_format {
             LogFormat::Text => println!("Plumbline is listening on http://{address}"),
             LogFormat::Json => println!(r#"{{"message":"Plumbline is listening on http://{address}"}}"#),
         }
-        Ok(Self { address, listener, app: Arc::new(app), trains: config.role != Duty::Serve, chores })
+        Ok(Self { address, listener, app, trains: config.role != Duty::Serve, chores })
     }
 
     /// Serves until Ctrl-C or SIGTERM, then finishes requests in flight and hands jobs back.
     pub async fn run(mut self) -> anyhow::Result<()> {
-        let App { store, catalog, training, metrics, shutdown, client_timeout, .. } = &*self.app;
-        let worker = Worker {
-            store: store.clone(),
-            catalog: catalog.clone(),
-            signals: training.clone(),
-            metrics: metrics.clone(),
-            shutdown: shutdown.clone(),
-        };
-        let workers = if self.trains { training::start(&worker) } else { JoinSet::new() };
-        connections::serve(self.listener, api::router(self.app.clone()), *client_timeout, shutdown).await;
+        let App { service, client_timeout, .. } = &*self.app;
+        let workers = if self.trains { service::start_workers(service) } else { JoinSet::new() };
+        connections::serve(self.listener, api::router(self.app.clone()), *client_timeout, &service.shutdown)
+            .await;
         let tidy = async {
             workers.join_all().await;
             self.chores.shutdown().await;
-            store.close().await;
+            service.store.close().await;
         };
         timeout(Duration::from_secs(5), tidy).await.context("the database did not answer during shutdown")
     }
+}
+
+/// Refuses to serve beyond loopback without a key, unless that is asked for.
+async fn open_keyring(
+    store: &Store,
+    config: &Config,
+    addresses: &[SocketAddr],
+) -> anyhow::Result<Arc<Keyring>> {
+    if let Some(key) = admin_key() {
+        if key.len() < SAFE_KEY_LENGTH {
+            tracing::warn!("PLUMBLINE_ADMIN_KEY is short; make one with `openssl rand -hex 32`");
+        }
+        store.adopt_first_key(&access::hash(&key)).await?;
+    }
+    let keyring = Keyring::open(store).await?;
+    anyhow::ensure!(
+        keyring.is_locked() || addresses.iter().all(|address| address.ip().is_loopback()) || config.no_auth,
+        "there is no key, so anyone who reaches {} could change the models; set PLUMBLINE_ADMIN_KEY, \
+         create one with `plumbline keys create`, or add --no-auth",
+        config.listen
+    );
+    Ok(keyring)
+}
+
+fn assemble(store: Store, keyring: Arc<Keyring>, config: &Config) -> anyhow::Result<App> {
+    let compute = Compute::new(config.queue_limit.get().into())?;
+    let model_cache_bytes = u64::from(config.model_cache_mb) << 20;
+    Ok(App {
+        service: Arc::new(Service::new(store, compute, config.limits(), model_cache_bytes)),
+        keyring,
+        origins: Origins {
+            allowed: config.cors_origins.clone(),
+            allowed_hosts: config.allowed_hosts.clone(),
+            is_exposed: config.no_auth,
+        },
+        serves: config.role != Duty::Train,
+        client_timeout: Duration::from_secs(config.client_timeout_seconds.get().into()),
+    })
+}
+
+fn cancel_on_stop_signal(shutdown: CancellationToken) -> std::io::Result<()> {
+    let stop_signal = stop_signal()?;
+    tokio::spawn(async move {
+        stop_signal.await;
+        tracing::info!("shutting down");
+        shutdown.cancel();
+    });
+    Ok(())
 }
 
 /// Listens from the moment of the call, so that no signal falls between start and first poll.

@@ -144,3 +144,11 @@ impl System {
         [0, 1].map(|i| state[i] + h / 6.0 * (k1[i] + 2.0 * k2[i] + 2.0 * k3[i] + k4[i]))
     }
 }
+
+/// How often `trial`'s ln p falls below each of 1% and 5%.
+#[cfg(test)]
+pub fn rejection_rates(mut trial: impl FnMut(&mut Random) -> f64) -> [f64; 2] {
+    let random = &mut seeded(0);
+    let ln_ps: Vec<f64> = (0..20_000).map(|_| trial(random)).collect();
+    [0.01f64, 0.05].map(|alpha| ln_ps.iter().filter(|&&ln_p| ln_p < alpha.ln()).count() as f64 / 20_000.0)
+}

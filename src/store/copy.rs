@@ -72,19 +72,26 @@ impl Store {
     }
 }
 
-/// The columns are those that Postgres lists, so a later migration needs no change here.
+/// Its name, its type, and whether Postgres numbers it.
+type Column = (String, String, bool);
+
+/// As Postgres lists them, so that a later migration needs no change here.
+async fn columns_of(table: &str, to: &mut PgConnection) -> sqlx::Result<Vec<Column>> {
+    sqlx::query_as(
+        "SELECT column_name::text, udt_name::text, is_identity = 'YES' FROM information_schema.columns
+         WHERE table_name = $1 AND table_schema = current_schema() ORDER BY ordinal_position",
+    )
+    .bind(table)
+    .fetch_all(to)
+    .await
+}
+
 async fn copy_table(
     table: &str,
     from: &mut SqliteConnection,
     to: &mut PgConnection,
 ) -> anyhow::Result<usize> {
-    let columns: Vec<(String, String, bool)> = sqlx::query_as(
-        "SELECT column_name::text, udt_name::text, is_identity = 'YES' FROM information_schema.columns
-         WHERE table_name = $1 AND table_schema = current_schema() ORDER BY ordinal_position",
-    )
-    .bind(table)
-    .fetch_all(&mut *to)
-    .await?;
+    let columns = columns_of(table, to).await?;
     let names = columns.iter().map(|(name, ..)| format!("\"{name}\"")).collect::<Vec<_>>().join(", ");
     let mut rows = sqlx::query(AssertSqlSafe(format!("SELECT {names} FROM {table}"))).fetch(from);
     let mut count = 0;
@@ -96,22 +103,14 @@ async fn copy_table(
             && bytes < BATCH_BYTES
             && let Some(row) = rows.try_next().await?
         {
-            for (place, (_, kind, _)) in columns.iter().enumerate() {
-                insert.push(if place > 0 {
-                    ", "
-                } else if batch > 0 {
-                    "), ("
-                } else {
-                    "("
-                });
-                bytes += bind(&mut insert, &row, place, kind)?;
-            }
+            insert.push(if batch > 0 { ", " } else { "" });
+            bytes += push_row(&mut insert, &row, &columns)?;
             batch += 1;
         }
         if batch == 0 {
             break;
         }
-        insert.push(")").build().persistent(false).execute(&mut *to).await?;
+        insert.build().persistent(false).execute(&mut *to).await?;
         count += batch;
     }
     for (name, ..) in columns.iter().filter(|(.., is_identity)| *is_identity) {
@@ -120,6 +119,21 @@ async fn copy_table(
         sqlx::query(AssertSqlSafe(sql)).execute(&mut *to).await?;
     }
     Ok(count)
+}
+
+/// Returns about how many bytes it added.
+fn push_row(
+    insert: &mut QueryBuilder<sqlx::Postgres>,
+    row: &SqliteRow,
+    columns: &[Column],
+) -> anyhow::Result<usize> {
+    let mut bytes = 0;
+    for (place, (_, kind, _)) in columns.iter().enumerate() {
+        insert.push(if place > 0 { ", " } else { "(" });
+        bytes += bind(insert, row, place, kind)?;
+    }
+    insert.push(")");
+    Ok(bytes)
 }
 
 /// Returns the size of a value that may be large.

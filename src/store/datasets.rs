@@ -3,46 +3,33 @@
 use std::collections::HashSet;
 
 use chrono::{DateTime, Utc};
-use serde::{Deserialize, Serialize};
-use sqlx::types::Json;
+use serde::Serialize;
 use sqlx::{FromRow, QueryBuilder};
 use utoipa::ToSchema;
 
-use super::{Result, Store, now};
-use crate::ingest::{Layout, Quality, Reading};
-use crate::warning::Warning;
-
-/// Appending again and again must not grow the list without end.
-const MAX_WARNINGS: usize = 100;
+use super::json::json;
+use super::{Result, Store};
+use crate::clock::now;
+use crate::ingest::{Layout, RawRun};
+use crate::packed;
+use crate::upload::{UploadReport, UploadWarnings};
 
 #[derive(FromRow)]
 pub struct Dataset {
     pub id: i64,
     pub name: String,
-    #[sqlx(json)]
     pub layout: Layout,
-    #[sqlx(json)]
-    pub warnings: Vec<Warning>,
-    #[sqlx(json)]
+    pub warnings: UploadWarnings,
     pub upload: UploadReport,
     pub runs: i64,
     pub samples: i64,
     pub created_at: DateTime<Utc>,
 }
 
-/// About the latest upload.
-#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
-pub struct UploadReport {
-    /// How each of the first 100 files was read.
-    pub read: Vec<Reading>,
-    /// One for each channel, then one for each input.
-    pub quality: Vec<Quality>,
-}
-
 /// Checked runs that are to be stored whole or not at all.
 pub struct Upload {
     pub runs: Vec<NewRun>,
-    pub warnings: Vec<Warning>,
+    pub warnings: UploadWarnings,
     pub report: UploadReport,
 }
 
@@ -69,6 +56,31 @@ pub struct NewRun {
     pub samples: i64,
     pub digest: Vec<u8>,
     pub data: Vec<u8>,
+}
+
+impl NewRun {
+    pub fn new(run: RawRun, id_is_chosen: bool) -> Self {
+        let (id, samples, digest) = (run.id.clone(), run.samples() as i64, run.digest());
+        Self { id, id_is_chosen, samples, digest, data: packed::to_bytes(run) }
+    }
+}
+
+/// A run that is not unpacked yet, since that is work for a compute thread.
+#[derive(FromRow)]
+pub struct StoredRun {
+    /// Outranks the one in `data`, as the store may have had to change it.
+    id: String,
+    data: Vec<u8>,
+}
+
+impl StoredRun {
+    pub fn bytes(&self) -> usize {
+        self.data.len()
+    }
+
+    pub fn unpack(self) -> std::result::Result<RawRun, packed::Error> {
+        Ok(RawRun { id: self.id, ..packed::from_bytes(&self.data)? })
+    }
 }
 
 macro_rules! insert_runs {
@@ -99,12 +111,12 @@ impl Store {
                  VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (name) DO NOTHING RETURNING id",
             )
             .bind(name)
-            .bind(Json(layout))
-            .bind(Json(warnings))
+            .bind(json(layout))
+            .bind(json(warnings))
             .bind(runs.len() as i64)
             .bind(runs.iter().map(|run| run.samples).sum::<i64>())
             .bind(now())
-            .bind(Json(report))
+            .bind(json(report))
             .fetch_optional(&mut *transaction)
             .await?;
             let Some(id) = id else { return Ok(false) };
@@ -119,7 +131,7 @@ impl Store {
         let Upload { mut runs, warnings, report } = upload;
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
-            let row: Option<(i64, Json<Vec<Warning>>)> = sqlx::query_as(
+            let row: Option<(i64, UploadWarnings)> = sqlx::query_as(
                 "UPDATE datasets SET runs = runs + $2, samples = samples + $3
                  WHERE id = $1 AND name IS NOT NULL RETURNING runs, warnings",
             )
@@ -128,18 +140,18 @@ impl Store {
             .bind(runs.iter().map(|run| run.samples).sum::<i64>())
             .fetch_optional(&mut *transaction)
             .await?;
-            let Some((total, Json(mut all_warnings))) = row else { return Ok(false) };
+            let Some((total, mut all_warnings)) = row else { return Ok(false) };
             let taken =
                 sqlx::query_scalar("SELECT id FROM trajectories WHERE dataset_id = $1").bind(dataset_id);
             if !avoid_taken_ids(&mut runs, taken.fetch_all(&mut *transaction).await?) {
                 return Ok(false);
             }
             insert_runs!(transaction, dataset_id, total - runs.len() as i64, runs);
-            all_warnings.extend(warnings);
+            all_warnings.append(warnings);
             sqlx::query("UPDATE datasets SET warnings = $2, upload = $3 WHERE id = $1")
                 .bind(dataset_id)
-                .bind(Json(&all_warnings[all_warnings.len().saturating_sub(MAX_WARNINGS)..]))
-                .bind(Json(&report))
+                .bind(json(&all_warnings))
+                .bind(json(&report))
                 .execute(&mut *transaction)
                 .await?;
             transaction.commit().await?;
@@ -164,13 +176,13 @@ impl Store {
         reading!(self, |pool| sqlx::query_as(sql).bind(dataset.id).bind(dataset.runs).fetch_all(pool).await)
     }
 
-    pub async fn run_data(&self, dataset_id: i64, id: &str) -> Result<Option<Vec<u8>>> {
-        let sql = "SELECT data FROM trajectories WHERE dataset_id = $1 AND id = $2";
-        reading!(self, |pool| sqlx::query_scalar(sql).bind(dataset_id).bind(id).fetch_optional(pool).await)
+    pub async fn run(&self, dataset_id: i64, id: &str) -> Result<Option<StoredRun>> {
+        let sql = "SELECT id, data FROM trajectories WHERE dataset_id = $1 AND id = $2";
+        reading!(self, |pool| sqlx::query_as(sql).bind(dataset_id).bind(id).fetch_optional(pool).await)
     }
 
-    /// The id and data of a dataset's first `count` runs.
-    pub async fn runs(&self, dataset_id: i64, count: i64) -> Result<Vec<(String, Vec<u8>)>> {
+    /// A dataset's first `count` runs.
+    pub async fn runs(&self, dataset_id: i64, count: i64) -> Result<Vec<StoredRun>> {
         let sql =
             "SELECT id, data FROM trajectories WHERE dataset_id = $1 AND position < $2 ORDER BY position";
         reading!(self, |pool| sqlx::query_as(sql).bind(dataset_id).bind(count).fetch_all(pool).await)

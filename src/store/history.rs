@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::{Result, ScoreFilter, Store};
+use crate::clock;
 
 /// The columns of a score that its model's index holds, so that no stored run is read for them.
 #[derive(Default, FromRow)]
@@ -25,7 +26,7 @@ pub struct ScorePoint {
 
 impl ScorePoint {
     pub fn created_at(&self) -> DateTime<Utc> {
-        DateTime::from_timestamp_millis((self.id.as_u128() >> 80) as i64).unwrap_or_default()
+        clock::time_of(self.id)
     }
 }
 

@@ -2,11 +2,13 @@
 
 use chrono::{DateTime, TimeDelta};
 use sqlx::FromRow;
-use sqlx::types::Json;
 
+use super::json::json;
 use super::models::LOCK_MODEL;
-use super::{Pools, Recipe, Result, Status, Store, now};
+use super::{Pools, Result, Status, Store, StoredRun};
+use crate::clock::now;
 use crate::detector::Report;
+use crate::recipe::Recipe;
 
 /// How long a dead worker's job waits before another takes it.
 const LEASE: TimeDelta = TimeDelta::seconds(10);
@@ -21,14 +23,18 @@ pub struct Job {
     runs: i64,
     pub model: String,
     pub version: i64,
-    #[sqlx(json)]
     pub recipe: Recipe,
 }
 
 pub enum Outcome {
     Ready { report: Box<Report>, artifact: Vec<u8> },
-    Failed { code: &'static str, message: String },
+    Failed { code: String, message: String },
 }
+
+const PUBLISH_READY: &str = "UPDATE versions
+    SET status = 'ready', progress = 1, report = $1, artifact = $2, finished_at = $3 WHERE id = $4";
+const PUBLISH_FAILED: &str =
+    "UPDATE versions SET status = 'failed', error_code = $1, error = $2, finished_at = $3 WHERE id = $4";
 
 macro_rules! claim {
     ($locking:literal) => {
@@ -69,7 +75,7 @@ impl Store {
     }
 
     /// The good runs, then those of each known fault.
-    pub async fn job_runs(&self, job: &Job) -> Result<Vec<Vec<(String, Vec<u8>)>>> {
+    pub async fn job_runs(&self, job: &Job) -> Result<Vec<Vec<StoredRun>>> {
         let sql = "SELECT dataset_id, runs FROM job_faults WHERE version_id = $1 ORDER BY position";
         let bad: Vec<(i64, i64)> =
             reading!(self, |pool| sqlx::query_as(sql).bind(job.version_id).fetch_all(pool).await)?;
@@ -120,45 +126,26 @@ impl Store {
             let mut transaction = pool.begin().await?;
             sqlx::query(LOCK_MODEL).bind(&job.model).execute(&mut *transaction).await?;
             let held = sqlx::query("DELETE FROM jobs WHERE version_id = $1 AND claims = $2");
-            if held.bind(job.version_id).bind(job.claims).execute(&mut *transaction).await?.rows_affected()
-                == 0
-            {
+            let held = held.bind(job.version_id).bind(job.claims);
+            if held.execute(&mut *transaction).await?.rows_affected() == 0 {
                 return Ok(false);
             }
-            let publish = match outcome {
-                Outcome::Ready { report, artifact } => sqlx::query(
-                    "UPDATE versions SET status = 'ready', progress = 1, report = $1, artifact = $2, finished_at = $3
-                     WHERE id = $4",
-                )
-                .bind(Json(report))
-                .bind(artifact),
-                Outcome::Failed { code, message } => sqlx::query(
-                    "UPDATE versions SET status = 'failed', error_code = $1, error = $2, finished_at = $3 WHERE id = $4",
-                )
-                .bind(code)
-                .bind(message),
+            let (publish, action) = match outcome {
+                Outcome::Ready { report, artifact } => {
+                    (sqlx::query(PUBLISH_READY).bind(json(&**report)).bind(artifact), "training_finished")
+                }
+                Outcome::Failed { code, message } => {
+                    (sqlx::query(PUBLISH_FAILED).bind(code).bind(message), "training_failed")
+                }
             };
             publish.bind(now()).bind(job.version_id).execute(&mut *transaction).await?;
-            let (is_ready, detail) =
-                (matches!(outcome, Outcome::Ready { .. }), format!("version {}", job.version));
-            audit!(
-                transaction,
-                "",
-                if is_ready { "training_finished" } else { "training_failed" },
-                &job.model,
-                &detail
-            );
-            if job.recipe.activate && is_ready {
+            let detail = format!("version {}", job.version);
+            audit!(transaction, "", action, &job.model, &detail);
+            if job.recipe.activate && matches!(outcome, Outcome::Ready { .. }) {
                 // A slow job must not displace a newer version that finished first.
                 let sql = "UPDATE models SET active_version = $2 WHERE name = $1 AND active_version < $2";
-                if sqlx::query(sql)
-                    .bind(&job.model)
-                    .bind(job.version)
-                    .execute(&mut *transaction)
-                    .await?
-                    .rows_affected()
-                    > 0
-                {
+                let activate = sqlx::query(sql).bind(&job.model).bind(job.version);
+                if activate.execute(&mut *transaction).await?.rows_affected() > 0 {
                     audit!(transaction, "", "version_activated", &job.model, &detail);
                 }
             }

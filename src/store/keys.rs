@@ -1,17 +1,42 @@
 //! Keys and the console's sessions. Only hashes are stored.
 
 use chrono::{DateTime, Utc};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sqlx::postgres::PgConnectOptions;
 use sqlx::{ConnectOptions, FromRow, PgConnection, SqlitePool};
 use utoipa::ToSchema;
 
-use super::{Pools, Result, Store, now};
-use crate::access::Role;
+use super::{Pools, Result, Store};
+use crate::clock::now;
 
 /// The name of the key in `PLUMBLINE_ADMIN_KEY`.
 const FIRST_KEY: &str = "PLUMBLINE_ADMIN_KEY";
 const SESSIONS_A_KEY: i64 = 200;
+
+/// Each role may do all that the ones before it may.
+#[derive(
+    Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize, ToSchema, sqlx::Type, clap::ValueEnum,
+)]
+#[serde(rename_all = "snake_case")]
+#[sqlx(type_name = "text", rename_all = "snake_case")]
+pub enum Role {
+    /// For dashboards
+    Read,
+    /// For test benches
+    Score,
+    /// For changing datasets, models and keys
+    Admin,
+}
+
+impl Role {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Read => "read",
+            Self::Score => "score",
+            Self::Admin => "admin",
+        }
+    }
+}
 
 #[derive(FromRow, Serialize, ToSchema)]
 #[schema(as = Key)]

@@ -29,7 +29,7 @@ macro_rules! audit {
         sqlx::query(
             "INSERT INTO audit (created_at, actor, action, subject, detail) VALUES ($1, $2, $3, $4, $5)",
         )
-        .bind($crate::store::now())
+        .bind($crate::clock::now())
         .bind($actor)
         .bind($action)
         .bind($subject)
@@ -61,6 +61,7 @@ mod copy;
 mod datasets;
 mod history;
 mod jobs;
+mod json;
 mod keys;
 mod models;
 mod scores;
@@ -70,17 +71,16 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Context;
-use chrono::{DateTime, SubsecRound, Utc};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, Connection, PgPool, SqlitePool};
 
 pub use self::audit::AuditEntry;
-pub use self::datasets::{Dataset, NewRun, RunEntry, Upload, UploadReport};
+pub use self::datasets::{Dataset, NewRun, RunEntry, StoredRun, Upload};
 pub use self::history::{Feedback, Mark, MarkCounts, ScorePoint};
 pub use self::jobs::{Job, Outcome};
-pub use self::keys::{Credential, KeyEntry, Probe};
-pub use self::models::{FaultSource, ModelEntry, Recipe, Status, Version};
+pub use self::keys::{Credential, KeyEntry, Probe, Role};
+pub use self::models::{ModelEntry, Status, Version};
 pub use self::scores::{NewScore, ScoreEntry, ScoreFilter};
 pub use self::streams::{Chunk, Stream};
 
@@ -177,9 +177,4 @@ async fn open_sqlite(data_dir: &Path) -> anyhow::Result<Pools> {
 
 fn sqlite_pool(connections: u32) -> SqlitePoolOptions {
     SqlitePoolOptions::new().max_connections(connections).test_before_acquire(false)
-}
-
-/// In whole milliseconds, which both databases and every client keep.
-pub fn now() -> DateTime<Utc> {
-    Utc::now().trunc_subsecs(3)
 }

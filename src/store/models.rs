@@ -3,33 +3,16 @@
 use std::collections::BTreeSet;
 
 use chrono::{DateTime, Utc};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use sqlx::FromRow;
-use sqlx::types::Json;
 use utoipa::ToSchema;
 
-use super::{Dataset, Result, Store, now};
-use crate::detector::{Report, Settings};
-use crate::ingest::Layout;
-use crate::model_file::ModelFile;
-
-/// Everything that a training request asked for.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Recipe {
-    pub dataset: String,
-    pub layout: Layout,
-    pub settings: Settings,
-    pub alpha: f64,
-    pub activate: bool,
-    pub faults: Vec<FaultSource>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct FaultSource {
-    pub name: String,
-    pub dataset: String,
-    pub layout: Layout,
-}
+use super::json::json;
+use super::{Dataset, Result, Store};
+use crate::clock::now;
+use crate::detector::Report;
+use crate::recipe::Recipe;
+use crate::stored::ModelFile;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, ToSchema, sqlx::Type)]
 #[serde(rename_all = "snake_case")]
@@ -54,13 +37,11 @@ pub struct Version {
     pub model: String,
     pub version: i64,
     pub active: bool,
-    #[sqlx(json)]
     pub recipe: Recipe,
     pub status: Status,
     pub progress: f64,
     pub error_code: String,
     pub error: String,
-    #[sqlx(json(nullable))]
     pub report: Option<Report>,
     pub created_at: DateTime<Utc>,
     pub finished_at: Option<DateTime<Utc>>,
@@ -104,6 +85,22 @@ pub(super) const LOCK_MODEL: &str = "UPDATE models SET last_version = last_versi
 const NEXT_VERSION: &str = "INSERT INTO models (name, last_version) VALUES ($1, 1)
     ON CONFLICT (name) DO UPDATE SET last_version = models.last_version + 1 RETURNING last_version";
 
+const INSERT_QUEUED: &str = "INSERT INTO versions (model, version, recipe, status, created_at)
+    VALUES ($1, $2, $3, 'queued', $4) RETURNING id";
+
+macro_rules! insert_job {
+    ($transaction:expr, $version_id:expr, $good:expr, $bad:expr) => {
+        let sql = "INSERT INTO jobs (version_id, dataset_id, runs, lease_until) VALUES ($1, $2, $3, $4)";
+        let job = sqlx::query(sql).bind($version_id).bind($good.id).bind($good.runs);
+        job.bind(DateTime::UNIX_EPOCH).execute(&mut *$transaction).await?;
+        let sql = "INSERT INTO job_faults (version_id, position, dataset_id, runs) VALUES ($1, $2, $3, $4)";
+        for (position, bad) in (0i64..).zip($bad) {
+            let fault = sqlx::query(sql).bind($version_id).bind(position).bind(bad.id).bind(bad.runs);
+            fault.execute(&mut *$transaction).await?;
+        }
+    };
+}
+
 impl Store {
     /// Adds the name's next version and its job. `None` if a dataset has just been deleted.
     ///
@@ -127,38 +124,11 @@ impl Store {
             }
             let version: i64 =
                 sqlx::query_scalar(NEXT_VERSION).bind(name).fetch_one(&mut *transaction).await?;
-            let id: i64 = sqlx::query_scalar(
-                "INSERT INTO versions (model, version, recipe, status, created_at)
-                 VALUES ($1, $2, $3, 'queued', $4) RETURNING id",
-            )
-            .bind(name)
-            .bind(version)
-            .bind(Json(recipe))
-            .bind(now())
-            .fetch_one(&mut *transaction)
-            .await?;
-            sqlx::query(
-                "INSERT INTO jobs (version_id, dataset_id, runs, lease_until) VALUES ($1, $2, $3, $4)",
-            )
-            .bind(id)
-            .bind(dataset.id)
-            .bind(dataset.runs)
-            .bind(DateTime::UNIX_EPOCH)
-            .execute(&mut *transaction)
-            .await?;
-            for (position, bad) in (0i64..).zip(bad) {
-                let insert = sqlx::query(
-                    "INSERT INTO job_faults (version_id, position, dataset_id, runs) VALUES ($1, $2, $3, $4)",
-                );
-                insert.bind(id).bind(position).bind(bad.id).bind(bad.runs).execute(&mut *transaction).await?;
-            }
-            audit!(
-                transaction,
-                actor,
-                "training_requested",
-                name,
-                format!("version {version}, on the dataset {}", dataset.name)
-            );
+            let insert = sqlx::query_scalar(INSERT_QUEUED).bind(name).bind(version).bind(json(recipe));
+            let id: i64 = insert.bind(now()).fetch_one(&mut *transaction).await?;
+            insert_job!(transaction, id, dataset, bad);
+            let detail = format!("version {version}, on the dataset {}", dataset.name);
+            audit!(transaction, actor, "training_requested", name, detail);
             transaction.commit().await?;
             Ok(Some(version))
         })
@@ -174,7 +144,7 @@ impl Store {
                 "INSERT INTO versions (model, version, recipe, status, progress, report, artifact, created_at, finished_at)
                  VALUES ($1, $2, $3, 'ready', 1, $4, $5, $6, $6)",
             );
-            let insert = insert.bind(name).bind(version).bind(Json(&file.recipe)).bind(Json(&file.report));
+            let insert = insert.bind(name).bind(version).bind(json(&file.recipe)).bind(json(&file.report));
             insert.bind(&file.artifact).bind(now()).execute(&mut *transaction).await?;
             audit!(
                 transaction,

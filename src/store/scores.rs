@@ -10,6 +10,9 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::{Mark, Result, Store};
+use crate::clock::first_id_at;
+use crate::packed;
+use crate::scoring::Record;
 
 /// A score without its diagnostics.
 #[derive(FromRow, Serialize, ToSchema)]
@@ -44,6 +47,34 @@ pub struct ScoreEntry {
 pub struct NewScore {
     pub entry: ScoreEntry,
     pub record: Vec<u8>,
+}
+
+impl NewScore {
+    pub fn new(id: Uuid, record: Record) -> Self {
+        let score = &record.score;
+        let entry = ScoreEntry {
+            id,
+            model: score.model.clone(),
+            version: score.version,
+            passed: score.passed,
+            verdict: score.verdict.name().to_owned(),
+            p_value: score.p_value,
+            log10_p: score.log10_p,
+            alpha: score.alpha,
+            summary: score.summary.clone(),
+            likely_fault: score.likely_fault.clone(),
+            mark: String::new(),
+            fault: String::new(),
+            run: score.run.clone(),
+            serial: score.serial.clone(),
+            station: score.station.clone(),
+            request_id: score.request_id.clone(),
+            key_name: score.key_name.clone(),
+            labels: score.labels.clone(),
+            created_at: score.created_at,
+        };
+        Self { entry, record: packed::to_bytes(record) }
+    }
 }
 
 #[derive(Default)]
@@ -165,9 +196,4 @@ impl Store {
         let first_kept = first_id_at(time.timestamp_millis());
         Ok(writing!(self, |pool| sqlx::query(sql).bind(first_kept).execute(pool).await?.rows_affected()))
     }
-}
-
-/// A version 7 UUID begins with 48 bits of Unix milliseconds.
-fn first_id_at(milliseconds: i64) -> Uuid {
-    Uuid::from_u128((milliseconds.clamp(0, (1 << 48) - 1) as u128) << 80)
 }

@@ -2,18 +2,18 @@
 
 use chrono::{DateTime, Utc};
 use sqlx::FromRow;
-use sqlx::types::Json;
 use uuid::Uuid;
 
+use super::json::json;
 use super::{Result, Store};
+use crate::ingest::RawRun;
+use crate::packed;
 use crate::streaming::{Status, Terms};
 
 #[derive(FromRow)]
 pub struct Stream {
     pub id: Uuid,
-    #[sqlx(json)]
     pub terms: Terms,
-    #[sqlx(json)]
     pub status: Status,
     pub state: Vec<u8>,
 }
@@ -21,7 +21,21 @@ pub struct Stream {
 #[derive(FromRow)]
 pub struct Chunk {
     pub first_sample: i64,
-    pub data: Vec<u8>,
+    data: Vec<u8>,
+}
+
+impl Chunk {
+    pub fn new(first_sample: usize, samples: RawRun) -> Self {
+        Self { first_sample: first_sample as i64, data: packed::to_bytes(samples) }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.data.len()
+    }
+
+    pub fn unpack(&self) -> std::result::Result<RawRun, packed::Error> {
+        packed::from_bytes(&self.data)
+    }
 }
 
 impl Store {
@@ -29,7 +43,7 @@ impl Store {
         let sql = "INSERT INTO streams (id, terms, status, state, samples, closed, updated_at) VALUES ($1, $2, $3, $4, 0, false, $5)";
         writing!(self, |pool| {
             let insert =
-                sqlx::query(sql).bind(stream.id).bind(Json(&stream.terms)).bind(Json(&stream.status));
+                sqlx::query(sql).bind(stream.id).bind(json(&stream.terms)).bind(json(&stream.status));
             insert.bind(&stream.state).bind(stream.status.updated_at).execute(pool).await.map(drop)
         })
     }
@@ -41,17 +55,13 @@ impl Store {
 
     pub async fn stream_status(&self, id: Uuid) -> Result<Option<Status>> {
         let sql = "SELECT status FROM streams WHERE id = $1";
-        let status: Option<Json<Status>> =
-            reading!(self, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)?;
-        Ok(status.map(|status| status.0))
+        reading!(self, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)
     }
 
     /// Newest first.
     pub async fn streams(&self, before: Uuid, limit: i64) -> Result<Vec<Status>> {
         let sql = "SELECT status FROM streams WHERE id < $1 ORDER BY id DESC LIMIT $2";
-        let all: Vec<Json<Status>> =
-            reading!(self, |pool| sqlx::query_scalar(sql).bind(before).bind(limit).fetch_all(pool).await)?;
-        Ok(all.into_iter().map(|status| status.0).collect())
+        reading!(self, |pool| sqlx::query_scalar(sql).bind(before).bind(limit).fetch_all(pool).await)
     }
 
     /// Stores a chunk with the state after it, and drops chunks that end by `keep_from`. False, and
@@ -63,28 +73,15 @@ impl Store {
             let update = sqlx::query(
                 "UPDATE streams SET status = $3, state = $4, samples = $5, updated_at = $6 WHERE id = $1 AND samples = $2 AND NOT closed",
             );
-            let update =
-                update.bind(id).bind(chunk.first_sample).bind(Json(&stream.status)).bind(&stream.state);
-            if update
-                .bind(end)
-                .bind(stream.status.updated_at)
-                .execute(&mut *transaction)
-                .await?
-                .rows_affected()
-                == 0
-            {
+            let update = update.bind(id).bind(chunk.first_sample).bind(json(&stream.status));
+            let update = update.bind(&stream.state).bind(end).bind(stream.status.updated_at);
+            if update.execute(&mut *transaction).await?.rows_affected() == 0 {
                 return Ok(false);
             }
-            let insert = sqlx::query(
-                "INSERT INTO chunks (stream_id, first_sample, end_sample, data) VALUES ($1, $2, $3, $4)",
-            );
-            insert
-                .bind(id)
-                .bind(chunk.first_sample)
-                .bind(end)
-                .bind(&chunk.data)
-                .execute(&mut *transaction)
-                .await?;
+            let sql =
+                "INSERT INTO chunks (stream_id, first_sample, end_sample, data) VALUES ($1, $2, $3, $4)";
+            let insert = sqlx::query(sql).bind(id).bind(chunk.first_sample).bind(end).bind(&chunk.data);
+            insert.execute(&mut *transaction).await?;
             if keep_from > 0 {
                 let old = sqlx::query("DELETE FROM chunks WHERE stream_id = $1 AND end_sample <= $2");
                 old.bind(id).bind(keep_from).execute(&mut *transaction).await?;
@@ -113,7 +110,7 @@ impl Store {
             let update = sqlx::query(sql)
                 .bind(id)
                 .bind(status.samples as i64)
-                .bind(Json(status))
+                .bind(json(status))
                 .bind(status.updated_at);
             Ok(update.execute(pool).await?.rows_affected() > 0)
         })

@@ -1,33 +1,28 @@
 //! A stream's memory: its last few hundred samples on the model's grid, and the detector's watch.
 
-use std::f64::consts::LN_10;
-
-use serde::{Deserialize, Serialize};
-
 use super::status::{Status, Terms};
-use crate::detector::{Alarm, Matrix, Run, Steps, Test, Watch};
+use crate::clock;
+use crate::detector::{Alarm, Matrix, Run, Steps, Watch};
 use crate::ingest::{Error, Layout, RawRun};
-use crate::scoring::{Clock, LoadedModel, StepList};
-use crate::store;
+use crate::scoring::{Clock, LoadedModel, StepList, log10};
 use crate::warning::Warning;
 
 /// The sample rate is checked on each full group of this many stamps, and on the first few.
 const RATE_STAMPS: usize = 64;
 
-#[derive(Serialize, Deserialize)]
 pub struct Live {
-    recent: Run,
+    pub recent: Run,
     /// The number in the stream of each recent sample.
-    numbers: Vec<usize>,
-    watch: Watch,
+    pub numbers: Vec<usize>,
+    pub watch: Watch,
     /// `None` before the first chunk.
-    has_times: Option<bool>,
-    origin: Option<f64>,
+    pub has_times: Option<bool>,
+    pub origin: Option<f64>,
     /// How far the grid has followed the stamps, in intervals.
-    phase: f64,
-    stamps: Vec<f64>,
+    pub phase: f64,
+    pub stamps: Vec<f64>,
     /// Samples that lacked a value or repeated a time.
-    skipped: usize,
+    pub skipped: usize,
 }
 
 impl Live {
@@ -53,28 +48,9 @@ impl Live {
         chunk: &RawRun,
         status: &mut Status,
     ) -> Result<Steps, Error> {
-        let has_times = !chunk.t.is_empty();
-        if chunk.samples() > 0 && *self.has_times.get_or_insert(has_times) != has_times {
-            return Err(Error::invalid_field("send `t` with every chunk of a stream, or with none"));
-        }
-        for sample in 0..chunk.samples() {
-            let number = status.samples + sample;
-            let tick =
-                chunk.t.get(sample).map_or(Ok(Some(number)), |&t| self.tick_at(t, number, &model.layout))?;
-            match tick.filter(|tick| {
-                chunk.is_complete(sample) && self.recent.ticks.last().is_none_or(|last| tick > last)
-            }) {
-                Some(tick) => {
-                    self.recent.states.push_col(chunk.states.col(sample).iter().copied());
-                    self.recent.inputs.push_col(chunk.inputs.col(sample).iter().copied());
-                    self.recent.ticks.push(tick);
-                    self.numbers.push(number);
-                }
-                None => self.skipped += 1,
-            }
-        }
+        self.remember(chunk, status.samples, &model.layout)?;
         let steps =
-            model.model.watch(&mut self.watch, &self.recent, terms.options.noise.as_ref(), terms.promise);
+            model.model.watch(&mut self.watch, &self.recent, terms.options.noise.as_ref(), terms.budget);
         let steps = steps.map_err(|error| Error::new(error.code(), error.to_string()))?;
         status.samples += chunk.samples();
         self.report(model, status);
@@ -82,6 +58,32 @@ impl Live {
         self.recent = self.recent.between(model.model.first_tick_needed(&self.watch), usize::MAX);
         self.numbers.drain(..self.numbers.len() - self.recent.samples());
         Ok(steps)
+    }
+
+    /// Puts a chunk on the grid. `first` is the number in the stream of its first sample.
+    fn remember(&mut self, chunk: &RawRun, first: usize, layout: &Layout) -> Result<(), Error> {
+        let has_times = !chunk.t.is_empty();
+        if chunk.samples() > 0 && *self.has_times.get_or_insert(has_times) != has_times {
+            return Err(Error::invalid_field("send `t` with every chunk of a stream, or with none"));
+        }
+        for sample in 0..chunk.samples() {
+            let number = first + sample;
+            let tick = match chunk.t.get(sample) {
+                Some(&t) => self.tick_at(t, number, layout)?,
+                None => Some(number),
+            };
+            let is_later = |tick: usize| self.recent.ticks.last().is_none_or(|&last| tick > last);
+            match tick {
+                Some(tick) if chunk.is_complete(sample) && is_later(tick) => {
+                    self.recent.states.push_col(chunk.states.col(sample).iter().copied());
+                    self.recent.inputs.push_col(chunk.inputs.col(sample).iter().copied());
+                    self.recent.ticks.push(tick);
+                    self.numbers.push(number);
+                }
+                _ => self.skipped += 1,
+            }
+        }
+        Ok(())
     }
 
     /// The grid follows the stamps slowly, as it does for a whole run, but it cannot look ahead.
@@ -121,8 +123,8 @@ impl Live {
             (status.alarm, status.alarm_at, status.alarms) = (true, number as i64, self.watch.alarms);
             status.summary = format!("{} at sample {number}", reason(alarm, &model.layout));
         }
-        (status.p_value, status.log10_p) = (self.watch.ln_p.exp(), self.watch.ln_p / LN_10 + 0.0);
-        status.updated_at = store::now();
+        (status.p_value, status.log10_p) = (self.watch.ln_p.exp(), log10(self.watch.ln_p));
+        status.updated_at = clock::now();
         status.warnings.retain(|warning| warning.code != "samples_skipped");
         if self.skipped > 0 {
             let message = format!(
@@ -140,12 +142,6 @@ impl Live {
 }
 
 fn reason(alarm: Alarm, layout: &Layout) -> String {
-    let symptom = match alarm.test {
-        Test::Range => "reaches a state that no good run did",
-        Test::Profile => "is off its usual curve",
-        Test::Frozen => "is frozen at one reading",
-        Test::Constant => "is off the value that it kept in all good runs",
-        Test::Energy | Test::Dynamics | Test::Burst | Test::Fault => "moves unlike in good runs",
-    };
-    format!("{} {symptom}", alarm.signal.map_or("the run", |signal| layout.signals.name(signal)))
+    let signal = alarm.signal.map_or("the run", |signal| layout.signals.name(signal));
+    format!("{signal} {}", alarm.test.live_symptom())
 }

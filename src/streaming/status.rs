@@ -1,22 +1,30 @@
 //! What a stream was opened with, and what clients see of it.
 
 use chrono::{DateTime, Utc};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use utoipa::ToSchema;
+use uuid::Uuid;
 
-use crate::detector::Promise;
-use crate::scoring::{ScoreOptions, Step};
+use crate::clock;
+use crate::detector::AlarmBudget;
+use crate::scoring::{LoadedModel, ScoreOptions, Step};
 use crate::warning::Warning;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Terms {
     /// With the version that was active at the start.
     pub options: ScoreOptions,
-    pub promise: Promise,
+    pub budget: AlarmBudget,
     pub key_name: String,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
+impl Terms {
+    pub fn is_endless(&self) -> bool {
+        matches!(self.budget, AlarmBudget::SamplesBetween(_))
+    }
+}
+
+#[derive(Clone, Default, Serialize, ToSchema)]
 #[schema(as = Stream)]
 pub struct Status {
     pub id: String,
@@ -51,6 +59,32 @@ pub struct Status {
     pub warnings: Vec<Warning>,
     pub created_at: DateTime<Utc>,
     pub updated_at: DateTime<Utc>,
+}
+
+impl Status {
+    /// Before the first sample.
+    pub fn opened(id: Uuid, model: &LoadedModel, terms: &Terms) -> Self {
+        let (alpha, now) = (model.model.level(terms.budget), clock::now());
+        Self {
+            id: id.to_string(),
+            model: model.name.clone(),
+            version: model.version,
+            channels: model.layout.signals.channels.clone(),
+            serial: terms.options.serial.clone().unwrap_or_default(),
+            station: terms.options.station.clone().unwrap_or_default(),
+            alarm_at: -1,
+            p_value: 1.0,
+            alpha,
+            samples_between_false_alarms: match terms.budget {
+                AlarmBudget::Alpha(_) => 0.0,
+                AlarmBudget::SamplesBetween(samples) => samples,
+            },
+            warnings: model.model.alpha_warning(alpha).into_iter().collect(),
+            created_at: now,
+            updated_at: now,
+            ..Self::default()
+        }
+    }
 }
 
 #[derive(ToSchema)]

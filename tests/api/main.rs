@@ -14,6 +14,7 @@ mod datasets;
 mod degenerate_data;
 mod evaluate;
 mod faults;
+mod formats;
 mod forms;
 mod golden;
 mod line;

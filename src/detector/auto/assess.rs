@@ -1,223 +1,98 @@
-//! A new run → each test's p-value, one for the run, and where to look.
+//! A new run → each check's p-value, one for the run, and where to look.
 
-use std::ops::Range;
-
-use super::AutoModel;
-use super::battery::{Check, Series};
-use super::calibration::combined;
-use super::constants::P_OF_NEVER_SEEN;
-use super::faults;
-use super::features::Design;
-use super::residuals::Projection;
-use super::statistics::{self, Kind, Value};
-use crate::detector::assessment::{Assessment, Finding, Test};
-use crate::detector::error::{Error, Result};
-use crate::detector::explain::{Deviation, Symptom, deviating_stretch};
-use crate::detector::noise::{Noise, StatedNoise};
-use crate::detector::numeric::mean;
-use crate::detector::run::Run;
-use crate::detector::steps::require_enough;
+use super::battery::WeightedCheck;
+use super::measure::{MeasuredRun, Measurement, Parts};
+use super::model::{AutoModel, RunNoise};
+use crate::detector::calibration::join::{self, Weighted};
+use crate::detector::checks::check::{Scope, ValidNoise};
+use crate::detector::checks::deviation::Deviation;
+use crate::detector::checks::tail_rule::Value;
+use crate::detector::results::assessment::{Assessment, Finding};
+use crate::detector::types::error::Result;
+use crate::detector::types::noise::StatedNoise;
+use crate::detector::types::run::Run;
+use crate::detector::types::steps::require_enough;
 use crate::warning::Warning;
 
-/// A check with its result on one run.
-struct Verdict {
-    check: Check,
-    ln_p: f64,
+/// What one check found.
+#[derive(Clone, Copy)]
+struct CheckResult<'a> {
+    /// Its place in the model's list.
+    number: usize,
+    of: &'a WeightedCheck,
+    evidence: Weighted,
 }
 
 impl AutoModel {
     pub fn assess(&self, run: &Run, own_noise: Option<&StatedNoise>) -> Result<Assessment> {
-        let own_noise = own_noise.map(|stated| self.own_noise(stated)).transpose()?;
-        let noise = own_noise.as_ref().or(self.noise.as_ref());
-        let structure = self.dynamics.features.structure;
-        let (starts, design) = self.design(run);
-        require_enough(run, starts.len(), structure.lags, structure.stride)?;
+        let noise = self.run_noise(own_noise)?;
+        let stepped = self.dynamics.features.stepped(run);
+        require_enough(run, stepped.step_count(), self.structure().lags, self.structure().stride)?;
 
-        let (stretches, whole) = (self.calibration.stretches(starts.len()), 0..starts.len());
-        let mut explained = vec![Vec::new(); stretches.len()];
-        let mut tally = self.faults.as_ref().map(|faults| (faults, faults.tally(stretches.len())));
-        let needs_sums = noise.is_some() || tally.is_some();
-        let mut sums = vec![
-            Projection::none(self.dynamics.directions());
-            if needs_sums { self.posteriors.len() } else { 0 }
-        ];
-        // Only what is calibrated needs the run in stretches.
-        let parts =
-            if noise.is_some() && tally.is_none() { std::slice::from_ref(&whole) } else { &stretches };
-        let steps =
-            self.pass(run, &starts, &design, noise).whiten(parts, |stretch, regression, projection| {
-                if noise.is_none() {
-                    explained[stretch].push(statistics::dynamics(&projection)?);
-                }
-                tally
-                    .iter_mut()
-                    .for_each(|(faults, tally)| faults.add(tally, stretch, regression, &projection));
-                sums.get_mut(regression).into_iter().for_each(|sum| sum.add(&projection));
-                Ok(())
-            })?;
-        if !steps.is_finite() {
-            return Err(Error::Numerical);
-        }
-        let explained_ln_p = sums
-            .iter()
-            .filter(|_| noise.is_some())
-            .map(statistics::dynamics_ln_p)
-            .collect::<Result<Vec<_>>>()?;
+        let stretches = self.calibration.stretches(stepped.step_count());
+        let whitening = self.whitening(&stepped, noise.stated.as_ref());
+        let measured = MeasuredRun::new(&whitening, &self.measurements(&noise), &Parts::Each(&stretches))?;
+        let results = self.results(&measured, &noise, stretches[0].len())?;
 
-        let series = self.battery.series(&self.dynamics, (run, &starts, &design), &steps, None);
-        let is_noisier = self.is_noisier(own_noise.as_ref());
-        let verdict = |(number, check): (usize, &'_ Check)| match (check.kind, noise) {
-            (Kind::Energy, Some(_)) => statistics::energy_ln_p(&series.squares[check.source]),
-            (Kind::Burst, Some(_)) => statistics::burst_ln_p(&series.squares[check.source]),
-            (Kind::Dynamics, Some(_)) => explained_ln_p[check.source],
-            (Kind::Profile | Kind::ProfileBurst, _) if is_noisier => 0.0,
-            _ => {
-                let measured = stretches
-                    .iter()
-                    .zip(&explained)
-                    .map(|(stretch, explained)| series.measure(check, stretch.clone(), explained));
-                let values: Vec<Value> = measured.flatten().collect();
-                self.calibration.ln_p(number, &values, stretches[0].len())
-            }
-        };
-        let checks = self.battery.checks.iter().enumerate();
-        let mut verdicts: Vec<Verdict> =
-            checks.map(|(number, check)| Verdict { check: *check, ln_p: verdict((number, check)) }).collect();
-        let mut warnings: Vec<Warning> = self.length_warning(starts.len()).into_iter().collect();
-        match &tally {
-            Some((faults, tally)) if noise == self.noise.as_ref() => {
-                verdicts.iter_mut().for_each(|verdict| verdict.check.share *= 1.0 - faults::SHARE);
-                verdicts.extend(faults.checks.iter().map(|&check| Verdict {
-                    check,
-                    ln_p: faults.ln_p(tally, check.source, stretches[0].len()),
-                }));
-            }
-            Some(_) => {
-                let message = "the tests along known faults are calibrated for the training noise, so with another they only name a fault";
-                warnings.push(Warning::new("fault_tests_skipped", message));
-            }
-            None => {}
-        }
-
-        let leading = verdicts
-            .iter()
-            .filter(|verdict| verdict.check.kind != Kind::Range)
-            .min_by(|a, b| a.weighted().total_cmp(&b.weighted()));
-        let (pattern, excursion) = (
-            leading.and_then(|verdict| self.pattern(&verdict.check, &series)),
-            self.excursion(&series, &design),
-        );
-        let joint = |keep: &dyn Fn(&Check) -> bool| {
-            combined(verdicts.iter().filter(|v| keep(&v.check)).map(|v| (v.ln_p, v.check.share)))
-        };
-        let of_channel = |channel: usize| {
-            let own = || verdicts.iter().filter(move |verdict| verdict.check.channel == Some(channel));
-            let total: f64 = own().map(|verdict| verdict.check.share).sum();
-            combined(own().map(|verdict| (verdict.ln_p, verdict.check.share / total)))
-        };
-        let mut assessment = Assessment {
-            ln_p: joint(&|_| true),
-            ln_p_within_range: joint(&|check| check.kind != Kind::Range),
-            findings: findings(&verdicts),
-            channel_ln_p: (0..run.states.rows()).map(of_channel).collect(),
-            pattern,
-            excursion,
-            likely_fault: self.faults.as_ref().map(|faults| faults.likeliest(&sums)).transpose()?.flatten(),
-            warnings,
-            steps,
-        };
-        self.watch_constants(run, &mut assessment);
-        Ok(assessment)
-    }
-
-    pub fn own_noise(&self, stated: &StatedNoise) -> Result<Noise> {
-        let Some(usual) = &self.noise else {
-            return Err(Error::InvalidNoise(
-                "this model learnt its noise from the data, so a run cannot bring its own; leave `noise` out, \
-                 or train with `noise` stated"
-                    .into(),
-            ));
-        };
-        let noise = usual.overridden(stated)?;
-        noise.check_lags(self.dynamics.features.structure.lags)?;
-        Ok(noise)
-    }
-
-    fn watch_constants(&self, run: &Run, assessment: &mut Assessment) {
-        let ln_p = P_OF_NEVER_SEEN.ln();
-        for constant in &self.constants {
-            let (signal, departure) = (constant.signal, constant.departure(run));
-            let channel = Some(signal).filter(|&signal| signal < run.states.rows());
-            if channel.is_some() || departure.is_some() {
-                assessment.findings.push(Finding {
-                    test: Test::Constant,
-                    channel,
-                    fault: None,
-                    ln_p: departure.map_or(0.0, |_| ln_p),
-                });
-            }
-            let Some(sample) = departure else { continue };
-            let deviation = Some(Deviation {
-                signal,
-                symptom: Symptom::LeavesValue,
-                from: run.ticks[sample],
-                until: None,
-            });
-            assessment.ln_p = assessment.ln_p.min(ln_p);
-            match channel {
-                Some(channel) => {
-                    assessment.channel_ln_p[channel] = ln_p;
-                    assessment.ln_p_within_range = assessment.ln_p_within_range.min(ln_p);
-                    assessment.pattern = deviation;
-                }
-                // An input is never judged, but the model cannot vouch for a setting that it has not seen.
-                None => assessment.excursion = deviation,
-            }
-        }
-    }
-
-    /// Where the leading check found its evidence, unless that is in the residuals.
-    fn pattern(&self, check: &Check, series: &Series) -> Option<Deviation> {
-        let (run, signal) = (series.run, check.channel?);
-        let everywhere = 0..run.samples();
-        let (symptom, samples): (Symptom, Range<usize>) = match check.kind {
-            Kind::Stuck => (Symptom::Frozen, statistics::longest_repetition(run, signal, everywhere)),
-            Kind::Quiet => (Symptom::Still, everywhere),
-            Kind::Spike => {
-                let (sample, _) = statistics::sharpest_sample(run, signal, everywhere);
-                (Symptom::Jolt, sample..sample + 1)
-            }
-            Kind::Profile | Kind::ProfileBurst => {
-                let deviations: Vec<f64> =
-                    series.deviations[check.source].iter().map(|z| z.unwrap_or(0.0)).collect();
-                let stretch = deviating_stretch(&deviations);
-                let is_above = mean(deviations[stretch.clone()].iter().copied()) > 0.0;
-                (if is_above { Symptom::AboveCurve } else { Symptom::BelowCurve }, stretch)
-            }
-            Kind::Energy | Kind::Dynamics | Kind::Burst | Kind::Peak | Kind::Range | Kind::Fault => {
-                return None;
-            }
-        };
-        Some(Deviation {
-            signal,
-            symptom,
-            from: run.ticks[samples.start],
-            until: run.ticks.get(samples.end).copied(),
+        let (about_range, within_range): (Vec<_>, Vec<_>) =
+            results.iter().partition(|result| result.of.check.is_about_range());
+        Ok(Assessment {
+            ln_p: joined(&results),
+            ln_p_within_range: joined(&within_range),
+            channel_ln_p: (0..run.states.rows()).map(|channel| channel_ln_p(&results, channel)).collect(),
+            findings: findings(&results, run.states.rows()),
+            pattern: leading_deviation(&within_range, &measured),
+            excursion: leading_deviation(&about_range, &measured),
+            likely_fault: self.likely_fault(&measured)?,
+            warnings: self
+                .length_warning(stepped.step_count())
+                .into_iter()
+                .chain(self.noise_warning(&noise))
+                .collect(),
+            steps: measured.residuals.steps,
         })
     }
 
-    /// The unbroken stretch around the step that lies furthest from the training data.
-    fn excursion(&self, series: &Series, design: &Design) -> Option<Deviation> {
-        let (distances, features) = (&series.squared_distances, &self.dynamics.features);
-        let furthest = series.furthest_step();
-        let is_near = |step: &usize| distances[*step] < (0.1 * distances[furthest]).min(1.0);
+    fn measurements(&self, noise: &RunNoise) -> Vec<Measurement<'_>> {
+        let is_calibrated = |own: &WeightedCheck| noise.suits(own) && !noise.has_theory_for(own);
+        self.checks
+            .iter()
+            .map(|own| (&*own.check, is_calibrated(own).then_some(own.description.scope)))
+            .collect()
+    }
 
-        Some(Deviation {
-            signal: self.battery.region.furthest_signal(features, design.features.col(furthest), None)?,
-            symptom: Symptom::OutOfRange,
-            from: series.steps.ticks[(0..furthest).rfind(is_near).map_or(0, |near| near + 1)],
-            until: (furthest..distances.len()).find(is_near).map(|near| series.steps.ticks[near]),
-        })
+    /// For the checks that apply, which share all of alpha.
+    fn results(
+        &self,
+        measured: &MeasuredRun,
+        noise: &RunNoise,
+        stretch_steps: usize,
+    ) -> Result<Vec<CheckResult<'_>>> {
+        let mut results = Vec::with_capacity(self.checks.len());
+        for (number, of) in self.checks.iter().enumerate() {
+            if of.description.noise == ValidNoise::Same && !noise.suits(of) {
+                continue;
+            }
+            let values: Vec<Value> = measured.values[number].iter().flatten().copied().collect();
+            let ln_p = match (of.description.scope, values.first()) {
+                _ if noise.has_theory_for(of) => of.check.theoretical_ln_p(&measured.whole(number))?,
+                (Scope::WholeRun, Some(&value)) => self.calibration.whole_ln_p(number, value),
+                _ => self.calibration.ln_p(number, &values, stretch_steps),
+            };
+            results.push(CheckResult { number, of, evidence: Weighted { ln_p, weight: of.weight } });
+        }
+        join::share_out(results.iter_mut().map(|result| &mut result.evidence.weight), 1.0);
+        Ok(results)
+    }
+
+    /// The known fault that the run is most like, unless even that one does not fit.
+    fn likely_fault(&self, measured: &MeasuredRun) -> Result<Option<usize>> {
+        let mut candidates = Vec::new();
+        for (number, WeightedCheck { check, .. }) in self.checks.iter().enumerate() {
+            candidates.extend(check.fault().zip(check.resemblance(&measured.whole(number))?));
+        }
+        let best = candidates.into_iter().max_by(|a, b| a.1.evidence.total_cmp(&b.1.evidence));
+        Ok(best.filter(|(_, resemblance)| resemblance.fits).map(|(fault, _)| fault))
     }
 
     fn length_warning(&self, steps: usize) -> Option<Warning> {
@@ -230,26 +105,54 @@ impl AutoModel {
         (self.has_whole_runs && (4 * steps < 3 * short || steps > long))
             .then(|| Warning::new("unusual_length", message))
     }
-}
 
-impl Verdict {
-    fn weighted(&self) -> f64 {
-        self.ln_p - self.check.share.ln()
+    fn noise_warning(&self, noise: &RunNoise) -> Option<Warning> {
+        let message = "the tests along known faults are calibrated for the training noise, so with another they only name a fault";
+        let is_skipped = |own: &WeightedCheck| own.check.fault().is_some() && !noise.suits(own);
+        self.checks.iter().any(is_skipped).then(|| Warning::new("fault_tests_skipped", message))
     }
 }
 
-/// One finding for each test and channel. Two kinds that share a test's name share its alpha.
-fn findings(verdicts: &[Verdict]) -> Vec<Finding> {
+impl CheckResult<'_> {
+    fn is_idle_veto(&self) -> bool {
+        self.of.is_veto() && self.evidence.ln_p == 0.0
+    }
+}
+
+fn joined(results: &[CheckResult]) -> f64 {
+    join::simes(results.iter().map(|result| result.evidence))
+}
+
+fn channel_ln_p(results: &[CheckResult], channel: usize) -> f64 {
+    let own = results.iter().filter(|result| result.of.check.signal() == Some(channel));
+    let mut own: Vec<Weighted> = own.map(|result| result.evidence).collect();
+    join::share_out(own.iter_mut().map(|evidence| &mut evidence.weight), 1.0);
+    join::simes(own.into_iter())
+}
+
+/// What the strongest check saw. A veto that was cast goes before all others.
+fn leading_deviation(results: &[CheckResult], measured: &MeasuredRun) -> Option<Deviation> {
+    let speaking = || results.iter().filter(|result| !result.is_idle_veto());
+    let strongest =
+        || join::strongest(speaking().map(|result| (result, result.evidence))).map(|(result, _)| result);
+    let leading = speaking().rfind(|result| result.of.is_veto()).or_else(strongest)?;
+    leading.of.check.explain(&measured.whole(leading.number))
+}
+
+/// One finding for each test and channel. Checks that share a test's name share its alpha.
+fn findings(results: &[CheckResult], channels: usize) -> Vec<Finding> {
     let mut findings: Vec<Finding> = Vec::new();
-    for Verdict { check, ln_p } in verdicts {
-        let (test, channel) = (check.kind.test(), check.channel);
-        let fault = (test == Test::Fault).then_some(check.source);
-        match findings
-            .iter_mut()
-            .find(|finding| (finding.test, finding.channel, finding.fault) == (test, channel, fault))
-        {
-            Some(finding) => finding.ln_p = (finding.ln_p.min(*ln_p) + std::f64::consts::LN_2).min(0.0),
-            None => findings.push(Finding { test, channel, fault, ln_p: *ln_p }),
+    for result @ CheckResult { of, evidence, .. } in results {
+        let channel = of.check.signal().filter(|&signal| signal < channels);
+        if channel.is_none() && result.is_idle_veto() {
+            continue;
+        }
+        let new = Finding { test: of.test(), channel, fault: of.check.fault(), ln_p: evidence.ln_p };
+        let is_same =
+            |old: &&mut Finding| (old.test, old.channel, old.fault) == (new.test, new.channel, new.fault);
+        match findings.iter_mut().find(is_same).filter(|_| !of.is_veto()) {
+            Some(old) => old.ln_p = join::either(old.ln_p, new.ln_p),
+            None => findings.push(new),
         }
     }
     findings

@@ -1,234 +1,170 @@
-//! Known faults: a calibrated test along each, and the naming of the one that fits.
-
-use std::ops::Range;
+//! Learns a calibrated check along each known fault.
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
 
-use super::battery::Check;
-use super::calibration::Calibration;
-use super::held_out::{self, HeldOut, HeldOutRun};
-use super::learn::Training;
-use super::regression::Posterior;
-use super::residuals::{Pass, Projection};
-use super::signature::{Along, Projections, Signature};
-use super::statistics::{Kind, Value};
-use super::{AutoModel, Task};
-use crate::detector::error::{Error, Result};
+use super::battery::WeightedCheck;
+use super::fit::Fit;
+use super::measure::{MeasuredRun, Parts};
+use crate::detector::calibration::join::share_out;
+use crate::detector::calibration::table::HeldOutValues;
+use crate::detector::checks::check::Check;
+use crate::detector::checks::fault::Fault;
+use crate::detector::checks::signature::{Misfit, Projections, Signature, others};
+use crate::detector::checks::tail_rule::Value;
+use crate::detector::gp::features::SteppedRun;
+use crate::detector::gp::regression::Posterior;
+use crate::detector::gp::residuals::{Projection, Whitening};
+use crate::detector::gp::training_set::TrainingSet;
 use crate::detector::numeric::{mean, spread_indices};
-use crate::detector::run::Run;
+use crate::detector::results::report::FaultFit;
+use crate::detector::types::error::{Error, Result};
+use crate::detector::types::run::KnownFault;
+use crate::detector::types::tuning::TUNING;
 
-/// The share of alpha for all known faults together.
-pub const SHARE: f64 = 0.5;
-/// Each held-out run costs a pass over all bad runs, so both numbers are bounded.
-const MOST_BAD_RUNS: usize = 20;
-const HELD_OUT_RUNS: (usize, usize) = (30, 200);
-const STEP_BUDGET: usize = 500_000;
-/// To be named, a fault must be this many standard deviations in evidence.
-const LEAST_EVIDENCE: f64 = 2.0;
-/// And what it leaves unexplained must be below this share of what it explains, or twice the share in its own bad runs.
-const LEAST_TOLERANCE: f64 = 0.15;
-
-/// A fault's name, and runs that have it.
-pub struct KnownFault {
-    pub name: String,
-    pub runs: Vec<Run>,
+struct Learner<'a> {
+    fit: &'a Fit,
+    set: &'a TrainingSet<'a>,
+    /// By fault.
+    bad_runs: Vec<Vec<SteppedRun<'a>>>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
-pub struct FaultFit {
-    pub name: String,
-    /// The bad runs learnt from.
-    pub runs: usize,
-    /// How far a bad run lies from the good ones along this fault, in their standard deviations. Below 3, it is often missed.
-    pub separation: f64,
+/// One good run beside one fault.
+struct GoodRun {
+    values: HeldOutValues,
+    misfit: Misfit,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
-pub struct Faults {
-    known: Vec<Learnt>,
-    pub checks: Vec<Check>,
-    calibration: Calibration,
+/// Adds the checks to the model, and gives them their share of alpha.
+pub fn learn(fit: &mut Fit, set: &TrainingSet, faults: &[KnownFault]) -> Result<Vec<FaultFit>> {
+    if faults.is_empty() {
+        return Ok(Vec::new());
+    }
+    let bad_runs = faults.iter().map(|fault| usable_runs(fit, fault)).collect::<Result<_>>()?;
+    let learner = Learner { fit, set, bad_runs };
+    let projected = learner.project_bad_runs(&fit.model.posteriors)?;
+    let precisions: Vec<Vec<f64>> =
+        projected.par_iter().map(|runs| Signature::precisions(runs)).collect::<Result<_>>()?;
+    let runs = learner.runs_to_hold_out();
+    let held_out = learner.hold_out_each(&runs, &precisions)?;
+    let lengths: Vec<usize> = runs.iter().map(|&run| fit.steps.span(run).len()).collect();
+
+    let (model, mut fits) = (&mut fit.model, Vec::new());
+    share_out(model.checks.iter_mut().map(|check| &mut check.weight), 1.0 - TUNING.faults.share);
+    for (number, fault) in faults.iter().enumerate() {
+        let good: Vec<&GoodRun> = held_out.iter().map(|run| &run[number]).collect();
+        let (check, separation) = fault_check(number, &projected[number], &precisions[number], &good)?;
+        model.checks.push(WeightedCheck::new(Fault::description(), Box::new(check), faults.len()));
+        let values: Vec<&HeldOutValues> = good.iter().map(|run| &run.values).collect();
+        model.calibration.push(Fault::description().tail, &values, &lengths);
+        fits.push(FaultFit { name: fault.name.clone(), runs: projected[number].len(), separation });
+    }
+    Ok(fits)
 }
 
-#[derive(Debug, Serialize, Deserialize)]
-struct Learnt {
-    signature: Signature,
-    /// The good runs' mean statistic.
-    centre: f64,
-    /// How many times more than by chance smooth changes explain of a good run.
-    dispersion: f64,
-    tolerance: f64,
+fn usable_runs<'a>(fit: &Fit, fault: &'a KnownFault) -> Result<Vec<SteppedRun<'a>>> {
+    let features = &fit.model.dynamics.features;
+    let runs: Vec<_> =
+        fault.runs.iter().filter(|run| !features.structure.step_starts(run).is_empty()).collect();
+    if runs.is_empty() {
+        return Err(Error::TooLittleData(format!(
+            "the runs of the fault `{}` are too short for this model; record longer ones",
+            fault.name
+        )));
+    }
+    Ok(spread_indices(runs.len(), TUNING.faults.most_bad_runs)
+        .into_iter()
+        .map(|run| features.stepped(runs[run]))
+        .collect())
 }
 
-/// What one run shows of each fault, gathered stretch by stretch.
-pub struct Tally {
-    /// By fault, then by stretch.
-    along: Vec<Vec<Along>>,
+/// The check, and how far the bad runs lie from the good ones in it.
+fn fault_check(
+    number: usize,
+    bad: &[Projections],
+    precisions: &[f64],
+    good: &[&GoodRun],
+) -> Result<(Fault, f64)> {
+    let sizes = || good.iter().filter_map(|run| run.values.whole).map(|value| value.size);
+    let centre = mean(sizes());
+    let spread = mean(sizes().map(|size| (size - centre).powi(2))).sqrt().max(0.5);
+    let dispersion =
+        mean(good.iter().map(|run| run.misfit.explained / run.misfit.by_chance.max(1e-9))).max(1.0);
+
+    // Each bad run as a new one would be seen: by a signature fitted without it.
+    let (mut statistics, mut leftovers) = (Vec::new(), Vec::new());
+    for (left_out, run) in bad.iter().enumerate() {
+        let signature = Signature::fit(&others(bad, left_out), precisions)?;
+        statistics.push(signature.statistic(run));
+        leftovers.push(signature.unexplained(run, dispersion)?);
+    }
+    leftovers.sort_by(f64::total_cmp);
+    let check = Fault {
+        number,
+        signature: Signature::fit(&bad.iter().collect::<Vec<_>>(), precisions)?,
+        centre,
+        dispersion,
+        least_evidence: TUNING.faults.least_evidence,
+        tolerance: (2.0 * leftovers[leftovers.len() * 3 / 4]).clamp(TUNING.faults.least_tolerance, 1.0),
+    };
+    Ok((check, (mean(statistics) - centre) / spread))
 }
 
-impl Faults {
-    pub fn tally(&self, stretches: usize) -> Tally {
-        Tally { along: vec![vec![Along::default(); stretches]; self.known.len()] }
+impl Learner<'_> {
+    fn runs_to_hold_out(&self) -> Vec<usize> {
+        let samples: usize = self.bad_runs.iter().flatten().map(|stepped| stepped.run.samples()).sum();
+        let bad_steps = samples / self.fit.model.structure().stride;
+        let (fewest, most) = TUNING.faults.held_out_runs;
+        self.fit.steps.runs((TUNING.faults.step_budget / bad_steps.max(1)).clamp(fewest, most))
     }
 
-    pub fn add(&self, tally: &mut Tally, stretch: usize, regression: usize, projection: &Projection) {
-        for (fault, along) in self.known.iter().zip(&mut tally.along) {
-            fault.signature.add_along(&mut along[stretch], regression, projection);
-        }
+    /// By run and then by fault.
+    fn hold_out_each(&self, runs: &[usize], precisions: &[Vec<f64>]) -> Result<Vec<Vec<GoodRun>>> {
+        let done = self.set.control.counter(0.95..1.0, runs.len());
+        let scored = runs.par_iter().map(|&run| {
+            let held_out = self.hold_out(run, precisions)?;
+            done().map(|()| held_out)
+        });
+        scored.collect()
     }
 
-    /// `steps` is the length of each stretch.
-    pub fn ln_p(&self, tally: &Tally, fault: usize, steps: usize) -> f64 {
-        self.calibration.ln_p(
-            fault,
-            &tally.along[fault].iter().map(|along| value(*along)).collect::<Vec<_>>(),
-            steps,
-        )
-    }
-
-    /// The fault that explains a run best, unless even that one leaves too much.
-    pub fn likeliest(&self, run: &Projections) -> Result<Option<usize>> {
-        let evidence =
-            self.known.iter().map(|fault| fault.signature.along(run).statistic() - fault.centre.max(0.0));
-        let Some((best, evidence)) = evidence.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)) else {
-            return Ok(None);
-        };
-        let fault = &self.known[best];
-        let fits = evidence >= LEAST_EVIDENCE * fault.dispersion.sqrt()
-            && unexplained(&fault.signature, fault.dispersion, run)? <= fault.tolerance;
-        Ok(fits.then_some(best))
-    }
-}
-
-fn value(along: Along) -> Value {
-    Value { size: along.statistic(), spread: 1.0 }
-}
-
-/// What a signature leaves beyond chance, as a share of what it explains.
-fn unexplained(signature: &Signature, dispersion: f64, run: &Projections) -> Result<f64> {
-    let (explained, by_chance) = signature.misfit(run)?;
-    Ok((explained - dispersion * (by_chance + 2.0 * by_chance.sqrt())).max(0.0)
-        / signature.along(run).statistic().powi(2).max(1e-9))
-}
-
-impl AutoModel {
     /// A signature absorbs the model's own error, which a run shares with the model that it helped to
-    /// train. So for each held-out run the signatures are fitted again, under the model without it.
-    pub(super) fn learn_faults(
-        &self,
-        task: &Task,
-        training: &Training,
-        prefixes: &[usize],
-        faults: &[KnownFault],
-    ) -> Result<(Faults, Vec<FaultFit>)> {
-        let bad = faults.iter().map(|fault| self.usable_runs(fault)).collect::<Result<Vec<_>>>()?;
-        let project_all = |posteriors: &[Posterior]| -> Result<Vec<Vec<Projections>>> {
-            let whole = |run: &&Run| {
-                task.control.check().and_then(|()| Ok(self.project(posteriors, run, &[])?.remove(0)))
-            };
-            bad.iter().map(|runs| runs.iter().map(whole).collect()).collect()
-        };
-        let projected = project_all(&self.posteriors)?;
-        let stiffness =
-            projected.par_iter().map(|runs| Signature::stiffness(runs)).collect::<Result<Vec<_>>>()?;
-        let signatures = |projected: &[Vec<Projections>]| {
-            projected
-                .iter()
-                .zip(&stiffness)
-                .map(|(runs, stiffness)| Signature::fit(runs.iter(), stiffness))
-                .collect::<Result<Vec<_>>>()
-        };
-
-        let bad_steps =
-            bad.iter().flatten().map(|run| run.samples()).sum::<usize>() / self.lags_and_stride().1;
-        let spans = held_out::spans(
-            training,
-            (STEP_BUDGET / bad_steps.max(1)).clamp(HELD_OUT_RUNS.0, HELD_OUT_RUNS.1),
-        );
-        let done = task.counter(0.95..1.0, spans.len());
-        let hold_out = |span: Range<usize>| {
-            let posteriors = held_out::posteriors_without(task, &self.dynamics, training, span.clone())?;
-            let signatures = signatures(&project_all(&posteriors)?)?;
-            let rungs = self.project(&posteriors, &task.runs[training.steps[span.start].0], prefixes)?;
-            let values = rungs
-                .iter()
-                .map(|rung| signatures.iter().map(|signature| Some(value(signature.along(rung)))).collect());
-            let misfits = signatures
-                .iter()
-                .map(|signature| signature.misfit(&rungs[prefixes.len()]))
-                .collect::<Result<Vec<_>>>()?;
-            done().map(|()| {
-                (HeldOutRun { steps: span.len(), values: values.collect(), ..HeldOutRun::default() }, misfits)
+    /// train. So the signatures are fitted again, under the model without this run.
+    fn hold_out(&self, run: usize, precisions: &[Vec<f64>]) -> Result<Vec<GoodRun>> {
+        let Fit { model, steps, .. } = self.fit;
+        let posteriors = steps.posteriors_without(&model.dynamics, &[run], self.set.control)?;
+        let starts = self.project_starts(&posteriors, &steps.stepped(self.set, &model.dynamics, run))?;
+        let beside_fault = |(bad, precisions): (&Vec<Projections>, &Vec<f64>)| {
+            let signature = Signature::fit(&bad.iter().collect::<Vec<_>>(), precisions)?;
+            let values = starts.iter().map(|start| Some(Value::plain(signature.statistic(start))));
+            Ok(GoodRun {
+                values: HeldOutValues::of_starts(values.collect()),
+                misfit: signature.misfit(&starts[starts.len() - 1])?,
             })
         };
-        let (runs, misfits): (Vec<_>, Vec<_>) =
-            spans.into_par_iter().map(hold_out).collect::<Result<Vec<_>>>()?.into_iter().unzip();
-
-        let (mut known, mut fits) = (Vec::new(), Vec::new());
-        for (number, (signature, own)) in signatures(&projected)?.into_iter().zip(&projected).enumerate() {
-            let good: Vec<f64> = runs
-                .iter()
-                .flat_map(|run| run.values[prefixes.len()][number])
-                .map(|value| value.size)
-                .collect();
-            let centre = mean(good.iter().copied());
-            let spread = mean(good.iter().map(|size| (size - centre).powi(2))).sqrt().max(0.5);
-            let dispersion =
-                mean(misfits.iter().map(|misfit| misfit[number].0 / misfit[number].1.max(1e-9))).max(1.0);
-            // Each bad run as a new one would be seen: by a signature fitted without it.
-            let (mut sizes, mut leftovers) = (Vec::new(), Vec::new());
-            for run in own {
-                let others = Signature::fit(
-                    own.iter().filter(|other| own.len() == 1 || !std::ptr::eq(*other, run)),
-                    &stiffness[number],
-                )?;
-                sizes.push(others.along(run).statistic());
-                leftovers.push(unexplained(&others, dispersion, run)?);
-            }
-            leftovers.sort_by(f64::total_cmp);
-            let tolerance = (2.0 * leftovers[leftovers.len() * 3 / 4]).clamp(LEAST_TOLERANCE, 1.0);
-            fits.push(FaultFit {
-                name: faults[number].name.clone(),
-                runs: own.len(),
-                separation: (mean(sizes) - centre) / spread,
-            });
-            known.push(Learnt { signature, centre, dispersion, tolerance });
-        }
-        let check =
-            |source| Check { kind: Kind::Fault, channel: None, source, share: SHARE / faults.len() as f64 };
-        let checks: Vec<Check> = (0..faults.len()).map(check).collect();
-        let calibration = Calibration::fit(&checks, &HeldOut { prefixes: prefixes.to_vec(), runs });
-        Ok((Faults { known, checks, calibration }, fits))
+        self.project_bad_runs(&posteriors)?.iter().zip(precisions).map(beside_fault).collect()
     }
 
-    fn usable_runs<'a>(&self, fault: &'a KnownFault) -> Result<Vec<&'a Run>> {
-        let runs: Vec<&Run> = fault
-            .runs
-            .iter()
-            .filter(|run| !self.dynamics.features.structure.step_starts(run).is_empty())
-            .collect();
-        if runs.is_empty() {
-            return Err(Error::TooLittleData(format!(
-                "the runs of the fault `{}` are too short for this model; record longer ones",
-                fault.name
-            )));
-        }
-        Ok(spread_indices(runs.len(), MOST_BAD_RUNS).into_iter().map(|run| runs[run]).collect())
+    fn project_bad_runs(&self, posteriors: &[Posterior]) -> Result<Vec<Vec<Projections>>> {
+        let project = |run: &SteppedRun| {
+            self.set.control.check()?;
+            Ok(MeasuredRun::new(&self.whitening(posteriors, run), &[], &Parts::Each(&[]))?.projections)
+        };
+        self.bad_runs.iter().map(|runs| runs.iter().map(project).collect()).collect()
     }
 
-    /// A run's projections over its first steps, for each of `prefixes` and then for all.
-    fn project(&self, posteriors: &[Posterior], run: &Run, prefixes: &[usize]) -> Result<Vec<Projections>> {
-        let (starts, design) = self.design(run);
-        let stretches = held_out::rungs(prefixes, starts.len());
-        let mut rungs =
-            vec![vec![Projection::none(self.dynamics.directions()); posteriors.len()]; stretches.len()];
-        let pass = Pass { posteriors, ..self.pass(run, &starts, &design, self.noise.as_ref()) };
-        pass.whiten(&stretches, |stretch, regression, projection| {
-            rungs[stretch..].iter_mut().for_each(|rung| rung[regression].add(&projection));
+    /// Over the run's first steps, for each of the table's prefixes and then for all.
+    fn project_starts(&self, posteriors: &[Posterior], run: &SteppedRun) -> Result<Vec<Projections>> {
+        let whitening = self.whitening(posteriors, run);
+        let stretches = self.fit.model.calibration.prefix_stretches(run.step_count());
+        let mut starts = vec![whitening.empty_projections(); stretches.len()];
+        whitening.in_stretches(&stretches, |stretch, _, own| {
+            starts[stretch..].iter_mut().for_each(|start| Projection::add_each(start, own));
             Ok(())
         })?;
-        Ok(rungs)
+        Ok(starts)
+    }
+
+    fn whitening<'a>(&'a self, posteriors: &'a [Posterior], run: &'a SteppedRun) -> Whitening<'a> {
+        Whitening { posteriors, ..self.fit.model.whitening(run, self.set.noise.as_ref()) }
     }
 }

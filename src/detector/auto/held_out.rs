@@ -1,31 +1,24 @@
 //! Scores training runs with models that have not seen them.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
-use super::Task;
-use super::battery::Battery;
-use super::features::Design;
-use super::learn::{Dynamics, Training};
-use super::regression::Posterior;
-use super::residuals::{Pass, Projection};
-use super::sentry::{Readings, Sentry};
-use super::statistics::{self, Value};
-use crate::detector::error::Result;
-use crate::detector::numeric::{mean, spread_indices};
+use super::battery::WeightedCheck;
+use super::measure::{MeasuredRun, Measurement, Parts};
+use crate::detector::calibration::table::{CalibrationTable, HeldOutValues};
+use crate::detector::checks::check::{Check, LiveState, Stretch, Training};
+use crate::detector::checks::list::BoxedCheck;
+use crate::detector::checks::tail_rule::Value;
+use crate::detector::gp::residuals::Whitening;
+use crate::detector::numeric::mean;
+use crate::detector::types::error::Result;
+use crate::detector::types::tuning::TUNING;
 
-/// More runs would cost time and hardly move the calibration.
-const MOST_RUNS: usize = 1000;
-
-#[derive(Default)]
 pub struct HeldOutRun {
+    /// Its number in the training set.
     pub run: usize,
     pub steps: usize,
-    /// Each check's value on the run's first steps, for each of `prefixes` and then for the whole run.
-    pub values: Vec<Vec<Option<Value>>>,
-    /// The largest value of each of the checks on live runs.
-    pub peaks: Vec<f64>,
+    /// For each check.
+    pub values: Vec<HeldOutValues>,
     /// For each regression, the summed squares of the residuals and of z.
     pub squares: Vec<(f64, f64)>,
     /// The signal that strayed furthest from the other runs.
@@ -34,122 +27,84 @@ pub struct HeldOutRun {
     pub furthest_square: f64,
 }
 
-pub struct HeldOut {
-    /// Lengths in steps, ascending, all shorter than a typical run.
-    pub prefixes: Vec<usize>,
-    pub runs: Vec<HeldOutRun>,
-}
-
-impl HeldOut {
-    pub fn score(task: &Task, dynamics: &Dynamics, training: &Training, battery: &Battery) -> Result<Self> {
-        let spans = spans(training, MOST_RUNS);
-        let mut lengths: Vec<usize> = spans.iter().map(Range::len).collect();
-        lengths.sort_unstable();
-        let halved = std::iter::successors(Some(lengths[lengths.len() / 10]), |length| Some(length / 2));
-        let mut prefixes: Vec<usize> = halved.skip(1).take_while(|&length| length > 0).collect();
-        prefixes.reverse();
-
-        let done = task.counter(0.7..0.95, spans.len());
-        let runs = spans.into_par_iter().map(|span| {
-            let run = score_run(task, dynamics, training, battery, span, &prefixes)?;
-            done().map(|()| run)
-        });
-        Ok(Self { runs: runs.collect::<Result<_>>()?, prefixes })
-    }
-}
-
-/// Where in the training steps each of up to `most` runs lies.
-pub fn spans(training: &Training, most: usize) -> Vec<Range<usize>> {
-    let mut spans: Vec<Range<usize>> = Vec::new();
-    for own in training.steps.chunk_by(|a, b| a.0 == b.0) {
-        let start = spans.last().map_or(0, |last| last.end);
-        spans.push(start..start + own.len());
-    }
-    spread_indices(spans.len(), most).into_iter().map(|run| spans[run].clone()).collect()
-}
-
-pub fn posteriors_without(
-    task: &Task,
-    dynamics: &Dynamics,
+/// Holds out each run in turn, and fills the table from what the checks measure.
+pub fn calibrate(
     training: &Training,
-    span: Range<usize>,
-) -> Result<Vec<Posterior>> {
-    let without_run = dynamics.regressions.iter().zip(&training.evidence).map(|(regression, evidence)| {
-        let mut evidence = evidence.clone();
-        regression.add_to(
-            &mut evidence,
-            &training.design,
-            &dynamics.smooth,
-            span.clone(),
-            -1.0,
-            task.control,
-        )?;
-        evidence.posterior()
+    checks: &[WeightedCheck],
+) -> Result<(CalibrationTable, Vec<HeldOutRun>)> {
+    let runs = training.steps.runs(TUNING.held_out.most_runs);
+    let lengths: Vec<usize> = runs.iter().map(|&run| training.steps.span(run).len()).collect();
+    let mut table = CalibrationTable::new(&lengths);
+
+    let done = training.set.control.counter(0.7..0.95, runs.len());
+    let scored = runs.into_par_iter().map(|run| {
+        let held_out = hold_out(training, checks, &table, run)?;
+        done().map(|()| held_out)
     });
-    without_run.collect()
+    let held_out: Vec<HeldOutRun> = scored.collect::<Result<_>>()?;
+    for (number, check) in checks.iter().enumerate() {
+        let values: Vec<&HeldOutValues> = held_out.iter().map(|run| &run.values[number]).collect();
+        table.push(check.description.tail, &values, &lengths);
+    }
+    Ok((table, held_out))
 }
 
-/// The stretches that end at each of `prefixes`, and then at the run's end.
-pub fn rungs(prefixes: &[usize], steps: usize) -> Vec<Range<usize>> {
-    let ends: Vec<usize> = prefixes.iter().map(|&prefix| prefix.min(steps)).chain([steps]).collect();
-    [&0].into_iter().chain(&ends).zip(&ends).map(|(&start, &end)| start..end).collect()
-}
-
-fn score_run(
-    task: &Task,
-    dynamics: &Dynamics,
+fn hold_out(
     training: &Training,
-    battery: &Battery,
-    span: Range<usize>,
-    prefixes: &[usize],
+    checks: &[WeightedCheck],
+    table: &CalibrationTable,
+    run: usize,
 ) -> Result<HeldOutRun> {
-    let posteriors = posteriors_without(task, dynamics, training, span.clone())?;
-    let number = training.steps[span.start].0;
-    let (run, starts) =
-        (&task.runs[number], training.steps[span.clone()].iter().map(|step| step.1).collect::<Vec<_>>());
-    let design = Design {
-        features: training.design.features.col_range(span.clone()),
-        changes: training.design.changes.col_range(span.clone()),
-    };
+    let Training { set, dynamics, steps, .. } = training;
+    let posteriors = &steps.posteriors_without(dynamics, &[run], set.control)?;
+    let refitted = checks.iter().map(|own| own.check.without(&[run], training));
+    let refitted: Vec<Option<BoxedCheck>> = refitted.collect::<Result<_>>()?;
+    let measurements: Vec<Measurement> = (checks.iter().zip(&refitted))
+        .map(|(own, refitted)| (&**refitted.as_ref().unwrap_or(&own.check), Some(own.description.scope)))
+        .collect();
 
-    let stretches = rungs(prefixes, span.len());
-    let mut so_far = vec![Projection::none(dynamics.directions()); posteriors.len()];
-    let mut explained = vec![Vec::new(); stretches.len()];
-    let pass = Pass {
-        dynamics,
-        posteriors: &posteriors,
-        noise: task.noise.as_ref(),
-        noise_scale: 1.0,
-        run,
-        starts: &starts,
-        design: &design,
-    };
-    let steps = pass.whiten(&stretches, |stretch, regression, projection| {
-        so_far[regression].add(&projection);
-        explained[stretch].push(statistics::dynamics(&so_far[regression])?);
-        Ok(())
-    })?;
+    let stepped = steps.stepped(set, dynamics, run);
+    let whitening =
+        Whitening { dynamics, posteriors, noise: set.noise.as_ref(), noise_scale: 1.0, run: &stepped };
+    let stretches = table.prefix_stretches(stepped.step_count());
+    let measured = MeasuredRun::new(&whitening, &measurements, &Parts::Starts(&stretches))?;
 
-    let series = battery.series(dynamics, (run, &starts, &design), &steps, Some(number));
-    let values = stretches.iter().zip(&explained).map(|(stretch, explained)| {
-        battery.checks.iter().map(|check| series.measure(check, 0..stretch.end, explained)).collect()
-    });
-    let squares = dynamics.regressions.iter().map(|regression| {
-        let residuals = (0..steps.count()).map(|step| steps.residual(regression.channel, step).powi(2));
-        (residuals.sum(), steps.energy(regression.channel))
-    });
-    let furthest = design.features.col(series.furthest_step());
-    let furthest_signal = battery.region.furthest_signal(&dynamics.features, furthest, Some(number));
-    let level = (0..design.features.rows())
-        .find(|&row| furthest_signal.is_some() && dynamics.features.level_signal(row) == furthest_signal);
-    let readings = Readings::new(battery, (run, &starts), &steps, series.squared_distances.clone(), true);
+    let values = |number: usize| HeldOutValues {
+        live: checks[number].live_weight.map(|_| live_peak(measurements[number].0, measured.whole(number))),
+        ..HeldOutValues::of_starts(measured.values[number].clone())
+    };
+    let range = checks.iter().position(|own| own.check.is_about_range() && !own.is_veto());
+    let excursion = range.and_then(|range| measurements[range].0.explain(&measured.whole(range)));
+    let furthest_signal = excursion.map(|excursion| excursion.signal);
     Ok(HeldOutRun {
-        peaks: readings.peaks(&Sentry::checks(dynamics, battery, task.noise.is_some()), dynamics),
-        furthest_square: level.map_or(0.0, |row| mean(design.features.row(row).map(|x| x * x))),
-        run: number,
+        run,
+        steps: stepped.step_count(),
+        values: (0..checks.len()).map(values).collect(),
+        squares: dynamics.channels().map(|channel| summed_squares(&measured, channel)).collect(),
+        furthest_square: furthest_signal.map_or(0.0, |signal| mean_square_level(training, &measured, signal)),
         furthest_signal,
-        steps: span.len(),
-        values: values.collect(),
-        squares: squares.collect(),
     })
+}
+
+/// The largest value that a check would reach if the run were watched.
+fn live_peak(check: &dyn Check, whole: Stretch) -> Value {
+    let live_trace = check.live_trace(whole.run);
+    let whole = Stretch { trace: live_trace.as_deref().unwrap_or(whole.trace), ..whole };
+    let (mut state, mut peak) = (LiveState::default(), Value::plain(0.0));
+    for step in whole.steps.clone() {
+        let value = check.track(&mut state, &whole, step, &TUNING.monitor);
+        peak = Value { size: peak.size.max(value.size), ..value };
+    }
+    peak
+}
+
+fn summed_squares(measured: &MeasuredRun, channel: usize) -> (f64, f64) {
+    let steps = &measured.residuals.steps;
+    ((0..steps.count()).map(|step| steps.residual(channel, step).powi(2)).sum(), steps.energy(channel))
+}
+
+fn mean_square_level(training: &Training, measured: &MeasuredRun, signal: usize) -> f64 {
+    let features = &training.dynamics.features;
+    let level = (0..features.count()).find(|&feature| features.level_signal(feature) == Some(signal));
+    level.map_or(0.0, |level| mean(measured.run.design.features.row(level).map(|value| value * value)))
 }

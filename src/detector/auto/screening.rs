@@ -3,66 +3,67 @@
 //! A bad unit bends the kernel and the noise towards itself, and so hides among the held-out
 //! statistics. Only a model that has never seen it can judge it.
 
-use super::features::Structure;
-use super::held_out::HeldOut;
-use super::learn::Training;
+use std::borrow::Cow;
+
+use super::fit::Fit;
 use super::suspects::{self, Fate, Suspect};
-use super::{AutoModel, Task};
-use crate::detector::error::{Error, Result};
-use crate::detector::run::Run;
+use crate::detector::gp::features::Structure;
+use crate::detector::gp::training_set::TrainingSet;
+use crate::detector::types::error::{Error, Result};
+use crate::detector::types::run::Run;
+use crate::detector::types::tuning::TUNING;
 
-/// More odd runs than this are a part of what the line makes, and leaving them out would turn
-/// that part into false alarms.
-const MOST_EXCLUDED: usize = 2;
-/// A run is left out if its p-value is below this over the number of runs. That number is capped,
-/// since the fitted tails give even a gross fault no smaller p-value among many runs than among few.
-const EXCLUSION_LEVEL: f64 = 0.01;
-const MOST_RUNS_COUNTED: usize = 20;
-
-pub struct Fit {
-    pub model: AutoModel,
-    pub training: Training,
-    pub held_out: HeldOut,
-    /// The least usual first, numbered as in the task's runs.
+pub struct Screened<'a> {
+    pub fit: Fit,
+    /// The runs that it was fitted to.
+    pub kept: Cow<'a, [Run]>,
+    /// The least usual first, numbered among all runs.
     pub suspects: Vec<Suspect>,
 }
 
-pub fn fit(task: &Task, structure: Structure) -> Result<Fit> {
-    let (model, training, held_out) = AutoModel::fit(task, structure)?;
-    let suspects = suspects::find(&model.battery.checks, &held_out);
+pub fn fit<'a>(set: &TrainingSet<'a>, structure: Structure) -> Result<Screened<'a>> {
+    let fit = Fit::new(set, structure)?;
+    let suspects = suspects::find(&fit);
     let mut doubtful: Vec<Suspect> =
         suspects.iter().filter(|suspect| suspect.fate == Fate::Kept).copied().collect();
     // With misstated noise every run would fail its trial, so there it takes a suspect.
-    if doubtful.is_empty() && task.noise.is_none() {
-        doubtful.extend(suspects::least_usual(&model.battery.checks, &held_out, &suspects));
+    if doubtful.is_empty() && set.noise.is_none() {
+        doubtful.extend(suspects::least_usual(&fit, &suspects));
     }
-    for count in (1..=doubtful.len().min(MOST_EXCLUDED)).rev() {
-        match fit_without(task, structure, &doubtful[..count], held_out.runs.len()) {
-            Ok(Some(fit)) => return Ok(fit),
+    for count in (1..=doubtful.len().min(TUNING.screening.most_excluded)).rev() {
+        match fit_without(set, structure, &doubtful[..count], fit.held_out.len()) {
+            Ok(Some(screened)) => return Ok(screened),
             Err(Error::Cancelled) => return Err(Error::Cancelled),
             Ok(None) | Err(_) => {}
         }
     }
-    Ok(Fit { model, training, held_out, suspects })
+    Ok(Screened { fit, kept: set.runs.into(), suspects })
 }
 
 /// `None` unless the other runs' model rejects all of `accused`.
-fn fit_without(task: &Task, structure: Structure, accused: &[Suspect], runs: usize) -> Result<Option<Fit>> {
+fn fit_without<'a>(
+    set: &TrainingSet,
+    structure: Structure,
+    accused: &[Suspect],
+    runs: usize,
+) -> Result<Option<Screened<'a>>> {
+    let tuning = TUNING.screening;
     let numbers: Vec<usize> =
-        (0..task.runs.len()).filter(|&run| accused.iter().all(|suspect| suspect.run != run)).collect();
-    let others: Vec<Run> = numbers.iter().map(|&run| task.runs[run].clone()).collect();
-    let (model, training, held_out) = AutoModel::fit(&Task { runs: &others, ..task.clone() }, structure)?;
+        (0..set.runs.len()).filter(|&run| accused.iter().all(|suspect| suspect.run != run)).collect();
+    let kept: Vec<Run> = numbers.iter().map(|&run| set.runs[run].clone()).collect();
+    let fit = Fit::new(&TrainingSet { runs: &kept, ..set.clone() }, structure)?;
 
     let mut suspects = Vec::new();
     for suspect in accused {
-        let assessment = model.assess(&task.runs[suspect.run], None)?;
-        let ln_p = if runs < suspects::MANY_RUNS { assessment.ln_p_within_range } else { assessment.ln_p };
-        if ln_p >= (EXCLUSION_LEVEL / runs.min(MOST_RUNS_COUNTED) as f64).ln() {
+        let assessment = fit.model.assess(&set.runs[suspect.run], None)?;
+        let ln_p = if runs < tuning.many_runs { assessment.ln_p_within_range } else { assessment.ln_p };
+        if ln_p >= (tuning.exclusion_level / runs.min(tuning.most_runs_counted) as f64).ln() {
             return Ok(None);
         }
         suspects.push(Suspect { ln_p: assessment.ln_p, fate: Fate::Excluded, ..*suspect });
     }
-    let remaining = suspects::find(&model.battery.checks, &held_out);
-    suspects.extend(remaining.into_iter().map(|suspect| Suspect { run: numbers[suspect.run], ..suspect }));
-    Ok(Some(Fit { model, training, held_out, suspects }))
+    suspects.extend(
+        suspects::find(&fit).into_iter().map(|suspect| Suspect { run: numbers[suspect.run], ..suspect }),
+    );
+    Ok(Some(Screened { fit, kept: kept.into(), suspects }))
 }

@@ -1,30 +1,28 @@
 //! Calibration needs several runs, so a long log is cut into windows.
 
-use crate::detector::error::{Error, Result};
-use crate::detector::run::Run;
-use crate::detector::settings::Settings;
-
-const FEWEST_RUNS: usize = 3;
-const FEWEST_STEPS: usize = 24;
-const FEWEST_STEPS_OF_LOG: usize = 96;
-/// A log is cut into about this many windows, within the limits on their length.
-const WINDOWS: usize = 30;
-const WINDOW_STEPS: (usize, usize) = (24, 2000);
+use crate::detector::types::error::{Error, Result};
+use crate::detector::types::run::Run;
+use crate::detector::types::settings::Settings;
+use crate::detector::types::tuning::{TUNING, WindowTuning};
 
 /// The samples a window, or `None` to keep the runs whole. Refuses too little data.
 pub fn length(run_samples: &[usize], settings: &Settings) -> Result<Option<usize>> {
+    let WindowTuning { fewest_runs, fewest_steps, fewest_steps_of_log, .. } = TUNING.windows;
     let steps: usize = run_samples.iter().map(|samples| samples.saturating_sub(1)).sum();
-    let is_log = run_samples.len() < FEWEST_RUNS;
-    if steps < if is_log && settings.window.is_none() { FEWEST_STEPS_OF_LOG } else { FEWEST_STEPS } {
+    let is_log = run_samples.len() < fewest_runs;
+    if steps < if is_log && settings.window.is_none() { fewest_steps_of_log } else { fewest_steps } {
         return Err(Error::TooLittleData(format!(
             "the dataset has {} runs with {steps} steps from one sample to the next. `auto` needs at least \
-             {FEWEST_RUNS} runs with {FEWEST_STEPS} steps in all, or one log of {} samples; 20 runs or more are better",
+             {fewest_runs} runs with {fewest_steps} steps in all, or one log of {} samples; 20 runs or more are better",
             run_samples.len(),
-            FEWEST_STEPS_OF_LOG + 1
+            fewest_steps_of_log + 1
         )));
     }
     let (lags, stride) = (settings.lags.unwrap_or(0), settings.stride.unwrap_or(1));
-    let chosen = (steps / WINDOWS).clamp(WINDOW_STEPS.0, WINDOW_STEPS.1).max(4 * (lags + 1) * stride) + 1;
+    let chosen = (steps / TUNING.windows.count)
+        .clamp(TUNING.windows.steps.0, TUNING.windows.steps.1)
+        .max(4 * (lags + 1) * stride)
+        + 1;
     let window = settings.window.or(is_log.then_some(chosen));
 
     let pieces = run_samples.iter().flat_map(|&samples| spans(samples, window.unwrap_or(usize::MAX)));
@@ -34,15 +32,16 @@ pub fn length(run_samples: &[usize], settings: &Settings) -> Result<Option<usize
 
 /// Refuses unless enough runs have steps left after windows, lags, stride and gaps.
 pub fn require(run_steps: impl Iterator<Item = usize>) -> Result<()> {
+    let WindowTuning { fewest_runs, fewest_steps, .. } = TUNING.windows;
     let (runs, steps) =
         run_steps.fold((0, 0), |(runs, total), steps| (runs + usize::from(steps > 0), total + steps));
-    if runs >= FEWEST_RUNS && steps >= FEWEST_STEPS / 2 {
+    if runs >= fewest_runs && steps >= fewest_steps / 2 {
         return Ok(());
     }
     Err(Error::TooLittleData(format!(
-        "only {runs} runs or windows with {steps} steps in all are usable, and `auto` needs at least {FEWEST_RUNS} \
+        "only {runs} runs or windows with {steps} steps in all are usable, and `auto` needs at least {fewest_runs} \
          with {}; add data without gaps, or lower `window`, `lags` or `stride`",
-        FEWEST_STEPS / 2
+        fewest_steps / 2
     )))
 }
 

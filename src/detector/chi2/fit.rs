@@ -5,13 +5,13 @@
 
 use rayon::prelude::*;
 
-use super::Transitions;
 use super::spectrum::{MAX_RANK, Spectrum};
-use crate::detector::control::Control;
-use crate::detector::error::{Error, Result};
+use super::transitions::Transitions;
 use crate::detector::numeric::optimise::{Effort, minimise};
 use crate::detector::numeric::squared_norm;
-use crate::detector::settings::Hyperparameters;
+use crate::detector::types::control::Control;
+use crate::detector::types::error::{Error, Result};
+use crate::detector::types::settings::Hyperparameters;
 
 /// The least noise variance, as a share of σf², that leaves the covariance safe to factor.
 pub const NOISE_FLOOR: f64 = 1e-10;

@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
-use super::Chi2Model;
+use super::model::Chi2Model;
 use super::spectrum::SHAPE;
-use crate::detector::error::Result;
-use crate::detector::noise::Noise;
+use crate::detector::gp::whiten::{Block, StepNoise, Whitener, channel_groups};
 use crate::detector::numeric::basis::{Accuracy, Basis, Points};
 use crate::detector::numeric::linalg::{add_product, cholesky, product, solve_lower_vector};
 use crate::detector::numeric::{Matrix, blocks, join};
-use crate::detector::run::{Run, Signals};
-use crate::detector::steps::Steps;
-use crate::detector::whiten::{Block, StepNoise, Whitener, channel_groups};
+use crate::detector::types::error::Result;
+use crate::detector::types::noise::Noise;
+use crate::detector::types::run::{Run, Signals};
+use crate::detector::types::steps::Steps;
 use crate::warning::Warning;
 
 /// Up to this many rows, factoring Σ outright is quicker than finding a basis for the run.
@@ -26,7 +26,7 @@ const MAX_JOINT_BASIS: usize = 2048;
 const BLOCKS_AHEAD: usize = 8;
 
 /// A run being whitened.
-struct Pass<'a> {
+struct Whitening<'a> {
     model: &'a Chi2Model,
     noise: &'a Noise,
     /// (channels + inputs) × steps, in length scales
@@ -82,21 +82,21 @@ impl Chi2Model {
         });
         let steps = Steps::new(starts.iter().map(|&start| run.ticks[start]).collect(), 1, observed);
 
-        let mut pass = Pass { model: self, noise, points, steps };
+        let mut whitening = Whitening { model: self, noise, points, steps };
         let mut capped = false;
         for group in channel_groups(noise) {
-            if group.len() * starts.len() > dense_rows || pass.whiten_densely(group.clone()).is_err() {
-                capped |= pass.whiten_by_filter(group)?;
+            if group.len() * starts.len() > dense_rows || whitening.whiten_densely(group.clone()).is_err() {
+                capped |= whitening.whiten_by_filter(group)?;
             }
         }
 
-        let mut warnings: Vec<Warning> = pass.region_warning(signals).into_iter().collect();
+        let mut warnings: Vec<Warning> = whitening.region_warning(signals).into_iter().collect();
         if capped {
             let message = "the run covers too much ground for the full residual covariance, so part of \
                            the model's error is taken as independent from step to step";
             warnings.push(Warning::new("basis_capped", message));
         }
-        Ok((pass.steps, warnings))
+        Ok((whitening.steps, warnings))
     }
 
     /// The predicted change over each run's last step: channels × runs.
@@ -141,7 +141,7 @@ impl Chi2Model {
     }
 }
 
-impl Pass<'_> {
+impl Whitening<'_> {
     fn whiten_densely(&mut self, group: Range<usize>) -> Result<()> {
         let (model, count, size) = (self.model, self.steps.count(), group.len());
         let Prediction { coordinates, read, means, slopes } = model.predict(self.points.clone(), self.noise);

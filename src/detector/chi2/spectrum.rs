@@ -7,15 +7,15 @@ use std::f64::consts::TAU;
 
 use rayon::prelude::*;
 
-use super::Transitions;
-use crate::detector::control::Control;
-use crate::detector::error::Result;
+use super::transitions::Transitions;
 use crate::detector::numeric::basis::{Accuracy, Basis, Points};
 use crate::detector::numeric::kernel::{Shape, squared_distances};
 use crate::detector::numeric::linalg::{
     add_outer_lower, add_product, eigen, product, solve_lower_transposed,
 };
 use crate::detector::numeric::{Matrix, blocks, dot, squared_norm};
+use crate::detector::types::control::Control;
+use crate::detector::types::error::Result;
 
 pub const SHAPE: Shape = Shape::SquaredExponential;
 /// Just above rounding, so that the low-rank form is exact for all purposes.
@@ -24,8 +24,8 @@ const TOLERANCE: f64 = 1e-13;
 pub const MAX_RANK: usize = 2048;
 
 pub struct Spectrum<'a> {
-    data: &'a Transitions,
-    length_scale: f64,
+    pub data: &'a Transitions,
+    pub length_scale: f64,
     pub basis: Basis,
     /// ψ(x) = rotation · k(centres, x)
     pub rotation: Matrix,

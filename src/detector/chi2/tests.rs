@@ -5,17 +5,24 @@ use std::f64::consts::TAU;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::*;
-use crate::detector::Covariance;
+use super::fit;
+use super::model::Chi2Model;
+use super::spectrum::{self, Spectrum};
+use super::transitions::Transitions;
+use crate::detector::numeric::Matrix;
 use crate::detector::numeric::linalg::{cholesky, solve_lower};
 use crate::detector::numeric::optimise::assert_gradient;
 use crate::detector::numeric::squared_norm;
+use crate::detector::types::control::Control;
+use crate::detector::types::noise::{Covariance, Noise, StatedNoise};
+use crate::detector::types::run::{Run, Signals};
+use crate::detector::types::settings::{Hyperparameters, Method, Settings};
 use crate::simulate::{self, System};
 
 fn trained(seed: u64) -> (Chi2Model, Signals) {
     let system = System::VanDerPol;
     let settings = Settings {
-        method: crate::detector::Method::Chi2,
+        method: Method::Chi2,
         noise: Some(StatedNoise {
             process: Some(Covariance::PerChannel(vec![0.01, 0.02])),
             observation: None,
@@ -106,11 +113,8 @@ proptest! {
 #[test]
 fn good_runs_are_rejected_at_about_alpha() {
     let (system, mut random) = (System::Pendulum, simulate::seeded(0));
-    let settings = Settings {
-        method: crate::detector::Method::Chi2,
-        noise: Some(system.training_noise()),
-        ..Settings::default()
-    };
+    let settings =
+        Settings { method: Method::Chi2, noise: Some(system.training_noise()), ..Settings::default() };
     let mut rejected = 0;
     for _ in 0..40 {
         let runs = system.training_runs(&mut random);

@@ -1,7 +1,5 @@
 //! Basis functions by pivoted Cholesky: φ(x) = L⁻¹ k(centres, x), so that φ(x)ᵀφ(x') ≈ k(x, x').
 
-use serde::{Deserialize, Serialize};
-
 use super::kernel::Shape;
 use super::linalg::{add_product, invert_lower, product, solve_lower};
 use super::{Matrix, join, squared_norm};
@@ -12,7 +10,7 @@ const CHUNKS_A_THREAD: usize = 4;
 /// Points whose covariance is `k(x, x') − explained(x)ᵀ explained(x')`.
 ///
 /// With no rows in `explained` that is the prior; with them, a posterior.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Points {
     /// D × count, divided by the length scales.
     pub coordinates: Matrix,
@@ -45,17 +43,16 @@ pub struct Accuracy {
     pub max_size: usize,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Basis {
-    shape: Shape,
+    pub shape: Shape,
     /// size × D
-    centres: Matrix,
+    pub centres: Matrix,
     /// size × the rows of `Points::explained`
-    explained: Matrix,
-    factor: Matrix,
+    pub explained: Matrix,
+    pub factor: Matrix,
     /// See `with_inverse`.
-    #[serde(skip)]
-    inverse: Option<Matrix>,
+    pub inverse: Option<Matrix>,
     /// Whether `max_size` stopped the growth before the tolerance was met.
     pub capped: bool,
 }

@@ -5,12 +5,11 @@
 use std::ops::Range;
 
 use pulp::{Arch, Simd, WithSimd};
-use serde::{Deserialize, Serialize};
 
 use super::Matrix;
 use super::yielding::offer_core;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
     SquaredExponential,
     Matern52,

@@ -3,35 +3,13 @@
 use std::ops::{Index, IndexMut, Range};
 
 use faer::{MatMut, MatRef};
-use serde::{Deserialize, Serialize};
 
 /// Unlike `faer::Mat` it has no padding, so element-wise work is one loop and storage one copy.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Unchecked")]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Matrix {
     rows: usize,
     cols: usize,
-    #[serde(with = "crate::packed::floats")]
     data: Vec<f64>,
-}
-
-#[derive(Deserialize)]
-struct Unchecked {
-    rows: u32,
-    cols: u32,
-    #[serde(with = "crate::packed::floats")]
-    data: Vec<f64>,
-}
-
-impl TryFrom<Unchecked> for Matrix {
-    type Error = &'static str;
-
-    fn try_from(Unchecked { rows, cols, data }: Unchecked) -> Result<Self, Self::Error> {
-        let (rows, cols) = (rows as usize, cols as usize);
-        // An empty matrix's other side costs no bytes, and sizes what is made from it.
-        let fits = rows * cols == data.len() && (!data.is_empty() || rows <= 1 << 16);
-        if fits { Ok(Self { rows, cols, data }) } else { Err("a matrix's size does not match its numbers") }
-    }
 }
 
 impl Matrix {
@@ -69,6 +47,10 @@ impl Matrix {
 
     pub fn cols(&self) -> usize {
         self.cols
+    }
+
+    pub fn into_data(self) -> Vec<f64> {
+        self.data
     }
 
     pub fn data(&self) -> &[f64] {

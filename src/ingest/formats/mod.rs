@@ -42,7 +42,6 @@ pub fn is_compressed(bytes: &[u8]) -> bool {
 }
 
 /// The endings by which commands pick files from a folder.
-#[allow(dead_code, reason = "the command line still lists the endings itself")]
 pub fn endings() -> impl Iterator<Item = &'static str> {
     FORMATS.iter().rev().flat_map(|format| format.endings()).copied()
 }

@@ -1,0 +1,99 @@
+//! A trained `auto` model.
+
+use super::battery::WeightedCheck;
+use crate::detector::calibration::table::CalibrationTable;
+use crate::detector::checks::check::ValidNoise;
+use crate::detector::gp::dynamics::Dynamics;
+use crate::detector::gp::features::{SteppedRun, Structure};
+use crate::detector::gp::regression::{Posterior, Regression};
+use crate::detector::gp::residuals::Whitening;
+use crate::detector::types::error::{Error, Result};
+use crate::detector::types::noise::{Noise, StatedNoise};
+use crate::detector::types::run::Run;
+use crate::detector::types::steps::Steps;
+
+#[derive(Debug)]
+pub struct AutoModel {
+    pub dynamics: Dynamics,
+    /// One for each of the dynamics' regressions.
+    pub posteriors: Vec<Posterior>,
+    pub checks: Vec<WeightedCheck>,
+    pub calibration: CalibrationTable,
+    /// `None` when the noise was learnt.
+    pub noise: Option<Noise>,
+    /// False when trained on windows of a log, whose length means nothing.
+    pub has_whole_runs: bool,
+}
+
+/// The noise that one run is scored with.
+pub struct RunNoise {
+    /// `None` when it was learnt.
+    pub stated: Option<Noise>,
+    differs: bool,
+    is_greater: bool,
+}
+
+impl RunNoise {
+    pub fn suits(&self, check: &WeightedCheck) -> bool {
+        match check.description.noise {
+            ValidNoise::Any => true,
+            ValidNoise::NoGreater => !self.is_greater,
+            ValidNoise::Same => !self.differs,
+        }
+    }
+
+    pub fn has_theory_for(&self, check: &WeightedCheck) -> bool {
+        self.stated.is_some() && check.description.has_theory
+    }
+}
+
+impl AutoModel {
+    pub fn run_noise(&self, own: Option<&StatedNoise>) -> Result<RunNoise> {
+        let Some(own) = own else {
+            return Ok(RunNoise { stated: self.noise.clone(), differs: false, is_greater: false });
+        };
+        let Some(usual) = &self.noise else {
+            return Err(Error::InvalidNoise(
+                "this model learnt its noise from the data, so a run cannot bring its own; leave `noise` out, \
+                 or train with `noise` stated"
+                    .into(),
+            ));
+        };
+        let noise = usual.overridden(own)?;
+        noise.check_lags(self.structure().lags)?;
+        Ok(RunNoise { differs: noise != *usual, is_greater: noise.exceeds(usual), stated: Some(noise) })
+    }
+
+    pub fn whitening<'a>(&'a self, run: &'a SteppedRun, noise: Option<&'a Noise>) -> Whitening<'a> {
+        Whitening { dynamics: &self.dynamics, posteriors: &self.posteriors, noise, noise_scale: 1.0, run }
+    }
+
+    /// The steps alone, with the noise's variance multiplied by `noise_scale`. `None` if there is no step.
+    pub fn steps(
+        &self,
+        run: &Run,
+        own_noise: Option<&StatedNoise>,
+        noise_scale: f64,
+    ) -> Result<Option<Steps>> {
+        let noise = self.run_noise(own_noise)?.stated.map(|noise| noise.scaled(noise_scale));
+        let stepped = self.dynamics.features.stepped(run);
+        if stepped.step_count() == 0 {
+            return Ok(None);
+        }
+        Ok(Some(Whitening { noise_scale, ..self.whitening(&stepped, noise.as_ref()) }.residuals()?.steps))
+    }
+
+    pub fn structure(&self) -> Structure {
+        self.dynamics.features.structure
+    }
+
+    /// A new good run is the most extreme of them all this often, whatever the distribution.
+    pub fn smallest_alpha(&self) -> f64 {
+        1.0 / (self.calibration.runs + 1) as f64
+    }
+
+    /// The size of the largest regression.
+    pub fn rank(&self) -> usize {
+        self.dynamics.regressions.iter().map(Regression::weight_count).max().unwrap_or(0)
+    }
+}

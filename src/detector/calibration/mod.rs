@@ -1,0 +1,5 @@
+//! Held-out values → p-values, and the one place where p-values are joined.
+
+pub mod distribution;
+pub mod join;
+pub mod table;

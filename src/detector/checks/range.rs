@@ -1,0 +1,136 @@
+//! How far a run's states are from the nearest state seen in training.
+
+use std::ops;
+
+use super::check::{Check, Description, Live, LiveState, Stretch, Training, Weight};
+use super::deviation::{Deviation, Symptom};
+use super::parameters::{Parameters, Unreadable};
+use super::tail_rule::{Beyond, LeastSpread, TailRule, Value};
+use crate::detector::gp::features::SteppedRun;
+use crate::detector::numeric::kernel::{least_squared_distance, squared_distances};
+use crate::detector::numeric::{Matrix, mean, spread_indices};
+use crate::detector::types::error::Result;
+use crate::detector::types::tuning::{MonitorTuning, TUNING};
+
+#[derive(Clone, Debug)]
+pub struct Range {
+    /// The features that place a step: levels, then the clock. Changes would mostly add noise.
+    coordinates: Vec<usize>,
+    /// The signal behind each coordinate but the clock.
+    signals: Vec<usize>,
+    /// landmarks × coordinates
+    landmarks: Matrix,
+}
+
+impl Check for Range {
+    fn description() -> Description {
+        let tail = TailRule {
+            // Where the next run goes depends on how it is started and driven, of which theory says nothing.
+            dof_share: 0.25,
+            extra_dof: 1.0,
+            beyond: Beyond::SquaredMultiples { most: 20.0 },
+            ..TailRule::logarithmic(0.1, LeastSpread::Fixed(0.1))
+        };
+        Description {
+            live: Some(Live { weight: Weight::Share(0.2), symptom: "reaches a state that no good run did" }),
+            ..Description::new("range", "range", Weight::Share(0.12), tail)
+        }
+    }
+
+    fn learn(training: &Training) -> Result<Vec<Self>> {
+        Ok(vec![Self::fit(training, &[])])
+    }
+
+    fn without(&self, runs: &[usize], training: &Training) -> Result<Option<Box<dyn Check>>> {
+        Ok(Some(Box::new(Self::fit(training, runs))))
+    }
+
+    fn parameters(&self) -> Parameters {
+        Parameters::default()
+            .with_indices("coordinates", &self.coordinates)
+            .with_indices("signals", &self.signals)
+            .with_matrix("landmarks", self.landmarks.clone())
+    }
+
+    fn restore(parameters: &Parameters) -> Result<Self, Unreadable> {
+        Ok(Self {
+            coordinates: parameters.indices("coordinates")?,
+            signals: parameters.indices("signals")?,
+            landmarks: parameters.matrix("landmarks")?.clone(),
+        })
+    }
+
+    fn signal(&self) -> Option<usize> {
+        None
+    }
+
+    fn is_about_range(&self) -> bool {
+        true
+    }
+
+    /// Each step's squared distance, in training spreads.
+    fn trace(&self, run: &SteppedRun) -> Vec<f64> {
+        least_squared_distance(&self.landmarks, 0..0, &self.points(run, 0..run.step_count()))
+    }
+
+    /// The fourth-power mean notices a short excursion, yet is steadier than the maximum.
+    fn measure(&self, stretch: &Stretch) -> Result<Option<Value>> {
+        let fourth_powers = stretch.trace[stretch.steps.clone()].iter().map(|square| square * square);
+        Ok(Some(Value::plain(mean(fourth_powers).powf(0.25))))
+    }
+
+    fn track(&self, state: &mut LiveState, window: &Stretch, step: usize, tuning: &MonitorTuning) -> Value {
+        Value::plain(state.averaged(window.trace[step].powi(2), tuning).powf(0.25))
+    }
+
+    /// The unbroken stretch around the step that lies furthest out.
+    fn explain(&self, whole: &Stretch) -> Option<Deviation> {
+        let (distances, ticks) = (whole.trace, &whole.residuals.steps.ticks);
+        let furthest = (0..distances.len()).max_by(|&a, &b| distances[a].total_cmp(&distances[b]))?;
+        let is_near = |step: &usize| distances[*step] < (0.1 * distances[furthest]).min(1.0);
+        Some(Deviation {
+            signal: self.furthest_signal(&self.points(whole.run, furthest..furthest + 1))?,
+            symptom: Symptom::Lasting("takes the machine to a state that no good run reached,"),
+            from: ticks[(0..furthest).rfind(is_near).map_or(0, |near| near + 1)],
+            until: (furthest..distances.len()).find(is_near).map(|near| ticks[near]),
+        })
+    }
+}
+
+impl Range {
+    fn fit(training: &Training, left_out: &[usize]) -> Self {
+        let (features, values) = (&training.dynamics.features, &training.steps.design.features);
+        let is_place = |&feature: &usize| features.level_signal(feature) == features.signal(feature);
+        let coordinates: Vec<usize> = (0..features.count()).filter(is_place).collect();
+        let count =
+            TUNING.range.fewest_landmarks.max(TUNING.range.landmark_values / coordinates.len().max(1));
+        let mut chosen = spread_indices(values.cols(), count);
+        chosen.retain(|&step| !left_out.contains(&training.steps.steps[step].0));
+        Self {
+            landmarks: Matrix::from_fn(chosen.len(), coordinates.len(), |row, col| {
+                values[(coordinates[col], chosen[row])]
+            }),
+            signals: coordinates.iter().filter_map(|&feature| features.signal(feature)).collect(),
+            coordinates,
+        }
+    }
+
+    fn points(&self, run: &SteppedRun, steps: ops::Range<usize>) -> Matrix {
+        Matrix::from_fn(self.coordinates.len(), steps.len(), |row, col| {
+            run.design.features[(self.coordinates[row], steps.start + col)]
+        })
+    }
+
+    /// The signal in which a point differs most from its nearest landmark.
+    fn furthest_signal(&self, point: &Matrix) -> Option<usize> {
+        let distances = squared_distances(&self.landmarks, point);
+        let nearest =
+            (0..distances.rows()).min_by(|&a, &b| distances[(a, 0)].total_cmp(&distances[(b, 0)]))?;
+        // Being far from the mean counts too, as the nearest landmark may have strayed in the same way.
+        let gap = |row: usize| {
+            let value = point[(row, 0)];
+            (value - self.landmarks[(nearest, row)]).abs() + (value.abs() - 2.0).max(0.0)
+        };
+        (0..self.signals.len()).max_by(|&a, &b| gap(a).total_cmp(&gap(b))).map(|row| self.signals[row])
+    }
+}

@@ -1,0 +1,54 @@
+//! The χ² test on a run's residuals.
+
+use super::model::Chi2Model;
+use crate::detector::checks::test_name::Test;
+use crate::detector::numeric::tail;
+use crate::detector::results::assessment::{Assessment, Finding};
+use crate::detector::types::error::Result;
+use crate::detector::types::noise::StatedNoise;
+use crate::detector::types::run::{Run, Signals};
+use crate::detector::types::steps::{Steps, require_enough};
+
+impl Chi2Model {
+    pub fn assess(
+        &self,
+        run: &Run,
+        signals: &Signals,
+        own_noise: Option<&StatedNoise>,
+    ) -> Result<Assessment> {
+        let own_noise = own_noise.map(|stated| self.noise.overridden(stated)).transpose()?;
+        require_enough(run, run.step_starts().count(), 0, 1)?;
+        let (steps, warnings) = self.residuals(run, signals, own_noise.as_ref().unwrap_or(&self.noise))?;
+        let findings = (0..signals.channels.len()).map(|channel| Finding {
+            test: Test::energy(),
+            channel: Some(channel),
+            fault: None,
+            ln_p: tail::chi_squared(steps.energy(channel), steps.count() as f64),
+        });
+        let findings: Vec<Finding> = findings.collect();
+        let ln_p = steps.chi_squared().ln_p;
+        Ok(Assessment {
+            ln_p,
+            ln_p_within_range: ln_p,
+            pattern: None,
+            excursion: None,
+            likely_fault: None,
+            channel_ln_p: findings.iter().map(|finding| finding.ln_p).collect(),
+            findings,
+            steps,
+            warnings,
+        })
+    }
+
+    /// The steps alone, with the noise's variance multiplied by `noise_scale`. `None` if there is no step.
+    pub fn steps(
+        &self,
+        run: &Run,
+        signals: &Signals,
+        own_noise: Option<&StatedNoise>,
+        noise_scale: f64,
+    ) -> Result<Option<Steps>> {
+        let noise = self.noise.overridden(own_noise.unwrap_or(&StatedNoise::default()))?.scaled(noise_scale);
+        run.step_starts().next().map(|_| Ok(self.residuals(run, signals, &noise)?.0)).transpose()
+    }
+}

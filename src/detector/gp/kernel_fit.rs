@@ -1,0 +1,224 @@
+//! One channel's kernel, fitted by exact marginal likelihood on a subset of the steps.
+//!
+//! k(x, x') = signal · shape(‖(x − x') / ℓ‖) + linear · xᵀx' + 1, on standardised changes.
+
+use super::features::rounded;
+use crate::detector::numeric::kernel::{Shape, squared_distances};
+use crate::detector::numeric::linalg::{
+    add_outer_lower, cholesky, invert_lower, lower_gram, product, ridge_weights,
+};
+use crate::detector::numeric::optimise::{Effort, minimise};
+use crate::detector::numeric::{Matrix, dot, mean, squared_norm};
+use crate::detector::types::control::Control;
+use crate::detector::types::error::{Error, Result};
+use crate::detector::types::tuning::TUNING;
+
+/// The least noise variance, as a share of the variance of the changes.
+pub const NOISE_FLOOR: f64 = 1e-8;
+
+/// Turns a channel's changes into numbers of about unit size.
+#[derive(Clone, Copy, Debug)]
+pub struct ChangeScale {
+    pub centre: f64,
+    pub scale: f64,
+    /// The least noise variance that is believed, standardised.
+    pub floor: f64,
+}
+
+impl ChangeScale {
+    /// `None` for a channel that never changes.
+    pub fn of(changes: impl Iterator<Item = f64> + Clone) -> Option<Self> {
+        let centre = mean(changes.clone());
+        let scale =
+            mean(changes.clone().map(|change| (change - centre).powi(2))).sqrt().max(1e-3 * centre.abs());
+        // A sensor that often repeats a reading is quantised, and rounding is noise of its own.
+        let smallest =
+            changes.clone().map(f64::abs).filter(|&change| change > 0.0).fold(f64::INFINITY, f64::min);
+        let quantum =
+            if changes.clone().any(|change| change == 0.0) { rounded(smallest / scale) } else { 0.0 };
+        (scale > 1e-120).then_some(Self {
+            centre,
+            scale,
+            floor: (quantum * quantum / 12.0).clamp(NOISE_FLOOR, 1.0),
+        })
+    }
+
+    /// The least and greatest variance of noise that is learnt. It may make up all of the changes.
+    pub fn noise_bounds(self) -> (f64, f64) {
+        (self.floor, 2.0)
+    }
+
+    pub fn standardised(self, changes: impl Iterator<Item = f64>) -> Vec<f64> {
+        changes.map(|change| rounded((change - self.centre) / self.scale)).collect()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct KernelPrior {
+    /// `None` leaves only the linear part.
+    pub shape: Option<Shape>,
+    pub signal: f64,
+    pub linear: f64,
+    pub noise: f64,
+    pub inverse_lengths: Vec<f64>,
+}
+
+pub struct KernelFit<'a> {
+    /// features × steps
+    pub features: &'a Matrix,
+    pub targets: &'a [f64],
+    pub shape: Option<Shape>,
+    /// The least and the greatest noise variance. They are equal when the noise is stated.
+    pub noise: (f64, f64),
+}
+
+impl KernelFit<'_> {
+    pub fn fit(&self, iterations: u64, control: &Control) -> Result<KernelPrior> {
+        let dimensions = self.features.rows();
+        let linear_kernel = product(self.features.t(), self.features.view());
+        let (unexplained, weight_variance) = self.linear_fit()?;
+        let mut start = vec![unexplained.ln(), weight_variance.ln(), (0.3 * unexplained).ln()];
+        let mut bounds = vec![
+            (1e-10f64.ln(), 1e3f64.ln()),
+            (1e-8f64.ln(), 1e3f64.ln()),
+            (self.noise.0.ln(), self.noise.1.ln()),
+        ];
+        start.resize(3 + dimensions, typical_ln_length(dimensions));
+        bounds.resize(3 + dimensions, (0.05f64.ln(), 1e3f64.ln()));
+
+        let effort = Effort { iterations, gradient_tolerance: 2e-4 };
+        let best = minimise(&start, &bounds, effort, |at| {
+            control.check().ok().and_then(|()| self.cost(&linear_kernel, unexplained, at))
+        });
+        control.check()?;
+        Ok(self.prior_at(&best.ok_or(Error::Numerical)?.at))
+    }
+
+    /// The posterior mean at other points.
+    pub fn predict(&self, prior: &KernelPrior, points: &Matrix) -> Result<Vec<f64>> {
+        let mut covariance = prior.covariance(self.features, self.features);
+        covariance.add_to_diagonal(prior.noise + jitter(&covariance));
+        let inverse = invert_lower(&cholesky(covariance)?);
+        let weights = product(inverse.t(), product(inverse.view(), self.target_column().view()).view());
+        Ok(product(prior.covariance(self.features, points).t(), weights.view()).data().to_vec())
+    }
+
+    fn target_column(&self) -> Matrix {
+        Matrix::from_columns(self.targets.len(), 1, self.targets.to_vec())
+    }
+
+    /// What least squares leaves unexplained, and the mean square of its weights.
+    fn linear_fit(&self) -> Result<(f64, f64)> {
+        let weights = ridge_weights(self.features, self.targets, 1e-6)?;
+        let squares = self
+            .targets
+            .iter()
+            .enumerate()
+            .map(|(step, y)| (y - dot(&weights, self.features.col(step))).powi(2));
+        let unexplained =
+            squares.sum::<f64>() / self.targets.len().saturating_sub(weights.len()).max(1) as f64;
+        Ok((unexplained.clamp(1e-7, 1.0), mean(weights.iter().map(|w| w * w)).clamp(1e-3, 10.0)))
+    }
+
+    /// `at` holds the logarithms of signal, linear, noise and the length scales.
+    fn prior_at(&self, at: &[f64]) -> KernelPrior {
+        KernelPrior {
+            shape: self.shape,
+            signal: if self.shape.is_some() { at[0].exp() } else { 0.0 },
+            linear: at[1].exp(),
+            noise: at[2].exp(),
+            inverse_lengths: at[3..].iter().map(|ln_length| (-ln_length).exp()).collect(),
+        }
+    }
+
+    /// The negative log posterior a step, and its gradient.
+    pub(super) fn cost(
+        &self,
+        linear_kernel: &Matrix,
+        unexplained: f64,
+        at: &[f64],
+    ) -> Option<(f64, Vec<f64>)> {
+        let (prior, count) = (self.prior_at(at), self.targets.len());
+        let shape = prior.shape.unwrap_or(Shape::SquaredExponential);
+        let scaled = prior.scaled(self.features);
+        let mut slopes = squared_distances(&scaled.transposed(), &scaled);
+        let mut kernel = slopes.clone();
+        shape.apply(&mut kernel);
+        shape.apply_slope(&mut slopes);
+
+        let entries = kernel.data().iter().zip(linear_kernel.data());
+        let entries = entries.map(|(k, l)| prior.signal * k + prior.linear * l + 1.0);
+        let mut covariance = Matrix::from_columns(count, count, entries.collect());
+        covariance.add_to_diagonal(prior.noise + jitter(&covariance));
+        let factor = cholesky(covariance).ok()?;
+        let inverse = invert_lower(&factor);
+        let whitened = product(inverse.view(), self.target_column().view());
+        let mut cost =
+            0.5 * squared_norm(whitened.data()) + (0..count).map(|i| factor[(i, i)].ln()).sum::<f64>();
+
+        // ∂cost/∂θ = Σ W ∘ ∂K/∂θ, with W the lower triangle of K⁻¹ − ααᵀ and its diagonal halved.
+        let mut weights = lower_gram(&inverse);
+        add_outer_lower(&mut weights, -1.0, product(inverse.t(), whitened.view()).view());
+        (0..count).for_each(|i| weights[(i, i)] *= 0.5);
+        let mut gradient = vec![
+            prior.signal * dot(weights.data(), kernel.data()),
+            prior.linear * dot(weights.data(), linear_kernel.data()),
+            prior.noise * (0..count).map(|i| weights[(i, i)]).sum::<f64>(),
+        ];
+        // Left alone, the fit would often rule out all curvature that the data cannot prove, and the
+        // model would be too sure of itself.
+        let shortfall = (at[0] - unexplained.ln()).min(0.0) / TUNING.kernel.signal_spread;
+        cost += 0.5 * shortfall * shortfall;
+        gradient[0] += shortfall / TUNING.kernel.signal_spread;
+
+        weights.data_mut().iter_mut().zip(slopes.data()).for_each(|(weight, slope)| *weight *= slope);
+        for (ln_length, slope) in at[3..].iter().zip(length_slopes(&scaled, &weights)) {
+            let deviation = (ln_length - typical_ln_length(scaled.rows())) / TUNING.kernel.length_spread;
+            cost += 0.5 * deviation * deviation;
+            gradient.push(prior.signal * slope + deviation / TUNING.kernel.length_spread);
+        }
+        Some((cost / count as f64, gradient.iter().map(|slope| slope / count as f64).collect()))
+    }
+}
+
+impl KernelPrior {
+    fn scaled(&self, features: &Matrix) -> Matrix {
+        let mut scaled = features.clone();
+        scaled.scale_rows(&self.inverse_lengths);
+        scaled
+    }
+
+    fn covariance(&self, left: &Matrix, right: &Matrix) -> Matrix {
+        let shape = self.shape.unwrap_or(Shape::SquaredExponential);
+        let mut covariance = shape.between(&self.scaled(left).transposed(), &self.scaled(right));
+        for (entry, linear) in covariance.data_mut().iter_mut().zip(product(left.t(), right.view()).data()) {
+            *entry = self.signal * *entry + self.linear * linear + 1.0;
+        }
+        covariance
+    }
+}
+
+/// For each feature, Σ weightᵢⱼ (xᵢ − xⱼ)², with the weights in a lower triangle.
+fn length_slopes(scaled: &Matrix, weights: &Matrix) -> Vec<f64> {
+    let mut totals = vec![0.0; weights.cols()];
+    for col in 0..weights.cols() {
+        totals.iter_mut().zip(weights.col(col)).for_each(|(total, weight)| *total += weight);
+        totals[col] += weights.col(col).iter().sum::<f64>();
+    }
+    let crossed = product(scaled.view(), weights.view());
+    let slope = |feature: usize| {
+        let terms = scaled.row(feature).zip(crossed.row(feature)).zip(&totals);
+        terms.map(|((x, crossed), total)| x * (x * total - 2.0 * crossed)).sum()
+    };
+    (0..scaled.rows()).map(slope).collect()
+}
+
+/// Distances grow with the root of the dimension, so length scales should too.
+fn typical_ln_length(dimensions: usize) -> f64 {
+    (2.0 * (dimensions as f64).sqrt()).ln()
+}
+
+/// A little more than the rounding error of the factorisation.
+fn jitter(covariance: &Matrix) -> f64 {
+    1e-14 * (0..covariance.rows()).map(|i| covariance[(i, i)]).sum::<f64>()
+}

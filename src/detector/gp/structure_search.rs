@@ -1,0 +1,172 @@
+//! Lags, clock and stride, by how well a quick model predicts runs that it has not seen.
+
+use rayon::prelude::*;
+
+use super::features::{Design, Features, Structure};
+use super::kernel_fit::{ChangeScale, KernelFit};
+use super::training_set::TrainingSet;
+use crate::detector::numeric::{mean, spread_indices};
+use crate::detector::types::error::{Error, Result};
+use crate::detector::types::tuning::{StructureTuning, TUNING};
+
+const STRUCTURE: StructureTuning = TUNING.structure;
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    structure: Structure,
+    /// See `held_out_error`.
+    error: f64,
+}
+
+struct Search<'a> {
+    set: &'a TrainingSet<'a>,
+    /// In samples: a short run's length, and that of all runs together.
+    short_run: usize,
+    total: usize,
+}
+
+/// `repeats` tells whether any channel follows the same curve in every run.
+pub fn choose_structure(set: &TrainingSet, repeats: bool) -> Result<Structure> {
+    let settings = set.settings;
+    let given = Structure {
+        lags: settings.lags.unwrap_or(0),
+        stride: settings.stride.unwrap_or(1),
+        clock: settings.clock.unwrap_or(false),
+    };
+    // Stated noise describes single steps of a state that is measured in full.
+    if settings.noise.is_some() {
+        return Ok(given);
+    }
+    let mut lengths: Vec<usize> = set.runs.iter().map(|run| run.samples() - 1).collect();
+    lengths.sort_unstable();
+    let search = Search { set, short_run: lengths[lengths.len() / 10], total: lengths.iter().sum() };
+
+    let mut best = search.with_lags(search.tried(given)?)?;
+    set.control.reached(0.15)?;
+    if settings.clock.is_none() && repeats {
+        let clocked = search.with_lags(search.tried(Structure { clock: true, ..given })?)?;
+        if clocked.error < best.error - STRUCTURE.gain_of_clock {
+            best = clocked;
+        }
+    }
+    set.control.reached(0.2)?;
+    while settings.stride.is_none()
+        && best.error > STRUCTURE.noisy_share.ln()
+        && let Some(longer) = search.with_longer_stride(best)?
+    {
+        best = longer;
+    }
+    set.control.reached(0.3)?;
+    Ok(best.structure)
+}
+
+impl Search<'_> {
+    fn tried(&self, structure: Structure) -> Result<Candidate> {
+        Ok(Candidate { structure, error: held_out_error(self.set, structure)? })
+    }
+
+    /// Adds lags until several attempts in a row have gained too little.
+    fn with_lags(&self, mut best: Candidate) -> Result<Candidate> {
+        let steps = self.total / best.structure.stride;
+        let most_features = (steps / STRUCTURE.steps_a_feature)
+            .min(STRUCTURE.most_feature_values / steps.max(1))
+            .min(STRUCTURE.most_features.max(2 * self.set.signals()).min(4 * STRUCTURE.most_features));
+        let most_lags = (self.short_run / best.structure.stride / 4)
+            .min((most_features / self.set.signals()).saturating_sub(1));
+        let mut misses = 0;
+        for lags in
+            STRUCTURE.lags.into_iter().filter(|&lags| self.set.settings.lags.is_none() && lags <= most_lags)
+        {
+            let candidate = self.tried(Structure { lags, ..best.structure })?;
+            misses += 1;
+            if candidate.error
+                < best.error - STRUCTURE.gain_a_lag * ((lags - best.structure.lags) as f64).sqrt()
+            {
+                (best, misses) = (candidate, 0);
+            }
+            if misses == STRUCTURE.most_misses {
+                break;
+            }
+        }
+        Ok(best)
+    }
+
+    fn with_longer_stride(&self, best: Candidate) -> Result<Option<Candidate>> {
+        let strides = STRUCTURE.stride_factors.map(|factor| factor * best.structure.stride);
+        for stride in strides
+            .into_iter()
+            .filter(|stride| self.short_run / stride >= STRUCTURE.fewest_strided_steps + best.structure.lags)
+        {
+            let start = Structure { stride, lags: self.set.settings.lags.unwrap_or(0), ..best.structure };
+            let candidate = self.with_lags(self.tried(start)?)?;
+            if candidate.error < best.error - STRUCTURE.gain_of_stride {
+                return Ok(Some(candidate));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// The log of the share of the changes that stays unexplained, averaged over channels.
+fn held_out_error(set: &TrainingSet, structure: Structure) -> Result<f64> {
+    let steps = set.steps(structure);
+    let possible: usize = set
+        .runs
+        .iter()
+        .map(|run| (run.samples() / structure.stride).saturating_sub(structure.lags + 1))
+        .sum();
+    // Gaps cost more steps with each lag, and a run that loses half is refused.
+    if 4 * steps.len() < 3 * possible {
+        return Ok(f64::INFINITY);
+    }
+    let part = |held_out: bool, count: usize| {
+        let own: Vec<_> = steps.iter().filter(|(run, _)| (run % 3 == 1) == held_out).collect();
+        spread_indices(own.len(), count).into_iter().map(|index| *own[index]).collect::<Vec<_>>()
+    };
+    let (fit_steps, test_steps) = (
+        part(false, if set.channels() <= 2 { STRUCTURE.fit_steps.0 } else { STRUCTURE.fit_steps.1 }),
+        part(true, STRUCTURE.test_steps),
+    );
+    if fit_steps.is_empty() || test_steps.is_empty() {
+        return Ok(f64::INFINITY);
+    }
+    let features = Features::fit(structure, &set.periods, set.runs, &[&fit_steps[..], &test_steps].concat());
+    let (fit, test) = (set.design(&features, &fit_steps), set.design(&features, &test_steps));
+
+    let target = |channel| {
+        Some((channel, ChangeScale::of(fit.changes.row(channel).chain(test.changes.row(channel)))?))
+    };
+    let moving: Vec<_> = (0..fit.changes.rows()).filter_map(target).collect();
+    let errors = spread_indices(moving.len(), STRUCTURE.most_channels).into_par_iter().map(|index| {
+        let (channel, target) = moving[index];
+        channel_error(set, (&fit, &test), channel, target)
+    });
+    match errors.collect::<Result<Vec<f64>>>() {
+        Err(Error::Numerical) => Ok(f64::INFINITY),
+        errors => Ok(mean(errors?)),
+    }
+}
+
+fn channel_error(
+    set: &TrainingSet,
+    (fit, test): (&Design, &Design),
+    channel: usize,
+    target: ChangeScale,
+) -> Result<f64> {
+    let targets = target.standardised(fit.changes.row(channel));
+    let subset = KernelFit {
+        features: &fit.features,
+        targets: &targets,
+        shape: set.shape,
+        noise: target.noise_bounds(),
+    };
+    let predicted = subset.predict(&subset.fit(STRUCTURE.iterations, set.control)?, &test.features)?;
+    let observed = target.standardised(test.changes.row(channel));
+    // Trimmed, so that a few wild steps or one bad run do not decide.
+    let trimmed = |mut squares: Vec<f64>| {
+        squares.sort_by(f64::total_cmp);
+        mean(squares[..squares.len() - squares.len() / 20].iter().copied()) + target.floor
+    };
+    let unexplained = trimmed(observed.iter().zip(&predicted).map(|(y, p)| (y - p).powi(2)).collect());
+    Ok((unexplained / trimmed(observed.iter().map(|y| y * y).collect()).max(0.1)).ln())
+}

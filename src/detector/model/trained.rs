@@ -1,0 +1,123 @@
+//! A model, whichever method trained it.
+
+use super::change::Change;
+use super::reference::Reference;
+use crate::detector::auto::model::AutoModel;
+use crate::detector::chi2::model::Chi2Model;
+use crate::detector::gp::features::Structure;
+use crate::detector::numeric::Matrix;
+use crate::detector::results::assessment::Assessment;
+use crate::detector::types::error::{Error, Result};
+use crate::detector::types::noise::{Noise, StatedNoise};
+use crate::detector::types::run::{Run, Signals};
+use crate::detector::types::steps::Steps;
+use crate::detector::types::tuning::MonitorTuning;
+use crate::warning::{Warning, short};
+
+#[derive(Debug)]
+pub struct Model {
+    pub signals: Signals,
+    pub learnt: Learnt,
+    pub reference: Reference,
+    /// Each known fault's name, and its change of the dynamics for planning.
+    pub faults: Vec<(String, Change)>,
+    pub monitor: MonitorTuning,
+}
+
+#[derive(Debug)]
+pub enum Learnt {
+    Chi2(Box<Chi2Model>),
+    Auto(Box<AutoModel>),
+}
+
+impl Learnt {
+    pub fn structure(&self) -> Structure {
+        match self {
+            Self::Chi2(_) => Structure { lags: 0, stride: 1, clock: false },
+            Self::Auto(model) => model.structure(),
+        }
+    }
+}
+
+impl Model {
+    /// `noise` replaces the parts of the model's noise that it names. The run must have the model's signals.
+    pub fn assess(&self, run: &Run, noise: Option<&StatedNoise>) -> Result<Assessment> {
+        let assessment = match &self.learnt {
+            Learnt::Chi2(model) => model.assess(run, &self.signals, noise)?,
+            Learnt::Auto(model) => model.assess(run, noise)?,
+        };
+        if assessment.is_finite() { Ok(assessment) } else { Err(Error::Numerical) }
+    }
+
+    /// Scores a made-up run, which touches every part of a model that came from a file.
+    pub fn try_out(&self) -> bool {
+        let Structure { lags, stride, .. } = self.structure();
+        let samples = (lags + 3).saturating_mul(stride);
+        let (channels, inputs) = (self.signals.channels.len(), self.signals.inputs.len());
+        if stride == 0 || samples.saturating_mul(channels + inputs) > 1 << 25 {
+            return false;
+        }
+        let wave = |rows: usize| Matrix::from_fn(rows, samples, |row, sample| ((row + sample) as f64).sin());
+        self.assess(&Run::regular("", wave(channels), wave(inputs)), None).is_ok()
+    }
+
+    /// A run's steps without any test, and with the noise's variance multiplied by `noise_scale`.
+    pub fn residuals(
+        &self,
+        run: &Run,
+        noise: Option<&StatedNoise>,
+        noise_scale: f64,
+    ) -> Result<Option<Steps>> {
+        let steps = match &self.learnt {
+            Learnt::Chi2(model) => model.steps(run, &self.signals, noise, noise_scale)?,
+            Learnt::Auto(model) => model.steps(run, noise, noise_scale)?,
+        };
+        if steps.iter().all(Steps::is_finite) { Ok(steps) } else { Err(Error::Numerical) }
+    }
+
+    /// The predicted change over each run's last step: channels × runs.
+    pub fn last_changes(&self, runs: &[Run]) -> Matrix {
+        match &self.learnt {
+            Learnt::Chi2(model) => model.last_changes(runs),
+            Learnt::Auto(model) => model.dynamics.last_changes(&model.posteriors, runs),
+        }
+    }
+
+    pub fn structure(&self) -> Structure {
+        self.learnt.structure()
+    }
+
+    /// Refuses noise that no run could be scored with.
+    pub fn check_noise(&self, noise: &StatedNoise) -> Result<()> {
+        match &self.learnt {
+            Learnt::Chi2(_) => Noise::none(self.signals.channels.len()).overridden(noise).map(drop),
+            Learnt::Auto(model) => model.run_noise(Some(noise)).map(drop),
+        }
+    }
+
+    /// A warning if the training runs are too few to prove a false-alarm rate of `alpha`.
+    pub fn alpha_warning(&self, alpha: f64) -> Option<Warning> {
+        let Learnt::Auto(model) = &self.learnt else { return None };
+        (alpha < model.smallest_alpha() && model.noise.is_none()).then(|| {
+            let message = format!(
+                "alpha {} rests on a fitted tail: the training runs prove {:.2}% at best, and proof of alpha takes {} runs",
+                short(alpha),
+                100.0 * model.smallest_alpha(),
+                short((1.0 / alpha - 1.0).ceil().min(1e300))
+            );
+            Warning::new("alpha_extrapolated", message)
+        })
+    }
+
+    /// Roughly how many floating-point operations scoring a run takes.
+    pub fn operations(&self, samples: usize) -> usize {
+        let channels = self.signals.channels.len();
+        let rows = samples.saturating_mul(channels);
+        let a_row = |rank: usize| 2 * rank * rank + 3 * rows.min(rank * channels).pow(2);
+        match &self.learnt {
+            Learnt::Chi2(model) => rows.saturating_mul(a_row(model.rank())),
+            // The tests take about as much again as a basis of a hundred functions.
+            Learnt::Auto(model) => rows.saturating_mul(a_row(model.rank() + 100)),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! New samples → steps, and the watch moved on by each.
+
+use super::watch::{AlarmBudget, Rules, Watch};
+use crate::detector::auto::live::{LiveWindow, StepEvidence};
+use crate::detector::calibration::join::{Weighted, strongest};
+use crate::detector::checks::check::Weight;
+use crate::detector::model::trained::{Learnt, Model};
+use crate::detector::types::error::{Error, Result};
+use crate::detector::types::noise::StatedNoise;
+use crate::detector::types::run::Run;
+use crate::detector::types::steps::Steps;
+
+impl Model {
+    /// The level below which a watch's p-value raises the alarm.
+    pub fn level(&self, budget: AlarmBudget) -> f64 {
+        match budget {
+            AlarmBudget::Alpha(alpha) => alpha,
+            // An alarm may come early within its epoch, so one epoch is added.
+            AlarmBudget::SamplesBetween(samples) => {
+                let epoch = (self.epoch() * self.structure().stride) as f64;
+                epoch / (samples + epoch)
+            }
+        }
+    }
+
+    /// Samples before this place on the grid will not be needed again.
+    pub fn first_tick_needed(&self, watch: &Watch) -> usize {
+        self.context_start(watch.next_tick / self.segment_ticks())
+    }
+
+    /// Judges the steps of `run` that `watch` has not seen, and returns them.
+    pub fn watch(
+        &self,
+        watch: &mut Watch,
+        run: &Run,
+        noise: Option<&StatedNoise>,
+        budget: AlarmBudget,
+    ) -> Result<Steps> {
+        let (stride, length, rules) = (self.structure().stride, self.segment_ticks(), self.rules(budget));
+        let mut judged = Steps::none(self.signals.channels.len(), stride);
+        let mut segments: Vec<usize> =
+            run.ticks.iter().filter(|&&tick| tick >= watch.next_tick).map(|tick| tick / length).collect();
+        segments.dedup();
+        for segment in segments {
+            let samples = run.between(self.context_start(segment), (segment + 1) * length);
+            match &self.learnt {
+                Learnt::Chi2(_) => {
+                    let Some(steps) = self.residuals(&samples, noise, 1.0)? else { continue };
+                    judge_new_steps(watch, &steps, None, &rules, &mut judged)?;
+                }
+                Learnt::Auto(model) => {
+                    let Some(window) = LiveWindow::new(model, &samples, noise)? else { continue };
+                    judge_new_steps(watch, &window.residuals.steps, Some(&window), &rules, &mut judged)?;
+                }
+            }
+        }
+        // Steps that gaps have made impossible are passed too.
+        watch.next_tick =
+            run.ticks.last().map_or(0, |last| (last + 1).saturating_sub(stride)).max(watch.next_tick);
+        Ok(judged)
+    }
+
+    fn rules(&self, budget: AlarmBudget) -> Rules<'_> {
+        let theory_share = match &self.learnt {
+            Learnt::Chi2(_) => 1.0,
+            Learnt::Auto(model) if model.noise.is_some() => self.monitor.theory_share,
+            Learnt::Auto(_) => 0.0,
+        };
+        Rules { budget, level: self.level(budget), epoch: self.epoch(), theory_share, tuning: &self.monitor }
+    }
+
+    fn epoch(&self) -> usize {
+        match &self.learnt {
+            Learnt::Chi2(_) => self.monitor.plain_epoch,
+            Learnt::Auto(model) => model.calibration.usual_steps.1,
+        }
+    }
+
+    fn segment_ticks(&self) -> usize {
+        self.monitor.segment_steps * self.structure().stride
+    }
+
+    fn context_start(&self, segment: usize) -> usize {
+        let first_step = segment.saturating_sub(self.monitor.context_segments) * self.segment_ticks();
+        first_step.saturating_sub(self.structure().lags * self.structure().stride)
+    }
+}
+
+/// `checks` holds the same steps, for a model with calibrated checks.
+fn judge_new_steps(
+    watch: &mut Watch,
+    steps: &Steps,
+    checks: Option<&LiveWindow>,
+    rules: &Rules,
+    judged: &mut Steps,
+) -> Result<()> {
+    if !steps.is_finite() {
+        return Err(Error::Numerical);
+    }
+    let with_share = |evidence: StepEvidence, share| {
+        (evidence, Weighted { ln_p: evidence.ln_p, weight: Weight::Share(share) })
+    };
+    for step in steps.ticks.partition_point(|&tick| tick < watch.next_tick)..steps.count() {
+        if watch.steps.is_multiple_of(rules.epoch) {
+            watch.trackers.clear();
+        }
+        let calibrated = checks.and_then(|checks| checks.advance(&mut watch.trackers, step, rules.tuning));
+        let calibrated = calibrated.map(|evidence| with_share(evidence, watch.epoch_share(rules)));
+        let theoretical = (rules.theory_share > 0.0)
+            .then(|| with_share(watch.advance_ratios(steps, step, rules), rules.theory_share));
+        let leading = strongest(calibrated.into_iter().chain(theoretical));
+        let (evidence, ln_p) = leading.filter(|(_, ln_p)| !ln_p.is_nan()).ok_or(Error::Numerical)?;
+
+        watch.note(StepEvidence { ln_p, ..evidence }, steps.ticks[step] + steps.stride, rules);
+        judged.push(steps, step);
+        watch.next_tick = steps.ticks[step] + 1;
+    }
+    Ok(())
+}

@@ -1,0 +1,28 @@
+//! Ways to split work and to sample it.
+
+/// Up to `wanted` indices below `count`, ascending and spread over the whole range.
+///
+/// One index comes from each equal stretch, at a golden-ratio offset, so that the choice cannot
+/// lock onto the period of a cyclic machine.
+pub fn spread_indices(count: usize, wanted: usize) -> Vec<usize> {
+    if count <= wanted {
+        return (0..count).collect();
+    }
+    (0..wanted)
+        .map(|i| {
+            let (start, end) = (i * count / wanted, (i + 1) * count / wanted);
+            let offset = (i as f64 * 0.618_033_988_749_895).fract();
+            start + (offset * (end - start) as f64) as usize
+        })
+        .collect()
+}
+
+/// Cuts `0..count` into consecutive ranges of at most `size`.
+pub fn blocks(count: usize, size: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+    (0..count).step_by(size).map(move |start| start..count.min(start + size))
+}
+
+/// On two threads of the current pool. Outside a pool, in turn, as rayon would wait for its global one.
+pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
+    if rayon::current_thread_index().is_some() { rayon::join(first, second) } else { (first(), second()) }
+}

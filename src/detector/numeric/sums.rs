@@ -1,0 +1,25 @@
+//! Means and inner products of plain lists.
+
+pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let (sum, count) = values.into_iter().fold((0.0, 0usize), |(s, n), v| (s + v, n + 1));
+    sum / count.max(1) as f64
+}
+
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    // Separate sums let the compiler vectorise without changing the order of additions.
+    let (mut sums, mut rest) = ([0.0; 8], 0.0);
+    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    for (a, b) in a_chunks.iter().zip(b_chunks) {
+        for lane in 0..8 {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    for (a, b) in a_rest.iter().zip(b_rest) {
+        rest += a * b;
+    }
+    sums.iter().sum::<f64>() + rest
+}
+
+pub fn squared_norm(values: &[f64]) -> f64 {
+    dot(values, values)
+}

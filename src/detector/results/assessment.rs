@@ -1,0 +1,59 @@
+//! What scoring found, before `alpha` turns it into a verdict.
+
+use crate::detector::checks::deviation::Deviation;
+use crate::detector::checks::test_name::Test;
+use crate::detector::types::steps::Steps;
+use crate::warning::Warning;
+
+/// One test's own p-value, not corrected for the other tests.
+#[derive(Clone, Copy, Debug)]
+pub struct Finding {
+    pub test: Test,
+    /// `None` for a test of the whole run.
+    pub channel: Option<usize>,
+    /// The number of the known fault that it looks for.
+    pub fault: Option<usize>,
+    pub ln_p: f64,
+}
+
+pub struct Assessment {
+    /// The natural logarithm of the run's p-value.
+    pub ln_p: f64,
+    /// The same without the evidence that the run left the training region.
+    pub ln_p_within_range: f64,
+    /// What the leading test saw, if that was not in the residuals.
+    pub pattern: Option<Deviation>,
+    /// Where the run was furthest from the training region.
+    pub excursion: Option<Deviation>,
+    /// The known fault that fits. It means something only for a run that failed.
+    pub likely_fault: Option<usize>,
+    pub findings: Vec<Finding>,
+    pub channel_ln_p: Vec<f64>,
+    pub steps: Steps,
+    pub warnings: Vec<Warning>,
+}
+
+impl Assessment {
+    /// A NaN compares as "not below alpha", so it must never reach a verdict.
+    pub fn is_finite(&self) -> bool {
+        let findings = self.findings.iter().map(|finding| &finding.ln_p);
+        self.steps.is_finite()
+            && findings.chain(&self.channel_ln_p).chain([&self.ln_p]).all(|p| p.is_finite())
+    }
+
+    /// The strongest deviation. It means something only for a run that failed.
+    pub fn deviation(&self, is_out_of_range: bool) -> Deviation {
+        self.excursion.filter(|_| is_out_of_range).or(self.pattern).unwrap_or_else(|| {
+            let channels = 0..self.channel_ln_p.len();
+            let least_usual = channels.min_by(|&a, &b| self.channel_ln_p[a].total_cmp(&self.channel_ln_p[b]));
+            Deviation::in_residuals(&self.steps, least_usual.unwrap_or(0))
+        })
+    }
+
+    /// Each channel's part of the evidence against the run. The parts add up to 1.
+    pub fn shares(&self) -> Vec<f64> {
+        let evidence = self.channel_ln_p.iter().map(|ln_p| 1e-9 - ln_p);
+        let total: f64 = evidence.clone().sum();
+        evidence.map(|part| part / total).collect()
+    }
+}

@@ -1,0 +1,123 @@
+//! What training found.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::detector::checks::test_name::Test;
+use crate::detector::types::noise::StatedNoise;
+use crate::detector::types::settings::{Hyperparameters, KernelSettings};
+use crate::warning::Warning;
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[serde(untagged)]
+#[schema(as = FittedHyperparameters)]
+pub enum Fitted {
+    Shared(Hyperparameters),
+    PerChannel(ChannelKernels),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[schema(as = TrainingReport)]
+pub struct Report {
+    pub hyperparameters: Fitted,
+    /// The channels' summed log marginal likelihood, constants included.
+    pub log_likelihood: f64,
+    /// What a run is scored with unless it brings its own.
+    pub noise: StatedNoise,
+    pub noise_estimated: bool,
+    /// The variance added to each channel's noise to keep the computation safe. Mostly 0.
+    pub jitter: Vec<f64>,
+    pub runs: usize,
+    /// The steps learnt from.
+    pub transitions: usize,
+    /// Only for the method `auto`.
+    #[serde(flatten)]
+    pub auto: Option<AutoReport>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Report {
+    /// Whether training left out the run with this id.
+    pub fn has_excluded(&self, id: &str) -> bool {
+        let mut suspects = self.auto.iter().flat_map(|auto| &auto.suspect_runs);
+        !id.is_empty() && suspects.any(|suspect| suspect.excluded && suspect.id == id)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct AutoReport {
+    /// How many past changes the model sees.
+    pub lags: usize,
+    /// How many samples a step spans.
+    pub stride: usize,
+    /// Whether the model sees the time since the run began.
+    pub clock: bool,
+    /// The samples a window, or 0 if the runs were kept whole.
+    pub window: usize,
+    pub kernel: KernelSettings,
+    /// The runs or windows that were held out in turn.
+    pub calibration_runs: usize,
+    /// The smallest alpha that this many runs can prove. A smaller one rests on a fitted tail.
+    pub smallest_alpha: f64,
+    /// Training runs that look unlike the rest, the least usual first.
+    pub suspect_runs: Vec<SuspectRun>,
+    pub channel_fit: Vec<ChannelFit>,
+    /// Of up to 100 held-out runs, each against the others, ascending. Ideally they are uniform.
+    pub held_out_p_values: Vec<f64>,
+    pub faults: Vec<FaultFit>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct SuspectRun {
+    pub id: String,
+    /// Against the other training runs.
+    pub p_value: f64,
+    /// The test that it fails most clearly.
+    pub test: Test,
+    pub channel: String,
+    /// Whether the model was trained without it.
+    pub excluded: bool,
+}
+
+/// How well a channel's changes are predicted on held-out runs.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
+pub struct ChannelFit {
+    pub name: String,
+    /// In the channel's unit.
+    pub rms_error: f64,
+    /// The share of the changes' variance that is predicted.
+    pub r_squared: f64,
+    /// Near 1 when the noise is described well.
+    pub mean_z_squared: f64,
+    pub basis_functions: usize,
+    pub noise_varies: bool,
+    /// Whether it repeats from run to run, so that the `profile` test applies.
+    pub repeats: bool,
+    /// Whether it never changed, so that it is only watched.
+    pub constant: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct ChannelKernels {
+    pub features: Vec<String>,
+    pub channels: Vec<ChannelKernel>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct ChannelKernel {
+    pub name: String,
+    /// In the channel's unit.
+    pub signal_std: f64,
+    pub linear_std: f64,
+    /// One a feature, in that feature's standard deviations.
+    pub length_scales: Vec<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct FaultFit {
+    pub name: String,
+    /// The bad runs learnt from.
+    pub runs: usize,
+    /// How far a bad run lies from the good ones along this fault, in their standard deviations. Below 3, it is often missed.
+    pub separation: f64,
+}

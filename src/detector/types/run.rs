@@ -1,0 +1,81 @@
+//! What the detector reads: runs on a regular time grid.
+
+use crate::detector::numeric::Matrix;
+
+/// The names of a machine's signals.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Signals {
+    pub channels: Vec<String>,
+    pub inputs: Vec<String>,
+}
+
+impl Signals {
+    pub fn names(&self) -> impl Iterator<Item = &String> {
+        self.channels.iter().chain(&self.inputs)
+    }
+
+    /// Signals are numbered channels first, then inputs.
+    pub fn name(&self, signal: usize) -> &str {
+        signal
+            .checked_sub(self.channels.len())
+            .map_or_else(|| &self.channels[signal], |input| &self.inputs[input])
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub id: String,
+    /// channels × samples
+    pub states: Matrix,
+    /// inputs × samples
+    pub inputs: Matrix,
+    /// Each sample's place on the grid, rising. A skipped number is a missing sample.
+    pub ticks: Vec<usize>,
+}
+
+/// A fault's name, and runs that have it.
+pub struct KnownFault {
+    pub name: String,
+    pub runs: Vec<Run>,
+}
+
+impl Run {
+    /// A run without gaps.
+    pub fn regular(id: impl Into<String>, states: Matrix, inputs: Matrix) -> Self {
+        Self { id: id.into(), ticks: (0..states.cols()).collect(), states, inputs }
+    }
+
+    pub fn samples(&self) -> usize {
+        self.ticks.len()
+    }
+
+    /// The samples at the places `first..=last` of the grid, which they keep.
+    pub fn between(&self, first: usize, last: usize) -> Self {
+        let samples = self.ticks.partition_point(|&tick| tick < first)
+            ..self.ticks.partition_point(|&tick| tick <= last);
+        Self {
+            id: String::new(),
+            states: self.states.col_range(samples.clone()),
+            inputs: self.inputs.col_range(samples.clone()),
+            ticks: self.ticks[samples].to_vec(),
+        }
+    }
+
+    /// The samples whose successor on the grid was measured too.
+    pub fn step_starts(&self) -> impl Iterator<Item = usize> + '_ {
+        (1..self.samples()).filter(|&next| self.ticks[next] == self.ticks[next - 1] + 1).map(|next| next - 1)
+    }
+
+    /// One value, numbered as in `Signals::name`.
+    pub fn signal(&self, signal: usize, sample: usize) -> f64 {
+        match signal.checked_sub(self.states.rows()) {
+            None => self.states[(signal, sample)],
+            Some(input) => self.inputs[(input, sample)],
+        }
+    }
+
+    /// The states, then the inputs, at one sample.
+    pub fn signals_at(&self, sample: usize) -> impl Iterator<Item = f64> + '_ {
+        self.states.col(sample).iter().chain(self.inputs.col(sample)).copied()
+    }
+}

@@ -1,0 +1,139 @@
+//! Per-step diagnostics, shared by both methods.
+
+use std::ops::Range;
+
+use super::error::{Error, Result};
+use super::run::Run;
+use crate::detector::numeric::{Matrix, squared_norm, tail};
+
+/// Every matrix is channels × steps, in the user's units except `z`.
+#[derive(Clone, Debug, Default)]
+pub struct Steps {
+    /// Where on the run's grid each step starts.
+    pub ticks: Vec<usize>,
+    /// How many grid points a step spans.
+    pub stride: usize,
+    pub observed: Matrix,
+    pub predicted: Matrix,
+    pub gp_variance: Matrix,
+    pub noise_variance: Matrix,
+    pub z: Matrix,
+}
+
+pub struct ChiSquared {
+    pub statistic: f64,
+    pub dof: usize,
+    pub ln_p: f64,
+}
+
+impl Steps {
+    pub fn new(ticks: Vec<usize>, stride: usize, observed: Matrix) -> Self {
+        let zeros = || Matrix::zeros(observed.rows(), observed.cols());
+        Self {
+            ticks,
+            stride,
+            predicted: zeros(),
+            gp_variance: zeros(),
+            noise_variance: zeros(),
+            z: zeros(),
+            observed,
+        }
+    }
+
+    pub fn none(channels: usize, stride: usize) -> Self {
+        Self::new(Vec::new(), stride, Matrix::zeros(channels, 0))
+    }
+
+    /// Appends one of `other`'s steps.
+    pub fn push(&mut self, other: &Self, step: usize) {
+        self.ticks.push(other.ticks[step]);
+        let own = [
+            &mut self.observed,
+            &mut self.predicted,
+            &mut self.gp_variance,
+            &mut self.noise_variance,
+            &mut self.z,
+        ];
+        for (own, other) in own.into_iter().zip([
+            &other.observed,
+            &other.predicted,
+            &other.gp_variance,
+            &other.noise_variance,
+            &other.z,
+        ]) {
+            own.push_col(other.col(step).iter().copied());
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.ticks.len()
+    }
+
+    /// ‖z‖² over all steps and channels, and its tail.
+    pub fn chi_squared(&self) -> ChiSquared {
+        let (statistic, dof) = (squared_norm(self.z.data()), self.z.data().len());
+        ChiSquared { statistic, dof, ln_p: tail::chi_squared(statistic, dof as f64) }
+    }
+
+    /// ‖z‖² of one channel.
+    pub fn energy(&self, channel: usize) -> f64 {
+        self.z.row(channel).map(|z| z * z).sum()
+    }
+
+    /// ‖z‖² of one step.
+    pub fn surprise(&self, step: usize) -> f64 {
+        self.z.col(step).iter().map(|z| z * z).sum()
+    }
+
+    pub fn p_value(&self, step: usize) -> f64 {
+        tail::chi_squared(self.surprise(step), self.z.rows() as f64).exp()
+    }
+
+    pub fn residual(&self, channel: usize, step: usize) -> f64 {
+        self.observed[(channel, step)] - self.predicted[(channel, step)]
+    }
+
+    /// Whether a step starts at the sample where the one before it ended.
+    pub fn follows(&self, step: usize) -> bool {
+        step > 0 && self.ticks[step] == self.ticks[step - 1] + self.stride
+    }
+
+    /// One row, going step by step and then channel by channel.
+    pub fn residuals(&self, channels: Range<usize>, steps: Range<usize>) -> Matrix {
+        let mut values = Vec::with_capacity(channels.len() * steps.len());
+        for step in steps {
+            values.extend(channels.clone().map(|channel| self.residual(channel, step)));
+        }
+        Matrix::from_columns(1, values.len(), values)
+    }
+
+    /// The inverse of `residuals`' order.
+    pub fn set_z(&mut self, channels: Range<usize>, first_step: usize, values: &[f64]) {
+        for (step, values) in (first_step..).zip(values.chunks_exact(channels.len())) {
+            self.z.col_mut(step)[channels.clone()].copy_from_slice(values);
+        }
+    }
+
+    pub fn is_finite(&self) -> bool {
+        [&self.predicted, &self.gp_variance, &self.noise_variance].into_iter().all(Matrix::is_finite)
+            && squared_norm(self.z.data()).is_finite()
+    }
+}
+
+/// Refuses a run that is too short, or of which gaps leave too little to vouch for.
+pub fn require_enough(run: &Run, steps: usize, lags: usize, stride: usize) -> Result<()> {
+    let possible = (run.samples().saturating_sub(1) / stride).saturating_sub(lags);
+    if possible == 0 {
+        let (samples, needed) = (run.samples(), (lags + 1) * stride + 1);
+        return Err(Error::TooLittleData(format!(
+            "the run has {samples} samples, and this model needs at least {needed}"
+        )));
+    }
+    if 2 * steps < possible {
+        return Err(Error::TooLittleData(format!(
+            "gaps in the run's time stamps leave only {steps} of its {possible} steps, and at least half are \
+             needed; record it again without dropouts"
+        )));
+    }
+    Ok(())
+}

@@ -1,0 +1,283 @@
+//! Every constant that was chosen rather than derived, with its reason.
+//!
+//! Only training reads `TUNING`. The sections that scoring needs are copied into the model, so a
+//! change here never moves a stored model's verdicts. A check's own weight and tail rule stand in its
+//! file, and are copied too. Other constants are numerical safeguards or block sizes.
+
+/// Declares a struct together with its `DEFAULT`, so that each value stands beside its reason.
+macro_rules! section {
+    ($(#[$doc:meta])* $name:ident { $($(#[$reason:meta])* $field:ident: $type:ty = $value:expr,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug)]
+        pub struct $name {
+            $($(#[$reason])* pub $field: $type,)*
+        }
+
+        impl $name {
+            const DEFAULT: Self = Self { $($field: $value,)* };
+        }
+    };
+}
+
+pub const TUNING: Tuning = Tuning::DEFAULT;
+
+section! {
+    Tuning {
+        windows: WindowTuning = WindowTuning::DEFAULT,
+        structure: StructureTuning = StructureTuning::DEFAULT,
+        kernel: KernelTuning = KernelTuning::DEFAULT,
+        smooth: SmoothTuning = SmoothTuning::DEFAULT,
+        noise: NoiseTuning = NoiseTuning::DEFAULT,
+        residuals: ResidualTuning = ResidualTuning::DEFAULT,
+        range: RangeTuning = RangeTuning::DEFAULT,
+        profile: ProfileTuning = ProfileTuning::DEFAULT,
+        held_out: HeldOutTuning = HeldOutTuning::DEFAULT,
+        tails: TailTuning = TailTuning::DEFAULT,
+        screening: ScreeningTuning = ScreeningTuning::DEFAULT,
+        faults: FaultTuning = FaultTuning::DEFAULT,
+        monitor: MonitorTuning = MonitorTuning::DEFAULT,
+    }
+}
+
+section! {
+    /// How much data `auto` needs, and how it cuts a log.
+    WindowTuning {
+        /// Holding one out must leave two, to have a spread.
+        fewest_runs: usize = 3,
+        /// Fewer cannot settle a kernel.
+        fewest_steps: usize = 24,
+        /// Four windows of the least length.
+        fewest_steps_of_log: usize = 96,
+        /// A log is cut into about this many windows, enough to calibrate on.
+        count: usize = 30,
+        /// A window's least and greatest length: long enough to test, short enough to be quick.
+        steps: (usize, usize) = (24, 2000),
+    }
+}
+
+section! {
+    /// The choice of lags, clock and stride.
+    StructureTuning {
+        /// Further apart as they grow, since each adds less than the one before.
+        lags: [usize; 6] = [1, 2, 3, 4, 6, 8],
+        /// The search ends after this many lags in a row have gained too little.
+        most_misses: usize = 3,
+        /// Bounds the features that lags may add. One lag of many signals may add four times as many.
+        most_features: usize = 50,
+        /// Bounds the memory of all steps' features.
+        most_feature_values: usize = 60_000_000,
+        /// Fewer steps for each feature would be learnt by heart.
+        steps_a_feature: usize = 8,
+        /// The trial models learn from this many steps: for one or two channels, and for more.
+        fit_steps: (usize, usize) = (320, 200),
+        /// Enough to measure an error to a few percent.
+        test_steps: usize = 1000,
+        /// A rough optimum ranks the candidates as well as an exact one.
+        iterations: u64 = 25,
+        /// The choice is made on at most this many channels, to bound its time.
+        most_channels: usize = 8,
+        /// The gain in the mean log squared error that a lag must bring, since it can explain a fault away.
+        gain_a_lag: f64 = 0.15,
+        /// The same for the clock, which ties the model to one programme.
+        gain_of_clock: f64 = 0.1,
+        /// The same for a stride, which skips samples.
+        gain_of_stride: f64 = 0.5,
+        /// Noise shrinks beside longer steps, though perhaps only beside much longer ones.
+        stride_factors: [usize; 3] = [2, 4, 16],
+        /// A stride is tried only while this share of the changes is unexplained, which means noise.
+        noisy_share: f64 = 0.2,
+        /// A stride must leave a run this many steps, or the tests lose their power.
+        fewest_strided_steps: usize = 50,
+    }
+}
+
+section! {
+    /// Each channel's Gaussian process.
+    KernelTuning {
+        /// The standard deviation of the log-normal prior on each length scale: a factor of 20 either way is likely.
+        length_spread: f64 = 1.5,
+        /// The same for a signal variance below what a linear fit leaves unexplained.
+        signal_spread: f64 = 1.5,
+        /// The likelihood is flat by then.
+        iterations: u64 = 60,
+        /// Up to so many channels: the steps of the exact fit, and the most basis functions. Many
+        /// channels share the time and memory that a few would have to themselves.
+        budgets: [(usize, usize, usize); 3] = [(4, 512, 320), (10, 384, 200), (usize::MAX, 256, 128)],
+        /// Steps for picking centres and fitting the noise. More add time and change little.
+        sample_steps: usize = 4096,
+        /// The basis grows until it leaves out no more than this share of the noise variance.
+        accuracy: f64 = 0.01,
+        /// The variance that stays hidden in n steps is about this many times the noise variance over n.
+        hedge: f64 = 4.0,
+        /// Hidden curvature is broad, so few functions span it.
+        hedge_functions: usize = 32,
+    }
+}
+
+section! {
+    /// The smooth functions that describe uneven noise and changes of the dynamics.
+    SmoothTuning {
+        /// More would spread the `dynamics` test's power too thinly.
+        most_curved: usize = 32,
+        /// The same for the features' principal directions.
+        most_straight: usize = 24,
+        /// The straight functions' total variance, beside 1 for the curved ones.
+        straight_variance: f64 = 0.5,
+        /// Principal directions with less variance than this are not blown up to full size.
+        softening: f64 = 0.01,
+    }
+}
+
+section! {
+    /// The noise, where it is learnt.
+    NoiseTuning {
+        /// Candidates for Student's t. Even noise that looks normal is allowed slightly heavy tails.
+        tail_dofs: [f64; 6] = [2.5, 3.5, 5.0, 8.0, 14.0, 30.0],
+        /// The t distribution that fits the variance, heavy enough to ignore outliers.
+        fitting_dof: f64 = 5.0,
+        /// The prior standard deviation of the log variance's weights, which keeps a few steps from bending it.
+        weight_spread: f64 = 1.5,
+        /// The log likelihood that uneven noise must gain on unseen runs: in all, and for each step.
+        gain_of_uneven: (f64, f64) = (5.0, 0.02),
+        /// The wildest steps count as this many sigmas, so that they do not set the level.
+        largest_z: f64 = 5.0,
+    }
+}
+
+section! {
+    /// How the checks see the residuals. Stored in the model.
+    ResidualTuning {
+        /// The checks count the model's own variance this many more times. A Gaussian process is too
+        /// sure of itself where it extrapolates, and good runs that go there would fail.
+        gp_variance_inflation: f64 = 3.0,
+        /// The size, beside the noise, of the smooth changes that the `dynamics` test is most sensitive to.
+        smooth_size: f64 = 0.5,
+        /// The same for a change of the whole motion's strength.
+        whole_size: f64 = 0.5,
+        /// The same for its nonlinear part, where the model is least sure.
+        nonlinear_size: f64 = 1.0,
+    }
+}
+
+section! {
+    /// The training states that the `range` test keeps.
+    RangeTuning {
+        /// Landmarks times coordinates, which is the cost of a step.
+        landmark_values: usize = 32_768,
+        /// Fewer would leave holes in the region.
+        fewest_landmarks: usize = 1024,
+    }
+}
+
+section! {
+    /// The mean good curve. Each curve stores what it needs of this.
+    ProfileTuning {
+        /// A channel repeats when runs differ from the mean curve by less than this share of its variance.
+        repeating_share: f64 = 0.25,
+        /// Fewer runs agree by chance too often, and say too little about the spread at each sample.
+        fewest_runs: usize = 6,
+        /// Neighbours on each side that help to estimate a sample's spread.
+        neighbours: usize = 2,
+        /// Their weight: enough to steady the estimate, too little to blur an edge.
+        neighbour_share: f64 = 0.3,
+        /// The share of the median variance that is added to every sample's, for those at which all runs agreed by chance.
+        floor_share: f64 = 0.1,
+        /// Distances are taken as Student's t, since each spread comes from few runs.
+        tail_dof: f64 = 12.0,
+    }
+}
+
+section! {
+    /// The training runs that are scored by models without them.
+    HeldOutTuning {
+        /// More would cost time and hardly move the calibration.
+        most_runs: usize = 1000,
+        /// With fewer, the report says that only gross faults will be found.
+        few_runs: usize = 10,
+    }
+}
+
+section! {
+    /// A statistic's distribution beyond its held-out values. Stored in the model.
+    TailTuning {
+        /// Degrees of freedom that the theoretical floor under the spread is taken to be worth.
+        prior_dof: f64 = 2.0,
+        /// The exponential tail is fitted to this share of the runs.
+        tail_share: f64 = 0.1,
+        /// Its prior: so many further runs, each with a typical excess.
+        prior_runs: f64 = 10.0,
+        /// Beyond this many real runs the prior fades, as they can speak for themselves.
+        few_runs: f64 = 20.0,
+        /// The degrees of freedom for a signal that is known to make rare, large excursions.
+        erratic_dof: f64 = 3.0,
+        /// A power law beyond the largest peak falls no faster than with this exponent.
+        steepest_power: f64 = 6.0,
+    }
+}
+
+section! {
+    /// Odd runs among the training runs.
+    ScreeningTuning {
+        /// One run in this many can be a suspect.
+        runs_a_suspect: usize = 6,
+        /// Each suspect costs a new calibration.
+        most_suspects: usize = 20,
+        /// About how often a set of good runs yields a suspect.
+        suspect_level: f64 = 0.05,
+        /// From this many runs on, a single one is too rare to stand for an operating point.
+        many_runs: usize = 50,
+        /// More odd runs are a part of what the line makes, and leaving them out would turn it into false alarms.
+        most_excluded: usize = 2,
+        /// A run is left out if its p-value is below this over the number of runs.
+        exclusion_level: f64 = 0.01,
+        /// That number is capped, since fitted tails give a gross fault no smaller p-value among many runs.
+        most_runs_counted: usize = 20,
+    }
+}
+
+section! {
+    /// Known faults.
+    FaultTuning {
+        /// The share of alpha for all of them together, which leaves as much for unknown ones.
+        share: f64 = 0.5,
+        /// Each held-out run costs a pass over all bad runs, so their number is bounded.
+        most_bad_runs: usize = 20,
+        /// The least and most held-out runs, for the same reason.
+        held_out_runs: (usize, usize) = (30, 200),
+        /// Between those, as many as fit in this many steps.
+        step_budget: usize = 500_000,
+        /// Prior precisions of a signature's weights to choose from. The last all but rules a channel out.
+        precisions: [f64; 7] = [0.004, 0.02, 0.1, 0.5, 2.5, 12.0, 1e4],
+        /// To be named, a fault must be this many standard deviations in evidence.
+        least_evidence: f64 = 2.0,
+        /// And leave unexplained less than this share of what it explains, or twice the share in its own bad runs.
+        least_tolerance: f64 = 0.15,
+        /// Below this separation from the good runs, a fault is seldom named.
+        clear_separation: f64 = 2.0,
+    }
+}
+
+section! {
+    /// Live runs. Stored in the model.
+    MonitorTuning {
+        /// Steps are whitened so many at a time. That bounds the cost and the state, and makes z
+        /// depend on the samples alone, not on how they arrived.
+        segment_steps: usize = 128,
+        /// Each segment is whitened given so many before it, which hold nearly all that matters.
+        context_segments: usize = 2,
+        /// Stands in for the usual run length where a model has none.
+        plain_epoch: usize = 100,
+        /// The share of alpha for a run's usual length. The rest is spread over what may follow.
+        first_epoch_share: f64 = 0.75,
+        /// With stated noise, theory judges the residuals with this share of alpha.
+        theory_share: f64 = 0.75,
+        /// The steps over which distances are averaged, so that one odd sample raises no alarm.
+        memory: f64 = 8.0,
+        /// The changes of z's mean that are looked for: slight and plain.
+        shifts: [f64; 4] = [0.5, -0.5, 1.5, -1.5],
+        /// The same in the direction in which the channel is predicted to move.
+        paces: [f64; 2] = [0.7, -0.7],
+        /// The changes of its variance: rough and wild.
+        variances: [f64; 2] = [3.0, 25.0],
+    }
+}

@@ -1,0 +1,106 @@
+//! Which version scores for a name, and that version's model, both cached.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::time::Duration;
+
+use moka::future::Cache;
+
+use super::error::{Error, Result};
+use crate::packed;
+use crate::scoring::LoadedModel;
+use crate::store::{Status, Store};
+
+/// How long a change made by another process can go unnoticed.
+const LOOKUP_LIFETIME: Duration = Duration::from_secs(1);
+
+#[derive(Clone)]
+struct Cached {
+    model: Arc<LoadedModel>,
+    bytes: usize,
+}
+
+pub struct Catalog {
+    store: Store,
+    /// (epoch, name, version asked for) → (row id, version)
+    lookups: Cache<(u64, String, i64), (i64, i64)>,
+    models: Cache<i64, Cached>,
+    /// Rises after each change, which retires all earlier lookups, even those still in flight.
+    epoch: AtomicU64,
+    changes_under_way: AtomicU64,
+}
+
+/// While this lives, lookups ask the database. So nobody who has seen a change scores without it.
+pub struct Change<'a>(&'a Catalog);
+
+impl Drop for Change<'_> {
+    fn drop(&mut self) {
+        self.0.epoch.fetch_add(1, SeqCst);
+        self.0.changes_under_way.fetch_sub(1, SeqCst);
+    }
+}
+
+impl Catalog {
+    pub fn new(store: Store, cache_bytes: u64) -> Self {
+        let kilobytes = |_: &i64, cached: &Cached| u32::try_from(cached.bytes / 1024 + 1).unwrap_or(u32::MAX);
+        Self {
+            store,
+            lookups: Cache::builder().time_to_live(LOOKUP_LIFETIME).build(),
+            models: Cache::builder()
+                .eviction_policy(moka::policy::EvictionPolicy::lru())
+                .weigher(kilobytes)
+                .max_capacity(cache_bytes / 1024)
+                .build(),
+            epoch: AtomicU64::new(0),
+            changes_under_way: AtomicU64::new(0),
+        }
+    }
+
+    /// Hold the result while activating, publishing or deleting a version.
+    pub fn change(&self) -> Change<'_> {
+        self.changes_under_way.fetch_add(1, SeqCst);
+        Change(self)
+    }
+
+    /// Version 0 is the active one.
+    pub async fn get(&self, name: &str, version: i64) -> Result<Arc<LoadedModel>> {
+        let (id, version) = if self.changes_under_way.load(SeqCst) > 0 {
+            Box::pin(self.look_up(name, version)).await?
+        } else {
+            let key = (self.epoch.load(SeqCst), name.to_owned(), version);
+            let lookup = async { Box::pin(self.look_up(name, version)).await };
+            self.lookups.try_get_with(key, lookup).await.map_err(Arc::unwrap_or_clone)?
+        };
+        let load = async { Box::pin(self.load(name, version)).await };
+        Ok(self.models.try_get_with(id, load).await.map_err(Arc::unwrap_or_clone)?.model)
+    }
+
+    async fn look_up(&self, name: &str, wanted: i64) -> Result<(i64, i64)> {
+        let model = self.store.model(name).await?.ok_or_else(|| Error::no_model(name))?;
+        let version = if wanted == 0 { model.active_version } else { wanted };
+        if version == 0 {
+            return Err(Error::not_ready(name, model.latest_version, model.latest_status));
+        }
+        match self.store.version(name, version).await? {
+            Some(found) if found.status == Status::Ready => Ok((found.id, version)),
+            Some(found) => Err(Error::not_ready(name, version, found.status)),
+            None => Err(Error::no_version(name, version)),
+        }
+    }
+
+    async fn load(&self, name: &str, version: i64) -> Result<Cached> {
+        let gone = || Error::no_version(name, version);
+        let row = self.store.version(name, version).await?.ok_or_else(gone)?;
+        let artifact = self.store.artifact(row.id).await?.ok_or_else(gone)?;
+        let bytes = artifact.len();
+        let reading = tokio::task::spawn_blocking(move || packed::from_bytes(&artifact));
+        let model = LoadedModel {
+            name: row.model,
+            version,
+            alpha: row.recipe.alpha,
+            layout: row.recipe.layout,
+            model: reading.await.map_err(Error::internal)??,
+        };
+        Ok(Cached { model: Arc::new(model), bytes })
+    }
+}

@@ -1,0 +1,171 @@
+//! Reading and deleting datasets.
+
+use std::collections::HashMap;
+
+use chrono::{DateTime, Utc};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::Service;
+use super::error::{Error, Result};
+use crate::detector::{Matrix, Run};
+use crate::ingest::{Layout, RawRun, Repairs, check_name, excerpt};
+use crate::store::{Dataset, NewRun, RunEntry, StoredRun, Upload};
+use crate::upload::UploadReport;
+use crate::warning::{Warning, name_list};
+
+#[derive(Serialize, ToSchema)]
+pub struct DatasetEntry {
+    #[schema(example = "pump")]
+    pub name: String,
+    #[schema(example = json!(["pressure", "flow"]))]
+    channels: Vec<String>,
+    #[schema(example = json!(["valve"]))]
+    inputs: Vec<String>,
+    /// The time between samples, or 1 when time counts samples.
+    #[schema(example = 0.01)]
+    dt: f64,
+    runs: i64,
+    samples: i64,
+    created_at: DateTime<Utc>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = Dataset)]
+pub struct DatasetView {
+    #[serde(flatten)]
+    pub entry: DatasetEntry,
+    trajectories: Vec<RunEntry>,
+    #[serde(flatten)]
+    upload: UploadReport,
+    warnings: Vec<Warning>,
+}
+
+impl DatasetView {
+    pub(super) fn new(mut dataset: Dataset, trajectories: Vec<RunEntry>) -> Self {
+        let (upload, warnings) =
+            (std::mem::take(&mut dataset.upload), std::mem::take(&mut dataset.warnings.0));
+        Self { entry: dataset.into(), trajectories, upload, warnings }.with_duplicates_flagged()
+    }
+
+    /// As it would be after an upload.
+    pub(super) fn with(mut self, upload: Upload) -> Self {
+        for NewRun { id, samples, digest, .. } in upload.runs {
+            (self.entry.runs, self.entry.samples) = (self.entry.runs + 1, self.entry.samples + samples);
+            self.trajectories.push(RunEntry { id, samples, digest, duplicate_of: String::new() });
+        }
+        self.warnings.extend(upload.warnings.0);
+        Self { upload: upload.report, ..self }.with_duplicates_flagged()
+    }
+
+    fn with_duplicates_flagged(mut self) -> Self {
+        const CODE: &str = "duplicate_run";
+        let mut firsts = HashMap::new();
+        for run in &mut self.trajectories {
+            let first = firsts.entry(run.digest.clone()).or_insert_with(|| run.id.clone());
+            run.duplicate_of = if *first == run.id { String::new() } else { first.clone() };
+        }
+        let copies: Vec<&String> =
+            self.trajectories.iter().filter(|run| !run.duplicate_of.is_empty()).map(|run| &run.id).collect();
+        self.warnings.retain(|warning| warning.code != CODE);
+        if !copies.is_empty() {
+            let message = format!(
+                "these runs repeat earlier ones, which makes good runs seem more alike than they are: {}",
+                name_list(copies)
+            );
+            self.warnings.push(Warning::new(CODE, message));
+        }
+        self
+    }
+}
+
+/// One run.
+#[derive(Serialize, ToSchema)]
+pub struct Trajectory<'a> {
+    #[schema(required = false, example = "run-1")]
+    id: &'a str,
+    /// One row a sample, one number a channel. `null` is a missing value.
+    #[schema(value_type = Vec<Vec<Option<f64>>>, example = json!([[1.0, 0.2], [1.1, 0.3], [1.2, 0.3]]))]
+    states: Vec<&'a [f64]>,
+    /// One row a sample, one number an input.
+    #[schema(required = false, value_type = Vec<Vec<Option<f64>>>, example = json!([[0.5], [0.5], [0.6]]))]
+    inputs: Vec<&'a [f64]>,
+    /// One time a sample.
+    #[schema(required = false, value_type = Vec<Option<f64>>, example = json!([0.0, 0.01, 0.02]))]
+    t: Vec<f64>,
+}
+
+impl From<Dataset> for DatasetEntry {
+    fn from(dataset: Dataset) -> Self {
+        let Dataset { name, layout, runs, samples, created_at, .. } = dataset;
+        let (channels, inputs) = (layout.signals.channels, layout.signals.inputs);
+        Self { name, channels, inputs, dt: layout.dt.unwrap_or(1.0), runs, samples, created_at }
+    }
+}
+
+/// A dataset with all its runs.
+pub(super) struct LoadedDataset {
+    pub name: String,
+    pub layout: Layout,
+    pub runs: Vec<StoredRun>,
+}
+
+impl Service {
+    pub async fn dataset(&self, name: &str) -> Result<Dataset> {
+        self.store.dataset(name).await?.ok_or_else(|| no_dataset(name))
+    }
+
+    pub async fn dataset_view(&self, name: &str) -> Result<DatasetView> {
+        let dataset = self.dataset(name).await?;
+        let trajectories = self.store.run_entries(&dataset).await?;
+        Ok(DatasetView::new(dataset, trajectories))
+    }
+
+    pub async fn delete_dataset(&self, name: &str, actor: &str) -> Result<()> {
+        if self.store.delete_dataset(name, actor).await? { Ok(()) } else { Err(no_dataset(name)) }
+    }
+
+    /// A `Trajectory` as JSON.
+    pub async fn trajectory(&self, name: &str, id: &str) -> Result<Vec<u8>> {
+        let dataset = self.dataset(name).await?;
+        let run = self.store.run(dataset.id, id).await?.ok_or_else(|| {
+            Error::not_found("trajectory_not_found", format!("dataset `{name}` has no run `{}`", excerpt(id)))
+        })?;
+        let dt = dataset.layout.dt.unwrap_or(1.0);
+        self.compute.ticket(run.bytes()).read(move || trajectory_json(&run.unpack()?, dt)).await?
+    }
+
+    /// `field` is the part of the request that names it.
+    pub(super) async fn load_dataset(&self, field: &str, name: String) -> Result<LoadedDataset> {
+        check_name(field, &name)?;
+        let dataset = self.dataset(&name).await?;
+        let runs = self.store.runs(dataset.id, dataset.runs).await?;
+        Ok(LoadedDataset { name, layout: dataset.layout, runs })
+    }
+}
+
+pub(super) fn no_dataset(name: &str) -> Error {
+    Error::not_found("dataset_not_found", format!("there is no dataset `{}`", excerpt(name)))
+}
+
+/// One dataset's runs with the signals of another layout, and on its grid.
+pub(super) fn place_runs(runs: Vec<StoredRun>, from: &Layout, onto: &Layout) -> Result<Vec<Run>> {
+    let place = |run: StoredRun| {
+        let run = run.unpack()?.rearranged(&from.signals, &onto.signals)?;
+        Ok(onto.place(&run, from.dt, &mut Repairs::default())?)
+    };
+    runs.into_iter().map(place).collect()
+}
+
+fn trajectory_json(run: &RawRun, dt: f64) -> Result<Vec<u8>> {
+    fn rows(matrix: &Matrix) -> Vec<&[f64]> {
+        matrix.data().chunks(matrix.rows().max(1)).collect()
+    }
+    let t = if run.t.is_empty() {
+        (0..run.samples()).map(|sample| sample as f64 * dt).collect()
+    } else {
+        run.t.clone()
+    };
+    let trajectory = Trajectory { id: &run.id, states: rows(&run.states), inputs: rows(&run.inputs), t };
+    serde_json::to_vec(&trajectory).map_err(Error::internal)
+}

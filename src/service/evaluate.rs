@@ -1,0 +1,186 @@
+//! How a model does on runs that are known to be good and known to be bad.
+
+use std::f64::consts::LN_10;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Service;
+use super::datasets::LoadedDataset;
+use super::error::{Error, Result};
+use crate::detector::StatedNoise;
+use crate::ingest::{self, RawRun};
+use crate::scoring::{LoadedModel, ScoreOptions, check_alpha};
+use crate::store::StoredRun;
+use crate::study::{Outcomes, Sample};
+use crate::warning::Warning;
+
+const ROC_POINTS: usize = 200;
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(example = json!({"good": "pump-good", "bad": "pump-bad"}))]
+pub struct EvaluationRequest {
+    /// A dataset of good runs that the model was not trained on.
+    #[serde(alias = "good_dataset")]
+    pub good: String,
+    /// A dataset of bad runs.
+    #[serde(alias = "bad_dataset")]
+    pub bad: String,
+    /// 0 or none is the active version.
+    pub version: Option<u32>,
+    /// Default: the model's.
+    pub alpha: Option<f64>,
+    /// The noise of these runs, where it differs from training.
+    pub noise: Option<StatedNoise>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Evaluation {
+    model: String,
+    version: i64,
+    alpha: f64,
+    /// The chance that a bad run gets a smaller p-value than a good one.
+    auc: f64,
+    /// The share of good runs rejected at `alpha`.
+    false_alarm_rate: f64,
+    /// The share of bad runs rejected at `alpha`.
+    detection_rate: f64,
+    good: Rejections,
+    bad: Rejections,
+    /// From (0, 0) to (1, 1).
+    roc: Vec<RocPoint>,
+    warnings: Vec<Warning>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Rejections {
+    dataset: String,
+    /// The runs that could be scored.
+    runs: usize,
+    rejected: usize,
+    rate: f64,
+    /// The ends of the rate's exact 95% confidence interval.
+    rate_low: f64,
+    rate_high: f64,
+    /// The ids of good runs that failed, or of bad runs that passed.
+    misjudged: Vec<String>,
+}
+
+/// What rejecting every run up to `log10_p` would do.
+#[derive(Serialize, ToSchema)]
+struct RocPoint {
+    log10_p: f64,
+    false_alarm_rate: f64,
+    detection_rate: f64,
+}
+
+/// The id and ln p of each run of a dataset that could be scored.
+struct ScoredDataset {
+    name: String,
+    runs: Vec<(String, f64)>,
+}
+
+impl Service {
+    /// Nothing is recorded.
+    pub async fn evaluate(&self, name: &str, request: EvaluationRequest) -> Result<Evaluation> {
+        let model = self.loaded_model(name, request.version).await?;
+        let alpha = check_alpha(request.alpha.unwrap_or(model.alpha))?;
+        let good = self.load_dataset("good", request.good).await?;
+        let bad = self.load_dataset("bad", request.bad).await?;
+
+        let mut warnings = Vec::new();
+        if self.version(name, model.version).await?.recipe.dataset == good.name {
+            let message =
+                "the good runs are those trained on, so the false-alarm rate is too low; use other runs";
+            warnings.push(Warning::new("evaluated_on_training_data", message));
+        }
+        let bytes = good.runs.iter().chain(&bad.runs).map(StoredRun::bytes).sum();
+        let work = move || {
+            let good = score_all(&model, good, request.noise.clone(), &mut warnings)?;
+            let bad = score_all(&model, bad, request.noise, &mut warnings)?;
+            Ok(compare(&model, good, bad, alpha, warnings))
+        };
+        self.compute.ticket(bytes).run(usize::MAX, work).await?
+    }
+}
+
+/// Leaves out the runs that cannot be scored, with a warning. Fails if that is all of them.
+fn score_all(
+    model: &LoadedModel,
+    LoadedDataset { name, layout, runs }: LoadedDataset,
+    noise: Option<StatedNoise>,
+    warnings: &mut Vec<Warning>,
+) -> Result<ScoredDataset> {
+    let options = ScoreOptions { noise, dt: layout.dt, ..ScoreOptions::default() };
+    let score = |run: RawRun| -> std::result::Result<(String, f64), ingest::Error> {
+        let run = run.rearranged(&layout.signals, &model.layout.signals)?;
+        let ln_p = model.assess(&run, &options)?.ln_p;
+        Ok((run.id, ln_p))
+    };
+    let results: Vec<_> = runs.into_par_iter().map(|run| run.unpack().map(score)).collect();
+    let (mut scored, mut refusals) = (Vec::new(), Vec::new());
+    for result in results {
+        match result? {
+            Ok(run) => scored.push(run),
+            Err(refusal) => refusals.push(refusal),
+        }
+    }
+    if let Some(first) = refusals.first() {
+        let detail =
+            format!("{} runs of `{name}` cannot be scored, the first because {first}", refusals.len());
+        if scored.is_empty() {
+            return Err(Error::invalid(first.code, detail));
+        }
+        warnings.push(Warning::new("runs_left_out", detail));
+    }
+    Ok(ScoredDataset { name, runs: scored })
+}
+
+fn compare(
+    model: &LoadedModel,
+    good: ScoredDataset,
+    bad: ScoredDataset,
+    alpha: f64,
+    warnings: Vec<Warning>,
+) -> Evaluation {
+    let outcomes = Outcomes::new(good.ln_ps(), bad.ln_ps());
+    let roc = outcomes.roc(ROC_POINTS).into_iter().map(|point| RocPoint {
+        log10_p: point.ln_p / LN_10,
+        false_alarm_rate: point.false_alarm_rate,
+        detection_rate: point.detection_rate,
+    });
+    Evaluation {
+        model: model.name.clone(),
+        version: model.version,
+        alpha,
+        auc: outcomes.auc(),
+        false_alarm_rate: outcomes.good.rate(alpha),
+        detection_rate: outcomes.bad.rate(alpha),
+        good: good.rejections(&outcomes.good, alpha, true),
+        bad: bad.rejections(&outcomes.bad, alpha, false),
+        roc: roc.collect(),
+        warnings,
+    }
+}
+
+impl ScoredDataset {
+    fn ln_ps(&self) -> Vec<f64> {
+        self.runs.iter().map(|(_, ln_p)| *ln_p).collect()
+    }
+
+    fn rejections(self, sample: &Sample, alpha: f64, should_pass: bool) -> Rejections {
+        let (rate_low, rate_high) = sample.rate_interval(alpha);
+        let misjudged = self.runs.into_iter().filter(|(_, ln_p)| (ln_p.exp() >= alpha) != should_pass);
+        Rejections {
+            dataset: self.name,
+            runs: sample.len(),
+            rejected: sample.rejected(alpha),
+            rate: sample.rate(alpha),
+            rate_low,
+            rate_high,
+            misjudged: misjudged.map(|(id, _)| id).collect(),
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! Runs on their way in.
+
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+
+use super::error::Result;
+use crate::compute::Ticket;
+use crate::ingest::{NoFields, RawRun, Request};
+use crate::scoring::LoadedModel;
+
+/// Files that are opened but whose signals are not picked yet, with their place in the compute queue.
+///
+/// `F` are a JSON body's own fields, and `T` those that each of its trajectories may bring.
+pub struct Incoming<'a, F, T = NoFields> {
+    pub ticket: Ticket<'a>,
+    pub request: Request<F, T>,
+}
+
+impl<F: Default, T> Incoming<'_, F, T> {
+    pub fn take_fields(&mut self) -> F {
+        self.request.fields.take().unwrap_or_default()
+    }
+}
+
+impl<'a, F: DeserializeOwned + Send + 'static> Incoming<'a, F> {
+    /// Runs `read` where its cost belongs, and hands the ticket on.
+    pub(super) async fn read_for(
+        self,
+        model: &Arc<LoadedModel>,
+        read: impl FnOnce(Request<F, NoFields>, &LoadedModel) -> Result<RawRun> + Send + 'static,
+    ) -> Result<(Ticket<'a>, RawRun)> {
+        let Self { mut ticket, request } = self;
+        let (model, bytes) = (model.clone(), request.table_bytes());
+        let run = ticket.read_bytes(bytes, move || read(request, &model)).await??;
+        Ok((ticket, run))
+    }
+}

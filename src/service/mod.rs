@@ -1,0 +1,95 @@
+//! What the product does, one file a subject, for a route, a job or a command to call. Nothing here knows HTTP.
+
+mod batch;
+mod catalog;
+mod datasets;
+mod error;
+mod evaluate;
+mod incoming;
+mod line;
+mod marks;
+mod models;
+mod plan;
+mod plots;
+mod recorder;
+mod records;
+mod score;
+mod stream_samples;
+mod streams;
+mod train;
+mod transfer;
+mod upload;
+mod worker;
+
+use std::sync::Arc;
+
+use tokio::sync::{Notify, watch};
+use tokio_util::sync::CancellationToken;
+
+pub use self::batch::RefusedRun;
+pub use self::catalog::Catalog;
+pub use self::datasets::{DatasetEntry, DatasetView, Trajectory};
+use self::error::Result;
+pub use self::error::{Error, ErrorKind};
+pub use self::evaluate::{Evaluation, EvaluationRequest};
+pub use self::incoming::Incoming;
+pub use self::line::ChartRequest;
+pub use self::marks::{FeedbackRequest, FeedbackSummary, MarkedRuns};
+pub use self::plan::{PlanRequest, TestPlan};
+pub use self::plots::PlotRequest;
+use self::recorder::Recorder;
+pub use self::stream_samples::ChunkFields;
+pub use self::streams::StreamFields;
+pub use self::train::TrainingRequest;
+pub use self::upload::DatasetFields;
+pub use self::worker::start_workers;
+use crate::compute::Compute;
+use crate::ingest::Limits;
+use crate::metrics::Metrics;
+use crate::scoring::LoadedModel;
+use crate::store::Store;
+
+pub struct Service {
+    pub store: Store,
+    pub compute: Compute,
+    pub limits: Limits,
+    pub metrics: Metrics,
+    pub shutdown: CancellationToken,
+    catalog: Catalog,
+    recorder: Recorder,
+    wakeups: Wakeups,
+}
+
+/// Spares this process the wait for the next poll. The jobs table stays the only truth.
+#[derive(Default)]
+struct Wakeups {
+    job_queued: Notify,
+    job_ended: watch::Sender<()>,
+    scoring_began: Notify,
+}
+
+impl Service {
+    /// It trains nothing until `start_workers` is called, here or in another process.
+    pub fn new(store: Store, compute: Compute, limits: Limits, model_cache_bytes: u64) -> Self {
+        Self {
+            catalog: Catalog::new(store.clone(), model_cache_bytes),
+            recorder: Recorder::start(store.clone()),
+            wakeups: Wakeups::default(),
+            metrics: Metrics::new(),
+            shutdown: CancellationToken::new(),
+            store,
+            compute,
+            limits,
+        }
+    }
+
+    /// A bench is waiting for a verdict, so the training jobs that are running give way.
+    pub fn make_way_for_scoring(&self) {
+        self.wakeups.scoring_began.notify_waiters();
+    }
+
+    /// Version 0 or none is the active one.
+    async fn loaded_model(&self, name: &str, version: Option<u32>) -> Result<Arc<LoadedModel>> {
+        self.catalog.get(name, version.unwrap_or(0).into()).await
+    }
+}

@@ -1,0 +1,41 @@
+//! Model names, their versions, and which of those scores.
+
+use super::Service;
+use super::error::{Error, Result};
+use crate::store::{ModelEntry, Version};
+
+impl Service {
+    pub async fn model(&self, name: &str) -> Result<ModelEntry> {
+        self.store.model(name).await?.ok_or_else(|| Error::no_model(name))
+    }
+
+    pub async fn version(&self, name: &str, version: i64) -> Result<Version> {
+        self.store.version(name, version).await?.ok_or_else(|| Error::no_version(name, version))
+    }
+
+    /// The version asked for, or for 0 and none the active one, or failing that the latest.
+    pub(super) async fn version_or_active(&self, name: &str, asked: Option<u32>) -> Result<i64> {
+        if let Some(version @ 1..) = asked {
+            return Ok(version.into());
+        }
+        let model = self.model(name).await?;
+        Ok(if model.active_version > 0 { model.active_version } else { model.latest_version })
+    }
+
+    pub async fn activate(&self, name: &str, version: i64, actor: &str) -> Result<()> {
+        let _change = self.catalog.change();
+        if self.store.activate(name, version, actor).await? {
+            return Ok(());
+        }
+        Err(Error::not_ready(name, version, self.version(name, version).await?.status))
+    }
+
+    /// Deletes one version, or all with `None`.
+    pub async fn delete_versions(&self, name: &str, version: Option<i64>, actor: &str) -> Result<()> {
+        let _change = self.catalog.change();
+        if self.store.delete_versions(name, version, actor).await? {
+            return Ok(());
+        }
+        Err(version.map_or_else(|| Error::no_model(name), |version| Error::no_version(name, version)))
+    }
+}

@@ -1,0 +1,92 @@
+//! Fetches what a plot shows, and draws it as SVG.
+
+use super::Service;
+use super::error::{Error, ErrorKind, Result};
+use crate::ingest::excerpt;
+use crate::packed;
+use crate::plot::{self, ScorePlot, View};
+use crate::scoring::Record;
+use crate::store::{RunEntry, StoredRun};
+use crate::warning::name_list;
+
+const DEFAULT_WIDTH: u32 = 1000;
+/// A dataset's plot shows its first runs, up to these limits.
+const MOST_RUNS: usize = 100;
+const MOST_VALUES: i64 = 4_000_000;
+
+pub struct PlotRequest {
+    pub view: View,
+    /// Empty for all.
+    pub channels: Vec<String>,
+    /// Keeps this many of them, the most unusual first.
+    pub top: Option<u8>,
+    pub width: Option<u32>,
+}
+
+impl Service {
+    pub async fn plot_score(&self, id: &str, request: PlotRequest) -> Result<String> {
+        let bytes = self.record_bytes(id).await?;
+        let mut ticket = self.compute.ticket(bytes.len());
+        let record: Record = ticket.read(move || packed::from_bytes(&bytes)).await??;
+        let model = match self.catalog.get(&record.score.model, record.score.version).await {
+            Err(error) if error.kind == ErrorKind::NotFound => None,
+            found => Some(found?),
+        };
+        let draw = move || {
+            let plot = ScorePlot {
+                channels: request.channels_of(&record)?,
+                record: &record,
+                reference: model.as_ref().map(|model| &model.model.reference),
+            };
+            Ok(plot.draw(request.view, request.width.unwrap_or(DEFAULT_WIDTH)))
+        };
+        ticket.run(usize::MAX, draw).await?
+    }
+
+    pub async fn plot_dataset(&self, name: &str, width: Option<u32>) -> Result<String> {
+        let dataset = self.dataset(name).await?;
+        let entries = self.store.run_entries(&dataset).await?;
+        let count = runs_to_draw(&entries, dataset.layout.signals.names().count());
+        let runs = self.store.runs(dataset.id, count).await?;
+        let mut ticket = self.compute.ticket(runs.iter().map(StoredRun::bytes).sum());
+        let draw = move || {
+            let runs = runs.into_iter().map(|run| Ok(run.unpack()?)).collect::<Result<Vec<_>>>()?;
+            Ok(plot::dataset(&dataset.layout, &runs, dataset.runs as usize, width.unwrap_or(DEFAULT_WIDTH)))
+        };
+        ticket.run(usize::MAX, draw).await?
+    }
+}
+
+fn runs_to_draw(entries: &[RunEntry], signals: usize) -> i64 {
+    let (mut count, mut values) = (0, 0);
+    for run in entries.iter().take(MOST_RUNS) {
+        if values >= MOST_VALUES {
+            break;
+        }
+        count += 1;
+        values += signals as i64 * run.samples;
+    }
+    count
+}
+
+impl PlotRequest {
+    fn channels_of(&self, record: &Record) -> Result<Vec<usize>> {
+        let own = &record.layout.signals.channels;
+        let find = |name: &String| {
+            own.iter().position(|channel| channel == name).ok_or_else(|| {
+                let (name, own) = (excerpt(name), name_list(own));
+                Error::invalid_field(format!("`channels` names `{name}`, but there are only {own}"))
+            })
+        };
+        let mut channels = self.channels.iter().map(find).collect::<Result<Vec<_>>>()?;
+        if channels.is_empty() {
+            channels.extend(0..own.len());
+        }
+        if let Some(top @ 1..) = self.top {
+            channels
+                .sort_by(|&a, &b| record.score.channels[b].share.total_cmp(&record.score.channels[a].share));
+            channels.truncate(top.into());
+        }
+        Ok(channels)
+    }
+}

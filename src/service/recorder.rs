@@ -1,0 +1,94 @@
+//! Commits scores in groups: whatever arrives during one commit goes into the next.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::{Mutex, mpsc, oneshot};
+use tokio::time::timeout;
+
+use crate::store::{NewScore, Store};
+
+/// While one group waits for the disk, the next can be sent.
+const WRITERS: usize = 2;
+/// Frees a writer from a connection that died without a word.
+const PATIENCE: Duration = Duration::from_secs(60);
+const GROUP_ROWS: usize = 64;
+const GROUP_BYTES: usize = 8 << 20;
+
+/// Whether the row was new, as opposed to a repeat of an earlier `request_id`.
+type Outcome = Result<bool, Arc<sqlx::Error>>;
+
+struct Waiting {
+    row: NewScore,
+    done: oneshot::Sender<Outcome>,
+}
+
+pub struct Recorder {
+    queue: mpsc::Sender<Waiting>,
+}
+
+pub struct Receipt(Option<oneshot::Receiver<Outcome>>);
+
+impl Recorder {
+    /// The writing tasks end when the recorder is dropped.
+    pub fn start(store: Store) -> Self {
+        let (queue, receiver) = mpsc::channel(16 * GROUP_ROWS);
+        let receiver = Arc::new(Mutex::new(receiver));
+        for _ in 0..WRITERS {
+            tokio::spawn(write_groups(store.clone(), receiver.clone()));
+        }
+        Self { queue }
+    }
+
+    /// A score that is not to be kept has no row, and counts as new.
+    pub async fn submit(&self, row: Option<NewScore>) -> Receipt {
+        let Some(row) = row else { return Receipt(None) };
+        let (done, receipt) = oneshot::channel();
+        // A failure drops `done`, which the receipt reports.
+        let _ = self.queue.send(Waiting { row, done }).await;
+        Receipt(Some(receipt))
+    }
+}
+
+impl Receipt {
+    pub async fn committed(self) -> Outcome {
+        let Some(outcome) = self.0 else { return Ok(true) };
+        outcome.await.unwrap_or_else(|_| Err(Arc::new(sqlx::Error::PoolClosed)))
+    }
+}
+
+async fn next_group(queue: &Mutex<mpsc::Receiver<Waiting>>) -> Option<Vec<Waiting>> {
+    let mut queue = queue.lock().await;
+    let mut group = vec![queue.recv().await?];
+    // Lets the requests that are ready to run join this commit.
+    tokio::task::yield_now().await;
+    let mut bytes = group[0].row.record.len();
+    while group.len() < GROUP_ROWS
+        && bytes < GROUP_BYTES
+        && let Ok(next) = queue.try_recv()
+    {
+        bytes += next.row.record.len();
+        group.push(next);
+    }
+    // Two groups that share request ids then lock them in the same order, and cannot deadlock.
+    group.sort_by(|a, b| {
+        (&a.row.entry.model, &a.row.entry.request_id).cmp(&(&b.row.entry.model, &b.row.entry.request_id))
+    });
+    Some(group)
+}
+
+async fn write_groups(store: Store, queue: Arc<Mutex<mpsc::Receiver<Waiting>>>) {
+    while let Some(mut group) = next_group(&queue).await {
+        // What nobody waits for was never acknowledged, and after an outage it would hold up new scores.
+        group.retain(|waiting| !waiting.done.is_closed());
+        if group.is_empty() {
+            continue;
+        }
+        let rows: Vec<&NewScore> = group.iter().map(|waiting| &waiting.row).collect();
+        let inserted = timeout(PATIENCE, store.insert_scores(&rows)).await;
+        let inserted = inserted.unwrap_or(Err(sqlx::Error::PoolTimedOut)).map_err(Arc::new);
+        for Waiting { row, done } in group {
+            let _ = done.send(inserted.as_ref().map(|ids| ids.contains(&row.entry.id)).map_err(Arc::clone));
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Scoring one run, and recording it before the answer leaves.
+
+use uuid::Uuid;
+
+use super::Service;
+use super::error::{Error, Result};
+use super::incoming::Incoming;
+use crate::compute::{OPERATIONS_A_BYTE, Ticket};
+use crate::ingest::RawRun;
+use crate::packed;
+use crate::scoring::{LoadedModel, Record, ScoreOptions, Verdict};
+use crate::store::NewScore;
+use crate::stored;
+
+/// A run's answer as JSON, and the row to commit before it is sent.
+pub(super) struct Scored {
+    json: Vec<u8>,
+    pub row: Option<NewScore>,
+    verdict: Verdict,
+    pub request_id: String,
+    fingerprint: String,
+}
+
+impl Scored {
+    /// All the computing of a score.
+    pub fn new(model: &LoadedModel, run: RawRun, options: ScoreOptions) -> Result<Self> {
+        let (id, is_kept) = (Uuid::now_v7(), options.record != Some(false));
+        let fingerprint = stored::fingerprint(&run, &options);
+        let record = model.judge(id, run, options, fingerprint.clone())?;
+        Ok(Self {
+            json: record.json(record.step_options),
+            verdict: record.score.verdict,
+            request_id: record.score.request_id.clone(),
+            fingerprint,
+            row: is_kept.then(|| NewScore::new(id, record)),
+        })
+    }
+}
+
+impl Service {
+    /// The score as JSON, once it is committed.
+    pub async fn score(
+        &self,
+        name: &str,
+        incoming: Incoming<'_, ScoreOptions>,
+        options: ScoreOptions,
+    ) -> Result<Vec<u8>> {
+        let model = self.loaded_model(name, options.version).await?;
+        let dt = options.dt;
+        let reading = incoming.read_for(&model, move |request, model| {
+            Ok(request.runs(model.layout.wanted(), dt)?.one("send one, or send them all to score-batch")?)
+        });
+        let (mut ticket, run) = reading.await?;
+        let operations = model.model.operations(run.samples());
+        let scored = ticket.run(operations, move || Scored::new(&model, run, options)).await??;
+        self.record(&mut ticket, name, scored).await
+    }
+
+    /// The answer, once its row is committed.
+    pub(super) async fn record(
+        &self,
+        ticket: &mut Ticket<'_>,
+        model: &str,
+        mut scored: Scored,
+    ) -> Result<Vec<u8>> {
+        let is_new = self.recorder.submit(scored.row.take()).await.committed().await?;
+        self.answer(ticket, model, scored, is_new).await
+    }
+
+    /// A run's own answer, or for a repeat the first one.
+    pub(super) async fn answer(
+        &self,
+        ticket: &mut Ticket<'_>,
+        model: &str,
+        scored: Scored,
+        is_new: bool,
+    ) -> Result<Vec<u8>> {
+        if !is_new {
+            return Box::pin(self.first_answer(ticket, model, scored)).await;
+        }
+        self.metrics.count_verdict(model, scored.verdict.name());
+        Ok(scored.json)
+    }
+
+    /// What the earlier request with the same `request_id` was answered.
+    async fn first_answer(&self, ticket: &mut Ticket<'_>, model: &str, repeat: Scored) -> Result<Vec<u8>> {
+        let bytes = self.store.score_record_of_request(model, &repeat.request_id).await?;
+        let operations = bytes.len() * OPERATIONS_A_BYTE;
+        let answer = move || {
+            let first: Record = packed::from_bytes(&bytes)?;
+            if first.fingerprint != repeat.fingerprint {
+                let detail = format!(
+                    "`request_id` `{}` already belongs to score {}, of another run or with other options; use a new one",
+                    repeat.request_id, first.score.id
+                );
+                return Err(Error::conflict("request_id_reused", detail));
+            }
+            Ok(first.json(first.step_options))
+        };
+        ticket.run(operations, answer).await?
+    }
+}

@@ -1,0 +1,143 @@
+//! Adding samples to a live run, and reading them back.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use super::Service;
+use super::error::{Error, Result};
+use super::incoming::Incoming;
+use super::streams::{joined, stream_id};
+use crate::compute::Ticket;
+use crate::ingest::{NoFields, RawRun, Request};
+use crate::packed;
+use crate::scoring::LoadedModel;
+use crate::store::{Chunk, Stream};
+use crate::streaming::{self, Live, Status};
+
+/// Endless monitoring keeps this many of its latest samples, and closing scores those.
+const ENDLESS_SAMPLES_KEPT: i64 = 100_000;
+/// A chunk's steps are whitened together with up to this many samples before it.
+const CONTEXT_SAMPLES: usize = 400;
+
+#[derive(Default, Deserialize, ToSchema, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct ChunkFields {
+    /// How many samples came before this chunk. With it, a repeat is harmless.
+    pub offset: Option<u64>,
+}
+
+/// A stream after a chunk, not yet stored.
+struct Advanced {
+    stream: Stream,
+    /// The samples that were not there before.
+    new: Chunk,
+    answer: Vec<u8>,
+}
+
+#[derive(Serialize)]
+struct Update<'a> {
+    #[serde(flatten)]
+    status: &'a Status,
+    /// The number of the first sample in `states`.
+    offset: usize,
+    states: Vec<&'a [f64]>,
+}
+
+impl Service {
+    /// The verdict so far as JSON, once the samples are stored.
+    pub async fn add_samples(
+        &self,
+        id: &str,
+        incoming: Incoming<'_, ChunkFields>,
+        offset: Option<u64>,
+    ) -> Result<Vec<u8>> {
+        let (mut stream, model) = self.stream(id).await?;
+        let (mut ticket, chunk) = incoming.read_for(&model, read_chunk).await?;
+        let chunk = Arc::new(chunk);
+        // Another request may get in between reading the stream and storing it.
+        loop {
+            let first = offset.map_or(stream.status.samples, |offset| offset as usize);
+            if let Some(answer) = self.try_to_add(&mut ticket, stream, &model, &chunk, first).await? {
+                return Ok(answer);
+            }
+            stream = self.stream(id).await?.0;
+        }
+    }
+
+    /// `first` is the number of the chunk's first sample. `None` if the stream has changed meanwhile.
+    async fn try_to_add(
+        &self,
+        ticket: &mut Ticket<'_>,
+        stream: Stream,
+        model: &Arc<LoadedModel>,
+        chunk: &Arc<RawRun>,
+        first: usize,
+    ) -> Result<Option<Vec<u8>>> {
+        let had = stream.status.samples;
+        if first > had {
+            let detail =
+                format!("`offset` is {first}, but only {had} samples have arrived; send the rest from there");
+            return Err(Error::conflict("samples_missing", detail));
+        }
+        let (end, is_endless) = (first + chunk.samples(), stream.terms.is_endless());
+        if stream.status.closed && end > had {
+            return Err(Error::conflict("stream_closed", "the stream is closed; open another"));
+        }
+        self.limits.check_samples(if is_endless { chunk.samples() } else { end })?;
+        let repeated = if first < had { self.store.chunks(stream.id, first, end).await? } else { Vec::new() };
+
+        let (model, chunk) = (model.clone(), chunk.clone());
+        let operations = model.model.operations(chunk.samples() + CONTEXT_SAMPLES.min(had));
+        let work = move || {
+            check_repeats(&chunk, first, &repeated)?;
+            advance(stream, &model, streaming::part(&chunk, had.min(end) - first, chunk.samples()))
+        };
+        let Advanced { stream, new, answer } = ticket.run(operations, work).await??;
+        let keep_from = if is_endless { end as i64 - ENDLESS_SAMPLES_KEPT } else { 0 };
+        let is_stored = end <= had || self.store.extend_stream(&stream, &new, keep_from).await?;
+        Ok(is_stored.then_some(answer))
+    }
+
+    /// A stream's status as JSON, with its samples from number `offset` on.
+    pub async fn stream_update(&self, status: Status, offset: usize) -> Result<String> {
+        let chunks = self.store.chunks(stream_id(&status.id)?, offset, status.samples).await?;
+        let write = move || {
+            let skipped =
+                chunks.first().map_or(0, |chunk| offset.saturating_sub(chunk.first_sample as usize));
+            let run = joined(&chunks)?;
+            let states = (skipped..run.samples()).map(|sample| run.states.col(sample)).collect();
+            serde_json::to_string(&Update { status: &status, offset, states }).map_err(Error::internal)
+        };
+        self.compute.ticket(0).run(usize::MAX, write).await?
+    }
+}
+
+/// Drops time stamps that start again with each chunk.
+fn read_chunk(request: Request<ChunkFields, NoFields>, model: &LoadedModel) -> Result<RawRun> {
+    let mut chunk = request.runs(model.layout.wanted(), None)?.one("a stream takes one")?;
+    chunk.check_part(&model.layout.signals)?;
+    if chunk.t_counts_from_start {
+        model.layout.check_rate(&std::mem::take(&mut chunk.t))?;
+    }
+    Ok(chunk)
+}
+
+fn check_repeats(chunk: &RawRun, first: usize, repeated: &[Chunk]) -> Result<()> {
+    for stored in repeated {
+        streaming::check_repeat((first, chunk), (stored.first_sample as usize, &stored.unpack()?))
+            .map_err(|error| Error::conflict(error.code, error.detail))?;
+    }
+    Ok(())
+}
+
+fn advance(mut stream: Stream, model: &LoadedModel, samples: RawRun) -> Result<Advanced> {
+    let first = stream.status.samples;
+    let mut live: Live = packed::from_bytes(&stream.state)?;
+    let steps = live.advance(model, &stream.terms, &samples, &mut stream.status)?;
+    let answer = live.answer(&model.layout, &stream.terms, &stream.status, &steps);
+    stream.state = packed::to_bytes(live);
+    Ok(Advanced { stream, new: Chunk::new(first, samples), answer })
+}

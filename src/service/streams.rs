@@ -1,0 +1,148 @@
+//! Opening, closing and dropping live runs.
+
+use std::sync::Arc;
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::Service;
+use super::error::{Error, Result};
+use super::score::Scored;
+use crate::compute::Ticket;
+use crate::detector::AlarmBudget;
+use crate::ingest::{RawRun, check_name, excerpt};
+use crate::scoring::{LoadedModel, ScoreOptions};
+use crate::store::{Chunk, Stream};
+use crate::streaming::{self, Live, Status, Terms};
+use crate::warning::Warning;
+use crate::{clock, packed};
+
+/// A stated `dt` is checked as if this many samples had come with it.
+const TRIAL_STAMPS: u8 = 9;
+
+#[derive(Deserialize, ToSchema)]
+pub struct StreamFields {
+    #[schema(example = "pump")]
+    pub model: String,
+    /// For endless monitoring, in place of `alpha`: the least mean number of samples between false alarms.
+    pub samples_between_false_alarms: Option<f64>,
+}
+
+impl StreamFields {
+    fn budget(&self, alpha: Option<f64>, model: &LoadedModel) -> Result<AlarmBudget> {
+        match self.samples_between_false_alarms.filter(|samples| *samples != 0.0) {
+            None => Ok(AlarmBudget::Alpha(alpha.unwrap_or(model.alpha))),
+            Some(samples) if (10.0..=1e15).contains(&samples) && alpha.is_none() => {
+                Ok(AlarmBudget::SamplesBetween(samples))
+            }
+            Some(_) => Err(Error::invalid_field(
+                "`samples_between_false_alarms` must be from 10 to 1e15, and takes the place of `alpha`",
+            )),
+        }
+    }
+}
+
+impl Service {
+    pub async fn open_stream(
+        &self,
+        fields: StreamFields,
+        mut options: ScoreOptions,
+        actor: &str,
+    ) -> Result<Status> {
+        check_name("model", &fields.model)?;
+        options.check()?;
+        let model = self.loaded_model(&fields.model, options.version).await?;
+        model.check_noise(options.noise.as_ref())?;
+        if let Some(dt) = options.dt {
+            let stamps: Vec<f64> = (0..TRIAL_STAMPS).map(|sample| f64::from(sample) * dt).collect();
+            model.layout.check_rate(&stamps)?;
+        }
+        let budget = fields.budget(options.alpha, &model)?;
+
+        let id = Uuid::now_v7();
+        options.version = Some(model.version as u32);
+        // Closing twice then records one score.
+        options.request_id.get_or_insert(format!("stream:{id}"));
+        let terms = Terms { options, budget, key_name: actor.to_owned() };
+        let status = Status::opened(id, &model, &terms);
+        let stream = Stream { id, terms, status, state: packed::to_bytes(Live::new(&model.layout)) };
+        self.store.create_stream(&stream).await?;
+        Ok(stream.status)
+    }
+
+    /// The score of the whole run, as JSON. A repeat gets the same.
+    pub async fn close_stream(&self, id: &str) -> Result<Vec<u8>> {
+        // More samples may arrive between scoring the run and closing it.
+        loop {
+            let (Stream { id, terms, mut status, .. }, model) = self.stream(id).await?;
+            let (mut ticket, scored) = self.score_whole_stream(id, terms, &status, model).await?;
+            if !status.closed {
+                (status.closed, status.updated_at) = (true, clock::now());
+                if !self.store.close_stream(id, &status).await? {
+                    continue;
+                }
+            }
+            let request_id = scored.row.as_ref().map(|_| scored.request_id.clone());
+            let answer = self.record(&mut ticket, &status.model, scored).await?;
+            if let Some(request_id) = request_id.filter(|_| status.score_id.is_empty()) {
+                status.score_id =
+                    self.store.score_id_of_request(&status.model, &request_id).await?.to_string();
+                self.store.close_stream(id, &status).await?;
+            }
+            return Ok(answer);
+        }
+    }
+
+    async fn score_whole_stream(
+        &self,
+        id: Uuid,
+        terms: Terms,
+        status: &Status,
+        model: Arc<LoadedModel>,
+    ) -> Result<(Ticket<'_>, Scored)> {
+        let chunks = self.store.chunks(id, 0, status.samples).await?;
+        let mut ticket = self.compute.ticket(chunks.iter().map(Chunk::bytes).sum());
+        let alarm = status.alarm.then(|| {
+            Warning::new("stream_alarmed", format!("the live run raised an alarm: {}", status.summary))
+        });
+        let work = move || {
+            let mut run = joined(&chunks)?;
+            run.notes.extend(alarm);
+            Scored::new(&model, run, ScoreOptions { key_name: terms.key_name, ..terms.options })
+        };
+        let scored = ticket.run(usize::MAX, work).await??;
+        Ok((ticket, scored))
+    }
+
+    pub async fn stream_status(&self, id: &str) -> Result<Status> {
+        self.store.stream_status(stream_id(id)?).await?.ok_or_else(|| no_stream(id))
+    }
+
+    pub async fn delete_stream(&self, id: &str) -> Result<()> {
+        if self.store.delete_stream(stream_id(id)?).await? { Ok(()) } else { Err(no_stream(id)) }
+    }
+
+    pub(super) async fn stream(&self, id: &str) -> Result<(Stream, Arc<LoadedModel>)> {
+        let stream = self.store.stream(stream_id(id)?).await?.ok_or_else(|| no_stream(id))?;
+        let model = self.catalog.get(&stream.status.model, stream.status.version).await?;
+        Ok((stream, model))
+    }
+}
+
+/// Consecutive chunks as one run.
+pub(super) fn joined(chunks: &[Chunk]) -> Result<RawRun> {
+    let parts = chunks.iter().map(|chunk| Ok(chunk.unpack()?)).collect::<Result<Vec<_>>>()?;
+    Ok(streaming::joined(parts))
+}
+
+pub(super) fn stream_id(id: &str) -> Result<Uuid> {
+    id.parse().map_err(|_| no_stream(id))
+}
+
+fn no_stream(id: &str) -> Error {
+    Error::not_found(
+        "stream_not_found",
+        format!("there is no stream `{}`; one that stays idle expires", excerpt(id)),
+    )
+}

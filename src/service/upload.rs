@@ -1,0 +1,170 @@
+//! Creating a dataset and adding runs to it.
+
+use std::collections::HashSet;
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::Service;
+use super::datasets::DatasetView;
+use super::error::{Error, Result};
+use super::incoming::Incoming;
+use crate::clock;
+use crate::detector::Signals;
+use crate::ingest::{
+    Layout, Limits, NewRuns, NoFields, Quality, RawRun, Reading, Request, Wanted, check_name,
+};
+use crate::store::{Dataset, NewRun, Upload};
+use crate::upload::{UploadReport, UploadWarnings};
+use crate::warning::name_list;
+
+const READINGS_SHOWN: usize = 100;
+
+#[derive(Default, Deserialize, ToSchema)]
+pub struct DatasetFields {
+    #[schema(required = true, example = "pump")]
+    pub name: Option<String>,
+    /// The measured signals, whose dynamics are learnt. Default: `x1`, `x2` and so on.
+    #[schema(example = json!(["pressure", "flow"]))]
+    pub channels: Option<Vec<String>>,
+    /// Commanded or outside signals: used for prediction, never judged.
+    #[schema(example = json!(["valve"]))]
+    pub inputs: Option<Vec<String>>,
+    /// The time between samples. Default: from `t`, or else 1.
+    #[schema(example = 0.01)]
+    pub dt: Option<f64>,
+}
+
+impl Service {
+    /// A dry run stores nothing, and needs no name.
+    pub async fn create_dataset(
+        &self,
+        Incoming { mut ticket, request }: Incoming<'_, DatasetFields>,
+        fields: DatasetFields,
+        is_dry_run: bool,
+    ) -> Result<DatasetView> {
+        let name = fields.name.clone().or(is_dry_run.then(|| "dry-run".to_owned())).ok_or_else(|| {
+            Error::invalid("missing_field", "`name` is missing; with a table, add ?name=… to the URL")
+        })?;
+        check_name("name", &name)?;
+        let limits = self.limits;
+        let (layout, upload) = ticket.run(usize::MAX, move || read_new(request, &fields, &limits)).await??;
+        if is_dry_run {
+            return Ok(DatasetView::new(empty_dataset(name, layout), Vec::new()).with(upload));
+        }
+        self.store_dataset(&name, &layout, &upload).await?;
+        self.dataset_view(&name).await
+    }
+
+    pub async fn append_runs(
+        &self,
+        dataset: Dataset,
+        Incoming { mut ticket, request }: Incoming<'_, DatasetFields>,
+        fields: DatasetFields,
+        is_dry_run: bool,
+    ) -> Result<DatasetView> {
+        fields.check_against(&dataset.layout)?;
+        let entries = self.store.run_entries(&dataset).await?;
+        let (layout, taken) = (dataset.layout.clone(), entries.iter().map(|run| run.id.clone()).collect());
+        let read = move || {
+            let mut found = request.runs(layout.wanted(), fields.dt)?;
+            admit(&layout, found.take_all()?, taken, found.readings)
+        };
+        let upload = ticket.run(usize::MAX, read).await??;
+        if is_dry_run {
+            return Ok(DatasetView::new(dataset, entries).with(upload));
+        }
+        self.store_more_runs(&dataset, upload).await?;
+        self.dataset_view(&dataset.name).await
+    }
+
+    pub(super) async fn store_dataset(&self, name: &str, layout: &Layout, upload: &Upload) -> Result<()> {
+        if self.store.create_dataset(name, layout, upload).await? {
+            return Ok(());
+        }
+        let detail = format!(
+            "there is already a dataset `{name}`; choose another name, delete it, or add runs with \
+         POST /v1/datasets/{name}/trajectories"
+        );
+        Err(Error::conflict("dataset_exists", detail))
+    }
+
+    pub(super) async fn store_more_runs(&self, dataset: &Dataset, upload: Upload) -> Result<()> {
+        if self.store.append_runs(dataset.id, upload).await? {
+            return Ok(());
+        }
+        let detail = "another request deleted the dataset or took one of these run ids; nothing was added";
+        Err(Error::conflict("dataset_changed", detail))
+    }
+}
+
+fn empty_dataset(name: String, layout: Layout) -> Dataset {
+    Dataset {
+        id: 0,
+        name,
+        layout,
+        warnings: UploadWarnings::default(),
+        upload: UploadReport::default(),
+        runs: 0,
+        samples: 0,
+        created_at: clock::now(),
+    }
+}
+
+fn read_new(
+    request: Request<DatasetFields, NoFields>,
+    fields: &DatasetFields,
+    limits: &Limits,
+) -> Result<(Layout, Upload)> {
+    let asked = fields.signals();
+    let mut found = request.runs(Wanted::New(&asked), fields.dt)?;
+    let runs = found.take_all()?;
+    let (signals, units) = found.signals.unwrap_or((asked, Vec::new()));
+    let layout = Layout::of_upload(signals, units, fields.dt, &runs, limits)?;
+    let mut upload = admit(&layout, runs, HashSet::new(), found.readings)?;
+    upload.warnings.0.extend(found.warnings.into_iter().chain(Quality::warnings(&upload.report.quality)));
+    Ok((layout, upload))
+}
+
+/// Checks and packs runs. `taken` holds the ids of those that the dataset has already.
+pub(super) fn admit(
+    layout: &Layout,
+    runs: Vec<RawRun>,
+    taken: HashSet<String>,
+    mut read: Vec<Reading>,
+) -> Result<Upload> {
+    let chosen: Vec<bool> = runs.iter().map(|run| !run.id.is_empty()).collect();
+    let NewRuns { runs, warnings } = layout.admit(runs, taken)?;
+    read.truncate(READINGS_SHOWN);
+    let report = UploadReport { read, quality: Quality::of_all(layout, &runs) };
+    let runs = runs.into_iter().zip(chosen).map(|(run, id_is_chosen)| NewRun::new(run, id_is_chosen));
+    Ok(Upload { runs: runs.collect(), warnings: UploadWarnings(warnings), report })
+}
+
+impl DatasetFields {
+    fn check_against(&self, layout: &Layout) -> Result<()> {
+        let Signals { channels, inputs } = &layout.signals;
+        for (field, given, own) in [("channels", &self.channels, channels), ("inputs", &self.inputs, inputs)]
+        {
+            if given.as_ref().is_some_and(|given| given != own) {
+                let detail = format!("`{field}` differs from the dataset's, which are [{}]", name_list(own));
+                return Err(Error::invalid_field(detail));
+            }
+        }
+        let dt = layout.dt.unwrap_or(1.0);
+        match self.dt.filter(|given| !(0.999..1.001).contains(&(given / dt))) {
+            Some(given) => Err(Error::invalid(
+                "sample_rate_mismatch",
+                format!("`dt` is {given}, but the dataset's is {dt}"),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    fn signals(&self) -> Signals {
+        Signals {
+            channels: self.channels.clone().unwrap_or_default(),
+            inputs: self.inputs.clone().unwrap_or_default(),
+        }
+    }
+}

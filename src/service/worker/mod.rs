@@ -1,0 +1,124 @@
+//! The training queue's workers: claim a job, train, report progress, publish.
+
+mod priority;
+mod work;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::task::JoinSet;
+use tokio::time::sleep;
+use tracing::{Instrument, info, info_span, warn};
+
+use self::priority::Priority;
+use super::Service;
+use crate::detector::Control;
+use crate::store::{self, Job, Outcome};
+
+/// Two, so that a small job need not wait for a large one. Each uses all cores.
+const WORKERS: usize = 2;
+const POLL: Duration = Duration::from_secs(1);
+const HEARTBEAT: Duration = Duration::from_millis(500);
+const PUBLISHING_TIME: Duration = Duration::from_secs(60);
+const MAX_ATTEMPTS: i64 = 3;
+
+/// The workers hand their jobs back and end once the service shuts down.
+pub fn start_workers(service: &Arc<Service>) -> JoinSet<()> {
+    (0..WORKERS).map(|_| service.clone().work_off_queue()).collect()
+}
+
+impl Service {
+    async fn work_off_queue(self: Arc<Self>) {
+        while !self.shutdown.is_cancelled() {
+            match self.store.claim_job().await {
+                Ok(Some(job)) => {
+                    let span = info_span!("training", model = job.model, version = job.version);
+                    if let Err(error) = self.attend(&job).instrument(span).await {
+                        warn!(%error, model = job.model, "the job will be taken up again when its lease ends");
+                    }
+                    self.wakeups.job_ended.send_replace(());
+                    continue;
+                }
+                Ok(None) => {}
+                Err(error) => warn!(%error, "cannot read the training queue"),
+            }
+            tokio::select! {
+                () = self.wakeups.job_queued.notified() => {}
+                () = sleep(POLL) => {}
+                () = self.shutdown.cancelled() => {}
+            }
+        }
+    }
+
+    async fn attend(&self, job: &Job) -> store::Result<()> {
+        let (control, started) = (Arc::new(Control::default()), Instant::now());
+        let outcome = tokio::select! {
+            outcome = self.train_job(job, control.clone()) => Some(outcome?),
+            () = self.keep_lease(job, &control) => None,
+            () = self.shutdown.cancelled() => None,
+        };
+        let Some(outcome) = outcome else {
+            control.cancel();
+            info!("stopped");
+            return self.store.hand_back_job(job).await.map(drop);
+        };
+        self.metrics.count_training(
+            if matches!(outcome, Outcome::Ready { .. }) { "ready" } else { "failed" },
+            started.elapsed(),
+        );
+        match (self.publish(job, &outcome).await?, outcome) {
+            (false, _) => info!("dropped, as the job is no longer this worker's"),
+            (true, Outcome::Ready { .. }) => info!(seconds = started.elapsed().as_secs_f32(), "ready"),
+            (true, Outcome::Failed { message, .. }) => warn!(message, "failed"),
+        }
+        Ok(())
+    }
+
+    /// A short outage should not cost the finished work.
+    async fn publish(&self, job: &Job, outcome: &Outcome) -> store::Result<bool> {
+        let began = Instant::now();
+        loop {
+            let change = self.catalog.change();
+            let published = self.store.finish_job(job, outcome).await;
+            drop(change);
+            if published.is_ok() || began.elapsed() > PUBLISHING_TIME || self.shutdown.is_cancelled() {
+                return published;
+            }
+            sleep(POLL).await;
+        }
+    }
+
+    async fn train_job(&self, job: &Job, control: Arc<Control>) -> store::Result<Outcome> {
+        if job.attempts > MAX_ATTEMPTS {
+            let message = format!(
+                "training was cut off {MAX_ATTEMPTS} times, perhaps for lack of memory; give the service \
+                 more, or train on fewer runs"
+            );
+            return Ok(Outcome::Failed { code: "worker_lost".into(), message });
+        }
+        let (runs, recipe) = (self.store.job_runs(job).await?, job.recipe.clone());
+        let priority = Arc::new(Priority::default());
+        let own = priority.clone();
+        let mut training = tokio::task::spawn_blocking(move || work::train(runs, &recipe, &control, own));
+        let outcome = tokio::select! {
+            outcome = &mut training => outcome,
+            () = self.wakeups.scoring_began.notified() => {
+                priority.give_way();
+                training.await
+            }
+        };
+        Ok(outcome.unwrap_or_else(|_| work::defect("it panicked")))
+    }
+
+    /// Ends when the job is cancelled, deleted or taken over.
+    async fn keep_lease(&self, job: &Job, control: &Control) {
+        loop {
+            sleep(HEARTBEAT).await;
+            match self.store.renew_job(job, control.progress()).await {
+                Ok(true) => {}
+                Ok(false) => return,
+                Err(error) => warn!(%error, "cannot renew the lease"),
+            }
+        }
+    }
+}
