@@ -81,6 +81,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: group
+        in: query
+        description: A table's column that says which runs are of one unit, lot or recording. Training holds them out together.
+        required: false
+        schema:
+          type: string
       - name: time
         in: query
         description: A table's column of times, by name or number, or `none`.
@@ -229,6 +235,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: group
+        in: query
+        description: A table's column that says which runs are of one unit, lot or recording. Training holds them out together.
+        required: false
+        schema:
+          type: string
       - name: time
         in: query
         description: A table's column of times, by name or number, or `none`.
@@ -332,6 +344,28 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Trajectory'
+        default:
+          $ref: '#/components/responses/Problem'
+    delete:
+      tags:
+      - Datasets
+      summary: Remove a run from a dataset
+      description: Versions that were trained on it stay as they are.
+      operationId: delete_trajectory
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Removed
         default:
           $ref: '#/components/responses/Problem'
   /v1/datasets/{name}/plot.svg:
@@ -805,9 +839,21 @@ paths:
         schema:
           type: number
           format: double
+      - name: partial
+        in: query
+        description: True if the run was cut short on purpose, so that its length is not judged.
+        required: false
+        schema:
+          type: boolean
       - name: run
         in: query
         description: A table's column of run ids, by name or number, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: group
+        in: query
+        description: A table's column that says which runs are of one unit, lot or recording. Training holds them out together.
         required: false
         schema:
           type: string
@@ -972,9 +1018,21 @@ paths:
         schema:
           type: number
           format: double
+      - name: partial
+        in: query
+        description: True if the run was cut short on purpose, so that its length is not judged.
+        required: false
+        schema:
+          type: boolean
       - name: run
         in: query
         description: A table's column of run ids, by name or number, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: group
+        in: query
+        description: A table's column that says which runs are of one unit, lot or recording. Training holds them out together.
         required: false
         schema:
           type: string
@@ -1222,16 +1280,17 @@ paths:
           - both
           - signals
           - residuals
+          - spectrum
           - phase
       - name: channels
         in: query
-        description: 'The channels to draw, with commas between. Default: the first 32.'
+        description: 'The channels and inputs to draw, with commas between. Default: the channels, and the inputs that a test blames, up to 32.'
         required: false
         schema:
           type: string
       - name: top
         in: query
-        description: Draws this many channels, the most unusual first.
+        description: Draws this many of them, the most unusual first.
         required: false
         schema:
           type: integer
@@ -1453,6 +1512,12 @@ paths:
       - name: run
         in: query
         description: A table's column of run ids, by name or number, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: group
+        in: query
+        description: A table's column that says which runs are of one unit, lot or recording. Training holds them out together.
         required: false
         schema:
           type: string
@@ -2119,6 +2184,10 @@ components:
               id:
                 type: string
                 example: run-1
+              group:
+                type: string
+                description: Runs of one unit, lot or recording share one, and are held out together.
+                example: lot-7
               states:
                 type: array
                 items:
@@ -2213,6 +2282,9 @@ components:
       - window
       - kernel
       - calibration_runs
+      - calibration_groups
+      - false_alarm_bound
+      - tests
       - smallest_alpha
       - suspect_runs
       - channel_fit
@@ -2240,6 +2312,19 @@ components:
           type: integer
           description: The runs or windows that were held out in turn.
           minimum: 0
+        calibration_groups:
+          type: integer
+          description: The groups among them. A run outside any group counts as one.
+          minimum: 0
+        false_alarm_bound:
+          type: number
+          format: double
+          description: The false-alarm rate that the held-out runs prove at the version's alpha, with 95% confidence.
+        tests:
+          type: array
+          items:
+            $ref: '#/components/schemas/TestName'
+          description: The tests that it runs. Empty for a version of format 1.
         smallest_alpha:
           type: number
           format: double
@@ -2288,6 +2373,10 @@ components:
               id:
                 type: string
                 example: run-1
+              group:
+                type: string
+                description: Runs of one unit, lot or recording share one, and are held out together.
+                example: lot-7
               states:
                 type: array
                 items:
@@ -2430,6 +2519,11 @@ components:
           - 'null'
           format: double
           description: 'The time between samples, for a run without time stamps. Default: the model''s.'
+        partial:
+          type:
+          - boolean
+          - 'null'
+          description: True if the run was cut short on purpose, so that its length is not judged.
       additionalProperties: false
     ChannelFit:
       type: object
@@ -2599,6 +2693,10 @@ components:
         id:
           type: string
           example: run-1
+        group:
+          type: string
+          description: Runs of one unit, lot or recording share one, and are held out together.
+          example: lot-7
         states:
           type: array
           items:
@@ -2780,6 +2878,10 @@ components:
               id:
                 type: string
                 example: run-1
+              group:
+                type: string
+                description: Runs of one unit, lot or recording share one, and are held out together.
+                example: lot-7
               states:
                 type: array
                 items:
@@ -2960,6 +3062,11 @@ components:
           - $ref: '#/components/schemas/Noise'
             description: The noise of these runs, where it differs from training.
           - type: 'null'
+        partial:
+          type:
+          - boolean
+          - 'null'
+          description: True if these runs were cut short on purpose.
       additionalProperties: false
       example:
         bad: pump-bad
@@ -3856,6 +3963,9 @@ components:
               - progress
               - active
               - dataset
+              - exclude
+              - skip_tests
+              - force_tests
               - method
               - alpha
               - channels
@@ -3881,6 +3991,19 @@ components:
                   description: Whether this is the version that scores.
                 dataset:
                   type: string
+                exclude:
+                  type: array
+                  items:
+                    type: string
+                  description: The runs that the request left out.
+                skip_tests:
+                  type: array
+                  items:
+                    type: string
+                force_tests:
+                  type: array
+                  items:
+                    type: string
                 method:
                   $ref: '#/components/schemas/Method'
                 alpha:
@@ -4442,6 +4565,11 @@ components:
           - 'null'
           format: double
           description: 'The time between samples, for a run without time stamps. Default: the model''s.'
+        partial:
+          type:
+          - boolean
+          - 'null'
+          description: True if the run was cut short on purpose, so that its length is not judged.
       additionalProperties: false
     ScoreRequest:
       type: object
@@ -4449,6 +4577,10 @@ components:
         id:
           type: string
           example: run-1
+        group:
+          type: string
+          description: Runs of one unit, lot or recording share one, and are held out together.
+          example: lot-7
         states:
           type: array
           items:
@@ -4573,6 +4705,11 @@ components:
           - 'null'
           format: double
           description: 'The time between samples, for a run without time stamps. Default: the model''s.'
+        partial:
+          type:
+          - boolean
+          - 'null'
+          description: True if the run was cut short on purpose, so that its length is not judged.
       additionalProperties: false
     Session:
       type: object
@@ -5068,6 +5205,11 @@ components:
           - 'null'
           format: double
           description: 'The time between samples, for a run without time stamps. Default: the model''s.'
+        partial:
+          type:
+          - boolean
+          - 'null'
+          description: True if the run was cut short on purpose, so that its length is not judged.
       additionalProperties: false
     SuspectRun:
       type: object
@@ -5077,6 +5219,8 @@ components:
       - test
       - channel
       - excluded
+      - is_operating_point
+      - reason
       properties:
         id:
           type: string
@@ -5092,6 +5236,12 @@ components:
         excluded:
           type: boolean
           description: Whether the model was trained without it.
+        is_operating_point:
+          type: boolean
+          description: Whether it was kept because it moves properly, only in another place than the others.
+        reason:
+          type: string
+          description: What sets it apart, in words.
     TestName:
       type: string
       enum:
@@ -5100,6 +5250,10 @@ components:
       - burst
       - range
       - profile
+      - level
+      - spectrum
+      - shape
+      - duration
       - frozen
       - constant
       - fault
@@ -5116,6 +5270,7 @@ components:
       - gain_from_better_sensors
       - advice
       - summary
+      - warnings
       properties:
         model:
           type: string
@@ -5153,6 +5308,10 @@ components:
           description: '`more_data` or `better_sensors`.'
         summary:
           type: string
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Warning'
     TestResult:
       type: object
       required:
@@ -5161,12 +5320,13 @@ components:
       - fault
       - p_value
       - log10_p
+      - summary
       properties:
         name:
           $ref: '#/components/schemas/TestName'
         channel:
           type: string
-          description: Empty for a test of the whole run.
+          description: A channel or an input. Empty for a test on all signals together.
         fault:
           type: string
           description: The known fault that a test named `fault` looks for, and otherwise empty.
@@ -5176,12 +5336,16 @@ components:
         log10_p:
           type: number
           format: double
+        summary:
+          type: string
+          description: What it saw, if its `p_value` is below 0.05 and the run failed. Otherwise empty.
       example:
         channel: flow
         fault: ''
         log10_p: -7.39
         name: energy
         p_value: 4.1e-8
+        summary: flow changes more slowly than in good runs from t = 1.2 on
     TestStart:
       type: object
       required:
@@ -5309,6 +5473,27 @@ components:
           items:
             $ref: '#/components/schemas/FaultRequest'
           description: 'For `auto`: known faults to look for and name.'
+        exclude:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: The ids of runs to leave out.
+        skip_tests:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/TestName'
+          description: 'For `auto`: tests to switch off.'
+        force_tests:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/TestName'
+          description: 'For `auto`: tests to switch on where training would not choose them.'
         activate:
           type:
           - boolean
@@ -5327,6 +5512,10 @@ components:
         id:
           type: string
           example: run-1
+        group:
+          type: string
+          description: Runs of one unit, lot or recording share one, and are held out together.
+          example: lot-7
         states:
           type: array
           items:
@@ -5457,6 +5646,9 @@ components:
         - progress
         - active
         - dataset
+        - exclude
+        - skip_tests
+        - force_tests
         - method
         - alpha
         - channels
@@ -5482,6 +5674,19 @@ components:
             description: Whether this is the version that scores.
           dataset:
             type: string
+          exclude:
+            type: array
+            items:
+              type: string
+            description: The runs that the request left out.
+          skip_tests:
+            type: array
+            items:
+              type: string
+          force_tests:
+            type: array
+            items:
+              type: string
           method:
             $ref: '#/components/schemas/Method'
           alpha:

@@ -25,12 +25,12 @@ pub fn rounded(value: f64) -> f64 {
 
 /// A number for a message.
 pub fn short(value: f64) -> String {
-    let rounded = rounded(value);
-    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
+    plain(rounded(value))
+}
+
+/// With an exponent only where it would have many zeros.
+pub fn plain(value: f64) -> String {
+    if value == 0.0 || (1e-4..1e9).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }
 
 /// The first few names, quoted, and how many more there are.

@@ -49,3 +49,17 @@ pub async fn delete(
 pub async fn trajectory(State(app): AppState, Path((name, id)): Path<(String, String)>) -> Result<Response> {
     Ok(json_bytes(app.service.trajectory(&name, &id).await?))
 }
+
+/// Remove a run from a dataset
+///
+/// Versions that were trained on it stay as they are.
+#[utoipa::path(delete, path = "/v1/datasets/{name}/trajectories/{id}", tag = "Datasets", operation_id = "delete_trajectory",
+    params(("name" = String, Path), ("id" = String, Path)), responses((status = 204, description = "Removed")))]
+pub async fn delete_trajectory(
+    State(app): AppState,
+    Extension(caller): Extension<Caller>,
+    Path((name, id)): Path<(String, String)>,
+) -> Result<StatusCode> {
+    app.service.delete_run(&name, &id, &caller.name).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

@@ -72,7 +72,7 @@ fn with_training_routes(routes: Routes) -> Routes {
         .routes(routes!(dataset_upload::create, datasets::list))
         .routes(routes!(datasets::get, datasets::delete))
         .routes(routes!(dataset_upload::append))
-        .routes(routes!(datasets::trajectory))
+        .routes(routes!(datasets::trajectory, datasets::delete_trajectory))
         .routes(routes!(plots::dataset))
         .routes(routes!(train::train, models::list))
         .routes(routes!(models::get, models::delete))

@@ -18,9 +18,9 @@ use crate::service::PlotRequest;
 pub struct PlotQuery {
     #[param(inline)]
     view: Option<View>,
-    /// The channels to draw, with commas between. Default: the first 32.
+    /// The channels and inputs to draw, with commas between. Default: the channels, and the inputs that a test blames, up to 32.
     channels: Option<String>,
-    /// Draws this many channels, the most unusual first.
+    /// Draws this many of them, the most unusual first.
     top: Option<u8>,
     /// In pixels, from 280 to 2400. Default: 1000.
     width: Option<u32>,

@@ -29,6 +29,10 @@ pub struct VersionView {
     /// Whether this is the version that scores.
     active: bool,
     dataset: String,
+    /// The runs that the request left out.
+    exclude: Vec<String>,
+    skip_tests: Vec<String>,
+    force_tests: Vec<String>,
     method: Method,
     alpha: f64,
     channels: Vec<String>,
@@ -58,8 +62,9 @@ impl VersionView {
 }
 
 impl From<Version> for VersionView {
-    fn from(row: Version) -> Self {
-        let Recipe { dataset, layout, settings, alpha, .. } = row.recipe;
+    fn from(mut row: Version) -> Self {
+        let Recipe { dataset, exclude, layout, settings, alpha, .. } = row.recipe;
+        row.report.iter_mut().for_each(|report| report.settle(alpha));
         Self {
             name: row.model,
             version: row.version,
@@ -67,6 +72,9 @@ impl From<Version> for VersionView {
             progress: row.progress,
             active: row.active,
             dataset,
+            exclude,
+            skip_tests: settings.skip_tests,
+            force_tests: settings.force_tests,
             method: settings.method,
             alpha,
             channels: layout.signals.channels,

@@ -4,15 +4,17 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
+use indicatif::ProgressBar;
 use serde::Deserialize;
 
 use super::{progress_bar, read_file};
-use crate::detector::{Run, Signals};
+use crate::detector::{Error, Run, Signals};
 use crate::ingest::{Layout, Limits, NoFields, RawRun, Repairs, Wanted};
 use crate::study::machines::{Machine, Trial};
 
-const ALPHAS: [f64; 2] = [0.01, 0.05];
-/// With fewer good runs, a false-alarm rate is too coarse to count in the mean.
+const HEADER: &str = "| Set | Lags, stride, clock | Training | AUC | Bad rejected at 1% | Good rejected at 1% \
+    | Reshuffled: good rejected at 1% / 5% | Reshuffled: bad rejected at 1% | Contaminated: bad rejected at 1% |";
+/// With fewer good runs, a false-alarm rate is too coarse to be worth reshuffles.
 const FEWEST_GOOD_RUNS: usize = 10;
 
 #[derive(clap::Args)]
@@ -22,6 +24,9 @@ pub struct Options {
     /// How often to deal out the training and good runs again
     #[arg(long, default_value = "20")]
     reshuffles: u64,
+    /// How often to train with one run in twenty replaced by a bad one
+    #[arg(long, default_value = "0")]
+    contaminations: u64,
     /// The seed of the first reshuffle
     #[arg(long, default_value = "0")]
     seed: u64,
@@ -42,63 +47,80 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
     folders.sort();
     anyhow::ensure!(!folders.is_empty(), "no folder in {} holds a train.csv", options.folder.display());
 
-    println!(
-        "| Set | Lags, stride, clock | Training | AUC | Bad rejected at 1% | Good rejected at 1% | Reshuffled: good rejected at 1% / 5% | Reshuffled: bad rejected at 1% |"
-    );
-    println!("|---|---|---|---|---|---|---|---|");
-    let bar = progress_bar(folders.len() * (1 + options.reshuffles as usize));
-    let mut false_alarms = Vec::new();
+    println!("{HEADER}\n|---|---|---|---|---|---|---|---|---|");
+    let bar = progress_bar(folders.len() * (1 + options.reshuffles + options.contaminations) as usize);
+    let mut rows = Vec::new();
     for folder in &folders {
         let name = folder.file_name().unwrap_or_default().to_string_lossy().into_owned();
         bar.set_message(name.clone());
-        let machine = read_machine(folder)?;
-        let trial = |machine: &Machine| {
-            machine.trial().inspect(|_| bar.inc(1)).with_context(|| format!("cannot train on {name}"))
-        };
-        let given = trial(&machine)?;
-        let seeds = (0..options.reshuffles).map(|number| options.seed.wrapping_add(number));
-        let reshuffled =
-            seeds.map(|seed| trial(&machine.reshuffled(seed))).collect::<anyhow::Result<Vec<_>>>()?;
-        let good = ALPHAS.map(|alpha| mean(reshuffled.iter().map(|trial| trial.outcomes.good.rate(alpha))));
-        let bad = mean(reshuffled.iter().map(|trial| trial.outcomes.bad.rate(ALPHAS[0])));
-        bar.suspend(|| {
-            println!(
-                "| {name} | {} | {} / {} | {} |",
-                cells(&given),
-                percent(good[0]),
-                percent(good[1]),
-                percent(bad)
-            )
-        });
-        false_alarms.extend((machine.good.len() >= FEWEST_GOOD_RUNS).then_some(good));
+        let trials = Trials::of(&read_machine(folder)?, options, &bar);
+        let trials = trials.with_context(|| format!("cannot train on {name}"))?;
+        bar.suspend(|| println!("| {name} | {} | {} |", choices(&trials.given), cells(trials.figures())));
+        rows.push(trials.figures());
     }
     bar.finish_and_clear();
-    let overall = [0, 1].map(|alpha| percent(mean(false_alarms.iter().map(|rates| rates[alpha]))));
-    println!(
-        "| Mean of the sets with {FEWEST_GOOD_RUNS} good runs or more | | | | | | {} / {} | |",
-        overall[0], overall[1]
-    );
+    let means = std::array::from_fn(|column| mean(rows.iter().map(|row| row[column])));
+    println!("| Mean | | | {} |", cells(means));
     Ok(())
 }
 
-fn cells(Trial { outcomes, report, training_time }: &Trial) -> String {
+struct Trials {
+    given: Trial,
+    reshuffled: Vec<Trial>,
+    contaminated: Vec<Trial>,
+}
+
+/// In the order of the table's columns. NaN where there is none.
+type Figures = [f64; 7];
+
+impl Trials {
+    fn of(machine: &Machine, options: &Options, bar: &ProgressBar) -> Result<Self, Error> {
+        let trial = |machine: &Machine| machine.trial().inspect(|_| bar.inc(1));
+        let repeated = |count: u64, deal: fn(&Machine, u64) -> Machine| {
+            let seeds = (0..count).map(|number| options.seed.wrapping_add(number));
+            seeds.map(|seed| trial(&deal(machine, seed))).collect::<Result<Vec<_>, _>>()
+        };
+        let reshuffles = if machine.good.len() < FEWEST_GOOD_RUNS { 0 } else { options.reshuffles };
+        Ok(Self {
+            given: trial(machine)?,
+            reshuffled: repeated(reshuffles, Machine::reshuffled)?,
+            contaminated: repeated(options.contaminations, Machine::contaminated)?,
+        })
+    }
+
+    fn figures(&self) -> Figures {
+        let detection = |trials: &[Trial]| mean(trials.iter().map(|trial| trial.outcomes.bad.rate(0.01)));
+        let false_alarms = |alpha: f64| mean(self.reshuffled.iter().map(|own| own.outcomes.good.rate(alpha)));
+        let given = &self.given.outcomes;
+        [
+            given.auc(),
+            given.bad.rate(0.01),
+            given.good.rate(0.01),
+            false_alarms(0.01),
+            false_alarms(0.05),
+            detection(&self.reshuffled),
+            detection(&self.contaminated),
+        ]
+    }
+}
+
+fn choices(Trial { report, training_time, .. }: &Trial) -> String {
     let choice = report
         .auto
         .as_ref()
         .map(|auto| format!("{}, {}, {}", auto.lags, auto.stride, if auto.clock { "yes" } else { "no" }));
-    let [bad, good] = [&outcomes.bad, &outcomes.good].map(|sample| percent(sample.rate(ALPHAS[0])));
-    format!(
-        "{} | {:.1} s | {:.3} | {bad} | {good}",
-        choice.unwrap_or_default(),
-        training_time.as_secs_f64(),
-        outcomes.auc()
-    )
+    format!("{} | {:.1} s", choice.unwrap_or_default(), training_time.as_secs_f64())
 }
 
-/// NaN for no values.
-fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
-    let count = values.len() as f64;
-    values.sum::<f64>() / count
+fn cells([auc, rates @ ..]: Figures) -> String {
+    let [bad, good, at_one, at_five, reshuffled, contaminated] = rates.map(percent);
+    format!("{auc:.3} | {bad} | {good} | {at_one} / {at_five} | {reshuffled} | {contaminated}")
+}
+
+/// Of those that are not NaN. NaN for none.
+fn mean(values: impl Iterator<Item = f64>) -> f64 {
+    let known: Vec<f64> = values.filter(|value| !value.is_nan()).collect();
+    known.iter().sum::<f64>() / known.len() as f64
 }
 
 fn percent(share: f64) -> String {

@@ -34,6 +34,9 @@ pub struct Options {
     /// Makes a repeat of this command record nothing more
     #[arg(long)]
     request_id: Option<String>,
+    /// The runs were cut short on purpose, so do not judge their length
+    #[arg(long)]
+    partial: bool,
     /// Do not store the scores
     #[arg(long)]
     no_record: bool,
@@ -60,6 +63,7 @@ pub fn run(options: Options) -> anyhow::Result<u8> {
         ("alpha", options.alpha.map(|alpha| alpha.to_string())),
         ("version", options.model_version.map(|version| version.to_string())),
         ("request_id", options.request_id),
+        ("partial", options.partial.then(|| "true".into())),
         ("record", options.no_record.then(|| "false".into())),
         ("steps", (!options.steps).then(|| "false".into())),
     ]);

@@ -34,6 +34,18 @@ pub struct Options {
     /// A known fault, and a file or folder of runs that have it
     #[arg(long, value_name = "NAME=PATH", value_parser = pair)]
     fault: Vec<(String, String)>,
+    /// The column that says which runs are of one unit, lot or recording
+    #[arg(long)]
+    group: Option<String>,
+    /// The ids of runs to leave out, with commas between
+    #[arg(long, value_delimiter = ',')]
+    exclude: Vec<String>,
+    /// Tests to switch off, such as duration, with commas between
+    #[arg(long, value_delimiter = ',')]
+    skip_tests: Vec<String>,
+    /// Tests to switch on whatever training would choose
+    #[arg(long, value_delimiter = ',')]
+    force_tests: Vec<String>,
     /// An option for reading the files, such as decimal=comma or dt=0.001
     #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
     read: Vec<(String, String)>,
@@ -44,13 +56,16 @@ pub struct Options {
 pub fn run(options: &Options) -> anyhow::Result<()> {
     check_name("MODEL", &options.model)?;
     let (client, model) = (options.connection.open()?, &options.model);
-    let dataset = upload(&client, options, model, &options.files)?;
+    let dataset = upload(&client, options, model, &options.files, options.group.clone())?;
     let mut faults = Vec::new();
     for (name, path) in &options.fault {
         check_name("--fault", name)?;
-        faults.push(json!({"name": name, "dataset": upload(&client, options, &format!("{model:.40}-{name:.40}"), &[path.into()])?["name"]}));
+        faults.push(json!({"name": name, "dataset": upload(&client, options, &format!("{model:.40}-{name:.40}"), &[path.into()], None)?["name"]}));
     }
-    let request = json!({"name": model, "dataset": dataset["name"], "alpha": options.alpha, "method": options.method, "faults": faults});
+    let request = json!({
+        "name": model, "dataset": dataset["name"], "alpha": options.alpha, "method": options.method, "faults": faults,
+        "exclude": options.exclude, "skip_tests": options.skip_tests, "force_tests": options.force_tests,
+    });
     let mut version = client.post("/v1/models", &request)?;
 
     let number = version["version"].clone();
@@ -68,12 +83,21 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
         other => bail!("training was {other}"),
     }
     print_notes(&version, list(&dataset["warnings"]));
+    for run in list(&version["suspect_runs"]).iter().filter(|run| run["excluded"] == true) {
+        println!("  Left out {}: {}", text(&run["id"]), text(&run["reason"]));
+    }
     println!("Report: {}/#/models/{model}/{number}", client.base);
     Ok(())
 }
 
 /// The dataset's name gets the time added if it is taken.
-fn upload(client: &Client, options: &Options, name: &str, paths: &[PathBuf]) -> anyhow::Result<Value> {
+fn upload(
+    client: &Client,
+    options: &Options,
+    name: &str,
+    paths: &[PathBuf],
+    group: Option<String>,
+) -> anyhow::Result<Value> {
     let name = match client.get(&format!("/v1/datasets/{name}")) {
         Err(error) if Refusal::is(&error, "dataset_not_found") => name.to_owned(),
         Err(error) => return Err(error),
@@ -81,6 +105,7 @@ fn upload(client: &Client, options: &Options, name: &str, paths: &[PathBuf]) -> 
     };
     let mut query = given([
         ("name", Some(name.clone())),
+        ("group", group),
         ("inputs", options.inputs.clone()),
         ("channels", options.channels.clone()),
     ]);

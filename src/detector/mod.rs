@@ -13,7 +13,8 @@ mod results;
 mod stored;
 mod types;
 
-pub use self::checks::deviation::{Deviation, Symptom};
+pub use self::checks::check::SpectrumBand;
+pub use self::checks::deviation::{Deviation, Reading, Symptom};
 pub use self::checks::test_name::Test;
 pub use self::model::reference::Reference;
 pub use self::model::trained::Model;
@@ -21,7 +22,7 @@ pub use self::monitor::watch::{Alarm, AlarmBudget, Watch};
 pub use self::numeric::Matrix;
 pub use self::numeric::yielding::yield_while;
 pub use self::plan::Question;
-pub use self::results::assessment::Assessment;
+pub use self::results::assessment::{Assessment, EXPLAINED_BELOW, Finding};
 pub use self::results::report::{
     AutoReport, ChannelFit, ChannelKernel, ChannelKernels, FaultFit, Fitted, Report, SuspectRun,
 };

@@ -8,6 +8,7 @@ use super::grid::{self, Repairs};
 use super::interval::{check_dt, common_interval};
 use super::options::Limits;
 use super::raw_run::RawRun;
+use super::unit::{Conversion, is_about_units};
 use crate::detector::{Run, Signals};
 use crate::warning::Warning;
 
@@ -16,7 +17,7 @@ pub struct Layout {
     pub signals: Signals,
     /// `None` when time just counts samples.
     pub dt: Option<f64>,
-    /// For display: one a signal, or none at all.
+    /// One a signal, or none at all.
     pub units: Vec<String>,
 }
 
@@ -74,6 +75,32 @@ impl Layout {
 
     pub fn wanted(&self) -> Wanted<'_> {
         Wanted::Known(&self.signals, &self.units)
+    }
+
+    /// How runs of another layout get this one's units.
+    fn conversion_from(&self, other: &Self) -> Conversion {
+        let unit_there = |name: &String| {
+            let signal = other.signals.names().position(|own| own == name);
+            signal.map_or("", |signal| other.unit(signal)).to_owned()
+        };
+        Conversion::between(
+            &self.signals.names().map(unit_there).collect::<Vec<_>>(),
+            &self.units,
+            &self.signals,
+        )
+    }
+
+    /// What there is to say about the units of a dataset that has `other` as its layout, and these `warnings`.
+    pub fn unit_warnings(&self, other: &Self, warnings: &[Warning]) -> Vec<Warning> {
+        let among_its_runs = warnings.iter().filter(|warning| is_about_units(warning)).cloned();
+        among_its_runs.chain(self.conversion_from(other).warnings).collect()
+    }
+
+    /// A run of another layout, with this one's signals and units.
+    pub fn adopt(&self, run: RawRun, from: &Self) -> Result<RawRun> {
+        let mut run = run.rearranged(&from.signals, &self.signals)?;
+        self.conversion_from(from).apply(&mut run);
+        Ok(run)
     }
 
     /// Puts a checked run on this layout's grid. `own_dt` is the interval stated for this run.

@@ -24,6 +24,7 @@ mod sheet;
 mod table;
 #[cfg(test)]
 mod tests;
+mod unit;
 
 pub use self::columns::Wanted;
 pub use self::dataset::{Layout, NewRuns};
@@ -38,3 +39,4 @@ pub use self::quality::Quality;
 pub use self::raw_run::RawRun;
 pub use self::reading::Reading;
 pub use self::request::{NoFields, Request};
+pub use self::unit::{is_about_units, mixed_units};

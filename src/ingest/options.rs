@@ -12,6 +12,8 @@ use super::error::{Error, Result};
 pub struct ReadOptions {
     /// A table's column of run ids, by name or number, or `none`.
     pub run: Option<String>,
+    /// A table's column that says which runs are of one unit, lot or recording. Training holds them out together.
+    pub group: Option<String>,
     /// A table's column of times, by name or number, or `none`.
     pub time: Option<String>,
     /// The unit of that column, such as `ms`.
@@ -35,8 +37,8 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
-    pub const NAMES: [&str; 8] =
-        ["run", "time", "time_unit", "separator", "decimal", "header", "encoding", "sheet"];
+    pub const NAMES: [&str; 9] =
+        ["run", "group", "time", "time_unit", "separator", "decimal", "header", "encoding", "sheet"];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, ToSchema)]

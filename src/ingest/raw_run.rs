@@ -12,6 +12,8 @@ const LARGEST_VALUE: f64 = 1e100;
 #[derive(Clone, Debug, Default)]
 pub struct RawRun {
     pub id: String,
+    /// The unit, lot or recording that it is of, or nothing.
+    pub group: String,
     /// channels × samples, with NaN for a missing value
     pub states: Matrix,
     /// inputs × samples
@@ -63,13 +65,18 @@ impl RawRun {
         hasher.finalize()[..16].to_vec()
     }
 
+    /// The start of `digest`, which is enough to tell a training run by.
+    pub fn short_digest(digest: &[u8]) -> u64 {
+        digest.first_chunk().map_or(0, |start| u64::from_le_bytes(*start))
+    }
+
     /// The time between samples, if the run has time stamps.
     pub fn mean_interval(&self) -> Option<f64> {
         super::interval::common_interval([&self.t[..]].into_iter())
     }
 
     /// The run with the signals `to`, picked by name from those it has.
-    pub fn rearranged(self, from: &Signals, to: &Signals) -> Result<Self> {
+    pub(super) fn rearranged(self, from: &Signals, to: &Signals) -> Result<Self> {
         let own = || from.channels.iter().chain(&from.inputs);
         let pick = |names: &[String]| -> Result<Matrix> {
             let mut rows = Vec::new();
@@ -95,6 +102,7 @@ impl RawRun {
 
     pub fn check(&self, signals: &Signals) -> Result<()> {
         check_text("a run's `id`", &self.id)?;
+        check_text("a run's `group`", &self.group)?;
         if self.samples() < 2 {
             let flat = self.states.rows() > signals.channels.len();
             let count = if self.samples() == 1 { "only one sample" } else { "no samples" };

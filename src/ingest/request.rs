@@ -36,6 +36,8 @@ struct Source<T> {
     file: String,
     /// The id of its run, unless it has a run column.
     id: String,
+    /// That of its runs, unless it has a group column.
+    group: String,
     tags: T,
     /// Whether the report tells how this table was read, and not only its file.
     has_own_reading: bool,
@@ -54,7 +56,7 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
                 Err(error) => {
                     request.add_part(
                         file,
-                        Part { name: RunName::File, samples: Err(error), fields: None },
+                        Part { name: RunName::File, group: String::new(), samples: Err(error), fields: None },
                         false,
                     );
                 }
@@ -97,7 +99,10 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
             Ok(tags) => (id, tags, part.samples),
             Err(error) => (String::new(), T::default(), part.samples.and(Err(error))),
         };
-        self.parts.push((Source { file: file.name.clone(), id, tags, has_own_reading }, samples));
+        self.parts.push((
+            Source { file: file.name.clone(), id, group: part.group, tags, has_own_reading },
+            samples,
+        ));
     }
 
     /// Files from different folders may share a name.
@@ -153,7 +158,11 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
 
 impl<T: Clone> Source<T> {
     fn with_run(self, run: RawRun, limits: &Limits) -> Entry<T> {
-        let run = limits.check_samples(run.samples()).map(|()| RawRun { id: self.id.clone(), ..run });
+        let run = limits.check_samples(run.samples()).map(|()| RawRun {
+            id: self.id.clone(),
+            group: self.group,
+            ..run
+        });
         Entry { id: self.id, run, tags: self.tags }
     }
 
@@ -172,13 +181,20 @@ impl<T: Clone> Source<T> {
                 joined(&self.id, &own_id)
             };
             let run = match run {
+                Ok(run) if run.group.is_empty() => {
+                    Ok(RawRun { id: id.clone(), group: self.group.clone(), ..run })
+                }
                 Ok(run) => Ok(RawRun { id: id.clone(), ..run }),
                 Err(error) if is_only_run && !self.file.is_empty() => Err(error.in_file(&self.file)),
                 Err(error) => Err(error.in_run(&excerpt(&id))),
             };
             found.entries.push(Entry { id, run, tags: self.tags.clone() });
         }
-        found.signals.get_or_insert((table.signals, table.units));
+        // The first table that names a signal's unit settles it.
+        let (_, units) = found.signals.get_or_insert((table.signals, table.units.clone()));
+        for (unit, own) in units.iter_mut().zip(table.units).filter(|(unit, _)| unit.is_empty()) {
+            *unit = own;
+        }
         found.warnings.extend(table.warnings);
         if self.has_own_reading {
             found.readings.push(Reading { file: self.file, ..table.reading });

@@ -97,7 +97,7 @@ macro_rules! unchanged {
     )*};
 }
 
-unchanged!(bool, u32, usize, i64, f64, String, DateTime<Utc>, BTreeMap<String, String>);
+unchanged!(bool, u32, u64, usize, i64, f64, String, DateTime<Utc>, BTreeMap<String, String>);
 unchanged!([f64; 2], [f64; 4]);
 
 impl<Frozen: Thaw<Memory>, Memory> Thaw<Option<Memory>> for Option<Frozen> {

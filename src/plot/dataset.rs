@@ -15,6 +15,11 @@ pub(super) fn label(layout: &Layout, signal: usize) -> String {
     }
 }
 
+/// The same, saying whether it is an input.
+pub(super) fn title(layout: &Layout, signal: usize) -> String {
+    label(layout, signal) + if signal < layout.signals.channels.len() { "" } else { " (input)" }
+}
+
 /// A signal against the time since `start`.
 pub(super) fn trace(run: &RawRun, signal: usize, start: f64, dt: f64) -> Vec<(f64, f64)> {
     let first = run.start();
@@ -37,18 +42,11 @@ pub fn draw(layout: &Layout, runs: &[RawRun], total: usize, width: u32) -> Strin
             signals.min(MOST_PANELS)
         ));
     }
-    let panel = |signal: usize| Panel {
-        title: label(layout, signal) + if signal < layout.signals.channels.len() { "" } else { " (input)" },
-        x_label: if layout.dt.is_some() { "time since the start" } else { "sample" }.into(),
-        series: runs
-            .iter()
-            .map(|run| {
-                (
-                    if runs.len() > 1 { Ink::FaintRun } else { Ink::Run },
-                    Series::Line(trace(run, signal, 0.0, layout.dt.unwrap_or(1.0))),
-                )
-            })
-            .collect(),
+    let ink = if runs.len() > 1 { Ink::FaintRun } else { Ink::Run };
+    let x_label = if layout.dt.is_some() { "time since the start" } else { "sample" };
+    let panel = |signal: usize| {
+        let line = |run: &RawRun| (ink, Series::Line(trace(run, signal, 0.0, layout.dt.unwrap_or(1.0))));
+        Panel::new(title(layout, signal), x_label, runs.iter().map(line).collect())
     };
     let columns = (figure.width() as usize / 380).clamp(1, if signals == 4 { 2 } else { 3 }).min(signals);
     figure.grid(&(0..signals.min(MOST_PANELS)).map(panel).collect::<Vec<_>>(), columns, 200.0);

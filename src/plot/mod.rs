@@ -7,4 +7,4 @@ mod score;
 mod style;
 
 pub use self::dataset::draw as dataset;
-pub use self::score::{ScorePlot, View};
+pub use self::score::{ScoredRun, View};

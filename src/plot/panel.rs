@@ -30,6 +30,16 @@ pub struct Panel {
     pub x_label: String,
     /// Later ones are drawn on top.
     pub series: Vec<(Ink, Series)>,
+    /// Values that the x axis covers, besides those of the series.
+    x_reach: Vec<f64>,
+}
+
+/// Gives all panels the same x axis.
+pub fn align(panels: &mut [Panel]) {
+    let Axis { low, high, .. } = Axis::over(panels.iter().flat_map(Panel::xs), 0.0, 0.0, 1.0);
+    for panel in panels {
+        panel.x_reach = vec![low, high];
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -177,12 +187,27 @@ impl Pen {
 }
 
 impl Panel {
+    pub fn new(title: String, x_label: impl Into<String>, series: Vec<(Ink, Series)>) -> Self {
+        Self { title, x_label: x_label.into(), series, x_reach: Vec::new() }
+    }
+
+    fn corners(&self) -> impl Iterator<Item = (f64, f64)> + '_ {
+        self.series.iter().flat_map(|(_, series)| series.corners())
+    }
+
+    fn xs(&self) -> impl Iterator<Item = f64> + '_ {
+        self.corners().map(|corner| corner.0).chain(self.x_reach.iter().copied())
+    }
+
+    /// A panel without series leaves its place empty.
     pub fn draw(&self, svg: &mut String, width: f64, height: f64) {
-        let corners = || self.series.iter().flat_map(|(_, series)| series.corners());
+        if self.series.is_empty() {
+            return;
+        }
         let x_margin =
             if self.series.iter().any(|(_, series)| matches!(series, Series::Track(_))) { 0.04 } else { 0.0 };
-        let x = Axis::over(corners().map(|corner| corner.0), x_margin, LEFT, width - RIGHT);
-        let y = Axis::over(corners().map(|corner| corner.1), 0.06, height - BOTTOM, TOP);
+        let x = Axis::over(self.xs(), x_margin, LEFT, width - RIGHT);
+        let y = Axis::over(self.corners().map(|corner| corner.1), 0.06, height - BOTTOM, TOP);
         draw_grid(svg, x, y);
         for (ink, series) in &self.series {
             let _ = write!(svg, r#"<path d="{}" {}/>"#, series.path(x, y), ink.attributes());

@@ -1,5 +1,7 @@
 //! A raw run and a model → a verdict with its reasons.
 
+use std::cell::OnceCell;
+
 use uuid::Uuid;
 
 use super::model::LoadedModel;
@@ -7,9 +9,9 @@ use super::options::ScoreOptions;
 use super::record::Record;
 use super::score::{ChannelResult, Chi2, Score, TestResult, Verdict, log10};
 use super::step_list::Clock;
-use super::summary;
+use super::summary::{self, Wording};
 use crate::clock;
-use crate::detector::Assessment;
+use crate::detector::{Assessment, Deviation, EXPLAINED_BELOW, Finding};
 use crate::ingest::{Error, RawRun};
 
 /// Where a run went wrong, and how.
@@ -63,8 +65,8 @@ impl LoadedModel {
     fn untagged_score(&self, assessment: &Assessment, alpha: f64, clock: Clock, has_time: bool) -> Score {
         let verdict = verdict(assessment, alpha);
         let passed = verdict == Verdict::Nominal;
-        let Explanation { summary, onset_index, onset_t } =
-            self.explain(assessment, verdict, clock, has_time);
+        let wording = Wording { layout: &self.layout, clock: has_time.then_some(clock) };
+        let Explanation { summary, onset_index, onset_t } = explain(assessment, verdict, clock, wording);
         let chi2 = assessment.steps.chi_squared();
         Score {
             model: self.name.clone(),
@@ -84,40 +86,36 @@ impl LoadedModel {
                 p_value: chi2.ln_p.exp(),
                 log10_p: log10(chi2.ln_p),
             },
-            tests: self.test_results(assessment),
+            tests: self.test_results(assessment, (!passed).then_some(wording)),
             channels: self.channel_results(assessment),
             warnings: assessment.warnings.clone(),
             ..Score::default()
         }
     }
 
-    fn explain(
-        &self,
-        assessment: &Assessment,
-        verdict: Verdict,
-        clock: Clock,
-        has_time: bool,
-    ) -> Explanation {
-        if verdict == Verdict::Nominal {
-            return Explanation { summary: summary::NOMINAL.to_owned(), onset_index: -1, onset_t: 0.0 };
-        }
-        let deviation = assessment.deviation(verdict == Verdict::OutOfRange);
-        let signal = self.layout.signals.name(deviation.signal);
-        Explanation {
-            summary: summary::sentence(signal, &deviation, has_time.then_some(clock)),
-            onset_index: deviation.from as i64,
-            onset_t: clock.at(deviation.from),
-        }
-    }
-
-    fn test_results(&self, assessment: &Assessment) -> Vec<TestResult> {
-        let channels = &self.layout.signals.channels;
+    /// Without `wording`, the tests say nothing of what they saw.
+    fn test_results(&self, assessment: &Assessment, wording: Option<Wording>) -> Vec<TestResult> {
+        // Several tests describe a channel's residuals, which is the costly part.
+        let in_residuals = vec![OnceCell::new(); assessment.channel_ln_p.len()];
+        let summary = |finding: &Finding| {
+            let wording = wording.filter(|_| finding.ln_p < EXPLAINED_BELOW.ln())?;
+            let deviation = finding.deviation.or_else(|| {
+                let channel = finding.signal.unwrap_or_else(|| assessment.least_usual_channel());
+                Some(
+                    *in_residuals
+                        .get(channel)?
+                        .get_or_init(|| Deviation::in_residuals(&assessment.steps, channel)),
+                )
+            });
+            Some(wording.sentence(&deviation?))
+        };
         let results = assessment.findings.iter().map(|finding| TestResult {
             name: finding.test,
-            channel: finding.channel.map_or(String::new(), |channel| channels[channel].clone()),
+            channel: finding.signal.map_or("", |signal| self.layout.signals.name(signal)).to_owned(),
             fault: self.fault_name(finding.fault),
             p_value: finding.ln_p.exp(),
             log10_p: log10(finding.ln_p),
+            summary: summary(finding).unwrap_or_default(),
         });
         results.collect()
     }
@@ -138,10 +136,22 @@ impl LoadedModel {
     }
 }
 
+fn explain(assessment: &Assessment, verdict: Verdict, clock: Clock, wording: Wording) -> Explanation {
+    if verdict == Verdict::Nominal {
+        return Explanation { summary: summary::NOMINAL.to_owned(), onset_index: -1, onset_t: 0.0 };
+    }
+    let deviation = assessment.deviation(verdict == Verdict::OutOfRange);
+    Explanation {
+        summary: wording.sentence(&deviation),
+        onset_index: deviation.from as i64,
+        onset_t: clock.at(deviation.from),
+    }
+}
+
 fn verdict(assessment: &Assessment, alpha: f64) -> Verdict {
     if assessment.ln_p.exp() >= alpha {
         Verdict::Nominal
-    } else if assessment.ln_p_within_range.exp() >= alpha {
+    } else if assessment.is_only_out_of_range(alpha) {
         Verdict::OutOfRange
     } else {
         Verdict::Anomalous

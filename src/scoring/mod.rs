@@ -2,6 +2,7 @@
 
 mod judge;
 mod model;
+mod numbers;
 mod options;
 mod record;
 mod score;
@@ -13,3 +14,4 @@ pub use self::options::{Keep, RunTags, ScoreOptions, StepOptions, check_alpha};
 pub use self::record::Record;
 pub use self::score::{Answer, ChannelResult, Chi2, Score, TestResult, Verdict, log10};
 pub use self::step_list::{Clock, Step, StepList};
+pub use self::summary::Wording;

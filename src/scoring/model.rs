@@ -18,7 +18,7 @@ impl LoadedModel {
         raw.check(&self.layout.signals)?;
         let mut repairs = Repairs::default();
         let run = self.layout.place(raw, options.dt, &mut repairs)?;
-        let assessed = self.model.assess(&run, options.noise.as_ref());
+        let assessed = self.model.assess_part(&run, options.noise.as_ref(), options.partial == Some(true));
         let mut assessment =
             assessed.map_err(|error| Error::new(error.code(), error.to_string()).in_run(&raw.id))?;
         assessment.warnings.extend(repairs.warnings().into_iter().chain(raw.notes.iter().cloned()));

@@ -40,6 +40,8 @@ pub struct ScoreOptions {
     pub keep: Option<Keep>,
     /// The time between samples, for a run without time stamps. Default: the model's.
     pub dt: Option<f64>,
+    /// True if the run was cut short on purpose, so that its length is not judged.
+    pub partial: Option<bool>,
     /// Set by the service.
     #[serde(skip)]
     #[param(ignore)]
@@ -88,7 +90,8 @@ impl ScoreOptions {
             };
         }
         Ok(either!(
-            version, alpha, noise, serial, station, labels, request_id, record, steps, max_steps, keep, dt
+            version, alpha, noise, serial, station, labels, request_id, record, steps, max_steps, keep, dt,
+            partial
         ))
     }
 

@@ -29,7 +29,7 @@ impl Record {
     /// The run that was scored, under the score's id and fit to join a dataset with `layout`.
     pub fn into_run(self, layout: &Layout) -> Result<RawRun, Error> {
         let run = RawRun { id: self.score.id, ..self.input };
-        let mut run = run.rearranged(&self.layout.signals, &layout.signals)?;
+        let mut run = layout.adopt(run, &self.layout)?;
         // A run without stamps keeps the interval that it was scored with.
         if let Some(dt) = self.own_dt.or(self.layout.dt)
             && run.t.is_empty()

@@ -104,15 +104,18 @@ pub struct Chi2 {
 }
 
 #[derive(Clone, Debug, Serialize, ToSchema)]
-#[schema(example = json!({"name": "energy", "channel": "flow", "fault": "", "p_value": 4.1e-8, "log10_p": -7.39}))]
+#[schema(example = json!({"name": "energy", "channel": "flow", "fault": "", "p_value": 4.1e-8, "log10_p": -7.39,
+    "summary": "flow changes more slowly than in good runs from t = 1.2 on"}))]
 pub struct TestResult {
     pub name: Test,
-    /// Empty for a test of the whole run.
+    /// A channel or an input. Empty for a test on all signals together.
     pub channel: String,
     /// The known fault that a test named `fault` looks for, and otherwise empty.
     pub fault: String,
     pub p_value: f64,
     pub log10_p: f64,
+    /// What it saw, if its `p_value` is below 0.05 and the run failed. Otherwise empty.
+    pub summary: String,
 }
 
 #[derive(Clone, Debug, Serialize, ToSchema)]

@@ -1,25 +1,80 @@
 //! One sentence that an operator can act on.
 
+use super::numbers::{comparison, significant, time};
 use super::step_list::Clock;
-use crate::detector::{Deviation, Symptom};
-use crate::warning::short;
+use crate::detector::{Deviation, Reading, Symptom};
+use crate::ingest::Layout;
 
 pub const NOMINAL: &str = "the run moves like the good ones";
 
-/// `clock` is `None` when time only counts samples.
-pub fn sentence(signal: &str, deviation: &Deviation, clock: Option<Clock>) -> String {
-    let moment = |tick: usize| match clock {
-        Some(clock) if clock.start.abs() < 1e5 * clock.dt => format!("t = {}", short(clock.at(tick))),
-        // Six digits of a time since 1970 would not tell two samples apart.
-        Some(clock) => format!("t = start + {}", short(clock.dt * tick as f64)),
-        None => format!("sample {tick}"),
-    };
-    let from = moment(deviation.from);
-    match (deviation.symptom, deviation.until) {
-        (Symptom::Sudden(symptom), _) => format!("{signal} {symptom} at {from}"),
-        (Symptom::Lasting(symptom), Some(until)) => {
-            format!("{signal} {symptom} from {from} to {}", moment(until))
+/// Puts deviations into the user's names and units.
+#[derive(Clone, Copy)]
+pub struct Wording<'a> {
+    pub layout: &'a Layout,
+    /// `None` when time only counts samples.
+    pub clock: Option<Clock>,
+}
+
+impl Wording<'_> {
+    pub fn sentence(self, deviation: &Deviation) -> String {
+        let (signal, from) = (self.layout.signals.name(deviation.signal), self.moment(deviation.from));
+        let unit = self.layout.unit(deviation.signal);
+        match (deviation.symptom, deviation.until) {
+            (Symptom::Sudden(symptom), _) => format!("{signal} {symptom} at {from}"),
+            (Symptom::Lasting(symptom), Some(until)) => {
+                format!("{signal} {symptom} from {from} to {}", self.moment(until))
+            }
+            (Symptom::Lasting(symptom), None) => format!("{signal} {symptom} from {from} on"),
+            (Symptom::Overall(symptom), _) => format!("{signal} {symptom}"),
+            (Symptom::Figure { figure, reading, has_unit }, _) => {
+                let (own, range) = comparison(reading, None);
+                format!(
+                    "{figure} {signal} {}, good runs {range}",
+                    with_unit(own, if has_unit { unit } else { "" })
+                )
+            }
+            (Symptom::Point { tick, reading }, _) => {
+                let (own, range) = comparison(reading, None);
+                format!("{signal} {} at {}, good runs {range}", with_unit(own, unit), self.moment(tick))
+            }
+            (Symptom::Power { decibels, frequencies }, _) => {
+                let direction = if decibels > 0.0 { "up" } else { "down" };
+                let size = significant(decibels.abs(), if decibels.abs() < 9.5 { 1 } else { 2 });
+                format!("{signal} {size} dB {direction} at {}", self.band(frequencies))
+            }
+            (Symptom::Length(reading), _) => self.length(reading),
         }
-        (Symptom::Lasting(symptom), None) => format!("{signal} {symptom} from {from} on"),
     }
+
+    fn moment(self, tick: usize) -> String {
+        match self.clock {
+            Some(clock) if clock.start.abs() < 1e5 * clock.dt => {
+                format!("t = {}", time(clock.at(tick), clock.dt))
+            }
+            // A time since 1970 says nothing to a reader.
+            Some(clock) => format!("t = start + {}", time(clock.dt * tick as f64, clock.dt)),
+            None => format!("sample {tick}"),
+        }
+    }
+
+    fn band(self, (low, high): (f64, f64)) -> String {
+        let (per_unit, unit) = match self.clock {
+            Some(clock) if low / clock.dt >= 1000.0 => (1000.0 * clock.dt, "kHz"),
+            Some(clock) => (clock.dt, "Hz"),
+            None => (1.0, "cycles a sample"),
+        };
+        format!("{} to {} {unit}", significant(low / per_unit, 2), significant(high / per_unit, 2))
+    }
+
+    fn length(self, intervals: Reading) -> String {
+        let (step, extra, unit) = self.clock.map_or((1.0, 1.0, "samples"), |clock| (clock.dt, 0.0, "s"));
+        let [own, low, high] =
+            [intervals.own, intervals.low, intervals.high].map(|count| step * count + extra);
+        let (own, range) = comparison(Reading { own, low, high }, Some(step));
+        format!("ended after {own} {unit}, good runs take {range} {unit}")
+    }
+}
+
+fn with_unit(number: String, unit: &str) -> String {
+    if unit.is_empty() { number } else { format!("{number} {unit}") }
 }

@@ -10,7 +10,7 @@ use super::Service;
 use super::error::{Error, Result};
 use crate::detector::{Matrix, Run};
 use crate::ingest::{Layout, RawRun, Repairs, check_name, excerpt};
-use crate::store::{Dataset, NewRun, RunEntry, StoredRun, Upload};
+use crate::store::{Dataset, NewRun, Removal, RunEntry, StoredRun, Upload};
 use crate::upload::UploadReport;
 use crate::warning::{Warning, name_list};
 
@@ -84,6 +84,10 @@ impl DatasetView {
 pub struct Trajectory<'a> {
     #[schema(required = false, example = "run-1")]
     id: &'a str,
+    /// Runs of one unit, lot or recording share one, and are held out together.
+    #[serde(skip_serializing_if = "str::is_empty")]
+    #[schema(required = false, example = "lot-7")]
+    group: &'a str,
     /// One row a sample, one number a channel. `null` is a missing value.
     #[schema(value_type = Vec<Vec<Option<f64>>>, example = json!([[1.0, 0.2], [1.1, 0.3], [1.2, 0.3]]))]
     states: Vec<&'a [f64]>,
@@ -108,6 +112,7 @@ pub(super) struct LoadedDataset {
     pub name: String,
     pub layout: Layout,
     pub runs: Vec<StoredRun>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Service {
@@ -125,12 +130,24 @@ impl Service {
         if self.store.delete_dataset(name, actor).await? { Ok(()) } else { Err(no_dataset(name)) }
     }
 
+    pub async fn delete_run(&self, name: &str, id: &str, actor: &str) -> Result<()> {
+        match self.store.delete_run(&self.dataset(name).await?, id, actor).await? {
+            Removal::Done => Ok(()),
+            Removal::NoSuchRun => Err(no_run(name, id)),
+            Removal::LastRun => {
+                Err(Error::conflict("last_run", "this is the dataset's only run; delete the dataset instead"))
+            }
+            Removal::InTraining => Err(Error::conflict(
+                "dataset_in_use",
+                "a version is queued or training on this dataset; wait for it, or cancel it",
+            )),
+        }
+    }
+
     /// A `Trajectory` as JSON.
     pub async fn trajectory(&self, name: &str, id: &str) -> Result<Vec<u8>> {
         let dataset = self.dataset(name).await?;
-        let run = self.store.run(dataset.id, id).await?.ok_or_else(|| {
-            Error::not_found("trajectory_not_found", format!("dataset `{name}` has no run `{}`", excerpt(id)))
-        })?;
+        let run = self.store.run(dataset.id, id).await?.ok_or_else(|| no_run(name, id))?;
         let dt = dataset.layout.dt.unwrap_or(1.0);
         self.compute.ticket(run.bytes()).read(move || trajectory_json(&run.unpack()?, dt)).await?
     }
@@ -140,7 +157,7 @@ impl Service {
         check_name(field, &name)?;
         let dataset = self.dataset(&name).await?;
         let runs = self.store.runs(dataset.id, dataset.runs).await?;
-        Ok(LoadedDataset { name, layout: dataset.layout, runs })
+        Ok(LoadedDataset { name, layout: dataset.layout, runs, warnings: dataset.warnings.0 })
     }
 }
 
@@ -148,10 +165,14 @@ pub(super) fn no_dataset(name: &str) -> Error {
     Error::not_found("dataset_not_found", format!("there is no dataset `{}`", excerpt(name)))
 }
 
-/// One dataset's runs with the signals of another layout, and on its grid.
+fn no_run(name: &str, id: &str) -> Error {
+    Error::not_found("trajectory_not_found", format!("dataset `{name}` has no run `{}`", excerpt(id)))
+}
+
+/// One dataset's runs with the signals and units of another layout, and on its grid.
 pub(super) fn place_runs(runs: Vec<StoredRun>, from: &Layout, onto: &Layout) -> Result<Vec<Run>> {
     let place = |run: StoredRun| {
-        let run = run.unpack()?.rearranged(&from.signals, &onto.signals)?;
+        let run = onto.adopt(run.unpack()?, from)?;
         Ok(onto.place(&run, from.dt, &mut Repairs::default())?)
     };
     runs.into_iter().map(place).collect()
@@ -166,6 +187,12 @@ fn trajectory_json(run: &RawRun, dt: f64) -> Result<Vec<u8>> {
     } else {
         run.t.clone()
     };
-    let trajectory = Trajectory { id: &run.id, states: rows(&run.states), inputs: rows(&run.inputs), t };
+    let trajectory = Trajectory {
+        id: &run.id,
+        group: &run.group,
+        states: rows(&run.states),
+        inputs: rows(&run.inputs),
+        t,
+    };
     serde_json::to_vec(&trajectory).map_err(Error::internal)
 }

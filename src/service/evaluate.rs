@@ -1,5 +1,6 @@
 //! How a model does on runs that are known to be good and known to be bad.
 
+use std::collections::HashSet;
 use std::f64::consts::LN_10;
 
 use rayon::prelude::*;
@@ -34,6 +35,8 @@ pub struct EvaluationRequest {
     pub alpha: Option<f64>,
     /// The noise of these runs, where it differs from training.
     pub noise: Option<StatedNoise>,
+    /// True if these runs were cut short on purpose.
+    pub partial: Option<bool>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -76,10 +79,16 @@ struct RocPoint {
     detection_rate: f64,
 }
 
-/// The id and ln p of each run of a dataset that could be scored.
+struct ScoredRun {
+    id: String,
+    digest: u64,
+    ln_p: f64,
+}
+
+/// The runs of a dataset that could be scored.
 struct ScoredDataset {
     name: String,
-    runs: Vec<(String, f64)>,
+    runs: Vec<ScoredRun>,
 }
 
 impl Service {
@@ -90,34 +99,51 @@ impl Service {
         let good = self.load_dataset("good", request.good).await?;
         let bad = self.load_dataset("bad", request.bad).await?;
 
-        let mut warnings = Vec::new();
-        if self.version(name, model.version).await?.recipe.dataset == good.name {
-            let message =
-                "the good runs are those trained on, so the false-alarm rate is too low; use other runs";
-            warnings.push(Warning::new("evaluated_on_training_data", message));
-        }
+        let known = self.training_digests(&model).await?;
         let bytes = good.runs.iter().chain(&bad.runs).map(StoredRun::bytes).sum();
         let work = move || {
-            let good = score_all(&model, good, request.noise.clone(), &mut warnings)?;
-            let bad = score_all(&model, bad, request.noise, &mut warnings)?;
+            let partial = request.partial;
+            let (options, mut warnings) =
+                (ScoreOptions { noise: request.noise, partial, ..ScoreOptions::default() }, Vec::new());
+            let good = score_all(&model, good, &options, &mut warnings)?;
+            warnings.extend(good.warning_of_training_runs(&known));
+            let bad = score_all(&model, bad, &options, &mut warnings)?;
             Ok(compare(&model, good, bad, alpha, warnings))
         };
         self.compute.ticket(bytes).run(usize::MAX, work).await?
+    }
+
+    /// A model of format 1 does not hold them, so its dataset stands in while it exists.
+    async fn training_digests(&self, model: &LoadedModel) -> Result<HashSet<u64>> {
+        if !model.model.training_digests.is_empty() {
+            return Ok(model.model.training_digests.iter().copied().collect());
+        }
+        let name = self.version(&model.name, model.version).await?.recipe.dataset;
+        let Some(dataset) = self.store.dataset(&name).await? else { return Ok(HashSet::new()) };
+        Ok(self
+            .store
+            .run_entries(&dataset)
+            .await?
+            .iter()
+            .map(|run| RawRun::short_digest(&run.digest))
+            .collect())
     }
 }
 
 /// Leaves out the runs that cannot be scored, with a warning. Fails if that is all of them.
 fn score_all(
     model: &LoadedModel,
-    LoadedDataset { name, layout, runs }: LoadedDataset,
-    noise: Option<StatedNoise>,
+    dataset: LoadedDataset,
+    options: &ScoreOptions,
     warnings: &mut Vec<Warning>,
 ) -> Result<ScoredDataset> {
-    let options = ScoreOptions { noise, dt: layout.dt, ..ScoreOptions::default() };
-    let score = |run: RawRun| -> std::result::Result<(String, f64), ingest::Error> {
-        let run = run.rearranged(&layout.signals, &model.layout.signals)?;
+    warnings.extend(model.layout.unit_warnings(&dataset.layout, &dataset.warnings));
+    let LoadedDataset { name, layout, runs, .. } = dataset;
+    let options = ScoreOptions { dt: layout.dt, ..options.clone() };
+    let score = |run: RawRun| -> std::result::Result<ScoredRun, ingest::Error> {
+        let run = model.layout.adopt(run, &layout)?;
         let ln_p = model.assess(&run, &options)?.ln_p;
-        Ok((run.id, ln_p))
+        Ok(ScoredRun { digest: RawRun::short_digest(&run.digest()), id: run.id, ln_p })
     };
     let results: Vec<_> = runs.into_par_iter().map(|run| run.unpack().map(score)).collect();
     let (mut scored, mut refusals) = (Vec::new(), Vec::new());
@@ -167,12 +193,21 @@ fn compare(
 
 impl ScoredDataset {
     fn ln_ps(&self) -> Vec<f64> {
-        self.runs.iter().map(|(_, ln_p)| *ln_p).collect()
+        self.runs.iter().map(|run| run.ln_p).collect()
+    }
+
+    fn warning_of_training_runs(&self, known: &HashSet<u64>) -> Option<Warning> {
+        let count = self.runs.iter().filter(|run| known.contains(&run.digest)).count();
+        let message = format!(
+            "{count} of the {} good runs were trained on, so the false-alarm rate is too low; use other runs",
+            self.runs.len()
+        );
+        (count > 0).then(|| Warning::new("evaluated_on_training_data", message))
     }
 
     fn rejections(self, sample: &Sample, alpha: f64, should_pass: bool) -> Rejections {
         let (rate_low, rate_high) = sample.rate_interval(alpha);
-        let misjudged = self.runs.into_iter().filter(|(_, ln_p)| (ln_p.exp() >= alpha) != should_pass);
+        let misjudged = self.runs.into_iter().filter(|run| (run.ln_p.exp() >= alpha) != should_pass);
         Rejections {
             dataset: self.name,
             runs: sample.len(),
@@ -180,7 +215,7 @@ impl ScoredDataset {
             rate: sample.rate(alpha),
             rate_low,
             rate_high,
-            misjudged: misjudged.map(|(id, _)| id).collect(),
+            misjudged: misjudged.map(|run| run.id).collect(),
         }
     }
 }

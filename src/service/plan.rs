@@ -11,7 +11,7 @@ use super::error::{Error, Result};
 use crate::detector::{Model, Question, StatedNoise};
 use crate::ingest::excerpt;
 use crate::scoring::LoadedModel;
-use crate::warning::{name_list, short};
+use crate::warning::{Warning, name_list, short};
 
 const DEFAULT_STARTS: u8 = 5;
 /// The summary gives the start of this many channels.
@@ -59,6 +59,7 @@ pub struct TestPlan {
     /// `more_data` or `better_sensors`.
     advice: &'static str,
     summary: String,
+    warnings: Vec<Warning>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -95,6 +96,8 @@ fn plan(loaded: &LoadedModel, request: &PlanRequest, bad: Option<LoadedDataset>)
         return Err(Error::invalid_field(format!("`steps` may be {MOST_STEPS} at most")));
     }
     loaded.check_noise(request.noise.as_ref())?;
+    let warnings =
+        bad.as_ref().map_or(Vec::new(), |bad| loaded.layout.unit_warnings(&bad.layout, &bad.warnings));
     let fitted = match bad {
         Some(bad) => Some(model.change_in(&place_runs(bad.runs, &bad.layout, &loaded.layout)?)?),
         None => None,
@@ -124,6 +127,7 @@ fn plan(loaded: &LoadedModel, request: &PlanRequest, bad: Option<LoadedDataset>)
         gain_from_better_sensors: plan.gain_of_sensors,
         advice,
         summary,
+        warnings,
     })
 }
 

@@ -4,7 +4,7 @@ use super::Service;
 use super::error::{Error, ErrorKind, Result};
 use crate::ingest::excerpt;
 use crate::packed;
-use crate::plot::{self, ScorePlot, View};
+use crate::plot::{self, ScoredRun, View};
 use crate::scoring::Record;
 use crate::store::{RunEntry, StoredRun};
 use crate::warning::name_list;
@@ -33,12 +33,8 @@ impl Service {
             found => Some(found?),
         };
         let draw = move || {
-            let plot = ScorePlot {
-                channels: request.channels_of(&record)?,
-                record: &record,
-                reference: model.as_ref().map(|model| &model.model.reference),
-            };
-            Ok(plot.draw(request.view, request.width.unwrap_or(DEFAULT_WIDTH)))
+            let run = ScoredRun { record: &record, model: model.as_deref() };
+            Ok(run.draw(&request.signals_of(&run)?, request.view, request.width.unwrap_or(DEFAULT_WIDTH)))
         };
         ticket.run(usize::MAX, draw).await?
     }
@@ -70,23 +66,22 @@ fn runs_to_draw(entries: &[RunEntry], signals: usize) -> i64 {
 }
 
 impl PlotRequest {
-    fn channels_of(&self, record: &Record) -> Result<Vec<usize>> {
-        let own = &record.layout.signals.channels;
+    fn signals_of(&self, run: &ScoredRun) -> Result<Vec<usize>> {
+        let names = || run.record.layout.signals.names();
         let find = |name: &String| {
-            own.iter().position(|channel| channel == name).ok_or_else(|| {
-                let (name, own) = (excerpt(name), name_list(own));
+            names().position(|own| own == name).ok_or_else(|| {
+                let (name, own) = (excerpt(name), name_list(names()));
                 Error::invalid_field(format!("`channels` names `{name}`, but there are only {own}"))
             })
         };
-        let mut channels = self.channels.iter().map(find).collect::<Result<Vec<_>>>()?;
-        if channels.is_empty() {
-            channels.extend(0..own.len());
+        let mut signals = self.channels.iter().map(find).collect::<Result<Vec<_>>>()?;
+        if signals.is_empty() {
+            signals = run.signals_worth_drawing(self.view);
         }
         if let Some(top @ 1..) = self.top {
-            channels
-                .sort_by(|&a, &b| record.score.channels[b].share.total_cmp(&record.score.channels[a].share));
-            channels.truncate(top.into());
+            signals.sort_by(|&a, &b| run.usualness(a).total_cmp(&run.usualness(b)));
+            signals.truncate(top.into());
         }
-        Ok(channels)
+        Ok(signals)
     }
 }

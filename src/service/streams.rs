@@ -11,6 +11,7 @@ use super::error::{Error, Result};
 use super::score::Scored;
 use crate::compute::Ticket;
 use crate::detector::AlarmBudget;
+use crate::ingest::is_about_units;
 use crate::ingest::{RawRun, check_name, excerpt};
 use crate::scoring::{LoadedModel, ScoreOptions};
 use crate::store::{Chunk, Stream};
@@ -61,6 +62,10 @@ impl Service {
         let budget = fields.budget(options.alpha, &model)?;
 
         let id = Uuid::now_v7();
+        if matches!(budget, AlarmBudget::SamplesBetween(_)) {
+            // What is kept of endless monitoring is a part by nature.
+            options.partial = Some(true);
+        }
         options.version = Some(model.version as u32);
         // Closing twice then records one score.
         options.request_id.get_or_insert(format!("stream:{id}"));
@@ -106,9 +111,11 @@ impl Service {
         let alarm = status.alarm.then(|| {
             Warning::new("stream_alarmed", format!("the live run raised an alarm: {}", status.summary))
         });
+        let of_units = status.warnings.iter().filter(|warning| is_about_units(warning));
+        let notes: Vec<Warning> = of_units.cloned().chain(alarm).collect();
         let work = move || {
             let mut run = joined(&chunks)?;
-            run.notes.extend(alarm);
+            run.notes.extend(notes);
             Scored::new(&model, run, ScoreOptions { key_name: terms.key_name, ..terms.options })
         };
         let scored = ticket.run(usize::MAX, work).await??;

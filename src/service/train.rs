@@ -1,5 +1,6 @@
 //! Asking for a model's next version, and waiting for it. A worker does the training.
 
+use std::collections::HashSet;
 use std::time::Duration;
 
 use serde::Deserialize;
@@ -9,12 +10,12 @@ use utoipa::ToSchema;
 use super::Service;
 use super::datasets::no_dataset;
 use super::error::{Error, Result};
-use crate::detector::{Hyperparameters, Kernel, Method, Model, Settings, StatedNoise};
-use crate::ingest::check_name;
+use crate::detector::{Hyperparameters, Kernel, Method, Model, Settings, StatedNoise, Test};
+use crate::ingest::{check_name, excerpt, mixed_units};
 use crate::recipe::{FaultSource, Recipe};
 use crate::scoring::check_alpha;
-use crate::store::{Dataset, Status, Version};
-use crate::warning::name_list;
+use crate::store::{Dataset, RunEntry, Status, Version};
+use crate::warning::{Warning, name_list};
 
 const MOST_FAULTS: usize = 16;
 const DEFAULT_ALPHA: f64 = 0.01;
@@ -46,6 +47,12 @@ pub struct TrainingRequest {
     pub kernel: Option<Kernel>,
     /// For `auto`: known faults to look for and name.
     pub faults: Option<Vec<FaultRequest>>,
+    /// The ids of runs to leave out.
+    pub exclude: Option<Vec<String>>,
+    /// For `auto`: tests to switch off.
+    pub skip_tests: Option<Vec<Test>>,
+    /// For `auto`: tests to switch on where training would not choose them.
+    pub force_tests: Option<Vec<Test>>,
     /// Whether this version becomes the one that scores, once ready. Default: true.
     pub activate: Option<bool>,
 }
@@ -61,6 +68,8 @@ pub struct FaultRequest {
 
 impl TrainingRequest {
     fn settings(&self) -> Settings {
+        let names =
+            |tests: &Option<Vec<Test>>| tests.iter().flatten().map(|test| test.name().to_owned()).collect();
         Settings {
             method: self.method.unwrap_or_default(),
             noise: self.noise.clone(),
@@ -70,6 +79,8 @@ impl TrainingRequest {
             clock: self.clock,
             window: self.window.filter(|&window| window > 0),
             kernel: self.kernel.clone(),
+            skip_tests: names(&self.skip_tests),
+            force_tests: names(&self.force_tests),
         }
     }
 }
@@ -108,19 +119,21 @@ impl Service {
         let alpha = check_alpha(request.alpha.unwrap_or(DEFAULT_ALPHA))?;
         let settings = request.settings();
         let dataset = self.dataset(&request.dataset).await?;
-        let lengths: Vec<usize> =
-            self.store.run_entries(&dataset).await?.iter().map(|run| run.samples as usize).collect();
+        let exclude = request.exclude.unwrap_or_default();
+        let lengths = kept_lengths(&self.store.run_entries(&dataset).await?, &exclude)?;
         Model::check_trainable(&dataset.layout.signals, &lengths, &settings)?;
 
         let (faults, bad) =
             self.fault_sources(request.faults.unwrap_or_default(), &dataset, settings.method).await?;
         let recipe = Recipe {
             dataset: request.dataset,
+            exclude,
             layout: dataset.layout.clone(),
             settings,
             alpha,
             activate: request.activate.unwrap_or(true),
             faults,
+            unit_warnings: unit_warnings(&dataset, &bad)?,
         };
         let number = self.store.queue_version(&request.name, &dataset, &bad, &recipe, actor).await?;
         self.wakeups.job_queued.notify_one();
@@ -181,4 +194,32 @@ fn check_has_signals_of(bad: &Dataset, good: &Dataset) -> Result<()> {
         return Ok(());
     }
     Err(Error::invalid("missing_column", format!("the dataset `{}` lacks {}", bad.name, name_list(lacking))))
+}
+
+/// Refuses units that were not converted, since a model that learns from readings in two finds nothing.
+fn unit_warnings(good: &Dataset, bad: &[Dataset]) -> Result<Vec<Warning>> {
+    let mut all = Vec::new();
+    for dataset in [good].into_iter().chain(bad) {
+        let warnings = good.layout.unit_warnings(&dataset.layout, &dataset.warnings.0);
+        if let Some(Warning { message, .. }) = mixed_units(&warnings) {
+            let detail =
+                format!("in the dataset `{}`, {message}. Upload its runs again in one unit", dataset.name);
+            return Err(Error::invalid("unit_mismatch", detail));
+        }
+        all.extend(warnings);
+    }
+    Ok(all)
+}
+
+/// The samples of each run that is not excluded. A mistyped id must not leave a bad run in.
+fn kept_lengths(runs: &[RunEntry], exclude: &[String]) -> Result<Vec<usize>> {
+    let ids: HashSet<&String> = runs.iter().map(|run| &run.id).collect();
+    if let Some(unknown) = exclude.iter().find(|id| !ids.contains(id)) {
+        return Err(Error::invalid_field(format!(
+            "`exclude` names `{}`, but the dataset has no such run",
+            excerpt(unknown)
+        )));
+    }
+    let excluded: HashSet<&String> = exclude.iter().collect();
+    Ok(runs.iter().filter(|run| !excluded.contains(&run.id)).map(|run| run.samples as usize).collect())
 }

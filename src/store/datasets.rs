@@ -69,7 +69,7 @@ impl NewRun {
 #[derive(FromRow)]
 pub struct StoredRun {
     /// Outranks the one in `data`, as the store may have had to change it.
-    id: String,
+    pub id: String,
     data: Vec<u8>,
 }
 
@@ -81,6 +81,14 @@ impl StoredRun {
     pub fn unpack(self) -> std::result::Result<RawRun, packed::Error> {
         Ok(RawRun { id: self.id, ..packed::from_bytes(&self.data)? })
     }
+}
+
+pub enum Removal {
+    Done,
+    NoSuchRun,
+    LastRun,
+    /// A job knows its runs by their positions, which a removal would shift.
+    InTraining,
 }
 
 macro_rules! insert_runs {
@@ -201,6 +209,41 @@ impl Store {
         });
         self.purge_datasets().await?;
         Ok(true)
+    }
+
+    pub async fn delete_run(&self, dataset: &Dataset, id: &str, actor: &str) -> Result<Removal> {
+        const COUNT_DOWN: &str = "UPDATE datasets SET runs = runs - 1 WHERE id = $1 RETURNING runs";
+        const DELETE: &str =
+            "DELETE FROM trajectories WHERE dataset_id = $1 AND id = $2 RETURNING position, samples";
+        const JOBS: &str = "SELECT version_id FROM jobs WHERE dataset_id = $1
+                            UNION SELECT version_id FROM job_faults WHERE dataset_id = $1";
+        // Through negative numbers, since the key is checked row by row.
+        const CLOSE_UP: [&str; 2] = [
+            "UPDATE trajectories SET position = -position WHERE dataset_id = $1 AND position > $2",
+            "UPDATE trajectories SET position = -position - 1 WHERE dataset_id = $1 AND position < 0 - $2",
+        ];
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            let left: Option<i64> =
+                sqlx::query_scalar(COUNT_DOWN).bind(dataset.id).fetch_optional(&mut *transaction).await?;
+            let removed: Option<(i64, i64)> =
+                sqlx::query_as(DELETE).bind(dataset.id).bind(id).fetch_optional(&mut *transaction).await?;
+            let Some((position, samples)) = removed else { return Ok(Removal::NoSuchRun) };
+            if left == Some(0) {
+                return Ok(Removal::LastRun);
+            }
+            if sqlx::query(JOBS).bind(dataset.id).fetch_optional(&mut *transaction).await?.is_some() {
+                return Ok(Removal::InTraining);
+            }
+            for sql in CLOSE_UP {
+                sqlx::query(sql).bind(dataset.id).bind(position).execute(&mut *transaction).await?;
+            }
+            let shrink = sqlx::query("UPDATE datasets SET samples = samples - $2 WHERE id = $1");
+            shrink.bind(dataset.id).bind(samples).execute(&mut *transaction).await?;
+            audit!(transaction, actor, "run_deleted", &dataset.name, id);
+            transaction.commit().await?;
+        });
+        Ok(Removal::Done)
     }
 
     pub(super) async fn purge_datasets(&self) -> Result<()> {

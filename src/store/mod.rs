@@ -76,7 +76,7 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, S
 use sqlx::{ConnectOptions, Connection, PgPool, SqlitePool};
 
 pub use self::audit::AuditEntry;
-pub use self::datasets::{Dataset, NewRun, RunEntry, StoredRun, Upload};
+pub use self::datasets::{Dataset, NewRun, Removal, RunEntry, StoredRun, Upload};
 pub use self::history::{Feedback, Mark, MarkCounts, ScorePoint};
 pub use self::jobs::{Job, Outcome};
 pub use self::keys::{Credential, KeyEntry, Probe, Role};

@@ -48,5 +48,9 @@ pub fn fingerprint(run: &RawRun, options: &ScoreOptions) -> String {
         options.dt,
     );
     // The format's number is not part of it.
-    format!("{:x}", Sha256::digest(&packed::pack(1, &content)[1..]))
+    let mut hasher = Sha256::new_with_prefix(&packed::pack(1, &content)[1..]);
+    if options.partial == Some(true) {
+        hasher.update("partial");
+    }
+    format!("{:x}", hasher.finalize())
 }

@@ -8,6 +8,8 @@ mod model_file;
 mod tests;
 mod v1;
 mod v1_conversions;
+mod v2;
+mod v2_conversions;
 
 pub use self::fingerprint::fingerprint;
 pub use self::model_file::ModelFile;
@@ -18,16 +20,16 @@ use crate::scoring::Record;
 use crate::streaming::{Live, Status, Terms};
 use crate::upload::{UploadReport, UploadWarnings};
 
-// Each kind counts its formats by itself. A second one reads `writes 2 v2::Run, reads 1 v1::Run`.
+// Each kind counts its formats by itself.
 formats! {
-    "run": RawRun => writes 1 v1::Run;
+    "run": RawRun => writes 2 v2::Run, reads 1 v1::Run;
     "dataset layout": Layout => writes 1 v1::Layout;
     "upload report": UploadReport => writes 1 v1::UploadReport;
     "list of warnings": UploadWarnings => writes 1 Vec<v1::Warning>;
-    "recipe": Recipe => writes 1 v1::Recipe;
-    "training report": Report => writes 1 v1::Report;
-    "score": Record => writes 1 v1::Record;
-    "stream's terms": Terms => writes 1 v1::Terms;
+    "recipe": Recipe => writes 2 v2::Recipe, reads 1 v1::Recipe;
+    "training report": Report => writes 2 v2::Report, reads 1 v1::Report;
+    "score": Record => writes 2 v2::Record, reads 1 v1::Record;
+    "stream's terms": Terms => writes 2 v2::Terms, reads 1 v1::Terms;
     "stream's status": Status => writes 1 v1::Status;
-    "stream's state": Live => writes 1 v1::Live;
+    "stream's state": Live => writes 2 v2::Live, reads 1 v1::Live;
 }

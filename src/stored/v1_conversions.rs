@@ -18,7 +18,8 @@ reads_and_writes! { v1::KernelSettings => detector::KernelSettings { r#type, ang
 // Datasets
 
 reads_and_writes! {
-    v1::Run => ingest::RawRun { id, states, inputs, t } lacks { t_counts_from_start: false, notes: Vec::new() }
+    v1::Run => ingest::RawRun { id, states, inputs, t }
+    lacks { group: String::new(), t_counts_from_start: false, notes: Vec::new() }
 }
 reads_and_writes! { v1::UploadReport => upload::UploadReport { read, quality } }
 reads_and_writes! {
@@ -47,10 +48,14 @@ impl Freeze<UploadWarnings> for Vec<v1::Warning> {
 
 // Recipes
 
-reads_and_writes! { v1::Recipe => recipe::Recipe { dataset, layout, settings, alpha, activate, faults } }
+reads_and_writes! {
+    v1::Recipe => recipe::Recipe { dataset, layout, settings, alpha, activate, faults }
+    lacks { exclude: Vec::new(), unit_warnings: Vec::new() }
+}
 reads_and_writes! { v1::FaultSource => recipe::FaultSource { name, dataset, layout } }
 reads_and_writes! {
     v1::Settings => detector::Settings { method, noise, hyperparameters, lags, stride, clock, window, kernel }
+    lacks { skip_tests: Vec::new(), force_tests: Vec::new() }
 }
 reads_and_writes! { enum v1::Method => detector::Method { Auto, Chi2 } }
 reads_and_writes! { enum v1::Kernel => detector::Kernel { Type(shape), Settings(settings) } }
@@ -71,9 +76,12 @@ reads_and_writes! {
     v1::AutoReport => detector::AutoReport {
         lags, stride, clock, window, kernel, calibration_runs, smallest_alpha, suspect_runs, channel_fit,
         held_out_p_values, faults
-    }
+    } lacks { calibration_groups: 0, false_alarm_bound: None, tests: Vec::new() }
 }
-reads_and_writes! { v1::SuspectRun => detector::SuspectRun { id, p_value, test, channel, excluded } }
+reads_and_writes! {
+    v1::SuspectRun => detector::SuspectRun { id, p_value, test, channel, excluded }
+    lacks { is_operating_point: false, reason: String::new(), deviation: None }
+}
 reads_and_writes! {
     v1::ChannelFit => detector::ChannelFit {
         name, rms_error, r_squared, mean_z_squared, basis_functions, noise_varies, repeats, constant
@@ -96,7 +104,10 @@ reads_and_writes! {
 }
 reads_and_writes! { enum v1::Verdict => scoring::Verdict { Nominal, Anomalous, OutOfRange } }
 reads_and_writes! { v1::Chi2 => scoring::Chi2 { statistic, dof, p_value, log10_p } }
-reads_and_writes! { v1::TestResult => scoring::TestResult { name, channel, fault, p_value, log10_p } }
+reads_and_writes! {
+    v1::TestResult => scoring::TestResult { name, channel, fault, p_value, log10_p }
+    lacks { summary: String::new() }
+}
 reads_and_writes! { v1::ChannelResult => scoring::ChannelResult { name, p_value, log10_p, share } }
 reads_and_writes! {
     v1::Steps => detector::Steps { ticks, stride, observed, predicted, gp_variance, noise_variance, z }
@@ -111,7 +122,7 @@ reads_and_writes! { v1::Terms => streaming::Terms { options, budget was promise,
 reads_and_writes! {
     v1::ScoreOptions => scoring::ScoreOptions {
         version, alpha, noise, serial, station, labels, request_id, record, steps, max_steps, keep, dt
-    } lacks { key_name: String::new() }
+    } lacks { partial: None, key_name: String::new() }
 }
 reads_and_writes! { enum v1::Promise => detector::AlarmBudget { Alpha(alpha), SamplesBetween(samples) } }
 reads_and_writes! {
@@ -122,4 +133,5 @@ reads_and_writes! {
 }
 reads_and_writes! {
     v1::Live => streaming::Live { recent, numbers, watch, has_times, origin, phase, stamps, skipped }
+    lacks { coverage: streaming::Coverage::default() }
 }

@@ -8,6 +8,7 @@ pub fn part(chunk: &RawRun, from: usize, to: usize) -> RawRun {
         states: chunk.states.col_range(from..to),
         inputs: chunk.inputs.col_range(from..to),
         t: chunk.t.get(from..to).unwrap_or_default().to_vec(),
+        notes: chunk.notes.clone(),
         ..RawRun::default()
     }
 }

@@ -1,5 +1,6 @@
 //! A stream's memory: its last few hundred samples on the model's grid, and the detector's watch.
 
+use super::coverage::{Arrival, Coverage};
 use super::status::{Status, Terms};
 use crate::clock;
 use crate::detector::{Alarm, Matrix, Run, Steps, Watch};
@@ -9,6 +10,7 @@ use crate::warning::Warning;
 
 /// The sample rate is checked on each full group of this many stamps, and on the first few.
 const RATE_STAMPS: usize = 64;
+const BLIND: &str = "too many samples are missing to judge the run";
 
 pub struct Live {
     pub recent: Run,
@@ -23,6 +25,7 @@ pub struct Live {
     pub stamps: Vec<f64>,
     /// Samples that lacked a value or repeated a time.
     pub skipped: usize,
+    pub coverage: Coverage,
 }
 
 impl Live {
@@ -37,6 +40,7 @@ impl Live {
             phase: 0.0,
             stamps: Vec::new(),
             skipped: 0,
+            coverage: Coverage::default(),
         }
     }
 
@@ -48,12 +52,13 @@ impl Live {
         chunk: &RawRun,
         status: &mut Status,
     ) -> Result<Steps, Error> {
-        self.remember(chunk, status.samples, &model.layout)?;
+        let blind_at = self.remember(chunk, status.samples, model, terms)?;
         let steps =
             model.model.watch(&mut self.watch, &self.recent, terms.options.noise.as_ref(), terms.budget);
         let steps = steps.map_err(|error| Error::new(error.code(), error.to_string()))?;
         status.samples += chunk.samples();
-        self.report(model, status);
+        self.report_alarms(model, terms, &blind_at, status);
+        self.report(chunk, status);
 
         self.recent = self.recent.between(model.model.first_tick_needed(&self.watch), usize::MAX);
         self.numbers.drain(..self.numbers.len() - self.recent.samples());
@@ -61,29 +66,49 @@ impl Live {
     }
 
     /// Puts a chunk on the grid. `first` is the number in the stream of its first sample.
-    fn remember(&mut self, chunk: &RawRun, first: usize, layout: &Layout) -> Result<(), Error> {
+    ///
+    /// Returns the numbers of the samples at which the stream went blind.
+    fn remember(
+        &mut self,
+        chunk: &RawRun,
+        first: usize,
+        model: &LoadedModel,
+        terms: &Terms,
+    ) -> Result<Vec<usize>, Error> {
         let has_times = !chunk.t.is_empty();
         if chunk.samples() > 0 && *self.has_times.get_or_insert(has_times) != has_times {
             return Err(Error::invalid_field("send `t` with every chunk of a stream, or with none"));
         }
-        for sample in 0..chunk.samples() {
-            let number = first + sample;
+        let (structure, mut blind_at) = (model.model.structure(), Vec::new());
+        for (sample, number) in (first..first + chunk.samples()).enumerate() {
             let tick = match chunk.t.get(sample) {
-                Some(&t) => self.tick_at(t, number, layout)?,
+                Some(&t) => self.tick_at(t, number, &model.layout)?,
                 None => Some(number),
             };
-            let is_later = |tick: usize| self.recent.ticks.last().is_none_or(|&last| tick > last);
-            match tick {
-                Some(tick) if chunk.is_complete(sample) && is_later(tick) => {
-                    self.recent.states.push_col(chunk.states.col(sample).iter().copied());
-                    self.recent.inputs.push_col(chunk.inputs.col(sample).iter().copied());
-                    self.recent.ticks.push(tick);
-                    self.numbers.push(number);
-                }
-                _ => self.skipped += 1,
+            let samples = self.take(chunk, sample, number, tick);
+            let ends_step = self.numbers.last() == Some(&number) && structure.ends_step(&self.recent);
+            let arrival = Arrival { samples, judged: if ends_step { structure.stride } else { 0 } };
+            let so_far = (!terms.is_endless()).then(|| tick.unwrap_or(0).max(number));
+            if self.coverage.note(arrival, structure.context(), so_far) {
+                blind_at.push(number);
             }
         }
-        Ok(())
+        Ok(blind_at)
+    }
+
+    /// Keeps a sample if it is usable. Returns how many samples it stands for, those of a gap included.
+    fn take(&mut self, chunk: &RawRun, sample: usize, number: usize, tick: Option<usize>) -> usize {
+        let last = self.recent.ticks.last().copied().zip(self.numbers.last().copied());
+        let is_later = |tick: &usize| last.is_none_or(|(last, _)| *tick > last);
+        let Some(tick) = tick.filter(is_later).filter(|_| chunk.is_complete(sample)) else {
+            self.skipped += 1;
+            return 1;
+        };
+        self.recent.states.push_col(chunk.states.col(sample).iter().copied());
+        self.recent.inputs.push_col(chunk.inputs.col(sample).iter().copied());
+        self.recent.ticks.push(tick);
+        self.numbers.push(number);
+        1 + last.map_or(0, |(last_tick, last_number)| (tick - last_tick).saturating_sub(number - last_number))
     }
 
     /// The grid follows the stamps slowly, as it does for a whole run, but it cannot look ahead.
@@ -117,18 +142,37 @@ impl Live {
         Ok(Some(position.round() as usize))
     }
 
-    fn report(&self, model: &LoadedModel, status: &mut Status) {
+    /// A run that ends keeps its first alarm, and endless monitoring shows its latest.
+    fn report_alarms(&mut self, model: &LoadedModel, terms: &Terms, blind_at: &[usize], status: &mut Status) {
+        let mut alarms: Vec<(usize, String)> =
+            blind_at.iter().map(|&number| (number, BLIND.to_owned())).collect();
         if let Some(alarm) = self.watch.alarm.filter(|_| self.watch.alarms > status.alarms) {
             let number = self.numbers[self.recent.ticks.partition_point(|&tick| tick < alarm.tick)];
-            (status.alarm, status.alarm_at, status.alarms) = (true, number as i64, self.watch.alarms);
-            status.summary = format!("{} at sample {number}", reason(alarm, &model.layout));
+            alarms.push((number, reason(alarm, &model.layout)));
+        }
+        alarms.sort();
+        let shown = if terms.is_endless() { alarms.last() } else { alarms.first().filter(|_| !status.alarm) };
+        if let Some((number, reason)) = shown {
+            (status.alarm, status.alarm_at) = (true, *number as i64);
+            status.summary = format!("{reason} at sample {number}");
+        }
+        self.watch.alarms =
+            if terms.is_endless() { self.watch.alarms + blind_at.len() } else { status.alarm.into() };
+        status.alarms = self.watch.alarms;
+    }
+
+    fn report(&self, chunk: &RawRun, status: &mut Status) {
+        for note in &chunk.notes {
+            if status.warnings.iter().all(|warning| warning.code != note.code) {
+                status.warnings.push(note.clone());
+            }
         }
         (status.p_value, status.log10_p) = (self.watch.ln_p.exp(), log10(self.watch.ln_p));
         status.updated_at = clock::now();
         status.warnings.retain(|warning| warning.code != "samples_skipped");
         if self.skipped > 0 {
             let message = format!(
-                "{} of {} samples lack a value or repeat a time, and no alarm can come from them",
+                "{} of {} samples lack a value or repeat a time, and are not judged",
                 self.skipped, status.samples
             );
             status.warnings.push(Warning::new("samples_skipped", message));

@@ -32,6 +32,18 @@ impl Machine {
         Self { training, good, signals: self.signals.clone(), bad: self.bad.clone() }
     }
 
+    /// One training run in twenty, or at least one, is replaced by a bad run, which is then not tested.
+    pub fn contaminated(&self, seed: u64) -> Self {
+        let (mut machine, mut random) = (self.clone(), simulate::seeded(seed));
+        machine.bad.shuffle(&mut random);
+        let count = ((self.training.len() + 10) / 20).max(1).min(self.bad.len().saturating_sub(1));
+        let places = rand::seq::index::sample(&mut random, self.training.len(), count);
+        for (place, bad) in places.into_iter().zip(machine.bad.drain(..count)) {
+            machine.training[place] = bad;
+        }
+        machine
+    }
+
     /// Trains with no settings. A run that cannot be scored does not pass, so it counts as rejected.
     pub fn trial(&self) -> Result<Trial, Error> {
         let started = Instant::now();

@@ -17,7 +17,7 @@ const ROUTES: &str = "
     read    GET /v1/models/{name}/feedback, GET /v1/streams, GET /v1/streams/{id}, GET /v1/streams/{id}/events
     score   POST /v1/streams, DELETE /v1/streams/{id}, POST /v1/streams/{id}/samples
     score   POST /v1/streams/{id}/close, PUT /v1/scores/{id}/feedback
-    admin   POST /v1/datasets/{name}/marked-runs
+    admin   POST /v1/datasets/{name}/marked-runs, DELETE /v1/datasets/{name}/trajectories/{id}
     admin   POST /v1/datasets, DELETE /v1/datasets/{name}, POST /v1/datasets/{name}/trajectories
     admin   POST /v1/models, DELETE /v1/models/{name}, PUT /v1/models/{name}/active, POST /v1/models/{name}/import
     admin   DELETE /v1/models/{name}/versions/{version}, POST /v1/models/{name}/versions/{version}/cancel

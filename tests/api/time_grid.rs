@@ -46,11 +46,11 @@ fn samples_taken_unevenly_are_interpolated() {
 fn no_step_crosses_a_gap() {
     let (app, mut machine) = app_with_model();
     let run = machine.good(60);
-    let score = app.score("spring", &pick(&run, (0..4).chain(5..8).chain(50..53)));
-    assert_eq!(column(&score["steps"], "index"), json!([0, 1, 2, 5, 6, 50, 51]));
+    let score = app.score("spring", &pick(&run, (0..4).chain(5..8).chain(19..60)));
+    assert_eq!(column(&score["steps"], "index"), json!((0..3).chain(5..7).chain(19..59).collect::<Vec<_>>()));
     assert!(warns(&score, "short_gaps") && warns(&score, "long_gap"));
     assert_eq!(score["passed"], true);
-    assert!((number(&list(&score["steps"])[5]["t"]) - 10.0).abs() < 1e-9);
+    assert!((number(&list(&score["steps"])[5]["t"]) - 3.8).abs() < 1e-9);
 }
 
 #[test]

@@ -27,7 +27,7 @@ const LAYERS: &[(&str, &[&str])] = &[
         "chi2", "auto", "model", "monitor", "plan", "stored",
     ]),
     ("ingest", &[
-        "error", "options", "room", "reading", "run_id", "encoding", "interval", "raw_run", "found",
+        "error", "options", "room", "reading", "run_id", "encoding", "interval", "raw_run", "unit", "found",
         "table", "json", "sheet", "formats", "parcel", "columns", "grid", "dataset", "quality", "request",
     ]),
 ];

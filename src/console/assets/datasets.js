@@ -1,5 +1,5 @@
-import { all, get, may, path, query } from "./api.js";
-import { h, link, plotWidth, section, table } from "./dom.js";
+import { all, call, get, may, path, query } from "./api.js";
+import { button, h, link, plotWidth, section, table } from "./dom.js";
 import { badge, time } from "./format.js";
 import { trainingForm } from "./models.js";
 import { deletion, warnings } from "./parts.js";
@@ -31,10 +31,18 @@ export async function datasetPage({ names: [name] }) {
   const url = path`v1/datasets/${name}`;
   /** @type {[Api["Dataset"], DatasetEntry[]]} */
   const [dataset, datasets] = await Promise.all([get(url), all("v1/datasets")]);
+  const outlet = h("div");
+  /** @param {string} id */
+  const remove = async (id) => {
+    if (!confirm(`Remove run ${id}? This cannot be undone.`)) return;
+    await call("DELETE", url + path`/trajectories/${id}`);
+    location.reload();
+  };
   const runs = table(dataset.trajectories.slice(0, 1000), {
     Run: (run) => run.id,
     Samples: (run) => run.samples,
     Note: (run) => run.duplicate_of && badge("warn", `Same as ${run.duplicate_of}`),
+    Action: (run) => may("admin") && button("Remove", outlet, () => remove(run.id)),
   });
   return [
     h("h1", {}, `Dataset ${name}`),
@@ -55,7 +63,7 @@ export async function datasetPage({ names: [name] }) {
         "Signals",
         qualityTable(dataset.quality, (signal) => (signal.is_input ? "Input" : "Measured")),
       ),
-      section("Run lengths", runs),
+      section("Run lengths", outlet, runs),
     ),
     may("admin") && deletion("this dataset", url, "#/datasets"),
   ];

@@ -44,17 +44,22 @@ const QUESTIONS = {
   burst: "Short event",
   range: "Distance from the good runs' states",
   profile: "Distance from the usual curve",
+  level: "Levels and extremes",
+  spectrum: "Power by frequency",
+  shape: "Shape of the curve",
+  duration: "Length of the run",
   frozen: "Stuck sensor",
   constant: "Change of a constant",
   fault: "Known fault",
 };
 
 /** @param {Api["Score"]} score */
-function evidence({ tests, channels }) {
+function evidence({ tests, channels, passed }) {
   const leading = table(tests.toSorted((a, b) => a.log10_p - b.log10_p).slice(0, 4), {
     "Strongest tests": (test) => `${QUESTIONS[test.name]} ${test.fault}`,
     In: (test) => test.channel || "all signals",
     p: (test) => pValue(test.log10_p),
+    ...(!passed && { Finding: (/** @type {Api["TestResult"]} */ test) => h("span", { class: "sentence" }, test.summary) }),
   });
   const shares = table(
     channels.toSorted((a, b) => b.share - a.share),
@@ -117,8 +122,8 @@ export async function scorePage({ names: [id] }) {
     h("h1", {}, "Test report", score.serial && `: ${score.serial}`),
     banner(score),
     section(
-      hasMore ? `The ${FIRST_CHANNELS} least usual channels` : "The run beside the good ones",
-      plot("Each channel beside the good runs, and its residuals within their band", { top: FIRST_CHANNELS }),
+      hasMore ? `The ${FIRST_CHANNELS} least usual signals` : "The run beside the good ones",
+      plot("Each signal beside the good runs, its residuals, and any spectrum that stands out", { top: FIRST_CHANNELS }),
       muted(
         "A residual is how much more a channel moved in one step than the model expected. A good run stays within the band 95% of the time.",
       ),

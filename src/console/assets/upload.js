@@ -39,7 +39,7 @@ function confirmation(dry, files, options) {
   const name =
     dry.name === "dry-run" ? files[0].name.replace(/\..*/, "").replace(/[^\w.-]+/g, "-") : dry.name;
   const help =
-    "An input is commanded or comes from outside, like a valve's setting. It helps the prediction, and fails a run only by going where no good run has been.";
+    "An input is commanded or comes from outside, like a valve's setting. It helps the prediction and is not predicted itself, but its level, spectrum and shape are tested too.";
   return [
     h("h3", {}, "How it was read"),
     reading(dry),
@@ -69,7 +69,7 @@ export function uploadSection() {
   const options = form("Read again", preview, [
     select("separator", "separator", [["", "detect"], "tab", "semicolon", "comma", "space", "none"]),
     select("decimal", "decimal", [["", "detect"], "point", "comma"]),
-    ["header", "run", "time", "time_unit", "dt", "encoding", "sheet"].map((name) =>
+    ["header", "run", "group", "time", "time_unit", "dt", "encoding", "sheet"].map((name) =>
       input(name, { name, placeholder: "detect" }),
     ),
   ]);

@@ -6,7 +6,7 @@ import { facts, failure, h, link, muted, plotWidth, section, table } from "./dom
 import { badge, number, pValue, percent, time } from "./format.js";
 import { modelLink, trainingStatus, warnings } from "./parts.js";
 
-/** @import { Version, Visit } from "./types.js" */
+/** @import { Api, Version, Visit } from "./types.js" */
 
 /** @param {number[]} pValues */
 const calibration = (pValues) =>
@@ -37,6 +37,12 @@ const calibration = (pValues) =>
     }),
   );
 
+/** @param {Api["SuspectRun"]} run */
+function fate(run) {
+  if (run.excluded) return badge("fail", "Left out");
+  return badge("warn", run.is_operating_point ? "Kept: rare operating point" : "Kept");
+}
+
 /** @param {Version} version */
 const findings = ({ held_out_p_values = [], suspect_runs = [], channel_fit = [], faults = [] }) => [
   h(
@@ -49,16 +55,16 @@ const findings = ({ held_out_p_values = [], suspect_runs = [], channel_fit = [],
         suspect_runs,
         {
           Run: (run) => run.id,
-          Fate: (run) => (run.excluded ? badge("fail", "Left out") : badge("warn", "Kept")),
+          Fate: fate,
           p: (run) => pValue(Math.log10(run.p_value)),
           Test: (run) => run.test,
-          Signal: (run) => run.channel,
+          Finding: (run) => h("span", { class: "sentence" }, run.reason || run.channel),
         },
         "No run stands out from the others.",
       ),
       suspect_runs.some((run) => !run.excluded) &&
         muted(
-          "A run is left out only if a model trained without it clearly rejects it. If a kept one is from a bad unit, upload the others as a new dataset and train again.",
+          "A run is left out only if a model trained without it clearly rejects it. If a kept one is from a bad unit, remove it from the dataset and train again.",
         ),
       faults.length > 0 && [
         h("h3", {}, "Known faults"),
@@ -98,7 +104,8 @@ export async function versionPage({ names: [name, count] }) {
         Dataset: version.dataset,
         Method: version.method,
         Alpha: percent(version.alpha),
-        "Smallest provable alpha": version.smallest_alpha && percent(version.smallest_alpha),
+        "False alarms, proven below": version.false_alarm_bound && percent(version.false_alarm_bound),
+        Tests: version.tests?.join(", "),
         Runs: version.runs,
         "Steps learnt from": version.transitions?.toLocaleString("en"),
         "Lags, stride, clock":

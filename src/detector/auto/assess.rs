@@ -1,98 +1,57 @@
 //! A new run → each check's p-value, one for the run, and where to look.
 
 use super::battery::WeightedCheck;
-use super::measure::{MeasuredRun, Measurement, Parts};
 use super::model::{AutoModel, RunNoise};
+use super::results::{CheckResult, Results, Terms};
 use crate::detector::calibration::join::{self, Weighted};
-use crate::detector::checks::check::{Scope, ValidNoise};
-use crate::detector::checks::deviation::Deviation;
-use crate::detector::checks::tail_rule::Value;
-use crate::detector::results::assessment::{Assessment, Finding};
+use crate::detector::checks::check::Scope;
+use crate::detector::results::assessment::{Assessment, EXPLAINED_BELOW, Finding};
 use crate::detector::types::error::Result;
 use crate::detector::types::noise::StatedNoise;
 use crate::detector::types::run::Run;
 use crate::detector::types::steps::require_enough;
 use crate::warning::Warning;
 
-/// What one check found.
-#[derive(Clone, Copy)]
-struct CheckResult<'a> {
-    /// Its place in the model's list.
-    number: usize,
-    of: &'a WeightedCheck,
-    evidence: Weighted,
-}
-
 impl AutoModel {
-    pub fn assess(&self, run: &Run, own_noise: Option<&StatedNoise>) -> Result<Assessment> {
+    pub fn assess(&self, run: &Run, own_noise: Option<&StatedNoise>, is_partial: bool) -> Result<Assessment> {
         let noise = self.run_noise(own_noise)?;
         let stepped = self.dynamics.features.stepped(run);
         require_enough(run, stepped.step_count(), self.structure().lags, self.structure().stride)?;
+        let results = Terms::new(self, &stepped, &noise, is_partial).judge(&stepped)?;
 
-        let stretches = self.calibration.stretches(stepped.step_count());
-        let whitening = self.whitening(&stepped, noise.stated.as_ref());
-        let measured = MeasuredRun::new(&whitening, &self.measurements(&noise), &Parts::Each(&stretches))?;
-        let results = self.results(&measured, &noise, stretches[0].len())?;
-
-        let (about_range, within_range): (Vec<_>, Vec<_>) =
-            results.iter().partition(|result| result.of.check.is_about_range());
+        let is_about_range = |result: &CheckResult| result.of.check.is_about_range();
+        let about_range = results.checks.iter().filter(|result| is_about_range(result));
+        let length_warning = self.length_warning(stepped.step_count()).filter(|_| !is_partial);
         Ok(Assessment {
-            ln_p: joined(&results),
-            ln_p_within_range: joined(&within_range),
+            ln_p: results.ln_p(|_| true),
+            ln_p_within_range: results
+                .ln_p(|result| !is_about_range(result) && !result.of.check.follows_range()),
+            ln_p_of_range: about_range.map(|result| result.evidence.ln_p).fold(0.0, f64::min),
             channel_ln_p: (0..run.states.rows()).map(|channel| channel_ln_p(&results, channel)).collect(),
             findings: findings(&results, run.states.rows()),
-            pattern: leading_deviation(&within_range, &measured),
-            excursion: leading_deviation(&about_range, &measured),
-            likely_fault: self.likely_fault(&measured)?,
-            warnings: self
-                .length_warning(stepped.step_count())
-                .into_iter()
-                .chain(self.noise_warning(&noise))
-                .collect(),
-            steps: measured.residuals.steps,
+            pattern: results.leading(|result| !is_about_range(result)).and_then(|own| results.explain(own)),
+            excursion: results.leading(is_about_range).and_then(|own| results.explain(own)),
+            likely_fault: self.likely_fault(&results)?,
+            warnings: length_warning.into_iter().chain(self.noise_warning(&noise)).collect(),
+            steps: results.measured.residuals.steps,
         })
     }
 
-    fn measurements(&self, noise: &RunNoise) -> Vec<Measurement<'_>> {
-        let is_calibrated = |own: &WeightedCheck| noise.suits(own) && !noise.has_theory_for(own);
-        self.checks
-            .iter()
-            .map(|own| (&*own.check, is_calibrated(own).then_some(own.description.scope)))
-            .collect()
-    }
-
-    /// For the checks that apply, which share all of alpha.
-    fn results(
-        &self,
-        measured: &MeasuredRun,
-        noise: &RunNoise,
-        stretch_steps: usize,
-    ) -> Result<Vec<CheckResult<'_>>> {
-        let mut results = Vec::with_capacity(self.checks.len());
-        for (number, of) in self.checks.iter().enumerate() {
-            if of.description.noise == ValidNoise::Same && !noise.suits(of) {
-                continue;
+    /// The known fault that the run is most like, unless even that one does not fit. A change of the
+    /// dynamics says more than likeness of whole runs, so it is asked first.
+    fn likely_fault(&self, results: &Results) -> Result<Option<usize>> {
+        for scope in [Scope::Projections, Scope::WholeRun] {
+            let mut candidates = Vec::new();
+            for (number, own) in self.checks.iter().enumerate().filter(|(_, own)| own.scope() == scope) {
+                candidates
+                    .extend(own.check.fault().zip(own.check.resemblance(&results.measured.whole(number))?));
             }
-            let values: Vec<Value> = measured.values[number].iter().flatten().copied().collect();
-            let ln_p = match (of.description.scope, values.first()) {
-                _ if noise.has_theory_for(of) => of.check.theoretical_ln_p(&measured.whole(number))?,
-                (Scope::WholeRun, Some(&value)) => self.calibration.whole_ln_p(number, value),
-                _ => self.calibration.ln_p(number, &values, stretch_steps),
-            };
-            results.push(CheckResult { number, of, evidence: Weighted { ln_p, weight: of.weight } });
+            let best = candidates.into_iter().max_by(|a, b| a.1.evidence.total_cmp(&b.1.evidence));
+            if let Some((fault, _)) = best.filter(|(_, resemblance)| resemblance.fits) {
+                return Ok(Some(fault));
+            }
         }
-        join::share_out(results.iter_mut().map(|result| &mut result.evidence.weight), 1.0);
-        Ok(results)
-    }
-
-    /// The known fault that the run is most like, unless even that one does not fit.
-    fn likely_fault(&self, measured: &MeasuredRun) -> Result<Option<usize>> {
-        let mut candidates = Vec::new();
-        for (number, WeightedCheck { check, .. }) in self.checks.iter().enumerate() {
-            candidates.extend(check.fault().zip(check.resemblance(&measured.whole(number))?));
-        }
-        let best = candidates.into_iter().max_by(|a, b| a.1.evidence.total_cmp(&b.1.evidence));
-        Ok(best.filter(|(_, resemblance)| resemblance.fits).map(|(fault, _)| fault))
+        Ok(None)
     }
 
     fn length_warning(&self, steps: usize) -> Option<Warning> {
@@ -102,7 +61,7 @@ impl AutoModel {
              samples that are there, not about the run's length",
             long * 4 / 5
         );
-        (self.has_whole_runs && (4 * steps < 3 * short || steps > long))
+        (self.has_whole_runs && !self.follows_programme() && (4 * steps < 3 * short || steps > long))
             .then(|| Warning::new("unusual_length", message))
     }
 
@@ -113,45 +72,32 @@ impl AutoModel {
     }
 }
 
-impl CheckResult<'_> {
-    fn is_idle_veto(&self) -> bool {
-        self.of.is_veto() && self.evidence.ln_p == 0.0
-    }
-}
-
-fn joined(results: &[CheckResult]) -> f64 {
-    join::simes(results.iter().map(|result| result.evidence))
-}
-
-fn channel_ln_p(results: &[CheckResult], channel: usize) -> f64 {
-    let own = results.iter().filter(|result| result.of.check.signal() == Some(channel));
+fn channel_ln_p(results: &Results, channel: usize) -> f64 {
+    let own = results.checks.iter().filter(|result| result.of.check.signal() == Some(channel));
     let mut own: Vec<Weighted> = own.map(|result| result.evidence).collect();
     join::share_out(own.iter_mut().map(|evidence| &mut evidence.weight), 1.0);
     join::simes(own.into_iter())
 }
 
-/// What the strongest check saw. A veto that was cast goes before all others.
-fn leading_deviation(results: &[CheckResult], measured: &MeasuredRun) -> Option<Deviation> {
-    let speaking = || results.iter().filter(|result| !result.is_idle_veto());
-    let strongest =
-        || join::strongest(speaking().map(|result| (result, result.evidence))).map(|(result, _)| result);
-    let leading = speaking().rfind(|result| result.of.is_veto()).or_else(strongest)?;
-    leading.of.check.explain(&measured.whole(leading.number))
-}
-
-/// One finding for each test and channel. Checks that share a test's name share its alpha.
-fn findings(results: &[CheckResult], channels: usize) -> Vec<Finding> {
+/// One finding for each test and signal. Checks that share a test's name share its alpha.
+fn findings(results: &Results, channels: usize) -> Vec<Finding> {
     let mut findings: Vec<Finding> = Vec::new();
-    for result @ CheckResult { of, evidence, .. } in results {
-        let channel = of.check.signal().filter(|&signal| signal < channels);
-        if channel.is_none() && result.is_idle_veto() {
+    for result @ CheckResult { of, evidence, .. } in &results.checks {
+        // A constant input is listed only when it fails, and under no name.
+        let signal = of.check.signal().filter(|&signal| signal < channels || !of.is_veto());
+        if signal.is_none() && result.is_idle_veto() {
             continue;
         }
-        let new = Finding { test: of.test(), channel, fault: of.check.fault(), ln_p: evidence.ln_p };
+        let deviation = (evidence.ln_p < EXPLAINED_BELOW.ln()).then(|| results.explain(result)).flatten();
+        let new =
+            Finding { test: of.test(), signal, fault: of.check.fault(), ln_p: evidence.ln_p, deviation };
         let is_same =
-            |old: &&mut Finding| (old.test, old.channel, old.fault) == (new.test, new.channel, new.fault);
+            |old: &&mut Finding| (old.test, old.signal, old.fault) == (new.test, new.signal, new.fault);
         match findings.iter_mut().find(is_same).filter(|_| !of.is_veto()) {
-            Some(old) => old.ln_p = join::either(old.ln_p, new.ln_p),
+            Some(old) => {
+                let stronger = if new.ln_p < old.ln_p { new } else { *old };
+                *old = Finding { ln_p: join::either(old.ln_p, new.ln_p), ..stronger };
+            }
             None => findings.push(new),
         }
     }

@@ -5,12 +5,12 @@ use rayon::prelude::*;
 use super::battery::WeightedCheck;
 use super::fit::Fit;
 use super::measure::{MeasuredRun, Parts};
-use crate::detector::calibration::join::share_out;
-use crate::detector::calibration::table::HeldOutValues;
+use crate::detector::calibration::table::{HeldOutValues, Row};
 use crate::detector::checks::check::Check;
 use crate::detector::checks::fault::Fault;
 use crate::detector::checks::signature::{Misfit, Projections, Signature, others};
 use crate::detector::checks::tail_rule::Value;
+use crate::detector::checks::whole_run::likeness::Likeness;
 use crate::detector::gp::features::SteppedRun;
 use crate::detector::gp::regression::Posterior;
 use crate::detector::gp::residuals::{Projection, Whitening};
@@ -18,7 +18,7 @@ use crate::detector::gp::training_set::TrainingSet;
 use crate::detector::numeric::{mean, spread_indices};
 use crate::detector::results::report::FaultFit;
 use crate::detector::types::error::{Error, Result};
-use crate::detector::types::run::KnownFault;
+use crate::detector::types::run::{KnownFault, Run};
 use crate::detector::types::tuning::TUNING;
 
 struct Learner<'a> {
@@ -36,7 +36,7 @@ struct GoodRun {
 
 /// Adds the checks to the model, and gives them their share of alpha.
 pub fn learn(fit: &mut Fit, set: &TrainingSet, faults: &[KnownFault]) -> Result<Vec<FaultFit>> {
-    if faults.is_empty() {
+    if faults.is_empty() || set.settings.skips(Fault::description().test) {
         return Ok(Vec::new());
     }
     let bad_runs = faults.iter().map(|fault| usable_runs(fit, fault)).collect::<Result<_>>()?;
@@ -48,17 +48,46 @@ pub fn learn(fit: &mut Fit, set: &TrainingSet, faults: &[KnownFault]) -> Result<
     let held_out = learner.hold_out_each(&runs, &precisions)?;
     let lengths: Vec<usize> = runs.iter().map(|&run| fit.steps.span(run).len()).collect();
 
-    let (model, mut fits) = (&mut fit.model, Vec::new());
-    share_out(model.checks.iter_mut().map(|check| &mut check.weight), 1.0 - TUNING.faults.share);
+    let (mut added, mut fits) = (Vec::new(), Vec::new());
     for (number, fault) in faults.iter().enumerate() {
         let good: Vec<&GoodRun> = held_out.iter().map(|run| &run[number]).collect();
-        let (check, separation) = fault_check(number, &projected[number], &precisions[number], &good)?;
-        model.checks.push(WeightedCheck::new(Fault::description(), Box::new(check), faults.len()));
+        let (check, mut separation) = fault_check(number, &projected[number], &precisions[number], &good)?;
         let values: Vec<&HeldOutValues> = good.iter().map(|run| &run.values).collect();
-        model.calibration.push(Fault::description().tail, &values, &lengths);
+        let row = fit.model.calibration.row(Fault::description().tail, &values, &lengths);
+        let likeness = likeness_check(fit, set, number, &fault.runs);
+        let count = faults.len() * (1 + likeness.iter().len());
+        added.push((WeightedCheck::new(Fault::description(), Box::new(check), count), row));
+        if let Some((check, row, own_separation)) = likeness {
+            added.push((WeightedCheck::new(Likeness::description(), Box::new(check), count), row));
+            separation = separation.max(own_separation);
+        }
         fits.push(FaultFit { name: fault.name.clone(), runs: projected[number].len(), separation });
     }
+    fit.model.scale_shares(1.0 - TUNING.faults.share);
+    for (check, row) in added {
+        fit.model.checks.push(check);
+        fit.model.calibration.rows.push(row);
+    }
     Ok(fits)
+}
+
+/// With its row and its separation. `None` unless whole runs tell this fault from the good runs.
+fn likeness_check(fit: &Fit, set: &TrainingSet, number: usize, bad: &[Run]) -> Option<(Likeness, Row, f64)> {
+    let training = fit.training(set);
+    let check = Likeness::fit(&training, number, bad)?;
+    let of_fold = |(fold, members): (usize, &Vec<usize>)| {
+        let runs: Vec<usize> =
+            fit.held_out.iter().filter(|run| run.fold == fold).map(|run| run.run).collect();
+        check.held_out(&training, &runs, members)
+    };
+    let sizes: Vec<f64> = fit.folds.members.par_iter().enumerate().flat_map_iter(of_fold).collect();
+    let values: Vec<HeldOutValues> =
+        sizes.iter().map(|&size| HeldOutValues::of_starts(vec![Some(Value::plain(size))])).collect();
+    let row =
+        fit.model.calibration.row(Likeness::description().tail, &values.iter().collect::<Vec<_>>(), &[0]);
+    let good = row.whole?;
+    let separation = (mean(check.of_bad_runs()) - good.centre) / good.spread.max(1e-3);
+    (separation >= TUNING.faults.least_separation_of_likeness).then_some((check, row, separation))
 }
 
 fn usable_runs<'a>(fit: &Fit, fault: &'a KnownFault) -> Result<Vec<SteppedRun<'a>>> {
@@ -128,10 +157,10 @@ impl Learner<'_> {
     }
 
     /// A signature absorbs the model's own error, which a run shares with the model that it helped to
-    /// train. So the signatures are fitted again, under the model without this run.
+    /// train. So the signatures are fitted again, under the model without this run's fold.
     fn hold_out(&self, run: usize, precisions: &[Vec<f64>]) -> Result<Vec<GoodRun>> {
-        let Fit { model, steps, .. } = self.fit;
-        let posteriors = steps.posteriors_without(&model.dynamics, &[run], self.set.control)?;
+        let Fit { model, steps, folds, .. } = self.fit;
+        let posteriors = steps.posteriors_without(&model.dynamics, folds.of_run(run), self.set.control)?;
         let starts = self.project_starts(&posteriors, &steps.stepped(self.set, &model.dynamics, run))?;
         let beside_fault = |(bad, precisions): (&Vec<Projections>, &Vec<f64>)| {
             let signature = Signature::fit(&bad.iter().collect::<Vec<_>>(), precisions)?;

@@ -1,10 +1,14 @@
 //! One pass of training on a fixed set of runs: the dynamics, the checks and their calibration.
 
+use super::folds::Folds;
+use super::free_motion::is_free_motion;
 use super::held_out::{self, HeldOutRun};
 use super::model::AutoModel;
-use super::{battery, windows};
+use super::{battery, pooling, windows};
 use crate::detector::checks::check::Training;
 use crate::detector::checks::mean_curve::MeanCurve;
+use crate::detector::checks::programme::follows_programme;
+use crate::detector::checks::whole_run::neighbours::alike_within;
 use crate::detector::gp::dynamics::{Dynamics, TrainingSteps};
 use crate::detector::gp::features::Structure;
 use crate::detector::gp::regression::NormalEquations;
@@ -15,6 +19,9 @@ pub struct Fit {
     pub model: AutoModel,
     pub steps: TrainingSteps,
     pub held_out: Vec<HeldOutRun>,
+    pub folds: Folds,
+    /// As in `Training`.
+    pub alike_within: usize,
     /// The channels that follow the same curve in every run.
     pub repeating: Vec<usize>,
 }
@@ -24,17 +31,68 @@ impl Fit {
         windows::require(set.runs.iter().map(|run| structure.step_starts(run).len()))?;
         let (dynamics, steps) = Dynamics::learn(set, structure)?;
         let curves = MeanCurve::fit_all(set);
-        let training = Training { set, dynamics: &dynamics, steps: &steps, curves: &curves };
-        let checks = battery::learn(&training)?;
-        let (calibration, held_out) = held_out::calibrate(&training, &checks)?;
+        let follows_programme = follows_programme(set);
+        let mut training = Training {
+            set,
+            dynamics: &dynamics,
+            steps: &steps,
+            curves: &curves,
+            follows_programme,
+            alike_within: 0,
+        };
+        // Groups say which runs belong together, so the order need not.
+        if set.runs.iter().all(|run| run.group.is_empty()) {
+            training.alike_within = alike_within(&training);
+        }
+        let alike_within = training.alike_within;
+        let folds = Folds::new(set.runs, &steps.runs(usize::MAX), alike_within > 0);
+        let mut checks = battery::learn(&training)?;
+        let (calibration, held_out) = held_out::calibrate(&training, &checks, &folds)?;
+        if set.noise.is_none() && is_free_motion(&training, &held_out) {
+            battery::favour_steps(&mut checks);
+        }
+        let pool = set.noise.is_none().then(|| pooling::open(&mut checks, folds.units));
         let model = AutoModel {
             posteriors: steps.equations.iter().map(NormalEquations::posterior).collect::<Result<_>>()?,
             dynamics,
             checks,
             calibration,
+            pool,
             noise: set.noise.clone(),
             has_whole_runs: set.has_whole_runs,
         };
-        Ok(Self { model, steps, held_out, repeating: curves.iter().map(|curve| curve.channel).collect() })
+        let repeating = curves.iter().map(|curve| curve.channel).collect();
+        let mut fit = Self { model, steps, held_out, folds, alike_within, repeating };
+        fit.fill_pool(&[]);
+        Ok(fit)
+    }
+
+    /// For rare runs that are kept. They widen the checks that see them, so that their like passes, but
+    /// must not blunt the pool as well. Every check that sees one of `signals` gets heavier tails.
+    pub fn allow_for(&mut self, rare_runs: &[usize], signals: &[usize]) {
+        for (own, row) in self.model.checks.iter().zip(&mut self.model.calibration.rows) {
+            let sees = |signal: &usize| own.check.signal().is_none_or(|own| own == *signal);
+            if !own.check.is_about_length() && signals.iter().any(sees) {
+                row.expect_excursions();
+            }
+        }
+        self.fill_pool(rare_runs);
+    }
+
+    fn fill_pool(&mut self, left_out: &[usize]) {
+        let AutoModel { pool: Some(pool), checks, calibration, .. } = &mut self.model else { return };
+        pooling::fill(pool, checks, calibration, &self.held_out, left_out);
+    }
+
+    /// What checks learn from, for those that are added afterwards.
+    pub fn training<'a>(&'a self, set: &'a TrainingSet) -> Training<'a> {
+        Training {
+            set,
+            dynamics: &self.model.dynamics,
+            steps: &self.steps,
+            curves: &[],
+            follows_programme: self.model.follows_programme(),
+            alike_within: self.alike_within,
+        }
     }
 }

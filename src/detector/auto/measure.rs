@@ -76,7 +76,8 @@ impl<'a> MeasuredRun<'a> {
     /// Measures only the checks that need each part's projections.
     fn while_whitening(whitening: &Whitening<'a>, checks: &[Measurement], parts: &Parts) -> Result<Self> {
         let run = whitening.run;
-        let traces: Vec<Vec<f64>> = checks.iter().map(|(check, _)| check.trace(run)).collect();
+        let traces: Vec<Vec<f64>> =
+            checks.iter().map(|(check, scope)| scope.map_or(Vec::new(), |_| check.trace(run))).collect();
         let projected: Vec<usize> =
             (0..checks.len()).filter(|&check| checks[check].1 == Some(Scope::Projections)).collect();
         // Whitening is quicker in one piece.

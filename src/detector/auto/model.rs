@@ -1,8 +1,10 @@
 //! A trained `auto` model.
 
 use super::battery::WeightedCheck;
+use crate::detector::calibration::pool::Pool;
 use crate::detector::calibration::table::CalibrationTable;
 use crate::detector::checks::check::ValidNoise;
+use crate::detector::checks::test_name::Test;
 use crate::detector::gp::dynamics::Dynamics;
 use crate::detector::gp::features::{SteppedRun, Structure};
 use crate::detector::gp::regression::{Posterior, Regression};
@@ -19,6 +21,8 @@ pub struct AutoModel {
     pub posteriors: Vec<Posterior>,
     pub checks: Vec<WeightedCheck>,
     pub calibration: CalibrationTable,
+    /// `None` where the checks only share out alpha: with stated noise, and in format 1.
+    pub pool: Option<Pool>,
     /// `None` when the noise was learnt.
     pub noise: Option<Noise>,
     /// False when trained on windows of a log, whose length means nothing.
@@ -85,6 +89,21 @@ impl AutoModel {
 
     pub fn structure(&self) -> Structure {
         self.dynamics.features.structure
+    }
+
+    /// Whether a run that ends early or late is a faulty one.
+    pub fn follows_programme(&self) -> bool {
+        self.checks.iter().any(|own| own.check.is_about_length())
+    }
+
+    pub fn tests(&self) -> Vec<Test> {
+        Test::all().into_iter().filter(|test| self.checks.iter().any(|own| own.test() == *test)).collect()
+    }
+
+    /// Leaves this part of their alpha to the checks and the pool.
+    pub fn scale_shares(&mut self, factor: f64) {
+        self.checks.iter_mut().for_each(|check| check.weight = check.weight.times(factor));
+        self.pool.iter_mut().for_each(|pool| pool.share *= factor);
     }
 
     /// A new good run is the most extreme of them all this often, whatever the distribution.

@@ -1,7 +1,9 @@
 //! What `auto` chose and found, for the training report.
 
 use super::fit::Fit;
-use super::suspects::held_out_p_values;
+use super::held_out::{HeldOutRun, rows};
+use crate::detector::calibration::join::{Weighted, simes};
+use crate::detector::calibration::pool::ln_p_among;
 use crate::detector::gp::regression::Regression;
 use crate::detector::gp::training_set::TrainingSet;
 use crate::detector::numeric::{mean, spread_indices};
@@ -21,7 +23,7 @@ pub struct Outcome<'a> {
 }
 
 impl Outcome<'_> {
-    /// Known faults and warnings are added later.
+    /// Known faults, tests and warnings are added later.
     pub fn report(&self, suspect_runs: Vec<SuspectRun>) -> Report {
         let (model, structure) = (&self.fit.model, self.fit.model.structure());
         let auto = AutoReport {
@@ -33,7 +35,10 @@ impl Outcome<'_> {
             calibration_runs: model.calibration.runs,
             smallest_alpha: model.smallest_alpha(),
             suspect_runs,
-            held_out_p_values: held_out_p_values(self.fit),
+            held_out_p_values: self.held_out_p_values(),
+            calibration_groups: self.fit.folds.units.min(model.calibration.runs),
+            false_alarm_bound: None,
+            tests: Vec::new(),
             faults: Vec::new(),
             channel_fit: self.channel_fits(),
         };
@@ -48,6 +53,39 @@ impl Outcome<'_> {
             warnings: Vec::new(),
             auto: Some(auto),
         }
+    }
+
+    /// Each run's against the others, ascending.
+    fn held_out_p_values(&self) -> Vec<f64> {
+        let mut p_values: Vec<f64> = match &self.fit.model.pool {
+            Some(pool) => {
+                let others = |run: usize| [&pool.whole[..run], &pool.whole[run + 1..]].concat();
+                (0..pool.whole.len())
+                    .map(|run| ln_p_among(&others(run), pool.whole[run], &pool.tuning).exp())
+                    .collect()
+            }
+            None => (0..self.fit.folds.members.len()).flat_map(|fold| self.unpooled_p_values(fold)).collect(),
+        };
+        p_values.sort_by(f64::total_cmp);
+        p_values
+    }
+
+    fn unpooled_p_values(&self, fold: usize) -> Vec<f64> {
+        let Fit { model, held_out, .. } = self.fit;
+        let (own, others): (Vec<&HeldOutRun>, Vec<_>) = held_out.iter().partition(|run| run.fold == fold);
+        if others.is_empty() {
+            return Vec::new();
+        }
+        let rows = rows(&model.calibration, &model.checks, &others);
+        let p_value = |run: &HeldOutRun| {
+            let results = model.checks.iter().zip(&rows).zip(&run.values).map(|((check, row), values)| {
+                let known = row.whole.zip(values.whole);
+                let ln_p = known.map_or(0.0, |(others, value)| others.ln_p(value, &model.calibration.tuning));
+                Weighted { ln_p, weight: check.weight }
+            });
+            simes(results).exp()
+        };
+        own.into_iter().map(p_value).collect()
     }
 
     fn regressions(&self) -> &[Regression] {

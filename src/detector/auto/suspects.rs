@@ -4,24 +4,11 @@ use super::battery::WeightedCheck;
 use super::fit::Fit;
 use super::held_out::HeldOutRun;
 use crate::detector::calibration::distribution::HeldOutDistribution;
-use crate::detector::calibration::join::{Weighted, simes, strongest};
+use crate::detector::calibration::join::{Weighted, share_out, strongest};
+use crate::detector::checks::check::Weight;
+use crate::detector::checks::tail_rule::Value;
 use crate::detector::checks::test_name::Test;
-use crate::detector::numeric::spread_indices;
 use crate::detector::types::tuning::TUNING;
-
-/// One for each check.
-type Distributions = Vec<Option<HeldOutDistribution>>;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Fate {
-    Kept,
-    /// It moves as it should but in another place, so it more likely shows a rare operating point
-    /// than a fault.
-    KeptAsRareState,
-    /// The same, but so far off that the signal that strayed is known to be erratic.
-    KeptAsExcursion,
-    Excluded,
-}
 
 #[derive(Clone, Copy)]
 pub struct Suspect {
@@ -31,138 +18,83 @@ pub struct Suspect {
     /// The check that it fails most clearly, and the signal to blame.
     pub test: Test,
     pub signal: Option<usize>,
-    pub fate: Fate,
 }
 
-/// The least usual first.
-pub fn find(fit: &Fit) -> Vec<Suspect> {
-    let search = OutlierSearch::of(fit);
-    let odd = search.odd_runs();
-    let usual = search.distributions_without(&odd);
-    let mut suspects: Vec<Suspect> = odd.iter().map(|&run| search.describe(run, &usual)).collect();
-    suspects.retain(|suspect| suspect.ln_p < search.ln_level(TUNING.screening.suspect_level));
+/// Up to `most` runs, the least usual first. A set of good runs yields one about `level` times.
+///
+/// Several bad runs would hide one another, so candidates are set aside one by one, and each is
+/// judged against the runs that remain: Rosner's generalised extreme studentised deviate.
+pub fn find(fit: &Fit, most: usize, level: f64) -> Vec<Suspect> {
+    let (statistics, runs) = (Statistic::all(fit), &fit.held_out);
+    let ln_level = (level / runs.len() as f64).ln();
+    let (mut aside, mut confirmed) = (Vec::new(), 0);
+    let mut rest = Others::without(&statistics, &aside);
+    while aside.len() < most && runs.len() >= TUNING.screening.fewest_runs {
+        let ranked = (0..runs.len())
+            .filter(|place| !aside.contains(place))
+            .map(|place| (place, rest.leading(place).1));
+        let Some((worst, _)) = ranked.min_by(|a, b| a.1.total_cmp(&b.1)) else { break };
+        aside.push(worst);
+        rest = Others::without(&statistics, &aside);
+        if rest.leading(worst).1 < ln_level {
+            confirmed = aside.len();
+        }
+    }
+    aside.truncate(confirmed);
+
+    let usual = Others::without(&statistics, &aside);
+    let describe = |&place: &usize| {
+        let (own, ln_p) = usual.leading(place);
+        let own = own.filter(|_| ln_p < ln_level)?;
+        Some(Suspect { run: runs[place].run, ln_p, test: own.test(), signal: own.check.signal() })
+    };
+    let mut suspects: Vec<Suspect> = aside.iter().filter_map(describe).collect();
     suspects.sort_by(|a, b| a.ln_p.total_cmp(&b.ln_p));
     suspects
 }
 
-/// Apart from `suspects`, the run that stands out most, if it does so more than is typical of the worst.
-pub fn least_usual(fit: &Fit, suspects: &[Suspect]) -> Option<Suspect> {
-    let search = OutlierSearch::of(fit);
-    let mut aside: Vec<&HeldOutRun> =
-        fit.held_out.iter().filter(|run| suspects.iter().any(|suspect| suspect.run == run.run)).collect();
-    let worst = search.worst(&aside, &search.distributions_without(&aside))?;
-    aside.push(worst);
-    Some(search.describe(worst, &search.distributions_without(&aside)))
-        .filter(|run| run.fate == Fate::Kept && run.ln_p < search.ln_level(1.0))
+/// One way in which a check measures the held-out runs.
+struct Statistic<'a> {
+    of: &'a WeightedCheck,
+    weight: Weight,
+    values: Vec<Option<Value>>,
 }
 
-/// The p-values of some held-out runs, each against the others, ascending. They should be uniform or larger.
-pub fn held_out_p_values(fit: &Fit) -> Vec<f64> {
-    let search = OutlierSearch::of(fit);
-    let p_value = |run: &HeldOutRun| {
-        let others = search.distributions_without(&[run]);
-        let results =
-            search.checks.iter().zip(others).zip(&run.values).map(|((own, others), values)| Weighted {
-                ln_p: others
-                    .zip(values.whole)
-                    .map_or(0.0, |(others, value)| others.ln_p(value, &TUNING.tails)),
-                weight: own.weight,
-            });
-        simes(results).exp()
-    };
-    let mut p_values: Vec<f64> =
-        spread_indices(search.runs.len(), 100).into_iter().map(|run| p_value(&search.runs[run])).collect();
-    p_values.sort_by(f64::total_cmp);
-    p_values
-}
-
-struct OutlierSearch<'a> {
-    checks: &'a [WeightedCheck],
-    runs: &'a [HeldOutRun],
-}
-
-impl<'a> OutlierSearch<'a> {
-    fn of(fit: &'a Fit) -> Self {
-        Self { checks: &fit.model.checks, runs: &fit.held_out }
-    }
-
-    /// Several bad runs would hide one another, so candidates are set aside one by one, and each is
-    /// judged against the runs that remain: Rosner's generalised extreme studentised deviate.
-    fn odd_runs(&self) -> Vec<&'a HeldOutRun> {
-        let (mut candidates, mut confirmed) = (Vec::<&HeldOutRun>::new(), 0);
-        let mut rest = self.distributions_without(&candidates);
-        for _ in 0..(self.runs.len() / TUNING.screening.runs_a_suspect).min(TUNING.screening.most_suspects) {
-            let Some(worst) = self.worst(&candidates, &rest) else { break };
-            candidates.push(worst);
-            rest = self.distributions_without(&candidates);
-            if self.leading(worst, &rest).1 < self.ln_level(TUNING.screening.suspect_level) {
-                confirmed = candidates.len();
-            }
+impl<'a> Statistic<'a> {
+    fn all(fit: &'a Fit) -> Vec<Self> {
+        let mut statistics = Vec::new();
+        for (number, of) in fit.model.checks.iter().enumerate().filter(|(_, own)| !own.is_veto()) {
+            let own = |run: &'a HeldOutRun| &run.values[number];
+            let whole: Vec<_> = fit.held_out.iter().map(|run| own(run).whole).collect();
+            let robust: Vec<_> = fit.held_out.iter().map(|run| own(run).robust).collect();
+            let measured = [whole, robust].into_iter().filter(|values| values.iter().any(Option::is_some));
+            statistics.extend(measured.map(|values| Self { of, weight: of.weight, values }));
         }
-        candidates.truncate(confirmed);
-        candidates
+        share_out(statistics.iter_mut().map(|statistic| &mut statistic.weight), 1.0);
+        statistics
     }
+}
 
-    fn worst(&self, aside: &[&HeldOutRun], usual: &Distributions) -> Option<&'a HeldOutRun> {
-        let ranked = self.others(aside).map(|run| (run, self.leading(run, usual).1));
-        ranked.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(run, _)| run)
-    }
+/// Each statistic's distribution among some of the runs.
+struct Others<'a>(Vec<(&'a Statistic<'a>, Option<HeldOutDistribution>)>);
 
-    fn describe(&self, run: &HeldOutRun, usual: &Distributions) -> Suspect {
-        let (leading, ln_p) = self.leading(run, usual);
-        let failed = || {
-            self.results(run, usual)
-                .filter(|(_, result)| result.adjusted() < self.ln_level(TUNING.screening.suspect_level))
+impl<'a> Others<'a> {
+    fn without(statistics: &'a [Statistic], aside: &[usize]) -> Self {
+        let fit = |statistic: &'a Statistic| {
+            let places = (0..statistic.values.len()).filter(|place| !aside.contains(place));
+            let values: Vec<Value> = places.filter_map(|place| statistic.values[place]).collect();
+            (statistic, HeldOutDistribution::fit(statistic.of.description.tail, &values, &TUNING.tails))
         };
-        let mut wrong_channels: Vec<usize> = failed().filter_map(|(own, _)| own.check.signal()).collect();
-        wrong_channels.sort_unstable();
-        wrong_channels.dedup();
-        let range = failed().map(|(own, _)| own).find(|own| own.check.is_about_range());
-        let is_rare_state =
-            self.runs.len() < TUNING.screening.many_runs && 4 * wrong_channels.len() <= run.squares.len();
-        // This one run makes up a quarter of the signal's variance, and not just because runs are few.
-        let is_far = run.furthest_square > (self.runs.len() as f64 / 4.0).max(6.0);
-        let (test, signal, fate) = match range.filter(|_| is_rare_state) {
-            Some(range) if is_far => (range.test(), run.furthest_signal, Fate::KeptAsExcursion),
-            Some(range) => (range.test(), run.furthest_signal, Fate::KeptAsRareState),
-            None => (leading.test(), leading.check.signal().or(run.furthest_signal), Fate::Kept),
-        };
-        Suspect { run: run.run, ln_p, test, signal, fate }
+        Self(statistics.iter().map(fit).collect())
     }
 
-    fn results(
-        &self,
-        run: &HeldOutRun,
-        usual: &Distributions,
-    ) -> impl Iterator<Item = (&'a WeightedCheck, Weighted)> {
-        let results = self.checks.iter().zip(usual).zip(&run.values).map(|((own, usual), values)| {
-            let ln_p = usual
-                .zip(values.whole)
-                .map_or(0.0, |(usual, value)| usual.ln_p_if_normal(value, &TUNING.tails));
-            (own, Weighted { ln_p, weight: own.weight })
+    /// The check in which a run stands out most, and the ln p that allows for the others.
+    fn leading(&self, place: usize) -> (Option<&'a WeightedCheck>, f64) {
+        let results = self.0.iter().map(|(statistic, usual)| {
+            let known = usual.zip(statistic.values[place]);
+            let ln_p = known.map_or(0.0, |(usual, value)| usual.ln_p_if_normal(value, &TUNING.tails));
+            (Some(statistic.of), Weighted { ln_p, weight: statistic.weight })
         });
-        results.filter(|(own, _)| !own.is_veto())
-    }
-
-    fn leading(&self, run: &HeldOutRun, usual: &Distributions) -> (&'a WeightedCheck, f64) {
-        strongest(self.results(run, usual)).unwrap_or((&self.checks[0], 0.0))
-    }
-
-    fn others(&self, aside: &[&HeldOutRun]) -> impl Iterator<Item = &'a HeldOutRun> {
-        self.runs.iter().filter(|run| aside.iter().all(|other| other.run != run.run))
-    }
-
-    fn distributions_without(&self, aside: &[&HeldOutRun]) -> Distributions {
-        let others: Vec<&HeldOutRun> = self.others(aside).collect();
-        let fit = |(number, own): (usize, &WeightedCheck)| {
-            let values: Vec<_> = others.iter().filter_map(|run| run.values[number].whole).collect();
-            HeldOutDistribution::fit(own.description.tail, &values, &TUNING.tails)
-        };
-        self.checks.iter().enumerate().map(fit).collect()
-    }
-
-    /// A level for the whole set, shared among its runs.
-    fn ln_level(&self, level: f64) -> f64 {
-        (level / self.runs.len() as f64).ln()
+        strongest(results).unwrap_or((None, 0.0))
     }
 }

@@ -1,38 +1,65 @@
 //! What a user should know about a trained `auto` model.
 
+use super::fit::Fit;
 use super::model::AutoModel;
+use crate::detector::gp::training_set::TrainingSet;
 use crate::detector::results::report::{AutoReport, ChannelFit, FaultFit, Report};
-use crate::detector::types::run::Signals;
+use crate::detector::types::run::{Run, Signals};
 use crate::detector::types::tuning::TUNING;
 use crate::warning::{Warning, name_list, short};
 
-impl AutoModel {
-    /// Adds the known faults and the warnings to a report.
-    pub(super) fn complete(&self, report: &mut Report, faults: Vec<FaultFit>, signals: &Signals) {
-        let Report { auto: Some(auto), warnings, .. } = report else { return };
-        auto.faults = faults;
-        warnings.extend(about_suspects(auto));
-        warnings.extend(auto.faults.iter().filter_map(about_fault));
-        warnings.extend(about_windows(auto));
-        if self.noise.is_none() {
-            warnings.extend(about_few_runs(auto));
-        }
-        warnings.extend(self.about_constants(signals));
-        if self.noise.is_some() {
-            warnings.extend(auto.channel_fit.iter().filter_map(about_stated_noise));
-        }
+/// Adds the known faults and the warnings to a report.
+pub fn complete(report: &mut Report, fit: &Fit, set: &TrainingSet, faults: Vec<FaultFit>, signals: &Signals) {
+    let Report { auto: Some(auto), warnings, .. } = report else { return };
+    auto.faults = faults;
+    auto.tests = fit.model.tests();
+    warnings.extend(about_suspects(auto));
+    warnings.extend(auto.faults.iter().filter_map(about_fault));
+    warnings.extend(about_windows(auto).or_else(|| about_neighbours(fit)));
+    warnings.extend(about_groups(auto, set));
+    warnings.extend(about_forced_tests(auto, set));
+    warnings.extend(about_constants(&fit.model, signals));
+    match set.noise {
+        None => warnings.extend(about_few_runs(auto)),
+        Some(_) => warnings.extend(auto.channel_fit.iter().filter_map(about_stated_noise)),
     }
+}
 
-    fn about_constants(&self, signals: &Signals) -> Option<Warning> {
-        let watched = self.checks.iter().filter(|own| own.test().name() == "constant");
-        let names: Vec<String> = watched
-            .filter_map(|own| own.check.signal())
-            .map(|signal| signals.name(signal).to_owned())
-            .collect();
-        let message =
-            format!("{} never changed in training, so a run in which it does will fail", name_list(&names));
-        (!names.is_empty()).then(|| Warning::new("constant_signal", message))
-    }
+fn about_neighbours(fit: &Fit) -> Option<Warning> {
+    let message = "neighbouring runs are far more alike than others, as if they were pieces of a few recordings or of \
+                   a drift, so they say less than their number suggests; add runs of other units and days, and \
+                   upload with `group` to say which belong together";
+    (fit.alike_within > 0).then(|| Warning::new("runs_not_independent", message))
+}
+
+fn about_groups(report: &AutoReport, set: &TrainingSet) -> Option<Warning> {
+    let largest = |run: &Run| set.runs.iter().filter(|other| other.group == run.group).count();
+    let is_nearly_all =
+        set.runs.iter().take(2).any(|run| !run.group.is_empty() && largest(run) + 2 > set.runs.len());
+    let message = match report.calibration_groups {
+        _ if is_nearly_all => "nearly all runs are of one group, so they were held out singly, and a good run of another group may fail".to_owned(),
+        groups if groups < report.calibration_runs.min(TUNING.held_out.few_runs) => {
+            format!("{groups} groups say little about how groups differ; 20 or more are better")
+        }
+        _ => return None,
+    };
+    Some(Warning::new("few_groups", message))
+}
+
+fn about_forced_tests(report: &AutoReport, set: &TrainingSet) -> Option<Warning> {
+    let is_missing = |name: &&String| report.tests.iter().all(|test| test.name() != *name);
+    let missing: Vec<&String> = set.settings.force_tests.iter().filter(is_missing).collect();
+    let message = format!("{} cannot run on these runs, although forced", name_list(missing.clone()));
+    (!missing.is_empty()).then(|| Warning::new("test_not_applicable", message))
+}
+
+fn about_constants(model: &AutoModel, signals: &Signals) -> Option<Warning> {
+    let watched = model.checks.iter().filter(|own| own.test().name() == "constant");
+    let names: Vec<String> =
+        watched.filter_map(|own| own.check.signal()).map(|signal| signals.name(signal).to_owned()).collect();
+    let message =
+        format!("{} never changed in training, so a run in which it does will fail", name_list(&names));
+    (!names.is_empty()).then(|| Warning::new("constant_signal", message))
 }
 
 fn about_suspects(report: &AutoReport) -> Vec<Warning> {
@@ -55,7 +82,7 @@ fn about_suspects(report: &AutoReport) -> Vec<Warning> {
 
 fn about_fault(fault: &FaultFit) -> Option<Warning> {
     let message = format!(
-        "the runs of `{}` share no clear change of the dynamics, so that fault will seldom be named; add runs of it",
+        "the runs of `{}` share no clear difference from the good ones, so that fault will seldom be named; add runs of it",
         fault.name
     );
     (fault.separation < TUNING.faults.clear_separation).then(|| Warning::new("fault_unclear", message))

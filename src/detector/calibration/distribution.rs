@@ -67,13 +67,36 @@ impl HeldOutDistribution {
         self.beyond_largest(value.size, fitted, tuning)
     }
 
-    /// The predictive tail when the exponential's rate is unknown: a Lomax distribution.
+    /// What a value adds to the pool: −ln p, halfway between the cautious tail and a plain one.
+    pub fn evidence(&self, value: Value, plain_dof: f64, tuning: &TailTuning) -> f64 {
+        if self.is_erratic {
+            return -self.ln_p(value, tuning);
+        }
+        let plain =
+            self.beyond_largest(value.size, tail::student(self.standardised(value), plain_dof), tuning);
+        -0.5 * (plain + self.ln_p(value, tuning))
+    }
+
+    /// The distribution for a length that lies the share `along` of the way to `other`'s.
+    pub fn towards(self, other: Self, along: f64) -> Self {
+        let between = |part: fn(&Self) -> f64| (1.0 - along) * part(&self) + along * part(&other);
+        Self {
+            shift: between(|own| own.shift),
+            centre: between(|own| own.centre),
+            spread: between(|own| own.spread),
+            largest: between(|own| own.largest),
+            tail_start: between(|own| own.tail_start),
+            tail_excess: between(|own| own.tail_excess),
+            ..self
+        }
+    }
+
     fn exponential_ln_p(&self, standardised: f64, tuning: &TailTuning) -> f64 {
         let prior_runs = tuning.prior_runs * (tuning.few_runs / self.count).min(1.0).sqrt();
         let total_excess = self.tail_excess + prior_runs * self.rule.prior_excess;
-        let excess = (standardised - self.tail_start).max(0.0) / total_excess;
         let in_tail = (self.tail_runs(tuning) + 1.0) / (self.count + 1.0);
-        in_tail.ln() - (self.tail_runs(tuning) + prior_runs) * excess.ln_1p()
+        let excess = (standardised - self.tail_start).max(0.0);
+        in_tail.ln() + tail::lomax(excess, self.tail_runs(tuning) + prior_runs, total_excess)
     }
 
     /// A stuck sensor, or a run far outside, must fail however few the runs. A good run beats all

@@ -73,6 +73,17 @@ pub fn over_stretches(values: &[Value], ln_p: impl Fn(Value) -> f64) -> f64 {
     either(ln_p(sorted[(values.len() - 1) / 2]), worst + (values.len() as f64).ln())
 }
 
+/// The pooled evidence on the stretches of a long run: its worst, or its median stretch.
+///
+/// Both get all of alpha. Where stretches are independent, the median hardly ever fails a good run, and
+/// where they agree, the worst adds nothing to it.
+pub fn over_pooled_stretches(ln_ps: &[f64]) -> f64 {
+    let worst = ln_ps.iter().copied().fold(0.0, f64::min);
+    let mut sorted = ln_ps.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    sorted[sorted.len() / 2].min(worst + (ln_ps.len() as f64).ln())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -2,4 +2,5 @@
 
 pub mod distribution;
 pub mod join;
+pub mod pool;
 pub mod table;

@@ -12,6 +12,8 @@ pub struct CalibrationTable {
     pub runs: usize,
     /// The shortest and the longest run, in steps, that are judged like whole training runs.
     pub usual_steps: (usize, usize),
+    /// The same in places on the grid, for the checks that take a run as it is.
+    pub whole_spans: (usize, usize),
     /// Lengths in steps, ascending, all shorter than a usual run.
     pub prefixes: Vec<usize>,
     /// One for each of the model's checks.
@@ -37,53 +39,77 @@ pub struct HeldOutValues {
     pub whole: Option<Value>,
     pub starts: Vec<Option<Value>>,
     pub live: Option<Value>,
+    /// From `Check::measure_robustly`.
+    pub robust: Option<Value>,
+}
+
+/// Where a length lies among the prefixes. The place after the last prefix is the usual length.
+#[derive(Clone, Copy)]
+pub struct Rung {
+    pub lower: usize,
+    pub upper: usize,
+    /// The share of the way from one to the other.
+    pub along: f64,
+}
+
+impl Row {
+    /// Widens the tails, for a signal that is known to make rare, large excursions.
+    pub fn expect_excursions(&mut self) {
+        for distribution in self.starts.iter_mut().chain([&mut self.whole, &mut self.live]).flatten() {
+            distribution.is_erratic = true;
+        }
+    }
+
+    /// For a prefix, or past the last for whole runs.
+    pub fn at(&self, place: usize) -> Option<HeldOutDistribution> {
+        self.starts.get(place).copied().unwrap_or(self.whole)
+    }
 }
 
 impl HeldOutValues {
+    pub fn at(&self, place: usize) -> Option<Value> {
+        self.starts.get(place).copied().unwrap_or(self.whole)
+    }
+
     /// From the values on `CalibrationTable::prefix_stretches`, the last of which is the whole run's.
     pub fn of_starts(mut starts: Vec<Option<Value>>) -> Self {
-        Self { whole: starts.pop().flatten(), starts, live: None }
+        Self { whole: starts.pop().flatten(), starts, ..Self::default() }
     }
 }
 
 impl CalibrationTable {
-    /// A table without rows, for held-out runs of so many steps.
-    pub fn new(lengths: &[usize]) -> Self {
+    /// A table without rows, for held-out runs of so many steps and with these spans.
+    pub fn new(lengths: &[usize], spans: &[usize]) -> Self {
         let mut lengths = lengths.to_vec();
         lengths.sort_unstable();
         let (short, long) = (shortest_usual(&lengths), lengths[lengths.len() - 1 - lengths.len() / 20]);
         let halved = std::iter::successors(Some(short / 2), |length| Some(length / 2));
         let mut prefixes: Vec<usize> = halved.take_while(|&length| length > 0).collect();
         prefixes.reverse();
+        let shortest = spans.iter().copied().min().unwrap_or(0);
+        let longest = *spans.to_vec().select_nth_unstable(spans.len() - 1 - spans.len() / 20).1;
         Self {
             runs: lengths.len(),
             usual_steps: (short, long + long / 4),
+            whole_spans: (shortest.saturating_sub(1), longest + longest / 4),
             prefixes,
             rows: Vec::new(),
             tuning: TUNING.tails,
         }
     }
 
-    /// Adds a check, from its values on held-out runs of so many steps.
-    pub fn push(&mut self, rule: TailRule, runs: &[&HeldOutValues], lengths: &[usize]) {
+    /// A check's row, from its values on held-out runs of so many steps.
+    pub fn row(&self, rule: TailRule, runs: &[&HeldOutValues], lengths: &[usize]) -> Row {
         let fit = |place: &dyn Fn(&HeldOutValues) -> Option<Value>| {
             let values: Vec<Value> = runs.iter().filter_map(|run| place(run)).collect();
             HeldOutDistribution::fit(rule, &values, &self.tuning)
         };
         let start = |prefix: usize| fit(&|run| *run.starts.get(prefix)?);
-        self.rows.push(Row {
+        Row {
             whole: fit(&|run| run.whole),
             shortest_whole: shortest_usual(lengths),
             starts: (0..self.prefixes.len()).map(start).collect(),
             live: fit(&|run| run.live),
-        });
-    }
-
-    /// Widens a check's tails, for a signal that is known to make rare, large excursions.
-    pub fn expect_excursions(&mut self, check: usize) {
-        let Row { whole, starts, live, .. } = &mut self.rows[check];
-        for distribution in starts.iter_mut().chain([whole, live]).flatten() {
-            distribution.is_erratic = true;
         }
     }
 
@@ -119,18 +145,36 @@ impl CalibrationTable {
         self.ln_p_under(self.rows[check].live, value)
     }
 
+    pub fn usual_rung(&self) -> Rung {
+        Rung { lower: self.prefixes.len(), upper: self.prefixes.len(), along: 0.0 }
+    }
+
+    pub fn rung(&self, steps: usize) -> Rung {
+        self.rung_below(steps, self.usual_steps.0)
+    }
+
+    /// `None` where the check had no value on runs of about that length.
+    pub fn distribution(&self, check: usize, rung: Rung) -> Option<HeldOutDistribution> {
+        let row = &self.rows[check];
+        Some(row.at(rung.lower)?.towards(row.at(rung.upper)?, rung.along))
+    }
+
+    fn rung_below(&self, steps: usize, usual: usize) -> Rung {
+        let upper = self.prefixes.partition_point(|&prefix| prefix <= steps);
+        if steps >= usual || upper == 0 {
+            return self.usual_rung();
+        }
+        let (from, to) =
+            (self.prefixes[upper - 1] as f64, *self.prefixes.get(upper).unwrap_or(&usual) as f64);
+        Rung { lower: upper - 1, upper, along: (steps as f64 / from).ln() / (to / from).ln() }
+    }
+
     /// A short run may be the start of a usual one or a quick whole one, and passes as either.
     fn stretch_ln_p(&self, row: &Row, value: Value, steps: usize) -> f64 {
         let whole = self.ln_p_under(row.whole, value);
-        let above = self.prefixes.partition_point(|&prefix| prefix <= steps);
-        if steps >= row.shortest_whole || above == 0 {
-            return whole;
-        }
+        let Rung { lower, upper, along } = self.rung_below(steps, row.shortest_whole);
         let at = |prefix: usize| row.starts.get(prefix).map_or(whole, |start| self.ln_p_under(*start, value));
-        let (lower, upper) =
-            (self.prefixes[above - 1], self.prefixes.get(above).copied().unwrap_or(row.shortest_whole));
-        let along = (steps as f64 / lower as f64).ln() / (upper as f64 / lower as f64).ln();
-        whole.max((1.0 - along) * at(above - 1) + along * at(above))
+        whole.max((1.0 - along) * at(lower) + along * at(upper))
     }
 
     fn ln_p_under(&self, distribution: Option<HeldOutDistribution>, value: Value) -> f64 {

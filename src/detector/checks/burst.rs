@@ -1,6 +1,6 @@
 //! A short stretch of the residuals stands out.
 
-use super::check::{Check, Description, Live, LiveState, Stretch, Training, Weight};
+use super::check::{Check, Description, Extent, Live, LiveState, Stretch, Training, Weight};
 use super::parameters::{Parameters, Unreadable};
 use super::squares::{worst_window, worst_window_ln_p};
 use super::tail_rule::{GUMBEL_SPREAD, LeastSpread, TailRule, Value};
@@ -16,9 +16,10 @@ impl Check for Burst {
     fn description() -> Description {
         let tail = TailRule::logarithmic(2.0, LeastSpread::Additive);
         Description {
+            extent: Extent::Brief,
             has_theory: true,
             live: Some(Live { weight: Weight::Share(0.55), symptom: "moves unlike in good runs" }),
-            ..Description::new("burst", "burst", Weight::Share(0.1), tail)
+            ..Description::new("burst", "burst", Weight::Share(0.07), tail)
         }
     }
 

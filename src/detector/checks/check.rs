@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::ops::Range;
 
-use super::deviation::Deviation;
+use super::deviation::{Deviation, Reading};
 use super::likelihood_ratios::LikelihoodRatios;
 use super::mean_curve::MeanCurve;
 use super::parameters::{Parameters, Unreadable};
@@ -13,6 +13,7 @@ use crate::detector::gp::features::SteppedRun;
 use crate::detector::gp::residuals::{Projection, Residuals};
 use crate::detector::gp::training_set::TrainingSet;
 use crate::detector::types::error::Result;
+use crate::detector::types::run::Run;
 use crate::detector::types::tuning::MonitorTuning;
 
 /// One statistic of a run. Calibration on held-out runs turns it into a p-value.
@@ -38,6 +39,21 @@ pub trait Check: Debug + Send + Sync {
 
     /// `None` where there is nothing to measure.
     fn measure(&self, stretch: &Stretch) -> Result<Option<Value>>;
+
+    /// A scope in place of the description's, where that depends on what was learnt.
+    fn scope(&self) -> Option<Scope> {
+        None
+    }
+
+    /// For screening: a cruder statistic, which several bad training runs of one kind cannot hide from.
+    fn measure_robustly(&self, _whole: &Stretch) -> Option<Value> {
+        None
+    }
+
+    /// For a plot: the power in this check's signal, beside that in the good runs.
+    fn spectrum(&self, _run: &Run) -> Option<Vec<SpectrumBand>> {
+        None
+    }
 
     /// What it saw on the whole run. With `None`, the residuals of the least usual channel are described.
     fn explain(&self, _whole: &Stretch) -> Option<Deviation> {
@@ -81,6 +97,16 @@ pub trait Check: Debug + Send + Sync {
         false
     }
 
+    /// Whether a run that is out of range fails it for that reason alone.
+    fn follows_range(&self) -> bool {
+        false
+    }
+
+    /// Whether it judges the run's length. The model's runs then follow a programme.
+    fn is_about_length(&self) -> bool {
+        false
+    }
+
     /// The number of the known fault that it looks for.
     fn fault(&self) -> Option<usize> {
         None
@@ -99,6 +125,7 @@ pub struct Description {
     /// The test that scores report it under. Several checks may share one.
     pub test: &'static str,
     pub scope: Scope,
+    pub extent: Extent,
     pub weight: Weight,
     pub tail: TailRule,
     /// With stated noise, `Check::theoretical_ln_p` then takes the place of calibration.
@@ -115,6 +142,7 @@ impl Description {
             name,
             test,
             scope: Scope::Steps,
+            extent: Extent::Lasting,
             weight,
             tail,
             has_theory: false,
@@ -124,6 +152,17 @@ impl Description {
     }
 }
 
+/// The kind of change that a check finds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Extent {
+    /// A short event. Good machines have those too, so it takes a gross one to leave a training run out.
+    Brief,
+    /// A change in many steps.
+    Lasting,
+    /// A change of the run as a whole. It counts for little where no two good runs are alike.
+    Overall,
+}
+
 /// What `Check::measure` is called on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scope {
@@ -131,16 +170,34 @@ pub enum Scope {
     Steps,
     /// The same, but while the run is being whitened, when each stretch's projections are at hand.
     Projections,
-    /// The run as it is, once.
+    /// The run as it is, once. A run of another length than the training runs does without it, unless
+    /// it is a veto or the run should have followed a programme.
     WholeRun,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Weight {
-    /// Its share of alpha beside the other checks, which is split evenly among its signals.
+    /// Its weight in the pool, and its share of alpha beside the other checks. It is split evenly among its signals.
     Share(f64),
     /// It costs no alpha, since no good run fails it. Its p-value bounds the run's.
     Veto,
+}
+
+impl Weight {
+    pub fn times(self, factor: f64) -> Self {
+        match self {
+            Self::Share(share) => Self::Share(share * factor),
+            Self::Veto => Self::Veto,
+        }
+    }
+
+    /// 0 for a veto.
+    pub fn share(self) -> f64 {
+        match self {
+            Self::Share(share) => share,
+            Self::Veto => 0.0,
+        }
+    }
 }
 
 /// With stated noise a run may bring its own, and then differ from the training runs for that reason alone.
@@ -182,13 +239,35 @@ pub struct Resemblance {
     pub fits: bool,
 }
 
+/// The power is in decibels.
+pub struct SpectrumBand {
+    /// The band's middle, in cycles a sample.
+    pub frequency: f64,
+    pub power: Reading,
+}
+
 /// What a check learns from.
+#[derive(Clone, Copy)]
 pub struct Training<'a> {
     pub set: &'a TrainingSet<'a>,
     pub dynamics: &'a Dynamics,
     pub steps: &'a TrainingSteps,
     /// Of the channels that repeat from run to run.
     pub curves: &'a [MeanCurve],
+    pub follows_programme: bool,
+    /// Runs up to this far apart in the upload are more alike than others.
+    pub alike_within: usize,
+}
+
+impl Training<'_> {
+    /// The places in `runs` of those that are neither left out nor alike to one that is, if that leaves some.
+    pub fn places_apart(&self, runs: &[usize], left_out: &[usize]) -> Vec<usize> {
+        let apart = |margin: usize| {
+            let is_apart = |&place: &usize| left_out.iter().all(|other| other.abs_diff(runs[place]) > margin);
+            Some((0..runs.len()).filter(is_apart).collect::<Vec<_>>()).filter(|places| !places.is_empty())
+        };
+        apart(self.alike_within).or_else(|| apart(0)).unwrap_or_else(|| (0..runs.len()).collect())
+    }
 }
 
 /// Some steps of a run, with all that is known of them.
@@ -198,7 +277,7 @@ pub struct Stretch<'a> {
     pub steps: Range<usize>,
     /// For each regression. In `Check::measure`, only with `Scope::Projections`.
     pub projections: &'a [Projection],
-    /// From `Check::trace`, for the whole run.
+    /// From `Check::trace`, for the whole run. Empty if the check does not apply to it.
     pub trace: &'a [f64],
 }
 

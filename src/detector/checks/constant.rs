@@ -5,12 +5,10 @@ use super::deviation::{Deviation, Symptom};
 use super::parameters::{Parameters, Unreadable};
 use super::tail_rule::{Beyond, LeastSpread, TailRule, Value};
 use crate::detector::types::error::Result;
-use crate::detector::types::run::Run;
+use crate::detector::types::run::{Run, SINGLE_PRECISION};
 use crate::detector::types::tuning::MonitorTuning;
 
 const SYMPTOM: &str = "is off the value that it kept in all good runs";
-/// A change below this share of the value is a file's rounding.
-const ROUNDING: f64 = 1e-12;
 
 #[derive(Debug)]
 pub struct Constant {
@@ -81,8 +79,9 @@ impl Check for Constant {
 impl Constant {
     fn find(training: &Training, signal: usize) -> Option<Self> {
         let (runs, is_input) = (training.set.runs, signal >= training.set.channels());
-        let holds =
-            |run: &Run, value: f64| (0..run.samples()).all(|sample| run.signal(signal, sample) == value);
+        let holds = |run: &Run, value: f64| {
+            (0..run.samples()).all(|sample| !differs(run.signal(signal, sample), value))
+        };
         let first = runs[0].signal(signal, 0);
         let value = runs.iter().all(|run| holds(run, first)).then_some(first);
         let is_unmodelled = !is_input && training.dynamics.channels().all(|channel| channel != signal);
@@ -98,6 +97,10 @@ impl Constant {
     /// `earlier` is the sample to compare with where training gave no one value.
     fn has_left(&self, run: &Run, earlier: usize, sample: usize) -> bool {
         let value = self.value.unwrap_or(run.signal(self.signal, earlier));
-        (run.signal(self.signal, sample) - value).abs() > ROUNDING * value.abs()
+        differs(run.signal(self.signal, sample), value)
     }
+}
+
+fn differs(reading: f64, value: f64) -> bool {
+    (reading - value).abs() > SINGLE_PRECISION * value.abs()
 }

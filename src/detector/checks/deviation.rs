@@ -6,17 +6,36 @@ use crate::detector::numeric::{blocks, mean};
 use crate::detector::types::run::Run;
 use crate::detector::types::steps::Steps;
 
-/// The words that follow a signal's name in a sentence.
+/// What was seen in a signal. The words follow its name in a sentence.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Symptom {
     /// "… from t = 1.2 on"
     Lasting(&'static str),
     /// "… at t = 1.2"
     Sudden(&'static str),
+    /// Of the run as a whole.
+    Overall(&'static str),
+    /// "peak torque 4.1 N·m, good runs 2.0 to 2.6"
+    Figure { figure: &'static str, reading: Reading, has_unit: bool },
+    /// The signal's value at one place on the grid.
+    Point { tick: usize, reading: Reading },
+    /// "… 9 dB up at 1.2 to 1.6 kHz". The frequencies are in cycles a sample.
+    Power { decibels: f64, frequencies: (f64, f64) },
+    /// In sampling intervals. It belongs to no signal.
+    Length(Reading),
+}
+
+/// A number of this run, and its range among the good runs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Reading {
+    pub own: f64,
+    pub low: f64,
+    pub high: f64,
 }
 
 impl Symptom {
     pub const JOLT: Self = Self::Sudden("jumps unlike in good runs");
+    pub const SLIGHTLY_OFF: Self = Self::Overall("differs from the good runs in many small ways");
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -31,6 +50,10 @@ pub struct Deviation {
 }
 
 impl Deviation {
+    pub fn throughout(signal: usize, symptom: Symptom) -> Self {
+        Self { signal, symptom, from: 0, until: None }
+    }
+
     pub fn over_samples(run: &Run, signal: usize, symptom: Symptom, samples: Range<usize>) -> Self {
         Self { signal, symptom, from: run.ticks[samples.start], until: run.ticks.get(samples.end).copied() }
     }

@@ -21,7 +21,7 @@ impl Check for SmoothChange {
         Description {
             scope: Scope::Projections,
             has_theory: true,
-            ..Description::new("dynamics", "dynamics", Weight::Share(0.45), tail)
+            ..Description::new("dynamics", "dynamics", Weight::Share(0.6), tail)
         }
     }
 

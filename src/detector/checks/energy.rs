@@ -15,7 +15,7 @@ pub struct Energy {
 impl Check for Energy {
     fn description() -> Description {
         let tail = TailRule::logarithmic(0.2, LeastSpread::Proportional);
-        Description { has_theory: true, ..Description::new("energy", "energy", Weight::Share(0.2), tail) }
+        Description { has_theory: true, ..Description::new("energy", "energy", Weight::Share(0.07), tail) }
     }
 
     fn learn(training: &Training) -> Result<Vec<Self>> {

@@ -2,6 +2,10 @@
 
 use super::check::{Check, Description, Training};
 use super::parameters::{Parameters, Unreadable};
+use super::whole_run::check::WholeRun;
+use super::whole_run::level::Level;
+use super::whole_run::shape::Shape;
+use super::whole_run::spectrum::Spectrum;
 use crate::detector::types::error::Result;
 
 /// In the order in which a score lists them.
@@ -14,10 +18,18 @@ pub static CHECKS: &[Entry] = &[
     Entry::of::<super::range::Range>(),
     Entry::of::<super::profile::Profile<false>>(),
     Entry::of::<super::profile::Profile<true>>(),
+    Entry::of::<WholeRun<Level, true>>(),
+    Entry::of::<WholeRun<Level, false>>(),
+    Entry::of::<WholeRun<Spectrum, true>>(),
+    Entry::of::<WholeRun<Spectrum, false>>(),
+    Entry::of::<WholeRun<Shape, true>>(),
+    Entry::of::<WholeRun<Shape, false>>(),
+    Entry::of::<super::duration::Duration>(),
     Entry::of::<super::stuck::Stuck>(),
     Entry::of::<super::quiet::Quiet>(),
     Entry::of::<super::constant::Constant>(),
     Entry::of::<super::fault::Fault>(),
+    Entry::of::<super::whole_run::likeness::Likeness>(),
 ];
 
 /// The parts of `Check` that need no instance.

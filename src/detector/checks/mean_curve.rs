@@ -35,12 +35,12 @@ impl MeanCurve {
     /// Windows of a log start anywhere in a cycle, and an angle may start on any turn.
     pub fn fit_all(set: &TrainingSet) -> Vec<Self> {
         let may_repeat = |&channel: &usize| set.has_whole_runs && set.periods[channel].is_none();
-        (0..set.channels()).filter(may_repeat).filter_map(|channel| Self::fit(set.runs, channel)).collect()
+        (0..set.channels()).filter(may_repeat).filter_map(|channel| Self::fit(set, channel)).collect()
     }
 
     /// `None` for a channel that does not repeat.
-    fn fit(runs: &[Run], channel: usize) -> Option<Self> {
-        let tuning = TUNING.profile;
+    fn fit(set: &TrainingSet, channel: usize) -> Option<Self> {
+        let (runs, tuning) = (set.runs, TUNING.profile);
         let mut lengths: Vec<usize> = runs.iter().map(Run::samples).collect();
         lengths.sort_unstable();
         // Bounded by samples, not by the grid, which a long gap can make endless.
@@ -59,7 +59,8 @@ impl MeanCurve {
         let floor = tuning.floor_share * variances[variances.len() / 2]
             + rounding_variance(runs, channel)?
             + 1e-8 * along;
-        (mean(variances) < tuning.repeating_share * along).then_some(Self {
+        let repeats = mean(variances) < tuning.repeating_share * along;
+        (repeats || set.settings.forces("profile")).then_some(Self {
             channel,
             moments,
             floor,

@@ -1,6 +1,7 @@
 //! What a check has learnt, as named arrays. A new check thereby needs no new stored type.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use crate::detector::numeric::Matrix;
 
@@ -45,6 +46,19 @@ impl Parameters {
 
     pub fn matrix(&self, name: &str) -> Result<&Matrix, Unreadable> {
         self.0.get(name).ok_or_else(|| Unreadable(name.to_owned()))
+    }
+
+    /// One column a run, and few enough for their Gram matrix.
+    pub fn vectors(&self, name: &str) -> Result<&Matrix, Unreadable> {
+        let is_usable = |matrix: &&Matrix| matrix.rows() > 0 && (1..=4096).contains(&matrix.cols());
+        self.0.get(name).filter(is_usable).ok_or_else(|| Unreadable(name.to_owned()))
+    }
+
+    /// For a number that sizes memory or work.
+    pub fn index_within(&self, name: &str, range: RangeInclusive<usize>) -> Result<usize, Unreadable> {
+        Some(self.index(name)?)
+            .filter(|index| range.contains(index))
+            .ok_or_else(|| Unreadable(name.to_owned()))
     }
 
     pub fn list(&self, name: &str) -> Result<&[f64], Unreadable> {

@@ -1,6 +1,6 @@
 //! The largest z as it is. `Burst` tames heavy tails, and so cannot tell large from huge.
 
-use super::check::{Check, Description, Live, LiveState, Stretch, Training, Weight};
+use super::check::{Check, Description, Extent, Live, LiveState, Stretch, Training, Weight};
 use super::parameters::{Parameters, Unreadable};
 use super::tail_rule::{Beyond, LeastSpread, TailRule, Value};
 use crate::detector::types::error::Result;
@@ -16,8 +16,9 @@ impl Check for Peak {
         let tail =
             TailRule { beyond: Beyond::PowerLaw, ..TailRule::logarithmic(1.0, LeastSpread::Fixed(0.1)) };
         Description {
+            extent: Extent::Brief,
             live: Some(Live { weight: Weight::Share(0.05), symptom: "moves unlike in good runs" }),
-            ..Description::new("peak", "burst", Weight::Share(0.02), tail)
+            ..Description::new("peak", "burst", Weight::Share(0.01), tail)
         }
     }
 

@@ -1,6 +1,6 @@
 //! A channel that repeats from run to run is off its usual curve: overall, or in its worst window.
 
-use super::check::{Check, Description, Live, LiveState, Stretch, Training, ValidNoise, Weight};
+use super::check::{Check, Description, Extent, Live, LiveState, Stretch, Training, ValidNoise, Weight};
 use super::deviation::{Deviation, Symptom, deviating_stretch};
 use super::mean_curve::MeanCurve;
 use super::parameters::{Parameters, Unreadable};
@@ -26,6 +26,7 @@ impl<const WORST_WINDOW: bool> Check for Profile<WORST_WINDOW> {
         // No model is involved, so the tail is taken to be normal.
         let tail = TailRule { prior_excess: 0.45, ..tail };
         Description {
+            extent: if WORST_WINDOW { Extent::Brief } else { Extent::Lasting },
             noise: ValidNoise::NoGreater,
             live: WORST_WINDOW
                 .then_some(Live { weight: Weight::Share(0.15), symptom: "is off its usual curve" }),
@@ -34,7 +35,8 @@ impl<const WORST_WINDOW: bool> Check for Profile<WORST_WINDOW> {
     }
 
     fn learn(training: &Training) -> Result<Vec<Self>> {
-        Ok(training.curves.iter().cloned().map(Self).collect())
+        // `shape` judges the curve overall. Models of format 1 have no `shape`, and hold this check instead.
+        Ok(training.curves.iter().filter(|_| WORST_WINDOW).cloned().map(Self).collect())
     }
 
     fn without(&self, runs: &[usize], training: &Training) -> Result<Option<Box<dyn Check>>> {

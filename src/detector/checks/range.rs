@@ -33,7 +33,7 @@ impl Check for Range {
         };
         Description {
             live: Some(Live { weight: Weight::Share(0.2), symptom: "reaches a state that no good run did" }),
-            ..Description::new("range", "range", Weight::Share(0.12), tail)
+            ..Description::new("range", "range", Weight::Share(0.07), tail)
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::check::{Check, Description, Stretch, Training, Weight};
+use super::check::{Check, Description, Extent, Stretch, Training, Weight};
 use super::deviation::{Deviation, Symptom};
 use super::parameters::{Parameters, Unreadable};
 use super::tail_rule::{Beyond, TailRule, Value};
@@ -17,7 +17,7 @@ pub struct Spike {
 impl Check for Spike {
     fn description() -> Description {
         let tail = TailRule { beyond: Beyond::FittedOrPowerLaw, ..TailRule::unit_free(0.1) };
-        Description::new("spike", "burst", Weight::Share(0.03), tail)
+        Description { extent: Extent::Brief, ..Description::new("spike", "burst", Weight::Share(0.02), tail) }
     }
 
     fn learn(training: &Training) -> Result<Vec<Self>> {

@@ -43,7 +43,7 @@ impl Test {
         own.find_map(|description| description.live).map_or("moves unlike in good runs", |live| live.symptom)
     }
 
-    fn all() -> Vec<Self> {
+    pub fn all() -> Vec<Self> {
         let mut tests = Vec::new();
         for test in descriptions().map(|description| Self::of(&description)) {
             if !tests.contains(&test) {

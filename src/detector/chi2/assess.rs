@@ -21,7 +21,8 @@ impl Chi2Model {
         let (steps, warnings) = self.residuals(run, signals, own_noise.as_ref().unwrap_or(&self.noise))?;
         let findings = (0..signals.channels.len()).map(|channel| Finding {
             test: Test::energy(),
-            channel: Some(channel),
+            signal: Some(channel),
+            deviation: None,
             fault: None,
             ln_p: tail::chi_squared(steps.energy(channel), steps.count() as f64),
         });
@@ -30,6 +31,7 @@ impl Chi2Model {
         Ok(Assessment {
             ln_p,
             ln_p_within_range: ln_p,
+            ln_p_of_range: 0.0,
             pattern: None,
             excursion: None,
             likely_fault: None,

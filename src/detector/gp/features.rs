@@ -24,6 +24,18 @@ pub struct Structure {
 }
 
 impl Structure {
+    /// The intervals in a row that one step and its lags span.
+    pub fn context(self) -> usize {
+        (self.lags + 1) * self.stride
+    }
+
+    /// Whether a run's last sample completes a step.
+    pub fn ends_step(self, run: &Run) -> bool {
+        let Some(first) = run.samples().checked_sub(self.context() + 1) else { return false };
+        let last_tick = run.ticks[run.samples() - 1];
+        last_tick.is_multiple_of(self.stride) && last_tick - run.ticks[first] == self.context()
+    }
+
     /// The samples at which a step starts that has its end and all its lags.
     pub fn step_starts(self, run: &Run) -> Vec<usize> {
         let back = self.lags * self.stride;

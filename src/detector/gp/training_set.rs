@@ -2,6 +2,7 @@
 
 use super::features::{Design, Features, Structure};
 use crate::detector::numeric::kernel::Shape;
+use crate::detector::numeric::median;
 use crate::detector::types::control::Control;
 use crate::detector::types::error::Result;
 use crate::detector::types::noise::Noise;
@@ -48,6 +49,11 @@ impl<'a> TrainingSet<'a> {
     /// Channels and inputs together.
     pub fn signals(&self) -> usize {
         self.periods.len()
+    }
+
+    /// The median of the runs' spans. A run's endless gap does not count in full.
+    pub fn usual_span(&self) -> usize {
+        median(self.runs.iter().map(|run| run.span().min(2 * run.samples()) as f64)) as usize
     }
 
     /// (run, sample) of each usable step.

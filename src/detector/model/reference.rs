@@ -13,7 +13,7 @@ const MOST_VALUES: usize = 100_000;
 
 #[derive(Debug, Default)]
 pub struct Reference {
-    /// channels × buckets: the least and the greatest value that a good run had at that time.
+    /// signals × buckets: the least and the greatest value that a good run had at that time. Format 1 has no inputs here.
     pub lows: Matrix,
     pub highs: Matrix,
     /// The grid points in a bucket. There is one endless bucket when the runs are too few.
@@ -66,8 +66,8 @@ fn envelope(runs: &[&Run], longest: usize) -> (Matrix, Matrix, usize) {
         runs.iter().filter_map(|run| run.ticks.last()).max().map_or(1, |last| last + 1).min(4 * longest);
     let bucket_ticks =
         if runs.len() < FEWEST_ENVELOPE_RUNS { usize::MAX / 2 } else { span.div_ceil(ENVELOPE_BUCKETS) };
-    let filled =
-        |value: f64| Matrix::from_fn(runs[0].states.rows(), span.div_ceil(bucket_ticks), |_, _| value);
+    let signals = runs[0].states.rows() + runs[0].inputs.rows();
+    let filled = |value: f64| Matrix::from_fn(signals, span.div_ceil(bucket_ticks), |_, _| value);
     let (mut lows, mut highs) = (filled(f64::MAX), filled(f64::MIN));
     for run in runs {
         for (sample, tick) in run.ticks.iter().enumerate() {
@@ -75,9 +75,9 @@ fn envelope(runs: &[&Run], longest: usize) -> (Matrix, Matrix, usize) {
             if bucket >= lows.cols() {
                 break;
             }
-            for (channel, value) in run.states.col(sample).iter().enumerate() {
-                lows[(channel, bucket)] = lows[(channel, bucket)].min(*value);
-                highs[(channel, bucket)] = highs[(channel, bucket)].max(*value);
+            for (signal, value) in run.signals_at(sample).enumerate() {
+                lows[(signal, bucket)] = lows[(signal, bucket)].min(value);
+                highs[(signal, bucket)] = highs[(signal, bucket)].max(value);
             }
         }
     }

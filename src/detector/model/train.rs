@@ -59,8 +59,14 @@ impl Model {
         }
         let kept: Vec<&Run> = runs.iter().filter(|run| !report.has_excluded(&run.id)).collect();
         let reference = Reference::of(&kept, learnt.structure());
-        let mut model =
-            Self { signals: signals.clone(), learnt, reference, faults: Vec::new(), monitor: TUNING.monitor };
+        let mut model = Self {
+            signals: signals.clone(),
+            learnt,
+            reference,
+            faults: Vec::new(),
+            monitor: TUNING.monitor,
+            training_digests: Vec::new(),
+        };
         for fault in faults {
             model.faults.push((fault.name.clone(), model.change_in(&fault.runs)?));
         }

@@ -3,6 +3,7 @@
 use super::change::Change;
 use super::reference::Reference;
 use crate::detector::auto::model::AutoModel;
+use crate::detector::checks::check::SpectrumBand;
 use crate::detector::chi2::model::Chi2Model;
 use crate::detector::gp::features::Structure;
 use crate::detector::numeric::Matrix;
@@ -22,6 +23,8 @@ pub struct Model {
     /// Each known fault's name, and its change of the dynamics for planning.
     pub faults: Vec<(String, Change)>,
     pub monitor: MonitorTuning,
+    /// Tells the runs that it learnt from, under any name. Empty for format 1.
+    pub training_digests: Vec<u64>,
 }
 
 #[derive(Debug)]
@@ -42,9 +45,19 @@ impl Learnt {
 impl Model {
     /// `noise` replaces the parts of the model's noise that it names. The run must have the model's signals.
     pub fn assess(&self, run: &Run, noise: Option<&StatedNoise>) -> Result<Assessment> {
+        self.assess_part(run, noise, false)
+    }
+
+    /// With `is_partial`, the run was cut short on purpose.
+    pub fn assess_part(
+        &self,
+        run: &Run,
+        noise: Option<&StatedNoise>,
+        is_partial: bool,
+    ) -> Result<Assessment> {
         let assessment = match &self.learnt {
             Learnt::Chi2(model) => model.assess(run, &self.signals, noise)?,
-            Learnt::Auto(model) => model.assess(run, noise)?,
+            Learnt::Auto(model) => model.assess(run, noise, is_partial)?,
         };
         if assessment.is_finite() { Ok(assessment) } else { Err(Error::Numerical) }
     }
@@ -83,6 +96,13 @@ impl Model {
         }
     }
 
+    /// One signal's spectrum beside that of the good runs, if the model tests it.
+    pub fn spectrum(&self, run: &Run, signal: usize) -> Option<Vec<SpectrumBand>> {
+        let Learnt::Auto(model) = &self.learnt else { return None };
+        let mut own = model.checks.iter().filter(|own| own.check.signal() == Some(signal));
+        own.find_map(|own| own.check.spectrum(run))
+    }
+
     pub fn structure(&self) -> Structure {
         self.learnt.structure()
     }
@@ -100,10 +120,10 @@ impl Model {
         let Learnt::Auto(model) = &self.learnt else { return None };
         (alpha < model.smallest_alpha() && model.noise.is_none()).then(|| {
             let message = format!(
-                "alpha {} rests on a fitted tail: the training runs prove {:.2}% at best, and proof of alpha takes {} runs",
+                "alpha {} rests on a fitted tail: the training runs support {:.2}% at best, and proof of alpha takes {} runs",
                 short(alpha),
                 100.0 * model.smallest_alpha(),
-                short((1.0 / alpha - 1.0).ceil().min(1e300))
+                short((0.05f64.ln() / (-alpha).ln_1p()).ceil().min(1e300))
             );
             Warning::new("alpha_extrapolated", message)
         })

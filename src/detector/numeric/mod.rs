@@ -13,4 +13,4 @@ pub mod yielding;
 
 pub use self::matrix::Matrix;
 pub use self::parts::{blocks, join, spread_indices};
-pub use self::sums::{dot, mean, squared_norm};
+pub use self::sums::{dot, mean, median, squared_norm};

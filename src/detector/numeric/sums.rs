@@ -23,3 +23,11 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 pub fn squared_norm(values: &[f64]) -> f64 {
     dot(values, values)
 }
+
+/// Of at least one value.
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    let count = values.len();
+    let (below, &mut upper, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
+    if count % 2 == 1 { upper } else { 0.5 * (upper + below.iter().copied().fold(f64::MIN, f64::max)) }
+}

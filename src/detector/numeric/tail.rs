@@ -36,6 +36,11 @@ pub fn normal(z: f64) -> f64 {
     mirrored(z, chi_squared(z * z, 1.0))
 }
 
+/// ln P(X > excess) for an exponential variable whose rate is known only from `count` values with this sum.
+pub fn lomax(excess: f64, count: f64, sum: f64) -> f64 {
+    -count * (excess / sum).ln_1p()
+}
+
 /// ln P(T > t) for Student's T.
 pub fn student(t: f64, dof: f64) -> f64 {
     let (a, x) = (0.5 * dof, dof / (dof + t * t));

@@ -5,15 +5,20 @@ use crate::detector::checks::test_name::Test;
 use crate::detector::types::steps::Steps;
 use crate::warning::Warning;
 
+/// A test says what it saw when its own p-value is below this.
+pub const EXPLAINED_BELOW: f64 = 0.05;
+
 /// One test's own p-value, not corrected for the other tests.
 #[derive(Clone, Copy, Debug)]
 pub struct Finding {
     pub test: Test,
-    /// `None` for a test of the whole run.
-    pub channel: Option<usize>,
+    /// `None` for a test on all signals together.
+    pub signal: Option<usize>,
     /// The number of the known fault that it looks for.
     pub fault: Option<usize>,
     pub ln_p: f64,
+    /// What it saw, if that was not in the residuals.
+    pub deviation: Option<Deviation>,
 }
 
 pub struct Assessment {
@@ -21,6 +26,8 @@ pub struct Assessment {
     pub ln_p: f64,
     /// The same without the evidence that the run left the training region.
     pub ln_p_within_range: f64,
+    /// That of this evidence alone.
+    pub ln_p_of_range: f64,
     /// What the leading test saw, if that was not in the residuals.
     pub pattern: Option<Deviation>,
     /// Where the run was furthest from the training region.
@@ -43,11 +50,18 @@ impl Assessment {
 
     /// The strongest deviation. It means something only for a run that failed.
     pub fn deviation(&self, is_out_of_range: bool) -> Deviation {
-        self.excursion.filter(|_| is_out_of_range).or(self.pattern).unwrap_or_else(|| {
-            let channels = 0..self.channel_ln_p.len();
-            let least_usual = channels.min_by(|&a, &b| self.channel_ln_p[a].total_cmp(&self.channel_ln_p[b]));
-            Deviation::in_residuals(&self.steps, least_usual.unwrap_or(0))
-        })
+        let seen = self.excursion.filter(|_| is_out_of_range).or(self.pattern);
+        seen.unwrap_or_else(|| Deviation::in_residuals(&self.steps, self.least_usual_channel()))
+    }
+
+    pub fn least_usual_channel(&self) -> usize {
+        let channels = 0..self.channel_ln_p.len();
+        channels.min_by(|&a, &b| self.channel_ln_p[a].total_cmp(&self.channel_ln_p[b])).unwrap_or(0)
+    }
+
+    /// Whether the run fails only for having gone where no good run has been.
+    pub fn is_only_out_of_range(&self, alpha: f64) -> bool {
+        self.ln_p_within_range.exp() >= alpha && self.ln_p_of_range.exp() < alpha
     }
 
     /// Each channel's part of the evidence against the run. The parts add up to 1.

@@ -1,14 +1,17 @@
 //! What training found.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
+use statrs::function::beta::inv_beta_reg;
 use utoipa::ToSchema;
 
+use crate::detector::checks::deviation::Deviation;
 use crate::detector::checks::test_name::Test;
+use crate::detector::numeric::spread_indices;
 use crate::detector::types::noise::StatedNoise;
 use crate::detector::types::settings::{Hyperparameters, KernelSettings};
 use crate::warning::Warning;
 
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, ToSchema)]
 #[serde(untagged)]
 #[schema(as = FittedHyperparameters)]
 pub enum Fitted {
@@ -16,7 +19,7 @@ pub enum Fitted {
     PerChannel(ChannelKernels),
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, ToSchema)]
 #[schema(as = TrainingReport)]
 pub struct Report {
     pub hyperparameters: Fitted,
@@ -36,7 +39,29 @@ pub struct Report {
     pub warnings: Vec<Warning>,
 }
 
+/// Enough for a chart.
+const SHOWN_P_VALUES: usize = 100;
+
 impl Report {
+    /// Works out `false_alarm_bound` unless it is known, and then keeps only some of the p-values.
+    pub fn settle(&mut self, alpha: f64) {
+        let Some(auto) = self.auto.as_mut().filter(|auto| auto.false_alarm_bound.is_none()) else { return };
+        if auto.calibration_groups == 0 {
+            // Format 1 knew no groups.
+            auto.calibration_groups = auto.calibration_runs;
+        }
+        let p_values = &auto.held_out_p_values;
+        // Runs of one group are taken to pass or fail together.
+        let trials = auto.calibration_groups.min(p_values.len()) as f64;
+        let failed = p_values.iter().filter(|&&p_value| p_value < alpha).count() as f64;
+        let failed = (failed * trials / p_values.len() as f64).ceil();
+        // Clopper and Pearson's upper limit.
+        auto.false_alarm_bound =
+            Some(if failed < trials { inv_beta_reg(failed + 1.0, trials - failed, 0.95) } else { 1.0 });
+        let shown = spread_indices(p_values.len(), SHOWN_P_VALUES);
+        auto.held_out_p_values = shown.into_iter().map(|place| p_values[place]).collect();
+    }
+
     /// Whether training left out the run with this id.
     pub fn has_excluded(&self, id: &str) -> bool {
         let mut suspects = self.auto.iter().flat_map(|auto| &auto.suspect_runs);
@@ -44,7 +69,7 @@ impl Report {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct AutoReport {
     /// How many past changes the model sees.
     pub lags: usize,
@@ -57,6 +82,13 @@ pub struct AutoReport {
     pub kernel: KernelSettings,
     /// The runs or windows that were held out in turn.
     pub calibration_runs: usize,
+    /// The groups among them. A run outside any group counts as one.
+    pub calibration_groups: usize,
+    /// The false-alarm rate that the held-out runs prove at the version's alpha, with 95% confidence.
+    #[schema(value_type = f64)]
+    pub false_alarm_bound: Option<f64>,
+    /// The tests that it runs. Empty for a version of format 1.
+    pub tests: Vec<Test>,
     /// The smallest alpha that this many runs can prove. A smaller one rests on a fitted tail.
     pub smallest_alpha: f64,
     /// Training runs that look unlike the rest, the least usual first.
@@ -67,7 +99,7 @@ pub struct AutoReport {
     pub faults: Vec<FaultFit>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct SuspectRun {
     pub id: String,
     /// Against the other training runs.
@@ -77,10 +109,17 @@ pub struct SuspectRun {
     pub channel: String,
     /// Whether the model was trained without it.
     pub excluded: bool,
+    /// Whether it was kept because it moves properly, only in another place than the others.
+    pub is_operating_point: bool,
+    /// What sets it apart, in words.
+    pub reason: String,
+    /// What `reason` is worded from.
+    #[serde(skip)]
+    pub deviation: Option<Deviation>,
 }
 
 /// How well a channel's changes are predicted on held-out runs.
-#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Default, Serialize, ToSchema)]
 pub struct ChannelFit {
     pub name: String,
     /// In the channel's unit.
@@ -97,13 +136,13 @@ pub struct ChannelFit {
     pub constant: bool,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct ChannelKernels {
     pub features: Vec<String>,
     pub channels: Vec<ChannelKernel>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct ChannelKernel {
     pub name: String,
     /// In the channel's unit.
@@ -113,7 +152,7 @@ pub struct ChannelKernel {
     pub length_scales: Vec<f64>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct FaultFit {
     pub name: String,
     /// The bad runs learnt from.

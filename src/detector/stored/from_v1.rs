@@ -68,6 +68,7 @@ impl Thaw<Model> for v1::Model {
             reference: self.reference.thaw()?,
             faults: self.faults.thaw()?,
             monitor: MONITOR,
+            training_digests: Vec::new(),
         })
     }
 }
@@ -91,7 +92,15 @@ fn auto_model(stored: v1::AutoModel, channels: usize) -> Result<AutoModel> {
         dynamics,
         posteriors: stored.posteriors.thaw()?,
         checks,
-        calibration: CalibrationTable { runs, usual_steps, prefixes, rows, tuning: TAILS },
+        calibration: CalibrationTable {
+            runs,
+            usual_steps,
+            whole_spans: (0, usize::MAX),
+            prefixes,
+            rows,
+            tuning: TAILS,
+        },
+        pool: None,
         noise: stored.noise.thaw()?,
         has_whole_runs: stored.has_whole_runs,
     })

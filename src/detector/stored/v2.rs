@@ -15,6 +15,7 @@ pub struct Model {
     pub reference: Reference,
     pub faults: Vec<(String, Change)>,
     pub monitor: MonitorTuning,
+    pub training_digests: Vec<u64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -31,6 +32,7 @@ pub struct AutoModel {
     pub posteriors: Vec<Posterior>,
     pub checks: Vec<Check>,
     pub calibration: Calibration,
+    pub pool: Option<Pool>,
     pub noise: Option<Noise>,
     pub has_whole_runs: bool,
 }
@@ -65,6 +67,7 @@ pub enum Weight {
 pub struct Calibration {
     pub runs: usize,
     pub usual_steps: (usize, usize),
+    pub whole_spans: (usize, usize),
     pub prefixes: Vec<usize>,
     pub rows: Vec<Row>,
     pub tuning: TailTuning,
@@ -165,4 +168,27 @@ pub struct MonitorTuning {
     pub shifts: [f64; 4],
     pub paces: [f64; 2],
     pub variances: [f64; 2],
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pool {
+    pub share: f64,
+    pub weights: Vec<f64>,
+    pub whole: Vec<f64>,
+    pub stretches: Vec<Vec<f64>>,
+    pub tuning: PoolTuning,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PoolTuning {
+    pub sharpness: f64,
+    pub plain_dof: f64,
+    pub tail_share: f64,
+    pub most_tail_runs: f64,
+    pub prior_runs: f64,
+    pub prior_excess: f64,
+    pub usual_span: f64,
+    pub runs_to_trust_span: f64,
 }

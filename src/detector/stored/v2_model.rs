@@ -4,6 +4,7 @@ use super::v2;
 use crate::detector::auto::battery::WeightedCheck;
 use crate::detector::auto::model::AutoModel;
 use crate::detector::calibration::distribution::HeldOutDistribution;
+use crate::detector::calibration::pool::Pool;
 use crate::detector::calibration::table::{CalibrationTable, Row};
 use crate::detector::checks::check::Weight;
 use crate::detector::checks::list::Entry;
@@ -11,16 +12,16 @@ use crate::detector::checks::parameters::Parameters;
 use crate::detector::checks::tail_rule::{Beyond, LeastSpread, Scale, TailRule};
 use crate::detector::gp::dynamics::Dynamics;
 use crate::detector::model::trained::{Learnt, Model};
-use crate::detector::types::tuning::{MonitorTuning, ResidualTuning, TailTuning};
+use crate::detector::types::tuning::{MonitorTuning, PoolTuning, ResidualTuning, TailTuning};
 use crate::packed::{Freeze, Thaw, Unusable};
 
-reads_and_writes! { v2::Model => Model { signals, learnt, reference, faults, monitor } }
+reads_and_writes! { v2::Model => Model { signals, learnt, reference, faults, monitor, training_digests } }
 reads_and_writes! {
-    v2::AutoModel => AutoModel { dynamics, posteriors, checks, calibration, noise, has_whole_runs }
+    v2::AutoModel => AutoModel { dynamics, posteriors, checks, calibration, pool, noise, has_whole_runs }
 }
 reads_and_writes! { v2::Dynamics => Dynamics { features, smooth, regressions, tuning } }
 reads_and_writes! { enum v2::Weight => Weight { Share(share), Veto } }
-reads_and_writes! { v2::Calibration => CalibrationTable { runs, usual_steps, prefixes, rows, tuning } }
+reads_and_writes! { v2::Calibration => CalibrationTable { runs, usual_steps, whole_spans, prefixes, rows, tuning } }
 reads_and_writes! { v2::Row => Row { whole, shortest_whole, starts, live } }
 reads_and_writes! {
     v2::Distribution => HeldOutDistribution {
@@ -51,6 +52,12 @@ reads_and_writes! {
     v2::MonitorTuning => MonitorTuning {
         segment_steps, context_segments, plain_epoch, first_epoch_share, theory_share, memory, shifts, paces,
         variances
+    }
+}
+reads_and_writes! { v2::Pool => Pool { share, weights, whole, stretches, tuning } }
+reads_and_writes! {
+    v2::PoolTuning => PoolTuning {
+        sharpness, plain_dof, tail_share, most_tail_runs, prior_runs, prior_excess, usual_span, runs_to_trust_span
     }
 }
 reads_and_writes! { enum v2::Learnt => Learnt { Chi2(model), Auto(model) } }

@@ -2,6 +2,9 @@
 
 use crate::detector::numeric::Matrix;
 
+/// The share by which a reading may change when a bench saves it as a 32-bit float, with seven digits.
+pub const SINGLE_PRECISION: f64 = 6e-7;
+
 /// The names of a machine's signals.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Signals {
@@ -25,6 +28,8 @@ impl Signals {
 #[derive(Clone, Debug)]
 pub struct Run {
     pub id: String,
+    /// Runs of one group are held out together. Empty for a run that stands alone.
+    pub group: String,
     /// channels × samples
     pub states: Matrix,
     /// inputs × samples
@@ -42,11 +47,16 @@ pub struct KnownFault {
 impl Run {
     /// A run without gaps.
     pub fn regular(id: impl Into<String>, states: Matrix, inputs: Matrix) -> Self {
-        Self { id: id.into(), ticks: (0..states.cols()).collect(), states, inputs }
+        Self { id: id.into(), group: String::new(), ticks: (0..states.cols()).collect(), states, inputs }
     }
 
     pub fn samples(&self) -> usize {
         self.ticks.len()
+    }
+
+    /// The places on the grid from its first sample to its last, those of gaps included.
+    pub fn span(&self) -> usize {
+        self.ticks.last().map_or(0, |last| last + 1 - self.ticks[0])
     }
 
     /// The samples at the places `first..=last` of the grid, which they keep.
@@ -55,6 +65,7 @@ impl Run {
             ..self.ticks.partition_point(|&tick| tick <= last);
         Self {
             id: String::new(),
+            group: String::new(),
             states: self.states.col_range(samples.clone()),
             inputs: self.inputs.col_range(samples.clone()),
             ticks: self.ticks[samples].to_vec(),
@@ -72,6 +83,10 @@ impl Run {
             None => self.states[(signal, sample)],
             Some(input) => self.inputs[(input, sample)],
         }
+    }
+
+    pub fn readings(&self, signal: usize) -> impl Iterator<Item = f64> + '_ {
+        (0..self.samples()).map(move |sample| self.signal(signal, sample))
     }
 
     /// The states, then the inputs, at one sample.

@@ -95,7 +95,7 @@ impl KernelSettings {
     }
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub method: Method,
     pub noise: Option<StatedNoise>,
@@ -105,6 +105,9 @@ pub struct Settings {
     pub clock: Option<bool>,
     pub window: Option<usize>,
     pub kernel: Option<Kernel>,
+    /// The names of tests to switch off, and on, whatever training would choose.
+    pub skip_tests: Vec<String>,
+    pub force_tests: Vec<String>,
 }
 
 impl Settings {
@@ -115,6 +118,14 @@ impl Settings {
             Method::Chi2 => self.check_chi2(),
             Method::Auto => self.check_auto(signals, noise),
         }
+    }
+
+    pub fn skips(&self, test: &str) -> bool {
+        self.skip_tests.iter().any(|name| name == test)
+    }
+
+    pub fn forces(&self, test: &str) -> bool {
+        self.force_tests.iter().any(|name| name == test)
     }
 
     pub fn stated_noise(&self, signals: &Signals) -> Result<Option<Noise>> {
@@ -136,6 +147,8 @@ impl Settings {
             ("clock", self.clock == Some(true)),
             ("window", self.window.is_some()),
             ("kernel", self.kernel.is_some()),
+            ("skip_tests", !self.skip_tests.is_empty()),
+            ("force_tests", !self.force_tests.is_empty()),
         ];
         if let Some((name, _)) = of_auto.iter().find(|(_, is_set)| *is_set) {
             return invalid(format!("`{name}` belongs to the method `auto`; leave it out with `chi2`"));
@@ -178,6 +191,11 @@ impl Settings {
                     "`noise` describes single samples, so `stride` must be 1; leave one of them out".into(),
                 );
             }
+        }
+        if let Some(test) = self.skip_tests.iter().find(|test| self.forces(test)) {
+            return invalid(format!(
+                "`{test}` is in both `skip_tests` and `force_tests`; leave it out of one"
+            ));
         }
         let kernel = self.kernel_settings();
         let names = || signals.channels.iter().chain(&signals.inputs);

@@ -6,6 +6,11 @@ use super::error::{Error, Result};
 use super::run::Run;
 use crate::detector::numeric::{Matrix, squared_norm, tail};
 
+/// From this many missing samples in a row, anything may have happened in between.
+const SHORTEST_HOLE: usize = 10;
+/// One sample in this many may lie in such a hole.
+const MOST_IN_HOLES: usize = 5;
+
 /// Every matrix is channels × steps, in the user's units except `z`.
 #[derive(Clone, Debug, Default)]
 pub struct Steps {
@@ -122,13 +127,22 @@ impl Steps {
 
 /// Refuses a run that is too short, or of which gaps leave too little to vouch for.
 pub fn require_enough(run: &Run, steps: usize, lags: usize, stride: usize) -> Result<()> {
-    let possible = (run.samples().saturating_sub(1) / stride).saturating_sub(lags);
-    if possible == 0 {
+    if run.samples().saturating_sub(1) / stride <= lags {
         let (samples, needed) = (run.samples(), (lags + 1) * stride + 1);
         return Err(Error::TooLittleData(format!(
             "the run has {samples} samples, and this model needs at least {needed}"
         )));
     }
+    let gaps = run.ticks.windows(2).map(|pair| pair[1] - pair[0] - 1);
+    let in_holes: usize = gaps.filter(|&gap| gap >= SHORTEST_HOLE).sum();
+    if in_holes > run.span() / MOST_IN_HOLES {
+        return Err(Error::TooLittleData(format!(
+            "long gaps in the run's time stamps leave out {in_holes} of its {} samples, and at most a fifth may \
+             be missing; record it again without dropouts",
+            run.span()
+        )));
+    }
+    let possible = ((run.span() - 1) / stride).saturating_sub(lags);
     if 2 * steps < possible {
         return Err(Error::TooLittleData(format!(
             "gaps in the run's time stamps leave only {steps} of its {possible} steps, and at least half are \

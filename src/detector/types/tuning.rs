@@ -31,8 +31,10 @@ section! {
         residuals: ResidualTuning = ResidualTuning::DEFAULT,
         range: RangeTuning = RangeTuning::DEFAULT,
         profile: ProfileTuning = ProfileTuning::DEFAULT,
+        whole_run: WholeRunTuning = WholeRunTuning::DEFAULT,
         held_out: HeldOutTuning = HeldOutTuning::DEFAULT,
         tails: TailTuning = TailTuning::DEFAULT,
+        pool: PoolTuning = PoolTuning::DEFAULT,
         screening: ScreeningTuning = ScreeningTuning::DEFAULT,
         faults: FaultTuning = FaultTuning::DEFAULT,
         monitor: MonitorTuning = MonitorTuning::DEFAULT,
@@ -187,6 +189,49 @@ section! {
     }
 }
 
+/// One view of whole runs.
+#[derive(Clone, Copy, Debug)]
+pub struct ViewTuning {
+    /// The weight of its check on all signals together.
+    pub weight: f64,
+    /// The ridge, as a share of the mean eigenvalue.
+    pub ridge_share: f64,
+}
+
+section! {
+    /// The checks on whole runs. Each stores what it needs of this.
+    WholeRunTuning {
+        /// The broadest of the three.
+        level: ViewTuning = ViewTuning { weight: 0.9, ridge_share: 0.2 },
+        /// It overlaps least with the other checks. Its bands are noisy, so their relations count for less.
+        spectrum: ViewTuning = ViewTuning { weight: 1.2, ridge_share: 0.5 },
+        /// It overlaps with `level` and `profile`.
+        shape: ViewTuning = ViewTuning { weight: 0.3, ridge_share: 0.2 },
+        /// The checks on single signals together, beside the one on all of them.
+        weight_of_single_signals: f64 = 0.4,
+        /// In free motion they have little to compare, and keep only this much of their weight.
+        weight_in_free_motion: f64 = 0.04,
+        /// A hundredth of a signal's swing, or a percent of a size, is no difference even if all runs agree.
+        least_spread: f64 = 0.01,
+        /// Beyond about this many spreads an entry grows only as a logarithm, so one wild entry cannot rule.
+        squash: f64 = 2.0,
+        /// The least and most runs to compare with. Scoring grows with their number, and training with its square.
+        reference_runs: (usize, usize) = (60, 300),
+        /// Between those, as many as fit in this many runs times signals.
+        reference_signals: usize = 1500,
+        /// A segment is a quarter of a run, within these bounds. Longer ones add detail that the bands discard.
+        segment_samples: (usize, usize) = (8, 256),
+        /// About a third of an octave each, at the longest segment.
+        bands: usize = 24,
+        /// A curve is averaged down to between this many points and twice as many.
+        curve_points: usize = 128,
+        /// Runs follow a programme if the time explains this share of a signal's variance.
+        programme_share: f64 = 0.4,
+        /// With very few runs the share must be this over their number, since slow signals agree by chance.
+        runs_that_agree_by_chance: f64 = 3.0,
+    }
+}
+
 section! {
     /// The training runs that are scored by models without them.
     HeldOutTuning {
@@ -194,6 +239,17 @@ section! {
         most_runs: usize = 1000,
         /// With fewer, the report says that only gross faults will be found.
         few_runs: usize = 10,
+        /// A model without a twentieth of the runs is as good as one without a single run, and far cheaper.
+        most_folds: usize = 20,
+        /// The first runs of the upload in which likeness of neighbours is looked for. It costs their square.
+        most_compared: usize = 200,
+        /// In standard deviations of chance, so that hardly any shuffled set is taken for recordings.
+        evidence_of_likeness: f64 = 3.0,
+        /// The least and greatest share of alpha with which a single check may fail a run, so that a
+        /// gross fault fails however few or wild the held-out runs.
+        share_of_single_checks: (f64, f64) = (0.05, 0.9),
+        /// Between those it is the square of this over the held-out runs, since a handful calibrates the pool poorly.
+        runs_that_teach_nothing: f64 = 4.0,
     }
 }
 
@@ -216,22 +272,51 @@ section! {
 }
 
 section! {
+    /// How the checks' evidence becomes one number, and that a p-value. Stored in the model.
+    PoolTuning {
+        /// Near 0 the evidence is averaged, so weak signs add up. At 1 the strongest rules.
+        sharpness: f64 = 0.2,
+        /// Half of a check's evidence comes from Student's t with this many degrees of freedom. The
+        /// cautious tails alone would flatten the difference between a large value and a huge one.
+        plain_dof: f64 = 20.0,
+        /// The exponential tail is fitted to this share of the held-out runs.
+        tail_share: f64 = 0.4,
+        /// But to no more than these. Further in, ranks need no assumption.
+        most_tail_runs: f64 = 40.0,
+        /// Its prior: so many further runs, without which a handful could prove nothing.
+        prior_runs: f64 = 12.0,
+        /// Each with this excess, which is more than well-behaved machines show, since real ones have rare odd runs.
+        prior_excess: f64 = 0.65,
+        /// That is for values that span this much from their 10% to their 80% quantile. It scales with the
+        /// span, since evidence from many signals scatters less.
+        usual_span: f64 = 0.84,
+        /// With this many runs, the span is trusted by half.
+        runs_to_trust_span: f64 = 5.0,
+    }
+}
+
+section! {
     /// Odd runs among the training runs.
     ScreeningTuning {
-        /// One run in this many can be a suspect.
-        runs_a_suspect: usize = 6,
-        /// Each suspect costs a new calibration.
-        most_suspects: usize = 20,
+        /// Fewer runs cannot outvote one of them.
+        fewest_runs: usize = 6,
+        /// One run in this many can be left out. More are a part of what the line makes, and
+        /// leaving them out would turn it into false alarms.
+        runs_a_suspect: usize = 10,
         /// About how often a set of good runs yields a suspect.
         suspect_level: f64 = 0.05,
-        /// From this many runs on, a single one is too rare to stand for an operating point.
-        many_runs: usize = 50,
-        /// More odd runs are a part of what the line makes, and leaving them out would turn it into false alarms.
-        most_excluded: usize = 2,
-        /// A run is left out if its p-value is below this over the number of runs.
-        exclusion_level: f64 = 0.01,
-        /// That number is capped, since fitted tails give a gross fault no smaller p-value among many runs.
-        most_runs_counted: usize = 20,
+        /// The same for a run that is tried by a model without it. A bad run hides itself, so this is lenient.
+        trial_level: f64 = 0.5,
+        /// A run is left out if that model gives it a smaller p-value than this. Good runs reach 1e-3 now and then.
+        exclusion_level: f64 = 2e-4,
+        /// The same for short events, which that level does not count.
+        exclusion_level_of_events: f64 = 1e-7,
+        /// Leaving out gross runs uncovers milder ones. Each round trains once or twice.
+        most_rounds: usize = 2,
+        /// Below this, a check counts as failed when a run's kind is decided.
+        failure_level: f64 = 1e-3,
+        /// An input is set otherwise if it is mostly this many times further from the usual than in other runs.
+        other_command: f64 = 10.0,
     }
 }
 
@@ -254,6 +339,12 @@ section! {
         least_tolerance: f64 = 0.15,
         /// Below this separation from the good runs, a fault is seldom named.
         clear_separation: f64 = 2.0,
+        /// The bad runs whose whole-run vectors are kept.
+        most_compared_runs: usize = 100,
+        /// Below this separation, likeness to them would only take alpha from the other checks.
+        least_separation_of_likeness: f64 = 3.0,
+        /// A fault is named by likeness up to this multiple of the mean distance between its own runs.
+        reach: f64 = 1.3,
     }
 }
 
@@ -269,7 +360,7 @@ section! {
         plain_epoch: usize = 100,
         /// The share of alpha for a run's usual length. The rest is spread over what may follow.
         first_epoch_share: f64 = 0.75,
-        /// With stated noise, theory judges the residuals with this share of alpha.
+        /// With stated noise, theory judges the residuals with this share of alpha, in finished runs too.
         theory_share: f64 = 0.75,
         /// The steps over which distances are averaged, so that one odd sample raises no alarm.
         memory: f64 = 8.0,

@@ -27,6 +27,7 @@ use super::error::Result;
 use super::options::{Limits, ReadOptions};
 use super::reading::Reading;
 use super::table::Table;
+use super::unit::Conversion;
 use crate::detector::Signals;
 use crate::warning::Warning;
 
@@ -49,10 +50,14 @@ pub fn read(table: &Table, wanted: Wanted, options: &ReadOptions, limits: &Limit
     let report = Report { survey: &survey, roles: &roles };
     let units: Vec<String> =
         roles.columns.iter().map(|&column| survey.columns[column].unit.clone()).collect();
-    let mut notes = report.doubts(runs.len());
-    notes.extend(units::mismatch(wanted, &units));
+    let notes = report.doubts(runs.len());
+    let conversion = match wanted {
+        Wanted::Known(signals, usual) => Conversion::between(&units, usual, signals),
+        Wanted::New(_) => Conversion::default(),
+    };
     for run in runs.iter_mut().filter_map(|(_, run)| run.as_mut().ok()) {
         run.notes.clone_from(&notes);
+        conversion.apply(run);
     }
     let (reading, warnings) = (report.reading(&marks), report.omissions(wanted, options));
     Ok(TableRuns { signals: roles.signals, units, runs, reading, warnings })

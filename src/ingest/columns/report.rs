@@ -90,7 +90,9 @@ impl Report<'_> {
     /// `None` if it was read, or holds nothing at all.
     fn why_ignored(&self, place: usize) -> Option<&'static str> {
         let (roles, column) = (self.roles, &self.survey.columns[place]);
-        if roles.columns.contains(&place) || [roles.run, roles.timing.column()].contains(&Some(place)) {
+        if roles.columns.contains(&place)
+            || [roles.run, roles.group, roles.timing.column()].contains(&Some(place))
+        {
             return None;
         }
         Some(match column.content {

@@ -18,6 +18,7 @@ pub struct Roles {
     pub columns: Vec<usize>,
     pub is_by_position: bool,
     pub run: Option<usize>,
+    pub group: Option<usize>,
     pub timing: Timing,
     /// The columns that number the rows.
     pub indices: Vec<usize>,
@@ -43,9 +44,11 @@ impl Roles {
         self.columns.iter().copied().chain(self.timing.numeric_column())
     }
 
-    /// Whether a column is a signal, the run or a time.
+    /// Whether a column is a signal, the run, its group or a time.
     pub fn uses(&self, column: usize) -> bool {
-        self.columns.contains(&column) || self.run == Some(column) || self.timing.uses(column)
+        self.columns.contains(&column)
+            || [self.run, self.group].contains(&Some(column))
+            || self.timing.uses(column)
     }
 
     pub fn check_size(&self, table: &Table, wanted: Wanted, limits: &Limits) -> Result<()> {
@@ -121,15 +124,18 @@ impl Roles {
     ) -> Result<Self> {
         let columns = &survey.columns;
         let mut free: Vec<usize> = (0..columns.len()).filter(|column| !signals.contains(column)).collect();
+        let group = Choice::of(survey, options.group.as_deref())?.or_detected(None);
+        // A column such as `batch` would pass for the run ids, but where another one does too, it is the group.
+        free.sort_by_key(|&column| Some(column) == group);
         let run = Choice::of(survey, options.run.as_deref())?
             .or_detected(free.iter().copied().find(|&column| holds_run_ids(&columns[column])));
-        free.retain(|&column| Some(column) != run);
+        free.retain(|&column| ![run, group].contains(&Some(column)));
 
         let may_guess = may_hold_time && survey.table.value_columns.len() > 1;
         let mut indices: Vec<usize> =
             free.iter().copied().filter(|&column| may_guess && numbers_rows(&columns[column])).collect();
         let timing = timing::find(survey, options, &free, &mut indices, may_guess)?;
-        Ok(Self { columns: signals, run, timing, indices, ..Self::default() })
+        Ok(Self { columns: signals, run, group, timing, indices, ..Self::default() })
     }
 
     /// The columns of numbers that have no role yet.

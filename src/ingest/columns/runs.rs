@@ -8,7 +8,7 @@ use super::samples::{SampleReader, Stopwatch};
 use super::survey::Survey;
 use super::timing::Source;
 use crate::detector::Matrix;
-use crate::ingest::error::{Error, Result};
+use crate::ingest::error::{Error, Result, excerpt};
 use crate::ingest::options::{Limits, ReadOptions};
 use crate::ingest::raw_run::RawRun;
 use crate::ingest::table::{Cell, Table};
@@ -30,7 +30,9 @@ pub fn read(
         let (_, draft) = &mut dealer.runs[place];
         if let Ok(run) = draft {
             limits.check_samples(run.samples + 1)?;
-            if let Err(error) = run.add(row, roles, &reader) {
+            if let Err(error) =
+                run.join_group(survey.table, row, roles).and_then(|()| run.add(row, roles, &reader))
+            {
                 *draft = Err(error);
             }
         }
@@ -107,6 +109,7 @@ impl<'a> Dealer<'a> {
 /// A run that is still growing.
 #[derive(Default)]
 struct Draft {
+    group: String,
     samples: usize,
     states: Vec<f64>,
     inputs: Vec<f64>,
@@ -115,6 +118,27 @@ struct Draft {
 }
 
 impl Draft {
+    /// A run's group may stand in any of its rows.
+    fn join_group(&mut self, table: &Table, row: usize, roles: &Roles) -> Result<()> {
+        let Some(cell) = roles.group.map(|column| table.cell(row, column)).filter(|cell| !cell.is_empty())
+        else {
+            return Ok(());
+        };
+        let group = cell.spelled();
+        if self.group.is_empty() {
+            self.group = group.into_owned();
+        } else if self.group != group {
+            return Err(Error::invalid_field(format!(
+                "{} puts the run into the group `{}`, but earlier rows into `{}`; name a `group` column that is \
+                 the same throughout a run",
+                table.locate(row),
+                excerpt(&group),
+                excerpt(&self.group)
+            )));
+        }
+        Ok(())
+    }
+
     fn add(&mut self, row: usize, roles: &Roles, reader: &SampleReader) -> Result<()> {
         reader.check_width(row)?;
         let (channels, inputs) = roles.columns.split_at(roles.columns.len() - roles.signals.inputs.len());
@@ -131,6 +155,7 @@ impl Draft {
 
     fn finish(self, roles: &Roles, options: &ReadOptions) -> Result<RawRun> {
         Ok(RawRun {
+            group: self.group,
             states: Matrix::from_columns(roles.signals.channels.len(), self.samples, self.states),
             inputs: Matrix::from_columns(roles.signals.inputs.len(), self.samples, self.inputs),
             t: unless_too_coarse(self.t, options)?,

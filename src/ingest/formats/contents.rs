@@ -18,6 +18,8 @@ pub struct Contents {
 /// A table or a trajectory. One that cannot be read does not spoil the others.
 pub struct Part {
     pub name: RunName,
+    /// Empty if it names none.
+    pub group: String,
     pub samples: Result<Samples>,
     /// Its own options.
     pub fields: Option<Fields>,
@@ -55,7 +57,7 @@ impl Contents {
                 table.reading.sheet.clone_from(&sheet);
             }
             let name = if is_one { RunName::File } else { RunName::Sheet(sheet) };
-            Part { name, samples: Ok(Samples::Table(Box::new(table))), fields: None }
+            Part { name, group: String::new(), samples: Ok(Samples::Table(Box::new(table))), fields: None }
         };
         Self { parts: sheets.into_iter().map(part).collect(), ..Self::default() }
     }

@@ -96,6 +96,7 @@ fn keep_every(run: &Run, every: usize) -> Run {
         (0..run.samples()).filter(|&sample| run.ticks[sample].is_multiple_of(every)).collect();
     Run {
         id: run.id.clone(),
+        group: run.group.clone(),
         states: run.states.select_cols(&kept),
         inputs: run.inputs.select_cols(&kept),
         ticks: kept.iter().map(|&sample| run.ticks[sample] / every).collect(),

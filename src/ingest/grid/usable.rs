@@ -50,7 +50,13 @@ impl<'a> Usable<'a> {
         let pick = |signals: &Matrix| {
             if samples.len() == raw.samples() { signals.clone() } else { signals.select_cols(samples) }
         };
-        Run { id: raw.id.clone(), states: pick(&raw.states), inputs: pick(&raw.inputs), ticks }
+        Run {
+            id: raw.id.clone(),
+            group: raw.group.clone(),
+            states: pick(&raw.states),
+            inputs: pick(&raw.inputs),
+            ticks,
+        }
     }
 }
 

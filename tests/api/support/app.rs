@@ -163,6 +163,11 @@ impl TestApp {
     /// Uploads `dataset` and trains a model of the same name on it.
     pub fn try_train(&self, name: &str, dataset: &Value, settings: Value) -> Reply {
         self.post("/v1/datasets", &with(dataset, json!({"name": name}))).json(201);
+        self.train_on(name, settings)
+    }
+
+    /// Trains a model that is named after its dataset.
+    pub fn train_on(&self, name: &str, settings: Value) -> Reply {
         self.post("/v1/models?wait=true", &with(&json!({"name": name, "dataset": name}), settings))
     }
 

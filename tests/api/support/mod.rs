@@ -4,6 +4,7 @@ pub mod cluster;
 mod database;
 mod http;
 pub mod machine;
+pub mod press;
 
 pub use app::{ADMIN_KEY, TestApp, eventually, on_database, plumbline};
 pub use database::Database;

@@ -13,15 +13,15 @@ use crate::ingest::options::Limits;
 use crate::ingest::raw_run::RawRun;
 use crate::ingest::room::Room;
 
-const RUN_FIELDS: &[&str] = &["id", "states", "inputs", "t", "columns"];
+const RUN_FIELDS: &[&str] = &["id", "group", "states", "inputs", "t", "columns"];
 const LIST: &str = "trajectories";
 
 pub fn read(mut body: Object, room: &mut Room) -> Result<Contents> {
     body.drop_blank(RUN_FIELDS);
     let (parts, taken) = if body.has("states") || body.has("columns") {
-        let (id, samples) = take_trajectory(&mut body, room)?;
+        let (id, group, samples) = take_trajectory(&mut body, room)?;
         let name = if id.is_empty() { RunName::File } else { RunName::Own(id) };
-        (vec![Part { name, samples: Ok(samples), fields: None }], RUN_FIELDS)
+        (vec![Part { name, group, samples: Ok(samples), fields: None }], RUN_FIELDS)
     } else if body.has(LIST) {
         let items = body.take(LIST).map_or(Ok(Vec::new()), items)?;
         (items.into_iter().enumerate().map(|(place, item)| listed(place, item, room)).collect(), &[LIST][..])
@@ -50,32 +50,32 @@ fn listed(place: usize, item: &RawValue, room: &mut Room) -> Part {
         }
         Err(error) => (Err(error), None),
     };
-    let (id, samples) = match trajectory {
-        Ok((id, samples)) => (id, Ok(samples)),
-        Err(error) => (String::new(), Err(error.at_path(&path))),
+    let (id, group, samples) = match trajectory {
+        Ok((id, group, samples)) => (id, group, Ok(samples)),
+        Err(error) => (String::new(), String::new(), Err(error.at_path(&path))),
     };
-    Part { name: RunName::Own(id), samples, fields: fields.map(|fields| fields.at_path(path)) }
+    Part { name: RunName::Own(id), group, samples, fields: fields.map(|fields| fields.at_path(path)) }
 }
 
-/// Its id and samples. Beside `columns`, `inputs` is left, as it can only hold names.
-fn take_trajectory(object: &mut Object, room: &mut Room) -> Result<(String, Samples)> {
-    let id = take_id(object)?;
+/// Its id, group and samples. Beside `columns`, `inputs` is left, as it can only hold names.
+fn take_trajectory(object: &mut Object, room: &mut Room) -> Result<(String, String, Samples)> {
+    let (id, group) = (take_name(object, "id")?, take_name(object, "group")?);
     let Some(lists) = object.take("columns") else {
-        return Ok((id, Samples::Run(take_rows(object)?)));
+        return Ok((id, group, Samples::Run(take_rows(object)?)));
     };
     if object.has("states") {
         return Err(Error::invalid_field("`columns` and `states` both hold samples; send one of them"));
     }
     let lists = columns::lists(lists, object.take("t"), &room.limits)?;
-    Ok((id, Samples::Table(Box::new(columns::table(&lists, room)))))
+    Ok((id, group, Samples::Table(Box::new(columns::table(&lists, room)))))
 }
 
-fn take_id(object: &mut Object) -> Result<String> {
-    match object.take("id").map(|raw| small_value("id", raw)).transpose()?.flatten() {
+fn take_name(object: &mut Object, field: &str) -> Result<String> {
+    match object.take(field).map(|raw| small_value(field, raw)).transpose()?.flatten() {
         None => Ok(String::new()),
         Some(Value::String(id)) => Ok(id),
         Some(Value::Number(id)) => Ok(id.to_string()),
-        Some(_) => Err(Error::invalid_field("`id` must be a string")),
+        Some(_) => Err(Error::invalid_field(format!("`{field}` must be a string"))),
     }
 }
 

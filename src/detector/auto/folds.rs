@@ -1,0 +1,52 @@
+//! Which training runs are held out together.
+
+use std::collections::HashMap;
+
+use crate::detector::types::run::Run;
+use crate::detector::types::tuning::TUNING;
+
+pub struct Folds {
+    /// The numbers of the runs in each.
+    pub members: Vec<Vec<usize>>,
+    /// How many groups, or runs outside any, there are.
+    pub units: usize,
+}
+
+impl Folds {
+    /// `usable` are the runs that have steps. A group stays in one fold, unless that leaves too little to learn from.
+    pub fn new(runs: &[Run], usable: &[usize], neighbours_are_alike: bool) -> Self {
+        let grouped = Self::of_units(&units(runs, usable), neighbours_are_alike);
+        if grouped.members.iter().all(|fold| fold.len() + 2 <= usable.len()) {
+            return grouped;
+        }
+        Self::of_units(&usable.iter().map(|&run| vec![run]).collect::<Vec<_>>(), neighbours_are_alike)
+    }
+
+    pub fn of_run(&self, run: usize) -> &[usize] {
+        self.members.iter().find(|fold| fold.contains(&run)).map_or(&[], Vec::as_slice)
+    }
+
+    fn of_units(units: &[Vec<usize>], is_contiguous: bool) -> Self {
+        let count = units.len().min(TUNING.held_out.most_folds);
+        let mut members = vec![Vec::new(); count];
+        for (place, unit) in units.iter().enumerate() {
+            members[if is_contiguous { place * count / units.len() } else { place % count }].extend(unit);
+        }
+        Self { members, units: units.len() }
+    }
+}
+
+fn units(runs: &[Run], usable: &[usize]) -> Vec<Vec<usize>> {
+    let (mut units, mut places) = (Vec::<Vec<usize>>::new(), HashMap::new());
+    for &run in usable {
+        let place = match runs[run].group.as_str() {
+            "" => units.len(),
+            group => *places.entry(group).or_insert(units.len()),
+        };
+        match units.get_mut(place) {
+            Some(unit) => unit.push(run),
+            None => units.push(vec![run]),
+        }
+    }
+    units
+}

@@ -1,0 +1,69 @@
+//! Format 2. Most kinds are their format 1 with what it lacks beside it.
+
+use serde::{Deserialize, Serialize};
+
+use super::v1;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Run {
+    pub base: v1::Run,
+    pub group: String,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Recipe {
+    pub base: v1::Recipe,
+    pub exclude: Vec<String>,
+    pub skip_tests: Vec<String>,
+    pub force_tests: Vec<String>,
+    pub unit_warnings: Vec<v1::Warning>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Report {
+    pub base: v1::Report,
+    pub auto: Option<AutoReport>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct AutoReport {
+    pub calibration_groups: usize,
+    pub false_alarm_bound: Option<f64>,
+    pub tests: Vec<String>,
+    /// For each of the base's.
+    pub suspect_runs: Vec<SuspectRun>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SuspectRun {
+    pub is_operating_point: bool,
+    pub reason: String,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Record {
+    pub base: v1::Record,
+    /// For each of the base's tests.
+    pub test_summaries: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Terms {
+    pub base: v1::Terms,
+    pub partial: Option<bool>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Live {
+    pub base: v1::Live,
+    pub unjudged: usize,
+    pub is_blind: bool,
+}

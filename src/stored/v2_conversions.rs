@@ -1,0 +1,122 @@
+//! Format 2 ↔ memory. Each conversion is that of format 1, and what that one drops.
+
+use std::mem::take;
+
+use super::v2;
+use crate::detector::{Report, SuspectRun};
+use crate::ingest::RawRun;
+use crate::packed::{Freeze, Thaw, Unusable};
+use crate::recipe::Recipe;
+use crate::scoring::Record;
+use crate::streaming::{Coverage, Live, Terms};
+
+impl Thaw<RawRun> for v2::Run {
+    fn thaw(self) -> Result<RawRun, Unusable> {
+        Ok(RawRun { group: self.group, ..self.base.thaw()? })
+    }
+}
+
+impl Freeze<RawRun> for v2::Run {
+    fn freeze(mut run: RawRun) -> Self {
+        Self { group: take(&mut run.group), base: Freeze::freeze(run) }
+    }
+}
+
+impl Thaw<Recipe> for v2::Recipe {
+    fn thaw(self) -> Result<Recipe, Unusable> {
+        let unit_warnings = self.unit_warnings.thaw()?;
+        let mut recipe = Recipe { exclude: self.exclude, unit_warnings, ..self.base.thaw()? };
+        (recipe.settings.skip_tests, recipe.settings.force_tests) = (self.skip_tests, self.force_tests);
+        Ok(recipe)
+    }
+}
+
+impl Freeze<Recipe> for v2::Recipe {
+    fn freeze(mut recipe: Recipe) -> Self {
+        Self {
+            exclude: take(&mut recipe.exclude),
+            skip_tests: take(&mut recipe.settings.skip_tests),
+            force_tests: take(&mut recipe.settings.force_tests),
+            unit_warnings: Freeze::freeze(take(&mut recipe.unit_warnings)),
+            base: Freeze::freeze(recipe),
+        }
+    }
+}
+
+impl Thaw<Report> for v2::Report {
+    fn thaw(self) -> Result<Report, Unusable> {
+        let mut report: Report = self.base.thaw()?;
+        if let Some((auto, added)) = report.auto.as_mut().zip(self.auto) {
+            auto.calibration_groups = added.calibration_groups;
+            auto.false_alarm_bound = added.false_alarm_bound;
+            auto.tests = added.tests.thaw()?;
+            for (run, added) in auto.suspect_runs.iter_mut().zip(added.suspect_runs) {
+                (run.is_operating_point, run.reason) = (added.is_operating_point, added.reason);
+            }
+        }
+        Ok(report)
+    }
+}
+
+impl Freeze<Report> for v2::Report {
+    fn freeze(mut report: Report) -> Self {
+        let suspect_run = |run: &mut SuspectRun| v2::SuspectRun {
+            is_operating_point: run.is_operating_point,
+            reason: take(&mut run.reason),
+        };
+        let auto = report.auto.as_mut().map(|auto| v2::AutoReport {
+            calibration_groups: auto.calibration_groups,
+            false_alarm_bound: auto.false_alarm_bound,
+            tests: Freeze::freeze(take(&mut auto.tests)),
+            suspect_runs: auto.suspect_runs.iter_mut().map(suspect_run).collect(),
+        });
+        Self { auto, base: Freeze::freeze(report) }
+    }
+}
+
+impl Thaw<Record> for v2::Record {
+    fn thaw(self) -> Result<Record, Unusable> {
+        let mut record: Record = self.base.thaw()?;
+        for (test, summary) in record.score.tests.iter_mut().zip(self.test_summaries) {
+            test.summary = summary;
+        }
+        Ok(record)
+    }
+}
+
+impl Freeze<Record> for v2::Record {
+    fn freeze(mut record: Record) -> Self {
+        let test_summaries = record.score.tests.iter_mut().map(|test| take(&mut test.summary)).collect();
+        Self { test_summaries, base: Freeze::freeze(record) }
+    }
+}
+
+impl Thaw<Terms> for v2::Terms {
+    fn thaw(self) -> Result<Terms, Unusable> {
+        let mut terms: Terms = self.base.thaw()?;
+        terms.options.partial = self.partial;
+        Ok(terms)
+    }
+}
+
+impl Freeze<Terms> for v2::Terms {
+    fn freeze(terms: Terms) -> Self {
+        Self { partial: terms.options.partial, base: Freeze::freeze(terms) }
+    }
+}
+
+impl Thaw<Live> for v2::Live {
+    fn thaw(self) -> Result<Live, Unusable> {
+        Ok(Live {
+            coverage: Coverage { unjudged: self.unjudged, is_blind: self.is_blind },
+            ..self.base.thaw()?
+        })
+    }
+}
+
+impl Freeze<Live> for v2::Live {
+    fn freeze(live: Live) -> Self {
+        let Coverage { unjudged, is_blind } = live.coverage;
+        Self { unjudged, is_blind, base: Freeze::freeze(live) }
+    }
+}
