@@ -642,6 +642,136 @@ paths:
                 $ref: '#/components/schemas/Version'
         default:
           $ref: '#/components/responses/Problem'
+  /v1/models/{name}/retrain:
+    post:
+      tags:
+      - Models
+      summary: Retrain from recorded runs
+      description: |-
+        The next version has the active one's settings, its training runs and the runs recorded since. Runs marked bad
+        under one fault's name become a known fault. Its runs are kept as a dataset.
+      operationId: retrain
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: wait
+        in: query
+        description: '`true` answers once training has ended. A number waits at most that many seconds.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              oneOf:
+              - $ref: '#/components/schemas/RetrainRequest'
+              - type: 'null'
+      responses:
+        '201':
+          description: Ready, after waiting
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Version'
+        '202':
+          description: Queued or training
+          headers:
+            Location:
+              schema:
+                type: string
+              description: Where to ask for the status
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Version'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/versions/{version}/comparison:
+    get:
+      tags:
+      - Models
+      summary: Compare two versions on recorded runs
+      operationId: compare_versions
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: version
+        in: path
+        required: true
+        schema:
+          type: integer
+          format: int64
+      - name: with
+        in: query
+        description: The version to compare with. 0 or none is the active one.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      responses:
+        '200':
+          description: Whether to switch, and why
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Comparison'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/learning:
+    get:
+      tags:
+      - Models
+      summary: Get the schedule for retraining
+      operationId: get_learning
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The schedule and its state
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Learning'
+        default:
+          $ref: '#/components/responses/Problem'
+    put:
+      tags:
+      - Models
+      summary: Retrain every so many runs
+      operationId: set_learning
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/LearningRequest'
+        required: true
+      responses:
+        '200':
+          description: The schedule and its state
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Learning'
+        default:
+          $ref: '#/components/responses/Problem'
   /v1/models/{name}/versions/{version}/export:
     get:
       tags:
@@ -1158,6 +1288,12 @@ paths:
           enum:
           - good
           - bad
+      - name: marked
+        in: query
+        description: Whether an operator has marked it at all.
+        required: false
+        schema:
+          type: boolean
       - name: fault
         in: query
         description: The fault that an operator found.
@@ -1359,6 +1495,12 @@ paths:
           enum:
           - good
           - bad
+      - name: marked
+        in: query
+        description: Whether an operator has marked it at all.
+        required: false
+        schema:
+          type: boolean
       - name: fault
         in: query
         description: The fault that an operator found.
@@ -2760,6 +2902,79 @@ components:
           description: How many samples came before this chunk. With it, a repeat is harmless.
           minimum: 0
       additionalProperties: false
+    ComparedRun:
+      type: object
+      required:
+      - id
+      - serial
+      - station
+      - mark
+      - passed
+      - log10_p
+      - with_passed
+      - with_log10_p
+      properties:
+        id:
+          type: string
+          description: The score's.
+        serial:
+          type: string
+        station:
+          type: string
+        mark:
+          type: string
+        passed:
+          type: boolean
+        log10_p:
+          type: number
+          format: double
+        with_passed:
+          type: boolean
+          description: The same for the version `with`.
+        with_log10_p:
+          type: number
+          format: double
+    Comparison:
+      type: object
+      required:
+      - model
+      - version
+      - with
+      - better
+      - summary
+      - versions
+      - changed
+      - runs
+      properties:
+        model:
+          type: string
+        version:
+          type: integer
+          format: int64
+        with:
+          type: integer
+          format: int64
+        better:
+          type: boolean
+          description: Whether to switch from `with` to `version`.
+        summary:
+          type: string
+          example: 'switch to version 2: it catches 6 of 6 runs marked bad, against 4, and fails 1.0% of the others, against 2.3%'
+        versions:
+          type: array
+          items:
+            $ref: '#/components/schemas/Tally'
+          description: That of `version`, then that of `with`.
+        changed:
+          type: array
+          items:
+            $ref: '#/components/schemas/ComparedRun'
+          description: The runs whose verdict differs, newest first.
+        runs:
+          type: array
+          items:
+            $ref: '#/components/schemas/ComparedRun'
+          description: All that were replayed, newest first.
     Covariance:
       oneOf:
       - type: number
@@ -3142,6 +3357,7 @@ components:
         - version
         - alpha
         - confirmed_false_alarm_rate
+        - false_alarm_bound
         properties:
           version:
             type: integer
@@ -3155,6 +3371,10 @@ components:
             description: |-
               The share of all runs not marked bad that failed and were marked good. With no unmarked
               failures, it is the false-alarm rate that `alpha` promises.
+          false_alarm_bound:
+            type: number
+            format: double
+            description: The false-alarm rate that its runs on the line prove with 95% confidence. Unmarked failures count as false.
     Files:
       type: object
       description: One run a file, in any form. Other parts are taken as options of the query.
@@ -3267,6 +3487,50 @@ components:
         role:
           $ref: '#/components/schemas/Role'
       additionalProperties: false
+    Learning:
+      type: object
+      required:
+      - every
+      - promote
+      - new_runs
+      - waiting_version
+      - summary
+      properties:
+        every:
+          type: integer
+          format: int64
+        promote:
+          $ref: '#/components/schemas/Promote'
+        new_runs:
+          type: integer
+          format: int64
+          description: Towards `every`.
+        waiting_version:
+          type: integer
+          format: int64
+          description: A retrained version that is ready and newer than the active one, or 0.
+        summary:
+          type: string
+          description: What it is doing or waiting for, and why.
+    LearningRequest:
+      type: object
+      required:
+      - every
+      properties:
+        every:
+          type: integer
+          format: int32
+          description: Retrains after this many new runs, up to 100,000. 0 is off.
+          minimum: 0
+        promote:
+          oneOf:
+          - $ref: '#/components/schemas/Promote'
+            description: 'Default: `never`.'
+          - type: 'null'
+      additionalProperties: false
+      example:
+        every: 200
+        promote: if_better
     Mark:
       type: string
       enum:
@@ -3963,6 +4227,7 @@ components:
               - progress
               - active
               - dataset
+              - retrained_from
               - exclude
               - skip_tests
               - force_tests
@@ -3991,6 +4256,10 @@ components:
                   description: Whether this is the version that scores.
                 dataset:
                   type: string
+                retrained_from:
+                  type: integer
+                  format: int64
+                  description: The version that it was retrained from, or 0.
                 exclude:
                   type: array
                   items:
@@ -4123,6 +4392,11 @@ components:
         status: 422
         title: Unprocessable Entity
         type: about:blank
+    Promote:
+      type: string
+      enum:
+      - never
+      - if_better
     Quality:
       type: object
       required:
@@ -4257,6 +4531,36 @@ components:
           items:
             type: string
           description: The ids of good runs that failed, or of bad runs that passed.
+    RetrainRequest:
+      type: object
+      properties:
+        from:
+          type:
+          - string
+          - 'null'
+          description: 'The earliest recorded run: RFC 3339 or epoch milliseconds. Default: where the active version left off.'
+        to:
+          type:
+          - string
+          - 'null'
+          description: 'The latest. Default: now.'
+        station:
+          type:
+          - string
+          - 'null'
+          description: Only this station's recorded runs.
+        max_runs:
+          type:
+          - integer
+          - 'null'
+          description: 'The most good runs to train on, earlier ones included: 3 to 5,000. Default, and for 0: 500.'
+          minimum: 0
+        activate:
+          type:
+          - boolean
+          - 'null'
+          description: 'Activates it once ready, unless it would pass a run marked bad that is now caught. Default: false.'
+      additionalProperties: false
     RocPoint:
       type: object
       description: What rejecting every run up to `log10_p` would do.
@@ -5242,6 +5546,52 @@ components:
         reason:
           type: string
           description: What sets it apart, in words.
+    Tally:
+      type: object
+      description: Both are counted on the same runs. A training run counts with its held-out p-value, or not at all.
+      required:
+      - version
+      - alpha
+      - training_runs
+      - marked_bad
+      - marked_bad_caught
+      - marked_good
+      - marked_good_failed
+      - runs
+      - failed
+      - failed_share
+      properties:
+        version:
+          type: integer
+          format: int64
+        alpha:
+          type: number
+          format: double
+        training_runs:
+          type: integer
+          minimum: 0
+        marked_bad:
+          type: integer
+          minimum: 0
+        marked_bad_caught:
+          type: integer
+          minimum: 0
+        marked_good:
+          type: integer
+          minimum: 0
+        marked_good_failed:
+          type: integer
+          minimum: 0
+        runs:
+          type: integer
+          description: A sample of all recorded runs since the older version, whatever their marks.
+          minimum: 0
+        failed:
+          type: integer
+          minimum: 0
+        failed_share:
+          type: number
+          format: double
     TestName:
       type: string
       enum:
@@ -5646,6 +5996,7 @@ components:
         - progress
         - active
         - dataset
+        - retrained_from
         - exclude
         - skip_tests
         - force_tests
@@ -5674,6 +6025,10 @@ components:
             description: Whether this is the version that scores.
           dataset:
             type: string
+          retrained_from:
+            type: integer
+            format: int64
+            description: The version that it was retrained from, or 0.
           exclude:
             type: array
             items:

@@ -1,15 +1,13 @@
 """Error rates of live runs, known faults, the drift chart and test planning, through the API."""
 
 import argparse
-import csv
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
-import orjson
 
 from machines import Array, Random, Velocity, oscillator, pendulum, simulate
+from recordings import read_machine
 from service import Json, Service, serving
 
 ALPHA = 0.05
@@ -163,17 +161,8 @@ def planning(service: Service, random: Random) -> Rates:
 
 def real_streams(folder: Path) -> Study:
     """Deals the training and good runs out again for each set."""
-
-    def read(file: str) -> list[Json]:
-        runs: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-        for row in csv.DictReader((folder / file).read_text().splitlines()):
-            own = runs[row.pop("run")]
-            for name, value in row.items():
-                own[name].append(float(value))
-        return [{"columns": dict(columns)} for columns in runs.values()]
-
-    training, good, bad = read("train.csv"), read("good.csv"), read("bad.csv")
-    inputs = orjson.loads((folder / "set.json").read_bytes())["inputs"]
+    real = read_machine(folder)
+    training, good, bad, inputs = real.training, real.good, real.bad, real.inputs
 
     def study(service: Service, random: Random) -> Rates:
         pool = [(training + good)[place] for place in random.permutation(len(training + good))]

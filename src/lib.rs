@@ -13,6 +13,7 @@ mod compute;
 mod console;
 mod detector;
 mod ingest;
+mod learning;
 mod line;
 mod metrics;
 mod plot;

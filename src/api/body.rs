@@ -101,16 +101,32 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<App>> for Fields<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
-        let too_large = || {
-            Problem::new(
-                StatusCode::PAYLOAD_TOO_LARGE,
-                "body_too_large",
-                "this route takes options, not samples, and at most 4 MB",
-            )
-        };
-        let Payload(body) = Payload::read(request, app, FIELDS_BYTES, too_large).await?;
+        Self::parse(fields_body(request, app).await?, app).await
+    }
+}
+
+impl<T: DeserializeOwned + Send + 'static> Fields<T> {
+    async fn parse(body: Bytes, app: &App) -> Result<Self> {
         Ok(Self(app.service.compute.ticket(body.len()).read(move || ingest::read_json(&body)).await??))
     }
+}
+
+/// The same where every field is optional, so that the body may be left out.
+pub struct OptionalFields<T>(pub T);
+
+impl<T: DeserializeOwned + Default + Send + 'static> FromRequest<Arc<App>> for OptionalFields<T> {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
+        let body = fields_body(request, app).await?;
+        Ok(Self(if body.trim_ascii().is_empty() { T::default() } else { Fields::parse(body, app).await?.0 }))
+    }
+}
+
+async fn fields_body(request: Request, app: &Arc<App>) -> Result<Bytes> {
+    let detail = "this route takes options, not samples, and at most 4 MB";
+    let too_large = || Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "body_too_large", detail);
+    Ok(Payload::read(request, app, FIELDS_BYTES, too_large).await?.0)
 }
 
 /// A body of samples in any form, with its query.

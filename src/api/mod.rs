@@ -10,6 +10,7 @@ mod feedback;
 mod gate;
 mod health;
 mod keys;
+mod learning;
 mod line;
 mod models;
 mod openapi;
@@ -80,6 +81,9 @@ fn with_training_routes(routes: Routes) -> Routes {
         .routes(routes!(versions::list))
         .routes(routes!(versions::get, versions::delete))
         .routes(routes!(versions::cancel))
+        .routes(routes!(learning::retrain))
+        .routes(routes!(learning::comparison))
+        .routes(routes!(learning::get, learning::set))
         .routes(routes!(transfer::export))
         .routes(routes!(transfer::import))
         .routes(routes!(evaluate::evaluate))

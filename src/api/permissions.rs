@@ -21,6 +21,8 @@ const READABLE: &[&str] = &[
     "/v1/models/{name}",
     "/v1/models/{name}/versions",
     "/v1/models/{name}/versions/{version}",
+    "/v1/models/{name}/versions/{version}/comparison",
+    "/v1/models/{name}/learning",
     "/v1/models/{name}/stats",
     "/v1/models/{name}/drift",
     "/v1/models/{name}/control-chart",

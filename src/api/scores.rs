@@ -27,6 +27,8 @@ pub struct ScoresQuery {
     /// An operator's mark.
     #[param(inline)]
     mark: Option<Mark>,
+    /// Whether an operator has marked it at all.
+    marked: Option<bool>,
     /// The fault that an operator found.
     fault: Option<String>,
     /// The earliest time, included: RFC 3339 or epoch milliseconds.
@@ -41,11 +43,15 @@ pub struct ScoresQuery {
 
 impl ScoresQuery {
     pub fn parts(self) -> Result<(ScoreFilter, PageQuery)> {
-        let Self { model, serial, station, version, passed, mark, fault, from, to, limit, cursor } = self;
+        let Self { model, serial, station, version, passed, mark, marked, fault, from, to, limit, cursor } =
+            self;
         let (paging, version) =
             (PageQuery { limit, cursor }, version.filter(|version| *version > 0).map(i64::from));
         let (from, to, before) = (parse_time("from", from)?, parse_time("to", to)?, paging.after()?);
-        Ok((ScoreFilter { model, serial, station, version, passed, mark, fault, from, to, before }, paging))
+        Ok((
+            ScoreFilter { model, serial, station, version, passed, mark, marked, fault, from, to, before },
+            paging,
+        ))
     }
 }
 

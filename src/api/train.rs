@@ -16,6 +16,7 @@ use super::versions::VersionView;
 use super::{AppState, created};
 use crate::access::Caller;
 use crate::service::TrainingRequest;
+use crate::store::Version;
 
 const LONGEST_WAIT: Duration = Duration::from_secs(7 * 24 * 3600);
 
@@ -41,13 +42,17 @@ pub async fn train(
 ) -> Result<impl IntoResponse> {
     let patience = query.patience()?;
     let version = app.service.train(request, patience, &caller.name).await?;
+    Ok(answer(version, patience))
+}
+
+pub fn answer(version: Version, patience: Duration) -> impl IntoResponse {
     let is_pending = patience.is_zero() || version.status.is_pending();
     let view = VersionView::from(version);
-    Ok((if is_pending { StatusCode::ACCEPTED } else { StatusCode::CREATED }, created(view.location(), view)))
+    (if is_pending { StatusCode::ACCEPTED } else { StatusCode::CREATED }, created(view.location(), view))
 }
 
 impl WaitQuery {
-    fn patience(&self) -> Result<Duration> {
+    pub fn patience(&self) -> Result<Duration> {
         match self.wait.as_deref() {
             None | Some("false") => Ok(Duration::ZERO),
             Some("true") => Ok(LONGEST_WAIT),

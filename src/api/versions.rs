@@ -29,6 +29,8 @@ pub struct VersionView {
     /// Whether this is the version that scores.
     active: bool,
     dataset: String,
+    /// The version that it was retrained from, or 0.
+    retrained_from: i64,
     /// The runs that the request left out.
     exclude: Vec<String>,
     skip_tests: Vec<String>,
@@ -63,7 +65,7 @@ impl VersionView {
 
 impl From<Version> for VersionView {
     fn from(mut row: Version) -> Self {
-        let Recipe { dataset, exclude, layout, settings, alpha, .. } = row.recipe;
+        let Recipe { dataset, exclude, layout, settings, alpha, lineage, .. } = row.recipe;
         row.report.iter_mut().for_each(|report| report.settle(alpha));
         Self {
             name: row.model,
@@ -72,6 +74,7 @@ impl From<Version> for VersionView {
             progress: row.progress,
             active: row.active,
             dataset,
+            retrained_from: lineage.map_or(0, |lineage| lineage.parent),
             exclude,
             skip_tests: settings.skip_tests,
             force_tests: settings.force_tests,

@@ -7,11 +7,13 @@ use rand::RngExt;
 use serde_json::{Value, json};
 
 use super::client::{Client, Refusal, text};
+use super::retrain::print_comparison;
 use super::score::p_value;
 use crate::server::{self, Config, Server};
 use crate::simulate::{self, Random, System, Trial};
 
 const NAME: &str = "demo-pendulum";
+const LEARNER: &str = "demo-learning";
 const STEPS: usize = 50;
 const NOISE: f64 = 2e-4;
 const UNITS: usize = 150;
@@ -49,9 +51,32 @@ impl Line<'_> {
         let version = self
             .client
             .post("/v1/models?wait=true", &json!({"name": NAME, "dataset": good, "faults": faults}))?;
-        println!("Version {} of `{NAME}` is ready.\n", version["version"]);
+        println!("Version {} of `{NAME}` is ready.", version["version"]);
         self.history()?;
+        self.learn_from_the_line()?;
         self.show_examples(folder)
+    }
+
+    /// A model that starts with few runs, and is retrained after a shift in which most failures are checked.
+    fn learn_from_the_line(&mut self) -> anyhow::Result<()> {
+        println!("\n`{LEARNER}` starts with 12 good runs, tests {UNITS} units and is retrained on them.");
+        let dataset = self.upload("-first-runs", Unit::Good, 12)?;
+        self.client.post("/v1/models?wait=true", &json!({"name": LEARNER, "dataset": dataset}))?;
+        for number in 0..UNITS {
+            let unit = if number % 25 == 24 { Unit::DryBearing } else { Unit::Good };
+            let body = self.run(unit, 1.0, &format!("SIM-{:04}", 2001 + number), 1);
+            let score = self.client.post(&format!("/v1/models/{LEARNER}/score?steps=false"), &body)?;
+            // The last is left for the console's review queue.
+            if (score["passed"] == false || unit != Unit::Good) && number + 1 < UNITS {
+                let mark = if unit == Unit::Good { "good" } else { "bad" };
+                let feedback = json!({"mark": mark, "note": "simulated"});
+                self.client.put(&format!("/v1/scores/{}/feedback", text(&score["id"])), &feedback)?;
+            }
+        }
+        let version = self.client.post(&format!("/v1/models/{LEARNER}/retrain?wait=true"), &json!({}))?;
+        print_comparison(self.client, &version)?;
+        println!("\nTwo more runs for `{NAME}`:");
+        Ok(())
     }
 
     /// Scores a good and a faulty run, and leaves both in `folder` for the user to send again.

@@ -6,6 +6,7 @@ mod demo;
 mod experiment;
 mod keys;
 mod models;
+mod retrain;
 mod roc_plot;
 mod score;
 mod stores;
@@ -43,6 +44,8 @@ enum Command {
     Demo(Config),
     /// Upload good runs to a running service, and train a model on them
     Train(train::Options),
+    /// Train the next version from recorded runs, and compare it with the active one
+    Retrain(retrain::Options),
     /// Score runs. Exits with 0 if all pass, 1 if any fails, and 2 on an error
     Score(score::Options),
     /// List the models, or one model's versions
@@ -84,6 +87,7 @@ pub fn main() -> ExitCode {
         }
         Command::Demo(config) => serving("warn", config.log_format, demo::run(config)),
         Command::Train(options) => train::run(&options),
+        Command::Retrain(options) => retrain::run(&options),
         Command::Score(options) => {
             return score::run(options).map_or_else(|error| fail(&error, score::ERROR), ExitCode::from);
         }

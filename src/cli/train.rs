@@ -66,9 +66,12 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
         "name": model, "dataset": dataset["name"], "alpha": options.alpha, "method": options.method, "faults": faults,
         "exclude": options.exclude, "skip_tests": options.skip_tests, "force_tests": options.force_tests,
     });
-    let mut version = client.post("/v1/models", &request)?;
+    follow(&client, client.post("/v1/models", &request)?, list(&dataset["warnings"])).map(drop)
+}
 
-    let number = version["version"].clone();
+/// Shows a queued version's progress, and then its report but for the warnings that are `known`.
+pub fn follow(client: &Client, mut version: Value, known: &[Value]) -> anyhow::Result<Value> {
+    let (model, number) = (text(&version["name"]).to_owned(), version["version"].clone());
     let bar = ProgressBar::new(100).with_style(ProgressStyle::with_template("{msg:9} {wide_bar} {pos}%")?);
     while matches!(text(&version["status"]), "queued" | "training") {
         bar.set_message(text(&version["status"]).to_owned());
@@ -82,12 +85,12 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
         "failed" => bail!("training failed: {}", text(&version["error"])),
         other => bail!("training was {other}"),
     }
-    print_notes(&version, list(&dataset["warnings"]));
+    print_notes(&version, known);
     for run in list(&version["suspect_runs"]).iter().filter(|run| run["excluded"] == true) {
         println!("  Left out {}: {}", text(&run["id"]), text(&run["reason"]));
     }
     println!("Report: {}/#/models/{model}/{number}", client.base);
-    Ok(())
+    Ok(version)
 }
 
 /// The dataset's name gets the time added if it is taken.

@@ -17,14 +17,14 @@ pub use self::checks::check::SpectrumBand;
 pub use self::checks::deviation::{Deviation, Reading, Symptom};
 pub use self::checks::test_name::Test;
 pub use self::model::reference::Reference;
-pub use self::model::trained::Model;
+pub use self::model::trained::{Model, SeenRun};
 pub use self::monitor::watch::{Alarm, AlarmBudget, Watch};
-pub use self::numeric::Matrix;
 pub use self::numeric::yielding::yield_while;
+pub use self::numeric::{Matrix, spread_indices};
 pub use self::plan::Question;
 pub use self::results::assessment::{Assessment, EXPLAINED_BELOW, Finding};
 pub use self::results::report::{
-    AutoReport, ChannelFit, ChannelKernel, ChannelKernels, FaultFit, Fitted, Report, SuspectRun,
+    AutoReport, ChannelFit, ChannelKernel, ChannelKernels, FaultFit, Fitted, Report, SuspectRun, rate_bound,
 };
 pub use self::stored::v1;
 pub use self::types::control::Control;

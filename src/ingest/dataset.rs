@@ -8,7 +8,7 @@ use super::grid::{self, Repairs};
 use super::interval::{check_dt, common_interval};
 use super::options::Limits;
 use super::raw_run::RawRun;
-use super::unit::{Conversion, is_about_units};
+use super::unit::{Conversion, is_about_units, mixed_units};
 use crate::detector::{Run, Signals};
 use crate::warning::Warning;
 
@@ -100,6 +100,16 @@ impl Layout {
     pub fn adopt(&self, run: RawRun, from: &Self) -> Result<RawRun> {
         let mut run = run.rearranged(&from.signals, &self.signals)?;
         self.conversion_from(from).apply(&mut run);
+        Ok(run)
+    }
+
+    /// Passes on an adopted run only if training could take it.
+    pub fn fit_to_learn(&self, run: RawRun) -> Result<RawRun> {
+        if let Some(mixed) = mixed_units(&run.notes) {
+            return Err(Error::new("unit_mismatch", mixed.message.clone()));
+        }
+        run.check(&self.signals)?;
+        self.place(&run, None, &mut Repairs::default())?;
         Ok(run)
     }
 

@@ -14,6 +14,8 @@ pub struct RawRun {
     pub id: String,
     /// The unit, lot or recording that it is of, or nothing.
     pub group: String,
+    /// Whether an operator marked it good.
+    pub is_confirmed_good: bool,
     /// channels × samples, with NaN for a missing value
     pub states: Matrix,
     /// inputs × samples

@@ -57,6 +57,7 @@ impl LoadedModel {
             layout: self.layout.clone(),
             noise: options.noise,
             own_dt: options.dt,
+            is_partial: options.partial == Some(true),
             fingerprint,
         })
     }

@@ -17,6 +17,8 @@ pub struct Record {
     pub layout: Layout,
     pub noise: Option<StatedNoise>,
     pub own_dt: Option<f64>,
+    /// Whether it was cut short on purpose.
+    pub is_partial: bool,
     /// Tells a repeated request from another that reuses its `request_id`. Empty without one.
     pub fingerprint: String,
 }

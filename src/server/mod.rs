@@ -104,8 +104,10 @@ async fn open_keyring(
 fn assemble(store: Store, keyring: Arc<Keyring>, config: &Config) -> anyhow::Result<App> {
     let compute = Compute::new(config.queue_limit.get().into())?;
     let model_cache_bytes = u64::from(config.model_cache_mb) << 20;
+    let mut service = Service::new(store, compute, config.limits(), model_cache_bytes);
+    service.retention = config.retention_days;
     Ok(App {
-        service: Arc::new(Service::new(store, compute, config.limits(), model_cache_bytes)),
+        service: Arc::new(service),
         keyring,
         origins: Origins {
             allowed: config.cors_origins.clone(),

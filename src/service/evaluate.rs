@@ -1,6 +1,5 @@
 //! How a model does on runs that are known to be good and known to be bad.
 
-use std::collections::HashSet;
 use std::f64::consts::LN_10;
 
 use rayon::prelude::*;
@@ -10,6 +9,7 @@ use utoipa::ToSchema;
 use super::Service;
 use super::datasets::LoadedDataset;
 use super::error::{Error, Result};
+use super::models::SeenRuns;
 use crate::detector::StatedNoise;
 use crate::ingest::{self, RawRun};
 use crate::scoring::{LoadedModel, ScoreOptions, check_alpha};
@@ -99,7 +99,7 @@ impl Service {
         let good = self.load_dataset("good", request.good).await?;
         let bad = self.load_dataset("bad", request.bad).await?;
 
-        let known = self.training_digests(&model).await?;
+        let known = self.seen_runs(&model).await?;
         let bytes = good.runs.iter().chain(&bad.runs).map(StoredRun::bytes).sum();
         let work = move || {
             let partial = request.partial;
@@ -111,22 +111,6 @@ impl Service {
             Ok(compare(&model, good, bad, alpha, warnings))
         };
         self.compute.ticket(bytes).run(usize::MAX, work).await?
-    }
-
-    /// A model of format 1 does not hold them, so its dataset stands in while it exists.
-    async fn training_digests(&self, model: &LoadedModel) -> Result<HashSet<u64>> {
-        if !model.model.training_digests.is_empty() {
-            return Ok(model.model.training_digests.iter().copied().collect());
-        }
-        let name = self.version(&model.name, model.version).await?.recipe.dataset;
-        let Some(dataset) = self.store.dataset(&name).await? else { return Ok(HashSet::new()) };
-        Ok(self
-            .store
-            .run_entries(&dataset)
-            .await?
-            .iter()
-            .map(|run| RawRun::short_digest(&run.digest))
-            .collect())
     }
 }
 
@@ -196,8 +180,9 @@ impl ScoredDataset {
         self.runs.iter().map(|run| run.ln_p).collect()
     }
 
-    fn warning_of_training_runs(&self, known: &HashSet<u64>) -> Option<Warning> {
-        let count = self.runs.iter().filter(|run| known.contains(&run.digest)).count();
+    fn warning_of_training_runs(&self, known: &SeenRuns) -> Option<Warning> {
+        let count =
+            self.runs.iter().filter(|run| known.get(&run.digest).is_some_and(|seen| seen.is_good)).count();
         let message = format!(
             "{count} of the {} good runs were trained on, so the false-alarm rate is too low; use other runs",
             self.runs.len()

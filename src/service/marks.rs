@@ -1,5 +1,6 @@
 //! What operators found when they looked at a unit, and learning from it.
 
+use crate::detector::rate_bound;
 use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
@@ -35,6 +36,8 @@ pub struct FeedbackSummary {
     /// The share of all runs not marked bad that failed and were marked good. With no unmarked
     /// failures, it is the false-alarm rate that `alpha` promises.
     confirmed_false_alarm_rate: f64,
+    /// The false-alarm rate that its runs on the line prove with 95% confidence. Unmarked failures count as false.
+    false_alarm_bound: f64,
     #[serde(flatten)]
     counts: MarkCounts,
 }
@@ -76,7 +79,9 @@ impl Service {
         let counts = self.store.mark_counts(name, version).await?;
         let confirmed_false_alarm_rate =
             counts.confirmed_false_alarms as f64 / (counts.runs - counts.confirmed_bad).max(1) as f64;
-        Ok(FeedbackSummary { version, alpha, confirmed_false_alarm_rate, counts })
+        let failures = counts.confirmed_false_alarms + counts.unmarked_failures;
+        let false_alarm_bound = rate_bound(failures as f64, (counts.runs - counts.confirmed_bad) as f64);
+        Ok(FeedbackSummary { version, alpha, confirmed_false_alarm_rate, false_alarm_bound, counts })
     }
 
     /// Skips the runs that the dataset has already, and makes it if need be.

@@ -6,6 +6,7 @@ mod datasets;
 mod error;
 mod evaluate;
 mod incoming;
+mod learning;
 mod line;
 mod marks;
 mod models;
@@ -23,6 +24,7 @@ mod worker;
 
 use std::sync::Arc;
 
+use chrono::TimeDelta;
 use tokio::sync::{Notify, watch};
 use tokio_util::sync::CancellationToken;
 
@@ -33,6 +35,7 @@ use self::error::Result;
 pub use self::error::{Error, ErrorKind};
 pub use self::evaluate::{Evaluation, EvaluationRequest};
 pub use self::incoming::Incoming;
+pub use self::learning::{LearningRequest, LearningView, RetrainOptions};
 pub use self::line::ChartRequest;
 pub use self::marks::{FeedbackRequest, FeedbackSummary, MarkedRuns};
 pub use self::plan::{PlanRequest, TestPlan};
@@ -55,6 +58,8 @@ pub struct Service {
     pub limits: Limits,
     pub metrics: Metrics,
     pub shutdown: CancellationToken,
+    /// How long scores are kept, if not for ever.
+    pub retention: Option<TimeDelta>,
     catalog: Catalog,
     recorder: Recorder,
     wakeups: Wakeups,
@@ -77,6 +82,7 @@ impl Service {
             wakeups: Wakeups::default(),
             metrics: Metrics::new(),
             shutdown: CancellationToken::new(),
+            retention: None,
             store,
             compute,
             limits,

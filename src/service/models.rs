@@ -1,8 +1,16 @@
 //! Model names, their versions, and which of those scores.
 
+use std::collections::HashMap;
+
 use super::Service;
 use super::error::{Error, Result};
+use crate::detector::SeenRun;
+use crate::ingest::RawRun;
+use crate::scoring::LoadedModel;
 use crate::store::{ModelEntry, Version};
+
+/// By digest.
+pub(super) type SeenRuns = HashMap<u64, SeenRun>;
 
 impl Service {
     pub async fn model(&self, name: &str) -> Result<ModelEntry> {
@@ -20,6 +28,18 @@ impl Service {
         }
         let model = self.model(name).await?;
         Ok(if model.active_version > 0 { model.active_version } else { model.latest_version })
+    }
+
+    /// A model of format 1 does not hold them, so its dataset stands in while it exists.
+    pub(super) async fn seen_runs(&self, model: &LoadedModel) -> Result<SeenRuns> {
+        if !model.model.seen_runs.is_empty() {
+            return Ok(model.model.seen_runs.iter().map(|run| (run.digest, *run)).collect());
+        }
+        let name = self.version(&model.name, model.version).await?.recipe.dataset;
+        let Some(dataset) = self.store.dataset(&name).await? else { return Ok(SeenRuns::new()) };
+        let digests =
+            self.store.run_entries(&dataset).await?.into_iter().map(|run| RawRun::short_digest(&run.digest));
+        Ok(digests.map(|digest| (digest, SeenRun { digest, is_good: true, held_out_ln_p: None })).collect())
     }
 
     pub async fn activate(&self, name: &str, version: i64, actor: &str) -> Result<()> {

@@ -17,7 +17,7 @@ use crate::scoring::check_alpha;
 use crate::store::{Dataset, RunEntry, Status, Version};
 use crate::warning::{Warning, name_list};
 
-const MOST_FAULTS: usize = 16;
+pub(super) const MOST_FAULTS: usize = 16;
 const DEFAULT_ALPHA: f64 = 0.01;
 /// Finds the end of a job that another process runs.
 const WAIT_POLL: Duration = Duration::from_millis(500);
@@ -91,7 +91,11 @@ impl Service {
     pub async fn train(&self, request: TrainingRequest, patience: Duration, actor: &str) -> Result<Version> {
         let name = request.name.clone();
         let number = self.queue_training(request, actor).await?;
-        let version = self.await_training(&name, number, patience).await?;
+        self.await_version(&name, number, patience).await
+    }
+
+    pub(super) async fn await_version(&self, name: &str, number: i64, patience: Duration) -> Result<Version> {
+        let version = self.await_training(name, number, patience).await?;
         match version.status {
             _ if patience.is_zero() => Ok(version),
             Status::Queued | Status::Training | Status::Ready => Ok(version),
@@ -133,7 +137,8 @@ impl Service {
             alpha,
             activate: request.activate.unwrap_or(true),
             faults,
-            unit_warnings: unit_warnings(&dataset, &bad)?,
+            warnings: unit_warnings(&dataset, &bad)?,
+            lineage: None,
         };
         let number = self.store.queue_version(&request.name, &dataset, &bad, &recipe, actor).await?;
         self.wakeups.job_queued.notify_one();

@@ -28,7 +28,8 @@ impl Service {
         let limits = self.limits;
         let mut file =
             self.compute.ticket(bytes.len()).run(usize::MAX, move || read(&bytes, &limits)).await??;
-        file.recipe.activate = activate;
+        // Its ancestors are versions of another service.
+        (file.recipe.activate, file.recipe.lineage) = (activate, None);
         let _change = self.catalog.change();
         let number = self.store.import_version(name, &file, actor).await?;
         self.version(name, number).await

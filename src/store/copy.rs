@@ -12,10 +12,11 @@ use uuid::Uuid;
 use super::{Pools, Store};
 
 /// Each after those that it refers to.
-const TABLES: [&str; 12] = [
+const TABLES: [&str; 13] = [
     "datasets",
     "trajectories",
     "models",
+    "learning",
     "versions",
     "jobs",
     "job_faults",

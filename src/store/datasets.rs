@@ -4,12 +4,11 @@ use std::collections::HashSet;
 
 use chrono::{DateTime, Utc};
 use serde::Serialize;
-use sqlx::{FromRow, QueryBuilder};
+use sqlx::FromRow;
 use utoipa::ToSchema;
 
 use super::json::json;
 use super::{Result, Store};
-use crate::clock::now;
 use crate::ingest::{Layout, RawRun};
 use crate::packed;
 use crate::upload::{UploadReport, UploadWarnings};
@@ -70,12 +69,17 @@ impl NewRun {
 pub struct StoredRun {
     /// Outranks the one in `data`, as the store may have had to change it.
     pub id: String,
+    digest: Vec<u8>,
     data: Vec<u8>,
 }
 
 impl StoredRun {
     pub fn bytes(&self) -> usize {
         self.data.len()
+    }
+
+    pub fn short_digest(&self) -> u64 {
+        RawRun::short_digest(&self.digest)
     }
 
     pub fn unpack(self) -> std::result::Result<RawRun, packed::Error> {
@@ -91,44 +95,14 @@ pub enum Removal {
     InTraining,
 }
 
-macro_rules! insert_runs {
-    ($transaction:expr, $dataset_id:expr, $first:expr, $runs:expr) => {
-        for (chunk_number, chunk) in $runs.chunks(100).enumerate() {
-            let positions = $first + 100 * chunk_number as i64..;
-            QueryBuilder::new("INSERT INTO trajectories (dataset_id, position, id, samples, digest, data) ")
-                .push_values(chunk.iter().zip(positions), |mut row, (run, position)| {
-                    row.push_bind($dataset_id).push_bind(position).push_bind(&run.id);
-                    row.push_bind(run.samples).push_bind(&run.digest).push_bind(&run.data);
-                })
-                .build()
-                .persistent(false)
-                .execute(&mut *$transaction)
-                .await?;
-        }
-    };
-}
-
 impl Store {
     /// False if the name is taken.
     pub async fn create_dataset(&self, name: &str, layout: &Layout, upload: &Upload) -> Result<bool> {
-        let Upload { runs, warnings, report } = upload;
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
-            let id: Option<i64> = sqlx::query_scalar(
-                "INSERT INTO datasets (name, layout, warnings, runs, samples, created_at, upload)
-                 VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (name) DO NOTHING RETURNING id",
-            )
-            .bind(name)
-            .bind(json(layout))
-            .bind(json(warnings))
-            .bind(runs.len() as i64)
-            .bind(runs.iter().map(|run| run.samples).sum::<i64>())
-            .bind(now())
-            .bind(json(report))
-            .fetch_optional(&mut *transaction)
-            .await?;
-            let Some(id) = id else { return Ok(false) };
-            insert_runs!(transaction, id, 0, runs);
+            if insert_dataset!(transaction, name, layout, upload).is_none() {
+                return Ok(false);
+            }
             transaction.commit().await?;
         });
         Ok(true)
@@ -185,14 +159,13 @@ impl Store {
     }
 
     pub async fn run(&self, dataset_id: i64, id: &str) -> Result<Option<StoredRun>> {
-        let sql = "SELECT id, data FROM trajectories WHERE dataset_id = $1 AND id = $2";
+        let sql = "SELECT id, digest, data FROM trajectories WHERE dataset_id = $1 AND id = $2";
         reading!(self, |pool| sqlx::query_as(sql).bind(dataset_id).bind(id).fetch_optional(pool).await)
     }
 
     /// A dataset's first `count` runs.
     pub async fn runs(&self, dataset_id: i64, count: i64) -> Result<Vec<StoredRun>> {
-        let sql =
-            "SELECT id, data FROM trajectories WHERE dataset_id = $1 AND position < $2 ORDER BY position";
+        let sql = "SELECT id, digest, data FROM trajectories WHERE dataset_id = $1 AND position < $2 ORDER BY position";
         reading!(self, |pool| sqlx::query_as(sql).bind(dataset_id).bind(count).fetch_all(pool).await)
     }
 

@@ -9,8 +9,11 @@ use uuid::Uuid;
 use super::{Result, ScoreFilter, Store};
 use crate::clock;
 
+/// A sample of a long history is taken at this many times.
+const PROBES: usize = 100;
+
 /// The columns of a score that its model's index holds, so that no stored run is read for them.
-#[derive(Default, FromRow)]
+#[derive(Clone, Default, FromRow)]
 pub struct ScorePoint {
     pub id: Uuid,
     pub passed: bool,
@@ -98,6 +101,48 @@ impl Store {
             let mut query = QueryBuilder::new(concat!(select_points!(), " FROM scores WHERE true"));
             push_conditions!(query, filter);
             query.push(" ORDER BY id DESC LIMIT ").push_bind(limit).build_query_as().fetch_all(pool).await
+        })
+    }
+
+    /// All that match if they are at most `most`, or else about that many, spread over their time. Oldest
+    /// first, and without `is_first`. The cost does not grow with their number.
+    pub async fn sample_score_points(&self, filter: &ScoreFilter, most: usize) -> Result<Vec<ScorePoint>> {
+        let all = self.points_after(filter, Uuid::nil(), most + 1).await?;
+        let last = self.latest_score_points(filter, 1).await?.pop().filter(|_| all.len() > most);
+        let Some(last) = last.map(|point| point.id.as_u128()) else { return Ok(all) };
+        // With two lower bounds on the id, SQLite may start at the earlier one and scan from there.
+        let filter = &ScoreFilter { from: None, ..filter.clone() };
+        let (mut sample, mut after) = (Vec::new(), all[0].id.as_u128() - 1);
+        for probes_left in (1..=PROBES).rev() {
+            sample.extend(self.points_after(filter, Uuid::from_u128(after), most / PROBES).await?);
+            // Only the time that is left is divided, so that a long pause costs one probe.
+            let reached = sample.last().map_or(last, |point: &ScorePoint| point.id.as_u128());
+            after = reached + last.saturating_sub(reached) / probes_left as u128;
+        }
+        Ok(sample)
+    }
+
+    async fn points_after(&self, filter: &ScoreFilter, after: Uuid, limit: usize) -> Result<Vec<ScorePoint>> {
+        reading!(self, |pool| {
+            let mut query = QueryBuilder::new(concat!(select_points!(), " FROM scores WHERE id > "));
+            query.push_bind(after);
+            push_conditions!(query, filter);
+            query.push(" ORDER BY id LIMIT ").push_bind(limit as i64).build_query_as().fetch_all(pool).await
+        })
+    }
+
+    /// Stops counting at `most`.
+    pub async fn count_scores(&self, filter: &ScoreFilter, most: i64) -> Result<i64> {
+        reading!(self, |pool| {
+            let mut query = QueryBuilder::new("SELECT count(*) FROM (SELECT 1 FROM scores WHERE true");
+            push_conditions!(query, filter);
+            query
+                .push(" LIMIT ")
+                .push_bind(most)
+                .push(") AS counted")
+                .build_query_scalar()
+                .fetch_one(pool)
+                .await
         })
     }
 

@@ -26,15 +26,36 @@ pub struct Job {
     pub recipe: Recipe,
 }
 
+impl Job {
+    /// The first and last version that it may take over from. A slow job must not displace a newer version
+    /// that finished first, nor a proof against one version undo a person's choice of another.
+    fn may_replace(&self) -> (i64, i64) {
+        match self.recipe.lineage.filter(|lineage| lineage.must_be_better) {
+            Some(lineage) => (lineage.parent, lineage.parent),
+            None => (0, self.version - 1),
+        }
+    }
+}
+
 pub enum Outcome {
-    Ready { report: Box<Report>, artifact: Vec<u8> },
-    Failed { code: String, message: String },
+    /// `held_back` says why it must not be activated, whatever its recipe asks.
+    Ready {
+        report: Box<Report>,
+        artifact: Vec<u8>,
+        held_back: Option<String>,
+    },
+    Failed {
+        code: String,
+        message: String,
+    },
 }
 
 const PUBLISH_READY: &str = "UPDATE versions
     SET status = 'ready', progress = 1, report = $1, artifact = $2, finished_at = $3 WHERE id = $4";
 const PUBLISH_FAILED: &str =
     "UPDATE versions SET status = 'failed', error_code = $1, error = $2, finished_at = $3 WHERE id = $4";
+const ACTIVATE: &str =
+    "UPDATE models SET active_version = $2 WHERE name = $1 AND active_version BETWEEN $3 AND $4";
 
 macro_rules! claim {
     ($locking:literal) => {
@@ -131,7 +152,7 @@ impl Store {
                 return Ok(false);
             }
             let (publish, action) = match outcome {
-                Outcome::Ready { report, artifact } => {
+                Outcome::Ready { report, artifact, .. } => {
                     (sqlx::query(PUBLISH_READY).bind(json(&**report)).bind(artifact), "training_finished")
                 }
                 Outcome::Failed { code, message } => {
@@ -141,13 +162,19 @@ impl Store {
             publish.bind(now()).bind(job.version_id).execute(&mut *transaction).await?;
             let detail = format!("version {}", job.version);
             audit!(transaction, "", action, &job.model, &detail);
-            if job.recipe.activate && matches!(outcome, Outcome::Ready { .. }) {
-                // A slow job must not displace a newer version that finished first.
-                let sql = "UPDATE models SET active_version = $2 WHERE name = $1 AND active_version < $2";
-                let activate = sqlx::query(sql).bind(&job.model).bind(job.version);
-                if activate.execute(&mut *transaction).await?.rows_affected() > 0 {
-                    audit!(transaction, "", "version_activated", &job.model, &detail);
+            match outcome {
+                Outcome::Ready { held_back: Some(reason), .. } => {
+                    audit!(transaction, "", "version_held_back", &job.model, format!("{detail}: {reason}"));
                 }
+                Outcome::Ready { .. } if job.recipe.activate => {
+                    let (oldest, newest) = job.may_replace();
+                    let activate =
+                        sqlx::query(ACTIVATE).bind(&job.model).bind(job.version).bind(oldest).bind(newest);
+                    if activate.execute(&mut *transaction).await?.rows_affected() > 0 {
+                        audit!(transaction, "", "version_activated", &job.model, &detail);
+                    }
+                }
+                _ => {}
             }
             transaction.commit().await?;
         });

@@ -3,58 +3,8 @@
 //! Every transaction begins with a write. That takes the row lock in Postgres and the write lock
 //! in SQLite, so neither has to upgrade a read lock.
 
-/// Runs `$body` with `$pool` bound to a pool that may write.
-macro_rules! writing {
-    ($store:expr, |$pool:ident| $body:expr) => {
-        match &$store.pools {
-            $crate::store::Pools::Postgres($pool) => $body,
-            $crate::store::Pools::Sqlite { writer: $pool, .. } => $body,
-        }
-    };
-}
-
-/// Runs `$body` with `$pool` bound to a pool that does not wait for writers.
-macro_rules! reading {
-    ($store:expr, |$pool:ident| $body:expr) => {
-        match &$store.pools {
-            $crate::store::Pools::Postgres($pool) => $body,
-            $crate::store::Pools::Sqlite { readers: $pool, .. } => $body,
-        }
-    };
-}
-
-/// Adds to the audit list, in the transaction of the change itself.
-macro_rules! audit {
-    ($transaction:expr, $actor:expr, $action:expr, $subject:expr, $detail:expr) => {
-        sqlx::query(
-            "INSERT INTO audit (created_at, actor, action, subject, detail) VALUES ($1, $2, $3, $4, $5)",
-        )
-        .bind($crate::clock::now())
-        .bind($actor)
-        .bind($action)
-        .bind($subject)
-        .bind($detail)
-        .execute(&mut *$transaction)
-        .await?
-    };
-}
-
-/// Adds a `ScoreFilter` to a query on scores that has a `WHERE`.
-macro_rules! push_conditions {
-    ($query:expr, $filter:expr) => {
-        for (condition, text) in $filter.texts() {
-            $query.push(condition).push_bind(text);
-        }
-        for (condition, id) in $filter.ids() {
-            $query.push(condition).push_bind(id);
-        }
-        if let Some(version) = $filter.version {
-            $query.push(" AND version = ").push_bind(version);
-        }
-        $query
-            .push($filter.passed.map_or("", |passed| if passed { " AND passed" } else { " AND NOT passed" }));
-    };
-}
+#[macro_use]
+mod statements;
 
 mod audit;
 mod copy;
@@ -63,6 +13,7 @@ mod history;
 mod jobs;
 mod json;
 mod keys;
+mod learning;
 mod models;
 mod scores;
 mod streams;
@@ -80,6 +31,7 @@ pub use self::datasets::{Dataset, NewRun, Removal, RunEntry, StoredRun, Upload};
 pub use self::history::{Feedback, Mark, MarkCounts, ScorePoint};
 pub use self::jobs::{Job, Outcome};
 pub use self::keys::{Credential, KeyEntry, Probe, Role};
+pub use self::learning::{Learning, Promote, Retraining};
 pub use self::models::{ModelEntry, Status, Version};
 pub use self::scores::{NewScore, ScoreEntry, ScoreFilter};
 pub use self::streams::{Chunk, Stream};

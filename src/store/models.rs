@@ -47,6 +47,14 @@ pub struct Version {
     pub finished_at: Option<DateTime<Utc>>,
 }
 
+impl Version {
+    /// The message of its training report's warning with this code.
+    pub fn warning(&self, code: &str) -> Option<&str> {
+        let warning = self.report.as_ref()?.warnings.iter().find(|warning| warning.code == code)?;
+        Some(&warning.message)
+    }
+}
+
 #[derive(FromRow, Serialize, ToSchema)]
 pub struct ModelEntry {
     #[schema(example = "pump")]
@@ -82,24 +90,8 @@ macro_rules! select_models {
 /// Taken first by whatever changes a name's versions, so that such changes cannot deadlock.
 pub(super) const LOCK_MODEL: &str = "UPDATE models SET last_version = last_version WHERE name = $1";
 
-const NEXT_VERSION: &str = "INSERT INTO models (name, last_version) VALUES ($1, 1)
+pub(super) const NEXT_VERSION: &str = "INSERT INTO models (name, last_version) VALUES ($1, 1)
     ON CONFLICT (name) DO UPDATE SET last_version = models.last_version + 1 RETURNING last_version";
-
-const INSERT_QUEUED: &str = "INSERT INTO versions (model, version, recipe, status, created_at)
-    VALUES ($1, $2, $3, 'queued', $4) RETURNING id";
-
-macro_rules! insert_job {
-    ($transaction:expr, $version_id:expr, $good:expr, $bad:expr) => {
-        let sql = "INSERT INTO jobs (version_id, dataset_id, runs, lease_until) VALUES ($1, $2, $3, $4)";
-        let job = sqlx::query(sql).bind($version_id).bind($good.id).bind($good.runs);
-        job.bind(DateTime::UNIX_EPOCH).execute(&mut *$transaction).await?;
-        let sql = "INSERT INTO job_faults (version_id, position, dataset_id, runs) VALUES ($1, $2, $3, $4)";
-        for (position, bad) in (0i64..).zip($bad) {
-            let fault = sqlx::query(sql).bind($version_id).bind(position).bind(bad.id).bind(bad.runs);
-            fault.execute(&mut *$transaction).await?;
-        }
-    };
-}
 
 impl Store {
     /// Adds the name's next version and its job. `None` if a dataset has just been deleted.
@@ -124,11 +116,9 @@ impl Store {
             }
             let version: i64 =
                 sqlx::query_scalar(NEXT_VERSION).bind(name).fetch_one(&mut *transaction).await?;
-            let insert = sqlx::query_scalar(INSERT_QUEUED).bind(name).bind(version).bind(json(recipe));
-            let id: i64 = insert.bind(now()).fetch_one(&mut *transaction).await?;
-            insert_job!(transaction, id, dataset, bad);
-            let detail = format!("version {version}, on the dataset {}", dataset.name);
-            audit!(transaction, actor, "training_requested", name, detail);
+            let runs: Vec<(i64, i64)> =
+                [dataset].into_iter().chain(bad).map(|own| (own.id, own.runs)).collect();
+            insert_job!(transaction, name, version, recipe, runs, actor);
             transaction.commit().await?;
             Ok(Some(version))
         })
@@ -245,6 +235,12 @@ impl Store {
             for sql in statements {
                 let query = sqlx::query(sql).bind(name).bind(first).bind(last);
                 deleted = query.execute(&mut *transaction).await?.rows_affected();
+            }
+            if version.is_none() {
+                sqlx::query("DELETE FROM learning WHERE model = $1")
+                    .bind(name)
+                    .execute(&mut *transaction)
+                    .await?;
             }
             if deleted > 0 {
                 let (action, detail) = version.map_or(("model_deleted", String::new()), |n| {

@@ -77,7 +77,7 @@ impl NewScore {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct ScoreFilter {
     pub model: Option<String>,
     pub serial: Option<String>,
@@ -85,6 +85,8 @@ pub struct ScoreFilter {
     pub version: Option<i64>,
     pub passed: Option<bool>,
     pub mark: Option<Mark>,
+    /// Whether it has any mark.
+    pub marked: Option<bool>,
     pub fault: Option<String>,
     /// Both ends are included.
     pub from: Option<DateTime<Utc>>,

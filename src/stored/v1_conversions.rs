@@ -19,7 +19,7 @@ reads_and_writes! { v1::KernelSettings => detector::KernelSettings { r#type, ang
 
 reads_and_writes! {
     v1::Run => ingest::RawRun { id, states, inputs, t }
-    lacks { group: String::new(), t_counts_from_start: false, notes: Vec::new() }
+    lacks { group: String::new(), is_confirmed_good: false, t_counts_from_start: false, notes: Vec::new() }
 }
 reads_and_writes! { v1::UploadReport => upload::UploadReport { read, quality } }
 reads_and_writes! {
@@ -50,7 +50,7 @@ impl Freeze<UploadWarnings> for Vec<v1::Warning> {
 
 reads_and_writes! {
     v1::Recipe => recipe::Recipe { dataset, layout, settings, alpha, activate, faults }
-    lacks { exclude: Vec::new(), unit_warnings: Vec::new() }
+    lacks { exclude: Vec::new(), warnings: Vec::new(), lineage: None }
 }
 reads_and_writes! { v1::FaultSource => recipe::FaultSource { name, dataset, layout } }
 reads_and_writes! {
@@ -76,7 +76,7 @@ reads_and_writes! {
     v1::AutoReport => detector::AutoReport {
         lags, stride, clock, window, kernel, calibration_runs, smallest_alpha, suspect_runs, channel_fit,
         held_out_p_values, faults
-    } lacks { calibration_groups: 0, false_alarm_bound: None, tests: Vec::new() }
+    } lacks { calibration_groups: 0, false_alarm_bound: None, tests: Vec::new(), held_out_ln_ps: Vec::new() }
 }
 reads_and_writes! {
     v1::SuspectRun => detector::SuspectRun { id, p_value, test, channel, excluded }
@@ -94,7 +94,7 @@ reads_and_writes! { v1::FaultFit => detector::FaultFit { name, runs, separation 
 reads_and_writes! {
     v1::Record => scoring::Record {
         score, steps, clock, step_options, input, layout, noise, own_dt, fingerprint
-    }
+    } lacks { is_partial: false }
 }
 reads_and_writes! {
     v1::Score => scoring::Score {

@@ -1,5 +1,6 @@
 //! Format 2. Most kinds are their format 1 with what it lacks beside it.
 
+use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::v1;
@@ -9,6 +10,7 @@ use super::v1;
 pub struct Run {
     pub base: v1::Run,
     pub group: String,
+    pub is_confirmed_good: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -18,7 +20,18 @@ pub struct Recipe {
     pub exclude: Vec<String>,
     pub skip_tests: Vec<String>,
     pub force_tests: Vec<String>,
-    pub unit_warnings: Vec<v1::Warning>,
+    pub warnings: Vec<v1::Warning>,
+    pub lineage: Option<Lineage>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Lineage {
+    pub parent: i64,
+    pub origin: i64,
+    pub from: DateTime<Utc>,
+    pub to: DateTime<Utc>,
+    pub must_be_better: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -51,6 +64,7 @@ pub struct Record {
     pub base: v1::Record,
     /// For each of the base's tests.
     pub test_summaries: Vec<String>,
+    pub is_partial: bool,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -6,26 +6,30 @@ use super::v2;
 use crate::detector::{Report, SuspectRun};
 use crate::ingest::RawRun;
 use crate::packed::{Freeze, Thaw, Unusable};
-use crate::recipe::Recipe;
+use crate::recipe::{Lineage, Recipe};
 use crate::scoring::Record;
 use crate::streaming::{Coverage, Live, Terms};
 
 impl Thaw<RawRun> for v2::Run {
     fn thaw(self) -> Result<RawRun, Unusable> {
-        Ok(RawRun { group: self.group, ..self.base.thaw()? })
+        Ok(RawRun { group: self.group, is_confirmed_good: self.is_confirmed_good, ..self.base.thaw()? })
     }
 }
 
 impl Freeze<RawRun> for v2::Run {
     fn freeze(mut run: RawRun) -> Self {
-        Self { group: take(&mut run.group), base: Freeze::freeze(run) }
+        Self {
+            group: take(&mut run.group),
+            is_confirmed_good: run.is_confirmed_good,
+            base: Freeze::freeze(run),
+        }
     }
 }
 
 impl Thaw<Recipe> for v2::Recipe {
     fn thaw(self) -> Result<Recipe, Unusable> {
-        let unit_warnings = self.unit_warnings.thaw()?;
-        let mut recipe = Recipe { exclude: self.exclude, unit_warnings, ..self.base.thaw()? };
+        let (warnings, lineage) = (self.warnings.thaw()?, self.lineage.thaw()?);
+        let mut recipe = Recipe { exclude: self.exclude, warnings, lineage, ..self.base.thaw()? };
         (recipe.settings.skip_tests, recipe.settings.force_tests) = (self.skip_tests, self.force_tests);
         Ok(recipe)
     }
@@ -37,11 +41,14 @@ impl Freeze<Recipe> for v2::Recipe {
             exclude: take(&mut recipe.exclude),
             skip_tests: take(&mut recipe.settings.skip_tests),
             force_tests: take(&mut recipe.settings.force_tests),
-            unit_warnings: Freeze::freeze(take(&mut recipe.unit_warnings)),
+            warnings: Freeze::freeze(take(&mut recipe.warnings)),
+            lineage: Freeze::freeze(recipe.lineage),
             base: Freeze::freeze(recipe),
         }
     }
 }
+
+reads_and_writes! { v2::Lineage => Lineage { parent, origin, from, to, must_be_better } }
 
 impl Thaw<Report> for v2::Report {
     fn thaw(self) -> Result<Report, Unusable> {
@@ -76,7 +83,7 @@ impl Freeze<Report> for v2::Report {
 
 impl Thaw<Record> for v2::Record {
     fn thaw(self) -> Result<Record, Unusable> {
-        let mut record: Record = self.base.thaw()?;
+        let mut record = Record { is_partial: self.is_partial, ..self.base.thaw()? };
         for (test, summary) in record.score.tests.iter_mut().zip(self.test_summaries) {
             test.summary = summary;
         }
@@ -87,7 +94,7 @@ impl Thaw<Record> for v2::Record {
 impl Freeze<Record> for v2::Record {
     fn freeze(mut record: Record) -> Self {
         let test_summaries = record.score.tests.iter_mut().map(|test| take(&mut test.summary)).collect();
-        Self { test_summaries, base: Freeze::freeze(record) }
+        Self { test_summaries, is_partial: record.is_partial, base: Freeze::freeze(record) }
     }
 }
 

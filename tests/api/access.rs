@@ -17,6 +17,8 @@ const ROUTES: &str = "
     read    GET /v1/models/{name}/feedback, GET /v1/streams, GET /v1/streams/{id}, GET /v1/streams/{id}/events
     score   POST /v1/streams, DELETE /v1/streams/{id}, POST /v1/streams/{id}/samples
     score   POST /v1/streams/{id}/close, PUT /v1/scores/{id}/feedback
+    read    GET /v1/models/{name}/learning, GET /v1/models/{name}/versions/{version}/comparison
+    admin   PUT /v1/models/{name}/learning, POST /v1/models/{name}/retrain
     admin   POST /v1/datasets/{name}/marked-runs, DELETE /v1/datasets/{name}/trajectories/{id}
     admin   POST /v1/datasets, DELETE /v1/datasets/{name}, POST /v1/datasets/{name}/trajectories
     admin   POST /v1/models, DELETE /v1/models/{name}, PUT /v1/models/{name}/active, POST /v1/models/{name}/import

@@ -18,6 +18,7 @@ mod formats;
 mod forms;
 mod golden;
 mod groups;
+mod learning;
 mod line;
 mod models;
 mod monitoring;
@@ -28,6 +29,7 @@ mod records;
 mod release_1;
 #[cfg(unix)]
 mod replicas;
+mod retrain;
 mod scores;
 mod service;
 mod silent_passes;

@@ -124,6 +124,22 @@ test("from files to an explained verdict", { timeout: 600_000 }, async (t) => {
   }
   await api(`/v1/streams/${stream.id}/samples`, file("live.csv", 2).buffer);
   await shows("✕ Alarm", CHANNEL);
+
+  for (let unit = 0; unit < 30; unit++)
+    await api(`/v1/models/spring/score?serial=U${unit}`, file("unit.csv", unit < 28 ? 1 : 2).buffer);
+  await page.goto("/#/models/spring/review");
+  for (const unit of ["U29", "U28"]) {
+    await shows(unit);
+    await page.keyboard.press("b");
+  }
+  await page.locator("main").getByText("U28").waitFor({ state: "detached" });
+  assert.equal((await (await page.request.get("/v1/scores?mark=bad")).json()).items.length, 3);
+  await page.goto("/#/models/spring");
+  await press("Retrain");
+  await shows("Switch to version 2", "3 of 3", "Each run under both");
+  await press("Activate v2");
+  await shows("Proved on the line so far", "v2");
+  assert.equal((await (await page.request.get("/v1/models/spring")).json()).active_version, 2);
   assert.deepEqual(complaints, []);
 
   for (const picture of pictures) {

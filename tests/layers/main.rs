@@ -18,7 +18,7 @@ const LAYERS: &[(&str, &[&str])] = &[
         "detector", "simulate", "study", "ingest",
         "recipe", "upload", "scoring", "streaming",
         "stored", "store",
-        "access", "line", "plot",
+        "access", "learning", "line", "plot",
         "service",
         "api", "server", "cli",
     ]),

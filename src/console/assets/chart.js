@@ -4,7 +4,7 @@ import { set } from "./dom.js";
 import { number } from "./format.js";
 
 /** @import { Child } from "./types.js" */
-/** @typedef {{ kind: "line" | "second" | "guide" | "dots" | "cross", label?: string, points: number[][] }} Series */
+/** @typedef {{ kind: "line" | "second" | "guide" | "dots" | "rings" | "cross", label?: string, points: number[][] }} Series */
 
 const [LEFT, RIGHT, BOTTOM] = [54, 14, 40];
 
@@ -29,7 +29,9 @@ function axis(values, from, to, spacing) {
 
 /** @param {Series["kind"]} kind @param {number[][]} pixels */
 function mark(kind, pixels) {
-  const tail = { dots: "h0", cross: "m-4 -4l8 8m0 -8l-8 8" }[/** @type {string} */ (kind)];
+  const tail = { dots: "h0", rings: "m-4 0a4 4 0 1 0 8 0a4 4 0 1 0 -8 0", cross: "m-4 -4l8 8m0 -8l-8 8" }[
+    /** @type {string} */ (kind)
+  ];
   const d = pixels.map(([x, y], place) => (tail ? `M${x} ${y}${tail}` : `${place ? "L" : "M"}${x} ${y}`));
   return svg("path", { class: `mark ${kind}`, d: d.join("") });
 }
@@ -40,13 +42,12 @@ export function chart({ title, xLabel, width, height = 280, series }) {
   const legend = series.flatMap(({ kind, label }) => {
     if (!label) return [];
     if (top === 14 || left + 30 + 7 * label.length > width) [left, top] = [LEFT, top + 18];
-    const sample =
-      kind === "dots" || kind === "cross"
-        ? [[left + 12, top - 4]]
-        : [
-            [left, top - 4],
-            [left + 24, top - 4],
-          ];
+    const sample = ["dots", "rings", "cross"].includes(kind)
+      ? [[left + 12, top - 4]]
+      : [
+          [left, top - 4],
+          [left + 24, top - 4],
+        ];
     const entry = [mark(kind, sample), svg("text", { x: left + 30, y: top }, label)];
     left += 44 + 7 * label.length;
     return entry;

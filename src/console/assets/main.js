@@ -7,6 +7,8 @@ import { historyPage } from "./history.js";
 import { modelPage } from "./model.js";
 import { modelsPage } from "./models.js";
 import { overviewPage } from "./overview.js";
+import { comparisonPage } from "./replay.js";
+import { reviewPage } from "./review.js";
 import { scorePage } from "./score.js";
 import { signInPage } from "./sign-in.js";
 import { streamPage, streamsPage } from "./streams.js";
@@ -22,6 +24,8 @@ const PAGES = [
   [/^\/models$/, modelsPage],
   [/^\/models\/([^/]+)$/, modelPage],
   [/^\/models\/([^/]+)\/(\d+)$/, versionPage],
+  [/^\/models\/([^/]+)\/(\d+)\/comparison$/, comparisonPage],
+  [/^\/models\/([^/]+)\/review$/, reviewPage],
   [/^\/scores\/([^/]+)$/, scorePage],
   [/^\/history$/, historyPage],
   [/^\/streams$/, streamsPage],

@@ -1,12 +1,16 @@
 import { all, call, get, may, multipart, path, query } from "./api.js";
 import { comparison } from "./compare.js";
-import { button, facts, failure, fill, form, h, input, link, live, muted, section, table } from "./dom.js";
+import { button, failure, fill, form, h, input, link, live, muted, section, table } from "./dom.js";
 import { count, pValue, percent, time, verdict } from "./format.js";
+import { learningSection, learningState, proofTable } from "./learning.js";
 import { trainingForm } from "./models.js";
 import { deletion, dropZone, trainingStatus } from "./parts.js";
 
 /** @import { Api, DatasetEntry, Fields, Version, Visit } from "./types.js" */
 /** @typedef {Api["Score"] | Api["Unscored"]} Result */
+
+/** Each costs a count over the model's scores. */
+const PROOFS_SHOWN = 4;
 
 /** @param {Result[]} results */
 function batch(results) {
@@ -64,17 +68,6 @@ function scoringSection(url, scored) {
   );
 }
 
-/** @param {Api["FeedbackSummary"]} marks @param {string} model */
-const record = (marks, model) => [
-  facts({
-    "False alarms promised": percent(marks.alpha),
-    "False alarms confirmed": marks.runs > 0 && percent(marks.confirmed_false_alarm_rate),
-    "Failures not yet checked": marks.unmarked_failures,
-    "Bad units that passed": marks.confirmed_misses,
-    "Runs scored": link(`#/history${query({ model })}`, marks.runs),
-  }),
-];
-
 /** @param {string} name */
 function markedRuns(name) {
   /** @param {Fields} fields */
@@ -114,14 +107,18 @@ export async function modelPage({ names: [name], signal }) {
   /** @param {string} text @param {string} method @param {string} route @param {object} [body] @returns {HTMLElement | false} */
   const action = (text, method, route, body) =>
     may("admin") && button(text, outlet, () => call(method, url + route, body).then(view.refresh));
+  const [learningPart, state] = [h("div"), h("div", { "aria-live": "polite" })];
   let compared = "";
 
   const view = await live(signal, async () => {
-    /** @type {[Api["Model"], Api["FeedbackSummary"]]} */
-    const [model, marks] = await Promise.all([get(url), get(`${url}/feedback`)]);
+    /** @type {[Api["Model"], Api["Learning"]]} */
+    const [model, learning] = await Promise.all([get(url), get(`${url}/learning`)]);
     const versions = /** @type {Version[]} */ (model.versions).toReversed();
     const ready = versions.filter((own) => own.status === "ready").map((own) => own.version);
     scoring.hidden = !model.active_version || !may("score");
+    learningPart.hidden = !model.active_version;
+    fill(state, learningState(name, learning));
+    if (!learningPart.firstChild) fill(learningPart, learningSection(name, learning, state));
     if (compared !== String(ready)) fill(comparing, ready.length > 0 && comparison(url, ready, datasets));
     compared = String(ready);
     if (!training.firstChild)
@@ -145,16 +142,24 @@ export async function modelPage({ names: [name], signal }) {
           own.status === "ready" &&
             (own.active
               ? h("strong", {}, "Active")
-              : action("Activate", "PUT", "/active", { version: own.version })),
+              : [
+                  action("Activate", "PUT", "/active", { version: own.version }),
+                  model.active_version > 0 &&
+                    link(path`#/models/${name}/${own.version}/comparison`, "Compare"),
+                ]),
         ),
       Dataset: (own) => own.dataset,
       Method: (own) => own.method,
       Alpha: (own) => percent(own.alpha),
       Created: (own) => time(own.created_at),
     });
+    const proven = ready.filter((own, place) => place < PROOFS_SHOWN || own === model.active_version);
     const error = versions[0].error && failure(`training failed: ${versions[0].error}`);
     return [
-      section("Versions", error, list, outlet, model.active_version > 0 && record(marks, name)),
+      [
+        section("Versions", error, list, outlet),
+        proven.length > 0 && section("Proved on the line so far", await proofTable(name, proven)),
+      ],
       versions.some(isPending) ? 400 : 10_000,
     ];
   });
@@ -162,6 +167,7 @@ export async function modelPage({ names: [name], signal }) {
     h("h1", {}, `Model ${name}`),
     view.element,
     scoring,
+    learningPart,
     comparing,
     may("admin") && [section("Train a new version", training), deletion("this model", url, "#/models")],
   ];

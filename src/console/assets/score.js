@@ -59,7 +59,9 @@ function evidence({ tests, channels, passed }) {
     "Strongest tests": (test) => `${QUESTIONS[test.name]} ${test.fault}`,
     In: (test) => test.channel || "all signals",
     p: (test) => pValue(test.log10_p),
-    ...(!passed && { Finding: (/** @type {Api["TestResult"]} */ test) => h("span", { class: "sentence" }, test.summary) }),
+    ...(!passed && {
+      Finding: (/** @type {Api["TestResult"]} */ test) => h("span", { class: "sentence" }, test.summary),
+    }),
   });
   const shares = table(
     channels.toSorted((a, b) => b.share - a.share),
@@ -123,7 +125,9 @@ export async function scorePage({ names: [id] }) {
     banner(score),
     section(
       hasMore ? `The ${FIRST_CHANNELS} least usual signals` : "The run beside the good ones",
-      plot("Each signal beside the good runs, its residuals, and any spectrum that stands out", { top: FIRST_CHANNELS }),
+      plot("Each signal beside the good runs, its residuals, and any spectrum that stands out", {
+        top: FIRST_CHANNELS,
+      }),
       muted(
         "A residual is how much more a channel moved in one step than the model expected. A good run stays within the band 95% of the time.",
       ),

@@ -37,46 +37,45 @@ impl WeightedCheck {
         self.check.scope().unwrap_or(self.description.scope)
     }
 
+    pub fn has_theory(&self) -> bool {
+        self.description.theory_weight.is_some()
+    }
+
     pub fn is_veto(&self) -> bool {
         self.weight == Weight::Veto
     }
 }
 
-/// Every listed check that applies. The shares add up to 1.
+/// Every listed check that applies. `share_alpha` settles their weights.
 pub fn learn(training: &Training) -> Result<Vec<WeightedCheck>> {
     let mut checks = Vec::new();
     for entry in CHECKS.iter().filter(|entry| !training.set.settings.skips((entry.description)().test)) {
         let learnt = (entry.learn)(training)?;
-        let count = learnt.len();
-        checks
-            .extend(learnt.into_iter().map(|check| WeightedCheck::new((entry.description)(), check, count)));
+        let (mut description, count) = ((entry.description)(), learnt.len());
+        if let Some(weight) = description.theory_weight.filter(|_| training.set.noise.is_some()) {
+            // In a live run, one martingale stands for all checks that have a theory.
+            (description.weight, description.live) = (weight, None);
+        }
+        checks.extend(learnt.into_iter().map(|check| WeightedCheck::new(description, check, count)));
     }
     if checks.iter().all(WeightedCheck::is_veto) {
         return Err(Error::InvalidSetting("`skip_tests` leaves no test that applies to these runs".into()));
     }
-
-    let mut live_share = 1.0;
-    if training.set.noise.is_some() {
-        // Theory then judges the residuals, and is far sharper than any calibration.
-        let (by_theory, calibrated): (Vec<_>, Vec<_>) =
-            checks.iter_mut().partition(|check| check.description.has_theory);
-        live_share -= TUNING.monitor.theory_share;
-        share_out(calibrated.into_iter().map(|check| &mut check.weight), live_share);
-        let weights = by_theory.into_iter().map(|check| {
-            check.live_weight = None;
-            &mut check.weight
-        });
-        share_out(weights, TUNING.monitor.theory_share);
-    }
-    share_out(checks.iter_mut().map(|check| &mut check.weight), 1.0);
-    share_out(checks.iter_mut().filter_map(|check| check.live_weight.as_mut()), live_share);
     Ok(checks)
 }
 
-/// Moves most of the weight of the checks on whole runs to the others.
-pub fn favour_steps(checks: &mut [WeightedCheck]) {
-    for check in checks.iter_mut().filter(|check| check.description.extent == Extent::Overall) {
+/// Makes the shares add up to 1. Where theory judges the residuals, it is far sharper than any calibration,
+/// and has a fixed part.
+pub fn share_alpha(checks: &mut [WeightedCheck], is_free_motion: bool, has_stated_noise: bool) {
+    for check in
+        checks.iter_mut().filter(|check| is_free_motion && check.description.extent == Extent::Overall)
+    {
         check.weight = check.weight.times(TUNING.whole_run.weight_in_free_motion);
     }
-    share_out(checks.iter_mut().map(|check| &mut check.weight), 1.0);
+    let theory_share = if has_stated_noise { TUNING.monitor.theory_share } else { 0.0 };
+    let (by_theory, calibrated): (Vec<_>, Vec<_>) =
+        checks.iter_mut().partition(|check| has_stated_noise && check.has_theory());
+    share_out(by_theory.into_iter().map(|check| &mut check.weight), theory_share);
+    share_out(calibrated.into_iter().map(|check| &mut check.weight), 1.0 - theory_share);
+    share_out(checks.iter_mut().filter_map(|check| check.live_weight.as_mut()), 1.0 - theory_share);
 }

@@ -1,6 +1,6 @@
 //! One pass of training on a fixed set of runs: the dynamics, the checks and their calibration.
 
-use super::folds::Folds;
+use super::folds::{Folds, has_groups};
 use super::free_motion::is_free_motion;
 use super::held_out::{self, HeldOutRun};
 use super::model::AutoModel;
@@ -20,6 +20,8 @@ pub struct Fit {
     pub steps: TrainingSteps,
     pub held_out: Vec<HeldOutRun>,
     pub folds: Folds,
+    /// The number of the run behind each of `Pool::whole`.
+    pub pooled_runs: Vec<usize>,
     /// As in `Training`.
     pub alike_within: usize,
     /// The channels that follow the same curve in every run.
@@ -41,16 +43,14 @@ impl Fit {
             alike_within: 0,
         };
         // Groups say which runs belong together, so the order need not.
-        if set.runs.iter().all(|run| run.group.is_empty()) {
+        if !has_groups(set.runs) {
             training.alike_within = alike_within(&training);
         }
         let alike_within = training.alike_within;
         let folds = Folds::new(set.runs, &steps.runs(usize::MAX), alike_within > 0);
         let mut checks = battery::learn(&training)?;
         let (calibration, held_out) = held_out::calibrate(&training, &checks, &folds)?;
-        if set.noise.is_none() && is_free_motion(&training, &held_out) {
-            battery::favour_steps(&mut checks);
-        }
+        battery::share_alpha(&mut checks, is_free_motion(&training, &held_out), set.noise.is_some());
         let pool = set.noise.is_none().then(|| pooling::open(&mut checks, folds.units));
         let model = AutoModel {
             posteriors: steps.equations.iter().map(NormalEquations::posterior).collect::<Result<_>>()?,
@@ -62,7 +62,8 @@ impl Fit {
             has_whole_runs: set.has_whole_runs,
         };
         let repeating = curves.iter().map(|curve| curve.channel).collect();
-        let mut fit = Self { model, steps, held_out, folds, alike_within, repeating };
+        let mut fit =
+            Self { model, steps, held_out, folds, pooled_runs: Vec::new(), alike_within, repeating };
         fit.fill_pool(&[]);
         Ok(fit)
     }
@@ -81,7 +82,7 @@ impl Fit {
 
     fn fill_pool(&mut self, left_out: &[usize]) {
         let AutoModel { pool: Some(pool), checks, calibration, .. } = &mut self.model else { return };
-        pooling::fill(pool, checks, calibration, &self.held_out, left_out);
+        self.pooled_runs = pooling::fill(pool, checks, calibration, &self.held_out, left_out);
     }
 
     /// What checks learn from, for those that are added afterwards.

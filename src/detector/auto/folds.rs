@@ -36,6 +36,11 @@ impl Folds {
     }
 }
 
+/// Whether any two runs share a group.
+pub fn has_groups(runs: &[Run]) -> bool {
+    units(runs, &(0..runs.len()).collect::<Vec<_>>()).len() < runs.len()
+}
+
 fn units(runs: &[Run], usable: &[usize]) -> Vec<Vec<usize>> {
     let (mut units, mut places) = (Vec::<Vec<usize>>::new(), HashMap::new());
     for &run in usable {

@@ -42,12 +42,12 @@ impl RunNoise {
         match check.description.noise {
             ValidNoise::Any => true,
             ValidNoise::NoGreater => !self.is_greater,
-            ValidNoise::Same => !self.differs,
+            ValidNoise::Same | ValidNoise::SameOrLeftOut => !self.differs,
         }
     }
 
     pub fn has_theory_for(&self, check: &WeightedCheck) -> bool {
-        self.stated.is_some() && check.description.has_theory
+        self.stated.is_some() && check.has_theory()
     }
 }
 

@@ -26,14 +26,14 @@ pub fn open(checks: &mut [WeightedCheck], held_out: usize) -> Pool {
     pool
 }
 
-/// The runs `left_out` shape the checks' distributions only.
+/// The runs `left_out` shape the checks' distributions only. Returns the others' numbers, in the order of `Pool::whole`.
 pub fn fill(
     pool: &mut Pool,
     checks: &[WeightedCheck],
     table: &CalibrationTable,
     held_out: &[HeldOutRun],
     left_out: &[usize],
-) {
+) -> Vec<usize> {
     // A run is not to be judged by distributions that it has widened itself.
     let rows_without = |fold: usize| {
         let others: Vec<&HeldOutRun> = held_out.iter().filter(|run| run.fold != fold).collect();
@@ -63,12 +63,15 @@ pub fn fill(
                 )
             }))
         };
-        let mut values: Vec<f64> =
-            held_out.iter().filter(|run| !left_out.contains(&run.run)).map(of_run).collect();
-        values.sort_by(|a, b| b.total_cmp(a));
+        let counted = held_out.iter().filter(|run| !left_out.contains(&run.run));
+        let mut values: Vec<(usize, f64)> = counted.map(|run| (run.run, of_run(run))).collect();
+        values.sort_by(|a, b| b.1.total_cmp(&a.1));
         values
     };
+    let evidence = |values: &[(usize, f64)]| values.iter().map(|value| value.1).collect::<Vec<f64>>();
     let usual = table.prefixes.len();
-    let stretches = (0..=usual).into_par_iter().map(|place| pooled(place, false)).collect();
-    (pool.whole, pool.stretches) = (pooled(usual, true), stretches);
+    let stretches = (0..=usual).into_par_iter().map(|place| evidence(&pooled(place, false))).collect();
+    let whole = pooled(usual, true);
+    (pool.whole, pool.stretches) = (evidence(&whole), stretches);
+    whole.into_iter().map(|(run, _)| run).collect()
 }

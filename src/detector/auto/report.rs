@@ -26,6 +26,9 @@ impl Outcome<'_> {
     /// Known faults, tests and warnings are added later.
     pub fn report(&self, suspect_runs: Vec<SuspectRun>) -> Report {
         let (model, structure) = (&self.fit.model, self.fit.model.structure());
+        let held_out = self.held_out_ln_ps();
+        let mut held_out_p_values: Vec<f64> = held_out.iter().map(|(_, ln_p)| ln_p.exp()).collect();
+        held_out_p_values.sort_by(f64::total_cmp);
         let auto = AutoReport {
             lags: structure.lags,
             stride: structure.stride,
@@ -35,7 +38,11 @@ impl Outcome<'_> {
             calibration_runs: model.calibration.runs,
             smallest_alpha: model.smallest_alpha(),
             suspect_runs,
-            held_out_p_values: self.held_out_p_values(),
+            held_out_p_values,
+            held_out_ln_ps: held_out
+                .iter()
+                .map(|&(run, ln_p)| (self.set.runs[run].id.clone(), ln_p))
+                .collect(),
             calibration_groups: self.fit.folds.units.min(model.calibration.runs),
             false_alarm_bound: None,
             tests: Vec::new(),
@@ -55,37 +62,34 @@ impl Outcome<'_> {
         }
     }
 
-    /// Each run's against the others, ascending.
-    fn held_out_p_values(&self) -> Vec<f64> {
-        let mut p_values: Vec<f64> = match &self.fit.model.pool {
-            Some(pool) => {
-                let others = |run: usize| [&pool.whole[..run], &pool.whole[run + 1..]].concat();
-                (0..pool.whole.len())
-                    .map(|run| ln_p_among(&others(run), pool.whole[run], &pool.tuning).exp())
-                    .collect()
-            }
-            None => (0..self.fit.folds.members.len()).flat_map(|fold| self.unpooled_p_values(fold)).collect(),
+    /// Each run's number, and its ln p against the others.
+    fn held_out_ln_ps(&self) -> Vec<(usize, f64)> {
+        let Some(pool) = &self.fit.model.pool else {
+            return (0..self.fit.folds.members.len()).flat_map(|fold| self.unpooled_ln_ps(fold)).collect();
         };
-        p_values.sort_by(f64::total_cmp);
-        p_values
+        let ln_p = |place: usize| {
+            let others = [&pool.whole[..place], &pool.whole[place + 1..]].concat();
+            ln_p_among(&others, pool.whole[place], &pool.tuning)
+        };
+        self.fit.pooled_runs.iter().enumerate().map(|(place, &run)| (run, ln_p(place))).collect()
     }
 
-    fn unpooled_p_values(&self, fold: usize) -> Vec<f64> {
+    fn unpooled_ln_ps(&self, fold: usize) -> Vec<(usize, f64)> {
         let Fit { model, held_out, .. } = self.fit;
         let (own, others): (Vec<&HeldOutRun>, Vec<_>) = held_out.iter().partition(|run| run.fold == fold);
         if others.is_empty() {
             return Vec::new();
         }
         let rows = rows(&model.calibration, &model.checks, &others);
-        let p_value = |run: &HeldOutRun| {
+        let ln_p = |run: &HeldOutRun| {
             let results = model.checks.iter().zip(&rows).zip(&run.values).map(|((check, row), values)| {
                 let known = row.whole.zip(values.whole);
                 let ln_p = known.map_or(0.0, |(others, value)| others.ln_p(value, &model.calibration.tuning));
                 Weighted { ln_p, weight: check.weight }
             });
-            simes(results).exp()
+            (run.run, simes(results))
         };
-        own.into_iter().map(p_value).collect()
+        own.into_iter().map(ln_p).collect()
     }
 
     fn regressions(&self) -> &[Regression] {

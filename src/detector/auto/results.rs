@@ -82,7 +82,7 @@ impl<'a> Terms<'a> {
     }
 
     fn applies(&self, own: &WeightedCheck) -> bool {
-        let suits_noise = own.description.noise != ValidNoise::Same || self.noise.suits(own);
+        let suits_noise = own.description.noise != ValidNoise::SameOrLeftOut || self.noise.suits(own);
         let suits_length = self.is_whole || own.scope() != Scope::WholeRun || own.is_veto();
         suits_noise && suits_length && !(self.is_partial && own.check.is_about_length())
     }

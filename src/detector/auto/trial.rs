@@ -37,6 +37,7 @@ pub fn hold(model: &AutoModel, others: &[Run], all: &[Run], accused: &[Suspect])
         let fate = match stands_out(&results, accused.len()) {
             false => Fate::Kept,
             true if is_operating_point(&results, run, others, model) => Fate::KeptAsOperatingPoint,
+            true if run.is_confirmed_good => Fate::Kept,
             true => Fate::Excluded,
         };
         Ok(ruling(&results, suspect, fate))
@@ -69,7 +70,7 @@ fn is_operating_point(results: &Results, run: &Run, others: &[Run], model: &Auto
     let telling = failed().filter(|own| !own.of.check.follows_range()).map(|own| (own, own.evidence));
     let is_elsewhere = join::strongest(telling).is_some_and(|(own, _)| own.of.check.is_about_range());
     let moves_properly = !failed().any(|own| own.of.check.is_about_length())
-        && few_channels_fail(|own| own.of.description.has_theory || own.of.test().name() == "frozen");
+        && few_channels_fail(|own| own.of.has_theory() || own.of.test().name() == "frozen");
     let has_cause = || is_commanded_otherwise(run, others) || few_channels_fail(|_| true);
     is_elsewhere && moves_properly && (!model.follows_programme() || has_cause())
 }

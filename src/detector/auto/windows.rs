@@ -57,6 +57,7 @@ pub fn cut(runs: &[Run], window: usize) -> Vec<Run> {
                 format!("{}[{}..{}]", run.id, ticks[0], ticks[ticks.len() - 1])
             },
             group: run.group.clone(),
+            is_confirmed_good: run.is_confirmed_good,
             states: run.states.col_range(span.clone()),
             inputs: run.inputs.col_range(span),
             ticks: ticks.iter().map(|tick| tick - ticks[0]).collect(),

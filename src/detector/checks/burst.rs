@@ -17,7 +17,7 @@ impl Check for Burst {
         let tail = TailRule::logarithmic(2.0, LeastSpread::Additive);
         Description {
             extent: Extent::Brief,
-            has_theory: true,
+            theory_weight: Some(Weight::Share(0.1)),
             live: Some(Live { weight: Weight::Share(0.55), symptom: "moves unlike in good runs" }),
             ..Description::new("burst", "burst", Weight::Share(0.07), tail)
         }

@@ -87,7 +87,7 @@ pub trait Check: Debug + Send + Sync {
         Value::plain(0.0)
     }
 
-    /// For `Description::has_theory`: the whole run's ln p if the stated noise is true.
+    /// For `Description::theory_weight`: the whole run's ln p if the stated noise is true.
     fn theoretical_ln_p(&self, _whole: &Stretch) -> Result<f64> {
         Ok(0.0)
     }
@@ -128,8 +128,8 @@ pub struct Description {
     pub extent: Extent,
     pub weight: Weight,
     pub tail: TailRule,
-    /// With stated noise, `Check::theoretical_ln_p` then takes the place of calibration.
-    pub has_theory: bool,
+    /// Its weight with stated noise, if `Check::theoretical_ln_p` then takes the place of calibration.
+    pub theory_weight: Option<Weight>,
     pub noise: ValidNoise,
     /// `None` for a check that waits for the end of a run.
     pub live: Option<Live>,
@@ -145,7 +145,7 @@ impl Description {
             extent: Extent::Lasting,
             weight,
             tail,
-            has_theory: false,
+            theory_weight: None,
             noise: ValidNoise::Any,
             live: None,
         }
@@ -206,8 +206,10 @@ pub enum ValidNoise {
     Any,
     /// A noisier run passes the check.
     NoGreater,
-    /// With any other noise the check is left out, and the others share its alpha.
+    /// A run with any other noise passes the check.
     Same,
+    /// With any other noise the check is left out, and the others share its alpha.
+    SameOrLeftOut,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -20,7 +20,7 @@ impl Check for SmoothChange {
         let tail = TailRule::logarithmic(0.5, LeastSpread::Proportional);
         Description {
             scope: Scope::Projections,
-            has_theory: true,
+            theory_weight: Some(Weight::Share(0.45)),
             ..Description::new("dynamics", "dynamics", Weight::Share(0.6), tail)
         }
     }

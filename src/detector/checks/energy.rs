@@ -15,7 +15,10 @@ pub struct Energy {
 impl Check for Energy {
     fn description() -> Description {
         let tail = TailRule::logarithmic(0.2, LeastSpread::Proportional);
-        Description { has_theory: true, ..Description::new("energy", "energy", Weight::Share(0.07), tail) }
+        Description {
+            theory_weight: Some(Weight::Share(0.2)),
+            ..Description::new("energy", "energy", Weight::Share(0.07), tail)
+        }
     }
 
     fn learn(training: &Training) -> Result<Vec<Self>> {

@@ -25,7 +25,7 @@ impl Check for Fault {
         let tail = TailRule { scale: Scale::Linear, ..TailRule::logarithmic(0.0, LeastSpread::Fixed(0.5)) };
         Description {
             scope: Scope::Projections,
-            noise: ValidNoise::Same,
+            noise: ValidNoise::SameOrLeftOut,
             ..Description::new("fault", "fault", Weight::Share(TUNING.faults.share), tail)
         }
     }

@@ -65,7 +65,7 @@ impl Model {
             reference,
             faults: Vec::new(),
             monitor: TUNING.monitor,
-            training_digests: Vec::new(),
+            seen_runs: Vec::new(),
         };
         for fault in faults {
             model.faults.push((fault.name.clone(), model.change_in(&fault.runs)?));

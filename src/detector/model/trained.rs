@@ -23,8 +23,18 @@ pub struct Model {
     /// Each known fault's name, and its change of the dynamics for planning.
     pub faults: Vec<(String, Change)>,
     pub monitor: MonitorTuning,
-    /// Tells the runs that it learnt from, under any name. Empty for format 1.
-    pub training_digests: Vec<u64>,
+    /// Empty for format 1.
+    pub seen_runs: Vec<SeenRun>,
+}
+
+/// A run that a model learnt from, as good or as one with a known fault.
+#[derive(Clone, Copy, Debug)]
+pub struct SeenRun {
+    /// Tells it under any name.
+    pub digest: u64,
+    pub is_good: bool,
+    /// What a model without it gave it.
+    pub held_out_ln_p: Option<f64>,
 }
 
 #[derive(Debug)]

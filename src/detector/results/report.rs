@@ -42,6 +42,11 @@ pub struct Report {
 /// Enough for a chart.
 const SHOWN_P_VALUES: usize = 100;
 
+/// Clopper and Pearson's upper 95% limit.
+pub fn rate_bound(failures: f64, trials: f64) -> f64 {
+    if failures < trials { inv_beta_reg(failures + 1.0, trials - failures, 0.95) } else { 1.0 }
+}
+
 impl Report {
     /// Works out `false_alarm_bound` unless it is known, and then keeps only some of the p-values.
     pub fn settle(&mut self, alpha: f64) {
@@ -55,9 +60,7 @@ impl Report {
         let trials = auto.calibration_groups.min(p_values.len()) as f64;
         let failed = p_values.iter().filter(|&&p_value| p_value < alpha).count() as f64;
         let failed = (failed * trials / p_values.len() as f64).ceil();
-        // Clopper and Pearson's upper limit.
-        auto.false_alarm_bound =
-            Some(if failed < trials { inv_beta_reg(failed + 1.0, trials - failed, 0.95) } else { 1.0 });
+        auto.false_alarm_bound = Some(rate_bound(failed, trials));
         let shown = spread_indices(p_values.len(), SHOWN_P_VALUES);
         auto.held_out_p_values = shown.into_iter().map(|place| p_values[place]).collect();
     }
@@ -96,6 +99,9 @@ pub struct AutoReport {
     pub channel_fit: Vec<ChannelFit>,
     /// Of up to 100 held-out runs, each against the others, ascending. Ideally they are uniform.
     pub held_out_p_values: Vec<f64>,
+    /// The same for all of them, by id. It goes into the model, and is not stored with the report.
+    #[serde(skip)]
+    pub held_out_ln_ps: Vec<(String, f64)>,
     pub faults: Vec<FaultFit>,
 }
 

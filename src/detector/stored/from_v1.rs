@@ -68,7 +68,7 @@ impl Thaw<Model> for v1::Model {
             reference: self.reference.thaw()?,
             faults: self.faults.thaw()?,
             monitor: MONITOR,
-            training_digests: Vec::new(),
+            seen_runs: Vec::new(),
         })
     }
 }

@@ -19,7 +19,7 @@ use crate::detector::types::run::{Run, Signals};
 use crate::packed::{self, Freeze, Thaw, Unusable};
 
 reads_and_writes! { v1::Signals => Signals { channels, inputs } }
-reads_and_writes! { v1::Run => Run { id, states, inputs, ticks } lacks { group: String::new() } }
+reads_and_writes! { v1::Run => Run { id, states, inputs, ticks } lacks { group: String::new(), is_confirmed_good: false } }
 reads_and_writes! { v1::Noise => Noise { process, observation } }
 reads_and_writes! {
     v1::Reference => Reference {

@@ -15,7 +15,15 @@ pub struct Model {
     pub reference: Reference,
     pub faults: Vec<(String, Change)>,
     pub monitor: MonitorTuning,
-    pub training_digests: Vec<u64>,
+    pub seen_runs: Vec<SeenRun>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SeenRun {
+    pub digest: u64,
+    pub is_good: bool,
+    pub held_out_ln_p: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -11,11 +11,12 @@ use crate::detector::checks::list::Entry;
 use crate::detector::checks::parameters::Parameters;
 use crate::detector::checks::tail_rule::{Beyond, LeastSpread, Scale, TailRule};
 use crate::detector::gp::dynamics::Dynamics;
-use crate::detector::model::trained::{Learnt, Model};
+use crate::detector::model::trained::{Learnt, Model, SeenRun};
 use crate::detector::types::tuning::{MonitorTuning, PoolTuning, ResidualTuning, TailTuning};
 use crate::packed::{Freeze, Thaw, Unusable};
 
-reads_and_writes! { v2::Model => Model { signals, learnt, reference, faults, monitor, training_digests } }
+reads_and_writes! { v2::Model => Model { signals, learnt, reference, faults, monitor, seen_runs } }
+reads_and_writes! { v2::SeenRun => SeenRun { digest, is_good, held_out_ln_p } }
 reads_and_writes! {
     v2::AutoModel => AutoModel { dynamics, posteriors, checks, calibration, pool, noise, has_whole_runs }
 }

@@ -30,6 +30,8 @@ pub struct Run {
     pub id: String,
     /// Runs of one group are held out together. Empty for a run that stands alone.
     pub group: String,
+    /// A person has checked the unit, so training never leaves it out.
+    pub is_confirmed_good: bool,
     /// channels × samples
     pub states: Matrix,
     /// inputs × samples
@@ -47,7 +49,8 @@ pub struct KnownFault {
 impl Run {
     /// A run without gaps.
     pub fn regular(id: impl Into<String>, states: Matrix, inputs: Matrix) -> Self {
-        Self { id: id.into(), group: String::new(), ticks: (0..states.cols()).collect(), states, inputs }
+        let ticks = (0..states.cols()).collect();
+        Self { id: id.into(), group: String::new(), is_confirmed_good: false, states, inputs, ticks }
     }
 
     pub fn samples(&self) -> usize {
@@ -66,6 +69,7 @@ impl Run {
         Self {
             id: String::new(),
             group: String::new(),
+            is_confirmed_good: false,
             states: self.states.col_range(samples.clone()),
             inputs: self.inputs.col_range(samples.clone()),
             ticks: self.ticks[samples].to_vec(),

@@ -97,6 +97,7 @@ fn keep_every(run: &Run, every: usize) -> Run {
     Run {
         id: run.id.clone(),
         group: run.group.clone(),
+        is_confirmed_good: run.is_confirmed_good,
         states: run.states.select_cols(&kept),
         inputs: run.inputs.select_cols(&kept),
         ticks: kept.iter().map(|&sample| run.ticks[sample] / every).collect(),

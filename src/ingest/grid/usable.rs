@@ -53,6 +53,7 @@ impl<'a> Usable<'a> {
         Run {
             id: raw.id.clone(),
             group: raw.group.clone(),
+            is_confirmed_good: raw.is_confirmed_good,
             states: pick(&raw.states),
             inputs: pick(&raw.inputs),
             ticks,

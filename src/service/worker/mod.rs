@@ -24,7 +24,9 @@ const MAX_ATTEMPTS: i64 = 3;
 
 /// The workers hand their jobs back and end once the service shuts down.
 pub fn start_workers(service: &Arc<Service>) -> JoinSet<()> {
-    (0..WORKERS).map(|_| service.clone().work_off_queue()).collect()
+    let mut workers: JoinSet<()> = (0..WORKERS).map(|_| service.clone().work_off_queue()).collect();
+    workers.spawn(service.clone().keep_learning());
+    workers
 }
 
 impl Service {
@@ -107,7 +109,9 @@ impl Service {
                 training.await
             }
         };
-        Ok(outcome.unwrap_or_else(|_| work::defect("it panicked")))
+        let mut outcome = outcome.unwrap_or_else(|_| work::defect("it panicked"));
+        self.vet(job, &mut outcome).await;
+        Ok(outcome)
     }
 
     /// Ends when the job is cancelled, deleted or taken over.

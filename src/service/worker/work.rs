@@ -1,14 +1,14 @@
 //! The computing part of a job, on threads that give way to scoring.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 use std::sync::Arc;
 
 use rayon::ThreadPoolBuilder;
 
 use super::priority::Priority;
-use crate::detector::{Control, KnownFault, Model, Report};
-use crate::ingest::{Layout, RawRun, Repairs};
+use crate::detector::{Control, KnownFault, Model, Report, SeenRun};
+use crate::ingest::{Layout, Repairs};
 use crate::packed;
 use crate::recipe::{FaultSource, Recipe};
 use crate::scoring::{Clock, Wording};
@@ -37,21 +37,33 @@ fn learn(runs: Vec<Vec<StoredRun>>, recipe: &Recipe, control: &Control) -> Resul
     let (mut good, mut digests) = (Vec::new(), Vec::new());
     let excluded: HashSet<&String> = recipe.exclude.iter().collect();
     for run in datasets.next().unwrap_or_default().into_iter().filter(|run| !excluded.contains(&run.id)) {
-        let run = run.unpack()?;
-        digests.push(RawRun::short_digest(&run.digest()));
-        good.push(recipe.layout.place(&run, None, &mut repairs)?);
+        digests.push((run.id.clone(), run.short_digest()));
+        good.push(recipe.layout.place(&run.unpack()?, None, &mut repairs)?);
     }
+    let bad_digests: Vec<u64> = datasets.as_slice().iter().flatten().map(StoredRun::short_digest).collect();
     let faults = recipe.faults.iter().zip(datasets).map(|(source, runs)| known_fault(source, runs, recipe));
     let faults = faults.collect::<Result<Vec<_>>>()?;
     let (mut model, mut report) =
         Model::train_with_faults(&good, &faults, &recipe.layout.signals, &recipe.settings, control)?;
-    let learnt_from = good.iter().zip(digests).filter(|(run, _)| !report.has_excluded(&run.id));
-    model.training_digests = learnt_from.map(|(_, digest)| digest).collect();
+    model.seen_runs = seen_runs(&report, digests, bad_digests);
     word_reasons(&mut report, &recipe.layout);
     report.settle(recipe.alpha);
-    report.warnings.extend_from_slice(&recipe.unit_warnings);
+    report.warnings.extend_from_slice(&recipe.warnings);
     report.warnings.extend(model.alpha_warning(recipe.alpha).into_iter().chain(repairs.warnings()));
-    Ok(Outcome::Ready { report: Box::new(report), artifact: packed::to_bytes(model) })
+    Ok(Outcome::Ready { report: Box::new(report), artifact: packed::to_bytes(model), held_back: None })
+}
+
+/// `good` holds each good run's id and digest.
+fn seen_runs(report: &Report, good: Vec<(String, u64)>, bad: Vec<u64>) -> Vec<SeenRun> {
+    let held_out: HashMap<String, f64> =
+        report.auto.iter().flat_map(|auto| auto.held_out_ln_ps.clone()).collect();
+    let good = good.into_iter().filter(|(id, _)| !report.has_excluded(id));
+    let good =
+        good.map(|(id, digest)| SeenRun { digest, is_good: true, held_out_ln_p: held_out.get(&id).copied() });
+    bad.into_iter()
+        .map(|digest| SeenRun { digest, is_good: false, held_out_ln_p: None })
+        .chain(good)
+        .collect()
 }
 
 fn word_reasons(report: &mut Report, layout: &Layout) {

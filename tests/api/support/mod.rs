@@ -3,6 +3,7 @@ mod app;
 pub mod cluster;
 mod database;
 mod http;
+pub mod line;
 pub mod machine;
 pub mod press;
 

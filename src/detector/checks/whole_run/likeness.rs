@@ -43,7 +43,7 @@ impl Check for Likeness {
         let tail = TailRule { scale: Scale::Linear, ..TailRule::logarithmic(0.0, LeastSpread::Fixed(0.03)) };
         Description {
             scope: Scope::WholeRun,
-            noise: ValidNoise::Same,
+            noise: ValidNoise::SameOrLeftOut,
             ..Description::new("fault_likeness", "fault", Weight::Share(TUNING.faults.share), tail)
         }
     }

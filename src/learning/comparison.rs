@@ -1,0 +1,262 @@
+//! Two versions' verdicts on the same recorded runs → whether to switch.
+
+use serde::Serialize;
+use statrs::distribution::{Binomial, DiscreteCDF};
+use utoipa::ToSchema;
+
+use crate::store::{Mark, ScorePoint};
+
+/// More failures than before are put down to chance unless they are rarer than this.
+const CHANCE: f64 = 0.05;
+/// A version that was calibrated on a smaller share of the other's runs proves less.
+const ENOUGH_RUNS: f64 = 0.9;
+
+/// What one version says of one run.
+#[derive(Clone, Copy)]
+pub struct Judgement {
+    pub log10_p: f64,
+    pub passed: bool,
+    /// The version learnt from this run, and this is no held-out value. It can count against it, but not for it.
+    pub is_biased: bool,
+}
+
+pub struct ReplayedRun {
+    pub score: ScorePoint,
+    /// Whether it stands for the line. The others were fetched for their marks.
+    pub is_sampled: bool,
+    /// Of each version, in the order in which they were given.
+    pub judgements: Vec<Judgement>,
+}
+
+impl ReplayedRun {
+    pub fn has_mark(&self, mark: Mark) -> bool {
+        self.score.mark == mark.name()
+    }
+
+    /// Whether the first two versions can be compared on it.
+    fn is_fair(&self) -> bool {
+        let flatters = |own: &Judgement| own.is_biased && !(self.has_mark(Mark::Bad) && own.passed);
+        !self.judgements[..2].iter().any(flatters)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Contender {
+    pub version: i64,
+    pub alpha: f64,
+    /// The good runs that it learnt from.
+    pub runs: usize,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Comparison {
+    model: String,
+    version: i64,
+    with: i64,
+    /// Whether to switch from `with` to `version`.
+    pub better: bool,
+    #[schema(
+        example = "switch to version 2: it catches 6 of 6 runs marked bad, against 4, and fails 1.0% of the others, against 2.3%"
+    )]
+    pub summary: String,
+    /// That of `version`, then that of `with`.
+    versions: Vec<Tally>,
+    /// The runs whose verdict differs, newest first.
+    changed: Vec<ComparedRun>,
+    /// All that were replayed, newest first.
+    runs: Vec<ComparedRun>,
+    /// Why not to switch, as the end of a sentence.
+    #[serde(skip)]
+    pub objection: Option<String>,
+    /// Whether it passes a run marked bad that the other catches.
+    #[serde(skip)]
+    pub loses_bad_runs: bool,
+}
+
+/// Both are counted on the same runs. A training run counts with its held-out p-value, or not at all.
+#[derive(Serialize, ToSchema)]
+struct Tally {
+    version: i64,
+    alpha: f64,
+    training_runs: usize,
+    marked_bad: usize,
+    marked_bad_caught: usize,
+    marked_good: usize,
+    marked_good_failed: usize,
+    /// A sample of all recorded runs since the older version, whatever their marks.
+    runs: usize,
+    failed: usize,
+    failed_share: f64,
+}
+
+#[derive(Clone, Serialize, ToSchema)]
+struct ComparedRun {
+    /// The score's.
+    id: String,
+    serial: String,
+    station: String,
+    mark: String,
+    passed: bool,
+    log10_p: f64,
+    /// The same for the version `with`.
+    with_passed: bool,
+    with_log10_p: f64,
+}
+
+/// Some runs, and how many of them each version fails.
+#[derive(Clone, Copy)]
+struct Failures {
+    runs: usize,
+    failed: [usize; 2],
+}
+
+impl Failures {
+    fn among(runs: &[&ReplayedRun], counts: impl Fn(&ReplayedRun) -> bool) -> Self {
+        let counted = || runs.iter().filter(|run| counts(run));
+        let failed = [0, 1].map(|side| counted().filter(|run| !run.judgements[side].passed).count());
+        Self { runs: counted().count(), failed }
+    }
+
+    fn share(self, side: usize) -> f64 {
+        self.failed[side] as f64 / self.runs.max(1) as f64
+    }
+
+    fn in_words(self) -> String {
+        format!(
+            "{:.1}% of {} runs not marked bad, against {:.1}%",
+            100.0 * self.share(0),
+            self.runs,
+            100.0 * self.share(1)
+        )
+    }
+}
+
+/// What the verdict rests on.
+struct Evidence {
+    contenders: [Contender; 2],
+    bad: Failures,
+    good: Failures,
+    all: Failures,
+    not_bad: Failures,
+    /// Runs marked bad that only the second version catches.
+    lost: usize,
+}
+
+impl Comparison {
+    /// Of the first two judgements of each run. `wear` is an objection that outranks all but missed bad runs.
+    pub fn new(
+        model: &str,
+        contenders: [Contender; 2],
+        replayed: &[ReplayedRun],
+        wear: Option<&str>,
+    ) -> Self {
+        let mut fair: Vec<&ReplayedRun> = replayed.iter().filter(|run| run.is_fair()).collect();
+        fair.sort_by_key(|run| std::cmp::Reverse(run.score.id));
+        let is_lost = |run: &&ReplayedRun| {
+            run.has_mark(Mark::Bad) && run.judgements[0].passed && !run.judgements[1].passed
+        };
+        let evidence = Evidence {
+            contenders,
+            bad: Failures::among(&fair, |run| run.has_mark(Mark::Bad)),
+            good: Failures::among(&fair, |run| run.has_mark(Mark::Good)),
+            all: Failures::among(&fair, |run| run.is_sampled),
+            not_bad: Failures::among(&fair, |run| run.is_sampled && !run.has_mark(Mark::Bad)),
+            lost: replayed.iter().filter(is_lost).count(),
+        };
+        let [version, with] = contenders.map(|own| own.version);
+        let objection = evidence.objection(wear);
+        let runs: Vec<ComparedRun> = fair.into_iter().map(ComparedRun::of).collect();
+        Self {
+            model: model.to_owned(),
+            version,
+            with,
+            better: objection.is_none(),
+            summary: match &objection {
+                Some(objection) => format!("stay with version {with}: {objection}"),
+                None => format!("switch to version {version}: {}", evidence.merits()),
+            },
+            versions: vec![evidence.tally(0), evidence.tally(1)],
+            changed: runs.iter().filter(|run| run.passed != run.with_passed).cloned().collect(),
+            runs,
+            objection,
+            loses_bad_runs: evidence.lost > 0,
+        }
+    }
+}
+
+impl Evidence {
+    fn objection(&self, wear: Option<&str>) -> Option<String> {
+        let version = self.contenders[0].version;
+        Some(if self.lost > 0 {
+            format!("version {version} would pass {} of the runs marked bad that are now caught", self.lost)
+        } else if let Some(wear) = wear {
+            wear.to_owned()
+        } else if self.not_bad.runs == 0 {
+            "there is no recorded run that both can judge and neither has learnt; score some more".to_owned()
+        } else if !self.false_alarms_hold() {
+            format!("version {version} would fail {}", self.not_bad.in_words())
+        } else if !self.has_gain() {
+            format!("version {version} does no better on the recorded runs")
+        } else {
+            return None;
+        })
+    }
+
+    fn false_alarms_hold(&self) -> bool {
+        let Failures { runs, failed: [failed, _] } = self.not_bad;
+        let allowed = Binomial::new(self.contenders[0].alpha.max(self.not_bad.share(1)), runs as u64);
+        failed == 0 || allowed.is_ok_and(|allowed| allowed.sf(failed as u64 - 1) > CHANCE)
+    }
+
+    /// Where the verdicts are no different, the version that knows the line better is the better one.
+    fn has_gain(&self) -> bool {
+        let [own, other] = self.contenders;
+        let is_fresher = own.version > other.version && own.runs as f64 >= ENOUGH_RUNS * other.runs as f64;
+        self.bad.failed[0] > self.bad.failed[1] || self.good.failed[0] < self.good.failed[1] || is_fresher
+    }
+
+    fn merits(&self) -> String {
+        let ([own, other], Failures { runs, failed: [caught, caught_before] }) = (self.contenders, self.bad);
+        let of_bad = match runs {
+            0 => String::new(),
+            _ => format!("catches {caught} of {runs} runs marked bad, against {caught_before}; it "),
+        };
+        format!(
+            "it {of_bad}fails {}; and it has learnt from {} runs, against {}",
+            self.not_bad.in_words(),
+            own.runs,
+            other.runs
+        )
+    }
+
+    fn tally(&self, side: usize) -> Tally {
+        let Contender { version, alpha, runs } = self.contenders[side];
+        Tally {
+            version,
+            alpha,
+            training_runs: runs,
+            marked_bad: self.bad.runs,
+            marked_bad_caught: self.bad.failed[side],
+            marked_good: self.good.runs,
+            marked_good_failed: self.good.failed[side],
+            runs: self.all.runs,
+            failed: self.all.failed[side],
+            failed_share: self.all.share(side),
+        }
+    }
+}
+
+impl ComparedRun {
+    fn of(ReplayedRun { score, judgements, .. }: &ReplayedRun) -> Self {
+        Self {
+            id: score.id.to_string(),
+            serial: score.serial.clone(),
+            station: score.station.clone(),
+            mark: score.mark.clone(),
+            passed: judgements[0].passed,
+            log10_p: judgements[0].log10_p,
+            with_passed: judgements[1].passed,
+            with_log10_p: judgements[1].log10_p,
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Reads recorded runs, within bounds that do not depend on how many there are.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use uuid::Uuid;
+
+use crate::packed;
+use crate::scoring::Record;
+use crate::service::Service;
+use crate::service::error::Result;
+use crate::store::{Mark, ScoreFilter};
+
+/// Of records, in one pass. Their samples are about a fifth of that.
+const MOST_BYTES: usize = 96 << 20;
+/// Few, so that a bench's score never waits long for a thread.
+const RECORDS_A_TURN: usize = 8;
+
+pub fn scores_of(model: &str) -> ScoreFilter {
+    ScoreFilter { model: Some(model.to_owned()), ..ScoreFilter::default() }
+}
+
+pub fn marked(model: &str, mark: Mark) -> ScoreFilter {
+    ScoreFilter { mark: Some(mark), ..scores_of(model) }
+}
+
+/// In no order of time, so that the first part of any length is a fair sample.
+pub fn scattered(mut ids: Vec<Uuid>) -> Vec<Uuid> {
+    // An id's last bits are random.
+    ids.sort_by_key(|id| id.as_u128() as u32);
+    ids
+}
+
+impl Service {
+    /// Works through the records of `ids` in order, as far as the bound allows. Deleted ones are skipped.
+    pub(super) async fn map_records<T: Send + 'static>(
+        &self,
+        ids: Vec<Uuid>,
+        work: impl Fn(Record) -> T + Send + Sync + 'static,
+    ) -> Result<Vec<(Uuid, T)>> {
+        let (work, mut ticket) = (Arc::new(work), self.compute.ticket(0));
+        let (mut results, mut bytes) = (Vec::new(), 0);
+        for turn in ids.chunks(RECORDS_A_TURN) {
+            let mut records = Vec::new();
+            for &id in turn {
+                if bytes < MOST_BYTES
+                    && let Some(record) = self.store.score_record(id).await?
+                {
+                    bytes += record.len();
+                    records.push((id, record));
+                }
+            }
+            let work = work.clone();
+            let of_record = move |(id, record): (Uuid, Vec<u8>)| Ok((id, work(packed::from_bytes(&record)?)));
+            let of_turn = move || records.into_par_iter().map(of_record).collect::<Result<Vec<_>>>();
+            results.extend(ticket.run(usize::MAX, of_turn).await??);
+        }
+        Ok(results)
+    }
+}

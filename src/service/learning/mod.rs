@@ -1,0 +1,12 @@
+//! Retraining from recorded runs, proving the result, and doing both on a schedule.
+
+mod earlier_runs;
+mod history;
+mod replay;
+mod retrain;
+mod schedule;
+mod training_data;
+mod vetting;
+
+pub use self::retrain::RetrainOptions;
+pub use self::schedule::{LearningRequest, LearningView};

@@ -1,0 +1,118 @@
+//! Scores recorded runs again, with several versions.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use chrono::{DateTime, Utc};
+use uuid::Uuid;
+
+use super::history::{marked, scattered, scores_of};
+use crate::detector::spread_indices;
+use crate::ingest::RawRun;
+use crate::learning::{Comparison, Contender, Judgement, LINE_WANDERED, ReplayedRun};
+use crate::scoring::{LoadedModel, Record, ScoreOptions, log10};
+use crate::service::Service;
+use crate::service::error::{Error, Result};
+use crate::service::models::SeenRuns;
+use crate::store::{Mark, ScoreFilter, ScorePoint, Version};
+
+/// The runs that stand for the line, and the scores among which they are picked.
+const SAMPLED_RUNS: usize = 400;
+const CANDIDATES: usize = 2000;
+/// The latest with each mark, from any time.
+const MOST_BAD_RUNS: i64 = 300;
+const MOST_GOOD_RUNS: i64 = 100;
+
+/// A version, ready to judge runs again.
+pub struct Replayer {
+    pub model: Arc<LoadedModel>,
+    pub seen: SeenRuns,
+    pub contender: Contender,
+}
+
+impl Service {
+    /// `with` is the active version by default.
+    pub async fn compare(&self, name: &str, version: i64, with: Option<u32>) -> Result<Comparison> {
+        let own = self.version(name, version).await?;
+        let other = self.version(name, self.loaded_model(name, with).await?.version).await?;
+        let replayers = vec![self.replayer(&own).await?, self.replayer(&other).await?];
+        let contenders = [replayers[0].contender, replayers[1].contender];
+        let starts =
+            [&own, &other].map(|side| side.recipe.lineage.map_or(side.created_at, |lineage| lineage.from));
+        let replayed = self.replay(name, replayers, starts[0].min(starts[1])).await?;
+        let wear = own.warning(LINE_WANDERED).filter(|_| own.version > other.version);
+        Ok(Comparison::new(name, contenders, &replayed, wear))
+    }
+
+    pub(super) async fn replayer(&self, version: &Version) -> Result<Replayer> {
+        let not_ready = || Error::not_ready(&version.model, version.version, version.status);
+        let runs = version.report.as_ref().ok_or_else(not_ready)?.runs;
+        let model = self.catalog.get(&version.model, version.version).await?;
+        let contender = Contender { version: version.version, alpha: model.alpha, runs };
+        Ok(Replayer { seen: self.seen_runs(&model).await?, model, contender })
+    }
+
+    /// The marked runs, and a sample of all since `from`. A run that one of the versions cannot score is left out.
+    pub(super) async fn replay(
+        &self,
+        name: &str,
+        replayers: Vec<Replayer>,
+        from: DateTime<Utc>,
+    ) -> Result<Vec<ReplayedRun>> {
+        let bad = self.store.latest_score_points(&marked(name, Mark::Bad), MOST_BAD_RUNS).await?;
+        let good = self.store.latest_score_points(&marked(name, Mark::Good), MOST_GOOD_RUNS).await?;
+        let since = ScoreFilter { from: Some(from), ..scores_of(name) };
+        let candidates = self.store.sample_score_points(&since, CANDIDATES).await?;
+        let sample =
+            spread_indices(candidates.len(), SAMPLED_RUNS).into_iter().map(|place| &candidates[place]);
+
+        let mut points: HashMap<Uuid, (ScorePoint, bool)> =
+            bad.iter().chain(&good).map(|point| (point.id, (point.clone(), false))).collect();
+        points.extend(sample.map(|point| (point.id, (point.clone(), true))));
+        let (bad_ids, others): (Vec<Uuid>, Vec<Uuid>) =
+            points.keys().partition(|id| points[id].0.mark == Mark::Bad.name());
+
+        let (replayers, mut replayed) = (Arc::new(replayers), Vec::new());
+        // Apart, so that neither kind can use up the other's bound.
+        for (ids, is_bad) in [(bad_ids, true), (others, false)] {
+            let replayers = replayers.clone();
+            let judge = move |record: Record| {
+                replayers.iter().map(|own| own.judge(&record, is_bad)).collect::<Option<Vec<_>>>()
+            };
+            for (id, judgements) in self.map_records(scattered(ids), judge).await? {
+                let run = points.remove(&id).zip(judgements);
+                replayed.extend(run.map(|((score, is_sampled), judgements)| ReplayedRun {
+                    score,
+                    is_sampled,
+                    judgements,
+                }));
+            }
+        }
+        Ok(replayed)
+    }
+}
+
+impl Replayer {
+    fn judge(&self, record: &Record, is_bad: bool) -> Option<Judgement> {
+        let model = &self.model;
+        let run = model.layout.adopt(record.input.clone(), &record.layout).ok()?;
+        let seen = self.seen.get(&RawRun::short_digest(&run.digest()));
+        // A bad run that was learnt as good must be judged as its like would be.
+        let held_out = seen.and_then(|seen| seen.held_out_ln_p).filter(|_| !is_bad);
+        let log10_p = match held_out {
+            Some(ln_p) => log10(ln_p),
+            None if record.score.version == model.version => record.score.log10_p,
+            None => {
+                let (noise, dt) = (record.noise.clone(), record.own_dt.or(record.layout.dt));
+                let options =
+                    ScoreOptions { noise, dt, partial: Some(record.is_partial), ..ScoreOptions::default() };
+                log10(model.assess(&run, &options).ok()?.ln_p)
+            }
+        };
+        Some(Judgement {
+            log10_p,
+            passed: log10_p >= model.alpha.log10(),
+            is_biased: seen.is_some() && held_out.is_none(),
+        })
+    }
+}

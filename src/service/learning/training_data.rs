@@ -1,0 +1,223 @@
+//! Gathers the good runs and the known faults for a version's successor.
+
+use std::collections::{HashMap, HashSet};
+
+use uuid::Uuid;
+
+use super::earlier_runs::EarlierRuns;
+use super::history::{marked, scattered};
+use crate::detector::Method;
+use crate::ingest::{self, Layout, RawRun};
+use crate::learning::{choose, share_of_earlier_runs};
+use crate::scoring::Record;
+use crate::service::Service;
+use crate::service::error::Result;
+use crate::service::models::SeenRuns;
+use crate::service::train::MOST_FAULTS;
+use crate::store::{Mark, RunEntry, ScoreEntry, ScoreFilter, ScorePoint, Version};
+
+/// The scores among which the good runs are chosen.
+const CANDIDATES: usize = 5000;
+/// The latest marks that are heeded, and the bad runs among them that are read.
+const MOST_MARKS: i64 = 5000;
+const MOST_BAD_RUNS: usize = 300;
+/// With fewer, a fault would take alpha from the other tests and be named by chance.
+const FEWEST_FAULT_RUNS: usize = 3;
+const MOST_FAULT_RUNS: usize = 100;
+/// Of the earlier version's good runs, and of each of its faults.
+const MOST_EARLIER_VALUES: usize = 2_000_000;
+const MOST_FAULT_VALUES: usize = 200_000;
+
+/// The version to succeed, and where to look for more.
+pub struct Source<'a> {
+    pub parent: &'a Version,
+    pub seen: &'a SeenRuns,
+    pub filter: ScoreFilter,
+    pub most_runs: usize,
+}
+
+#[derive(Default)]
+pub struct TrainingData {
+    pub good: Vec<RawRun>,
+    /// By name.
+    pub faults: Vec<(String, Vec<RawRun>)>,
+    /// Whether it differs from the parent's in more than what was thinned out.
+    pub has_news: bool,
+    pub lacks_earlier_runs: bool,
+    /// The parent's faults of which no run is left.
+    pub lost_faults: Vec<String>,
+    /// Why recorded runs could not be used, one for each.
+    pub refusals: Vec<ingest::Error>,
+}
+
+/// What the operators have found.
+struct Marks {
+    /// Newest first.
+    bad: Vec<ScoreEntry>,
+    /// The first of those, each with its fault's name.
+    bad_runs: Vec<(String, RawRun)>,
+    good: Vec<ScorePoint>,
+}
+
+impl Source<'_> {
+    fn layout(&self) -> &Layout {
+        &self.parent.recipe.layout
+    }
+
+    fn has_seen(&self, digest: &[u8]) -> bool {
+        self.seen.contains_key(&RawRun::short_digest(digest))
+    }
+
+    /// Runs that the parent screened out get another chance, as they may be of a kind that is merely rare.
+    fn was_offered(&self, run: &RunEntry) -> bool {
+        let was_screened_out = self.parent.report.as_ref().is_some_and(|report| report.has_excluded(&run.id));
+        (self.has_seen(&run.digest) || was_screened_out) && !self.parent.recipe.exclude.contains(&run.id)
+    }
+}
+
+impl Service {
+    pub(super) async fn training_data(&self, source: &Source<'_>) -> Result<TrainingData> {
+        let (marks, mut data) = (self.marks(source).await?, TrainingData::default());
+        self.add_good_runs(source, &marks, &mut data).await?;
+        if source.parent.recipe.settings.method == Method::Auto {
+            self.add_faults(source, marks, &mut data).await?;
+        }
+        Ok(data)
+    }
+
+    async fn marks(&self, source: &Source<'_>) -> Result<Marks> {
+        let model = &source.parent.model;
+        let bad = self.store.scores(&marked(model, Mark::Bad), MOST_MARKS).await?;
+        let faults: HashMap<Uuid, String> = bad.iter().map(|score| (score.id, score.fault.clone())).collect();
+        let ids = bad.iter().take(MOST_BAD_RUNS).map(|score| score.id).collect();
+        let runs = self.recorded_runs(ids, source.layout()).await?.into_iter();
+        Ok(Marks {
+            bad_runs: runs.filter_map(|(id, run)| Some((faults[&id].clone(), run.ok()?))).collect(),
+            good: self.store.latest_score_points(&marked(model, Mark::Good), MOST_MARKS).await?,
+            bad,
+        })
+    }
+
+    async fn add_good_runs(&self, source: &Source<'_>, marks: &Marks, data: &mut TrainingData) -> Result<()> {
+        let mut earlier =
+            self.earlier_runs(&source.parent.recipe.dataset, |run| source.was_offered(run)).await?;
+        let offered = earlier.entries.len();
+        let bad_ids: HashSet<String> = marks.bad.iter().map(|score| score.id.to_string()).collect();
+        let mut spent: HashSet<Vec<u8>> = marks.bad_runs.iter().map(|(_, run)| run.digest()).collect();
+        earlier.entries.retain(|run| !bad_ids.contains(&run.id) && !spent.contains(&run.digest));
+        (data.lacks_earlier_runs, data.has_news) = (offered == 0, earlier.entries.len() < offered);
+        spent.extend(earlier.entries.iter().map(|run| run.digest.clone()));
+        let learnt: HashSet<String> = earlier.entries.iter().map(|run| run.id.clone()).collect();
+        let mut false_alarms = marks.false_alarms(source);
+        false_alarms.retain(|point| !learnt.contains(&point.id.to_string()));
+
+        let mut sample = self.store.sample_score_points(&source.filter, CANDIDATES).await?;
+        sample.retain(|point| !learnt.contains(&point.id.to_string()));
+        let kept = share_of_earlier_runs(earlier.entries.len(), sample.len(), source.most_runs);
+        earlier.thin_out(kept, MOST_EARLIER_VALUES);
+        data.good = self.read_earlier(earlier, source.layout()).await?;
+
+        let room = source.most_runs - data.good.len();
+        let chosen = choose(sample, false_alarms, &marks.spent_serials(&data.good), room);
+        let mut recorded = self
+            .recorded_runs(scattered(chosen.iter().map(|point| point.id).collect()), source.layout())
+            .await?;
+        recorded.sort_by_key(|(id, _)| *id);
+        for (_, run) in recorded {
+            match run {
+                Ok(run) if spent.insert(run.digest()) => {
+                    data.good.push(run);
+                    data.has_news = true;
+                }
+                Ok(_) => {}
+                Err(refusal) => data.refusals.push(refusal),
+            }
+        }
+        let good_ids: HashSet<String> = marks.good.iter().map(|point| point.id.to_string()).collect();
+        data.good.iter_mut().for_each(|run| run.is_confirmed_good |= good_ids.contains(&run.id));
+        Ok(())
+    }
+
+    async fn add_faults(&self, source: &Source<'_>, marks: Marks, data: &mut TrainingData) -> Result<()> {
+        let marked_ids = marks.bad_runs.iter().map(|(_, run)| run.id.clone());
+        // A mark of today outranks the dataset that a run was in.
+        let relabelled: HashSet<String> =
+            marked_ids.chain(marks.good.iter().map(|point| point.id.to_string())).collect();
+        let known = &source.parent.recipe.faults;
+        let mut by_name: Vec<(String, Vec<RawRun>)> =
+            known.iter().map(|fault| (fault.name.clone(), Vec::new())).collect();
+        for (name, run) in marks.bad_runs.into_iter().filter(|(name, _)| !name.is_empty()) {
+            match by_name.iter_mut().find(|(own, _)| *own == name) {
+                Some((_, runs)) => runs.push(run),
+                None => by_name.push((name, vec![run])),
+            }
+        }
+        for (place, (name, mut runs)) in by_name.into_iter().enumerate() {
+            runs.truncate(MOST_FAULT_RUNS);
+            let has_news = runs.iter().any(|run| !source.has_seen(&run.digest()));
+            let mut earlier = match known.get(place) {
+                Some(fault) => self.earlier_runs(&fault.dataset, |run| !relabelled.contains(&run.id)).await?,
+                None if runs.len() >= FEWEST_FAULT_RUNS && data.faults.len() < MOST_FAULTS => {
+                    EarlierRuns::default()
+                }
+                None => continue,
+            };
+            earlier.thin_out(MOST_FAULT_RUNS - runs.len(), MOST_FAULT_VALUES);
+            runs.extend(self.read_earlier(earlier, source.layout()).await?);
+            data.has_news |= has_news;
+            if runs.is_empty() {
+                data.lost_faults.push(name);
+            } else {
+                data.faults.push((name, runs));
+            }
+        }
+        Ok(())
+    }
+
+    async fn recorded_runs(&self, ids: Vec<Uuid>, layout: &Layout) -> Result<Vec<(Uuid, Learnable)>> {
+        let layout = layout.clone();
+        self.map_records(ids, move |record| learnable(record, &layout)).await
+    }
+}
+
+type Learnable = std::result::Result<RawRun, ingest::Error>;
+
+/// Its group is its serial, by which later generations know the unit.
+fn learnable(record: Record, layout: &Layout) -> Learnable {
+    if record.is_partial || record.noise.is_some() {
+        return Err(ingest::Error::new(
+            "unusual_terms",
+            "it was scored as `partial`, or with a `noise` of its own",
+        ));
+    }
+    let group = record.score.serial.clone();
+    layout.fit_to_learn(RawRun { group, ..record.into_run(layout)? })
+}
+
+impl Marks {
+    /// Also from before the parent, as a mark often comes after the retraining that could have used it.
+    fn false_alarms(&self, source: &Source) -> Vec<ScorePoint> {
+        let ScoreFilter { station, from, to, .. } = &source.filter;
+        let lineage = source.parent.recipe.lineage.filter(|lineage| Some(lineage.to) == *from);
+        let from = lineage.map(|lineage| lineage.from).or(*from);
+        let is_wanted = |point: &&ScorePoint| {
+            let time = Some(point.created_at());
+            !point.passed
+                && from <= time
+                && time <= *to
+                && station.as_ref().is_none_or(|own| *own == point.station)
+        };
+        self.good.iter().filter(is_wanted).cloned().collect()
+    }
+
+    /// Units that are learnt already, and those that were found bad and not good again afterwards.
+    fn spent_serials(&self, earlier: &[RawRun]) -> HashSet<String> {
+        // Collected oldest first, so that the latest stays.
+        let found_good: HashMap<&String, Uuid> =
+            self.good.iter().rev().map(|point| (&point.serial, point.id)).collect();
+        let bad =
+            self.bad.iter().filter(|score| found_good.get(&score.serial).is_none_or(|good| *good < score.id));
+        let recorded = earlier.iter().filter(|run| Uuid::try_parse(&run.id).is_ok());
+        bad.map(|score| score.serial.clone()).chain(recorded.map(|run| run.group.clone())).collect()
+    }
+}

@@ -1,0 +1,123 @@
+//! What several files' queries share. Macros, since each is compiled for both databases.
+
+/// Runs `$body` with `$pool` bound to a pool that may write.
+macro_rules! writing {
+    ($store:expr, |$pool:ident| $body:expr) => {
+        match &$store.pools {
+            $crate::store::Pools::Postgres($pool) => $body,
+            $crate::store::Pools::Sqlite { writer: $pool, .. } => $body,
+        }
+    };
+}
+
+/// Runs `$body` with `$pool` bound to a pool that does not wait for writers.
+macro_rules! reading {
+    ($store:expr, |$pool:ident| $body:expr) => {
+        match &$store.pools {
+            $crate::store::Pools::Postgres($pool) => $body,
+            $crate::store::Pools::Sqlite { readers: $pool, .. } => $body,
+        }
+    };
+}
+
+/// Adds to the audit list, in the transaction of the change itself.
+macro_rules! audit {
+    ($transaction:expr, $actor:expr, $action:expr, $subject:expr, $detail:expr) => {
+        sqlx::query(
+            "INSERT INTO audit (created_at, actor, action, subject, detail) VALUES ($1, $2, $3, $4, $5)",
+        )
+        .bind($crate::clock::now())
+        .bind($actor)
+        .bind($action)
+        .bind($subject)
+        .bind($detail)
+        .execute(&mut *$transaction)
+        .await?
+    };
+}
+
+/// Adds a `ScoreFilter` to a query on scores that has a `WHERE`.
+macro_rules! push_conditions {
+    ($query:expr, $filter:expr) => {
+        for (condition, text) in $filter.texts() {
+            $query.push(condition).push_bind(text);
+        }
+        for (condition, id) in $filter.ids() {
+            $query.push(condition).push_bind(id);
+        }
+        if let Some(version) = $filter.version {
+            $query.push(" AND version = ").push_bind(version);
+        }
+        $query.push(
+            $filter.marked.map_or("", |marked| if marked { " AND mark <> ''" } else { " AND mark = ''" }),
+        );
+        $query
+            .push($filter.passed.map_or("", |passed| if passed { " AND passed" } else { " AND NOT passed" }));
+    };
+}
+
+/// Adds runs to a dataset, from the position `$first` on.
+macro_rules! insert_runs {
+    ($transaction:expr, $dataset_id:expr, $first:expr, $runs:expr) => {
+        for (chunk_number, chunk) in $runs.chunks(100).enumerate() {
+            let positions = $first + 100 * chunk_number as i64..;
+            sqlx::QueryBuilder::new(
+                "INSERT INTO trajectories (dataset_id, position, id, samples, digest, data) ",
+            )
+            .push_values(chunk.iter().zip(positions), |mut row, (run, position)| {
+                row.push_bind($dataset_id).push_bind(position).push_bind(&run.id);
+                row.push_bind(run.samples).push_bind(&run.digest).push_bind(&run.data);
+            })
+            .build()
+            .persistent(false)
+            .execute(&mut *$transaction)
+            .await?;
+        }
+    };
+}
+
+/// Makes a dataset of an `Upload`. Gives its id, or `None` if the name is taken.
+macro_rules! insert_dataset {
+    ($transaction:expr, $name:expr, $layout:expr, $upload:expr) => {{
+        let $crate::store::Upload { runs, warnings, report } = $upload;
+        let id: Option<i64> = sqlx::query_scalar(
+            "INSERT INTO datasets (name, layout, warnings, runs, samples, created_at, upload)
+             VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (name) DO NOTHING RETURNING id",
+        )
+        .bind($name)
+        .bind($crate::store::json::json($layout))
+        .bind($crate::store::json::json(warnings))
+        .bind(runs.len() as i64)
+        .bind(runs.iter().map(|run| run.samples).sum::<i64>())
+        .bind($crate::clock::now())
+        .bind($crate::store::json::json(report))
+        .fetch_optional(&mut *$transaction)
+        .await?;
+        if let Some(id) = id {
+            insert_runs!($transaction, id, 0, runs);
+        }
+        id
+    }};
+}
+
+/// Queues a version. `$datasets` holds the id and the number of runs of the good dataset, then of each fault's.
+macro_rules! insert_job {
+    ($transaction:expr, $model:expr, $version:expr, $recipe:expr, $datasets:expr, $actor:expr) => {
+        let sql = "INSERT INTO versions (model, version, recipe, status, created_at)
+                   VALUES ($1, $2, $3, 'queued', $4) RETURNING id";
+        let insert =
+            sqlx::query_scalar(sql).bind($model).bind($version).bind($crate::store::json::json($recipe));
+        let id: i64 = insert.bind($crate::clock::now()).fetch_one(&mut *$transaction).await?;
+
+        let sql = "INSERT INTO jobs (version_id, dataset_id, runs, lease_until) VALUES ($1, $2, $3, $4)";
+        let job = sqlx::query(sql).bind(id).bind($datasets[0].0).bind($datasets[0].1);
+        job.bind(chrono::DateTime::UNIX_EPOCH).execute(&mut *$transaction).await?;
+        let sql = "INSERT INTO job_faults (version_id, position, dataset_id, runs) VALUES ($1, $2, $3, $4)";
+        for (position, (dataset_id, runs)) in (0i64..).zip(&$datasets[1..]) {
+            let fault = sqlx::query(sql).bind(id).bind(position).bind(dataset_id).bind(runs);
+            fault.execute(&mut *$transaction).await?;
+        }
+        let detail = format!("version {}, on the dataset {}", $version, ($recipe).dataset);
+        audit!($transaction, $actor, "training_requested", $model, detail);
+    };
+}
