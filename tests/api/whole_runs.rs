@@ -42,6 +42,7 @@ fn a_tone_is_found_in_its_band_and_drawn_over_frequency() {
     let score = app.score("press", &press.run(Stroke { whine: 0.15, ..GOOD }));
     assert_eq!(score["passed"], false);
     let finding = finding(&score, "spectrum", "vibration");
+    assert_eq!(score["summary"], finding);
     let numbers: Vec<f64> = finding.split(' ').filter_map(|word| word.parse().ok()).collect();
     assert!(finding.contains("dB up at") && finding.ends_with(" Hz"), "{finding}");
     assert!(numbers[0] > 3.0 && numbers[1] < 200.0 && 200.0 < numbers[2] && numbers[2] < 300.0, "{finding}");

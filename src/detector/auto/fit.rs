@@ -24,6 +24,7 @@ pub struct Fit {
     pub pooled_runs: Vec<usize>,
     /// As in `Training`.
     pub alike_within: usize,
+    pub is_free_motion: bool,
     /// The channels that follow the same curve in every run.
     pub repeating: Vec<usize>,
 }
@@ -50,7 +51,8 @@ impl Fit {
         let folds = Folds::new(set.runs, &steps.runs(usize::MAX), alike_within > 0);
         let mut checks = battery::learn(&training)?;
         let (calibration, held_out) = held_out::calibrate(&training, &checks, &folds)?;
-        battery::share_alpha(&mut checks, is_free_motion(&training, &held_out), set.noise.is_some());
+        let is_free_motion = is_free_motion(&training, &held_out);
+        battery::share_alpha(&mut checks, is_free_motion, set.noise.is_some());
         let pool = set.noise.is_none().then(|| pooling::open(&mut checks, folds.units));
         let model = AutoModel {
             posteriors: steps.equations.iter().map(NormalEquations::posterior).collect::<Result<_>>()?,
@@ -62,8 +64,16 @@ impl Fit {
             has_whole_runs: set.has_whole_runs,
         };
         let repeating = curves.iter().map(|curve| curve.channel).collect();
-        let mut fit =
-            Self { model, steps, held_out, folds, pooled_runs: Vec::new(), alike_within, repeating };
+        let mut fit = Self {
+            model,
+            steps,
+            held_out,
+            folds,
+            pooled_runs: Vec::new(),
+            alike_within,
+            is_free_motion,
+            repeating,
+        };
         fit.fill_pool(&[]);
         Ok(fit)
     }

@@ -31,8 +31,11 @@ pub fn fit<'a>(set: &TrainingSet<'a>, structure: Structure) -> Result<Screened<'
     // With misstated noise every run would fail its trial, so there it takes a clear suspect.
     let level = if set.noise.is_some() { tuning.suspect_level } else { tuning.trial_level };
     let (most, mut tried) = (count.div_ceil(tuning.runs_a_suspect), Vec::new());
-    for _ in 0..tuning.most_rounds {
-        let accused = screened.suspects(most - screened.rulings.len(), level);
+    for round in 0..tuning.most_rounds {
+        let mut accused = screened.suspects(most - screened.rulings.len(), level);
+        if accused.is_empty() && round == 0 && screened.fit.is_free_motion && set.noise.is_none() {
+            accused = screened.suspects(most, tuning.trial_level_in_free_motion);
+        }
         if accused.iter().all(|suspect| ruling_on(&tried, suspect).is_some()) {
             break;
         }

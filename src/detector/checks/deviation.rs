@@ -35,6 +35,7 @@ pub struct Reading {
 
 impl Symptom {
     pub const JOLT: Self = Self::Sudden("jumps unlike in good runs");
+    pub const ERRATIC: Self = Self::Lasting("moves less predictably than in good runs");
     pub const SLIGHTLY_OFF: Self = Self::Overall("differs from the good runs in many small ways");
 }
 
@@ -124,7 +125,7 @@ fn symptom(steps: &Steps, channel: usize, stretch: Range<usize>) -> Symptom {
     let pace = correlation(&|step| steps.predicted[(channel, step)]);
     let drift = correlation(&|_| 1.0);
     Symptom::Lasting(match pace.abs().max(drift.abs()) {
-        ..0.4 => "moves less predictably than in good runs",
+        ..0.4 => return Symptom::ERRATIC,
         _ if pace >= drift.abs() => "changes faster than in good runs",
         _ if -pace >= drift.abs() => "changes more slowly than in good runs",
         _ if drift > 0.0 => "is pushed upwards compared with good runs",

@@ -1,12 +1,14 @@
 //! What scoring found, before `alpha` turns it into a verdict.
 
-use crate::detector::checks::deviation::Deviation;
+use crate::detector::checks::deviation::{Deviation, Symptom};
 use crate::detector::checks::test_name::Test;
 use crate::detector::types::steps::Steps;
 use crate::warning::Warning;
 
 /// A test says what it saw when its own p-value is below this.
 pub const EXPLAINED_BELOW: f64 = 0.05;
+/// A tone is at least this much louder, within an octave.
+const TONE_DECIBELS: f64 = 6.0;
 
 /// One test's own p-value, not corrected for the other tests.
 #[derive(Clone, Copy, Debug)]
@@ -51,7 +53,24 @@ impl Assessment {
     /// The strongest deviation. It means something only for a run that failed.
     pub fn deviation(&self, is_out_of_range: bool) -> Deviation {
         let seen = self.excursion.filter(|_| is_out_of_range).or(self.pattern);
-        seen.unwrap_or_else(|| Deviation::in_residuals(&self.steps, self.least_usual_channel()))
+        let strongest =
+            seen.unwrap_or_else(|| Deviation::in_residuals(&self.steps, self.least_usual_channel()));
+        self.tone_behind(strongest).unwrap_or(strongest)
+    }
+
+    /// A new tone spoils the residuals and the curve too, but its band tells an operator more.
+    fn tone_behind(&self, seen: Deviation) -> Option<Deviation> {
+        let is_from_start = seen.from <= self.steps.ticks.last()? / 10;
+        let is_vague = matches!(seen.symptom, Symptom::Point { .. })
+            || (seen.symptom == Symptom::ERRATIC && is_from_start);
+        let is_tone = |own: &Deviation| match own.symptom {
+            Symptom::Power { decibels, frequencies: (low, high) } => {
+                decibels >= TONE_DECIBELS && high <= 2.0 * low
+            }
+            _ => false,
+        };
+        let mut deviations = self.findings.iter().filter_map(|finding| finding.deviation);
+        deviations.find(|own| is_vague && own.signal == seen.signal && is_tone(own))
     }
 
     pub fn least_usual_channel(&self) -> usize {

@@ -307,6 +307,8 @@ section! {
         suspect_level: f64 = 0.05,
         /// The same for a run that is tried by a model without it. A bad run hides itself, so this is lenient.
         trial_level: f64 = 0.5,
+        /// In free motion the noise is so small that one bad run spoils the others' residuals, and hides better still.
+        trial_level_in_free_motion: f64 = 2.0,
         /// A run is left out if that model gives it a smaller p-value than this. Good runs reach 1e-3 now and then.
         exclusion_level: f64 = 2e-4,
         /// The same for short events, which that level does not count.
