@@ -30,11 +30,13 @@ pub struct Ruling {
 
 /// `model` was fitted to `others`, and the accused are numbered among `all`.
 pub fn hold(model: &AutoModel, others: &[Run], all: &[Run], accused: &[Suspect]) -> Result<Vec<Ruling>> {
+    // The greater the share that is set aside, the more alike the others look.
+    let leniency = (accused.len() as f64 / others.len() as f64 / TUNING.screening.usual_share).max(0.5);
     let judge = |&suspect: &Suspect| {
         let run = &all[suspect.run];
         let (noise, stepped) = (model.run_noise(None)?, model.dynamics.features.stepped(run));
         let results = Terms::new(model, &stepped, &noise, false).judge(&stepped)?;
-        let fate = match stands_out(&results, accused.len()) {
+        let fate = match stands_out(&results, leniency) {
             false => Fate::Kept,
             true if is_operating_point(&results, run, others, model) => Fate::KeptAsOperatingPoint,
             true if run.is_confirmed_good => Fate::Kept,
@@ -49,9 +51,8 @@ fn is_lasting(result: &CheckResult) -> bool {
     result.of.description.extent != Extent::Brief
 }
 
-/// The more runs are set aside, the more alike the others look, so the accused share the level.
-fn stands_out(results: &Results, accused: usize) -> bool {
-    let is_below = |ln_p: f64, level: f64| ln_p < (level / accused as f64).ln();
+fn stands_out(results: &Results, leniency: f64) -> bool {
+    let is_below = |ln_p: f64, level: f64| ln_p < (level / leniency).ln();
     is_below(results.ln_p(is_lasting), TUNING.screening.exclusion_level)
         || is_below(results.ln_p(|_| true), TUNING.screening.exclusion_level_of_events)
 }

@@ -18,6 +18,7 @@ use crate::detector::types::tuning::MonitorTuning;
 
 /// One statistic of a run. Calibration on held-out runs turns it into a p-value.
 pub trait Check: Debug + Send + Sync {
+    /// What all checks of this type share.
     fn description() -> Description
     where
         Self: Sized;
@@ -30,6 +31,7 @@ pub trait Check: Debug + Send + Sync {
     /// All that the check has learnt and that its results depend on. The names are a stored format.
     fn parameters(&self) -> Parameters;
 
+    /// The way back from `parameters`.
     fn restore(parameters: &Parameters) -> Result<Self, Unreadable>
     where
         Self: Sized;

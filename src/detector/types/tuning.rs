@@ -309,10 +309,12 @@ section! {
         trial_level: f64 = 0.5,
         /// In free motion the noise is so small that one bad run spoils the others' residuals, and hides better still.
         trial_level_in_free_motion: f64 = 2.0,
-        /// A run is left out if that model gives it a smaller p-value than this. Good runs reach 1e-3 now and then.
-        exclusion_level: f64 = 2e-4,
+        /// A run is left out if that model gives it a smaller p-value than this.
+        exclusion_level: f64 = 1e-3,
         /// The same for short events, which that level does not count.
         exclusion_level_of_events: f64 = 1e-7,
+        /// Both hold when the suspects are this share of the others. They fall as it grows, and at most double.
+        usual_share: f64 = 0.05,
         /// Leaving out gross runs uncovers milder ones. Each round trains once or twice.
         most_rounds: usize = 2,
         /// Below this, a check counts as failed when a run's kind is decided.

@@ -130,7 +130,7 @@ impl<V: View, const JOINT: bool> Check for WholeRun<V, JOINT> {
     }
 
     fn measure_robustly(&self, whole: &Stretch) -> Option<Value> {
-        Some(Value::plain(self.distance.to_median(whole.trace)))
+        Some(Value::plain(self.distance.scaling.robust_distance(whole.trace)))
     }
 
     /// The entry that lies furthest outside the good runs' range.

@@ -43,11 +43,6 @@ impl RidgeDistance {
         solve_lower_vector(&self.factor, &mut along);
         ((squared_norm(&own) - squared_norm(&along)).max(0.0) * runs as f64 / self.ridge).sqrt()
     }
-
-    /// The plain distance from the median. Odd runs that are like one another cannot hide from it.
-    pub fn to_median(&self, vector: &[f64]) -> f64 {
-        squared_norm(&self.scaling.apply(vector)).sqrt()
-    }
 }
 
 #[cfg(test)]
@@ -65,6 +60,5 @@ mod tests {
         }
         let distance = RidgeDistance::fit(&known, ScalingRule::TUNED, 0.05).unwrap();
         assert!(distance.to(&[1.0, -1.0]) > 4.0 * distance.to(&[1.0, 1.0]));
-        assert!((distance.to_median(&[1.0, -1.0]) / distance.to_median(&[1.0, 1.0]) - 1.0).abs() < 0.3);
     }
 }

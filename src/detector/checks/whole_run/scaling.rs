@@ -6,6 +6,8 @@ use crate::detector::types::tuning::TUNING;
 
 /// A normal variable's standard deviation over its mean absolute deviation.
 const NORMAL_RATIO: f64 = 1.2533;
+/// A little less than the share of training runs that are surely good.
+const MOST_RUNS: f64 = 0.85;
 
 /// As in `WholeRunTuning`.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +34,8 @@ pub struct Scaling {
     pub rule: ScalingRule,
     pub medians: Vec<f64>,
     pub spreads: Vec<f64>,
+    /// The distance from each median that holds most runs.
+    widths: Vec<f64>,
 }
 
 impl Scaling {
@@ -42,7 +46,18 @@ impl Scaling {
             let deviation = mean(known.row(entry).map(|value| (value - medians[entry]).abs()));
             (NORMAL_RATIO * deviation).hypot(rule.least_spread)
         };
-        Self { rule, spreads: (0..known.rows()).map(spread).collect(), medians }
+        let width = |entry: usize| {
+            let mut gaps: Vec<f64> = known.row(entry).map(|value| (value - medians[entry]).abs()).collect();
+            let place = (MOST_RUNS * (gaps.len() - 1) as f64) as usize;
+            gaps.select_nth_unstable_by(place, f64::total_cmp).1.hypot(rule.least_spread)
+        };
+        let entries = 0..known.rows();
+        Self {
+            rule,
+            spreads: entries.clone().map(spread).collect(),
+            widths: entries.map(width).collect(),
+            medians,
+        }
     }
 
     /// Linear near the median, and logarithmic far from it.
@@ -54,6 +69,13 @@ impl Scaling {
             squash * (ratio.abs() + (ratio * ratio + 1.0).sqrt()).ln().copysign(ratio)
         };
         vector.iter().zip(&self.medians).zip(&self.spreads).map(scaled).collect()
+    }
+
+    /// The plain distance from the medians. Odd runs that are like one another widen the spreads, but
+    /// cannot hide from this.
+    pub fn robust_distance(&self, vector: &[f64]) -> f64 {
+        let square = |entry: usize| ((vector[entry] - self.medians[entry]) / self.widths[entry]).powi(2);
+        (0..vector.len()).map(square).sum::<f64>().sqrt()
     }
 
     pub fn apply_to_all(&self, vectors: &Matrix) -> Matrix {
