@@ -3075,7 +3075,7 @@ components:
           - 'null'
           items:
             type: string
-          description: 'Commanded or outside signals: used for prediction, never judged.'
+          description: 'Commanded or outside signals: used for prediction, and not predicted themselves.'
           example:
           - valve
         dt:

@@ -27,7 +27,7 @@ pub struct DatasetFields {
     /// The measured signals, whose dynamics are learnt. Default: `x1`, `x2` and so on.
     #[schema(example = json!(["pressure", "flow"]))]
     pub channels: Option<Vec<String>>,
-    /// Commanded or outside signals: used for prediction, never judged.
+    /// Commanded or outside signals: used for prediction, and not predicted themselves.
     #[schema(example = json!(["valve"]))]
     pub inputs: Option<Vec<String>>,
     /// The time between samples. Default: from `t`, or else 1.
