@@ -32,17 +32,21 @@ use ingest::{Error, Layout, Limits, NoFields, Parcel, Quality, ReadOptions, Requ
 static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("PARSER").unwrap_or_default());
 
 libfuzzer_sys::fuzz_target!(init: ignore_caught_panics(), |bytes: &[u8]| {
-    let body = if *PARSER == "workbook" { workbook(bytes) } else { bytes.to_vec() };
+    let body = match PARSER.as_str() {
+        "workbook" => workbook(bytes),
+        "ods" => zipped([("mimetype", &[][..]), ("content.xml", bytes)]),
+        _ => bytes.to_vec(),
+    };
     let known = Signals { channels: vec!["a".into()], inputs: vec!["b".into()] };
     let any = Signals::default();
     let _ = read(body, if bytes.len().is_multiple_of(4) { Wanted::Known(&known, &[]) } else { Wanted::New(&any) });
 });
 
-/// The reader turns a panic of the workbook library into a refusal.
+/// The reader turns a panic of a library into a refusal.
 fn ignore_caught_panics() {
     let abort = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !panic.location().is_some_and(|location| location.file().contains("calamine")) {
+        if !panic.location().is_some_and(|location| location.file().contains("registry")) {
             abort(panic);
         }
     }));
@@ -50,12 +54,19 @@ fn ignore_caught_panics() {
 
 fn read(body: Vec<u8>, wanted: Wanted) -> Result<(), Error> {
     let limits = Limits { body_bytes: 1 << 20, ..Limits::default() };
+    let size = body.len();
+    let options = serde_json::json!({
+        "layout": ([None, None, None, Some("rows"), Some("long")][size % 5]),
+        "resample": size.is_multiple_of(7),
+    });
+    let options: ReadOptions = serde_json::from_value(options).unwrap();
+    let dt = size.is_multiple_of(3).then_some(0.5);
     let files = Parcel::open(body.into(), &limits)?.files;
     let mut found =
-        Request::<NoFields, NoFields>::read(&files, ReadOptions::default(), limits)?.runs(wanted, None)?;
+        Request::<NoFields, NoFields>::read(&files, options, limits)?.runs(wanted, dt)?;
     let runs = found.take_all()?;
     let (signals, units) = found.signals.unwrap_or_default();
-    let layout = Layout::of_upload(signals, units, None, &runs, &limits)?;
+    let layout = Layout::of_upload(signals, units, found.axis, dt, &runs, &limits)?;
     Quality::of_all(&layout, &layout.admit(runs, HashSet::new())?.runs);
     Ok(())
 }
@@ -75,8 +86,12 @@ fn workbook(bytes: &[u8]) -> Vec<u8> {
     let given = ["xl/worksheets/s.xml", "xl/sharedStrings.xml", "xl/styles.xml"]
         .into_iter()
         .zip(bytes.split(|byte| *byte == b'\n'));
+    zipped(fixed.into_iter().chain(given))
+}
+
+fn zipped<'a>(parts: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, content) in fixed.into_iter().chain(given) {
+    for (name, content) in parts {
         let stored =
             zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
         archive.start_file(name, stored).unwrap();

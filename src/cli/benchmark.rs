@@ -147,13 +147,16 @@ fn read_machine(folder: &Path) -> anyhow::Result<Machine> {
 fn read_runs(path: &Path, inputs: &[String], layout: &mut Option<Layout>) -> anyhow::Result<Vec<Run>> {
     let request = read_file::<NoFields>(path)?;
     let asked = Signals { channels: Vec::new(), inputs: inputs.to_vec() };
-    let mut found = request.runs(layout.as_ref().map_or(Wanted::New(&asked), Layout::wanted), None)?;
+    let mut found = match &layout {
+        Some(layout) => request.runs_for(layout, None)?,
+        None => request.runs(Wanted::New(&asked), None)?,
+    };
     let raw = found.take_all()?;
     let layout = match layout {
         Some(layout) => layout,
         None => {
             let (signals, units) = found.signals.context("it is not a table")?;
-            layout.insert(Layout::of_upload(signals, units, None, &raw, &Limits::default())?)
+            layout.insert(Layout::of_upload(signals, units, found.axis, None, &raw, &Limits::default())?)
         }
     };
     let place = |run: &RawRun| {

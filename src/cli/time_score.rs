@@ -28,7 +28,7 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
     let catalog = Catalog::new(options.location.open().await?, 0);
     let model = catalog.get(&options.model, request.version.unwrap_or(0).into()).await?;
 
-    let run = body.runs(model.layout.wanted(), request.dt)?.one("give one")?;
+    let run = body.runs_for(&model.layout, request.dt)?.one("give one")?;
     let (began, mut times) = (Instant::now(), Vec::new());
     while began.elapsed() < DURATION || times.len() < FEWEST_REPEATS {
         let started = Instant::now();

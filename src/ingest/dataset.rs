@@ -2,11 +2,13 @@
 
 use std::collections::HashSet;
 
+use super::axis::Axis;
 use super::columns::Wanted;
 use super::error::{Error, Result, check_text};
 use super::grid::{self, Repairs};
 use super::interval::{check_dt, common_interval};
 use super::options::Limits;
+use super::overload;
 use super::raw_run::RawRun;
 use super::unit::{Conversion, is_about_units, mixed_units};
 use crate::detector::{Run, Signals};
@@ -19,6 +21,7 @@ pub struct Layout {
     pub dt: Option<f64>,
     /// One a signal, or none at all.
     pub units: Vec<String>,
+    pub axis: Axis,
 }
 
 /// Runs that fit a layout, each with an id of its own.
@@ -32,6 +35,7 @@ impl Layout {
     pub fn of_upload(
         mut signals: Signals,
         units: Vec<String>,
+        axis: Axis,
         dt: Option<f64>,
         runs: &[RawRun],
         limits: &Limits,
@@ -58,6 +62,7 @@ impl Layout {
         Ok(Self {
             signals,
             units,
+            axis,
             dt: dt.map(check_dt).transpose()?.or_else(|| common_interval(runs.iter().map(|run| &run.t[..]))),
         })
     }
@@ -66,6 +71,7 @@ impl Layout {
     pub fn check(&self, limits: &Limits) -> Result<()> {
         limits.check_signals(self.signals.channels.len() + self.signals.inputs.len())?;
         self.dt.map(check_dt).transpose()?;
+        check_text("the axis", &self.axis.label())?;
         check_signals(&self.signals)
     }
 
@@ -73,7 +79,7 @@ impl Layout {
         self.units.get(signal).map_or("", |unit| unit)
     }
 
-    pub fn wanted(&self) -> Wanted<'_> {
+    pub(super) fn wanted(&self) -> Wanted<'_> {
         Wanted::Known(&self.signals, &self.units)
     }
 
@@ -104,11 +110,12 @@ impl Layout {
     }
 
     /// Passes on an adopted run only if training could take it.
-    pub fn fit_to_learn(&self, run: RawRun) -> Result<RawRun> {
+    pub fn fit_to_learn(&self, mut run: RawRun) -> Result<RawRun> {
         if let Some(mixed) = mixed_units(&run.notes) {
             return Err(Error::new("unit_mismatch", mixed.message.clone()));
         }
         run.check(&self.signals)?;
+        overload::remove(&mut run, &self.signals);
         self.place(&run, None, &mut Repairs::default())?;
         Ok(run)
     }
@@ -116,6 +123,11 @@ impl Layout {
     /// Puts a checked run on this layout's grid. `own_dt` is the interval stated for this run.
     pub fn place(&self, raw: &RawRun, own_dt: Option<f64>, repairs: &mut Repairs) -> Result<Run> {
         grid::place(raw, own_dt, &self.signals, self.dt, repairs)
+    }
+
+    /// When scoring, an overload code stays as it is, and so fails the run.
+    pub fn overload_warning(&self, run: &RawRun) -> Option<Warning> {
+        overload::warning(run, &self.signals, "which are far out of range")
     }
 
     /// Refuses stamps that are not this layout's interval apart.
@@ -147,7 +159,10 @@ impl Layout {
                 run.id = Some(format!("run-{number}")).filter(|id| !taken.contains(id)).unwrap_or_default();
             }
             run.check(&self.signals)?;
-            self.place(run, None, &mut repairs)?;
+            overload::remove(run, &self.signals);
+            if !grid::is_on_grid(run, self.dt) {
+                self.place(run, None, &mut repairs)?;
+            }
         }
         let mut warnings = repairs.warnings();
         for note in runs.iter().flat_map(|run| &run.notes) {

@@ -73,9 +73,8 @@ fn code_page(bytes: &[u8]) -> &'static Encoding {
 /// Drops the padding that loggers leave at a file's end, and refuses what is no text.
 fn checked(text: Cow<str>) -> Result<Cow<str>> {
     let kept = text.trim_end_matches(['\0', '\u{1a}']);
-    if memchr::memchr(0, kept.as_bytes()).is_some() {
-        let detail = "the body is binary data of an unknown kind; export it as CSV, text, .lvm or .xlsx";
-        return Err(Error::new("invalid_table", detail));
+    if let Some(first) = memchr::memchr(0, kept.as_bytes()) {
+        return Err(no_text(kept, first));
     }
     if kept.trim().is_empty() {
         return Err(Error::new(
@@ -84,4 +83,20 @@ fn checked(text: Cow<str>) -> Result<Cow<str>> {
         ));
     }
     Ok(if kept.len() == text.len() { text } else { kept.to_owned().into() })
+}
+
+/// `first` is the place of the first NUL.
+fn no_text(text: &str, first: usize) -> Error {
+    let is_binary =
+        text.chars().take(SAMPLE_BYTES).any(|c| c.is_ascii_control() && !"\0\t\n\r\x0c\x1a".contains(c));
+    let line = 1 + memchr::memchr_iter(b'\n', &text.as_bytes()[..first]).count();
+    let detail = if is_binary || !text.contains('\n') {
+        "the body is binary data of an unknown kind; export it as CSV, text, TDMS, Parquet or .xlsx"
+            .to_owned()
+    } else {
+        format!(
+            "line {line} holds NUL bytes, as a power cut leaves them in place of samples; remove them, or record the run again"
+        )
+    };
+    Error::new("invalid_table", detail)
 }

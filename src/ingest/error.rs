@@ -1,5 +1,6 @@
 //! Why a body was refused.
 
+pub const MAX_COLUMNS: usize = 4096;
 pub const DECIMAL_COMMAS: &str = "the numbers seem to be written with decimal commas, which JSON takes for separators; \
     write them with points (in LabVIEW, start the format with `%.;`)";
 
@@ -20,6 +21,13 @@ impl Error {
 
     pub fn invalid_field(detail: impl Into<String>) -> Self {
         Self::new("invalid_field", detail)
+    }
+
+    pub fn too_many_columns() -> Self {
+        Self::new(
+            "too_many_signals",
+            format!("the table has more than {MAX_COLUMNS} columns; send one row a sample"),
+        )
     }
 
     /// From serde's message about the field at `path`, which is `.` for the whole request.

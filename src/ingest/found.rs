@@ -1,5 +1,6 @@
 //! The runs of a request, or why each cannot be read.
 
+use super::axis::Axis;
 use super::error::{Error, Result};
 use super::raw_run::RawRun;
 use super::reading::Reading;
@@ -17,6 +18,7 @@ pub struct Found<T> {
     pub entries: Vec<Entry<T>>,
     /// Those of the first table, with their units. `None` if there is no table.
     pub signals: Option<(Signals, Vec<String>)>,
+    pub axis: Axis,
     pub readings: Vec<Reading>,
     /// What was left out of a new dataset. Doubts about a run are in its `notes`.
     pub warnings: Vec<Warning>,

@@ -5,6 +5,9 @@ use super::error::{Error, Result};
 /// How far a run's sampling interval may be from the grid's, beyond what its jitter explains.
 const RATE_TOLERANCE: f64 = 0.005;
 
+/// How far it may be if the run is resampled, as a clock that wanders needs.
+pub const WANDER_TOLERANCE: f64 = 0.05;
+
 pub fn check_dt(dt: f64) -> Result<f64> {
     if (1e-15..=1e15).contains(&dt) {
         Ok(dt)
@@ -27,7 +30,7 @@ pub fn common_interval<'a>(runs: impl Iterator<Item = &'a [f64]> + Clone) -> Opt
 }
 
 /// The fewest digits that the slack allows, so that 0.05 is not reported as 0.049999999999.
-fn shortest_near(value: f64, slack: f64) -> f64 {
+pub fn shortest_near(value: f64, slack: f64) -> f64 {
     let mut spellings = (0..10).filter_map(|digits| format!("{value:.digits$e}").parse::<f64>().ok());
     spellings.find(|short| (short - value).abs() <= slack.min(0.1 * value)).unwrap_or(value)
 }
@@ -58,7 +61,10 @@ impl Interval {
             |step: &f64, share: f64| ((1.0 - share) * typical..(1.0 + share) * typical).contains(step);
         // A stray row or two among exact stamps is no jitter, and must not move the mean.
         let strays = steps().filter(|step| is_near(step, 0.8) && !is_near(step, 0.05)).count();
-        let share = if strays <= 2 && t.len() > 10 { 0.05 } else { 0.8 };
+        // Nor must the rows that a logger adds at each event, which come much sooner than any jitter.
+        let has_extra_rows = steps().any(|step| step > 0.0 && step < 0.45 * typical)
+            && 3 * steps().filter(|step| is_near(step, 0.05)).count() >= 2 * t.len();
+        let share = if (strays <= 2 || has_extra_rows) && t.len() > 10 { 0.05 } else { 0.8 };
         let single = |step: &f64| is_near(step, share);
         let count = steps().filter(single).count() as f64;
         let length = steps().filter(single).sum::<f64>() / count;
@@ -77,7 +83,7 @@ impl Interval {
     }
 }
 
-fn median(mut values: Vec<f64>) -> Option<f64> {
+pub fn median(mut values: Vec<f64>) -> Option<f64> {
     let middle = values.len().checked_sub(1)? / 2;
     Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
 }

@@ -3,6 +3,7 @@
 //! `parcel` unwraps a body into files, one of `formats` reads each into a `table` of typed columns,
 //! `columns` finds the time, the runs and the signals among them, and `grid` spaces the samples evenly.
 
+mod axis;
 mod columns;
 mod dataset;
 mod encoding;
@@ -13,11 +14,13 @@ mod grid;
 mod interval;
 mod json;
 mod options;
+mod overload;
 mod parcel;
 mod quality;
 mod raw_run;
 mod reading;
 mod request;
+mod retime;
 mod room;
 mod run_id;
 mod sheet;
@@ -26,6 +29,7 @@ mod table;
 mod tests;
 mod unit;
 
+pub use self::axis::Axis;
 pub use self::columns::Wanted;
 pub use self::dataset::{Layout, NewRuns};
 pub use self::error::{Error, check_name, check_text, excerpt};

@@ -28,8 +28,19 @@ pub struct ReadOptions {
     pub header: Option<usize>,
     /// The text encoding, such as `windows-1252`.
     pub encoding: Option<String>,
-    /// A workbook's sheet, by name.
+    /// A workbook's sheet, or a group of a binary file, by name.
     pub sheet: Option<String>,
+    /// `rows` for one run a row, `long` for one reading a row, and `columns` for one sample a row.
+    #[param(inline)]
+    pub layout: Option<TableLayout>,
+    /// Interpolates unevenly spaced samples onto the grid of `dt`, as for a curve over position or angle.
+    pub resample: Option<bool>,
+    /// Where a controller's own JSON holds the samples, such as `steps.graph`.
+    pub path: Option<String>,
+    /// The interval of the dataset or model that the runs are for.
+    #[serde(skip)]
+    #[param(ignore)]
+    pub usual_dt: Option<f64>,
     /// The request's own `dt`, which outranks an increment in a file's header.
     #[serde(skip)]
     #[param(ignore)]
@@ -37,8 +48,34 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
-    pub const NAMES: [&str; 9] =
-        ["run", "group", "time", "time_unit", "separator", "decimal", "header", "encoding", "sheet"];
+    pub const NAMES: [&str; 12] = [
+        "run",
+        "group",
+        "time",
+        "time_unit",
+        "separator",
+        "decimal",
+        "header",
+        "encoding",
+        "sheet",
+        "layout",
+        "resample",
+        "path",
+    ];
+
+    /// The interval at which samples are wanted, if it is known.
+    pub fn grid(&self) -> Option<f64> {
+        self.usual_dt.or(self.dt).filter(|dt| (1e-15..=1e15).contains(dt))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum TableLayout {
+    #[serde(alias = "wide")]
+    Columns,
+    Rows,
+    Long,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, ToSchema)]
@@ -87,6 +124,11 @@ impl Limits {
     /// Runs in one request.
     pub const RUNS: usize = 100_000;
 
+    /// Values in one request. One takes two bytes of a file at least, and eight in a run.
+    pub fn cells(&self) -> usize {
+        self.body_bytes / 2
+    }
+
     pub fn too_large(&self, what: &str) -> Error {
         let megabytes = self.body_bytes >> 20;
         let detail = format!(
@@ -111,8 +153,8 @@ impl Limits {
             return Ok(());
         }
         let detail = format!(
-            "there are more than {} channels and inputs; if the data is transposed, send one row a sample, and \
-             otherwise pick some with `channels` or raise --max-signals",
+            "there are more than {} channels and inputs; if the data is transposed, send one row a sample or add \
+             `layout=rows`, and otherwise pick some with `channels` or raise --max-signals",
             self.signals
         );
         Err(Error::new("too_many_signals", detail))

@@ -28,8 +28,8 @@ pub struct Parcel {
 }
 
 /// Whether the body may hold far more than its size suggests.
-pub fn is_packed(body: &[u8]) -> bool {
-    body.starts_with(GZIP) || boundary(body).is_some() || formats::is_compressed(body)
+pub fn is_packed(body: &Bytes) -> bool {
+    body.starts_with(GZIP) || boundary(body).is_some() || formats::is_binary(body)
 }
 
 impl Parcel {

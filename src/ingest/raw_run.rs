@@ -9,6 +9,33 @@ use crate::warning::{Warning, name_list};
 /// Squares and products of anything larger would overflow. No instrument reads that high.
 const LARGEST_VALUE: f64 = 1e100;
 
+/// Ways in which samples of a file are left out. A dataset takes the rest with a warning, but a verdict on
+/// the rest could pass a unit whose fault is in what was lost.
+#[derive(Clone, Copy)]
+pub enum Loss {
+    FirstLine,
+    LastLine,
+    Lines,
+    FileCutShort,
+}
+
+impl Loss {
+    const ALL: [Self; 4] = [Self::FirstLine, Self::LastLine, Self::Lines, Self::FileCutShort];
+
+    fn code(self) -> &'static str {
+        match self {
+            Self::FirstLine => "first_line_unreadable",
+            Self::LastLine => "last_line_incomplete",
+            Self::Lines => "lines_dropped",
+            Self::FileCutShort => "file_cut_short",
+        }
+    }
+
+    pub fn warning(self, message: impl Into<String>) -> Warning {
+        Warning::new(self.code(), message)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct RawRun {
     pub id: String,
@@ -117,6 +144,22 @@ impl RawRun {
             .in_run(&self.id));
         }
         self.check_part(signals).map_err(|error| error.in_run(&self.id))
+    }
+
+    /// Refuses a run that lost samples on its way in. One that `is_partial` may lack its end.
+    pub fn check_nothing_lost(&self, is_partial: bool) -> Result<()> {
+        for loss in Loss::ALL {
+            let is_end = matches!(loss, Loss::LastLine | Loss::FileCutShort);
+            let Some(note) = self.notes.iter().find(|note| note.code == loss.code()) else { continue };
+            if !(is_end && is_partial) {
+                let otherwise =
+                    if is_end { ", or add `partial=true` if the run was cut short on purpose" } else { "" };
+                let detail =
+                    format!("{}, so the run cannot be judged; mend the file{otherwise}", note.message);
+                return Err(Error::new(loss.code(), detail).in_run(&self.id));
+            }
+        }
+        Ok(())
     }
 
     /// The checks that also hold for a chunk of a run.

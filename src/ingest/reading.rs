@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 pub struct Reading {
     /// Its name in a multipart body.
     pub file: String,
-    /// `json`, `table` or `xlsx`.
+    /// Such as `json`, `table`, `xlsx`, `tdms` or `parquet`.
     pub format: String,
     pub sheet: String,
     #[schema(example = "UTF-8")]

@@ -7,7 +7,9 @@ use std::collections::HashMap;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+use super::axis::Axis;
 use super::columns::{self, TableRuns, Wanted};
+use super::dataset::Layout;
 use super::error::{Error, Result, excerpt};
 use super::formats::{self, Contents, Part, RunName, Samples};
 use super::found::{Entry, Found};
@@ -16,6 +18,7 @@ use super::options::{Limits, ReadOptions};
 use super::parcel::File;
 use super::raw_run::RawRun;
 use super::reading::Reading;
+use super::retime;
 use super::room::Room;
 use super::run_id::{joined, stem};
 
@@ -25,7 +28,7 @@ pub struct Request<F, T> {
     parts: Vec<(Source<T>, Result<Samples>)>,
     readings: Vec<Reading>,
     options: ReadOptions,
-    limits: Limits,
+    room: Room,
 }
 
 #[derive(Clone, Default, Deserialize)]
@@ -45,10 +48,10 @@ struct Source<T> {
 
 impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
     pub fn read(files: &[File], options: ReadOptions, limits: Limits) -> Result<Self> {
-        let mut request = Self { fields: None, parts: Vec::new(), readings: Vec::new(), options, limits };
-        let mut room = Room::new(limits);
+        let mut request =
+            Self { fields: None, parts: Vec::new(), readings: Vec::new(), options, room: Room::new(limits) };
         for file in files {
-            match request.add_file(file, &mut room) {
+            match request.add_file(file) {
                 Ok(()) => Limits::check_runs(request.parts.len())?,
                 Err(error) if files.len() == 1 || error.code == "body_too_large" => {
                     return Err(error.in_file(&file.name));
@@ -66,8 +69,8 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
         Ok(request)
     }
 
-    fn add_file(&mut self, file: &File, room: &mut Room) -> Result<()> {
-        let Contents { parts, fields, reading } = formats::read(&file.bytes, &self.options, room)?;
+    fn add_file(&mut self, file: &File) -> Result<()> {
+        let Contents { parts, fields, reading } = formats::read(&file.bytes, &self.options, &mut self.room)?;
         if let Some(fields) = fields {
             self.set_fields(&fields)?;
         }
@@ -129,21 +132,69 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
         self.parts.iter().map(|(_, samples)| bytes(samples)).sum()
     }
 
-    /// A bad cell spoils only its own run, and among several files or trajectories a bad one only itself.
+    /// The runs as a dataset or model with this layout needs them.
+    pub fn runs_for(mut self, layout: &Layout, dt: Option<f64>) -> Result<Found<T>> {
+        let (options, axis) = (&mut self.options, &layout.axis);
+        options.usual_dt = layout.dt;
+        options.resample.get_or_insert(axis.resamples);
+        if !axis.is_time() {
+            options.time.get_or_insert_with(|| axis.name.clone());
+        }
+        let found = self.runs_along(layout.wanted(), dt, axis.clone())?;
+        let (own, usual) = (&found.axis.unit, &axis.unit);
+        if !own.is_empty() && !usual.is_empty() && own != usual {
+            let detail = format!(
+                "`{}` is in {own} here, but was in {usual} before; give it in {usual}",
+                found.axis.name
+            );
+            return Err(Error::new("unit_mismatch", detail));
+        }
+        Ok(found)
+    }
+
+    /// A chunk of a stream must keep its samples, since they are counted.
+    pub fn without_resampling(mut self) -> Self {
+        self.options.resample.get_or_insert(false);
+        self
+    }
+
     pub fn runs(self, wanted: Wanted, dt: Option<f64>) -> Result<Found<T>> {
-        let (options, limits) = (ReadOptions { dt, ..self.options }, self.limits);
-        let mut found =
-            Found { entries: Vec::new(), signals: None, readings: self.readings, warnings: Vec::new() };
+        self.runs_along(wanted, dt, Axis::default())
+    }
+
+    /// A bad cell spoils only its own run, and among several files or trajectories a bad one only itself.
+    fn runs_along(self, wanted: Wanted, dt: Option<f64>, axis: Axis) -> Result<Found<T>> {
+        let (options, mut room) = (ReadOptions { dt, ..self.options }, self.room);
+        let axis = Axis { resamples: options.resample == Some(true), ..axis };
+        let mut found = Found {
+            entries: Vec::new(),
+            signals: None,
+            axis: axis.clone(),
+            readings: self.readings,
+            warnings: Vec::new(),
+        };
         let is_only_part = self.parts.len() == 1;
         for (source, samples) in self.parts {
             match samples {
-                Ok(Samples::Run(run)) => found.entries.push(source.with_run(run, &limits)),
+                Ok(Samples::Run(run)) if axis.resamples => {
+                    let locate = |sample| format!("sample {sample}");
+                    found.entries.push(
+                        match retime::resample(run, options.grid(), &axis, &mut room, &locate) {
+                            Ok(run) => source.with_run(run, &room.limits),
+                            Err(error) => {
+                                let error = error.in_run(&source.id);
+                                source.with_error(error)
+                            }
+                        },
+                    );
+                }
+                Ok(Samples::Run(run)) => found.entries.push(source.with_run(run, &room.limits)),
                 Ok(Samples::Table(table)) => {
                     let wanted = match (wanted, &found.signals) {
                         (Wanted::New(_), Some((signals, units))) => Wanted::Known(signals, units),
                         _ => wanted,
                     };
-                    match table.and_then(|table| columns::read(&table, wanted, &options, &limits)) {
+                    match table.and_then(|table| columns::read(&table, wanted, &options, &mut room)) {
                         Ok(table) => source.add_table(table, is_only_part, &mut found)?,
                         Err(error) if is_only_part => return Err(error.in_file(&source.file)),
                         Err(error) => found.entries.push(source.with_error(error)),
@@ -189,6 +240,9 @@ impl<T: Clone> Source<T> {
                 Err(error) => Err(error.in_run(&excerpt(&id))),
             };
             found.entries.push(Entry { id, run, tags: self.tags.clone() });
+        }
+        if found.signals.is_none() {
+            found.axis = table.axis;
         }
         // The first table that names a signal's unit settles it.
         let (_, units) = found.signals.get_or_insert((table.signals, table.units.clone()));

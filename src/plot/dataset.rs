@@ -43,10 +43,14 @@ pub fn draw(layout: &Layout, runs: &[RawRun], total: usize, width: u32) -> Strin
         ));
     }
     let ink = if runs.len() > 1 { Ink::FaintRun } else { Ink::Run };
-    let x_label = if layout.dt.is_some() { "time since the start" } else { "sample" };
+    let x_label = if layout.dt.is_some() {
+        format!("{} since the start", layout.axis.label())
+    } else {
+        "sample".into()
+    };
     let panel = |signal: usize| {
         let line = |run: &RawRun| (ink, Series::Line(trace(run, signal, 0.0, layout.dt.unwrap_or(1.0))));
-        Panel::new(title(layout, signal), x_label, runs.iter().map(line).collect())
+        Panel::new(title(layout, signal), &x_label, runs.iter().map(line).collect())
     };
     let columns = (figure.width() as usize / 380).clamp(1, if signals == 4 { 2 } else { 3 }).min(signals);
     figure.grid(&(0..signals.min(MOST_PANELS)).map(panel).collect::<Vec<_>>(), columns, 200.0);

@@ -33,6 +33,13 @@ impl LoadedModel {
         let mut assessment = self.assess(&run, &options)?;
         let alpha = options.alpha.unwrap_or(self.alpha);
         assessment.warnings.extend(self.model.alpha_warning(alpha));
+        if let Some(overload) = self.layout.overload_warning(&run) {
+            // It may stand where no test looks, such as in an input's last sample.
+            if verdict(&assessment, alpha) == Verdict::Nominal {
+                return Err(Error::new("overload", overload.message).in_run(&run.id));
+            }
+            assessment.warnings.push(overload);
+        }
 
         let dt = self.layout.dt.or_else(|| run.mean_interval()).or(options.dt);
         let clock = Clock { start: run.start(), dt: dt.unwrap_or(1.0) };

@@ -16,12 +16,14 @@ impl LoadedModel {
     /// Checks a run, puts it on the model's grid and scores it.
     pub fn assess(&self, raw: &RawRun, options: &ScoreOptions) -> Result<Assessment, Error> {
         raw.check(&self.layout.signals)?;
+        raw.check_nothing_lost(options.partial == Some(true))?;
         let mut repairs = Repairs::default();
         let run = self.layout.place(raw, options.dt, &mut repairs)?;
         let assessed = self.model.assess_part(&run, options.noise.as_ref(), options.partial == Some(true));
         let mut assessment =
             assessed.map_err(|error| Error::new(error.code(), error.to_string()).in_run(&raw.id))?;
         assessment.warnings.extend(repairs.warnings().into_iter().chain(raw.notes.iter().cloned()));
+        
         Ok(assessment)
     }
 

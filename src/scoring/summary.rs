@@ -47,9 +47,10 @@ impl Wording<'_> {
     }
 
     fn moment(self, tick: usize) -> String {
+        let axis = &self.layout.axis;
         match self.clock {
-            Some(clock) if clock.start.abs() < 1e5 * clock.dt => {
-                format!("t = {}", time(clock.at(tick), clock.dt))
+            Some(clock) if clock.start.abs() < 1e5 * clock.dt || !axis.is_time() => {
+                axis.at(&time(clock.at(tick), clock.dt))
             }
             // A time since 1970 says nothing to a reader.
             Some(clock) => format!("t = start + {}", time(clock.dt * tick as f64, clock.dt)),
@@ -58,20 +59,23 @@ impl Wording<'_> {
     }
 
     fn band(self, (low, high): (f64, f64)) -> String {
+        let (axis, own_unit) = (&self.layout.axis, self.layout.axis.frequency_unit());
         let (per_unit, unit) = match self.clock {
-            Some(clock) if low / clock.dt >= 1000.0 => (1000.0 * clock.dt, "kHz"),
-            Some(clock) => (clock.dt, "Hz"),
+            Some(clock) if axis.is_time() && low / clock.dt >= 1000.0 => (1000.0 * clock.dt, "kHz"),
+            Some(clock) => (clock.dt, &*own_unit),
             None => (1.0, "cycles a sample"),
         };
         format!("{} to {} {unit}", significant(low / per_unit, 2), significant(high / per_unit, 2))
     }
 
     fn length(self, intervals: Reading) -> String {
-        let (step, extra, unit) = self.clock.map_or((1.0, 1.0, "samples"), |clock| (clock.dt, 0.0, "s"));
+        let axis = &self.layout.axis;
+        let own_unit = if axis.is_time() { "s" } else { &axis.unit };
+        let (step, extra, unit) = self.clock.map_or((1.0, 1.0, "samples"), |clock| (clock.dt, 0.0, own_unit));
         let [own, low, high] =
             [intervals.own, intervals.low, intervals.high].map(|count| step * count + extra);
         let (own, range) = comparison(Reading { own, low, high }, Some(step));
-        format!("ended after {own} {unit}, good runs take {range} {unit}")
+        format!("ended after {}, good runs take {}", with_unit(own, unit), with_unit(range, unit))
     }
 }
 

@@ -60,7 +60,7 @@ fn score_each(
     options: &ScoreOptions,
 ) -> Result<Vec<Attempt>> {
     model.check_noise(options.noise.as_ref())?;
-    let entries = request.runs(model.layout.wanted(), options.dt)?.entries;
+    let entries = request.runs_for(&model.layout, options.dt)?.entries;
     if entries.is_empty() {
         return Err(Error::invalid(
             "missing_field",

@@ -25,6 +25,9 @@ pub struct DatasetEntry {
     /// The time between samples, or 1 when time counts samples.
     #[schema(example = 0.01)]
     dt: f64,
+    /// What `dt` is measured along: `time`, or a position or angle with its unit.
+    #[schema(example = "time")]
+    axis: String,
     runs: i64,
     samples: i64,
     created_at: DateTime<Utc>,
@@ -103,7 +106,16 @@ impl From<Dataset> for DatasetEntry {
     fn from(dataset: Dataset) -> Self {
         let Dataset { name, layout, runs, samples, created_at, .. } = dataset;
         let (channels, inputs) = (layout.signals.channels, layout.signals.inputs);
-        Self { name, channels, inputs, dt: layout.dt.unwrap_or(1.0), runs, samples, created_at }
+        Self {
+            name,
+            channels,
+            inputs,
+            dt: layout.dt.unwrap_or(1.0),
+            axis: layout.axis.label(),
+            runs,
+            samples,
+            created_at,
+        }
     }
 }
 

@@ -48,7 +48,7 @@ impl Service {
         let model = self.loaded_model(name, options.version).await?;
         let dt = options.dt;
         let reading = incoming.read_for(&model, move |request, model| {
-            Ok(request.runs(model.layout.wanted(), dt)?.one("send one, or send them all to score-batch")?)
+            Ok(request.runs_for(&model.layout, dt)?.one("send one, or send them all to score-batch")?)
         });
         let (mut ticket, run) = reading.await?;
         let operations = model.model.operations(run.samples());

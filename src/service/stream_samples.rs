@@ -117,8 +117,9 @@ impl Service {
 
 /// Drops time stamps that start again with each chunk.
 fn read_chunk(request: Request<ChunkFields, NoFields>, model: &LoadedModel) -> Result<RawRun> {
-    let mut chunk = request.runs(model.layout.wanted(), None)?.one("a stream takes one")?;
+    let mut chunk = request.without_resampling().runs_for(&model.layout, None)?.one("a stream takes one")?;
     chunk.check_part(&model.layout.signals)?;
+    chunk.check_nothing_lost(false)?;
     if chunk.t_counts_from_start {
         model.layout.check_rate(&std::mem::take(&mut chunk.t))?;
     }

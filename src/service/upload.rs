@@ -67,7 +67,7 @@ impl Service {
         let entries = self.store.run_entries(&dataset).await?;
         let (layout, taken) = (dataset.layout.clone(), entries.iter().map(|run| run.id.clone()).collect());
         let read = move || {
-            let mut found = request.runs(layout.wanted(), fields.dt)?;
+            let mut found = request.runs_for(&layout, fields.dt)?;
             admit(&layout, found.take_all()?, taken, found.readings)
         };
         let upload = ticket.run(usize::MAX, read).await??;
@@ -120,7 +120,7 @@ fn read_new(
     let mut found = request.runs(Wanted::New(&asked), fields.dt)?;
     let runs = found.take_all()?;
     let (signals, units) = found.signals.unwrap_or((asked, Vec::new()));
-    let layout = Layout::of_upload(signals, units, fields.dt, &runs, limits)?;
+    let layout = Layout::of_upload(signals, units, found.axis, fields.dt, &runs, limits)?;
     let mut upload = admit(&layout, runs, HashSet::new(), found.readings)?;
     upload.warnings.0.extend(found.warnings.into_iter().chain(Quality::warnings(&upload.report.quality)));
     Ok((layout, upload))

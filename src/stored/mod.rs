@@ -23,7 +23,7 @@ use crate::upload::{UploadReport, UploadWarnings};
 // Each kind counts its formats by itself.
 formats! {
     "run": RawRun => writes 2 v2::Run, reads 1 v1::Run;
-    "dataset layout": Layout => writes 1 v1::Layout;
+    "dataset layout": Layout => writes 2 v2::Layout, reads 1 v1::Layout;
     "upload report": UploadReport => writes 1 v1::UploadReport;
     "list of warnings": UploadWarnings => writes 1 Vec<v1::Warning>;
     "recipe": Recipe => writes 2 v2::Recipe, reads 1 v1::Recipe;

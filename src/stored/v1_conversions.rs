@@ -8,7 +8,7 @@ use crate::{detector, ingest, recipe, scoring, streaming, warning};
 // Shared parts
 
 reads_and_writes! { v1::Warning => warning::Warning { code, message } }
-reads_and_writes! { v1::Layout => ingest::Layout { signals, dt, units } }
+reads_and_writes! { v1::Layout => ingest::Layout { signals, dt, units } lacks { axis: ingest::Axis::default() } }
 reads_and_writes! { v1::Noise => detector::StatedNoise { process, observation } }
 reads_and_writes! { enum v1::Covariance => detector::Covariance { Scalar(one), PerChannel(each), Full(rows) } }
 reads_and_writes! { v1::Hyperparameters => detector::Hyperparameters { signal_std, length_scale } }

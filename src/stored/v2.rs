@@ -22,6 +22,8 @@ pub struct Recipe {
     pub force_tests: Vec<String>,
     pub warnings: Vec<v1::Warning>,
     pub lineage: Option<Lineage>,
+    /// Of the base's layout.
+    pub axis: Axis,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -65,6 +67,8 @@ pub struct Record {
     /// For each of the base's tests.
     pub test_summaries: Vec<String>,
     pub is_partial: bool,
+    /// Of the base's layout.
+    pub axis: Axis,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -80,4 +84,19 @@ pub struct Live {
     pub base: v1::Live,
     pub unjudged: usize,
     pub is_blind: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Layout {
+    pub base: v1::Layout,
+    pub axis: Axis,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Axis {
+    pub name: String,
+    pub unit: String,
+    pub resamples: bool,
 }

@@ -4,7 +4,7 @@ use std::mem::take;
 
 use super::v2;
 use crate::detector::{Report, SuspectRun};
-use crate::ingest::RawRun;
+use crate::ingest::{Axis, Layout, RawRun};
 use crate::packed::{Freeze, Thaw, Unusable};
 use crate::recipe::{Lineage, Recipe};
 use crate::scoring::Record;
@@ -26,11 +26,26 @@ impl Freeze<RawRun> for v2::Run {
     }
 }
 
+reads_and_writes! { v2::Axis => Axis { name, unit, resamples } }
+
+impl Thaw<Layout> for v2::Layout {
+    fn thaw(self) -> Result<Layout, Unusable> {
+        Ok(Layout { axis: self.axis.thaw()?, ..self.base.thaw()? })
+    }
+}
+
+impl Freeze<Layout> for v2::Layout {
+    fn freeze(mut layout: Layout) -> Self {
+        Self { axis: Freeze::freeze(take(&mut layout.axis)), base: Freeze::freeze(layout) }
+    }
+}
+
 impl Thaw<Recipe> for v2::Recipe {
     fn thaw(self) -> Result<Recipe, Unusable> {
         let (warnings, lineage) = (self.warnings.thaw()?, self.lineage.thaw()?);
         let mut recipe = Recipe { exclude: self.exclude, warnings, lineage, ..self.base.thaw()? };
         (recipe.settings.skip_tests, recipe.settings.force_tests) = (self.skip_tests, self.force_tests);
+        recipe.layout.axis = self.axis.thaw()?;
         Ok(recipe)
     }
 }
@@ -43,6 +58,7 @@ impl Freeze<Recipe> for v2::Recipe {
             force_tests: take(&mut recipe.settings.force_tests),
             warnings: Freeze::freeze(take(&mut recipe.warnings)),
             lineage: Freeze::freeze(recipe.lineage),
+            axis: Freeze::freeze(take(&mut recipe.layout.axis)),
             base: Freeze::freeze(recipe),
         }
     }
@@ -87,6 +103,7 @@ impl Thaw<Record> for v2::Record {
         for (test, summary) in record.score.tests.iter_mut().zip(self.test_summaries) {
             test.summary = summary;
         }
+        record.layout.axis = self.axis.thaw()?;
         Ok(record)
     }
 }
@@ -94,7 +111,8 @@ impl Thaw<Record> for v2::Record {
 impl Freeze<Record> for v2::Record {
     fn freeze(mut record: Record) -> Self {
         let test_summaries = record.score.tests.iter_mut().map(|test| take(&mut test.summary)).collect();
-        Self { test_summaries, is_partial: record.is_partial, base: Freeze::freeze(record) }
+        let axis = Freeze::freeze(take(&mut record.layout.axis));
+        Self { test_summaries, axis, is_partial: record.is_partial, base: Freeze::freeze(record) }
     }
 }
 

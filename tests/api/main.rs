@@ -10,6 +10,7 @@ mod client;
 mod commands;
 #[cfg(target_os = "linux")]
 mod crashes;
+mod curves;
 mod datasets;
 mod degenerate_data;
 mod evaluate;
@@ -18,8 +19,10 @@ mod formats;
 mod forms;
 mod golden;
 mod groups;
+mod inputs;
 mod learning;
 mod line;
+mod log_forms;
 mod models;
 mod monitoring;
 mod odd_training_runs;

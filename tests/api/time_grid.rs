@@ -67,7 +67,7 @@ fn another_rate_is_resampled_or_refused() {
     assert!(warns(&doubled, "resampled"));
     assert_eq!(doubled["log10_p"], app.score("spring", &run)["log10_p"]);
 
-    for dt in [2.0 * DT, 1.02 * DT, 0.7 * DT] {
+    for dt in [2.0 * DT, 1.08 * DT, 0.7 * DT] {
         app.post("/v1/models/spring/score", &at_interval(&run, dt)).assert_problem(
             422,
             "sample_rate_mismatch",

@@ -27,7 +27,7 @@ const LAYERS: &[(&str, &[&str])] = &[
         "chi2", "auto", "model", "monitor", "plan", "stored",
     ]),
     ("ingest", &[
-        "error", "options", "room", "reading", "run_id", "encoding", "interval", "raw_run", "unit", "found",
+        "error", "axis", "options", "room", "reading", "run_id", "encoding", "interval", "raw_run", "overload", "unit", "retime", "found",
         "table", "json", "sheet", "formats", "parcel", "columns", "grid", "dataset", "quality", "request",
     ]),
 ];

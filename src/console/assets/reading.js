@@ -6,7 +6,7 @@ import { badge, count, number } from "./format.js";
 /** @import { Api, Child } from "./types.js" */
 
 /** @param {Api["Dataset"]} dataset */
-export function reading({ read, runs, samples, dt, trajectories }) {
+export function reading({ read, runs, samples, dt, axis, trajectories }) {
   /** @param {(file: Api["Reading"]) => string | string[]} field */
   const distinct = (field) => [...new Set(read.flatMap(field))].filter(Boolean).join("; ");
   const lengths = trajectories.map((run) => run.samples).sort((a, b) => a - b);
@@ -16,7 +16,7 @@ export function reading({ read, runs, samples, dt, trajectories }) {
       Runs: runs,
       Samples: samples.toLocaleString("en"),
       "Samples a run": [...new Set([lengths[0], lengths.at(-1)])].join(" to "),
-      "Time between samples": number(dt, 6),
+      [`Step in ${axis}`]: number(dt, 6),
       Format: distinct((file) => [file.format, file.encoding].filter(Boolean).join(", ")),
       Separator: distinct((file) => file.separator),
       "Decimal mark": distinct((file) => file.decimal),

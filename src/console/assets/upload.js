@@ -69,12 +69,14 @@ export function uploadSection() {
   const options = form("Read again", preview, [
     select("separator", "separator", [["", "detect"], "tab", "semicolon", "comma", "space", "none"]),
     select("decimal", "decimal", [["", "detect"], "point", "comma"]),
-    ["header", "run", "group", "time", "time_unit", "dt", "encoding", "sheet"].map((name) =>
+    select("layout", "layout", [["", "detect"], "columns", "rows", "long"]),
+    select("resample", "resample", [["", "false"], "true"]),
+    ["header", "run", "group", "time", "time_unit", "dt", "encoding", "sheet", "path"].map((name) =>
       input(name, { name, placeholder: "detect" }),
     ),
   ]);
   const zone = dropZone(
-    "Drop runs here: CSV, text, .lvm, .xlsx or JSON. One run a file, or a column named run.",
+    "Drop runs here: CSV, JSON, workbooks, .lvm, TDMS, MDF, Parquet, MATLAB, NumPy, HDF5 or WAV. One run a file, or a column named run.",
     (dropped) => {
       files = dropped;
       preview();

@@ -2,7 +2,7 @@
 
 use super::trend::Trend;
 use crate::ingest::options::Decimal;
-use crate::ingest::table::number::{Style, quantity};
+use crate::ingest::table::number::{Style, quantity, switch_state};
 use crate::ingest::table::{Cell, Column, Kind};
 
 #[derive(Default)]
@@ -11,6 +11,8 @@ pub struct Profile<'a> {
     pub values: usize,
     pub moments: usize,
     pub texts: usize,
+    /// The texts that are words such as `TRUE` and `off`.
+    pub switches: usize,
     /// The first and the last value.
     pub ends: Option<(Cell<'a>, Cell<'a>)>,
     /// How many rows it takes to reach the last value, and the last text.
@@ -44,6 +46,7 @@ impl<'a> Profile<'a> {
                 Kind::Empty | Kind::Missing => {}
                 Kind::Text => {
                     profile.texts += 1;
+                    profile.switches += usize::from(switch_state(cell.text()).is_some());
                     profile.rows_of_text = row + 1;
                 }
                 Kind::Moment => {
@@ -96,7 +99,7 @@ impl<'a> Spelling<'a> {
     }
 
     /// By the numbers so far, which is good enough for a trend.
-    fn likely_mark(&self, text: &str) -> Decimal {
+    pub fn likely_mark(&self, text: &str) -> Decimal {
         if self.commas > 0 || (self.points == 0 && text.contains(',')) {
             Decimal::Comma
         } else {

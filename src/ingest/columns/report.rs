@@ -62,6 +62,9 @@ impl Report<'_> {
         if wanted.is_open() {
             warnings.extend(self.columns_without_numbers());
         }
+        if matches!(wanted, Wanted::New(_)) {
+            warnings.extend(self.roles.doubt.clone());
+        }
         let is_untimed = matches!(self.roles.timing.source, Source::None)
             && options.dt.is_none()
             && options.time.is_none();
@@ -77,7 +80,8 @@ impl Report<'_> {
     fn columns_without_numbers(&self) -> Option<Warning> {
         let mut names = Vec::new();
         for (place, column) in self.survey.columns.iter().enumerate() {
-            let is_idle = column.content != Content::Numbers && !self.roles.uses(place);
+            let is_known = self.roles.serials.contains(&place) || self.survey.table.columns[place].is_remarks;
+            let is_idle = column.content != Content::Numbers && !self.roles.uses(place) && !is_known;
             if is_idle && (!column.name.is_empty() || column.content == Content::Text) {
                 names.push(self.survey.name(place));
             }
@@ -97,6 +101,7 @@ impl Report<'_> {
         }
         Some(match column.content {
             _ if roles.indices.contains(&place) => "an index",
+            _ if roles.serials.contains(&place) => "serials or ids",
             _ if roles.timing.uses(place) => "a second time",
             Content::Empty if column.name.is_empty() => return None,
             Content::Empty => "empty",
@@ -107,12 +112,7 @@ impl Report<'_> {
         })
     }
 
-    /// As an option would name it.
     fn name_or_number(&self, column: Option<usize>) -> String {
-        let Some(column) = column else { return String::new() };
-        match &*self.survey.columns[column].name {
-            "" => (column + 1).to_string(),
-            name => name.to_owned(),
-        }
+        column.map_or(String::new(), |column| self.survey.option_value(column))
     }
 }

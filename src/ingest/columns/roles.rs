@@ -1,5 +1,6 @@
 //! Which columns are the signals, the run and the time.
 
+use super::ids::{self, RunColumn};
 use super::lookup::{self, Choice};
 use super::survey::{Content, Survey, SurveyedColumn};
 use super::timing::{self, Timing};
@@ -8,8 +9,8 @@ use crate::detector::Signals;
 use crate::ingest::error::{Error, Result};
 use crate::ingest::options::{Limits, ReadOptions};
 use crate::ingest::table::Table;
-use crate::ingest::table::words::{is_index_name, is_run_name};
-use crate::warning::name_list;
+use crate::ingest::table::words::is_index_name;
+use crate::warning::{Warning, name_list};
 
 #[derive(Default)]
 pub struct Roles {
@@ -22,6 +23,10 @@ pub struct Roles {
     pub timing: Timing,
     /// The columns that number the rows.
     pub indices: Vec<usize>,
+    /// Those that hold serials or ids.
+    pub serials: Vec<usize>,
+    /// About the choice of the run column.
+    pub doubt: Option<Warning>,
 }
 
 impl Roles {
@@ -41,7 +46,11 @@ impl Roles {
 
     /// The columns whose numbers are read: the signals, and that of the time.
     pub fn numeric_columns(&self) -> impl Iterator<Item = usize> {
-        self.columns.iter().copied().chain(self.timing.numeric_column())
+        self.columns
+            .iter()
+            .copied()
+            .chain(self.timing.numeric_column())
+            .chain(self.timing.twins.iter().copied())
     }
 
     /// Whether a column is a signal, the run, its group or a time.
@@ -60,13 +69,13 @@ impl Roles {
         }
         if !table.has_names && wanted.is_open() && signals > 4.max(2 * rows) {
             let detail = format!(
-                "the table has {rows} rows of {signals} numbers, so it seems transposed; send one row a sample"
+                "the table has {rows} rows of {signals} numbers, so it seems transposed; send one row a sample, or add `layout=rows` if each row is a run"
             );
             return Err(Error::new("transposed", detail));
         }
         limits.check_signals(signals)?;
-        // An empty cell takes one byte in a file and eight in a run.
-        if signals * rows > limits.body_bytes / 2 {
+
+        if signals * rows > limits.cells() {
             return Err(limits.too_large("the table's content"));
         }
         Ok(())
@@ -116,7 +125,7 @@ impl Roles {
     }
 
     /// Finds the run, the row numbers and the time among the columns that are not these signals.
-    fn around(
+    pub fn around(
         signals: Vec<usize>,
         survey: &Survey,
         options: &ReadOptions,
@@ -127,20 +136,37 @@ impl Roles {
         let group = Choice::of(survey, options.group.as_deref())?.or_detected(None);
         // A column such as `batch` would pass for the run ids, but where another one does too, it is the group.
         free.sort_by_key(|&column| Some(column) == group);
-        let run = Choice::of(survey, options.run.as_deref())?
-            .or_detected(free.iter().copied().find(|&column| holds_run_ids(&columns[column])));
-        free.retain(|&column| ![run, group].contains(&Some(column)));
+        let choice = Choice::of(survey, options.run.as_deref())?;
+        let likely_run =
+            choice.or_detected(free.iter().copied().find(|&column| ids::is_called_run(&columns[column])));
+        let is_chosen = |column: usize| Some(column) == group || choice == Choice::Column(column);
+        let serials: Vec<usize> = free
+            .iter()
+            .copied()
+            .filter(|&column| !is_chosen(column) && ids::holds_serials(survey, column))
+            .collect();
+        let is_id = |column: &usize| [likely_run, group].contains(&Some(*column)) || serials.contains(column);
+        let untaken: Vec<usize> = free.iter().copied().filter(|column| !is_id(column)).collect();
 
         let may_guess = may_hold_time && survey.table.value_columns.len() > 1;
         let mut indices: Vec<usize> =
-            free.iter().copied().filter(|&column| may_guess && numbers_rows(&columns[column])).collect();
-        let timing = timing::find(survey, options, &free, &mut indices, may_guess)?;
-        Ok(Self { columns: signals, run, group, timing, indices, ..Self::default() })
+            untaken.iter().copied().filter(|&column| may_guess && numbers_rows(&columns[column])).collect();
+        let changing = likely_run.or(serials.first().copied());
+        let timing = timing::find(survey, options, &untaken, changing, &mut indices, may_guess)?;
+
+        free.retain(|&column| !timing.uses(column) && (Some(column) != group || Some(column) == likely_run));
+        let RunColumn { column: run, doubt } = match choice {
+            Choice::Unset => ids::detect(survey, &free, timing.column())?,
+            _ => RunColumn { column: likely_run, doubt: None },
+        };
+        Ok(Self { columns: signals, run, group, timing, indices, serials, doubt, ..Self::default() })
     }
 
     /// The columns of numbers that have no role yet.
-    fn unused(&self, survey: &Survey) -> Vec<usize> {
-        let is_unused = |column: &usize| !self.uses(*column) && !self.indices.contains(column);
+    pub fn unused(&self, survey: &Survey) -> Vec<usize> {
+        let is_unused = |column: &usize| {
+            !self.uses(*column) && !self.indices.contains(column) && !self.serials.contains(column)
+        };
         survey.holding(Content::Numbers).filter(is_unused).collect()
     }
 }
@@ -149,13 +175,10 @@ fn is_numbered(name: &str) -> bool {
     name.strip_prefix(['x', 'u']).is_some_and(|number| number.parse::<u16>().is_ok())
 }
 
-fn holds_run_ids(column: &SurveyedColumn) -> bool {
-    is_run_name(&column.name) && column.content != Content::Empty
-}
-
 fn numbers_rows(column: &SurveyedColumn) -> bool {
     let is_called_so = is_index_name(column.label) || column.unit.eq_ignore_ascii_case("sequence");
-    is_called_so && column.profile.trend.counts()
+    let trend = &column.profile.trend;
+is_called_so && (trend.counts() || (trend.counts_down() && !column.label.is_empty()))
 }
 
 /// With no channels named, they are the `numbered` columns that the inputs leave. Inputs with other names

@@ -1,19 +1,19 @@
-//! Deals a table's rows out to runs.
+//! Reads the rows of each run.
 
-use std::collections::HashMap;
-
+use super::deal::{Share, deal};
 use super::decimal::Marks;
 use super::roles::Roles;
-use super::samples::{SampleReader, Stopwatch};
+use super::samples::SampleReader;
 use super::survey::Survey;
 use super::timing::Source;
 use crate::detector::Matrix;
-use crate::ingest::error::{Error, Result, excerpt};
-use crate::ingest::options::{Limits, ReadOptions};
+use crate::ingest::error::Result;
+use crate::ingest::options::ReadOptions;
 use crate::ingest::raw_run::RawRun;
-use crate::ingest::table::{Cell, Table};
+use crate::ingest::retime::{self, Series};
+use crate::ingest::room::Room;
 
-/// Each with its id, in the order in which they first appear. A bad cell spoils only its own run.
+/// Each with its id, the oldest first. A bad cell spoils only its own run.
 pub type Runs = Vec<(String, Result<RawRun>)>;
 
 pub fn read(
@@ -21,157 +21,114 @@ pub fn read(
     roles: &Roles,
     marks: &Marks,
     options: &ReadOptions,
-    limits: &Limits,
+    room: &mut Room,
 ) -> Result<Runs> {
-    let reader = SampleReader::new(survey, roles, marks, options);
-    let mut dealer = Dealer::new(survey.table, roles, &reader);
-    for row in 0..survey.table.rows {
-        let place = dealer.run_of(row)?;
-        let (_, draft) = &mut dealer.runs[place];
-        if let Ok(run) = draft {
-            limits.check_samples(run.samples + 1)?;
-            if let Err(error) =
-                run.join_group(survey.table, row, roles).and_then(|()| run.add(row, roles, &reader))
-            {
-                *draft = Err(error);
+    let reader = RunReader { survey, roles, options, samples: SampleReader::new(survey, roles, marks) };
+    let (mut runs, mut are_all_reversed) = (Runs::new(), true);
+    for share in deal(survey.table, roles, &reader.samples)? {
+        room.limits.check_samples(share.len())?;
+        let run = reader.read(&share, room);
+        are_all_reversed &= run.as_ref().is_ok_and(|(_, is_reversed)| *is_reversed);
+        runs.push((share.id, run.map(|(run, _)| run)));
+    }
+    if are_all_reversed {
+        runs.reverse();
+    }
+    Ok(runs)
+}
+
+struct RunReader<'a> {
+    survey: &'a Survey<'a>,
+    roles: &'a Roles,
+    options: &'a ReadOptions,
+    samples: SampleReader<'a>,
+}
+
+impl RunReader<'_> {
+    /// The run, and whether its newest row was first.
+    fn read(&self, share: &Share, room: &mut Room) -> Result<(RawRun, bool)> {
+        let (table, timing) = (self.survey.table, &self.roles.timing);
+        let (mut run, is_reversed) = match timing.has_several_clocks() {
+            true => (self.with_own_times(share, room)?, false),
+            false => self.with_common_times(share, room)?,
+        };
+        if self.options.resample == Some(true) {
+            let has_own_rows = run.samples() == share.len();
+            let locate = |sample: usize| {
+                let row = if is_reversed { share.rows().nth_back(sample) } else { share.rows().nth(sample) };
+                row.filter(|_| has_own_rows).map_or(String::new(), |row| table.locate(row) + ", ")
+                    + &format!("sample {sample}")
+            };
+            run = retime::resample(run, self.options.grid(), &timing.axis, room, &locate)?;
+        }
+        run.t_counts_from_start = !matches!(timing.source, Source::Numbers { .. });
+        if matches!(timing.source, Source::Moments(_)) {
+            let start = run.t.iter().copied().find(|stamp| !stamp.is_nan()).unwrap_or(0.0);
+            run.t.iter_mut().for_each(|stamp| *stamp -= start);
+        }
+        Ok((RawRun { group: share.group(table, self.roles.group)?, ..run }, is_reversed))
+    }
+
+    fn with_common_times(&self, share: &Share, room: &mut Room) -> Result<(RawRun, bool)> {
+        let is_resampled = self.options.resample == Some(true);
+        // A cell that is no number is named before the time that it may have shifted.
+        let mut run = self.values(share)?;
+        run.t = self.samples.times(share.rows())?;
+        let is_reversed =
+            !self.survey.table.must_be_in_order && retime::is_newest_first(&run.t, is_resampled);
+        if is_reversed {
+            let backwards: Vec<usize> = (0..run.samples()).rev().collect();
+            (run.states, run.inputs) =
+                (run.states.select_cols(&backwards), run.inputs.select_cols(&backwards));
+            run.t.reverse();
+        }
+        if retime::has_slower_signal(&run, self.options) {
+            let series =
+                (0..self.roles.columns.len()).map(|signal| Series::present_in(&run, signal)).collect();
+            run = retime::merge(series, &self.roles.signals, self.options, room)?;
+        } else if !is_resampled {
+            run.notes.extend(retime::mend_coarse_stamps(&mut run.t, self.options)?);
+        }
+        Ok((run, is_reversed))
+    }
+
+    fn values(&self, share: &Share) -> Result<RawRun> {
+        let (channels, inputs) = self.roles.columns.split_at(self.roles.signals.channels.len());
+        let count = share.len();
+        let (mut states, mut controls) =
+            (Vec::with_capacity(count * channels.len()), Vec::with_capacity(count * inputs.len()));
+        for row in share.rows() {
+            self.samples.check_width(row)?;
+            for &column in channels {
+                states.push(self.samples.value(row, column)?);
+            }
+            for &column in inputs {
+                controls.push(self.samples.value(row, column)?);
             }
         }
-    }
-    let is_split = roles.run.is_none() && dealer.runs.len() > 1;
-    let finish = |(place, (id, draft)): (usize, (String, Result<Draft>))| {
-        let id = if is_split { format!("part-{}", place + 1) } else { id };
-        (id, draft.and_then(|draft| draft.finish(roles, options)))
-    };
-    Ok(dealer.runs.into_iter().enumerate().map(finish).collect())
-}
-
-struct Dealer<'a> {
-    table: &'a Table,
-    roles: &'a Roles,
-    reader: &'a SampleReader<'a>,
-    runs: Vec<(String, Result<Draft>)>,
-    places: HashMap<String, usize>,
-    /// The id in the last row, and the place of its run.
-    last: Option<(Cell<'a>, usize)>,
-}
-
-impl<'a> Dealer<'a> {
-    fn new(table: &'a Table, roles: &'a Roles, reader: &'a SampleReader<'a>) -> Self {
-        Self { table, roles, reader, runs: Vec::new(), places: HashMap::new(), last: None }
-    }
-
-    /// The place of the run that a row belongs to, which it may begin.
-    fn run_of(&mut self, row: usize) -> Result<usize> {
-        let id = self.id_in(row)?;
-        let known = match self.last {
-            Some((last, place)) if last == id => Some(place),
-            _ => self.places.get(&*id.spelled()).copied(),
-        };
-        let place = match known {
-            Some(place) if !self.restarts(row, place) => place,
-            _ => self.begin(id.spelled().into_owned())?,
-        };
-        self.last = Some((id, place));
-        Ok(place)
-    }
-
-    fn id_in(&self, row: usize) -> Result<Cell<'a>> {
-        let Some(column) = self.roles.run else { return Ok(Cell::EMPTY) };
-        let id = self.table.cell(row, column);
-        if id.is_empty() {
-            let detail =
-                format!("{} names no run; fill in its run column, or add `run=none`", self.table.locate(row));
-            return Err(Error::invalid_field(detail));
-        }
-        Ok(id)
-    }
-
-    /// Joined files and stepped simulations start their time again below a line of text. Without names, the
-    /// parts could as well be different signals.
-    fn restarts(&mut self, row: usize, place: usize) -> bool {
-        let follows_text = self.table.lines.samples.get(row).is_some_and(|line| line.follows_text);
-        if !follows_text || self.roles.run.is_some() || !self.table.has_names {
-            return false;
-        }
-        let Ok(run) = &mut self.runs[place].1 else { return false };
-        let Ok(Some(now)) = self.reader.time(row, run.samples, &mut run.watch) else { return false };
-        run.t.last().is_some_and(|&before| now < before)
-    }
-
-    fn begin(&mut self, id: String) -> Result<usize> {
-        Limits::check_runs(self.runs.len() + 1)?;
-        self.places.insert(id.clone(), self.runs.len());
-        self.runs.push((id, Ok(Draft::default())));
-        Ok(self.runs.len() - 1)
-    }
-}
-
-/// A run that is still growing.
-#[derive(Default)]
-struct Draft {
-    group: String,
-    samples: usize,
-    states: Vec<f64>,
-    inputs: Vec<f64>,
-    t: Vec<f64>,
-    watch: Stopwatch,
-}
-
-impl Draft {
-    /// A run's group may stand in any of its rows.
-    fn join_group(&mut self, table: &Table, row: usize, roles: &Roles) -> Result<()> {
-        let Some(cell) = roles.group.map(|column| table.cell(row, column)).filter(|cell| !cell.is_empty())
-        else {
-            return Ok(());
-        };
-        let group = cell.spelled();
-        if self.group.is_empty() {
-            self.group = group.into_owned();
-        } else if self.group != group {
-            return Err(Error::invalid_field(format!(
-                "{} puts the run into the group `{}`, but earlier rows into `{}`; name a `group` column that is \
-                 the same throughout a run",
-                table.locate(row),
-                excerpt(&group),
-                excerpt(&self.group)
-            )));
-        }
-        Ok(())
-    }
-
-    fn add(&mut self, row: usize, roles: &Roles, reader: &SampleReader) -> Result<()> {
-        reader.check_width(row)?;
-        let (channels, inputs) = roles.columns.split_at(roles.columns.len() - roles.signals.inputs.len());
-        for &column in channels {
-            self.states.push(reader.value(row, column)?);
-        }
-        for &column in inputs {
-            self.inputs.push(reader.value(row, column)?);
-        }
-        self.t.extend(reader.time(row, self.samples, &mut self.watch)?);
-        self.samples += 1;
-        Ok(())
-    }
-
-    fn finish(self, roles: &Roles, options: &ReadOptions) -> Result<RawRun> {
         Ok(RawRun {
-            group: self.group,
-            states: Matrix::from_columns(roles.signals.channels.len(), self.samples, self.states),
-            inputs: Matrix::from_columns(roles.signals.inputs.len(), self.samples, self.inputs),
-            t: unless_too_coarse(self.t, options)?,
-            t_counts_from_start: !matches!(roles.timing.source, Source::Numbers { .. }),
+            states: Matrix::from_columns(channels.len(), count, states),
+            inputs: Matrix::from_columns(inputs.len(), count, controls),
             ..RawRun::default()
         })
     }
-}
 
-/// Stamps of whole seconds on faster samples would leave one sample a second, so `dt` must replace them.
-fn unless_too_coarse(t: Vec<f64>, options: &ReadOptions) -> Result<Vec<f64>> {
-    let repeats = t.windows(2).filter(|pair| pair[0] == pair[1]).count();
-    if 5 * repeats <= 3 * t.len() {
-        return Ok(t);
+    fn with_own_times(&self, share: &Share, room: &mut Room) -> Result<RawRun> {
+        let mut all = Vec::new();
+        for &column in &self.roles.columns {
+            let (mut series, length) = (Series::default(), self.survey.table.columns[column].len());
+            let rows = share.rows().take_while(|&row| row < length);
+            for (row, stamp) in rows.clone().zip(self.samples.times_of(column, rows)?) {
+                let value = self.samples.value(row, column)?;
+                if stamp.is_finite() {
+                    series.t.push(stamp);
+                    series.values.push(value);
+                } else if !value.is_nan() {
+                    return Err(self.samples.refusal(row, column, "a time for it"));
+                }
+            }
+            all.push(series);
+        }
+        retime::merge(all, &self.roles.signals, self.options, room)
     }
-    let detail =
-        "most samples have the same time stamp as the one before; give the seconds between samples as `dt=`";
-    if options.dt.is_some() { Ok(Vec::new()) } else { Err(Error::new("time_stands_still", detail)) }
 }

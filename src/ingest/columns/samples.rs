@@ -5,28 +5,22 @@ use super::roles::Roles;
 use super::survey::Survey;
 use super::timing::{MomentColumns, Source};
 use crate::ingest::error::{Error, Result, excerpt};
-use crate::ingest::options::{Decimal, ReadOptions};
+use crate::ingest::options::Decimal;
 use crate::ingest::table::Moment;
 
 pub struct SampleReader<'a> {
     survey: &'a Survey<'a>,
     roles: &'a Roles,
     marks: &'a Marks,
-    /// The time columns of other channels, which must agree with the chosen one.
-    twins: Vec<usize>,
+
     /// A row with fewer cells lacks a signal.
     cells_needed: usize,
 }
 
 impl<'a> SampleReader<'a> {
-    pub fn new(survey: &'a Survey<'a>, roles: &'a Roles, marks: &'a Marks, options: &ReadOptions) -> Self {
-        let label = |column: usize| survey.columns[column].label;
-        let mut twins = roles.timing.others.clone();
-        twins.retain(|&other| {
-            options.time.is_none() && roles.timing.column().map(label) == Some(label(other))
-        });
+    pub fn new(survey: &'a Survey<'a>, roles: &'a Roles, marks: &'a Marks) -> Self {
         let cells_needed = roles.columns.iter().max().map_or(0, |last| last + 1);
-        Self { survey, roles, marks, twins, cells_needed }
+        Self { survey, roles, marks, cells_needed }
     }
 
     pub fn check_width(&self, row: usize) -> Result<()> {
@@ -47,20 +41,57 @@ impl<'a> SampleReader<'a> {
         self.number(row, column, self.marks.get(column))
     }
 
-    /// `sample` is the row's place in its run. `None` if the table has no times.
-    pub fn time(&self, row: usize, sample: usize, watch: &mut Stopwatch) -> Result<Option<f64>> {
-        Ok(Some(match self.roles.timing.source {
-            Source::None => return Ok(None),
-            Source::Increment { seconds, index: None } => seconds * sample as f64,
-            Source::Increment { seconds, index: Some(index) } => seconds * self.value(row, index)?,
-            Source::Numbers { column, unit } => {
-                self.check_twins(row, column)?;
-                let time = self.value(row, column)?;
-                // Dividing keeps 300 ms exactly 0.3.
-                if unit < 1.0 { time / unit.recip().round() } else { time * unit }
+    /// Those of a run's rows. Empty if the table has no times.
+    pub fn times(&self, rows: impl Iterator<Item = usize>) -> Result<Vec<f64>> {
+        self.times_by(self.roles.timing.source, rows, Stopwatch::default())
+    }
+
+    /// The same for a signal, where not all have the same times.
+    pub fn times_of(&self, signal: usize, rows: impl Iterator<Item = usize> + Clone) -> Result<Vec<f64>> {
+        let (timing, table) = (&self.roles.timing, self.survey.table);
+        let mut watch = Stopwatch::default();
+        match timing.source {
+            Source::Clocks => {
+                let clock = table.columns[signal].clock.as_ref();
+                Ok(rows.map(|row| clock.map_or(f64::NAN, |clock| clock.time(row))).collect())
             }
-            Source::Moments(columns) => self.elapsed(row, columns, watch)?,
-        }))
+            // All signals count from the first one's start.
+            Source::Moments(columns) => {
+                rows.clone().next().map(|row| self.elapsed(row, columns, &mut watch)).transpose()?;
+                self.times_by(
+                    Source::Moments(MomentColumns { column: timing.column_of(signal), ..columns }),
+                    rows,
+                    watch,
+                )
+            }
+            Source::Numbers { unit, .. } => {
+                self.times_by(Source::Numbers { column: timing.column_of(signal), unit }, rows, watch)
+            }
+            source => self.times_by(source, rows, watch),
+        }
+    }
+
+    fn times_by(
+        &self,
+        source: Source,
+        rows: impl Iterator<Item = usize>,
+        mut watch: Stopwatch,
+    ) -> Result<Vec<f64>> {
+        let mut times = Vec::new();
+        for row in rows {
+            times.push(match source {
+                Source::None | Source::Clocks => break,
+                Source::Increment { seconds, index: None } => seconds * times.len() as f64,
+                Source::Increment { seconds, index: Some(index) } => seconds * self.value(row, index)?,
+                // Dividing keeps 300 ms exactly 0.3.
+                Source::Numbers { column, unit } if unit < 1.0 => {
+                    self.value(row, column)? / unit.recip().round()
+                }
+                Source::Numbers { column, unit } => self.value(row, column)? * unit,
+                Source::Moments(columns) => self.elapsed(row, columns, &mut watch)?,
+            });
+        }
+        Ok(times)
     }
 
     fn elapsed(&self, row: usize, columns: MomentColumns, watch: &mut Stopwatch) -> Result<f64> {
@@ -80,28 +111,12 @@ impl<'a> SampleReader<'a> {
         Ok(whole.ok_or_else(|| self.refusal(row, column, "a date or clock time"))? + part)
     }
 
-    /// Channels that each have a time column must have been sampled together.
-    fn check_twins(&self, row: usize, column: usize) -> Result<()> {
-        let table = self.survey.table;
-        let Some(other) = self.twins.iter().find(|&&other| table.cell(row, other) != table.cell(row, column))
-        else {
-            return Ok(());
-        };
-        let (own, other) = (column + 1, other + 1);
-        let detail = format!(
-            "the time columns {own} and {other} differ in {}; resample the channels to common times, or add \
-             `time={own}` to use that one for all",
-            table.locate(row)
-        );
-        Err(Error::new("ambiguous_table", detail))
-    }
-
     fn number(&self, row: usize, column: usize, mark: Decimal) -> Result<f64> {
         let number = self.survey.table.cell(row, column).number(mark);
         number.ok_or_else(|| self.refusal(row, column, "a number, or nothing for a missing one"))
     }
 
-    fn refusal(&self, row: usize, column: usize, expected: &str) -> Error {
+    pub fn refusal(&self, row: usize, column: usize, expected: &str) -> Error {
         let (table, name) = (self.survey.table, self.survey.mention(column));
         let cell = excerpt(&table.cell(row, column).spelled());
         Error::new(
@@ -113,7 +128,7 @@ impl<'a> SampleReader<'a> {
 
 /// Turns one run's dates or clock times into seconds since its first.
 #[derive(Default)]
-pub struct Stopwatch {
+struct Stopwatch {
     first: Option<Moment>,
     last: f64,
     /// The seconds of the turns that a clock without a date has made.

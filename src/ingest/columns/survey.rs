@@ -5,8 +5,10 @@ use std::collections::HashMap;
 use super::profile::Profile;
 use super::units;
 use crate::ingest::error::excerpt;
-use crate::ingest::table::Table;
-use crate::ingest::table::words::{hints_at_time, name_and_unit, time_unit_in};
+use crate::ingest::table::words::{
+    hints_at_time, is_index_name, is_name_key, is_stamp_name, is_time_name, name_and_unit, time_unit_in,
+};
+use crate::ingest::table::{Column, Table};
 
 /// Numbers in no more than the first rows of a column are settings written beside the data.
 const SETTINGS_ROWS: usize = 40;
@@ -43,10 +45,14 @@ impl<'a> Survey<'a> {
         let mut columns: Vec<SurveyedColumn> = Vec::new();
         for (column, name) in table.columns.iter().zip(distinct_names(table)) {
             let label = column.label();
-            let may_be_time =
-                columns.len() < leading || hints_at_time(label) || time_unit_in(label).is_some();
+            let may_be_time = columns.len() < leading
+                || hints_at_time(label)
+                || time_unit_in(label).is_some()
+                || is_time_name(&name)
+                || is_stamp_name(&name)
+                || is_index_name(&name);
             let profile = Profile::of(column, may_be_time);
-            let content = content(&profile, label, columns.last().map(|left| &left.profile), table.rows);
+            let content = content(&profile, column, columns.last(), table.rows);
             let unit = units::of_column(column, &profile).to_owned();
             columns.push(SurveyedColumn { label, name, unit, content, profile });
         }
@@ -66,6 +72,14 @@ impl<'a> Survey<'a> {
         }
     }
 
+    /// As an option would name it.
+    pub fn option_value(&self, column: usize) -> String {
+        match &*self.columns[column].name {
+            "" => (column + 1).to_string(),
+            name => name.to_owned(),
+        }
+    }
+
     /// For a message.
     pub fn mention(&self, column: usize) -> String {
         match &*self.columns[column].name {
@@ -75,16 +89,29 @@ impl<'a> Survey<'a> {
     }
 }
 
-/// `left` is the column before, which may hold the keys of settings.
-fn content(profile: &Profile, label: &str, left: Option<&Profile>, rows: usize) -> Content {
-    let stops_early = profile.rows_of_values <= SETTINGS_ROWS && 2 * profile.values < rows;
-    let stands_beside_keys = left.is_some_and(|left| left.texts > 0 && left.rows_of_text <= SETTINGS_ROWS)
+/// `left` is the column before, which may hold the keys of settings, or the times of a slower signal.
+fn content(profile: &Profile, column: &Column, left: Option<&SurveyedColumn>, rows: usize) -> Content {
+    let label = column.label();
+    let is_time =
+        |label: &str| is_time_name(name_and_unit(label).0) || hints_at_time(label) || is_name_key(label);
+    let is_timed = column.clock.is_some()
+        || is_time(label)
+        || left.is_some_and(|left| is_time(left.label) && left.profile.values == profile.values);
+    let is_spread_out = !label.is_empty() && 2 * profile.rows_of_values > rows;
+    let is_slower = (is_timed || is_spread_out) && profile.values > 2;
+    let stops_early = profile.rows_of_values <= SETTINGS_ROWS && 2 * profile.values < rows && !is_slower;
+    let stands_beside_keys = left
+        .is_some_and(|left| left.profile.texts > 0 && left.profile.rows_of_text <= SETTINGS_ROWS)
         && label.is_empty()
         && profile.rows_of_values < rows.min(SETTINGS_ROWS);
+    let is_switch =
+        !label.is_empty() && profile.switches == profile.texts && 4 * profile.switches > column.len();
     if profile.values + profile.texts == 0 {
         Content::Empty
-    } else if profile.texts > profile.values {
+    } else if column.is_remarks || (profile.texts > profile.values && !is_switch) {
         Content::Text
+    } else if is_switch {
+        Content::Numbers
     } else if stops_early || stands_beside_keys {
         Content::Settings
     } else if 2 * profile.moments > profile.values {

@@ -3,7 +3,8 @@
 use super::survey::{Content, Survey, SurveyedColumn};
 use crate::ingest::table::Moment;
 use crate::ingest::table::words::{
-    hints_at_time, is_name_key, is_time_name, name_and_unit, seconds_in, time_unit_in,
+    hints_at_time, is_name_key, is_stamp_name, is_time_name, is_unit_of_other_quantity, name_and_unit,
+    seconds_in, time_unit_in,
 };
 
 pub struct TimeColumns {
@@ -34,17 +35,43 @@ impl TimeColumns {
 
         let mut candidates: Vec<usize> =
             numbers.iter().copied().filter(|&column| is_called_time(&columns[column])).collect();
+        // A `Ts` that wavers is a temperature, if anything else can be the time.
+        let is_steady = |&column: &usize| {
+            columns[column].profile.trend.hardly_turns() || fraction.is_some_and(|(own, _)| own == column)
+        };
+        if candidates.iter().any(is_steady) || clocks.iter().any(varies) {
+            candidates.retain(is_steady);
+        }
         if candidates.is_empty() && may_guess {
             candidates = guessed(columns, &numbers);
         }
         candidates.extend(clocks.iter().chain(&dates).copied().filter(varies));
+        if !candidates.is_empty() {
+            let further = numbers
+                .iter()
+                .filter(|&column| !candidates.contains(column) && is_further_time(&columns[*column]));
+            candidates.extend(further.collect::<Vec<_>>());
+        }
         candidates.sort_by_key(|column| (fraction.is_some_and(|(own, _)| own == *column), !varies(column)));
         Self { candidates, leading: numbers.first().copied().filter(|_| may_guess), dates, fraction }
     }
 }
 
 pub fn is_called_time(column: &SurveyedColumn) -> bool {
-    is_time_name(name_and_unit(column.label).0)
+    let name = name_and_unit(column.label).0;
+    is_time_name(name)
+        && !is_unit_of_other_quantity(&column.unit)
+        && (name != "Ts" || column.profile.trend.rises_evenly())
+}
+
+/// A message's own stamp, or a total beside the time of a step. As a signal it would fail every later run.
+fn is_further_time(column: &SurveyedColumn) -> bool {
+    let may_be_time = column.unit.is_empty() || time_unit(column).is_some();
+    is_stamp_name(&column.name)
+        || (hints_at_time(&column.name)
+            && column.name != "T"
+            && may_be_time
+            && column.profile.trend.moves_one_way())
 }
 
 /// Its unit, if that is one of time, or else the one in its name.
@@ -93,5 +120,5 @@ fn looks_like_time(columns: &[SurveyedColumn], numbers: &[usize], rank: usize) -
     let has_time_unit = time_unit(column).is_some();
     let is_named_so = hints_at_time(name) && (has_time_unit || unit.is_empty());
     let is_in_front = rank == 0 || (rank == 1 && columns[numbers[0]].profile.trend.counts());
-    (is_named_so || (has_time_unit && is_in_front)) && profile.trend.rises()
+    (is_named_so || (has_time_unit && is_in_front)) && profile.trend.moves_one_way()
 }

@@ -1,11 +1,13 @@
 //! Decides where a table's times come from.
 
 use super::lookup::Choice;
+use super::rival_times::{self, ClockSays};
 use super::survey::{Content, Survey, SurveyedColumn};
 use super::time_columns::{TimeColumns, first_and_last, is_called_time, time_unit};
+use crate::ingest::axis::Axis;
 use crate::ingest::error::{Error, Result, excerpt};
 use crate::ingest::options::{Decimal, ReadOptions};
-use crate::ingest::table::words::seconds_in;
+use crate::ingest::table::words::{hints_at_time, is_unit_of_other_quantity, seconds_in};
 use crate::ingest::table::{StatedInterval, Table};
 use crate::warning::short;
 
@@ -14,6 +16,10 @@ pub struct Timing {
     pub source: Source,
     /// Other columns of time, which are not signals either.
     pub others: Vec<usize>,
+    /// Where signals have time columns of their own, all of those, from left to right.
+    pub twins: Vec<usize>,
+    pub axis: Axis,
+
     pub description: String,
 }
 
@@ -27,6 +33,8 @@ pub enum Source {
         unit: f64,
     },
     Moments(MomentColumns),
+    /// Each column has its own.
+    Clocks,
     /// `index` numbers the samples, and so shows gaps.
     Increment {
         seconds: f64,
@@ -48,7 +56,7 @@ impl Timing {
     pub fn column(&self) -> Option<usize> {
         match self.source {
             Source::Numbers { column, .. } | Source::Moments(MomentColumns { column, .. }) => Some(column),
-            Source::None | Source::Increment { .. } => None,
+            Source::None | Source::Clocks | Source::Increment { .. } => None,
         }
     }
 
@@ -57,8 +65,17 @@ impl Timing {
         match self.source {
             Source::Numbers { column, .. } => Some(column),
             Source::Increment { index, .. } => index,
-            Source::None | Source::Moments(_) => None,
+            Source::None | Source::Clocks | Source::Moments(_) => None,
         }
+    }
+
+    pub fn has_several_clocks(&self) -> bool {
+        matches!(self.source, Source::Clocks) || !self.twins.is_empty()
+    }
+
+    /// Among the twins, the nearest on the signal's left.
+    pub fn column_of(&self, signal: usize) -> usize {
+        self.twins[self.twins.partition_point(|&twin| twin < signal).saturating_sub(1)]
     }
 
     pub fn uses(&self, column: usize) -> bool {
@@ -66,7 +83,7 @@ impl Timing {
     }
 
     fn new(source: Source, description: String) -> Self {
-        Self { source, others: Vec::new(), description }
+        Self { source, description, ..Self::default() }
     }
 }
 
@@ -75,20 +92,40 @@ pub fn find(
     survey: &Survey,
     options: &ReadOptions,
     free: &[usize],
+    run: Option<usize>,
     indices: &mut Vec<usize>,
     may_guess: bool,
 ) -> Result<Timing> {
-    let found = TimeColumns::find(survey, free, indices, may_guess);
     let choice = Choice::of(survey, options.time.as_deref())?;
-    let column = choice.or_detected(found.candidates.first().copied());
-    let others = other_times(survey, &found.candidates, choice, column);
+    if choice == Choice::Unset && survey.table.columns.iter().any(|column| column.clock.is_some()) {
+        return Ok(Timing::new(Source::Clocks, "each signal's own times".to_owned()));
+    }
+    let found = TimeColumns::find(survey, free, indices, may_guess);
+    // A clock starts again at midnight, and the date beside it is no better time.
+    let rivals: Vec<usize> = found.candidates.iter().copied().filter(|column| !found.dates.contains(column)).collect();
+    let mut column = choice.or_detected(rival_times::unbroken(survey, &rivals, run).or(found.candidates.first().copied()));
+    let mut unit = options.time_unit.as_deref();
+    if let Some(own) = column.filter(|&own| {
+        unit.is_none()
+            && survey.columns[own].content == Content::Numbers
+            && !is_position(survey, own, choice, options)
+    }) {
+        match rival_times::compare_with_clock(survey, own, &found.candidates) {
+            ClockSays::TakeClock(clock) if choice == Choice::Unset => column = Some(clock),
+            ClockSays::Unit(shown) => unit = Some(shown),
+            ClockSays::TakeClock(_) | ClockSays::Nothing => {}
+        }
+    }
+    let is_over_position = column.is_some_and(|own| is_position(survey, own, choice, options));
+    let others = other_times(survey, &found.candidates, choice, column, is_over_position);
 
     indices.retain(|&index| Some(index) != column);
     // Whatever its name, a first column that counts the rows just before the time is no signal.
     let counter = found.leading.filter(|&first| survey.columns[first].profile.trend.counts());
     indices.extend(counter.filter(|&first| column == Some(first + 1) && !others.contains(&first)));
 
-    let interval = if choice == Choice::Unset { increment(survey, options, column)? } else { None };
+    let is_counted = choice == Choice::Unset && unit.is_none();
+    let interval = if is_counted { increment(survey, options, column)? } else { None };
     let timing = match (interval, column) {
         (Some(StatedInterval { seconds, origin }), _) => {
             let counter = counter.filter(|&first| only_counts(&survey.columns[first]));
@@ -100,18 +137,51 @@ pub fn find(
         (None, Some(column)) if survey.columns[column].content == Content::Moments => {
             by_moments(survey, column, &found)
         }
-        (None, Some(column)) => by_numbers(survey, column, options)?,
+        (None, Some(column)) if is_over_position => by_positions(survey, column),
+        (None, Some(column)) => by_numbers(survey, column, unit)?,
         (None, None) => Timing::default(),
     };
-    Ok(Timing { others, ..timing })
+    let twins = timing
+        .column()
+        .filter(|_| choice == Choice::Unset)
+        .map(|own| rival_times::twins(survey, own, &others));
+    let axis = Axis { resamples: options.resample == Some(true), ..timing.axis };
+    Ok(Timing { others, twins: twins.unwrap_or_default(), axis, ..timing })
+}
+
+/// Whether the user has chosen an axis that is not time, such as a stroke or an angle.
+fn is_position(survey: &Survey, place: usize, choice: Choice, options: &ReadOptions) -> bool {
+    let column = &survey.columns[place];
+    let may_be_time = column.name.is_empty()
+        || is_called_time(column)
+        || hints_at_time(&column.name)
+        || time_unit(column).is_some();
+    let is_chosen = choice == Choice::Column(place) && options.time_unit.is_none();
+    is_chosen && (is_unit_of_other_quantity(&column.unit) || (options.resample == Some(true) && !may_be_time))
+}
+
+fn by_positions(survey: &Survey, column: usize) -> Timing {
+    let SurveyedColumn { name, unit, .. } = &survey.columns[column];
+    let axis = Axis { name: name.clone(), unit: unit.clone(), resamples: false };
+    let description = format!("no time, but the axis `{}`", axis.label());
+    Timing { axis, ..Timing::new(Source::Numbers { column, unit: 1.0 }, description) }
 }
 
 /// Where the user has chosen, a candidate that was only guessed is free to be a signal.
-fn other_times(survey: &Survey, candidates: &[usize], choice: Choice, column: Option<usize>) -> Vec<usize> {
+fn other_times(
+    survey: &Survey,
+    candidates: &[usize],
+    choice: Choice,
+    column: Option<usize>,
+    is_over_position: bool,
+) -> Vec<usize> {
     let is_time = |other: &SurveyedColumn| match choice {
         Choice::Unset => true,
         Choice::None => is_called_time(other),
-        Choice::Column(chosen) => other.label == survey.columns[chosen].label,
+        // Beside a position, a time would be a signal that only shows how long the run took.
+        Choice::Column(chosen) => {
+            other.label == survey.columns[chosen].label || (is_over_position && is_called_time(other))
+        }
     };
     candidates
         .iter()
@@ -130,7 +200,7 @@ fn increment(
     options: &ReadOptions,
     column: Option<usize>,
 ) -> Result<Option<StatedInterval>> {
-    if options.time_unit.is_some() || column.is_some_and(|column| !only_counts(&survey.columns[column])) {
+    if column.is_some_and(|column| !only_counts(&survey.columns[column])) {
         return Ok(None);
     }
     match (options.dt, column) {
@@ -156,9 +226,9 @@ fn is_day_first(column: &SurveyedColumn) -> bool {
     span(true) < span(false)
 }
 
-fn by_numbers(survey: &Survey, column: usize, options: &ReadOptions) -> Result<Timing> {
+fn by_numbers(survey: &Survey, column: usize, unit: Option<&str>) -> Result<Timing> {
     let (times, name) = (&survey.columns[column], survey.mention(column));
-    let stated = options.time_unit.as_deref().or_else(|| time_unit(times));
+    let stated = unit.or_else(|| time_unit(times));
     if stated.is_none() && times.profile.trend.may_count_days() {
         let detail =
             format!("{name} may count days, as a spreadsheet's dates do; add `time_unit=d` or `time_unit=s`");

@@ -16,6 +16,7 @@ pub struct Trend {
     greatest: f64,
     steps: usize,
     rising: usize,
+    falling: usize,
     even: usize,
     by_one: usize,
 }
@@ -29,8 +30,9 @@ impl Trend {
         }
         self.steps += 1;
         self.rising += usize::from(step > 0.0);
-        self.even += usize::from(step > 0.0 && (step / self.first_step - 1.0).abs() < STEP_TOLERANCE);
-        self.by_one += usize::from(step == 1.0);
+        self.falling += usize::from(step < 0.0);
+        self.even += usize::from((step / self.first_step - 1.0).abs() < STEP_TOLERANCE);
+        self.by_one += usize::from(step.abs() == 1.0);
     }
 
     /// With room for restarts and gaps.
@@ -44,7 +46,7 @@ impl Trend {
             format!("{value:.1e}").parse::<f64>().is_ok_and(|round| (round / value - 1.0).abs() < 1e-3)
         };
         self.last.is_some_and(|last| SPREADSHEET_DATES.contains(&last))
-            && self.first_step < 0.1
+            && self.first_step.abs() < 0.1
             && !is_round(self.first_step)
             && is_round(self.first_step * DAY as f64)
     }
@@ -59,7 +61,17 @@ impl Trend {
     }
 
     pub fn rises_evenly(&self) -> bool {
-        self.steps > 1 && self.mostly(self.even)
+        self.steps > 1 && self.rises() && self.mostly(self.even)
+    }
+
+    /// Whether it rises, or falls as in a table that has the newest row first.
+    pub fn moves_one_way(&self) -> bool {
+        self.rises() || (self.mostly(self.falling) && self.rising == 0)
+    }
+
+    /// The same for times that may stand still.
+    pub fn hardly_turns(&self) -> bool {
+        5 * self.rising.min(self.falling) <= self.steps
     }
 
     pub fn steps_by(&self, step: f64) -> bool {
@@ -68,6 +80,10 @@ impl Trend {
 
     /// Whether it numbers the rows.
     pub fn counts(&self) -> bool {
-        self.mostly(self.by_one)
+        self.mostly(self.by_one) && self.rises()
+    }
+
+    pub fn counts_down(&self) -> bool {
+        self.mostly(self.by_one) && self.rising == 0
     }
 }

@@ -63,12 +63,19 @@ impl Contents {
     }
 
     pub(super) fn set_format(&mut self, name: &str) {
+        self.readings().for_each(|reading| reading.format = name.to_owned());
+    }
+
+    pub(super) fn with_encoding(mut self, name: &str) -> Self {
+        self.readings().for_each(|reading| reading.encoding = name.to_owned());
+        self
+    }
+
+    fn readings(&mut self) -> impl Iterator<Item = &mut Reading> {
         let of_tables = self.parts.iter_mut().filter_map(|part| match &mut part.samples {
             Ok(Samples::Table(table)) => Some(&mut table.as_mut().as_mut().ok()?.reading),
             _ => None,
         });
-        for reading in of_tables.chain(&mut self.reading) {
-            reading.format = name.to_owned();
-        }
+        of_tables.chain(&mut self.reading)
     }
 }

@@ -2,6 +2,8 @@
 
 use std::cell::OnceCell;
 
+use bytes::Bytes;
+
 use super::contents::Contents;
 use crate::ingest::encoding::{self, Decoded};
 use crate::ingest::error::Result;
@@ -12,13 +14,23 @@ pub trait Format {
     /// As `format` in an upload's report.
     fn name(&self) -> &'static str;
 
+    /// As people call it, for a message.
+    fn title(&self) -> &'static str {
+        self.name()
+    }
+
     /// Those of its files, without the point. They pick files from a folder, but never decide the format.
     fn endings(&self) -> &'static [&'static str];
 
-    /// Whether its files may hold far more than their size suggests. They are then never read on a thread
-    /// that serves requests, and `recognises` must be quick.
-    fn is_compressed(&self) -> bool {
-        false
+    /// What to do with a file that cannot be read.
+    fn advice(&self) -> &'static str {
+        "save it again"
+    }
+
+    /// A binary file may hold far more than its size suggests. So it is never read on a thread that serves
+    /// requests, and `recognises` must be quick.
+    fn is_binary(&self) -> bool {
+        true
     }
 
     /// A damaged file should still be recognised, so that its refusal can name the format.
@@ -31,13 +43,25 @@ pub trait Format {
 /// One file, out of its gzip or multipart wrapping.
 pub struct Input<'a> {
     pub bytes: &'a [u8],
+    file: &'a Bytes,
     pub options: &'a ReadOptions,
     decoded: OnceCell<Result<Decoded<'a>>>,
 }
 
 impl<'a> Input<'a> {
-    pub fn new(bytes: &'a [u8], options: &'a ReadOptions) -> Self {
-        Self { bytes, options, decoded: OnceCell::new() }
+    pub fn new(file: &'a Bytes, options: &'a ReadOptions) -> Self {
+        Self { bytes: file, file, options, decoded: OnceCell::new() }
+    }
+
+    /// The bytes, for a library that must own them.
+    pub fn shared(&self) -> Bytes {
+        self.file.clone()
+    }
+
+    /// The name of the first file in a zip archive, which tells its kind.
+    pub fn first_zip_entry(&self) -> Option<&[u8]> {
+        let length = self.bytes.strip_prefix(b"PK\x03\x04")?.get(22..)?.first_chunk()?;
+        self.bytes.get(30..30 + usize::from(u16::from_le_bytes(*length)))
     }
 
     /// The file as text. It is decoded once, however many formats ask.

@@ -2,16 +2,31 @@
 //!
 //! To add one, implement `Format` in a file of this folder, and enter it in `FORMATS`.
 
+mod arrays;
+mod binary;
 mod contents;
 mod delimited;
 mod format;
+mod groups;
+mod hdf5;
 mod json;
-mod xls;
-mod xlsx;
+mod matlab;
+mod mdf;
+mod numpy;
+mod parquet;
+mod tdms;
+mod unread;
+mod wav;
+mod workbook;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use bytes::Bytes;
+
+use self::binary::{DAMAGED, damaged};
 pub use self::contents::{Contents, Part, RunName, Samples};
 use self::format::{Format, Input};
-use super::error::Result;
+use super::error::{Error, Result};
 use super::options::ReadOptions;
 use super::room::Room;
 
@@ -19,26 +34,45 @@ use super::room::Room;
 /// all others, and binary formats stand above text.
 #[rustfmt::skip]
 const FORMATS: &[&dyn Format] = &[
-    &xlsx::Xlsx,
-    &xls::Xls,
+    &tdms::Tdms,
+    &mdf::Mdf,
+    &parquet::Parquet,
+    &wav::Wav,
+    &numpy::NumPy,
+    &hdf5::Hdf5,
+    &matlab::Matlab,
+    &workbook::Ods,
+    &workbook::Xlsx,
+    &workbook::Xls,
     &json::Json,
     &delimited::Delimited,
 ];
 
 /// By content, since clients often send the wrong `Content-Type`.
-pub fn read(bytes: &[u8], options: &ReadOptions, room: &mut Room) -> Result<Contents> {
+pub fn read(bytes: &Bytes, options: &ReadOptions, room: &mut Room) -> Result<Contents> {
+    unread::refuse(bytes)?;
     let input = Input::new(bytes, options);
     let format = FORMATS.iter().find(|format| format.recognises(&input)).expect("the last takes any file");
-    let mut contents = format.read(&input, room)?;
-    contents.set_format(format.name());
-    Ok(contents)
+    // Some libraries panic on damaged files.
+    let contents = catch_unwind(AssertUnwindSafe(|| format.read(&input, room)));
+    match contents.unwrap_or_else(|_| Err(damaged("its content is inconsistent"))) {
+        Ok(mut contents) => {
+            contents.set_format(format.name());
+            Ok(contents)
+        }
+        Err(Error { code: DAMAGED, detail }) => {
+            let (title, advice) = (format.title(), format.advice());
+            Err(Error::new("invalid_table", format!("the {title} file cannot be read: {detail}; {advice}")))
+        }
+        Err(error) => Err(error),
+    }
 }
 
 /// Whether the file may hold far more than its size suggests.
-pub fn is_compressed(bytes: &[u8]) -> bool {
+pub fn is_binary(bytes: &Bytes) -> bool {
     let options = ReadOptions::default();
     let input = Input::new(bytes, &options);
-    FORMATS.iter().any(|format| format.is_compressed() && format.recognises(&input))
+    FORMATS.iter().any(|format| format.is_binary() && format.recognises(&input))
 }
 
 /// The endings by which commands pick files from a folder.

@@ -3,9 +3,10 @@
 use super::repairs::{Repair, Repairs};
 use super::snap::snap;
 use super::usable::Usable;
+use super::wander::stretch;
 use crate::detector::{Run, Signals};
 use crate::ingest::error::{Error, Result};
-use crate::ingest::interval::Interval;
+use crate::ingest::interval::{Interval, WANDER_TOLERANCE};
 use crate::ingest::raw_run::RawRun;
 use crate::warning::short;
 
@@ -45,17 +46,36 @@ pub fn place(
         repairs.note(Repair::RateUnchecked, 1, raw);
     }
     let dt = grid_dt.unwrap_or(own.length);
+    if !own.matches(dt) && (own.length / dt - 1.0).abs() <= WANDER_TOLERANCE {
+        repairs.note(Repair::Stretched, 1, raw);
+        let run = stretch(&at_own_rate(&usable, own.length, repairs)?, dt / own.length);
+        let too_short =
+            || Error::new("too_few_samples", "fewer than 2 of its samples fall on the grid").in_run(&raw.id);
+        return if run.samples() < 2 { Err(too_short()) } else { Ok(run) };
+    }
     let every = samples_a_tick(&own, dt).map_err(|error| error.in_run(&raw.id))?;
-    let run = if raw.t.is_empty() {
-        unstamped(&usable, repairs)
-    } else {
-        snap(&usable, dt / every as f64, repairs).map_err(|error| error.in_run(&raw.id))?
-    };
+    let run = at_own_rate(&usable, dt / every as f64, repairs)?;
     if every == 1 {
         return Ok(run);
     }
     repairs.note(Repair::Resampled, every, raw);
     Ok(keep_every(&run, every))
+}
+
+fn at_own_rate(usable: &Usable, interval: f64, repairs: &mut Repairs) -> Result<Run> {
+    if usable.raw.t.is_empty() {
+        return Ok(unstamped(usable, repairs));
+    }
+    snap(usable, interval, repairs).map_err(|error| error.in_run(&usable.raw.id))
+}
+
+/// Whether placing the run would change nothing, which takes no copy of it to tell.
+pub fn is_on_grid(raw: &RawRun, dt: Option<f64>) -> bool {
+    let is_even = |dt: f64| {
+        (0..raw.t.len()).all(|sample| ((raw.t[sample] - raw.t[0]) / dt - sample as f64).abs() < 1e-3)
+    };
+    let is_complete = !raw.states.data().iter().chain(raw.inputs.data()).any(|value| value.is_nan());
+    is_complete && (raw.t.is_empty() || dt.is_some_and(is_even))
 }
 
 /// Stamps outrank a stated interval.

@@ -14,6 +14,7 @@ pub enum Repair {
     ShortGaps,
     LongGaps,
     Resampled,
+    Stretched,
     RateUnchecked,
 }
 
@@ -84,6 +85,11 @@ impl Repair {
             Self::Resampled => (
                 "resampled",
                 "samples came at a multiple of the expected rate, and those between grid points were dropped"
+                    .to_owned(),
+            ),
+            Self::Stretched => (
+                "resampled",
+                "the sample rate is a few percent off, so the samples were interpolated onto the grid"
                     .to_owned(),
             ),
             Self::RateUnchecked => (

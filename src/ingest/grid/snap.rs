@@ -88,7 +88,7 @@ impl Snapped {
     fn check_regular(&self, repeats: usize) -> Result<()> {
         let (kept, breaks) = (self.kept.len(), gaps(&self.ticks).filter(|&gap| gap > 0).count());
         if 3 * self.further_than(STRAY_THRESHOLD) > kept && 4 * (repeats + breaks) > kept + repeats {
-            let detail = "its time stamps are too uneven for any regular grid; resample it, or add `time=none` and \
+            let detail = "its time stamps are too uneven for any regular grid; add `resample=true` and `dt=`, or `time=none` and \
                           `dt=` if the samples were taken evenly and only stamped late";
             return Err(Error::new("time_uneven", detail));
         }

@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 
 pub use self::fields::{Fields, small_value};
 pub use self::object::Object;
-pub use self::syntax::{cause, is_json, quote_non_finite};
+pub use self::syntax::{cause, is_json, quote_non_finite, without_comments};
 use super::encoding::decode;
 use super::error::{Error, Result};
 

@@ -48,6 +48,11 @@ impl<'a> Object<'a> {
         Some(self.fields.remove(place).1).filter(|raw| !matches!(raw.get(), "null" | "\"\""))
     }
 
+    /// Removes the fields that are chosen.
+    pub fn take_all(&mut self, is_chosen: impl Fn(&str, &RawValue) -> bool) -> Self {
+        Self { fields: self.fields.extract_if(.., |(name, raw)| is_chosen(name, raw)).collect() }
+    }
+
     /// Removes those of these fields that hold nothing, however deeply nested.
     pub fn drop_blank(&mut self, names: &[&str]) {
         self.fields.retain(|(name, raw)| !(names.contains(&&**name) && is_blank(raw)));

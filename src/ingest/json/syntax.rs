@@ -13,6 +13,23 @@ pub fn is_json(text: &str) -> bool {
         || text.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(begins_value))
 }
 
+/// From the object on, if only comments stand above one.
+pub fn without_comments(text: &str) -> &str {
+    let mut rest = text.trim_start();
+    loop {
+        let end = if rest.starts_with("/*") {
+            "*/"
+        } else if rest.starts_with("//") || rest.starts_with('#') {
+            "\n"
+        } else {
+            break;
+        };
+        rest = rest.split_once(end).map_or("", |(_, after)| after.trim_start());
+    }
+    let first = rest.strip_prefix('[').map_or(rest, str::trim_start);
+    if first.starts_with('{') { rest } else { text }
+}
+
 /// Puts quotes around the bare `NaN` and `Infinity` that LabVIEW and Python write.
 pub fn quote_non_finite(text: &str) -> Cow<'_, str> {
     let bytes = text.as_bytes();

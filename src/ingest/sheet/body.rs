@@ -1,10 +1,12 @@
 //! Walks the rows of data, past comments, repeated headers and a footer.
 
+use super::dropped::{Dropped, not_a_sample};
 use super::frame::Frame;
 use super::row::{Row, Sheet};
-use crate::ingest::error::{Error, Result, excerpt};
-use crate::ingest::table::words::is_run_name;
+use crate::ingest::error::{Error, Result};
+use crate::ingest::table::words::{is_run_name, is_summary_label};
 use crate::ingest::table::{Cell, Kind, MAX_COLUMNS};
+use crate::warning::Warning;
 
 /// A footer may have as many lines as the table has samples, within these bounds.
 const FOOTER_LINES: (usize, usize) = (30, 200);
@@ -18,6 +20,10 @@ pub struct Skipped {
     pub footer: Option<usize>,
     /// A last row that ends too early, as when a logger was switched off.
     pub cut_short: Option<usize>,
+    /// Rows that sum up a step, between its samples and those of the next.
+    pub summaries: usize,
+    /// About lines of the footer that look like samples.
+    pub lost: Option<Warning>,
 }
 
 /// `visit` gets each sample, and whether text stands just above it.
@@ -37,6 +43,8 @@ pub fn walk<'a>(
         }
         if row.is_blank() {
             walk.skipped.blank += 1;
+        } else if walk.is_summary(&row) {
+            walk.skipped.summaries += 1;
         } else if walk.is_sample(&row) {
             walk.take_sample(&row, &mut visit)?;
         } else {
@@ -54,6 +62,12 @@ struct Walk<'f, 'a> {
     run: Cell<'a>,
     samples: usize,
     interruption: Interruption<'a>,
+    /// The lines of the interruption.
+    dropped: Dropped<'f, 'a>,
+    /// The cells before this column are filled only in the rows of an outer table.
+    indent: usize,
+    /// Of the last sample.
+    width: usize,
     /// A short row and whether it follows text, held back until another shows that it is not the last.
     held: Option<(Row<'a>, bool)>,
     skipped: Skipped,
@@ -78,6 +92,9 @@ impl<'f, 'a> Walk<'f, 'a> {
             run: Cell::EMPTY,
             samples: 0,
             interruption: Interruption::default(),
+            dropped: Dropped::new(frame),
+            indent: frame.indent(),
+            width: 0,
             held: None,
             skipped: Skipped::default(),
         }
@@ -90,6 +107,17 @@ impl<'f, 'a> Walk<'f, 'a> {
     /// A run may be called `#7`.
     fn is_comment(&self, row: &Row) -> bool {
         row.is_comment() && !(self.run_column == Some(0) && self.frame.shape.fits(row))
+    }
+
+    /// Battery testers indent the samples below a row for each step.
+    fn is_summary(&self, row: &Row<'a>) -> bool {
+        let shape = &self.frame.shape;
+        let is_whole = || {
+            row.cells.len() == self.frame.first.cells.len()
+                && shape.fits(row)
+                && shape.cells(row).all(|cell| cell.kind() != Kind::Text && !cell.is_empty())
+        };
+        (0..self.indent).any(|column| !row.cell(column).is_empty()) && !is_whole()
     }
 
     fn is_sample(&self, row: &Row<'a>) -> bool {
@@ -109,12 +137,14 @@ impl<'f, 'a> Walk<'f, 'a> {
         if let Some((held, follows_text)) = self.held.take() {
             visit(&held, follows_text)?;
         }
-        if row.cells.len() < self.frame.shape.width() && self.samples >= 2 {
+        // A channel that ends before the others leaves all later rows short.
+        if row.cells.len() < self.frame.shape.width().min(self.width) && self.samples >= 2 {
             self.held = Some((row.clone(), follows_text));
         } else {
             visit(row, follows_text)?;
         }
         self.samples += 1;
+        self.width = row.cells.len();
         self.run = self.run_of(row);
         Ok(())
     }
@@ -122,7 +152,9 @@ impl<'f, 'a> Walk<'f, 'a> {
     fn take_text(&mut self, row: &Row<'a>) {
         let shape = &self.frame.shape;
         let filled = shape.cells(row).filter(|cell| !cell.is_empty()).count();
-        let is_suspect = !self.is_comment(row) && filled >= shape.count().min(2);
+        self.dropped.look_at(row);
+        let is_suspect =
+            !self.is_comment(row) && !is_summary_label(row.cell(0).text()) && filled >= shape.count().min(2);
         let interruption = &mut self.interruption;
         if interruption.lines == 0 {
             interruption.first_line = row.line;
@@ -136,9 +168,10 @@ impl<'f, 'a> Walk<'f, 'a> {
 
     fn end_interruption(&mut self) -> Result<()> {
         let Interruption { lines, repeats_header, suspect, .. } = std::mem::take(&mut self.interruption);
+        std::mem::replace(&mut self.dropped, Dropped::new(self.frame)).check()?;
         match suspect {
             _ if repeats_header => self.skipped.repeated_headers += 1,
-            Some(suspect) => return Err(self.not_a_sample(&suspect)),
+            Some(suspect) => return Err(not_a_sample(self.frame, &suspect)),
             None => self.skipped.notes += lines,
         }
         Ok(())
@@ -150,23 +183,14 @@ impl<'f, 'a> Walk<'f, 'a> {
         if let Some(suspect) = suspect
             && *lines > self.samples.clamp(FOOTER_LINES.0, FOOTER_LINES.1)
         {
-            return Err(self.not_a_sample(suspect));
+            return Err(not_a_sample(self.frame, suspect));
         }
+        self.dropped.check()?;
         Ok(Skipped {
+            lost: self.dropped.warning(1),
             footer: (*lines > 0).then_some(*first_line),
             cut_short: self.held.map(|(row, _)| row.line),
             ..self.skipped
         })
-    }
-
-    fn not_a_sample(&self, row: &Row) -> Error {
-        let culprit = self.frame.shape.cells(row).find(|cell| cell.kind() == Kind::Text);
-        let detail = format!(
-            "line {} holds `{}` among the samples; correct or remove it, or if the table begins only below it, \
-             give the line of its names as `header=`",
-            row.line,
-            excerpt(&culprit.unwrap_or(row.lead()).spelled())
-        );
-        Error::new("not_a_number", detail)
     }
 }

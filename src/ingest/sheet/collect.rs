@@ -1,12 +1,14 @@
 //! Gathers the samples of a framed sheet into columns.
 
 use super::body::{self, Skipped};
+use super::dropped::Dropped;
 use super::frame::Frame;
 use super::header::Header;
 use super::increment;
 use super::row::{Row, Sheet};
 use crate::ingest::error::{Error, Result, excerpt};
 use crate::ingest::options::Separator;
+use crate::ingest::raw_run::Loss;
 use crate::ingest::reading::Reading;
 use crate::ingest::room::Room;
 use crate::ingest::table::{Cell, Column, ColumnBuilder, Line, Lines, Table};
@@ -20,6 +22,7 @@ pub fn collect<'a>(
     room: &mut Room,
 ) -> Result<Table> {
     check_header(frame, header)?;
+    let lost_above = Dropped::above(frame, header)?;
     let (separator, width) = (sheet.separator(), frame.header.names.len().max(frame.shape.width()));
     let (mut builders, mut samples) = (Vec::new(), Vec::new());
     let skipped = body::walk(sheet, frame, |row, follows_text| {
@@ -43,7 +46,7 @@ pub fn collect<'a>(
             first_data_line: frame.first.line,
             ..Reading::default()
         },
-        notes: dropped_samples(frame, &skipped),
+        notes: dropped_samples(frame, &skipped).into_iter().chain(lost_above).collect(),
         lines: Lines { samples, width, separator, repeats_header, skipped: describe(frame, &skipped) },
         ..Table::new(labelled(builders, &frame.header))
     })
@@ -114,14 +117,12 @@ fn dropped_samples(frame: &Frame, skipped: &Skipped) -> Vec<Warning> {
     if let Some(row) = frame.spoilt_first_sample() {
         let (line, cell) = (row.line, excerpt(&row.lead().spelled()));
         let message = format!("line {line} looks like a sample but holds `{cell}`, and is left out");
-        warnings.push(Warning::new("first_line_unreadable", message));
+        warnings.push(Loss::FirstLine.warning(message));
     }
     if let Some(line) = skipped.cut_short {
-        warnings.push(Warning::new(
-            "last_line_incomplete",
-            format!("line {line} ends too early, and is left out"),
-        ));
+        warnings.push(Loss::LastLine.warning(format!("line {line} ends too early, and is left out")));
     }
+    warnings.extend(skipped.lost.clone());
     warnings
 }
 
@@ -129,6 +130,7 @@ fn describe(frame: &Frame, skipped: &Skipped) -> Vec<String> {
     let counts = [
         (frame.preamble.len() - usize::from(frame.header.line > 0), "other lines above the data"),
         (skipped.notes, "comment lines"),
+        (skipped.summaries, "rows that sum up a step"),
         (skipped.blank, "blank lines"),
         (skipped.repeated_headers, "repeats of the header"),
     ];

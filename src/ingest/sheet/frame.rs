@@ -41,6 +41,22 @@ impl<'a> Frame<'a> {
         (is_below_names && has_digit && cells.all(|cell| cell.kind().is_value())).then_some(row)
     }
 
+    /// How many columns the names and the samples leave empty below the names of an outer table.
+    pub fn indent(&self) -> usize {
+        let indent = self.header.names.iter().take_while(|name| name.is_empty()).count();
+        let is_outer_header = |row: &Row| {
+            row.line < self.header.line
+                && row.cells.len() > 2
+                && row.cells[..3].iter().all(|cell| cell.kind() == Kind::Text)
+        };
+        let has_second_level = self.preamble.iter().any(is_outer_header);
+        if has_second_level && (0..indent).all(|column| self.first.cell(column).is_empty()) {
+            indent
+        } else {
+            0
+        }
+    }
+
     /// The sheet from the first sample on.
     pub fn data<S: Sheet<'a>>(&self, sheet: &S) -> S {
         let (mut data, mut ahead, mut row) = (sheet.clone(), sheet.clone(), Row::default());
@@ -108,7 +124,17 @@ impl Search<'_, '_> {
 
     fn is_followed(&self, place: usize) -> bool {
         let next = self.preview.rows[place + 1..].iter().find(|row| !row.is_comment());
-        next.is_none_or(|next| self.shape.fits(next))
+        next.is_none_or(|next| self.shape.fits(next) || self.is_interrupted_again(place))
+    }
+
+    /// Whether the same text follows the next sample too, as a header or a reply may follow each.
+    fn is_interrupted_again(&self, place: usize) -> bool {
+        let Preview { rows, typical } = self.preview;
+        let later = &typical[typical.partition_point(|&other| other <= place)..];
+        let next_sample = later.iter().find(|&&other| self.is_full(&rows[other]));
+        let text_after =
+            |sample: usize| rows.get(sample + 1).filter(|row| !self.shape.fits(row)).map(Row::lead);
+        next_sample.is_some_and(|&next| text_after(next).is_some() && text_after(next) == text_after(place))
     }
 }
 

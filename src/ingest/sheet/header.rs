@@ -106,7 +106,7 @@ fn keyed_names<'p, 'a>(preamble: &'p [Row<'a>], shape: &Shape) -> Option<&'p Row
     let ends_in_key = is_unit_key(last.cell(0).text())
         && last.cells[1..].iter().any(|cell| is_unit(cell.text()) || cell.text().starts_with('('));
     let is_whole = shape.cells(row).all(|cell| !cell.is_empty());
-    let key_returns = row.cell(2) == row.cell(0) && shape.width() >= 4;
+    let key_returns = row.cell(2) == row.cell(0) && row.cells.len() >= 4;
     let has_other_names =
         preamble.iter().any(|other| other.line > row.line && is_time_name(other.cell(0).text()));
     (is_whole && shape.count() > 1 && (key_returns || (ends_in_key && !has_other_names))).then_some(row)

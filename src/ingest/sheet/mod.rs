@@ -6,6 +6,7 @@
 mod body;
 mod candidate;
 mod collect;
+mod dropped;
 mod frame;
 mod header;
 mod increment;
@@ -17,7 +18,7 @@ mod sparse;
 pub use self::collect::collect;
 pub use self::frame::{Frame, no_numbers, single_line};
 pub use self::preview::Preview;
-pub use self::row::{Row, Sheet, tidy_name, uncommented};
+pub use self::row::{Row, Sheet, uncommented};
 pub use self::sparse::SparseSheet;
 use super::error::Result;
 use super::room::Room;

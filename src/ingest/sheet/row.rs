@@ -3,12 +3,9 @@
 use std::borrow::Cow;
 
 use crate::ingest::options::Separator;
-use crate::ingest::table::Cell;
 use crate::ingest::table::number::is_missing;
+use crate::ingest::table::{Cell, tidy_name};
 
-const MOST_WORDS_IN_NAME: usize = 60;
-/// Leaves room within the limit on names for the number that tells twins apart.
-const LONGEST_NAME: usize = 190;
 /// More than a message quotes.
 const BEGINNING_BYTES: usize = 200;
 
@@ -96,14 +93,4 @@ impl<'a> Row<'a> {
 /// A comment without its mark.
 pub fn uncommented(line: &str) -> Option<&str> {
     ["#", "%", "//", "!"].into_iter().find_map(|mark| line.trim_start().strip_prefix(mark))
-}
-
-/// Short, on one line and with single spaces.
-pub fn tidy_name(text: &str) -> String {
-    let words: Vec<&str> = text
-        .split(|c: char| c.is_whitespace() || c.is_control())
-        .filter(|word| !word.is_empty())
-        .take(MOST_WORDS_IN_NAME)
-        .collect();
-    words.join(" ").chars().take(LONGEST_NAME).collect()
 }

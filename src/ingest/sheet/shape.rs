@@ -65,9 +65,13 @@ impl Shape {
         self.values.last().map_or(0, |column| column.place + 1)
     }
 
+    /// Whether a row has a key where those of the data have none.
+    pub fn is_labelled(&self, row: &Row) -> bool {
+        self.unlabelled_from.is_some_and(|line| row.line > line) && !row.cell(0).is_empty()
+    }
+
     /// Whether a row is a sample, though perhaps one with a bad cell further right.
     pub fn fits(&self, row: &Row) -> bool {
-        let is_labelled = self.unlabelled_from.is_some_and(|line| row.line > line) && !row.cell(0).is_empty();
         let Some(lead) = self.values.iter().find(|column| !row.cell(column.place).is_empty()) else {
             return false;
         };
@@ -77,7 +81,7 @@ impl Shape {
             Kind::Missing => true,
             Kind::Empty | Kind::Text => false,
         };
-        begins_right && !is_labelled && !is_summary_label(row.cell(0).text())
+        begins_right && !self.is_labelled(row) && !is_summary_label(row.cell(0).text())
     }
 
     /// A run's id may be a number in one row and a word in the next.

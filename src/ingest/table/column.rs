@@ -1,7 +1,11 @@
 //! One column, in the type that its file gives it.
 
+use std::sync::Arc;
+
 use super::cell::Cell;
+use super::clock::Clock;
 use super::moment::Moment;
+use super::words::tidy_name;
 
 pub struct Column {
     /// The name as the file has it, perhaps with a unit, as in `Pressure [bar]`.
@@ -11,6 +15,10 @@ pub struct Column {
     pub values: Values,
     /// What the file writes in place of a missing number or moment, such as `#N/A`.
     pub missing: String,
+    /// Its own times, where the table's columns do not share theirs.
+    pub clock: Option<Arc<Clock>>,
+    /// Whether the format says that it holds remarks, whatever they look like.
+    pub is_remarks: bool,
 }
 
 pub enum Values {
@@ -23,7 +31,12 @@ pub enum Values {
 
 impl Column {
     pub fn new(label: Option<String>, values: Values) -> Self {
-        Self { label, unit: String::new(), values, missing: String::new() }
+        Self { label, unit: String::new(), values, missing: String::new(), clock: None, is_remarks: false }
+    }
+
+    /// With a name from a file, which may be empty.
+    pub fn named(name: &str, values: Values) -> Self {
+        Self::new(Some(tidy_name(name)).filter(|name| !name.is_empty()), values)
     }
 
     pub fn label(&self) -> &str {

@@ -2,6 +2,7 @@
 
 mod builder;
 mod cell;
+mod clock;
 mod column;
 mod lines;
 mod moment;
@@ -10,14 +11,15 @@ pub mod words;
 
 pub use self::builder::ColumnBuilder;
 pub use self::cell::{Cell, Kind};
+pub use self::clock::Clock;
 pub use self::column::{Column, Strings, Values};
 pub use self::lines::{Line, Lines};
 pub use self::moment::{DAY, Moment};
+pub use self::words::tidy_name;
+pub use super::error::MAX_COLUMNS;
 use super::error::Result;
 use super::reading::Reading;
 use crate::warning::Warning;
-
-pub const MAX_COLUMNS: usize = 4096;
 
 /// Columns side by side, with one row a sample.
 pub struct Table {
@@ -35,6 +37,8 @@ pub struct Table {
     pub notes: Vec<Warning>,
     /// Empty unless the table was found on a sheet.
     pub lines: Lines,
+    /// Whether time that runs backwards is an error, and does not mean that the newest row is first.
+    pub must_be_in_order: bool,
 }
 
 /// The time between samples, where a file states it instead of listing times.
@@ -60,6 +64,7 @@ impl Table {
             reading: Reading::default(),
             notes: Vec::new(),
             lines: Lines::default(),
+            must_be_in_order: false,
         }
     }
 

@@ -28,6 +28,20 @@ impl Moment {
         Self { has_date: true, ..Self::since_midnight(seconds.saturating_add(UNIX_EPOCH), nanoseconds) }
     }
 
+    /// Since 1970, in ticks of so many nanoseconds.
+    pub fn of_ticks(ticks: i64, nanoseconds: i64) -> Self {
+        const SECOND: i64 = 1_000_000_000;
+        if nanoseconds >= SECOND {
+            return Self::since_1970(ticks.saturating_mul(nanoseconds / SECOND), 0);
+        }
+        let a_second = SECOND / nanoseconds;
+        Self::since_1970(ticks.div_euclid(a_second), (ticks.rem_euclid(a_second) * nanoseconds) as u32)
+    }
+
+    pub fn without_date(self) -> Self {
+        Self { seconds: self.seconds.rem_euclid(DAY), has_date: false, ..self }
+    }
+
     /// A clock time without a date, or a duration.
     pub fn since_midnight(seconds: i64, nanoseconds: u32) -> Self {
         let digits = (0..9).map(|place| (nanoseconds / 10u32.pow(place) % 10) as u8);
@@ -44,7 +58,10 @@ impl Moment {
         };
         let (before, clock_text) =
             text.split_at(text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
-        let mut moment = clock(clock_text, !before.is_empty())?;
+        let mut moment = match before {
+            "" => clock(clock_text, false)?,
+            _ => clock(clock_text, true).or_else(|| clock(&with_plus_sign(clock_text)?, true))?,
+        };
         if let Some((days, _)) = before.split_once(" day") {
             moment.seconds += i64::from(digits(days, 6)?) * DAY;
         } else if !before.is_empty() {
@@ -145,6 +162,12 @@ fn clock(text: &str, follows_date: bool) -> Option<Moment> {
         has_clock: true,
         ..Moment::default()
     })
+}
+
+/// A URL or a careless export loses the sign of a UTC offset, as in `09:15:00.25001:00`.
+fn with_plus_sign(text: &str) -> Option<String> {
+    let (time, offset) = text.split_at_checked(text.len().checked_sub("01:00".len())?)?;
+    (offset.as_bytes()[2] == b':' && time.matches(':').count() == 2).then(|| format!("{time}+{offset}"))
 }
 
 /// The hours of a 24-hour clock, and the zone's seconds ahead of UTC, given a suffix such as `PM +01:00`.

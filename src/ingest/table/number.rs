@@ -9,7 +9,8 @@ const MISSING: [&str; 32] = [
     "#null!", "<na>", "1.#inf", "1.#ind", "1.#qnan", "1.#snan", "nan(ind)",
 ];
 /// False and true in turn.
-const SWITCH_WORDS: [&str; 6] = ["false", "true", "off", "on", "falsch", "wahr"];
+const SWITCH_WORDS: [&str; 12] =
+    ["false", "true", "off", "on", "no", "yes", "falsch", "wahr", "aus", "ein", "nein", "ja"];
 const LONGEST_NUMBER: usize = 400;
 
 /// What a number shows of the decimal mark.
@@ -146,7 +147,7 @@ fn parse_with_mark(text: &str, mark: char) -> Option<f64> {
     plain.parse().ok()
 }
 
-fn switch_state(text: &str) -> Option<f64> {
+pub fn switch_state(text: &str) -> Option<f64> {
     let place = SWITCH_WORDS.iter().position(|word| text.eq_ignore_ascii_case(word))?;
     Some((place % 2) as f64)
 }

@@ -19,7 +19,7 @@ const UNIT_WORDS: &str = "1 - % ‰ ° °c °f degc degf deg degree degrees grad
 const TIME_NAMES: &str = "time zeit timestamp zeitstempel datetime date datum uhrzeit datumzeit datumuhrzeit elapsed xvalue \
     xaxis second seconds sec secs sekunden millis micros ms temps tiempo tempo tijd czas epoch ts 时间 時間 время";
 const INDEX_NAMES: &str = "index idx i k n no nr num number row line sample samples sampleno samplenumber sampleindex \
-    record reading sequence seq scan point lfdnr zeile unnamed0";
+    record reading sequence seq scan point lfdnr zeile unnamed0 id rowid recordid sampleid";
 const NAME_KEYS: &str = "name names channelname signalname tracename kanalname";
 const RUN_NAMES: &str = "run runid runno runnumber trajectory trajectoryid trial lauf";
 const INTERVAL_KEYS: &str = "dt deltax deltat δt increment xincrement xinc tinc timeincrement interval \
@@ -29,6 +29,23 @@ const RATE_KEYS: &str = "fs samplerate samplingrate samplefrequency samplingfreq
     abtastfrequenz messrate";
 const SUMMARY_LABELS: &str = "mean average avg min max minimum maximum sum total std stddev stdev median count rms \
     mittelwert summe anzahl gesamt";
+
+/// An id's name is one of these, perhaps with an ending such as `no`. Those of the second list need the ending.
+const SERIAL_NAMES: &str = "serial sn serien seriennummer dut uut barcode dmc";
+const UNIT_NAMES: &str = "part unit piece workpiece product device specimen item teil bauteil test measurement curve \
+    shot messung";
+const ID_ENDINGS: [&str; 7] = ["number", "nummer", "num", "no", "nr", "id", "code"];
+const TAG_NAMES: &str = "tag tagname tagid tagpath name signal signalname channel channelname variable variablename \
+    field sensor sensorid sensorname parameter metric key measurement measurand topic node nodeid datapoint \
+    pointname kanal messstelle varname";
+const VALUE_NAMES: &str = "value val values wert messwert reading tagvalue varvalue";
+/// What an instrument prints in place of a reading.
+const FAULT_WORDS: &str = "over overload overflow overrange ovr ovl ovld ovf ol under underflow underrange udr err error \
+    fault fail burnout open timeout invalid bad fehler";
+
+const MOST_WORDS_IN_NAME: usize = 60;
+/// Leaves room within the limit on names for the number that tells twins apart.
+const LONGEST_NAME: usize = 190;
 
 fn is_among(list: &str, word: &str) -> bool {
     list.split(' ').any(|entry| entry == word)
@@ -125,8 +142,52 @@ pub fn hints_at_time(name: &str) -> bool {
     name == "t" || name.contains("time") || name.contains("zeit")
 }
 
+/// A message's stamp or a part of it, as in `header.stamp` and `header.stamp.nanosec`.
+pub fn is_stamp_name(name: &str) -> bool {
+    let mut words = name.rsplit(['.', '/', '_']);
+    let is_part = |word: &&str| is_among("sec secs nsec nsecs nanosec", word);
+    name.contains(['.', '/', '_']) && words.find(|word| !is_part(word)) == Some("stamp")
+}
+
 pub fn is_index_name(name: &str) -> bool {
-    folded(name).is_empty() || is_among(INDEX_NAMES, &folded(name))
+    let last_part = name.rsplit(['.', '/']).next().unwrap_or(name);
+    folded(name).is_empty() || [name, last_part].iter().any(|name| is_among(INDEX_NAMES, &folded(name)))
+}
+
+/// The name of a column that tells the units under test apart.
+pub fn is_serial_name(name: &str) -> bool {
+    let name = folded(name);
+    let stem = ID_ENDINGS.into_iter().find_map(|ending| name.strip_suffix(ending));
+    name == "id"
+        || is_among(SERIAL_NAMES, &name)
+        || stem.is_some_and(|stem| is_among(SERIAL_NAMES, stem) || is_among(UNIT_NAMES, stem))
+}
+
+/// The name of a column that may do so, or as well count something within a run.
+pub fn may_name_units(name: &str) -> bool {
+    let name = folded(name);
+    let stem = ID_ENDINGS.into_iter().find_map(|ending| name.strip_suffix(ending)).unwrap_or(&name);
+    is_among(UNIT_NAMES, stem) || is_among("cycle zyklus batch lot sample experiment", stem)
+}
+
+/// In a table with one reading a row, that of the column which says whose reading it is.
+pub fn is_tag_name(name: &str) -> bool {
+    is_among(TAG_NAMES, &folded(name))
+}
+
+pub fn is_value_name(name: &str) -> bool {
+    is_among(VALUE_NAMES, &folded(name))
+}
+
+pub fn is_fault_word(cell: &str) -> bool {
+    cell.len() <= 16 && is_among(FAULT_WORDS, &folded(cell))
+}
+
+/// A unit that shows that its column is neither time nor a count.
+pub fn is_unit_of_other_quantity(unit: &str) -> bool {
+    is_unit(unit)
+        && seconds_in(unit).is_none()
+        && !is_among("- a.u. counts digits sequence unit units einheit", &unit.to_lowercase())
 }
 
 /// A cell that says what its row holds, and so is not the name of the column below it.
@@ -159,4 +220,14 @@ pub fn is_run_name(name: &str) -> bool {
 /// The start of a footer line that sums up the columns.
 pub fn is_summary_label(cell: &str) -> bool {
     cell.len() <= 12 && cell.starts_with(char::is_alphabetic) && is_among(SUMMARY_LABELS, &folded(cell))
+}
+
+/// Short, on one line and with single spaces.
+pub fn tidy_name(text: &str) -> String {
+    let words: Vec<&str> = text
+        .split(|c: char| c.is_whitespace() || c.is_control())
+        .filter(|word| !word.is_empty())
+        .take(MOST_WORDS_IN_NAME)
+        .collect();
+    words.join(" ").chars().take(LONGEST_NAME).collect()
 }

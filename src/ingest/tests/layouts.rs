@@ -2,7 +2,7 @@ use super::upload;
 
 /// The text must give these channels, this interval and these values, sample by sample.
 #[track_caller]
-fn check(text: &str, channels: &str, dt: Option<f64>, values: &[f64]) {
+pub fn check(text: &str, channels: &str, dt: Option<f64>, values: &[f64]) {
     let read = upload(text, "").unwrap_or_else(|error| panic!("{error}\n{text}"));
     assert_eq!(read.layout.signals.channels.join("|"), channels, "{text}");
     assert_eq!(read.layout.dt, dt, "{text}");
@@ -14,7 +14,7 @@ fn check(text: &str, channels: &str, dt: Option<f64>, values: &[f64]) {
 }
 
 #[track_caller]
-fn refuses(text: &str, code: &str, mention: &str) {
+pub fn refuses(text: &str, code: &str, mention: &str) {
     let error = upload(text, "").err().unwrap_or_else(|| panic!("accepted: {text}"));
     assert!(error.code == code && error.detail.contains(mention), "{}: {error}\n{text}", error.code);
 }
@@ -58,7 +58,7 @@ fn a_header_of_keys_and_values() {
     let pairs = "Name\tRig 2\n\nName\ta\tName\tb\nComment\t\tComment\t\nType\tREAL\tType\tREAL\n\
                  SampleTime[ms]\t2\tSampleTime[ms]\t2\nPath\tAxis.P\tPath\tAxis.V\n\n";
     check(&format!("{pairs}0\t1,5\t0\t-2\n2\t2,5\t2\t3,25\n4\t0,5\t4\t4\nEOF"), "a|b", Some(0.002), &VALUES);
-    refuses(&format!("{pairs}0\t1\t0\t2\n2\t3\t4\t3\n4\t0\t8\t4\n"), "ambiguous_table", "time=1");
+    refuses(&format!("{pairs}0\t1\t0\t2\n2\t3\t4\t3\n4\t0\t8\t4\n"), "ambiguous_table", "dt=0.004");
 
     let rows = "0,1.5,-2\n0.1,2.5,3.25\n0.2,0.5,4\n";
     for header in
@@ -188,7 +188,7 @@ fn what_is_ambiguous_names_the_option_that_settles_it() {
         ("a;b\n998;1\n1.002;2\n", "ambiguous_table", "decimal=", "decimal=comma"),
         ("1,5\n2,7\n4,1\n", "ambiguous_table", "separator=", "separator=none"),
         ("sampling rate;0.03\n\na;b\n1.5;2\n2.5;1\n", "ambiguous_table", "dt=", "time=none"),
-        ("t\ta\tt\tb\n0\t1\t0\t2\n1\t3\t2\t4\n", "ambiguous_table", "time=1", "time=1"),
+        ("t\ta\tt\tb\n0\t1\t0\t2\n1\t3\t2\t4\n", "ambiguous_table", "dt=2", "dt=2"),
         (
             "time,a\n46027.41666667,1\n46027.41667824,3\n46027.41668981,2\n",
             "ambiguous_table",

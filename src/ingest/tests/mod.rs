@@ -1,7 +1,9 @@
 //! The reader alone. `tests/api/forms.rs` checks the same forms through the service.
 
 mod layouts;
+mod logs;
 mod round_trip;
+mod silence;
 mod typed_columns;
 
 use bytes::Bytes;
@@ -9,22 +11,28 @@ use bytes::Bytes;
 use super::error::Result;
 use super::*;
 use crate::detector::Signals;
+use crate::warning::Warning;
 
 struct Upload {
     layout: Layout,
     runs: Vec<RawRun>,
     reading: Reading,
+    warnings: Vec<Warning>,
 }
 
 fn upload(body: impl AsRef<[u8]>, query: &str) -> Result<Upload> {
     let limits = Limits { body_bytes: 1 << 20, ..Limits::default() };
     let files = Parcel::open(Bytes::copy_from_slice(body.as_ref()), &limits)?.files;
-    let request =
-        Request::<NoFields, NoFields>::read(&files, serde_urlencoded::from_str(query).unwrap(), limits)?;
-    let mut found = request.runs(Wanted::New(&Signals::default()), None)?;
+    let pairs: Vec<(String, String)> = serde_urlencoded::from_str(query).unwrap();
+    let (stated, options): (Vec<_>, Vec<_>) = pairs.into_iter().partition(|(name, _)| name == "dt");
+    let dt = stated.first().map(|(_, dt)| dt.parse().unwrap());
+    let options = serde_urlencoded::from_str(&serde_urlencoded::to_string(options).unwrap()).unwrap();
+    let request = Request::<NoFields, NoFields>::read(&files, options, limits)?;
+    let mut found = request.runs(Wanted::New(&Signals::default()), dt)?;
     let runs = found.take_all()?;
     let (signals, units) = found.signals.unwrap_or_default();
-    let layout = Layout::of_upload(signals, units, None, &runs, &limits)?;
-    let runs = layout.admit(runs, std::collections::HashSet::new())?.runs;
-    Ok(Upload { layout, runs, reading: found.readings.remove(0) })
+    let layout = Layout::of_upload(signals, units, found.axis, dt, &runs, &limits)?;
+    let NewRuns { runs, mut warnings } = layout.admit(runs, std::collections::HashSet::new())?;
+    warnings.extend(found.warnings);
+    Ok(Upload { layout, runs, warnings, reading: found.readings.remove(0) })
 }

@@ -23,11 +23,12 @@ fn text(label: &str, values: &[&str]) -> Column {
 fn read(table: &Table, channels: &[&str]) -> Result<TableRuns> {
     let channels = channels.iter().map(|&name| name.to_owned()).collect();
     let asked = Signals { channels, inputs: Vec::new() };
-    columns::read(table, Wanted::New(&asked), &ReadOptions::default(), &Limits::default())
+    columns::read(table, Wanted::New(&asked), &ReadOptions::default(), &mut Room::new(Limits::default()))
 }
 
 fn table_in(file: &str, limits: Limits) -> Result<Table> {
-    let mut contents = formats::read(file.as_bytes(), &ReadOptions::default(), &mut Room::new(limits))?;
+    let mut contents =
+        formats::read(&file.to_owned().into(), &ReadOptions::default(), &mut Room::new(limits))?;
     match contents.parts.remove(0).samples? {
         Samples::Table(table) => *table,
         Samples::Run(_) => panic!("no table: {file}"),

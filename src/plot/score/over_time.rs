@@ -25,7 +25,11 @@ impl ScoredRun<'_> {
     fn over_time(&self, title: String, mut series: Vec<(Ink, Series)>) -> Panel {
         let onset = usize::try_from(self.record.score.onset_index).ok();
         series.extend(onset.map(|onset| (Ink::Onset, Series::Rule(self.time(onset)))));
-        Panel::new(title, if self.counts_samples() { "sample" } else { "time" }, series)
+        Panel::new(
+            title,
+            if self.counts_samples() { "sample".into() } else { self.record.layout.axis.label() },
+            series,
+        )
     }
 
     /// The good runs' range as time, least and greatest value.

@@ -22,7 +22,11 @@ impl ScoredRun<'_> {
         let own = bands.iter().map(|band| (frequency(band), band.power.own));
         Panel::new(
             format!("{}: power [dB]", self.record.layout.signals.name(signal)),
-            if self.counts_samples() { "cycles a sample" } else { "frequency [Hz]" },
+            if self.counts_samples() {
+                "cycles a sample".into()
+            } else {
+                format!("frequency [{}]", self.record.layout.axis.frequency_unit())
+            },
             vec![(Ink::GoodBand, Series::Band(good.collect())), (Ink::Run, Series::Line(own.collect()))],
         )
     }

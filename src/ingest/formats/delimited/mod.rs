@@ -1,5 +1,6 @@
 //! Delimited text: CSV, TSV, columns of spaces, LabVIEW's .lvm and whatever else instruments print.
 
+mod labview;
 mod names;
 mod rows;
 mod separator;
@@ -8,7 +9,7 @@ use super::contents::Contents;
 use super::format::{Format, Input};
 use crate::ingest::encoding::Decoded;
 use crate::ingest::error::Result;
-use crate::ingest::options::ReadOptions;
+use crate::ingest::options::{ReadOptions, TableLayout};
 use crate::ingest::room::Room;
 use crate::ingest::sheet;
 use crate::ingest::table::Table;
@@ -24,6 +25,10 @@ impl Format for Delimited {
         &["csv", "tsv", "txt", "dat", "asc", "lvm"]
     }
 
+    fn is_binary(&self) -> bool {
+        false
+    }
+
     /// Text has no signature, so it takes what no other format does.
     fn recognises(&self, _: &Input) -> bool {
         true
@@ -35,11 +40,14 @@ impl Format for Delimited {
 }
 
 fn table(decoded: &Decoded, options: &ReadOptions, room: &mut Room) -> Result<Table> {
-    if !decoded.text.trim_start().contains(['\n', '\r']) {
+    if !decoded.text.trim_start().contains(['\n', '\r']) && options.layout != Some(TableLayout::Rows) {
         return Err(sheet::single_line());
     }
     let split = separator::choose(&decoded.text, options)?;
     let mut table = sheet::collect(&split.rows, &split.frame, options.header, room)?;
+    if labview::is_measurement_file(&decoded.text) {
+        labview::apply_headers(split.rows, &mut table, room)?;
+    }
     table.reading.encoding = decoded.encoding.to_owned();
     table.reading.separator = format!("{:?}", split.separator).to_lowercase();
     Ok(table)

@@ -1,6 +1,7 @@
 //! Mends a row of names that does not split like the data below it.
 
-use crate::ingest::sheet::{Row, tidy_name};
+use crate::ingest::sheet::Row;
+use crate::ingest::table::tidy_name;
 use crate::ingest::table::words::is_time_name;
 
 const LONGEST_JOINED: usize = 100;

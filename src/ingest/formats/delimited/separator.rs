@@ -100,7 +100,12 @@ fn is_well_split(row: &Row, separator: Separator) -> bool {
 }
 
 fn holds_several_numbers(cell: &str) -> bool {
+    let has_only_digits = || cell.bytes().all(|byte| b"0123456789.,;|+-eE \t".contains(&byte));
+    let has_only_values = || {
+        cell.contains([',', ';'])
+            && cell.split([',', ';']).all(|part| Kind::of_text(part.trim()) != Kind::Text)
+    };
     cell.contains(['\t', ';', ',', '|', ' '])
-        && cell.bytes().all(|byte| b"0123456789.,;|+-eE \t".contains(&byte))
+        && (has_only_digits() || has_only_values())
         && Kind::of_text(cell) == Kind::Text
 }

@@ -1,14 +1,18 @@
-//! JSON: one trajectory or a list of them, by rows or by columns, beside the request's options.
+//! JSON: one trajectory or a list of them, by rows or by columns, beside the request's options. Or
+//! records, or a controller's own document.
 
 mod arrays;
 mod columns;
+mod controller;
+mod records;
+mod sequence;
 mod trajectories;
 
 use super::contents::Contents;
 use super::format::{Format, Input};
 use crate::ingest::error::Result;
-use crate::ingest::json::{Object, is_json, quote_non_finite};
-use crate::ingest::reading::Reading;
+use crate::ingest::json::{Object, is_json, quote_non_finite, without_comments};
+
 use crate::ingest::room::Room;
 
 pub struct Json;
@@ -19,17 +23,27 @@ impl Format for Json {
     }
 
     fn endings(&self) -> &'static [&'static str] {
-        &["json"]
+        &["json", "jsonl", "ndjson"]
+    }
+
+    fn is_binary(&self) -> bool {
+        false
     }
 
     fn recognises(&self, input: &Input) -> bool {
-        input.decoded().is_ok_and(|decoded| is_json(&decoded.text))
+        input.decoded().is_ok_and(|decoded| is_json(without_comments(&decoded.text)))
     }
 
     fn read(&self, input: &Input, room: &mut Room) -> Result<Contents> {
         let decoded = input.decoded()?;
-        let text = quote_non_finite(&decoded.text);
-        let reading = Reading { encoding: decoded.encoding.to_owned(), ..Reading::default() };
-        Ok(Contents { reading: Some(reading), ..trajectories::read(Object::parse(&text)?, room)? })
+        let text = quote_non_finite(without_comments(&decoded.text));
+        let contents = match Object::parse(&text) {
+            Ok(body) => match controller::read(&body, input.options, room)? {
+                Some(contents) => contents,
+                None => trajectories::read(body, room)?,
+            },
+            Err(error) => sequence::read(&text, input.options, room).unwrap_or(Err(error))?,
+        };
+        Ok(contents.with_encoding(decoded.encoding))
     }
 }

@@ -11,10 +11,11 @@ use crate::ingest::formats::contents::{Contents, Part, RunName, Samples};
 use crate::ingest::json::{Object, small_value};
 use crate::ingest::options::Limits;
 use crate::ingest::raw_run::RawRun;
+use crate::ingest::reading::Reading;
 use crate::ingest::room::Room;
 
 const RUN_FIELDS: &[&str] = &["id", "group", "states", "inputs", "t", "columns"];
-const LIST: &str = "trajectories";
+pub const LIST: &str = "trajectories";
 
 pub fn read(mut body: Object, room: &mut Room) -> Result<Contents> {
     body.drop_blank(RUN_FIELDS);
@@ -25,11 +26,27 @@ pub fn read(mut body: Object, room: &mut Room) -> Result<Contents> {
     } else if body.has(LIST) {
         let items = body.take(LIST).map_or(Ok(Vec::new()), items)?;
         (items.into_iter().enumerate().map(|(place, item)| listed(place, item, room)).collect(), &[LIST][..])
+    } else if let Some(lists) = take_bare_columns(&mut body) {
+        let (id, group) = (take_name(&mut body, "id")?, take_name(&mut body, "group")?);
+        let name = if id.is_empty() { RunName::File } else { RunName::Own(id) };
+        let table = columns::table(&columns::lists(lists.entries(), "", &room.limits)?, room);
+        (
+            vec![Part { name, group, samples: Ok(Samples::Table(Box::new(table))), fields: None }],
+            &RUN_FIELDS[..2],
+        )
     } else {
         (Vec::new(), RUN_FIELDS)
     };
     let fields = (!body.is_empty()).then(|| body.into_fields(taken));
-    Ok(Contents { parts, fields, reading: None })
+    Ok(Contents { parts, fields, reading: Some(Reading::default()) })
+}
+
+/// Lists that stand in the body itself, if any but `t` and `inputs` holds numbers.
+fn take_bare_columns<'a>(body: &mut Object<'a>) -> Option<Object<'a>> {
+    body.entries().find(|(name, raw)| !RUN_FIELDS.contains(name) && columns::holds_numbers(raw))?;
+    let lists_names =
+        |name: &str, raw: &RawValue| ["channels", "inputs"].contains(&name) && !columns::holds_numbers(raw);
+    Some(body.take_all(|name, raw| columns::is_flat_list(raw) && !lists_names(name, raw)))
 }
 
 fn items(list: &RawValue) -> Result<Vec<&RawValue>> {
@@ -66,7 +83,10 @@ fn take_trajectory(object: &mut Object, room: &mut Room) -> Result<(String, Stri
     if object.has("states") {
         return Err(Error::invalid_field("`columns` and `states` both hold samples; send one of them"));
     }
-    let lists = columns::lists(lists, object.take("t"), &room.limits)?;
+    let named =
+        Object::parse(lists.get()).map_err(|error| Error::invalid_field(format!("`columns`: {error}")))?;
+    let t = object.take("t").map(|t| ("t", t));
+    let lists = columns::lists(named.entries().chain(t), "columns.", &room.limits)?;
     Ok((id, group, Samples::Table(Box::new(columns::table(&lists, room)))))
 }
 

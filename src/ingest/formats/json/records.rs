@@ -1,0 +1,39 @@
+//! JSON with an object for each row.
+
+use serde_json::value::RawValue;
+
+use super::columns::{self, NamedLists};
+use crate::ingest::error::{Error, Result};
+use crate::ingest::json::Object;
+use crate::ingest::room::Room;
+use crate::ingest::table::Table;
+
+const DEEPEST: usize = 4;
+
+/// A field of an inner object is named by its path, such as `motor.speed`.
+pub fn table(records: &[&RawValue], room: &mut Room) -> Result<Table> {
+    let mut lists = NamedLists::default();
+    for (row, record) in records.iter().enumerate() {
+        let added = add(record, "", row, &mut lists, room);
+        added.map_err(|error| Error::new(error.code, format!("record {}: {error}", row + 1)))?;
+    }
+    columns::table(&lists.finish(), room)
+}
+
+fn add(record: &RawValue, prefix: &str, row: usize, lists: &mut NamedLists, room: &mut Room) -> Result<()> {
+    for (name, raw) in Object::parse(record.get())?.entries() {
+        let name = format!("{prefix}{name:.200}");
+        match raw.get().as_bytes()[0] {
+            b'{' if name.matches('.').count() < DEEPEST => add(raw, &format!("{name}."), row, lists, room)?,
+            b'[' if !columns::holds_numbers(raw) && !raw.get()[1..].contains(['[', '{']) => {}
+            b'{' | b'[' => {
+                let detail = format!(
+                    "`{name}` is no single value; send one object a sample, or runs as {{\"trajectories\": [...]}}"
+                );
+                return Err(Error::new("invalid_json", detail));
+            }
+            _ => columns::push(lists.at(&name, row, room)?, raw.get()),
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,10 @@
+//! Workbooks: Excel's .xlsx and .xls, and OpenDocument's .ods.
+
+mod ods;
+mod worksheet;
+mod xls;
+mod xlsx;
+
+pub use self::ods::Ods;
+pub use self::xls::Xls;
+pub use self::xlsx::Xlsx;
