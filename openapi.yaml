@@ -6,6 +6,9 @@ info:
     name: MIT OR Apache-2.0
     identifier: MIT OR Apache-2.0
   version: 0.1.0
+servers:
+- url: .
+  description: Where this document is served
 paths:
   /v1/datasets:
     get:
@@ -136,7 +139,29 @@ paths:
           type: string
       - name: sheet
         in: query
-        description: A workbook's sheet, by name.
+        description: A workbook's sheet, or a group of a binary file, by name.
+        required: false
+        schema:
+          type: string
+      - name: layout
+        in: query
+        description: '`rows` for one run a row, `long` for one reading a row, and `columns` for one sample a row.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - columns
+          - rows
+          - long
+      - name: resample
+        in: query
+        description: Interpolates unevenly spaced samples onto the grid of `dt`, as for a curve over position or angle.
+        required: false
+        schema:
+          type: boolean
+      - name: path
+        in: query
+        description: Where a controller's own JSON holds the samples, such as `steps.graph`.
         required: false
         schema:
           type: string
@@ -290,7 +315,29 @@ paths:
           type: string
       - name: sheet
         in: query
-        description: A workbook's sheet, by name.
+        description: A workbook's sheet, or a group of a binary file, by name.
+        required: false
+        schema:
+          type: string
+      - name: layout
+        in: query
+        description: '`rows` for one run a row, `long` for one reading a row, and `columns` for one sample a row.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - columns
+          - rows
+          - long
+      - name: resample
+        in: query
+        description: Interpolates unevenly spaced samples onto the grid of `dt`, as for a curve over position or angle.
+        required: false
+        schema:
+          type: boolean
+      - name: path
+        in: query
+        description: Where a controller's own JSON holds the samples, such as `steps.graph`.
         required: false
         schema:
           type: string
@@ -794,7 +841,9 @@ paths:
         '200':
           description: The model file
           content:
-            application/octet-stream: {}
+            application/octet-stream:
+              schema:
+                $ref: '#/components/schemas/ModelBytes'
         default:
           $ref: '#/components/responses/Problem'
   /v1/models/{name}/import:
@@ -1036,7 +1085,29 @@ paths:
           type: string
       - name: sheet
         in: query
-        description: A workbook's sheet, by name.
+        description: A workbook's sheet, or a group of a binary file, by name.
+        required: false
+        schema:
+          type: string
+      - name: layout
+        in: query
+        description: '`rows` for one run a row, `long` for one reading a row, and `columns` for one sample a row.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - columns
+          - rows
+          - long
+      - name: resample
+        in: query
+        description: Interpolates unevenly spaced samples onto the grid of `dt`, as for a curve over position or angle.
+        required: false
+        schema:
+          type: boolean
+      - name: path
+        in: query
+        description: Where a controller's own JSON holds the samples, such as `steps.graph`.
         required: false
         schema:
           type: string
@@ -1215,7 +1286,29 @@ paths:
           type: string
       - name: sheet
         in: query
-        description: A workbook's sheet, by name.
+        description: A workbook's sheet, or a group of a binary file, by name.
+        required: false
+        schema:
+          type: string
+      - name: layout
+        in: query
+        description: '`rows` for one run a row, `long` for one reading a row, and `columns` for one sample a row.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - columns
+          - rows
+          - long
+      - name: resample
+        in: query
+        description: Interpolates unevenly spaced samples onto the grid of `dt`, as for a curve over position or angle.
+        required: false
+        schema:
+          type: boolean
+      - name: path
+        in: query
+        description: Where a controller's own JSON holds the samples, such as `steps.graph`.
         required: false
         schema:
           type: string
@@ -1712,7 +1805,29 @@ paths:
           type: string
       - name: sheet
         in: query
-        description: A workbook's sheet, by name.
+        description: A workbook's sheet, or a group of a binary file, by name.
+        required: false
+        schema:
+          type: string
+      - name: layout
+        in: query
+        description: '`rows` for one run a row, `long` for one reading a row, and `columns` for one sample a row.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - columns
+          - rows
+          - long
+      - name: resample
+        in: query
+        description: Interpolates unevenly spaced samples onto the grid of `dt`, as for a curve over position or angle.
+        required: false
+        schema:
+          type: boolean
+      - name: path
+        in: query
+        description: Where a controller's own JSON holds the samples, such as `steps.graph`.
         required: false
         schema:
           type: string
@@ -1829,6 +1944,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: latest
+        in: query
+        description: With `true`, the first page holds the latest rows, and each further one earlier rows.
+        required: false
+        schema:
+          type: boolean
       - name: limit
         in: query
         description: 'Rows a page, which ends with a whole bucket. Default: 1000.'
@@ -2287,7 +2408,7 @@ paths:
     get:
       tags:
       - Service
-      summary: Whether the database can be reached
+      summary: Whether the database can be written to
       operationId: ready
       responses:
         '200':
@@ -3014,6 +3135,7 @@ components:
       - channels
       - inputs
       - dt
+      - axis
       - runs
       - samples
       - created_at
@@ -3039,6 +3161,10 @@ components:
           format: double
           description: The time between samples, or 1 when time counts samples.
           example: 0.01
+        axis:
+          type: string
+          description: 'What `dt` is measured along: `time`, or a position or angle with its unit.'
+          example: time
         runs:
           type: integer
           format: int64
@@ -3605,6 +3731,10 @@ components:
             items:
               $ref: '#/components/schemas/Version'
             description: Those among the latest 100, oldest first, without their reports.
+    ModelBytes:
+      type: string
+      format: binary
+      description: A model file.
     ModelEntry:
       type: object
       required:
@@ -3755,6 +3885,7 @@ components:
             - channels
             - inputs
             - dt
+            - axis
             - runs
             - samples
             - created_at
@@ -3780,6 +3911,10 @@ components:
                 format: double
                 description: The time between samples, or 1 when time counts samples.
                 example: 0.01
+              axis:
+                type: string
+                description: 'What `dt` is measured along: `time`, or a position or angle with its unit.'
+                example: time
               runs:
                 type: integer
                 format: int64
@@ -4464,7 +4599,7 @@ components:
           description: Its name in a multipart body.
         format:
           type: string
-          description: '`json`, `table` or `xlsx`.'
+          description: Such as `json`, `table`, `xlsx`, `tdms` or `parquet`.
         sheet:
           type: string
         encoding:

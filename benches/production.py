@@ -26,21 +26,6 @@ def prepare(service: Service) -> None:
     service.train("vdp", CHI2)
 
 
-def files(_: argparse.Namespace) -> None:
-    """Uploads of 5 and of 50 MB, each to a fresh process."""
-    for megabytes in (5, 50):
-        values = np.random.default_rng(0).normal(size=(megabytes * 20_000, 4))
-        rows = (
-            f"{k / 1000:.3f};" + ";".join(f"{value:.7f}" for value in row) for k, row in enumerate(values)
-        )
-        body = ("Zeit;a;b;c;d\n" + "\n".join(rows)).replace(".", ",").encode()
-        with serving(DATABASE_URL) as service:
-            idle, started = service.megabytes(), time.perf_counter()
-            service.call("POST", f"/v1/datasets?name=file-{megabytes}", body)
-            took, grown = time.perf_counter() - started, service.peak_megabytes() - idle
-            print(f"{len(body) / 1e6:.0f} MB: {took:.2f} s, {grown:.0f} MB above idle")
-
-
 def soak(arguments: argparse.Namespace) -> None:
     """Short recorded runs from wrk, and more long ones than the queue holds."""
     statuses: Counter[int] = Counter()
@@ -116,7 +101,7 @@ def chunks(_: argparse.Namespace) -> None:
 
 def main() -> None:
     studies: dict[str, Callable[[argparse.Namespace], None]] = {
-        study.__name__: study for study in (files, soak, lists, chunks)
+        study.__name__: study for study in (soak, lists, chunks)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", choices=list(studies))

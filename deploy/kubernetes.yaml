@@ -15,7 +15,7 @@ spec:
       labels: {app: plumbline, role: serve}
     spec:
       terminationGracePeriodSeconds: 35
-      securityContext: {runAsNonRoot: true, runAsUser: 10001}
+      securityContext: {runAsNonRoot: true, runAsUser: 10001, seccompProfile: {type: RuntimeDefault}}
       containers:
         - name: plumbline
           image: plumbline:0.1.0
@@ -29,8 +29,8 @@ spec:
           lifecycle: {preStop: {exec: {command: [sleep, "5"]}}}
           resources:
             requests: {cpu: "1", memory: 1Gi}
-            limits: {memory: 4Gi}
-          securityContext: {readOnlyRootFilesystem: true, allowPrivilegeEscalation: false}
+            limits: {memory: 2Gi}
+          securityContext: {readOnlyRootFilesystem: true, allowPrivilegeEscalation: false, capabilities: {drop: [ALL]}}
 ---
 apiVersion: apps/v1
 kind: Deployment
@@ -44,11 +44,11 @@ spec:
     metadata:
       labels: {app: plumbline, role: train}
     spec:
-      securityContext: {runAsNonRoot: true, runAsUser: 10001}
+      securityContext: {runAsNonRoot: true, runAsUser: 10001, seccompProfile: {type: RuntimeDefault}}
       containers:
         - name: plumbline
           image: plumbline:0.1.0
-          args: [serve, --role, train, --log-format, json]
+          args: [serve, --role, train, --memory-mb, "4000", --log-format, json]
           envFrom: [{secretRef: {name: plumbline}}]
           ports: [{name: http, containerPort: 8080}]
           startupProbe: {httpGet: {path: /healthz, port: http}, periodSeconds: 2, failureThreshold: 150}
@@ -57,7 +57,7 @@ spec:
           resources:
             requests: {cpu: "2", memory: 2Gi}
             limits: {memory: 4Gi}
-          securityContext: {readOnlyRootFilesystem: true, allowPrivilegeEscalation: false}
+          securityContext: {readOnlyRootFilesystem: true, allowPrivilegeEscalation: false, capabilities: {drop: [ALL]}}
 ---
 apiVersion: v1
 kind: Service

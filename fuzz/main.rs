@@ -5,6 +5,8 @@
 
 #[path = "../src/ingest/mod.rs"]
 mod ingest;
+#[path = "../src/memory.rs"]
+mod memory;
 #[path = "../src/warning.rs"]
 mod warning;
 
@@ -61,9 +63,10 @@ fn read(body: Vec<u8>, wanted: Wanted) -> Result<(), Error> {
     });
     let options: ReadOptions = serde_json::from_value(options).unwrap();
     let dt = size.is_multiple_of(3).then_some(0.5);
-    let files = Parcel::open(body.into(), &limits)?.files;
+    let memory = memory::Budget::new(256 << 20).reservation();
+let files = Parcel::open(body.into(), &limits, &memory)?.files;
     let mut found =
-        Request::<NoFields, NoFields>::read(&files, options, limits)?.runs(wanted, dt)?;
+        Request::<NoFields, NoFields>::read(&files, options, limits, memory)?.runs(wanted, dt)?;
     let runs = found.take_all()?;
     let (signals, units) = found.signals.unwrap_or_default();
     let layout = Layout::of_upload(signals, units, found.axis, dt, &runs, &limits)?;

@@ -15,7 +15,7 @@ URL = os.environ.get("PLUMBLINE_URL", "http://127.0.0.1:8080")
 session = requests.Session()
 session.headers["Authorization"] = "Bearer " + os.environ.get("PLUMBLINE_KEY", "")
 # Repeating a POST is safe, because its request_id is recorded only once.
-retry = Retry(5, backoff_factor=0.5, status_forcelist=[429, 503], allowed_methods=None)
+retry = Retry(5, backoff_factor=0.5, status_forcelist=[429, 502, 503, 504], allowed_methods=None)
 session.mount(URL, HTTPAdapter(max_retries=retry))
 
 
@@ -28,9 +28,10 @@ def score(model: str, serial: str, columns: dict[str, list[float]]) -> dict[str,
         "steps": False,
     }
     response = session.post(f"{URL}/v1/models/{model}/score", json=body, timeout=30)
-    answer: dict[str, Any] = response.json()
     if not response.ok:
-        raise RuntimeError(answer["detail"])
+        # A proxy's own errors are not JSON.
+        raise RuntimeError(f"{response.status_code}: {response.text}")
+    answer: dict[str, Any] = response.json()
     return answer
 
 

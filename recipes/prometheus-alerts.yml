@@ -6,9 +6,19 @@ groups:
         for: 1m
         annotations:
           summary: "{{ $labels.instance }} cannot give verdicts"
+      - alert: PlumblineMissing
+        expr: absent(up{job="plumbline"})
+        for: 1m
+        annotations:
+          summary: "No Plumbline process is scraped"
+      # One refusal may stop a slow line. A counter appears only with its first count, which `increase` misses.
       - alert: PlumblineRefusesBenches
-        expr: sum by (status) (rate(plumbline_http_requests_total{status=~"429|5.."}[5m])) > 0.1
-        for: 5m
+        expr: >-
+          sum by (status) (
+            increase(plumbline_http_requests_total{status=~"429|5..", route=~"/v1/.*"}[10m]) > 0
+            or (plumbline_http_requests_total{status=~"429|5..", route=~"/v1/.*"}
+              unless plumbline_http_requests_total offset 10m)
+          )
         annotations:
           summary: "Requests are answered with {{ $labels.status }}"
       - alert: PlumblineSlow

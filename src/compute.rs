@@ -6,12 +6,17 @@ use std::sync::Arc;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
+use crate::memory::{Budget, Reservation, Shortage};
+
 /// A request takes one place in the queue, and one more for each of these in its body.
 const BYTES_A_PLACE: usize = 256 << 10;
 /// Work of fewer operations takes about 0.1 ms at most, little more than handing it to another thread.
 const TRIVIAL_OPERATIONS: usize = 3_000_000;
 /// What reading or writing a byte of text costs, in the time of floating-point operations.
 pub const OPERATIONS_A_BYTE: usize = 200;
+
+/// Work that has reserved this much takes so long that a bench must not wait behind it.
+const BULK_BYTES: usize = 32 << 20;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -23,23 +28,28 @@ pub enum Error {
 
 pub struct Compute {
     threads: ThreadPool,
+    bulk_threads: ThreadPool,
+    pub memory: Arc<Budget>,
     places: Arc<Semaphore>,
     all_places: usize,
     /// Under half of all places, so that two large uploads cannot shut out the benches.
     most_places_a_request: usize,
 }
 
-/// One request's use of the threads. It keeps its place in the queue until it is dropped.
+/// One request's use of the threads. It keeps its place in the queue, and its memory, until it is dropped.
 pub struct Ticket<'a> {
     compute: &'a Compute,
     body_bytes: usize,
     permit: Option<Arc<OwnedSemaphorePermit>>,
+    pub memory: Reservation,
 }
 
 impl Compute {
-    pub fn new(places: usize) -> anyhow::Result<Self> {
+    pub fn new(places: usize, memory_bytes: usize) -> anyhow::Result<Self> {
         Ok(Self {
             threads: ThreadPoolBuilder::new().thread_name(|number| format!("compute-{number}")).build()?,
+            bulk_threads: ThreadPoolBuilder::new().thread_name(|number| format!("bulk-{number}")).build()?,
+            memory: Budget::new(memory_bytes),
             places: Arc::new(Semaphore::new(places)),
             all_places: places,
             most_places_a_request: (places * 2 / 5).max(1),
@@ -51,7 +61,18 @@ impl Compute {
     }
 
     pub fn ticket(&self, body_bytes: usize) -> Ticket<'_> {
-        Ticket { compute: self, body_bytes, permit: None }
+        self.ticket_with(body_bytes, self.memory.reservation())
+    }
+
+    /// For a request whose body holds `memory` already.
+    pub fn ticket_with(&self, body_bytes: usize, memory: Reservation) -> Ticket<'_> {
+        Ticket { compute: self, body_bytes, permit: None, memory }
+    }
+
+    /// For work on this many stored bytes, before they are fetched. It takes `factor` times as many.
+    pub fn ticket_to_load(&self, bytes: usize, factor: usize) -> Result<Ticket<'_>, Shortage> {
+        let ticket = self.ticket(bytes);
+        ticket.memory.grow(bytes.saturating_mul(factor)).map(|()| ticket)
     }
 }
 
@@ -87,10 +108,12 @@ impl Ticket<'_> {
             let permit = self.compute.places.clone().try_acquire_many_owned(places as u32);
             self.permit = Some(Arc::new(permit.map_err(|_| Error::Overloaded)?));
         }
-        // The work holds the place too, or a client that hangs up would free it too early.
-        let permit = self.permit.clone();
+        // The work holds its place and memory too, or a client that hangs up would free them too early.
+        let permit = (self.permit.clone(), self.memory.clone());
+        let threads =
+            if self.memory.bytes() > BULK_BYTES { &self.compute.bulk_threads } else { &self.compute.threads };
         let (sender, receiver) = oneshot::channel();
-        self.compute.threads.spawn(move || {
+        threads.spawn(move || {
             if !sender.is_closed() {
                 let outcome = catch_unwind(AssertUnwindSafe(work));
                 drop(permit);

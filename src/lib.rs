@@ -7,6 +7,7 @@ mod packed;
 
 mod access;
 mod api;
+mod certificates;
 mod cli;
 mod clock;
 mod compute;
@@ -15,6 +16,7 @@ mod detector;
 mod ingest;
 mod learning;
 mod line;
+mod memory;
 mod metrics;
 mod plot;
 mod recipe;

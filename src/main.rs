@@ -1,7 +1,9 @@
-// A score makes many small allocations, on which this is quicker than the system's allocator.
+mod allocator;
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::BySize = allocator::BySize;
 
 fn main() -> std::process::ExitCode {
+    allocator::configure();
     plumbline::main()
 }

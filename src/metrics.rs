@@ -20,6 +20,7 @@ pub struct Metrics {
     pub compute_queue_depth: Gauge,
     pub training_queue_depth: Gauge,
     pub database_up: Gauge,
+    pub reserved_memory_bytes: Gauge,
 }
 
 impl Metrics {
@@ -37,6 +38,7 @@ impl Metrics {
             compute_queue_depth: Gauge::default(),
             training_queue_depth: Gauge::default(),
             database_up: Gauge::default(),
+            reserved_memory_bytes: Gauge::default(),
         };
         let registry = &mut own.registry;
         registry.register("http_requests", "Answered requests", own.requests.clone());
@@ -61,7 +63,12 @@ impl Metrics {
             "Jobs that wait or run, in all replicas",
             own.training_queue_depth.clone(),
         );
-        registry.register("database_up", "Whether the database can be reached", own.database_up.clone());
+        registry.register("database_up", "Whether the database can be written to", own.database_up.clone());
+        registry.register(
+            "reserved_memory_bytes",
+            "What requests and jobs hold of --memory-mb",
+            own.reserved_memory_bytes.clone(),
+        );
         own
     }
 

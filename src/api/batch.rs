@@ -2,7 +2,7 @@
 
 use axum::Extension;
 use axum::extract::State;
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -10,11 +10,11 @@ use super::body::Samples;
 use super::extract::Path;
 use super::openapi::{BatchAnswer, BatchRequest, Files, TABLE_EXAMPLE};
 use super::problem::{Problem, Result};
-use super::{AppState, json_bytes, score};
+use super::{AppState, score};
 use crate::access::Caller;
 use crate::ingest::ReadOptions;
-use crate::scoring::ScoreOptions;
-use crate::service::RefusedRun;
+use crate::scoring::{Json, ScoreOptions};
+use crate::service::{Answer, RefusedRun};
 
 /// Keeps the place of a run that could not be scored.
 #[derive(Serialize, ToSchema)]
@@ -50,12 +50,23 @@ pub async fn score_batch(
 ) -> Result<Response> {
     let (incoming, options) = score::read(&app, samples, caller).await?;
     let (mut ticket, results) = app.service.score_batch(&name, incoming, options).await?;
-    ticket.run(usize::MAX, move || joined(results)).await?.map(json_bytes)
+    let parts = ticket.run(usize::MAX, move || joined(results)).await??;
+    Ok(Answer { parts, memory: ticket.memory }.into_response())
 }
 
-fn joined(results: Vec<std::result::Result<Vec<u8>, RefusedRun>>) -> Result<Vec<u8>> {
-    let answers = results.into_iter().map(|result| result.or_else(unscored)).collect::<Result<Vec<_>>>()?;
-    Ok([br#"{"results":["#, &answers.join(&b',')[..], b"]}"].concat())
+/// What is written already is joined, so that a short answer has a known length.
+fn joined(results: Vec<std::result::Result<Json, RefusedRun>>) -> Result<Vec<Json>> {
+    let (mut parts, mut written) = (Vec::new(), br#"{"results":["#.to_vec());
+    for (place, result) in results.into_iter().enumerate() {
+        written.extend((place > 0).then_some(b','));
+        match result.or_else(|refused| unscored(refused).map(Json::Written))? {
+            Json::Written(json) => written.extend(json),
+            piecewise => parts.extend([Json::Written(std::mem::take(&mut written)), piecewise]),
+        }
+    }
+    written.extend(b"]}");
+    parts.push(Json::Written(written));
+    Ok(parts)
 }
 
 fn unscored(RefusedRun { run, serial, error }: RefusedRun) -> Result<Vec<u8>> {

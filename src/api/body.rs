@@ -14,6 +14,7 @@ use super::App;
 use super::extract::{parse_query, query_pairs};
 use super::problem::{Problem, Result};
 use crate::ingest::{self, Parcel, ReadOptions};
+use crate::memory::Reservation;
 use crate::service::Incoming;
 
 /// A client earns a second beyond the time-out with each of these, so that a trickle ends too.
@@ -22,10 +23,13 @@ const BYTES_A_SECOND: u64 = 1024;
 const USUAL_COMPRESSION: usize = 4;
 /// Signing in needs no key, so what such a route reads is kept small.
 const FIELDS_BYTES: usize = 4 << 20;
+/// A large body is let in only if there is this many times its size, since most need that much to be read.
+const USUAL_GROWTH: usize = 4;
+const BYTES_A_BYTE_OF_FIELDS: usize = 20;
 const DRAIN_TIME: Duration = Duration::from_secs(10);
 
-/// The body, whatever its `Content-Type`.
-pub struct Payload(pub Bytes);
+/// The body, whatever its `Content-Type`, and the memory that is reserved for it.
+pub struct Payload(pub Bytes, pub Reservation);
 
 impl FromRequest<Arc<App>> for Payload {
     type Rejection = Problem;
@@ -43,20 +47,26 @@ impl Payload {
         limit: usize,
         too_large: impl Fn() -> Problem,
     ) -> Result<Self> {
-        if request.body().size_hint().lower() > limit as u64 {
+        let (announced, memory) =
+            (request.body().size_hint().lower() as usize, app.service.compute.memory.reservation());
+        let wanted = announced
+            .saturating_mul(USUAL_GROWTH)
+            .min(app.service.compute.memory.most_for_one())
+            .max(announced);
+        if let Err(refusal) =
+            if announced > limit { Err(too_large()) } else { memory.grow(wanted).map_err(Problem::from) }
+        {
             discard(request);
-            return Err(too_large());
+            return Err(refusal);
         }
-        let (mut stream, mut chunks, mut bytes) = (request.into_body().into_data_stream(), Vec::new(), 0);
+        let (mut stream, mut body) = (request.into_body().into_data_stream(), Vec::with_capacity(announced));
         let started = Instant::now();
         loop {
+            let bytes = body.len();
             let earned = started + Duration::from_secs(bytes as u64 / BYTES_A_SECOND);
             match timeout_at(earned.min(Instant::now()) + app.client_timeout, stream.next()).await {
                 Ok(None) => break,
-                Ok(Some(Ok(chunk))) => {
-                    bytes += chunk.len();
-                    chunks.push(chunk);
-                }
+                Ok(Some(Ok(chunk))) => body.extend_from_slice(&chunk),
                 Ok(Some(Err(error))) => {
                     return Err(Problem::new(StatusCode::BAD_REQUEST, "unreadable_body", error.to_string()));
                 }
@@ -65,21 +75,28 @@ impl Payload {
                     return Err(Problem::new(StatusCode::REQUEST_TIMEOUT, "client_too_slow", detail));
                 }
             }
-            if bytes > limit {
+            if let Err(refusal) = if body.len() > limit {
+                Err(too_large())
+            } else {
+                memory.grow_to(body.len()).map_err(Problem::from)
+            } {
                 drain(Body::from_stream(stream));
-                return Err(too_large());
+                return Err(refusal);
             }
         }
-        joined(chunks, bytes).await.map(Self)
+        Ok(Self(body.into(), memory))
     }
-}
 
-async fn joined(mut chunks: Vec<Bytes>, bytes: usize) -> Result<Bytes> {
-    Ok(match chunks.len() {
-        1 => chunks.remove(0),
-        _ if bytes < 1 << 20 => chunks.concat().into(),
-        _ => tokio::task::spawn_blocking(move || chunks.concat()).await.map_err(Problem::internal)?.into(),
-    })
+    /// Parses a JSON object without samples.
+    pub async fn parse<T: Send + 'static>(
+        self,
+        app: &App,
+        read: fn(&[u8]) -> std::result::Result<T, ingest::Error>,
+    ) -> Result<T> {
+        let Self(body, memory) = self;
+        memory.grow_to(body.len().min(FIELDS_BYTES) * BYTES_A_BYTE_OF_FIELDS + 2 * body.len())?;
+        Ok(app.service.compute.ticket_with(body.len(), memory).read(move || read(&body)).await??)
+    }
 }
 
 /// Many clients read no answer before they have sent everything, and would see only a reset.
@@ -101,13 +118,7 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<App>> for Fields<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
-        Self::parse(fields_body(request, app).await?, app).await
-    }
-}
-
-impl<T: DeserializeOwned + Send + 'static> Fields<T> {
-    async fn parse(body: Bytes, app: &App) -> Result<Self> {
-        Ok(Self(app.service.compute.ticket(body.len()).read(move || ingest::read_json(&body)).await??))
+        fields_body(request, app).await?.parse(app, ingest::read_json).await.map(Self)
     }
 }
 
@@ -119,20 +130,24 @@ impl<T: DeserializeOwned + Default + Send + 'static> FromRequest<Arc<App>> for O
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         let body = fields_body(request, app).await?;
-        Ok(Self(if body.trim_ascii().is_empty() { T::default() } else { Fields::parse(body, app).await?.0 }))
+        Ok(Self(if body.0.trim_ascii().is_empty() {
+            T::default()
+        } else {
+            body.parse(app, ingest::read_json).await?
+        }))
     }
 }
 
-async fn fields_body(request: Request, app: &Arc<App>) -> Result<Bytes> {
+async fn fields_body(request: Request, app: &Arc<App>) -> Result<Payload> {
     let detail = "this route takes options, not samples, and at most 4 MB";
     let too_large = || Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "body_too_large", detail);
-    Ok(Payload::read(request, app, FIELDS_BYTES, too_large).await?.0)
+    Payload::read(request, app, FIELDS_BYTES, too_large).await
 }
 
 /// A body of samples in any form, with its query.
 pub struct Samples {
     query: Vec<(String, String)>,
-    body: Bytes,
+    payload: Payload,
 }
 
 impl FromRequest<Arc<App>> for Samples {
@@ -140,8 +155,8 @@ impl FromRequest<Arc<App>> for Samples {
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         let query = query_pairs(request.uri().query().unwrap_or_default());
-        let Payload(body) = Payload::from_request(request, app).await?;
-        Ok(Self { query: query?, body })
+        let payload = Payload::from_request(request, app).await?;
+        Ok(Self { query: query?, payload })
     }
 }
 
@@ -153,19 +168,22 @@ impl Samples {
         F: DeserializeOwned + Send + 'static,
         T: DeserializeOwned + Default + Clone + Send + 'static,
     {
-        let (Self { query, body }, limits) = (self, app.service.limits);
+        let (Self { query, payload: Payload(body, memory) }, limits) = (self, app.service.limits);
         let is_packed = ingest::is_packed(&body);
-        let mut ticket =
-            app.service.compute.ticket(body.len() * if is_packed { USUAL_COMPRESSION } else { 1 });
+        let mut ticket = app
+            .service
+            .compute
+            .ticket_with(body.len() * if is_packed { USUAL_COMPRESSION } else { 1 }, memory.clone());
         let read = move || {
-            let Parcel { files, fields } = Parcel::open(body, &limits)?;
+            memory.shrink_to(body.len());
+            let Parcel { files, fields } = Parcel::open(body, &limits, &memory)?;
             let (reading, own) = query
                 .into_iter()
                 .chain(fields)
                 .partition(|(key, _)| ReadOptions::NAMES.contains(&key.as_str()));
             Ok::<_, Problem>((
                 parse_query(own)?,
-                ingest::Request::read(&files, parse_query(reading)?, limits)?,
+                ingest::Request::read(&files, parse_query(reading)?, limits, memory)?,
             ))
         };
         let (query, request) =

@@ -2,13 +2,13 @@
 
 use axum::extract::State;
 use axum::http::StatusCode;
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use axum::{Extension, Json};
 
+use super::AppState;
 use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};
 use super::problem::Result;
-use super::{AppState, json_bytes};
 use crate::access::Caller;
 use crate::service::{DatasetEntry, DatasetView, Trajectory};
 
@@ -47,7 +47,7 @@ pub async fn delete(
     params(("name" = String, Path), ("id" = String, Path)),
     responses((status = 200, description = "The run", body = Trajectory)))]
 pub async fn trajectory(State(app): AppState, Path((name, id)): Path<(String, String)>) -> Result<Response> {
-    Ok(json_bytes(app.service.trajectory(&name, &id).await?))
+    Ok(app.service.trajectory(&name, &id).await?.into_response())
 }
 
 /// Remove a run from a dataset

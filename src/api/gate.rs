@@ -17,6 +17,8 @@ use super::{App, body, permissions, session};
 use crate::access::Caller;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+/// The path under which a proxy offers the service.
+const FORWARDED_PREFIX: HeaderName = HeaderName::from_static("x-forwarded-prefix");
 
 pub async fn pass(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
     let started = Instant::now();
@@ -24,6 +26,8 @@ pub async fn pass(State(app): State<Arc<App>>, request: Request, next: Next) -> 
     let (method, matched) = (parts.method.clone(), parts.extensions.get::<MatchedPath>().cloned());
     let route = matched.as_ref().map_or("", MatchedPath::as_str);
     let id = parts.headers.get(REQUEST_ID).cloned().or_else(new_id);
+
+    let prefix = parts.headers.get(FORWARDED_PREFIX).cloned();
 
     let mut response = match admit(&app, &mut parts, route).await {
         Err(refusal) => {
@@ -51,8 +55,19 @@ pub async fn pass(State(app): State<Arc<App>>, request: Request, next: Next) -> 
         }
         None => tracing::debug!(id = shown, %method, route, status = status.as_u16(), ?latency, "answered"),
     }
+    if let Some((prefix, location)) = prefix.zip(response.headers_mut().get_mut(header::LOCATION)) {
+        *location = below(&prefix, location).unwrap_or_else(|| location.clone());
+    }
     response.headers_mut().extend(id.map(|id| (REQUEST_ID, id)));
     response
+}
+
+/// `None` unless both are plain paths, so that no header can point an answer at another host.
+fn below(prefix: &HeaderValue, location: &HeaderValue) -> Option<HeaderValue> {
+    let (prefix, location) = (prefix.to_str().ok()?.trim_end_matches('/'), location.to_str().ok()?);
+    let is_plain =
+        prefix.starts_with('/') && !prefix.contains("//") && !prefix.contains(['\\', '?', '#', '\t']);
+    format!("{prefix}{location}").parse().ok().filter(|_| is_plain && location.starts_with('/'))
 }
 
 fn new_id() -> Option<HeaderValue> {

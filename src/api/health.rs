@@ -24,7 +24,7 @@ pub async fn alive() -> Json<Health> {
     Json(Health { status: "ok" })
 }
 
-/// Whether the database can be reached
+/// Whether the database can be written to
 #[utoipa::path(get, path = "/readyz", tag = "Service", security(()), responses((status = 200, description = "Ready", body = Health)))]
 pub async fn ready(State(app): AppState) -> Result<Json<Health>> {
     if !app.keyring.is_reachable() {
@@ -42,6 +42,7 @@ pub async fn metrics(State(app): AppState) -> Result<impl IntoResponse> {
     let is_up = app.keyring.is_reachable();
     app.service.metrics.database_up.set(is_up.into());
     app.service.metrics.compute_queue_depth.set(app.service.compute.places_taken() as i64);
+    app.service.metrics.reserved_memory_bytes.set(app.service.compute.memory.taken() as i64);
     if is_up
         && let Ok(Ok(jobs)) =
             tokio::time::timeout(Duration::from_secs(1), app.service.store.count_jobs()).await

@@ -28,6 +28,8 @@ pub struct StatsQuery {
     from: Option<String>,
     /// The latest time, included.
     to: Option<String>,
+    /// With `true`, the first page holds the latest rows, and each further one earlier rows.
+    latest: Option<bool>,
     /// Rows a page, which ends with a whole bucket. Default: 1000.
     limit: Option<u32>,
     /// The `next` of the page before.
@@ -67,15 +69,23 @@ pub async fn stats(
 ) -> Result<Json<Page<StatsRow>>> {
     check_name("name", &name)?;
     let paging = PageQuery { limit: query.limit.or(Some(u32::MAX)), cursor: query.cursor };
+    let (is_latest, bucket) =
+        (query.latest == Some(true), bucket_milliseconds(query.bucket.as_deref().unwrap_or("day"))?);
+    // The cursor is the start of the bucket that comes next.
+    let (cursor, to) = (paging.after::<i64>()?, parse_time("to", query.to)?);
+    let earliest = cursor.filter(|_| !is_latest).and_then(DateTime::from_timestamp_millis);
+    let latest = cursor
+        .filter(|_| is_latest)
+        .and_then(|start| DateTime::from_timestamp_millis(start.saturating_add(bucket - 1)));
     let filter = ScoreFilter {
         version: query.version.filter(|version| *version > 0).map(i64::from),
         station: query.station,
-        from: parse_time("from", query.from)?.max(paging.after()?.and_then(DateTime::from_timestamp_millis)),
-        to: parse_time("to", query.to)?,
+        from: parse_time("from", query.from)?.max(earliest),
+        to: to.into_iter().chain(latest).min(),
         ..ScoreFilter::default()
     };
-    let bucket = bucket_milliseconds(query.bucket.as_deref().unwrap_or("day"))?;
-    let (items, next) = app.service.stats(&name, filter, bucket, paging.rows_to_fetch() as usize - 1).await?;
+    let (items, next) =
+        app.service.stats(&name, filter, bucket, paging.rows_to_fetch() as usize - 1, is_latest).await?;
     Ok(Json(Page { items, next: next.map_or(String::new(), |start| start.to_string()) }))
 }
 

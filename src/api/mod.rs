@@ -1,5 +1,6 @@
 //! The HTTP routes, one file a resource. A handler parses, calls and answers.
 
+mod answer;
 mod batch;
 mod body;
 mod dataset_upload;
@@ -33,7 +34,7 @@ mod versions;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::http::{HeaderValue, Method, StatusCode, Uri, header};
+use axum::http::{Method, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
 use axum::{Json, Router, middleware};
 use serde::Serialize;
@@ -143,11 +144,6 @@ async fn no_route(uri: Uri) -> Problem {
 async fn wrong_method(method: Method, uri: Uri) -> Problem {
     let detail = format!("{} does not take {method}; the Allow header lists what it takes", uri.path());
     Problem::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", detail)
-}
-
-/// An answer whose JSON is already written.
-fn json_bytes(json: Vec<u8>) -> Response {
-    ([(header::CONTENT_TYPE, HeaderValue::from_static("application/json"))], json).into_response()
 }
 
 fn created(location: String, resource: impl Serialize) -> Response {

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 
 use axum::Router;
-use axum::http::header;
+use axum::http::{HeaderValue, header};
+use axum::middleware::map_response;
+use axum::response::Response;
 use axum::routing::get;
 use utoipa::openapi::schema::{
     AdditionalProperties, AnyOfBuilder, ArrayBuilder, ArrayItems, ObjectBuilder, OneOfBuilder,
@@ -48,8 +50,9 @@ struct ByColumns {
             train a model, then score each new run. In requests, `null`, `\"\"` and `[]` mean unset, and an \
             unknown field is an error.",
     ),
+    servers((url = ".", description = "Where this document is served")),
     tags(
-        (name = "Datasets", description = "Runs to learn from"),
+ (name = "Datasets", description = "Runs to learn from"),
         (name = "Models", description = "Training, and the immutable versions that it makes"),
         (name = "Scores", description = "Verdicts on new runs"),
         (name = "Streams", description = "Alarms while a run is being recorded"),
@@ -183,5 +186,13 @@ pub fn pages() -> Router<Arc<App>> {
             "/openapi.yaml",
             get(move || async move { ([(header::CONTENT_TYPE, "application/yaml")], document) }),
         )
-        .merge(docs)
+        .merge(Router::from(docs).layer(map_response(with_relative_redirect)))
+}
+
+/// `/docs` leads to `/docs/`, which under a proxy's prefix is somewhere else.
+async fn with_relative_redirect(mut response: Response) -> Response {
+    if let Some(location) = response.headers_mut().get_mut(header::LOCATION) {
+        *location = HeaderValue::from_static("docs/");
+    }
+    response
 }

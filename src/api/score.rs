@@ -2,14 +2,14 @@
 
 use axum::Extension;
 use axum::extract::State;
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use serde::de::DeserializeOwned;
 
 use super::body::Samples;
 use super::extract::Path;
 use super::openapi::{Files, ScoreRequest, TABLE_EXAMPLE};
 use super::problem::Result;
-use super::{App, AppState, json_bytes};
+use super::{App, AppState};
 use crate::access::Caller;
 use crate::ingest::ReadOptions;
 use crate::scoring::{Answer, ScoreOptions};
@@ -29,7 +29,7 @@ pub async fn score(
     samples: Samples,
 ) -> Result<Response> {
     let (incoming, options) = read(&app, samples, caller).await?;
-    Ok(json_bytes(app.service.score(&name, incoming, options).await?))
+    Ok(app.service.score(&name, incoming, options).await?.into_response())
 }
 
 /// The runs of a request to score, and the options of its body and its query together.

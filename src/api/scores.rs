@@ -2,15 +2,15 @@
 
 use axum::extract::State;
 use axum::http::StatusCode;
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use axum::{Extension, Json};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
+use super::AppState;
 use super::extract::{Path, Query, parse_time};
 use super::page::{Page, PageQuery};
 use super::problem::Result;
-use super::{AppState, json_bytes};
 use crate::access::Caller;
 use crate::scoring::{Answer, StepOptions};
 use crate::store::{Mark, ScoreEntry, ScoreFilter};
@@ -72,7 +72,7 @@ pub async fn get(
     Path(id): Path<String>,
     Query(options): Query<StepOptions>,
 ) -> Result<Response> {
-    Ok(json_bytes(app.service.recorded_score(&id, options).await?))
+    Ok(app.service.recorded_score(&id, options).await?.into_response())
 }
 
 /// Delete a score

@@ -11,7 +11,7 @@ use super::extract::{Path, Query};
 use super::openapi::{ChunkRequest, StreamRequest, TABLE_EXAMPLE};
 use super::page::{Page, PageQuery};
 use super::problem::Result;
-use super::{AppState, created, json_bytes};
+use super::{AppState, created};
 use crate::access::Caller;
 use crate::ingest::{self, NoFields, ReadOptions};
 use crate::scoring::Answer;
@@ -26,10 +26,9 @@ use crate::streaming::{Status, StreamAnswer};
 pub async fn open(
     State(app): AppState,
     Extension(caller): Extension<Caller>,
-    Payload(body): Payload,
+    payload: Payload,
 ) -> Result<impl IntoResponse> {
-    let (fields, options) =
-        app.service.compute.ticket(body.len()).read(move || ingest::read_json_in_two(&body)).await??;
+    let (fields, options) = payload.parse(&app, ingest::read_json_in_two).await?;
     let status = app.service.open_stream(fields, options, &caller.name).await?;
     Ok(created(format!("/v1/streams/{}", status.id), status))
 }
@@ -45,7 +44,7 @@ pub async fn add(State(app): AppState, Path(id): Path<String>, samples: Samples)
     app.service.make_way_for_scoring();
     let (query, mut incoming) = samples.read::<ChunkFields, ChunkFields, NoFields>(&app).await?;
     let offset = ingest::Error::unless_agreed("offset", incoming.take_fields().offset, query.offset)?;
-    Ok(json_bytes(app.service.add_samples(&id, incoming, offset).await?))
+    Ok(app.service.add_samples(&id, incoming, offset).await?.into_response())
 }
 
 /// Close a live run
@@ -54,7 +53,7 @@ pub async fn add(State(app): AppState, Path(id): Path<String>, samples: Samples)
 #[utoipa::path(post, path = "/v1/streams/{id}/close", tag = "Streams", operation_id = "close_stream",
     params(("id" = String, Path)), responses((status = 200, description = "The verdict", body = Answer)))]
 pub async fn close(State(app): AppState, Path(id): Path<String>) -> Result<Response> {
-    Ok(json_bytes(app.service.close_stream(&id).await?))
+    Ok(app.service.close_stream(&id).await?.into_response())
 }
 
 /// List live runs

@@ -5,7 +5,7 @@ use axum::extract::State;
 use axum::http::header;
 use axum::response::IntoResponse;
 use serde::Deserialize;
-use utoipa::IntoParams;
+use utoipa::{IntoParams, ToSchema};
 
 use super::body::Payload;
 use super::extract::{Path, Query};
@@ -22,10 +22,16 @@ pub struct ImportQuery {
     activate: Option<bool>,
 }
 
+/// A model file.
+#[derive(ToSchema)]
+#[schema(value_type = String, format = Binary)]
+#[expect(dead_code, reason = "describes a binary body")]
+pub struct ModelBytes(Vec<u8>);
+
 /// Export a version as one file
 #[utoipa::path(get, path = "/v1/models/{name}/versions/{version}/export", tag = "Models", operation_id = "export_version",
     params(("name" = String, Path), ("version" = i64, Path)),
-    responses((status = 200, description = "The model file", content_type = "application/octet-stream")))]
+    responses((status = 200, description = "The model file", body = ModelBytes, content_type = "application/octet-stream")))]
 pub async fn export(
     State(app): AppState,
     Path((name, version)): Path<(String, i64)>,
@@ -44,7 +50,7 @@ pub async fn import(
     Extension(caller): Extension<Caller>,
     Path(name): Path<String>,
     Query(query): Query<ImportQuery>,
-    Payload(body): Payload,
+    Payload(body, _memory): Payload,
 ) -> Result<impl IntoResponse> {
     let version = app.service.import(&name, body, query.activate.unwrap_or(true), &caller.name).await?;
     let view = VersionView::from(version);

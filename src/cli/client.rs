@@ -8,9 +8,9 @@ use anyhow::{Context, ensure};
 use serde_json::Value;
 use ureq::Agent;
 use ureq::http::{Method, Request};
-use ureq::tls::{Certificate, RootCerts, TlsConfig};
+use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
 
-use crate::ingest;
+use crate::{certificates, ingest};
 
 #[derive(clap::Args)]
 pub struct Connection {
@@ -20,7 +20,7 @@ pub struct Connection {
     /// The key, if the service has keys
     #[arg(long, env = "PLUMBLINE_KEY", hide_env_values = true)]
     key: Option<String>,
-    /// For https, the PEM certificate of your own authority
+    /// For https, the PEM certificate of your own authority, or a self-signed one
     #[arg(long, env = "PLUMBLINE_CA_CERT")]
     ca_cert: Option<PathBuf>,
     /// How many seconds a request may take
@@ -55,7 +55,11 @@ impl Connection {
         let _ = rustls::crypto::ring::default_provider().install_default();
         let mut tls = TlsConfig::builder();
         if let Some(file) = &self.ca_cert {
-            tls = tls.root_certs(RootCerts::new_with_certs(&[Certificate::from_pem(&read(file)?)?]));
+            let pem = read(file)?;
+            let of_item = |item| if let Ok(PemItem::Certificate(own)) = item { Some(own) } else { None };
+            let certificates: Vec<_> = parse_pem(&pem).filter_map(of_item).collect();
+            ensure!(!certificates.is_empty(), "{} holds no PEM certificate", file.display());
+            tls = tls.root_certs(RootCerts::new_with_certs(&certificates));
         }
         let config = Agent::config_builder().http_status_as_error(false).proxy(None).tls_config(tls.build());
         let agent = config.timeout_global(Some(Duration::from_secs(self.timeout.into()))).build().into();
@@ -125,11 +129,15 @@ impl Client {
         } else {
             self.agent.run(request.body(body)?)
         };
-        let mut response = response.with_context(|| {
-            format!(
-                "no answer from {}; start the service with `plumbline serve`, or give its --url",
-                self.base
-            )
+        let mut response = response.map_err(|error| {
+            let advice = certificates::advice(&format!("{error:?} {error}"), "--ca-cert");
+            let silent = || {
+                format!(
+                    "no answer from {}; start the service with `plumbline serve`, or give its --url",
+                    self.base
+                )
+            };
+            anyhow::Error::new(error).context(advice.unwrap_or_else(silent))
         })?;
         let status = response.status();
         let answer: Value = response

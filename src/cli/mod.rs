@@ -14,7 +14,7 @@ mod time_score;
 mod train;
 
 use std::io::IsTerminal;
-use std::net::SocketAddr;
+use std::net::ToSocketAddrs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -26,6 +26,7 @@ use tracing_subscriber::EnvFilter;
 
 use self::client::Client;
 use crate::ingest::{Limits, NoFields, Parcel, ReadOptions, Request};
+use crate::memory::Reservation;
 use crate::server::{Config, Location, LogFormat, Server};
 
 /// Tells a factory whether a machine still moves like the good ones.
@@ -75,7 +76,7 @@ enum Command {
     Health {
         /// The address that it serves on
         #[arg(long, env = "PLUMBLINE_LISTEN", default_value = "127.0.0.1:8080")]
-        listen: SocketAddr,
+        listen: String,
     },
 }
 
@@ -106,11 +107,19 @@ pub fn main() -> ExitCode {
             print!("{}", crate::api::openapi_yaml());
             Ok(())
         }
-        Command::Health { listen } => {
-            Client::local(listen, None).and_then(|client| client.get("/readyz")).map(drop)
-        }
+        Command::Health { listen } => check_health(&listen),
     };
     outcome.map_or_else(|error| fail(&error, 1), |()| ExitCode::SUCCESS)
+}
+
+/// A name may stand for several addresses, of which the service has taken one.
+fn check_health(listen: &str) -> anyhow::Result<()> {
+    let addresses = listen.to_socket_addrs().with_context(|| format!("{listen} is no host and port"))?;
+    let mut outcome = Err(anyhow::anyhow!("{listen} has no address"));
+    for address in addresses {
+        outcome = outcome.or_else(|_| Client::local(address, None)?.get("/readyz").map(drop));
+    }
+    outcome
 }
 
 fn fail(error: &anyhow::Error, code: u8) -> ExitCode {
@@ -144,8 +153,13 @@ fn serving(
 /// Reads a file as the service would read it as a body.
 fn read_file<F: DeserializeOwned>(path: &Path) -> anyhow::Result<Request<F, NoFields>> {
     let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    let limits = Limits::default();
-    Ok(Request::read(&Parcel::open(bytes.into(), &limits)?.files, ReadOptions::default(), limits)?)
+    let (limits, memory) = (Limits::default(), Reservation::unbounded());
+    Ok(Request::read(
+        &Parcel::open(bytes.into(), &limits, &memory)?.files,
+        ReadOptions::default(),
+        limits,
+        memory,
+    )?)
 }
 
 fn progress_bar(length: usize) -> ProgressBar {

@@ -19,7 +19,7 @@ pub use self::checks::test_name::Test;
 pub use self::model::reference::Reference;
 pub use self::model::trained::{Model, SeenRun};
 pub use self::monitor::watch::{Alarm, AlarmBudget, Watch};
-pub use self::numeric::yielding::yield_while;
+pub use self::numeric::yielding::give_way_to;
 pub use self::numeric::{Matrix, spread_indices};
 pub use self::plan::Question;
 pub use self::results::assessment::{Assessment, EXPLAINED_BELOW, Finding};

@@ -1,5 +1,7 @@
 //! Why a body was refused.
 
+use crate::memory::Shortage;
+
 pub const MAX_COLUMNS: usize = 4096;
 pub const DECIMAL_COMMAS: &str = "the numbers seem to be written with decimal commas, which JSON takes for separators; \
     write them with points (in LabVIEW, start the format with `%.;`)";
@@ -70,11 +72,25 @@ impl Error {
         }
     }
 
+    /// Whether it is about the whole request, and not only one of its files or runs.
+    pub fn is_about_size(&self) -> bool {
+        matches!(self.code, "body_too_large" | "too_large_for_memory" | "overloaded")
+    }
+
     /// Whether the body could not be parsed at all, as opposed to holding something unusable.
     pub fn is_syntax(&self) -> bool {
         matches!(
             self.code,
             "empty_body" | "invalid_json" | "invalid_table" | "invalid_gzip" | "invalid_multipart"
+        )
+    }
+}
+
+impl From<Shortage> for Error {
+    fn from(shortage: Shortage) -> Self {
+        Self::new(
+            if matches!(shortage, Shortage::Now) { "overloaded" } else { "too_large_for_memory" },
+            shortage.to_string(),
         )
     }
 }

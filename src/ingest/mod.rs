@@ -43,4 +43,5 @@ pub use self::quality::Quality;
 pub use self::raw_run::RawRun;
 pub use self::reading::Reading;
 pub use self::request::{NoFields, Request};
+pub use self::room::{BYTES_A_PLACED_SAMPLE, BYTES_A_RUN};
 pub use self::unit::{is_about_units, mixed_units};

@@ -1,7 +1,6 @@
 //! Takes the wrapping off a body: gzip and multipart. Both are told by their content.
 
 use std::convert::Infallible;
-use std::io::Read;
 
 use bytes::Bytes;
 use flate2::read::MultiGzDecoder;
@@ -10,6 +9,8 @@ use futures_util::{FutureExt, stream};
 use super::error::{Error, Result};
 use super::formats;
 use super::options::Limits;
+use super::room::Room;
+use crate::memory::Reservation;
 
 const GZIP: &[u8] = b"\x1f\x8b";
 const MAX_PARTS: usize = 10_000;
@@ -33,16 +34,21 @@ pub fn is_packed(body: &Bytes) -> bool {
 }
 
 impl Parcel {
-    pub fn open(body: Bytes, limits: &Limits) -> Result<Self> {
-        let body = inflated(body, limits.body_bytes, limits)?;
+    pub fn open(body: Bytes, limits: &Limits, memory: &Reservation) -> Result<Self> {
+        let room = || Room::new(*limits, memory.clone());
+        let body = inflated(body, &mut room())?;
         match boundary(&body).map(str::to_owned) {
-            Some(boundary) => Self::of_parts(split(body, boundary)?, limits),
+            Some(boundary) => {
+                // The parser copies the body, and then each part.
+                memory.grow(2 * body.len())?;
+                Self::of_parts(split(body, boundary)?, &mut room())
+            }
             None => Ok(Self { files: vec![File { name: String::new(), bytes: body }], fields: Vec::new() }),
         }
     }
 
-    fn of_parts(parts: Vec<Part>, limits: &Limits) -> Result<Self> {
-        let (mut parcel, mut room) = (Self::default(), limits.body_bytes);
+    fn of_parts(parts: Vec<Part>, room: &mut Room) -> Result<Self> {
+        let mut parcel = Self::default();
         for Part { field, file_name, bytes } in parts {
             match (file_name, single_line(&bytes)) {
                 (None, Some(value)) => parcel.fields.push((field, value.to_owned())),
@@ -50,8 +56,8 @@ impl Parcel {
                 (Some(name), Some("")) if name.is_empty() => {}
                 (name, _) => {
                     let name = name.unwrap_or_default();
-                    let bytes = inflated(bytes, room, limits).map_err(|error| error.in_file(&name))?;
-                    room = room.saturating_sub(bytes.len());
+                    let bytes = inflated(bytes, room).map_err(|error| error.in_file(&name))?;
+
                     parcel.files.push(File { name, bytes });
                 }
             }
@@ -72,18 +78,18 @@ fn single_line(bytes: &[u8]) -> Option<&str> {
     str::from_utf8(bytes).ok().map(str::trim).filter(|line| !line.contains(['\n', '\r', '{']))
 }
 
-fn inflated(bytes: Bytes, room: usize, limits: &Limits) -> Result<Bytes> {
+fn inflated(bytes: Bytes, room: &mut Room) -> Result<Bytes> {
     if !bytes.starts_with(GZIP) {
+        room.unpacked_bytes = room.unpacked_bytes.saturating_sub(bytes.len());
         return Ok(bytes);
     }
-    let mut plain = Vec::new();
-    MultiGzDecoder::new(&*bytes).take(room as u64 + 1).read_to_end(&mut plain).map_err(|error| {
+    let damaged = |error| {
         Error::new(
             "invalid_gzip",
             format!("the gzip data is damaged ({error}); with curl, send it as `--data-binary @file`"),
         )
-    })?;
-    if plain.len() > room { Err(limits.too_large("the decompressed body")) } else { Ok(plain.into()) }
+    };
+    room.unpack(MultiGzDecoder::new(&*bytes), damaged).map(Bytes::from)
 }
 
 fn boundary(body: &[u8]) -> Option<&str> {

@@ -58,9 +58,13 @@ impl Quality {
 
     fn of(layout: &Layout, runs: &[RawRun], signal: usize) -> Self {
         let values = || runs.iter().flat_map(|run| run.signal(signal)).filter(|value| !value.is_nan());
-        let (min, max, count) = values().fold((f64::MAX, f64::MIN, 0), |(min, max, count), value| {
-            (value.min(min), value.max(max), count + 1)
+        let (mut lowest, mut highest, mut count) = (Extreme::NONE, Extreme::NONE, 0);
+        values().for_each(|value| {
+            lowest.add(value);
+            highest.add(-value);
+            count += 1;
         });
+        let (min, max) = (lowest.value, -highest.value);
         let mut levels = HashSet::new();
         let is_few =
             values().all(|value| !levels.insert((value + 0.0).to_bits()) || levels.len() <= FEW_LEVELS);
@@ -72,9 +76,7 @@ impl Quality {
             is_input: signal >= layout.signals.channels.len(),
             missing: runs.iter().map(RawRun::samples).sum::<usize>() - count,
             constant: min == max,
-            clipped: min < max
-                && levels.len() > 2
-                && (is_stuck_at(values, min, count) || is_stuck_at(values, max, count)),
+            clipped: min < max && levels.len() > 2 && (lowest.is_stuck(count) || highest.is_stuck(count)),
             quantised,
             copy_of: String::new(),
             counter: count >= FEWEST_SAMPLES && runs.iter().all(|run| rises_steadily(run, signal)),
@@ -114,23 +116,52 @@ impl Quality {
     }
 }
 
-/// Whether the `count` values are held at their lowest or highest. A smooth peak that is merely rounded dwells
-/// as long on the readings just inside it.
-fn is_stuck_at<I: Iterator<Item = f64>>(values: impl Fn() -> I, extreme: f64, count: usize) -> bool {
-    let gaps = || values().map(|value| (value - extreme).abs());
-    let next = gaps().filter(|gap| *gap > 0.0).fold(f64::MAX, f64::min);
-    let at = |distance: f64| gaps().filter(|gap| *gap == distance).count();
-    let held = values().zip(values().skip(1)).filter(|pair| *pair == (extreme, extreme)).count();
-    held >= 2 && at(0.0) as f64 >= CLIPPED_SHARE * count as f64 && at(0.0) >= 4 * at(next)
+/// A signal's lowest reading and the one just above it, and how often each occurs.
+struct Extreme {
+    value: f64,
+    count: usize,
+    next: f64,
+    next_count: usize,
+    /// How often the lowest follows itself.
+    held: usize,
+    last: f64,
+}
+
+impl Extreme {
+    const NONE: Self =
+        Self { value: f64::MAX, count: 0, next: f64::MAX, next_count: 0, held: 0, last: f64::NAN };
+
+    fn add(&mut self, value: f64) {
+        if value < self.value {
+            *self = Self { value, count: 1, next: self.value, next_count: self.count, ..Self::NONE };
+        } else if value == self.value {
+            self.count += 1;
+            self.held += usize::from(self.last == value);
+        } else if value <= self.next {
+            self.next_count = if value == self.next { self.next_count + 1 } else { 1 };
+            self.next = value;
+        }
+        self.last = value;
+    }
+
+    /// A smooth peak that is merely rounded dwells as long on the readings just inside it.
+    fn is_stuck(&self, readings: usize) -> bool {
+        self.held >= 2
+            && self.count as f64 >= CLIPPED_SHARE * readings as f64
+            && self.count >= 4 * self.next_count
+    }
 }
 
 fn rises_steadily(run: &RawRun, signal: usize) -> bool {
     let steps = || {
         run.signal(signal).zip(run.signal(signal).skip(1)).map(|(a, b)| b - a).filter(|step| !step.is_nan())
     };
+    if steps().any(|step| step < 0.0) {
+        return false;
+    }
     let (total, count) = steps().fold((0.0, 0.0), |(total, count), step| (total + step, count + 1.0));
     let even = steps().filter(|step| (step * count / total - 1.0).abs() < 0.1).count();
-    total > 0.0 && steps().all(|step| step >= 0.0) && even as f64 >= 0.9 * count
+    total > 0.0 && even as f64 >= 0.9 * count
 }
 
 /// Each signal at the same complete samples, centred and of length 1. Empty where that says nothing.

@@ -60,6 +60,11 @@ impl RawRun {
         self.states.cols()
     }
 
+    /// What its numbers take.
+    pub fn bytes(&self) -> usize {
+        size_of::<f64>() * (self.states.data().len() + self.inputs.data().len() + self.t.len())
+    }
+
     /// Signals are numbered channels first, then inputs.
     pub fn value(&self, signal: usize, sample: usize) -> f64 {
         signal
@@ -89,7 +94,8 @@ impl RawRun {
     pub fn digest(&self) -> Vec<u8> {
         let mut hasher = Sha256::new();
         for values in self.states.data().chunks(512).chain(self.inputs.data().chunks(512)) {
-            hasher.update(values.iter().flat_map(|value| (value + 0.0).to_le_bytes()).collect::<Vec<u8>>());
+            let words: Vec<[u8; 8]> = values.iter().map(|value| (value + 0.0).to_le_bytes()).collect();
+            hasher.update(words.as_flattened());
         }
         hasher.finalize()[..16].to_vec()
     }

@@ -21,6 +21,7 @@ use super::reading::Reading;
 use super::retime;
 use super::room::Room;
 use super::run_id::{joined, stem};
+use crate::memory::Reservation;
 
 /// `F` are a JSON body's own fields, and `T` those that each of its trajectories may bring.
 pub struct Request<F, T> {
@@ -47,13 +48,18 @@ struct Source<T> {
 }
 
 impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
-    pub fn read(files: &[File], options: ReadOptions, limits: Limits) -> Result<Self> {
-        let mut request =
-            Self { fields: None, parts: Vec::new(), readings: Vec::new(), options, room: Room::new(limits) };
+    pub fn read(files: &[File], options: ReadOptions, limits: Limits, memory: Reservation) -> Result<Self> {
+        let mut request = Self {
+            fields: None,
+            parts: Vec::new(),
+            readings: Vec::new(),
+            options,
+            room: Room::new(limits, memory),
+        };
         for file in files {
             match request.add_file(file) {
                 Ok(()) => Limits::check_runs(request.parts.len())?,
-                Err(error) if files.len() == 1 || error.code == "body_too_large" => {
+                Err(error) if files.len() == 1 || error.is_about_size() => {
                     return Err(error.in_file(&file.name));
                 }
                 Err(error) => {
@@ -180,7 +186,7 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
                     let locate = |sample| format!("sample {sample}");
                     found.entries.push(
                         match retime::resample(run, options.grid(), &axis, &mut room, &locate) {
-                            Ok(run) => source.with_run(run, &room.limits),
+                            Ok(run) => source.with_run(run, &room),
                             Err(error) => {
                                 let error = error.in_run(&source.id);
                                 source.with_error(error)
@@ -188,7 +194,7 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
                         },
                     );
                 }
-                Ok(Samples::Run(run)) => found.entries.push(source.with_run(run, &room.limits)),
+                Ok(Samples::Run(run)) => found.entries.push(source.with_run(run, &room)),
                 Ok(Samples::Table(table)) => {
                     let wanted = match (wanted, &found.signals) {
                         (Wanted::New(_), Some((signals, units))) => Wanted::Known(signals, units),
@@ -196,24 +202,28 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
                     };
                     match table.and_then(|table| columns::read(&table, wanted, &options, &mut room)) {
                         Ok(table) => source.add_table(table, is_only_part, &mut found)?,
-                        Err(error) if is_only_part => return Err(error.in_file(&source.file)),
+                        Err(error) if is_only_part || error.is_about_size() => {
+                            return Err(error.in_file(&source.file));
+                        }
                         Err(error) => found.entries.push(source.with_error(error)),
                     }
                 }
                 Err(error) => found.entries.push(source.with_error(error)),
             }
         }
-        Ok(found)
+        let refusal = found
+            .entries
+            .iter()
+            .filter_map(|entry| entry.run.as_ref().err())
+            .find(|error| error.is_about_size());
+        refusal.cloned().map_or(Ok(found), Err)
     }
 }
 
 impl<T: Clone> Source<T> {
-    fn with_run(self, run: RawRun, limits: &Limits) -> Entry<T> {
-        let run = limits.check_samples(run.samples()).map(|()| RawRun {
-            id: self.id.clone(),
-            group: self.group,
-            ..run
-        });
+    fn with_run(self, run: RawRun, room: &Room) -> Entry<T> {
+        let run =
+            room.check_run(run.samples()).map(|()| RawRun { id: self.id.clone(), group: self.group, ..run });
         Entry { id: self.id, run, tags: self.tags }
     }
 

@@ -51,12 +51,13 @@ impl Buckets {
         Self { milliseconds, rows: BTreeMap::new(), scores: 0 }
     }
 
-    /// Takes scores in their order. Once there are `most` rows or scores, it refuses the next
+    /// Takes scores in their order, or the reverse. Once there are `most` rows or scores, it refuses the next
     /// bucket and returns that one's start.
     pub fn add(&mut self, point: ScorePoint, (most_rows, most_scores): (usize, usize)) -> Result<(), i64> {
         let time = point.created_at().timestamp_millis();
         let start = time - (time - FIRST_MONDAY).rem_euclid(self.milliseconds);
-        let is_next = self.rows.last_key_value().is_some_and(|((last, _), _)| *last < start);
+        let is_next = self.rows.last_key_value().is_some_and(|((last, _), _)| *last < start)
+            || self.rows.first_key_value().is_some_and(|((first, _), _)| *first > start);
         if is_next && (self.rows.len() >= most_rows || self.scores >= most_scores) {
             return Err(start);
         }

@@ -38,6 +38,9 @@ pub mod floats {
     use serde::{Deserialize, Deserializer, Serializer};
 
     pub fn serialize<S: Serializer>(values: &[f64], serializer: S) -> Result<S::Ok, S::Error> {
+        if cfg!(target_endian = "little") {
+            return serializer.serialize_bytes(bytemuck::cast_slice(values));
+        }
         let words: Vec<[u8; 8]> = values.iter().map(|value| value.to_le_bytes()).collect();
         serializer.serialize_bytes(words.as_flattened())
     }

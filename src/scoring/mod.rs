@@ -2,6 +2,7 @@
 
 mod judge;
 mod model;
+mod needs;
 mod numbers;
 mod options;
 mod record;
@@ -11,7 +12,7 @@ mod summary;
 
 pub use self::model::LoadedModel;
 pub use self::options::{Keep, RunTags, ScoreOptions, StepOptions, check_alpha};
-pub use self::record::Record;
+pub use self::record::{Json, Record};
 pub use self::score::{Answer, ChannelResult, Chi2, Score, TestResult, Verdict, log10};
-pub use self::step_list::{Clock, Step, StepList};
+pub use self::step_list::{Clock, Step, StepList, json_bytes_a_step};
 pub use self::summary::Wording;

@@ -23,7 +23,7 @@ impl LoadedModel {
         let mut assessment =
             assessed.map_err(|error| Error::new(error.code(), error.to_string()).in_run(&raw.id))?;
         assessment.warnings.extend(repairs.warnings().into_iter().chain(raw.notes.iter().cloned()));
-        
+
         Ok(assessment)
     }
 

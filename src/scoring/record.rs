@@ -2,9 +2,17 @@
 
 use super::options::StepOptions;
 use super::score::Score;
-use super::step_list::{Clock, StepList};
+use super::step_list::{Clock, Pieces, StepList};
 use crate::detector::{StatedNoise, Steps};
 use crate::ingest::{Error, Layout, RawRun, Repairs};
+
+pub const SHORT_ANSWER_BYTES: usize = 4 << 20;
+
+/// An answer, or a part of one.
+pub enum Json {
+    Written(Vec<u8>),
+    Piecewise(Box<Pieces>),
+}
 
 pub struct Record {
     pub score: Score,
@@ -24,8 +32,14 @@ pub struct Record {
 }
 
 impl Record {
-    pub fn json(&self, options: StepOptions) -> Vec<u8> {
-        StepList { steps: &self.steps, clock: self.clock, options }.after(&self.score)
+    /// `may_be_written` says whether there is room for it all at once, if it is short.
+    pub fn json(&self, options: StepOptions, may_be_written: bool) -> Json {
+        let list = StepList { steps: &self.steps, clock: self.clock, options };
+        match list.bytes() {
+            0 => Json::Written(list.after(&self.score)),
+            ..=SHORT_ANSWER_BYTES if may_be_written => Json::Written(list.after(&self.score)),
+            _ => Json::Piecewise(Box::new(list.piecewise_after(&self.score))),
+        }
     }
 
     /// The run that was scored, under the score's id and fit to join a dataset with `layout`.

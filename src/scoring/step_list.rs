@@ -6,6 +6,9 @@ use utoipa::ToSchema;
 use super::options::{Keep, StepOptions};
 use crate::detector::Steps;
 
+const END: &[u8] = b"]}";
+const PIECE_BYTES: usize = 64 << 10;
+
 /// Turns a place on a run's grid into the run's own time.
 #[derive(Clone, Copy, Debug)]
 pub struct Clock {
@@ -84,27 +87,33 @@ impl StepList<'_> {
         }
     }
 
+    /// About the size of the list as JSON.
+    pub fn bytes(&self) -> usize {
+        json_bytes_a_step(self.steps.z.rows()) * self.options.listed(self.steps.count())
+    }
+
     /// The object `head` as JSON, with this list as its last field.
     pub fn after(&self, head: &impl Serialize) -> Vec<u8> {
-        let step_bytes = 140 + 150 * self.steps.z.rows();
-        let mut json = Vec::with_capacity(2048 + step_bytes * self.options.listed(self.steps.count()));
-        serde_json::to_writer(&mut json, head).expect("an answer serialises to memory");
-        json.pop();
-        json.extend_from_slice(br#","steps":"#);
-        self.write(&mut json);
-        json.push(b'}');
+        let mut json = opened(head, self.bytes());
+        self.write(&self.chosen(), true, &mut json);
+        json.extend_from_slice(END);
         json
     }
 
-    /// Appends the list as JSON. Written by hand, as this is most of an answer's bytes and serde
+    /// The same, to be written while it is sent.
+    pub fn piecewise_after(&self, head: &impl Serialize) -> Pieces {
+        let (head, chosen) = (opened(head, 0), self.chosen());
+        Pieces { head, steps: self.steps.clone(), clock: self.clock, chosen, written: Some(0) }
+    }
+
+    /// Appends these steps as JSON. Written by hand, as this is most of an answer's bytes and serde
     /// takes twice as long over it.
-    fn write(&self, json: &mut Vec<u8>) {
+    fn write(&self, chosen: &[usize], begins_list: bool, json: &mut Vec<u8>) {
         let steps = self.steps;
-        json.push(b'[');
-        for (place, step) in self.chosen().into_iter().enumerate() {
+        for (place, &step) in chosen.iter().enumerate() {
             let (gp, noise) = (steps.gp_variance.col(step), steps.noise_variance.col(step));
             let (observed, predicted) = (steps.observed.col(step), steps.predicted.col(step));
-            json.extend_from_slice(&br#",{"index":"#[usize::from(place == 0)..]);
+            json.extend_from_slice(&br#",{"index":"#[usize::from(begins_list && place == 0)..]);
             json.extend_from_slice(itoa::Buffer::new().format(steps.ticks[step]).as_bytes());
             write_field(json, br#","t":"#, [self.clock.at(steps.ticks[step])]);
             write_field(json, br#","observed":["#, observed.iter().copied());
@@ -117,7 +126,45 @@ impl StepList<'_> {
             write_field(json, br#"],"p_value":"#, [steps.p_value(step)]);
             json.push(b'}');
         }
-        json.push(b']');
+    }
+}
+
+pub fn json_bytes_a_step(channels: usize) -> usize {
+    140 + 150 * channels
+}
+
+/// Up to the first step.
+fn opened(head: &impl Serialize, more_bytes: usize) -> Vec<u8> {
+    let mut json = Vec::with_capacity(2048 + more_bytes);
+    serde_json::to_writer(&mut json, head).expect("an answer serialises to memory");
+    json.pop();
+    json.extend_from_slice(br#","steps":["#);
+    json
+}
+
+/// A long answer's JSON, a few steps at a time. Whole, it would take four times the memory of its numbers.
+pub struct Pieces {
+    head: Vec<u8>,
+    steps: Steps,
+    clock: Clock,
+    chosen: Vec<usize>,
+    /// How many of them. `None` after the end.
+    written: Option<usize>,
+}
+
+impl Iterator for Pieces {
+    type Item = Vec<u8>;
+
+    fn next(&mut self) -> Option<Vec<u8>> {
+        let (first, mut json) = (self.written?, std::mem::take(&mut self.head));
+        let end = self.chosen.len().min(first + PIECE_BYTES.div_ceil(json_bytes_a_step(self.steps.z.rows())));
+        let list = StepList { steps: &self.steps, clock: self.clock, options: StepOptions::default() };
+        list.write(&self.chosen[first..end], first == 0, &mut json);
+        self.written = Some(end).filter(|&end| end < self.chosen.len());
+        if self.written.is_none() {
+            json.extend_from_slice(END);
+        }
+        Some(json)
     }
 }
 
@@ -146,13 +193,13 @@ mod tests {
         let steps = Steps { ticks: vec![0], stride: 1, observed, predicted, gp_variance, noise_variance, z };
         let mut json = Vec::new();
         StepList { steps: &steps, clock: Clock { start: 0.0, dt: 1.0 }, options: StepOptions::default() }
-            .write(&mut json);
+            .write(&[0], true, &mut json);
 
         let keys =
             |object: &serde_json::Value| object.as_object().unwrap().keys().cloned().collect::<Vec<_>>();
         let schema = serde_json::to_value(Step::schema()).unwrap();
         assert_eq!(
-            keys(&serde_json::from_slice::<serde_json::Value>(&json).unwrap()[0]),
+            keys(&serde_json::from_slice::<serde_json::Value>(&json).unwrap()),
             keys(&schema["properties"])
         );
     }

@@ -7,6 +7,7 @@ use axum::http::HeaderValue;
 use chrono::TimeDelta;
 
 use crate::ingest::Limits;
+use crate::memory;
 use crate::store::Store;
 
 #[derive(clap::Args)]
@@ -94,7 +95,10 @@ pub struct Config {
     /// How long a client may stall or stay idle before its connection is closed
     #[arg(long, env = "PLUMBLINE_CLIENT_TIMEOUT_SECONDS", default_value = "30")]
     pub client_timeout_seconds: NonZero<u16>,
-    /// Memory for loaded models, in megabytes
+    /// The memory that the process may take, in megabytes. By default 1900, or the container's limit if that is lower
+    #[arg(long, env = "PLUMBLINE_MEMORY_MB", value_parser = clap::value_parser!(u32).range(32..))]
+    pub memory_mb: Option<u32>,
+    /// Memory for loaded models, in megabytes, up to a tenth of --memory-mb
     #[arg(long, env = "PLUMBLINE_MODEL_CACHE_MB", default_value = "512")]
     pub model_cache_mb: u32,
     /// How much work may wait before requests get a 429. A request counts 1, plus 4 a megabyte
@@ -103,6 +107,10 @@ pub struct Config {
 }
 
 impl Config {
+    pub fn memory_bytes(&self) -> usize {
+        self.memory_mb.map_or_else(memory::default_bytes, |megabytes| (megabytes as usize) << 20)
+    }
+
     pub fn limits(&self) -> Limits {
         Limits {
             body_bytes: usize::from(self.max_body_mb.get()) << 20,

@@ -102,8 +102,8 @@ async fn open_keyring(
 }
 
 fn assemble(store: Store, keyring: Arc<Keyring>, config: &Config) -> anyhow::Result<App> {
-    let compute = Compute::new(config.queue_limit.get().into())?;
-    let model_cache_bytes = u64::from(config.model_cache_mb) << 20;
+    let compute = Compute::new(config.queue_limit.get().into(), config.memory_bytes())?;
+    let model_cache_bytes = (u64::from(config.model_cache_mb) << 20).min(config.memory_bytes() as u64 / 10);
     let mut service = Service::new(store, compute, config.limits(), model_cache_bytes);
     service.retention = config.retention_days;
     Ok(App {

@@ -7,8 +7,8 @@ use super::error::{Error, Result};
 use super::incoming::Incoming;
 use super::score::Scored;
 use crate::compute::Ticket;
-use crate::ingest::{Entry, Request};
-use crate::scoring::{LoadedModel, RunTags, ScoreOptions};
+use crate::ingest::{Entry, RawRun};
+use crate::scoring::{Json, LoadedModel, RunTags, ScoreOptions};
 
 /// Keeps the place of a run that could not be scored.
 pub struct RefusedRun {
@@ -30,23 +30,30 @@ impl Service {
         name: &str,
         Incoming { mut ticket, request }: Incoming<'a, ScoreOptions, RunTags>,
         options: ScoreOptions,
-    ) -> Result<(Ticket<'a>, Vec<std::result::Result<Vec<u8>, RefusedRun>>)> {
+    ) -> Result<(Ticket<'a>, Vec<std::result::Result<Json, RefusedRun>>)> {
         options.check()?;
         let model = self.loaded_model(name, options.version).await?;
-        let mut attempts = ticket.run(usize::MAX, move || score_each(&model, request, &options)).await??;
+        model.check_noise(options.noise.as_ref())?;
+        let (own, dt) = (model.clone(), options.dt);
+        let entries = ticket.run(usize::MAX, move || request.runs_for(&own.layout, dt)).await??.entries;
+        let lengths = || entries.iter().map(|entry| entry.run.as_ref().map_or(0, RawRun::samples));
+        ticket.memory.resize(model.memory_to_score(lengths(), &options)?)?;
+        let is_short = model.has_short_answer(lengths().sum());
+        let mut attempts =
+            ticket.run(usize::MAX, move || score_each(&model, entries, &options, is_short)).await??;
 
         // All are submitted before any is awaited, so that they share commits.
         let mut receipts = Vec::with_capacity(attempts.len());
         for attempt in &mut attempts {
             let row = attempt.outcome.as_mut().ok().and_then(|scored| scored.row.take());
-            receipts.push(self.recorder.submit(row).await);
+            receipts.push(self.recorder.submit(row, &ticket.memory).await);
         }
         let mut answers = Vec::with_capacity(attempts.len());
         for (Attempt { run, serial, outcome }, receipt) in attempts.into_iter().zip(receipts) {
-            let is_new = receipt.committed().await?;
-            let answer = match outcome {
-                Ok(scored) => self.answer(&mut ticket, name, scored, is_new).await,
-                Err(error) => Err(error),
+            let answer = match (outcome, receipt.committed().await) {
+                (_, Err(error)) if error.is_passing() => return Err(error),
+                (Err(error), _) | (_, Err(error)) => Err(error),
+                (Ok(scored), Ok(is_new)) => self.answer(&mut ticket, name, scored, is_new).await,
             };
             answers.push(answer.map_err(|error| RefusedRun { run, serial, error }));
         }
@@ -56,11 +63,10 @@ impl Service {
 
 fn score_each(
     model: &LoadedModel,
-    request: Request<ScoreOptions, RunTags>,
+    entries: Vec<Entry<RunTags>>,
     options: &ScoreOptions,
+    is_short: bool,
 ) -> Result<Vec<Attempt>> {
-    model.check_noise(options.noise.as_ref())?;
-    let entries = request.runs_for(&model.layout, options.dt)?.entries;
     if entries.is_empty() {
         return Err(Error::invalid(
             "missing_field",
@@ -70,7 +76,7 @@ fn score_each(
     let attempts = entries.into_par_iter().enumerate().map(|(place, Entry { id, run, tags })| {
         let options = options.for_run(place, tags);
         let serial = options.serial.clone().unwrap_or_default();
-        let outcome = run.map_err(Error::from).and_then(|run| Scored::new(model, run, options));
+        let outcome = run.map_err(Error::from).and_then(|run| Scored::new(model, run, options, is_short));
         Attempt { run: id, serial, outcome }
     });
     Ok(attempts.collect())

@@ -76,12 +76,13 @@ impl Catalog {
     }
 
     async fn look_up(&self, name: &str, wanted: i64) -> Result<(i64, i64)> {
-        let model = self.store.model(name).await?.ok_or_else(|| Error::no_model(name))?;
+        let model =
+            self.store.promptly(0, self.store.model(name)).await?.ok_or_else(|| Error::no_model(name))?;
         let version = if wanted == 0 { model.active_version } else { wanted };
         if version == 0 {
             return Err(Error::not_ready(name, model.latest_version, model.latest_status));
         }
-        match self.store.version(name, version).await? {
+        match self.store.promptly(0, self.store.version(name, version)).await? {
             Some(found) if found.status == Status::Ready => Ok((found.id, version)),
             Some(found) => Err(Error::not_ready(name, version, found.status)),
             None => Err(Error::no_version(name, version)),

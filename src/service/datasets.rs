@@ -7,12 +7,18 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::Service;
+use super::answer::Answer;
 use super::error::{Error, Result};
+use super::records::COPIES;
 use crate::detector::{Matrix, Run};
 use crate::ingest::{Layout, RawRun, Repairs, check_name, excerpt};
+use crate::scoring::Json;
 use crate::store::{Dataset, NewRun, Removal, RunEntry, StoredRun, Upload};
 use crate::upload::UploadReport;
 use crate::warning::{Warning, name_list};
+
+/// A number takes up to this many times its size as JSON.
+const JSON_GROWTH: usize = 3;
 
 #[derive(Serialize, ToSchema)]
 pub struct DatasetEntry {
@@ -157,19 +163,26 @@ impl Service {
     }
 
     /// A `Trajectory` as JSON.
-    pub async fn trajectory(&self, name: &str, id: &str) -> Result<Vec<u8>> {
+    pub async fn trajectory(&self, name: &str, id: &str) -> Result<Answer> {
         let dataset = self.dataset(name).await?;
+        let samples = self.store.run_samples(dataset.id, id).await?.ok_or_else(|| no_run(name, id))?;
+        let mut ticket = self.compute.ticket_to_load(dataset.bytes_of(samples), COPIES + JSON_GROWTH)?;
         let run = self.store.run(dataset.id, id).await?.ok_or_else(|| no_run(name, id))?;
         let dt = dataset.layout.dt.unwrap_or(1.0);
-        self.compute.ticket(run.bytes()).read(move || trajectory_json(&run.unpack()?, dt)).await?
+        let json = ticket.read(move || trajectory_json(&run.unpack()?, dt)).await??;
+        Ok(Answer::of(Json::Written(json), &ticket.memory))
     }
 
     /// `field` is the part of the request that names it.
-    pub(super) async fn load_dataset(&self, field: &str, name: String) -> Result<LoadedDataset> {
-        check_name(field, &name)?;
-        let dataset = self.dataset(&name).await?;
+    pub(super) async fn named_dataset(&self, field: &str, name: &str) -> Result<Dataset> {
+        check_name(field, name)?;
+        self.dataset(name).await
+    }
+
+    /// Only once its memory is reserved.
+    pub(super) async fn load_dataset(&self, dataset: Dataset) -> Result<LoadedDataset> {
         let runs = self.store.runs(dataset.id, dataset.runs).await?;
-        Ok(LoadedDataset { name, layout: dataset.layout, runs, warnings: dataset.warnings.0 })
+        Ok(LoadedDataset { name: dataset.name, layout: dataset.layout, runs, warnings: dataset.warnings.0 })
     }
 }
 

@@ -1,10 +1,10 @@
 //! Why the service refused or failed.
 
 use std::fmt::Display;
-use std::sync::Arc;
 
+use crate::memory::Shortage;
 use crate::packed::Unusable;
-use crate::store::Status;
+use crate::store::{self, Status};
 use crate::{compute, detector, ingest, packed};
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -62,6 +62,11 @@ impl Error {
         Self::new(ErrorKind::Internal, "internal", cause.to_string())
     }
 
+    /// Whether the same request may succeed a moment later.
+    pub fn is_passing(&self) -> bool {
+        matches!(self.kind, ErrorKind::Overloaded | ErrorKind::DatabaseUnavailable)
+    }
+
     pub(super) fn no_model(name: &str) -> Self {
         Self::not_found("model_not_found", format!("there is no model `{name}`"))
     }
@@ -86,7 +91,12 @@ impl Error {
         {
             return unreadable.clone().into();
         }
-        if is_passing(error) {
+        if let Some(cause) = store::unstorable_text(error) {
+            let detail = format!(
+                "the database cannot store this text ({cause}); leave out that character, or move the database to UTF8"
+            );
+            Self::invalid("text_not_storable", detail)
+        } else if store::is_passing(error) {
             Self::new(ErrorKind::DatabaseUnavailable, "database_unavailable", error.to_string())
         } else {
             Self::internal(error)
@@ -94,23 +104,17 @@ impl Error {
     }
 }
 
-fn is_passing(error: &sqlx::Error) -> bool {
-    use sqlx::Error::{Database, Io, PoolClosed, PoolTimedOut, Protocol, Tls};
-    /// The SQLSTATE classes for lost connections, a standby, deadlocks, exhausted resources and shutdowns.
-    const CLASSES: [&str; 5] = ["08", "25", "40", "53", "57"];
-    match error {
-        Io(_) | Tls(_) | Protocol(_) | PoolTimedOut | PoolClosed => true,
-        Database(cause) => cause
-            .code()
-            .is_some_and(|code| code.len() == 5 && CLASSES.iter().any(|class| code.starts_with(class))),
-        _ => false,
+impl From<Shortage> for Error {
+    fn from(shortage: Shortage) -> Self {
+        ingest::Error::from(shortage).into()
     }
 }
 
 impl From<ingest::Error> for Error {
     fn from(error: ingest::Error) -> Self {
         let kind = match error.code {
-            "body_too_large" => ErrorKind::TooLarge,
+            "overloaded" => ErrorKind::Overloaded,
+            _ if error.is_about_size() => ErrorKind::TooLarge,
             _ if error.is_syntax() => ErrorKind::Malformed,
             _ => ErrorKind::Invalid,
         };
@@ -144,12 +148,6 @@ impl From<packed::Error> for Error {
 
 impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
-        Self::of_database(&error)
-    }
-}
-
-impl From<Arc<sqlx::Error>> for Error {
-    fn from(error: Arc<sqlx::Error>) -> Self {
         Self::of_database(&error)
     }
 }

@@ -13,7 +13,7 @@ use super::models::SeenRuns;
 use crate::detector::StatedNoise;
 use crate::ingest::{self, RawRun};
 use crate::scoring::{LoadedModel, ScoreOptions, check_alpha};
-use crate::store::StoredRun;
+
 use crate::study::{Outcomes, Sample};
 use crate::warning::Warning;
 
@@ -96,11 +96,21 @@ impl Service {
     pub async fn evaluate(&self, name: &str, request: EvaluationRequest) -> Result<Evaluation> {
         let model = self.loaded_model(name, request.version).await?;
         let alpha = check_alpha(request.alpha.unwrap_or(model.alpha))?;
-        let good = self.load_dataset("good", request.good).await?;
-        let bad = self.load_dataset("bad", request.bad).await?;
+        let (good, bad) = (
+            self.named_dataset("good", &request.good).await?,
+            self.named_dataset("bad", &request.bad).await?,
+        );
+        let entries = [self.store.run_entries(&good).await?, self.store.run_entries(&bad).await?];
+        let longest = entries.iter().flatten().map(|run| run.samples as usize).max().unwrap_or(0);
+        let unkept = ScoreOptions { record: Some(false), steps: Some(false), ..ScoreOptions::default() };
+        // Each is held twice while it is fetched.
+        let mut ticket = self.compute.ticket_to_load(good.bytes() + bad.bytes(), 2)?;
+        ticket.memory.grow(
+            model.memory_to_score(std::iter::repeat_n(longest, rayon::current_num_threads()), &unkept)?,
+        )?;
+        let (good, bad) = (self.load_dataset(good).await?, self.load_dataset(bad).await?);
 
         let known = self.seen_runs(&model).await?;
-        let bytes = good.runs.iter().chain(&bad.runs).map(StoredRun::bytes).sum();
         let work = move || {
             let partial = request.partial;
             let (options, mut warnings) =
@@ -110,7 +120,7 @@ impl Service {
             let bad = score_all(&model, bad, &options, &mut warnings)?;
             Ok(compare(&model, good, bad, alpha, warnings))
         };
-        self.compute.ticket(bytes).run(usize::MAX, work).await?
+        ticket.run(usize::MAX, work).await?
     }
 }
 

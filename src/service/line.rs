@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use uuid::Uuid;
-
 use super::Service;
 use super::error::{Error, Result};
 use crate::line::{self, Buckets, Chart, ChartPoint, Drift, StatsRow, Subject};
@@ -33,20 +31,22 @@ impl ChartRequest {
 }
 
 impl Service {
-    /// About `most_rows` rows, and the start in epoch milliseconds of the first bucket that is left out.
+    /// About `most_rows` rows, and the start in epoch milliseconds of the first bucket that is left out. If the
+    /// rows are the latest, that one is before them.
     pub async fn stats(
         &self,
         name: &str,
         filter: ScoreFilter,
         bucket_milliseconds: i64,
         most_rows: usize,
+        is_latest: bool,
     ) -> Result<(Vec<StatsRow>, Option<i64>)> {
         let filter = ScoreFilter { model: Some(name.to_owned()), ..filter };
-        let (mut buckets, mut after) = (Buckets::new(bucket_milliseconds), Uuid::nil());
+        let (mut buckets, mut after) = (Buckets::new(bucket_milliseconds), None);
         let next = loop {
-            let points = self.store.score_points_after(&filter, after, SCORES_A_QUERY).await?;
+            let points = self.store.score_points_after(&filter, after, is_latest, SCORES_A_QUERY).await?;
             let Some(last) = points.last() else { break None };
-            after = last.id;
+            after = Some(last.id);
             let added =
                 points.into_iter().try_for_each(|point| buckets.add(point, (most_rows, SCORES_A_PAGE)));
             if let Err(start) = added {
@@ -55,7 +55,7 @@ impl Service {
         };
         // Scores outlive their model, so a name is unknown only if it has none either.
         let any_score = ScoreFilter { model: filter.model, ..ScoreFilter::default() };
-        if after.is_nil() && self.store.scores(&any_score, 1).await?.is_empty() {
+        if after.is_none() && self.store.scores(&any_score, 1).await?.is_empty() {
             self.model(name).await?;
         }
         Ok((self.compute.ticket(0).run(usize::MAX, move || buckets.rows()).await?, next))

@@ -1,6 +1,7 @@
 //! What operators found when they looked at a unit, and learning from it.
 
 use crate::detector::rate_bound;
+use crate::memory::Reservation;
 use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
@@ -94,10 +95,11 @@ impl Service {
             Some(dataset) => self.store.run_entries(dataset).await?.into_iter().map(|run| run.id).collect(),
             None => HashSet::new(),
         };
-        let records = self.marked_records(wanted, &taken).await?;
+        let memory = self.compute.memory.reservation();
+        let records = self.marked_records(wanted, &taken, &memory).await?;
 
         let layout = dataset.as_ref().map(|dataset| dataset.layout.clone());
-        let mut ticket = self.compute.ticket(records.iter().map(Vec::len).sum());
+        let mut ticket = self.compute.ticket_with(records.iter().map(Vec::len).sum(), memory);
         if let Some((layout, upload)) =
             ticket.run(usize::MAX, move || upload_of(&records, layout, taken)).await??
         {
@@ -110,7 +112,12 @@ impl Service {
     }
 
     /// Oldest first, and about as many as one upload may hold. The rest come with the next call.
-    async fn marked_records(&self, wanted: MarkedRuns, taken: &HashSet<String>) -> Result<Vec<Vec<u8>>> {
+    async fn marked_records(
+        &self,
+        wanted: MarkedRuns,
+        taken: &HashSet<String>,
+        memory: &Reservation,
+    ) -> Result<Vec<Vec<u8>>> {
         let filter = ScoreFilter {
             model: Some(wanted.model),
             mark: Some(wanted.mark),
@@ -127,7 +134,7 @@ impl Service {
         let (mut records, mut bytes) = (Vec::new(), 0);
         for score in marked.iter().rev().filter(|score| !taken.contains(&score.id.to_string())) {
             if bytes < self.limits.body_bytes
-                && let Some(record) = self.store.score_record(score.id).await?
+                && let Some(record) = self.load_record(score.id, memory).await?
             {
                 bytes += record.len();
                 records.push(record);

@@ -1,5 +1,6 @@
 //! What the product does, one file a subject, for a route, a job or a command to call. Nothing here knows HTTP.
 
+mod answer;
 mod batch;
 mod catalog;
 mod datasets;
@@ -23,11 +24,13 @@ mod upload;
 mod worker;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use chrono::TimeDelta;
 use tokio::sync::{Notify, watch};
 use tokio_util::sync::CancellationToken;
 
+pub use self::answer::Answer;
 pub use self::batch::RefusedRun;
 pub use self::catalog::Catalog;
 pub use self::datasets::{DatasetEntry, DatasetView, Trajectory};
@@ -63,6 +66,8 @@ pub struct Service {
     catalog: Catalog,
     recorder: Recorder,
     wakeups: Wakeups,
+    /// How many have begun, by which training tells that it must give way.
+    scores: Arc<AtomicU64>,
 }
 
 /// Spares this process the wait for the next poll. The jobs table stays the only truth.
@@ -70,7 +75,6 @@ pub struct Service {
 struct Wakeups {
     job_queued: Notify,
     job_ended: watch::Sender<()>,
-    scoring_began: Notify,
 }
 
 impl Service {
@@ -80,6 +84,7 @@ impl Service {
             catalog: Catalog::new(store.clone(), model_cache_bytes),
             recorder: Recorder::start(store.clone()),
             wakeups: Wakeups::default(),
+            scores: Arc::default(),
             metrics: Metrics::new(),
             shutdown: CancellationToken::new(),
             retention: None,
@@ -91,7 +96,7 @@ impl Service {
 
     /// A bench is waiting for a verdict, so the training jobs that are running give way.
     pub fn make_way_for_scoring(&self) {
-        self.wakeups.scoring_began.notify_waiters();
+        self.scores.fetch_add(1, Relaxed);
     }
 
     /// Version 0 or none is the active one.

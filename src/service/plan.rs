@@ -10,7 +10,7 @@ use super::datasets::{LoadedDataset, place_runs};
 use super::error::{Error, Result};
 use crate::detector::{Model, Question, StatedNoise};
 use crate::ingest::excerpt;
-use crate::scoring::LoadedModel;
+use crate::scoring::{LoadedModel, ScoreOptions};
 use crate::warning::{Warning, name_list, short};
 
 const DEFAULT_STARTS: u8 = 5;
@@ -82,10 +82,21 @@ impl Service {
         let model = self.loaded_model(name, request.version).await?;
         let bad = match (&request.dataset, &request.fault) {
             (Some(_), Some(_)) => return Err(Error::invalid_field("give `fault` or `dataset`, not both")),
-            (Some(dataset), None) => Some(self.load_dataset("dataset", dataset.clone()).await?),
+            (Some(dataset), None) => Some(self.named_dataset("dataset", dataset).await?),
             (None, _) => None,
         };
-        self.compute.ticket(QUEUE_BYTES).run(usize::MAX, move || plan(&model, &request, bad)).await?
+        let mut ticket = self.compute.ticket(QUEUE_BYTES);
+        let bad = match bad {
+            Some(bad) => {
+                let unkept = ScoreOptions { record: Some(false), ..ScoreOptions::default() };
+                ticket.memory.grow(
+                    bad.bytes() + model.memory_to_score([bad.samples as usize].into_iter(), &unkept)?,
+                )?;
+                Some(self.load_dataset(bad).await?)
+            }
+            None => None,
+        };
+        ticket.run(usize::MAX, move || plan(&model, &request, bad)).await?
     }
 }
 

@@ -2,11 +2,12 @@
 
 use super::Service;
 use super::error::{Error, ErrorKind, Result};
+use super::records::COPIES;
 use crate::ingest::excerpt;
 use crate::packed;
 use crate::plot::{self, ScoredRun, View};
 use crate::scoring::Record;
-use crate::store::{RunEntry, StoredRun};
+use crate::store::RunEntry;
 use crate::warning::name_list;
 
 const DEFAULT_WIDTH: u32 = 1000;
@@ -25,8 +26,7 @@ pub struct PlotRequest {
 
 impl Service {
     pub async fn plot_score(&self, id: &str, request: PlotRequest) -> Result<String> {
-        let bytes = self.record_bytes(id).await?;
-        let mut ticket = self.compute.ticket(bytes.len());
+        let (mut ticket, bytes) = self.record_bytes(id).await?;
         let record: Record = ticket.read(move || packed::from_bytes(&bytes)).await??;
         let model = match self.catalog.get(&record.score.model, record.score.version).await {
             Err(error) if error.kind == ErrorKind::NotFound => None,
@@ -43,8 +43,9 @@ impl Service {
         let dataset = self.dataset(name).await?;
         let entries = self.store.run_entries(&dataset).await?;
         let count = runs_to_draw(&entries, dataset.layout.signals.names().count());
+        let samples = entries.iter().take(count as usize).map(|run| run.samples).sum();
+        let mut ticket = self.compute.ticket_to_load(dataset.bytes_of(samples), COPIES)?;
         let runs = self.store.runs(dataset.id, count).await?;
-        let mut ticket = self.compute.ticket(runs.iter().map(StoredRun::bytes).sum());
         let draw = move || {
             let runs = runs.into_iter().map(|run| Ok(run.unpack()?)).collect::<Result<Vec<_>>>()?;
             Ok(plot::dataset(&dataset.layout, &runs, dataset.runs as usize, width.unwrap_or(DEFAULT_WIDTH)))

@@ -1,29 +1,32 @@
 //! Commits scores in groups: whatever arrives during one commit goes into the next.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use tokio::sync::{Mutex, mpsc, oneshot};
-use tokio::time::timeout;
 
+use super::error::{Error, Result};
+use crate::memory::Reservation;
 use crate::store::{NewScore, Store};
 
 /// While one group waits for the disk, the next can be sent.
 const WRITERS: usize = 2;
-/// Frees a writer from a connection that died without a word.
-const PATIENCE: Duration = Duration::from_secs(60);
 const GROUP_ROWS: usize = 64;
 const GROUP_BYTES: usize = 8 << 20;
+/// A larger row is written by itself, so that no other waits for it.
+const LARGE_ROW_BYTES: usize = 1 << 20;
 
 /// Whether the row was new, as opposed to a repeat of an earlier `request_id`.
-type Outcome = Result<bool, Arc<sqlx::Error>>;
+type Outcome = Result<bool>;
 
 struct Waiting {
     row: NewScore,
     done: oneshot::Sender<Outcome>,
+    /// The row outlives a request that is given up.
+    _memory: Reservation,
 }
 
 pub struct Recorder {
+    store: Store,
     queue: mpsc::Sender<Waiting>,
 }
 
@@ -37,15 +40,20 @@ impl Recorder {
         for _ in 0..WRITERS {
             tokio::spawn(write_groups(store.clone(), receiver.clone()));
         }
-        Self { queue }
+        Self { store, queue }
     }
 
     /// A score that is not to be kept has no row, and counts as new.
-    pub async fn submit(&self, row: Option<NewScore>) -> Receipt {
+    pub async fn submit(&self, row: Option<NewScore>, memory: &Reservation) -> Receipt {
         let Some(row) = row else { return Receipt(None) };
         let (done, receipt) = oneshot::channel();
-        // A failure drops `done`, which the receipt reports.
-        let _ = self.queue.send(Waiting { row, done }).await;
+        let waiting = Waiting { row, done, _memory: memory.clone() };
+        if waiting.row.record.len() > LARGE_ROW_BYTES {
+            write(&self.store, vec![waiting]).await;
+        } else {
+            // A failure drops `done`, which the receipt reports.
+            let _ = self.queue.send(waiting).await;
+        }
         Receipt(Some(receipt))
     }
 }
@@ -53,7 +61,7 @@ impl Recorder {
 impl Receipt {
     pub async fn committed(self) -> Outcome {
         let Some(outcome) = self.0 else { return Ok(true) };
-        outcome.await.unwrap_or_else(|_| Err(Arc::new(sqlx::Error::PoolClosed)))
+        outcome.await.unwrap_or_else(|_| Err(sqlx::Error::PoolClosed.into()))
     }
 }
 
@@ -81,14 +89,23 @@ async fn write_groups(store: Store, queue: Arc<Mutex<mpsc::Receiver<Waiting>>>) 
     while let Some(mut group) = next_group(&queue).await {
         // What nobody waits for was never acknowledged, and after an outage it would hold up new scores.
         group.retain(|waiting| !waiting.done.is_closed());
-        if group.is_empty() {
-            continue;
+        if !group.is_empty() {
+            write(&store, group).await;
         }
-        let rows: Vec<&NewScore> = group.iter().map(|waiting| &waiting.row).collect();
-        let inserted = timeout(PATIENCE, store.insert_scores(&rows)).await;
-        let inserted = inserted.unwrap_or(Err(sqlx::Error::PoolTimedOut)).map_err(Arc::new);
-        for Waiting { row, done } in group {
-            let _ = done.send(inserted.as_ref().map(|ids| ids.contains(&row.entry.id)).map_err(Arc::clone));
-        }
+    }
+}
+
+async fn write(store: &Store, group: Vec<Waiting>) {
+    let rows: Vec<&NewScore> = group.iter().map(|waiting| &waiting.row).collect();
+    let inserted = store.insert_scores(&rows).await.map_err(Error::from);
+    // One row that the database refuses must not fail the others.
+    let is_culprit_unknown = group.len() > 1 && inserted.as_ref().is_err_and(|error| !error.is_passing());
+    for Waiting { row, done, .. } in group {
+        let inserted = if is_culprit_unknown {
+            &store.insert_scores(&[&row]).await.map_err(Error::from)
+        } else {
+            &inserted
+        };
+        let _ = done.send(inserted.as_ref().map(|ids| ids.contains(&row.entry.id)).map_err(Error::clone));
     }
 }

@@ -3,25 +3,48 @@
 use uuid::Uuid;
 
 use super::Service;
+use super::answer::Answer;
 use super::error::{Error, Result};
+use crate::compute::Ticket;
 use crate::ingest::excerpt;
+use crate::memory::Reservation;
 use crate::packed;
 use crate::scoring::{Record, StepOptions};
 
+/// A record up to this size is fetched without asking for its size first.
+const SMALL_RECORD_BYTES: i64 = 256 << 10;
+/// How many times its size stored data take at once: in the database's driver, as bytes, unpacked and in use.
+pub(super) const COPIES: usize = 4;
+
 impl Service {
     /// As JSON.
-    pub async fn recorded_score(&self, id: &str, options: StepOptions) -> Result<Vec<u8>> {
-        let bytes = self.record_bytes(id).await?;
-        let mut ticket = self.compute.ticket(bytes.len());
-        ticket.read(move || Ok(packed::from_bytes::<Record>(&bytes)?.json(options))).await?
+    pub async fn recorded_score(&self, id: &str, options: StepOptions) -> Result<Answer> {
+        let (mut ticket, bytes) = self.record_bytes(id).await?;
+        let json = ticket
+            .read(move || packed::from_bytes::<Record>(&bytes).map(|record| record.json(options, true)));
+        Ok(Answer::of(json.await??, &ticket.memory))
     }
 
     pub async fn delete_score(&self, id: &str, actor: &str) -> Result<()> {
         if self.store.delete_score(score_id(id)?, actor).await? { Ok(()) } else { Err(no_score(id)) }
     }
 
-    pub(super) async fn record_bytes(&self, id: &str) -> Result<Vec<u8>> {
-        self.store.score_record(score_id(id)?).await?.ok_or_else(|| no_score(id))
+    pub(super) async fn record_bytes(&self, id: &str) -> Result<(Ticket<'_>, Vec<u8>)> {
+        let memory = self.compute.memory.reservation();
+        let bytes = self.load_record(score_id(id)?, &memory).await?.ok_or_else(|| no_score(id))?;
+        Ok((self.compute.ticket_with(bytes.len(), memory), bytes))
+    }
+
+    /// Reserves what fetching and using it takes, before it is fetched.
+    pub(super) async fn load_record(&self, id: Uuid, memory: &Reservation) -> Result<Option<Vec<u8>>> {
+        let Some((bytes, record)) = self.store.score_record(id, SMALL_RECORD_BYTES).await? else {
+            return Ok(None);
+        };
+        memory.grow(COPIES * bytes as usize)?;
+        match record {
+            Some(record) => Ok(Some(record)),
+            None => Ok(self.store.score_record(id, bytes).await?.and_then(|(_, record)| record)),
+        }
     }
 }
 

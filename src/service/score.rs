@@ -3,18 +3,19 @@
 use uuid::Uuid;
 
 use super::Service;
+use super::answer::Answer;
 use super::error::{Error, Result};
 use super::incoming::Incoming;
 use crate::compute::{OPERATIONS_A_BYTE, Ticket};
 use crate::ingest::RawRun;
 use crate::packed;
-use crate::scoring::{LoadedModel, Record, ScoreOptions, Verdict};
+use crate::scoring::{Json, LoadedModel, Record, ScoreOptions, Verdict};
 use crate::store::NewScore;
 use crate::stored;
 
 /// A run's answer as JSON, and the row to commit before it is sent.
 pub(super) struct Scored {
-    json: Vec<u8>,
+    json: Json,
     pub row: Option<NewScore>,
     verdict: Verdict,
     pub request_id: String,
@@ -22,13 +23,18 @@ pub(super) struct Scored {
 }
 
 impl Scored {
-    /// All the computing of a score.
-    pub fn new(model: &LoadedModel, run: RawRun, options: ScoreOptions) -> Result<Self> {
+    /// All the computing of a score. `may_be_written` is false for one of many whose answers are long together.
+    pub fn new(
+        model: &LoadedModel,
+        run: RawRun,
+        options: ScoreOptions,
+        may_be_written: bool,
+    ) -> Result<Self> {
         let (id, is_kept) = (Uuid::now_v7(), options.record != Some(false));
         let fingerprint = stored::fingerprint(&run, &options);
         let record = model.judge(id, run, options, fingerprint.clone())?;
         Ok(Self {
-            json: record.json(record.step_options),
+            json: record.json(record.step_options, may_be_written),
             verdict: record.score.verdict,
             request_id: record.score.request_id.clone(),
             fingerprint,
@@ -44,15 +50,16 @@ impl Service {
         name: &str,
         incoming: Incoming<'_, ScoreOptions>,
         options: ScoreOptions,
-    ) -> Result<Vec<u8>> {
+    ) -> Result<Answer> {
         let model = self.loaded_model(name, options.version).await?;
         let dt = options.dt;
         let reading = incoming.read_for(&model, move |request, model| {
             Ok(request.runs_for(&model.layout, dt)?.one("send one, or send them all to score-batch")?)
         });
         let (mut ticket, run) = reading.await?;
+        ticket.memory.resize(model.memory_to_score([run.samples()].into_iter(), &options)?)?;
         let operations = model.model.operations(run.samples());
-        let scored = ticket.run(operations, move || Scored::new(&model, run, options)).await??;
+        let scored = ticket.run(operations, move || Scored::new(&model, run, options, true)).await??;
         self.record(&mut ticket, name, scored).await
     }
 
@@ -62,9 +69,9 @@ impl Service {
         ticket: &mut Ticket<'_>,
         model: &str,
         mut scored: Scored,
-    ) -> Result<Vec<u8>> {
-        let is_new = self.recorder.submit(scored.row.take()).await.committed().await?;
-        self.answer(ticket, model, scored, is_new).await
+    ) -> Result<Answer> {
+        let is_new = self.recorder.submit(scored.row.take(), &ticket.memory).await.committed().await?;
+        Ok(Answer::of(self.answer(ticket, model, scored, is_new).await?, &ticket.memory))
     }
 
     /// A run's own answer, or for a repeat the first one.
@@ -74,7 +81,7 @@ impl Service {
         model: &str,
         scored: Scored,
         is_new: bool,
-    ) -> Result<Vec<u8>> {
+    ) -> Result<Json> {
         if !is_new {
             return Box::pin(self.first_answer(ticket, model, scored)).await;
         }
@@ -83,7 +90,7 @@ impl Service {
     }
 
     /// What the earlier request with the same `request_id` was answered.
-    async fn first_answer(&self, ticket: &mut Ticket<'_>, model: &str, repeat: Scored) -> Result<Vec<u8>> {
+    async fn first_answer(&self, ticket: &mut Ticket<'_>, model: &str, repeat: Scored) -> Result<Json> {
         let bytes = self.store.score_record_of_request(model, &repeat.request_id).await?;
         let operations = bytes.len() * OPERATIONS_A_BYTE;
         let answer = move || {
@@ -95,7 +102,7 @@ impl Service {
                 );
                 return Err(Error::conflict("request_id_reused", detail));
             }
-            Ok(first.json(first.step_options))
+            Ok(first.json(first.step_options, matches!(repeat.json, Json::Written(_))))
         };
         ticket.run(operations, answer).await?
     }

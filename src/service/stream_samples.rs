@@ -6,18 +6,17 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::Service;
+use super::answer::Answer;
 use super::error::{Error, Result};
 use super::incoming::Incoming;
-use super::streams::{joined, stream_id};
+use super::streams::{ENDLESS_SAMPLES_KEPT, joined, stream_id};
 use crate::compute::Ticket;
 use crate::ingest::{NoFields, RawRun, Request};
 use crate::packed;
-use crate::scoring::LoadedModel;
+use crate::scoring::{Json, LoadedModel, json_bytes_a_step};
 use crate::store::{Chunk, Stream};
 use crate::streaming::{self, Live, Status};
 
-/// Endless monitoring keeps this many of its latest samples, and closing scores those.
-const ENDLESS_SAMPLES_KEPT: i64 = 100_000;
 /// A chunk's steps are whitened together with up to this many samples before it.
 const CONTEXT_SAMPLES: usize = 400;
 
@@ -53,15 +52,19 @@ impl Service {
         id: &str,
         incoming: Incoming<'_, ChunkFields>,
         offset: Option<u64>,
-    ) -> Result<Vec<u8>> {
+    ) -> Result<Answer> {
         let (mut stream, model) = self.stream(id).await?;
         let (mut ticket, chunk) = incoming.read_for(&model, read_chunk).await?;
+        let (options, samples) = (&stream.terms.options, chunk.samples());
+        let answer_bytes =
+            options.step_options().listed(samples) * json_bytes_a_step(model.layout.signals.channels.len());
+        ticket.memory.resize(model.memory_to_score([samples].into_iter(), options)? + answer_bytes)?;
         let chunk = Arc::new(chunk);
         // Another request may get in between reading the stream and storing it.
         loop {
             let first = offset.map_or(stream.status.samples, |offset| offset as usize);
             if let Some(answer) = self.try_to_add(&mut ticket, stream, &model, &chunk, first).await? {
-                return Ok(answer);
+                return Ok(Answer::of(Json::Written(answer), &ticket.memory));
             }
             stream = self.stream(id).await?.0;
         }
@@ -97,7 +100,9 @@ impl Service {
         };
         let Advanced { stream, new, answer } = ticket.run(operations, work).await??;
         let keep_from = if is_endless { end as i64 - ENDLESS_SAMPLES_KEPT } else { 0 };
-        let is_stored = end <= had || self.store.extend_stream(&stream, &new, keep_from).await?;
+        let extending = self.store.extend_stream(&stream, &new, keep_from);
+        let is_stored =
+            end <= had || self.store.promptly(new.bytes() + stream.state.len(), extending).await?;
         Ok(is_stored.then_some(answer))
     }
 

@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::Service;
+use super::answer::Answer;
 use super::error::{Error, Result};
 use super::score::Scored;
 use crate::compute::Ticket;
@@ -19,6 +20,10 @@ use crate::streaming::{self, Live, Status, Terms};
 use crate::warning::Warning;
 use crate::{clock, packed};
 
+/// Endless monitoring keeps this many of its latest samples, and closing scores those.
+pub(super) const ENDLESS_SAMPLES_KEPT: i64 = 100_000;
+/// About what a stream's state takes.
+const STATE_BYTES: usize = 40_000;
 /// A stated `dt` is checked as if this many samples had come with it.
 const TRIAL_STAMPS: u8 = 9;
 
@@ -77,7 +82,7 @@ impl Service {
     }
 
     /// The score of the whole run, as JSON. A repeat gets the same.
-    pub async fn close_stream(&self, id: &str) -> Result<Vec<u8>> {
+    pub async fn close_stream(&self, id: &str) -> Result<Answer> {
         // More samples may arrive between scoring the run and closing it.
         loop {
             let (Stream { id, terms, mut status, .. }, model) = self.stream(id).await?;
@@ -106,8 +111,15 @@ impl Service {
         status: &Status,
         model: Arc<LoadedModel>,
     ) -> Result<(Ticket<'_>, Scored)> {
+        let samples = if terms.is_endless() {
+            status.samples.min(2 * ENDLESS_SAMPLES_KEPT as usize)
+        } else {
+            status.samples
+        };
+        let memory = self.compute.memory.reservation();
+        memory.grow(model.memory_to_score([samples].into_iter(), &terms.options)?)?;
         let chunks = self.store.chunks(id, 0, status.samples).await?;
-        let mut ticket = self.compute.ticket(chunks.iter().map(Chunk::bytes).sum());
+        let mut ticket = self.compute.ticket_with(chunks.iter().map(Chunk::bytes).sum(), memory);
         let alarm = status.alarm.then(|| {
             Warning::new("stream_alarmed", format!("the live run raised an alarm: {}", status.summary))
         });
@@ -116,7 +128,7 @@ impl Service {
         let work = move || {
             let mut run = joined(&chunks)?;
             run.notes.extend(notes);
-            Scored::new(&model, run, ScoreOptions { key_name: terms.key_name, ..terms.options })
+            Scored::new(&model, run, ScoreOptions { key_name: terms.key_name, ..terms.options }, true)
         };
         let scored = ticket.run(usize::MAX, work).await??;
         Ok((ticket, scored))
@@ -131,7 +143,11 @@ impl Service {
     }
 
     pub(super) async fn stream(&self, id: &str) -> Result<(Stream, Arc<LoadedModel>)> {
-        let stream = self.store.stream(stream_id(id)?).await?.ok_or_else(|| no_stream(id))?;
+        let stream = self
+            .store
+            .promptly(STATE_BYTES, self.store.stream(stream_id(id)?))
+            .await?
+            .ok_or_else(|| no_stream(id))?;
         let model = self.catalog.get(&stream.status.model, stream.status.version).await?;
         Ok((stream, model))
     }

@@ -9,12 +9,15 @@ use super::Service;
 use super::datasets::DatasetView;
 use super::error::{Error, Result};
 use super::incoming::Incoming;
+use super::records::COPIES;
 use crate::clock;
 use crate::detector::Signals;
 use crate::ingest::{
-    Layout, Limits, NewRuns, NoFields, Quality, RawRun, Reading, Request, Wanted, check_name,
+    BYTES_A_PLACED_SAMPLE, BYTES_A_RUN, Layout, Limits, NewRuns, NoFields, Quality, RawRun, Reading, Request,
+    Wanted, check_name,
 };
-use crate::store::{Dataset, NewRun, Upload};
+use crate::memory::Reservation;
+use crate::store::{Dataset, INSERT_BYTES, NewRun, Upload};
 use crate::upload::{UploadReport, UploadWarnings};
 use crate::warning::name_list;
 
@@ -47,8 +50,9 @@ impl Service {
             Error::invalid("missing_field", "`name` is missing; with a table, add ?name=… to the URL")
         })?;
         check_name("name", &name)?;
-        let limits = self.limits;
-        let (layout, upload) = ticket.run(usize::MAX, move || read_new(request, &fields, &limits)).await??;
+        let (limits, memory) = (self.limits, ticket.memory.clone());
+        let (layout, upload) =
+            ticket.run(usize::MAX, move || read_new(request, &fields, &limits, &memory)).await??;
         if is_dry_run {
             return Ok(DatasetView::new(empty_dataset(name, layout), Vec::new()).with(upload));
         }
@@ -66,9 +70,12 @@ impl Service {
         fields.check_against(&dataset.layout)?;
         let entries = self.store.run_entries(&dataset).await?;
         let (layout, taken) = (dataset.layout.clone(), entries.iter().map(|run| run.id.clone()).collect());
+        let memory = ticket.memory.clone();
         let read = move || {
             let mut found = request.runs_for(&layout, fields.dt)?;
-            admit(&layout, found.take_all()?, taken, found.readings)
+            let runs = found.take_all()?;
+            reserve_to_store(&runs, &memory)?;
+            admit(&layout, runs, taken, found.readings)
         };
         let upload = ticket.run(usize::MAX, read).await??;
         if is_dry_run {
@@ -115,15 +122,25 @@ fn read_new(
     request: Request<DatasetFields, NoFields>,
     fields: &DatasetFields,
     limits: &Limits,
+    memory: &Reservation,
 ) -> Result<(Layout, Upload)> {
     let asked = fields.signals();
     let mut found = request.runs(Wanted::New(&asked), fields.dt)?;
     let runs = found.take_all()?;
+    reserve_to_store(&runs, memory)?;
     let (signals, units) = found.signals.unwrap_or((asked, Vec::new()));
     let layout = Layout::of_upload(signals, units, found.axis, fields.dt, &runs, limits)?;
     let mut upload = admit(&layout, runs, HashSet::new(), found.readings)?;
     upload.warnings.0.extend(found.warnings.into_iter().chain(Quality::warnings(&upload.report.quality)));
     Ok((layout, upload))
+}
+
+/// All runs are held, and the longest is also put on the grid, and later copied by the database's driver.
+fn reserve_to_store(runs: &[RawRun], memory: &Reservation) -> Result<()> {
+    let all: usize = runs.iter().map(|run| run.bytes() + BYTES_A_RUN).sum();
+    let at_once =
+        |run: &RawRun| run.bytes() + (run.samples() * BYTES_A_PLACED_SAMPLE).max((COPIES - 2) * run.bytes());
+    Ok(memory.resize(all + runs.iter().map(at_once).max().unwrap_or(0) + COPIES * all.min(INSERT_BYTES))?)
 }
 
 /// Checks and packs runs. `taken` holds the ids of those that the dataset has already.

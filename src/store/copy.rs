@@ -36,7 +36,7 @@ impl Store {
         let (Pools::Sqlite { readers, .. }, Pools::Postgres(target)) = (&self.pools, &target.pools) else {
             bail!("the copy goes from a SQLite data folder to a postgres:// URL");
         };
-        let (mut from, mut to) = (readers.begin().await?, target.begin().await?);
+        let (mut from, mut to) = (readers.begin().await?, target.handle().begin().await?);
         sqlx::raw_sql(AssertSqlSafe(format!(
             "SET LOCAL idle_in_transaction_session_timeout = 0; LOCK {}",
             TABLES.join(", ")

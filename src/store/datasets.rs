@@ -8,10 +8,14 @@ use sqlx::FromRow;
 use utoipa::ToSchema;
 
 use super::json::json;
-use super::{Result, Store};
+use super::{Result, Sizing, Store};
 use crate::ingest::{Layout, RawRun};
 use crate::packed;
 use crate::upload::{UploadReport, UploadWarnings};
+
+/// Runs are inserted this many at a time, unless they reach this size first.
+const INSERT_RUNS: usize = 100;
+pub const INSERT_BYTES: usize = 4 << 20;
 
 #[derive(FromRow)]
 pub struct Dataset {
@@ -25,11 +29,42 @@ pub struct Dataset {
     pub created_at: DateTime<Utc>,
 }
 
+impl Dataset {
+    /// What its runs take at most.
+    pub fn bytes(&self) -> usize {
+        self.bytes_of(self.samples)
+    }
+
+    pub fn bytes_of(&self, samples: i64) -> usize {
+        samples as usize * (self.layout.signals.names().count() + 1) * size_of::<f64>()
+    }
+}
+
 /// Checked runs that are to be stored whole or not at all.
 pub struct Upload {
     pub runs: Vec<NewRun>,
     pub warnings: UploadWarnings,
     pub report: UploadReport,
+}
+
+impl Upload {
+    pub(super) fn bytes(&self) -> usize {
+        self.runs.iter().map(|run| run.data.len()).sum()
+    }
+}
+
+/// The runs of each statement, and how many come before them.
+pub(super) fn in_statements(runs: &[NewRun]) -> Vec<(usize, &[NewRun])> {
+    let (mut statements, mut first, mut bytes) = (Vec::new(), 0, 0);
+    for (place, run) in runs.iter().enumerate() {
+        bytes += run.data.len();
+        let next_bytes = runs.get(place + 1).map_or(INSERT_BYTES, |next| next.data.len());
+        if place + 1 - first == INSERT_RUNS || bytes + next_bytes >= INSERT_BYTES {
+            statements.push((first, &runs[first..=place]));
+            (first, bytes) = (place + 1, 0);
+        }
+    }
+    statements
 }
 
 #[derive(FromRow, Serialize, ToSchema)]
@@ -99,7 +134,7 @@ impl Store {
     /// False if the name is taken.
     pub async fn create_dataset(&self, name: &str, layout: &Layout, upload: &Upload) -> Result<bool> {
         writing!(self, |pool| {
-            let mut transaction = pool.begin().await?;
+            let mut transaction = pool.for_bytes(upload.bytes()).begin().await?;
             if insert_dataset!(transaction, name, layout, upload).is_none() {
                 return Ok(false);
             }
@@ -110,9 +145,10 @@ impl Store {
 
     /// False if the dataset is gone or one of the chosen ids is taken.
     pub async fn append_runs(&self, dataset_id: i64, upload: Upload) -> Result<bool> {
+        let bytes = upload.bytes();
         let Upload { mut runs, warnings, report } = upload;
         writing!(self, |pool| {
-            let mut transaction = pool.begin().await?;
+            let mut transaction = pool.for_bytes(bytes).begin().await?;
             let row: Option<(i64, UploadWarnings)> = sqlx::query_as(
                 "UPDATE datasets SET runs = runs + $2, samples = samples + $3
                  WHERE id = $1 AND name IS NOT NULL RETURNING runs, warnings",
@@ -161,6 +197,11 @@ impl Store {
     pub async fn run(&self, dataset_id: i64, id: &str) -> Result<Option<StoredRun>> {
         let sql = "SELECT id, digest, data FROM trajectories WHERE dataset_id = $1 AND id = $2";
         reading!(self, |pool| sqlx::query_as(sql).bind(dataset_id).bind(id).fetch_optional(pool).await)
+    }
+
+    pub async fn run_samples(&self, dataset_id: i64, id: &str) -> Result<Option<i64>> {
+        let sql = "SELECT samples FROM trajectories WHERE dataset_id = $1 AND id = $2";
+        reading!(self, |pool| sqlx::query_scalar(sql).bind(dataset_id).bind(id).fetch_optional(pool).await)
     }
 
     /// A dataset's first `count` runs.

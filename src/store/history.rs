@@ -75,11 +75,12 @@ macro_rules! select_points {
 }
 
 impl Store {
-    /// Oldest first.
+    /// Those that come after the score `after`, with the oldest or the newest first.
     pub async fn score_points_after(
         &self,
         filter: &ScoreFilter,
-        after: Uuid,
+        after: Option<Uuid>,
+        is_newest_first: bool,
         limit: i64,
     ) -> Result<Vec<ScorePoint>> {
         reading!(self, |pool| {
@@ -87,11 +88,18 @@ impl Store {
                 select_points!(),
                 ", serial = '' OR NOT EXISTS (SELECT 1 FROM scores AS earlier WHERE earlier.serial <> ''
                    AND earlier.serial = scores.serial AND earlier.id < scores.id AND earlier.model = scores.model) AS is_first
-                 FROM scores WHERE id > "
+                 FROM scores WHERE true"
             ));
-            query.push_bind(after);
+            let (beyond, order) = if is_newest_first {
+                (" AND id < ", " ORDER BY id DESC LIMIT ")
+            } else {
+                (" AND id > ", " ORDER BY id LIMIT ")
+            };
+            if let Some(after) = after {
+                query.push(beyond).push_bind(after);
+            }
             push_conditions!(query, filter);
-            query.push(" ORDER BY id LIMIT ").push_bind(limit).build_query_as().fetch_all(pool).await
+            query.push(order).push_bind(limit).build_query_as().fetch_all(pool).await
         })
     }
 

@@ -5,7 +5,7 @@ use sqlx::FromRow;
 
 use super::json::json;
 use super::models::LOCK_MODEL;
-use super::{Pools, Result, Status, Store, StoredRun};
+use super::{Pools, Result, Sizing, Status, Store, StoredRun};
 use crate::clock::now;
 use crate::detector::Report;
 use crate::recipe::Recipe;
@@ -50,6 +50,12 @@ pub enum Outcome {
     },
 }
 
+impl Outcome {
+    pub fn bytes(&self) -> usize {
+        if let Self::Ready { artifact, .. } = self { artifact.len() } else { 0 }
+    }
+}
+
 const PUBLISH_READY: &str = "UPDATE versions
     SET status = 'ready', progress = 1, report = $1, artifact = $2, finished_at = $3 WHERE id = $4";
 const PUBLISH_FAILED: &str =
@@ -79,6 +85,11 @@ impl Store {
             Pools::Postgres(_) => claim!("FOR UPDATE SKIP LOCKED"),
             Pools::Sqlite { .. } => claim!(""),
         };
+        // Asking takes no lock, and nearly always finds nothing.
+        let waiting = "SELECT version_id FROM jobs WHERE lease_until < $1 LIMIT 1";
+        if reading!(self, |pool| sqlx::query(waiting).bind(now()).fetch_optional(pool).await?.is_none()) {
+            return Ok(None);
+        }
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
             let claimed = sqlx::query_scalar(claim).bind(now()).bind(now() + LEASE);
@@ -93,6 +104,17 @@ impl Store {
             transaction.commit().await?;
             Ok(Some(job))
         })
+    }
+
+    /// In its datasets together.
+    pub async fn job_samples(&self, job: &Job) -> Result<i64> {
+        let sql = "SELECT samples FROM datasets WHERE id = $1 OR id IN (SELECT dataset_id FROM job_faults WHERE version_id = $2)";
+        let each: Vec<i64> = reading!(self, |pool| sqlx::query_scalar(sql)
+            .bind(job.dataset_id)
+            .bind(job.version_id)
+            .fetch_all(pool)
+            .await)?;
+        Ok(each.into_iter().sum())
     }
 
     /// The good runs, then those of each known fault.
@@ -144,7 +166,7 @@ impl Store {
     /// False, and nothing is published, if the job is no longer this worker's.
     pub async fn finish_job(&self, job: &Job, outcome: &Outcome) -> Result<bool> {
         writing!(self, |pool| {
-            let mut transaction = pool.begin().await?;
+            let mut transaction = pool.for_bytes(outcome.bytes()).begin().await?;
             sqlx::query(LOCK_MODEL).bind(&job.model).execute(&mut *transaction).await?;
             let held = sqlx::query("DELETE FROM jobs WHERE version_id = $1 AND claims = $2");
             let held = held.bind(job.version_id).bind(job.claims);

@@ -2,11 +2,11 @@
 
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
-use sqlx::postgres::PgConnectOptions;
-use sqlx::{ConnectOptions, FromRow, PgConnection, SqlitePool};
+
+use sqlx::{Connection, FromRow, PgConnection, SqlitePool};
 use utoipa::ToSchema;
 
-use super::{Pools, Result, Store};
+use super::{Pools, Postgres, Result, Store};
 use crate::clock::now;
 
 /// The name of the key in `PLUMBLINE_ADMIN_KEY`.
@@ -58,9 +58,10 @@ pub struct Credential {
     pub is_session: bool,
 }
 
-/// Reads the keys on a connection of its own, so that a busy pool does not look like an outage.
+/// Reads the keys on a connection of its own, so that a busy pool does not look like an outage. It
+/// succeeds only on a server that takes writes.
 pub enum Probe {
-    Postgres(Box<PgConnectOptions>, Option<PgConnection>),
+    Postgres(Postgres, Option<PgConnection>),
     Sqlite(SqlitePool),
 }
 
@@ -71,25 +72,17 @@ impl Probe {
             "SELECT hash, name, role, revoked_at IS NULL AS is_valid, false AS is_session FROM keys UNION ALL
                    SELECT sessions.hash, name, role, revoked_at IS NULL AND expires_at > $1, true
                    FROM sessions JOIN keys ON id = key_id";
-        let (options, kept) = match self {
+        let (postgres, kept) = match self {
             Self::Sqlite(pool) => return sqlx::query_as(sql).bind(now()).fetch_all(&*pool).await,
-            Self::Postgres(options, kept) => (options, kept),
+            Self::Postgres(postgres, kept) => (postgres, kept),
         };
-        loop {
-            // A connection is kept only after it has answered. One that broke gets a second try with a new one.
-            let is_new = kept.is_none();
-            let mut connection = match kept.take() {
-                Some(connection) => connection,
-                None => options.connect().await?,
-            };
-            let answer = sqlx::query_as(sql).bind(now()).fetch_all(&mut connection).await;
-            if answer.is_ok() {
-                *kept = Some(connection);
-            }
-            if answer.is_ok() || is_new {
-                return answer;
-            }
-        }
+        // A connection is kept only after it has answered.
+        let mut connection = postgres.primary(kept.take()).await?;
+        let mut transaction = connection.begin().await?;
+        let credentials = sqlx::query_as(sql).bind(now()).fetch_all(&mut *transaction).await?;
+        transaction.commit().await?;
+        *kept = Some(connection);
+        Ok(credentials)
     }
 }
 
@@ -107,7 +100,7 @@ const INSERT: &str = concat!(
 impl Store {
     pub fn probe(&self) -> Probe {
         match &self.pools {
-            Pools::Postgres(pool) => Probe::Postgres(Box::new((*pool.connect_options()).clone()), None),
+            Pools::Postgres(postgres) => Probe::Postgres(postgres.clone(), None),
             Pools::Sqlite { readers, .. } => {
                 Probe::Sqlite(super::sqlite_pool(1).connect_lazy_with((*readers.connect_options()).clone()))
             }

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::FromRow;
 use utoipa::ToSchema;
 
+use super::Sizing;
 use super::models::{LOCK_MODEL, NEXT_VERSION};
 use super::{Result, Store, Upload};
 use crate::recipe::Recipe;
@@ -88,8 +89,9 @@ impl Store {
         round: Option<(i64, DateTime<Utc>)>,
         actor: &str,
     ) -> Result<Option<i64>> {
+        let bytes = uploads.iter().map(Upload::bytes).sum();
         writing!(self, |pool| {
-            let mut transaction = pool.begin().await?;
+            let mut transaction = pool.for_bytes(bytes).begin().await?;
             let version: i64 =
                 sqlx::query_scalar(NEXT_VERSION).bind(model).fetch_one(&mut *transaction).await?;
             if let Some((round, at)) = round {

@@ -7,6 +7,7 @@ use serde::Serialize;
 use sqlx::FromRow;
 use utoipa::ToSchema;
 
+use super::Sizing;
 use super::json::json;
 use super::{Dataset, Result, Store};
 use crate::clock::now;
@@ -127,7 +128,7 @@ impl Store {
     /// Adds the name's next version, ready to score.
     pub async fn import_version(&self, name: &str, file: &ModelFile, actor: &str) -> Result<i64> {
         writing!(self, |pool| {
-            let mut transaction = pool.begin().await?;
+            let mut transaction = pool.for_bytes(file.artifact.len()).begin().await?;
             let version: i64 =
                 sqlx::query_scalar(NEXT_VERSION).bind(name).fetch_one(&mut *transaction).await?;
             let insert = sqlx::query(

@@ -9,7 +9,7 @@ use sqlx::{FromRow, QueryBuilder};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Mark, Result, Store};
+use super::{Mark, Result, Sizing, Store};
 use crate::clock::first_id_at;
 use crate::packed;
 use crate::scoring::Record;
@@ -129,6 +129,11 @@ macro_rules! entry_columns {
 impl Store {
     /// Writes all in one statement, and returns the ids of those whose `request_id` was new.
     pub async fn insert_scores(&self, scores: &[&NewScore]) -> Result<Vec<Uuid>> {
+        let bytes = scores.iter().map(|score| score.record.len()).sum();
+        self.promptly(bytes, self.insert_rows(scores, bytes)).await
+    }
+
+    async fn insert_rows(&self, scores: &[&NewScore], bytes: usize) -> Result<Vec<Uuid>> {
         writing!(self, |pool| {
             QueryBuilder::new(concat!("INSERT INTO scores (", entry_columns!(), ", record) "))
                 .push_values(scores, |mut row, NewScore { entry, record }| {
@@ -147,14 +152,15 @@ impl Store {
                 })
                 .push(" ON CONFLICT (model, request_id) WHERE request_id <> '' DO NOTHING RETURNING id")
                 .build_query_scalar()
-                .fetch_all(pool)
+                .fetch_all(pool.for_bytes(bytes))
                 .await
         })
     }
 
-    pub async fn score_record(&self, id: Uuid) -> Result<Option<Vec<u8>>> {
-        let sql = "SELECT record FROM scores WHERE id = $1";
-        reading!(self, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)
+    /// Its size, and the record itself unless that is over `most_bytes`.
+    pub async fn score_record(&self, id: Uuid, most_bytes: i64) -> Result<Option<(i64, Option<Vec<u8>>)>> {
+        let sql = "SELECT CAST(length(record) AS bigint), CASE WHEN length(record) <= $2 THEN record END FROM scores WHERE id = $1";
+        reading!(self, |pool| sqlx::query_as(sql).bind(id).bind(most_bytes).fetch_optional(pool).await)
     }
 
     pub async fn score_record_of_request(&self, model: &str, request_id: &str) -> Result<Vec<u8>> {

@@ -4,7 +4,10 @@
 macro_rules! writing {
     ($store:expr, |$pool:ident| $body:expr) => {
         match &$store.pools {
-            $crate::store::Pools::Postgres($pool) => $body,
+            $crate::store::Pools::Postgres(postgres) => {
+                let $pool = postgres.handle();
+                $body
+            }
             $crate::store::Pools::Sqlite { writer: $pool, .. } => $body,
         }
     };
@@ -14,7 +17,10 @@ macro_rules! writing {
 macro_rules! reading {
     ($store:expr, |$pool:ident| $body:expr) => {
         match &$store.pools {
-            $crate::store::Pools::Postgres($pool) => $body,
+            $crate::store::Pools::Postgres(postgres) => {
+                let $pool = postgres.handle();
+                $body
+            }
             $crate::store::Pools::Sqlite { readers: $pool, .. } => $body,
         }
     };
@@ -59,8 +65,8 @@ macro_rules! push_conditions {
 /// Adds runs to a dataset, from the position `$first` on.
 macro_rules! insert_runs {
     ($transaction:expr, $dataset_id:expr, $first:expr, $runs:expr) => {
-        for (chunk_number, chunk) in $runs.chunks(100).enumerate() {
-            let positions = $first + 100 * chunk_number as i64..;
+        for (before, chunk) in $crate::store::datasets::in_statements(&$runs) {
+            let positions = $first + before as i64..;
             sqlx::QueryBuilder::new(
                 "INSERT INTO trajectories (dataset_id, position, id, samples, digest, data) ",
             )

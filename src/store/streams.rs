@@ -5,7 +5,7 @@ use sqlx::FromRow;
 use uuid::Uuid;
 
 use super::json::json;
-use super::{Result, Store};
+use super::{Result, Sizing, Store};
 use crate::ingest::RawRun;
 use crate::packed;
 use crate::streaming::{Status, Terms};
@@ -69,7 +69,7 @@ impl Store {
     pub async fn extend_stream(&self, stream: &Stream, chunk: &Chunk, keep_from: i64) -> Result<bool> {
         let (id, end) = (stream.id, stream.status.samples as i64);
         writing!(self, |pool| {
-            let mut transaction = pool.begin().await?;
+            let mut transaction = pool.for_bytes(chunk.data.len() + stream.state.len()).begin().await?;
             let update = sqlx::query(
                 "UPDATE streams SET status = $3, state = $4, samples = $5, updated_at = $6 WHERE id = $1 AND samples = $2 AND NOT closed",
             );

@@ -121,3 +121,11 @@ fn bad_score_requests() {
     app.post("/v1/models/spring/score-batch", &batch).assert_problem(422, "invalid_alpha", "alpha");
     assert_eq!(app.get("/v1/scores").json(200)["items"], json!([]));
 }
+
+#[test]
+fn a_name_that_is_too_long_is_refused_and_never_cut() {
+    let app = TestApp::start();
+    let table = |length: usize| format!("t,{}\n0,1\n1,3\n2,2\n", "n".repeat(length));
+    assert_eq!(app.post("/v1/datasets?name=d", &table(200)).json(201)["channels"][0], "n".repeat(200));
+    app.post("/v1/datasets?name=e", &table(201)).assert_problem(422, "invalid_field", "longer than 200");
+}

@@ -46,6 +46,7 @@ fn files_become_a_model_and_verdicts_become_exit_codes() {
         assert!(own == code && output.contains(mention), "{arguments}: {own}\n{output}");
     }
     assert_eq!(run("score m fine.csv", "wrong").0, 2);
+    assert_eq!(run(&app.base.replace("http://127.0.0.1", "health --listen localhost"), "").0, 0);
     let score: Value =
         serde_json::from_str(&run("score m stiff.csv --json --no-record", ADMIN_KEY).1).unwrap();
     assert_eq!((&score["passed"], &score["id"]), (&false.into(), &"".into()));

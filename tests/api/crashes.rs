@@ -10,11 +10,11 @@ use serde_json::{Value, json};
 
 use crate::support::cluster::{Cluster, lasting_port};
 use crate::support::machine::Machine;
-use crate::support::{Database, TestApp, eventually, list, on_database, send, text, with};
+use crate::support::{Database, TestApp, eventually, list, send, text, with};
 
 const BENCHES: usize = 6;
 
-fn app_on(database: Database) -> (TestApp, Value) {
+pub fn app_on(database: Database) -> (TestApp, Value) {
     let arguments = ["serve", "--listen", &format!("127.0.0.1:{}", lasting_port())].map(String::from);
     let (app, mut machine) = (TestApp::launch(arguments.into(), Arc::new(database)), Machine::new());
     app.train("m", &machine.dataset(10, 30), json!({"method": "chi2"}));
@@ -22,7 +22,11 @@ fn app_on(database: Database) -> (TestApp, Value) {
 }
 
 /// Benches score without pause, and repeat each request until it is answered, while `crash` strikes.
-fn nothing_is_lost_or_doubled(database: Database, crashes: usize, mut crash: impl FnMut(TestApp) -> TestApp) {
+pub fn nothing_is_lost_or_doubled(
+    database: Database,
+    crashes: usize,
+    mut crash: impl FnMut(TestApp) -> TestApp,
+) {
     let (mut app, run) = app_on(database);
     let (url, is_over) = (format!("{}/v1/models/m/score", app.base), AtomicBool::new(false));
     let acknowledged = Mutex::new(BTreeMap::new());
@@ -111,20 +115,6 @@ fn a_dead_or_frozen_database_gives_503s_until_it_is_back() {
         eventually(|| (app.get("/readyz").status == 200).then_some(()));
         app.score("m", &run);
     }
-}
-
-#[test]
-#[ignore = "needs Postgres"]
-fn tls_to_postgres_checks_the_certificate() {
-    let cluster = Cluster::start();
-    let checked = format!("{}?sslmode=verify-full", cluster.url());
-    let (app, run) =
-        app_on(Database::on(Some(format!("{checked}&sslrootcert={}", cluster.authority().display()))));
-    app.score("m", &run);
-
-    let mut distrustful = on_database(&app.database);
-    let output = distrustful.args(["keys", "list"]).env("DATABASE_URL", checked).output().unwrap();
-    assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("certificate"));
 }
 
 #[test]

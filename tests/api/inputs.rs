@@ -48,8 +48,11 @@ fn assert_read(app: &TestApp, file: &str, reply: &Reply, expected: &Value) {
     let is_optional =
         |name: &Value| expected["optional"].as_array().is_some_and(|names| names.contains(name));
     let channels = list(&dataset["channels"]);
-    let mut places: Vec<usize> = (0..channels.len()).filter(|&place| !is_optional(&channels[place])).collect();
-    places.sort_by_key(|&place| expected["channels"].as_array().map(|names| names.iter().position(|name| *name == channels[place])));
+    let mut places: Vec<usize> =
+        (0..channels.len()).filter(|&place| !is_optional(&channels[place])).collect();
+    places.sort_by_key(|&place| {
+        expected["channels"].as_array().map(|names| names.iter().position(|name| *name == channels[place]))
+    });
     let pick = |row: &Value| places.iter().map(|&place| row[place].clone()).collect::<Value>();
     for (field, own) in
         [("channels", dataset["channels"].clone()), ("units", column(&dataset["quality"], "unit"))]

@@ -112,3 +112,21 @@ fn users_text_stays_text_in_the_export() {
     cells.dedup();
     assert_eq!(cells, ["'007", "'=1+1", "'@SUM(A1)", "<script>", "a;'=b", "say \"hi\", ä"]);
 }
+
+#[test]
+fn stats_may_be_paged_from_the_latest_bucket_back() {
+    let (app, mut machine) = crate::support::machine::app_with_model();
+    for station in ["a", "b", "c"] {
+        app.post(&format!("/v1/models/spring/score?station={station}"), &machine.good(20)).json(200);
+        std::thread::sleep(std::time::Duration::from_secs(1));
+    }
+    let page = |cursor: &str| {
+        app.get(&format!("/v1/models/spring/stats?bucket=1s&latest=true&limit=2&cursor={cursor}")).json(200)
+    };
+    let first = page("");
+    let second = page(first["next"].as_str().unwrap());
+    assert_eq!(
+        [column(&first["items"], "station"), column(&second["items"], "station")],
+        [json!(["b", "c"]), json!(["a"])]
+    );
+}

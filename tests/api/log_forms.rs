@@ -83,7 +83,7 @@ fn a_run_that_lost_samples_is_stored_with_a_warning_but_not_judged() {
         (format!("{names}{body}6.0,0.1"), "last_line_incomplete"),
         (format!("{names}O.0,1,1,1\n{body}"), "first_line_unreadable"),
         (format!("{names}-0.4,1\n-0.2,1\n{body}"), "lines_dropped"),
-];
+    ];
     for (file, code) in &cases {
         assert!(warns(&app.post("/v1/datasets?dry_run=true", file).json(200), code));
         app.post("/v1/models/spring/score", file).assert_problem(422, code, "cannot be judged");

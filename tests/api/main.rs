@@ -23,10 +23,13 @@ mod inputs;
 mod learning;
 mod line;
 mod log_forms;
+mod memory;
 mod models;
 mod monitoring;
 mod odd_training_runs;
 mod plan;
+#[cfg(target_os = "linux")]
+mod plant_database;
 mod plots;
 mod records;
 mod release_1;

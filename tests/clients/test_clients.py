@@ -2,10 +2,12 @@
 
 import json
 import re
+import subprocess
 import sys
 import time
 
 import pytest
+import yaml
 from conftest import KEY, RECIPES, ROOT
 
 
@@ -37,6 +39,24 @@ def test_the_dashboards_queries(service):
 def test_the_alerts_name_real_metrics(service):
     metrics = set(re.findall(r"^\w+", service.call("GET", "/metrics").text, re.MULTILINE))
     assert set(re.findall(r"plumbline_\w+", (RECIPES / "prometheus-alerts.yml").read_text())) <= metrics
+
+
+def test_the_alerts_fire():
+    rules = ROOT / "tests/clients/alerts.test.yml"
+    result = subprocess.run(["promtool", "test", "rules", rules], capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
+def test_the_pods_meet_the_restricted_level():
+    documents = yaml.safe_load_all((ROOT / "deploy/kubernetes.yaml").read_text())
+    pods = [own["spec"]["template"]["spec"] for own in documents if own["kind"] == "Deployment"]
+    assert len(pods) == 2
+    for pod in pods:
+        assert pod["securityContext"]["runAsNonRoot"]
+        assert pod["securityContext"]["seccompProfile"] == {"type": "RuntimeDefault"}
+        for container in pod["containers"]:
+            assert container["securityContext"]["allowPrivilegeEscalation"] is False
+            assert container["securityContext"]["capabilities"] == {"drop": ["ALL"]}
 
 
 def test_no_request_breaks_the_service_or_the_schema(service):

@@ -189,7 +189,7 @@ def hdf5(rng, signals, dt):
             group.attrs["sample_rate"] = 1 / dt
             for name, values in signals.items():
                 packing = pick(
-                    rng, {}, {"compression": "gzip", "shuffle": True, "chunks": (16,)}, {"compression": "lzf"}
+                    rng, {}, {"compression": "gzip", "shuffle": True, "chunks": (5,)}, {"compression": "lzf"}
                 )
                 group.create_dataset(name, data=values, **packing).attrs["unit"] = "V"
 

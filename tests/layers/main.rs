@@ -14,7 +14,7 @@ use self::source::Modules;
 #[rustfmt::skip]
 const LAYERS: &[(&str, &[&str])] = &[
     ("", &[
-        "clock", "compute", "console", "metrics", "packed", "warning",
+        "certificates", "clock", "memory", "compute", "console", "metrics", "packed", "warning",
         "detector", "simulate", "study", "ingest",
         "recipe", "upload", "scoring", "streaming",
         "stored", "store",

@@ -1,33 +1,57 @@
-//! Lets a background thread hand over its core in the midst of a long computation.
+//! Lets a background thread share its core in the midst of a long computation.
 //!
-//! Even in the idle class, a thread that Linux has given a core keeps it until the next tick, up to 10 ms.
+//! A low priority would leave it no time at all on a busy line. At the usual one, it would keep its core for
+//! milliseconds while a bench waits. So it takes short turns, with a pause after each.
 
 use std::cell::RefCell;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-const TURN: Duration = Duration::from_micros(100);
+fn tune(name: &str, usual: u64) -> Duration {
+    Duration::from_micros(std::env::var(name).map_or(usual, |v| v.parse().unwrap()))
+}
+static TURN: std::sync::LazyLock<Duration> = std::sync::LazyLock::new(|| tune("K_TURN", 300));
+static PAUSE: std::sync::LazyLock<Duration> = std::sync::LazyLock::new(|| tune("K_PAUSE", 50));
+/// It gives way for this long after the foreground was last busy.
+const ALERT_TIME: Duration = Duration::from_millis(200);
 
-thread_local! {
-    /// Whether to yield, and when this thread last did.
-    static BACKGROUND: RefCell<Option<(Arc<AtomicBool>, Instant)>> = const { RefCell::new(None) };
+struct Background {
+    foreground_tasks: Arc<AtomicU64>,
+    seen: u64,
+    alert_until: Instant,
+    turn_began: Instant,
 }
 
-/// From now on, the calling thread yields while `wanted` is set.
-pub fn yield_while(wanted: Arc<AtomicBool>) {
-    BACKGROUND.set(Some((wanted, Instant::now())));
+thread_local! {
+    static BACKGROUND: RefCell<Option<Background>> = const { RefCell::new(None) };
+}
+
+/// From now on, the calling thread gives way while this count rises.
+pub fn give_way_to(foreground_tasks: Arc<AtomicU64>) {
+    let (seen, now) = (foreground_tasks.load(Relaxed), Instant::now());
+    BACKGROUND.set(Some(Background { foreground_tasks, seen, alert_until: now, turn_began: now }));
 }
 
 /// For the routines in which computations spend their time.
 pub(super) fn offer_core() {
     BACKGROUND.with_borrow_mut(|background| {
-        if let Some((wanted, last)) = background
-            && wanted.load(Relaxed)
-            && last.elapsed() > TURN
-        {
-            std::thread::yield_now();
-            *last = Instant::now();
+        let Some(own) = background else { return };
+        let now = Instant::now();
+        if now - own.turn_began < *TURN {
+            return;
         }
+        let tasks = own.foreground_tasks.load(Relaxed);
+        if std::mem::replace(&mut own.seen, tasks) != tasks {
+            own.alert_until = now + ALERT_TIME;
+        }
+        if now < own.alert_until {
+            if PAUSE.is_zero() {
+                std::thread::yield_now()
+            } else {
+                std::thread::sleep(*PAUSE)
+            };
+        }
+        own.turn_began = Instant::now();
     });
 }

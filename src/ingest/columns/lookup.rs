@@ -62,6 +62,8 @@ enum Match {
     Label,
     AnyCaseAndSpacing,
     AnyUnit,
+    /// Models of format 1 may hold only the start of a long name.
+    Beginning,
 }
 
 /// By the strictest match that any column has. `all` are the names sought with it.
@@ -69,7 +71,7 @@ pub fn find(survey: &Survey, name: &str, all: &[&str]) -> Result<Option<usize>> 
     let columns = &survey.columns;
     // A column that has exactly one of the other names is theirs.
     let is_free = |&column: &usize| !all.iter().any(|&other| other != name && other == columns[column].name);
-    for rule in [Match::Name, Match::Label, Match::AnyCaseAndSpacing, Match::AnyUnit] {
+    for rule in [Match::Name, Match::Label, Match::AnyCaseAndSpacing, Match::AnyUnit, Match::Beginning] {
         let mut matches = rule.columns(survey, name).into_iter().filter(is_free);
         let Some(found) = matches.next() else { continue };
         let is_twin = |&other: &usize| other != found && is_mistakable(&columns[found], &columns[other]);
@@ -91,6 +93,10 @@ impl Match {
                 Self::Name if column.name.is_empty() => name.is_empty() || survey.name(place) == name,
                 Self::Name => column.name == name,
                 Self::Label => column.label == name,
+                Self::Beginning => {
+                    (name.chars().count() >= 189 || name.split(' ').count() == 60)
+                        && column.label.starts_with(name)
+                }
                 // A temperature `T` must not be read from the time `t`.
                 _ if column.name == "t" => false,
                 Self::AnyCaseAndSpacing => {
@@ -105,7 +111,7 @@ impl Match {
     /// A name without what this match ignores.
     fn key(self, name: &str) -> String {
         match self {
-            Self::Name | Self::Label => name.to_owned(),
+            Self::Name | Self::Label | Self::Beginning => name.to_owned(),
             Self::AnyCaseAndSpacing => name.to_lowercase().replace([' ', '_'], ""),
             Self::AnyUnit => folded(name_and_unit(name).0),
         }

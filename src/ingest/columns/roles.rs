@@ -178,7 +178,7 @@ fn is_numbered(name: &str) -> bool {
 fn numbers_rows(column: &SurveyedColumn) -> bool {
     let is_called_so = is_index_name(column.label) || column.unit.eq_ignore_ascii_case("sequence");
     let trend = &column.profile.trend;
-is_called_so && (trend.counts() || (trend.counts_down() && !column.label.is_empty()))
+    is_called_so && (trend.counts() || (trend.counts_down() && !column.label.is_empty()))
 }
 
 /// With no channels named, they are the `numbered` columns that the inputs leave. Inputs with other names

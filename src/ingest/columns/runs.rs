@@ -26,8 +26,11 @@ pub fn read(
     let reader = RunReader { survey, roles, options, samples: SampleReader::new(survey, roles, marks) };
     let (mut runs, mut are_all_reversed) = (Runs::new(), true);
     for share in deal(survey.table, roles, &reader.samples)? {
-        room.limits.check_samples(share.len())?;
-        let run = reader.read(&share, room);
+        room.check_run(share.len())?;
+        let run = match reader.read(&share, room) {
+            Err(error) if error.is_about_size() => return Err(error),
+            run => run,
+        };
         are_all_reversed &= run.as_ref().is_ok_and(|(_, is_reversed)| *is_reversed);
         runs.push((share.id, run.map(|(run, _)| run)));
     }
@@ -114,6 +117,7 @@ impl RunReader<'_> {
     }
 
     fn with_own_times(&self, share: &Share, room: &mut Room) -> Result<RawRun> {
+        room.memory.grow(share.len() * self.roles.columns.len() * 2 * size_of::<f64>())?;
         let mut all = Vec::new();
         for &column in &self.roles.columns {
             let (mut series, length) = (Series::default(), self.survey.table.columns[column].len());

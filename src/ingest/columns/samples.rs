@@ -6,7 +6,7 @@ use super::survey::Survey;
 use super::timing::{MomentColumns, Source};
 use crate::ingest::error::{Error, Result, excerpt};
 use crate::ingest::options::Decimal;
-use crate::ingest::table::Moment;
+use crate::ingest::table::{Moment, Values};
 
 pub struct SampleReader<'a> {
     survey: &'a Survey<'a>,
@@ -37,8 +37,14 @@ impl<'a> SampleReader<'a> {
     }
 
     /// NaN if it is missing.
+    #[inline]
     pub fn value(&self, row: usize, column: usize) -> Result<f64> {
-        self.number(row, column, self.marks.get(column))
+        match &self.survey.table.columns[column].values {
+            Values::Numbers(numbers) => {
+                Ok(numbers.get(row).copied().filter(|number| number.is_finite()).unwrap_or(f64::NAN))
+            }
+            _ => self.number(row, column, self.marks.get(column)),
+        }
     }
 
     /// Those of a run's rows. Empty if the table has no times.

@@ -102,8 +102,10 @@ pub fn find(
     }
     let found = TimeColumns::find(survey, free, indices, may_guess);
     // A clock starts again at midnight, and the date beside it is no better time.
-    let rivals: Vec<usize> = found.candidates.iter().copied().filter(|column| !found.dates.contains(column)).collect();
-    let mut column = choice.or_detected(rival_times::unbroken(survey, &rivals, run).or(found.candidates.first().copied()));
+    let rivals: Vec<usize> =
+        found.candidates.iter().copied().filter(|column| !found.dates.contains(column)).collect();
+    let mut column =
+        choice.or_detected(rival_times::unbroken(survey, &rivals, run).or(found.candidates.first().copied()));
     let mut unit = options.time_unit.as_deref();
     if let Some(own) = column.filter(|&own| {
         unit.is_none()

@@ -21,9 +21,11 @@ impl Order {
     /// At most eight bytes as a whole number.
     pub fn unsigned(self, bytes: &[u8]) -> u64 {
         let append = |sum: u64, byte: &u8| sum << 8 | u64::from(*byte);
-        match self {
-            Self::Little => bytes.iter().rev().fold(0, append),
-            Self::Big => bytes.iter().fold(0, append),
+        match (self, bytes) {
+            (Self::Little, &[a, b, c, d, e, f, g, h]) => u64::from_le_bytes([a, b, c, d, e, f, g, h]),
+            (Self::Little, &[a, b, c, d]) => u32::from_le_bytes([a, b, c, d]).into(),
+            (Self::Little, _) => bytes.iter().rev().fold(0, append),
+            (Self::Big, _) => bytes.iter().fold(0, append),
         }
     }
 }

@@ -51,6 +51,10 @@ const FORMATS: &[&dyn Format] = &[
 /// By content, since clients often send the wrong `Content-Type`.
 pub fn read(bytes: &Bytes, options: &ReadOptions, room: &mut Room) -> Result<Contents> {
     unread::refuse(bytes)?;
+    // Text in another encoding grows as it is decoded, and one library takes a copy of its file.
+    if !bytes.is_ascii() {
+        room.memory.grow(bytes.len())?;
+    }
     let input = Input::new(bytes, options);
     let format = FORMATS.iter().find(|format| format.recognises(&input)).expect("the last takes any file");
     // Some libraries panic on damaged files.

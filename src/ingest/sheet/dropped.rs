@@ -1,11 +1,11 @@
 //! The rule against silence: a line that looks like a sample is never passed over as a title or a footer.
 
-use crate::ingest::table::number::Style;
 use super::frame::Frame;
 use super::row::Row;
 use crate::ingest::error::{Error, Result, excerpt};
 use crate::ingest::raw_run::Loss;
 use crate::ingest::table::Kind;
+use crate::ingest::table::number::Style;
 use crate::ingest::table::words::{
     hints_at_time, is_fault_word, is_index_name, is_summary_label, is_time_name, name_and_unit,
 };
@@ -61,7 +61,10 @@ impl<'f, 'a> Dropped<'f, 'a> {
         let kinds: Vec<Kind> = shape.cells(row).map(|cell| cell.kind()).collect();
         let values = kinds.iter().filter(|kind| kind.is_value()).count();
         // Without names, a lone whole number above the data may be their count.
-        let is_count = self.frame.header.line == 0 && self.before.as_ref().is_none_or(|before| before.lead().kind() == Kind::Text) && values == 1 && row.lead().kind() == Kind::Number(Style::Whole);
+        let is_count = self.frame.header.line == 0
+            && self.before.as_ref().is_none_or(|before| before.lead().kind() == Kind::Text)
+            && values == 1
+            && row.lead().kind() == Kind::Number(Style::Whole);
         let is_short_sample = row.line > self.frame.header.line && shape.fits(row) && values > 0;
         if !is_count && (is_short_sample || (values == kinds.len() && !self.has_label(row))) {
             self.whole.get_or_insert((row.line, 0)).1 += 1;

@@ -43,9 +43,8 @@ const VALUE_NAMES: &str = "value val values wert messwert reading tagvalue varva
 const FAULT_WORDS: &str = "over overload overflow overrange ovr ovl ovld ovf ol under underflow underrange udr err error \
     fault fail burnout open timeout invalid bad fehler";
 
-const MOST_WORDS_IN_NAME: usize = 60;
-/// Leaves room within the limit on names for the number that tells twins apart.
-const LONGEST_NAME: usize = 190;
+/// Twice the limit on names, so that a name which is too long is refused and never passes for a shorter one.
+const LONGEST_NAME: usize = 400;
 
 fn is_among(list: &str, word: &str) -> bool {
     list.split(' ').any(|entry| entry == word)
@@ -227,7 +226,7 @@ pub fn tidy_name(text: &str) -> String {
     let words: Vec<&str> = text
         .split(|c: char| c.is_whitespace() || c.is_control())
         .filter(|word| !word.is_empty())
-        .take(MOST_WORDS_IN_NAME)
+        .take(LONGEST_NAME)
         .collect();
     words.join(" ").chars().take(LONGEST_NAME).collect()
 }

@@ -11,6 +11,7 @@ use bytes::Bytes;
 use super::error::Result;
 use super::*;
 use crate::detector::Signals;
+use crate::memory::Reservation;
 use crate::warning::Warning;
 
 struct Upload {
@@ -22,12 +23,13 @@ struct Upload {
 
 fn upload(body: impl AsRef<[u8]>, query: &str) -> Result<Upload> {
     let limits = Limits { body_bytes: 1 << 20, ..Limits::default() };
-    let files = Parcel::open(Bytes::copy_from_slice(body.as_ref()), &limits)?.files;
+    let files =
+        Parcel::open(Bytes::copy_from_slice(body.as_ref()), &limits, &Reservation::unbounded())?.files;
     let pairs: Vec<(String, String)> = serde_urlencoded::from_str(query).unwrap();
     let (stated, options): (Vec<_>, Vec<_>) = pairs.into_iter().partition(|(name, _)| name == "dt");
     let dt = stated.first().map(|(_, dt)| dt.parse().unwrap());
     let options = serde_urlencoded::from_str(&serde_urlencoded::to_string(options).unwrap()).unwrap();
-    let request = Request::<NoFields, NoFields>::read(&files, options, limits)?;
+    let request = Request::<NoFields, NoFields>::read(&files, options, limits, Reservation::unbounded())?;
     let mut found = request.runs(Wanted::New(&Signals::default()), dt)?;
     let runs = found.take_all()?;
     let (signals, units) = found.signals.unwrap_or_default();

@@ -7,6 +7,7 @@ use crate::ingest::formats::{self, Samples};
 use crate::ingest::room::Room;
 use crate::ingest::table::{Cell, Column, ColumnBuilder, Moment, StatedInterval, Table, Values};
 use crate::ingest::{Limits, ReadOptions, Wanted};
+use crate::memory::Reservation;
 
 fn column(label: &str, values: Values) -> Column {
     Column::new(Some(label.to_owned()), values)
@@ -23,12 +24,20 @@ fn text(label: &str, values: &[&str]) -> Column {
 fn read(table: &Table, channels: &[&str]) -> Result<TableRuns> {
     let channels = channels.iter().map(|&name| name.to_owned()).collect();
     let asked = Signals { channels, inputs: Vec::new() };
-    columns::read(table, Wanted::New(&asked), &ReadOptions::default(), &mut Room::new(Limits::default()))
+    columns::read(
+        table,
+        Wanted::New(&asked),
+        &ReadOptions::default(),
+        &mut Room::new(Limits::default(), Reservation::unbounded()),
+    )
 }
 
 fn table_in(file: &str, limits: Limits) -> Result<Table> {
-    let mut contents =
-        formats::read(&file.to_owned().into(), &ReadOptions::default(), &mut Room::new(limits))?;
+    let mut contents = formats::read(
+        &file.to_owned().into(),
+        &ReadOptions::default(),
+        &mut Room::new(limits, Reservation::unbounded()),
+    )?;
     match contents.parts.remove(0).samples? {
         Samples::Table(table) => *table,
         Samples::Run(_) => panic!("no table: {file}"),

@@ -11,8 +11,10 @@ use crate::service::Service;
 use crate::service::error::Result;
 use crate::store::{Mark, ScoreFilter};
 
-/// Of records, in one pass. Their samples are about a fifth of that.
+/// Of records, in one pass.
 const MOST_BYTES: usize = 96 << 20;
+/// A record is about this many times as large as its samples.
+const SAMPLES_SHARE: usize = 5;
 /// Few, so that a bench's score never waits long for a thread.
 const RECORDS_A_TURN: usize = 8;
 
@@ -42,9 +44,10 @@ impl Service {
         let (mut results, mut bytes) = (Vec::new(), 0);
         for turn in ids.chunks(RECORDS_A_TURN) {
             let mut records = Vec::new();
+            ticket.memory.shrink_to(bytes / SAMPLES_SHARE);
             for &id in turn {
                 if bytes < MOST_BYTES
-                    && let Some(record) = self.store.score_record(id).await?
+                    && let Some(record) = self.load_record(id, &ticket.memory).await?
                 {
                     bytes += record.len();
                     records.push((id, record));

@@ -23,6 +23,8 @@ const CANDIDATES: usize = 2000;
 const MOST_BAD_RUNS: i64 = 300;
 const MOST_GOOD_RUNS: i64 = 100;
 
+const REFUSED_LOG10_P: f64 = -300.0;
+
 /// A version, ready to judge runs again.
 pub struct Replayer {
     pub model: Arc<LoadedModel>,
@@ -52,7 +54,7 @@ impl Service {
         Ok(Replayer { seen: self.seen_runs(&model).await?, model, contender })
     }
 
-    /// The marked runs, and a sample of all since `from`. A run that one of the versions cannot score is left out.
+    /// The marked runs, and a sample of all since `from`. A run that lacks a version's signals is left out.
     pub(super) async fn replay(
         &self,
         name: &str,
@@ -106,7 +108,8 @@ impl Replayer {
                 let (noise, dt) = (record.noise.clone(), record.own_dt.or(record.layout.dt));
                 let options =
                     ScoreOptions { noise, dt, partial: Some(record.is_partial), ..ScoreOptions::default() };
-                log10(model.assess(&run, &options).ok()?.ln_p)
+                // A run that a version refuses does not pass it either.
+                model.assess(&run, &options).map_or(REFUSED_LOG10_P, |assessment| log10(assessment.ln_p))
             }
         };
         Some(Judgement {

@@ -12,7 +12,7 @@ use super::retrain::{RetrainOptions, learnt_until};
 use super::vetting::HELD_BACK;
 use crate::clock;
 use crate::service::Service;
-use crate::service::error::{Error, ErrorKind, Result};
+use crate::service::error::{Error, Result};
 use crate::store::{Learning, Promote, ScoreFilter, Status, Version};
 
 const POLL: Duration = Duration::from_secs(1);
@@ -107,9 +107,7 @@ impl Service {
                 self.wakeups.job_queued.notify_one();
                 Ok(())
             }
-            Err(error) if matches!(error.kind, ErrorKind::Overloaded | ErrorKind::DatabaseUnavailable) => {
-                Err(error)
-            }
+            Err(error) if error.is_passing() => Err(error),
             Err(refusal) => Ok(self.store.refuse_round(learning, now, &refusal.detail).await?),
         }
     }

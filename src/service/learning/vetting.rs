@@ -11,7 +11,7 @@ use crate::packed;
 use crate::recipe::Lineage;
 use crate::scoring::LoadedModel;
 use crate::service::Service;
-use crate::service::error::{Error, ErrorKind, Result};
+use crate::service::error::{Error, Result};
 use crate::store::{Job, Outcome, Version};
 use crate::warning::Warning;
 
@@ -27,9 +27,7 @@ impl Service {
         };
         let objection = loop {
             match self.objection(job, lineage, report, artifact).await {
-                Err(error)
-                    if matches!(error.kind, ErrorKind::Overloaded | ErrorKind::DatabaseUnavailable) =>
-                {
+                Err(error) if error.is_passing() => {
                     tokio::time::sleep(PAUSE).await;
                 }
                 Err(error) => break Some(format!("it could not be compared, as {error}")),

@@ -1,6 +1,5 @@
 //! The training queue's workers: claim a job, train, report progress, publish.
 
-mod priority;
 mod work;
 
 use std::sync::Arc;
@@ -10,9 +9,9 @@ use tokio::task::JoinSet;
 use tokio::time::sleep;
 use tracing::{Instrument, info, info_span, warn};
 
-use self::priority::Priority;
 use super::Service;
 use crate::detector::Control;
+use crate::memory::Reservation;
 use crate::store::{self, Job, Outcome};
 
 /// Two, so that a small job need not wait for a large one. Each uses all cores.
@@ -21,6 +20,9 @@ const POLL: Duration = Duration::from_secs(1);
 const HEARTBEAT: Duration = Duration::from_millis(500);
 const PUBLISHING_TIME: Duration = Duration::from_secs(60);
 const MAX_ATTEMPTS: i64 = 3;
+/// What training takes at least, and for each number of its runs.
+const BYTES_A_JOB: usize = 100 << 20;
+const BYTES_A_VALUE: usize = 64;
 
 /// The workers hand their jobs back and end once the service shuts down.
 pub fn start_workers(service: &Arc<Service>) -> JoinSet<()> {
@@ -32,7 +34,7 @@ pub fn start_workers(service: &Arc<Service>) -> JoinSet<()> {
 impl Service {
     async fn work_off_queue(self: Arc<Self>) {
         while !self.shutdown.is_cancelled() {
-            match self.store.claim_job().await {
+            match self.store.promptly(0, self.store.claim_job()).await {
                 Ok(Some(job)) => {
                     let span = info_span!("training", model = job.model, version = job.version);
                     if let Err(error) = self.attend(&job).instrument(span).await {
@@ -62,7 +64,7 @@ impl Service {
         let Some(outcome) = outcome else {
             control.cancel();
             info!("stopped");
-            return self.store.hand_back_job(job).await.map(drop);
+            return self.store.promptly(0, self.store.hand_back_job(job)).await.map(drop);
         };
         self.metrics.count_training(
             if matches!(outcome, Outcome::Ready { .. }) { "ready" } else { "failed" },
@@ -81,7 +83,7 @@ impl Service {
         let began = Instant::now();
         loop {
             let change = self.catalog.change();
-            let published = self.store.finish_job(job, outcome).await;
+            let published = self.store.promptly(outcome.bytes(), self.store.finish_job(job, outcome)).await;
             drop(change);
             if published.is_ok() || began.elapsed() > PUBLISHING_TIME || self.shutdown.is_cancelled() {
                 return published;
@@ -98,27 +100,36 @@ impl Service {
             );
             return Ok(Outcome::Failed { code: "worker_lost".into(), message });
         }
-        let (runs, recipe) = (self.store.job_runs(job).await?, job.recipe.clone());
-        let priority = Arc::new(Priority::default());
-        let own = priority.clone();
-        let mut training = tokio::task::spawn_blocking(move || work::train(runs, &recipe, &control, own));
-        let outcome = tokio::select! {
-            outcome = &mut training => outcome,
-            () = self.wakeups.scoring_began.notified() => {
-                priority.give_way();
-                training.await
-            }
-        };
-        let mut outcome = outcome.unwrap_or_else(|_| work::defect("it panicked"));
+        let memory = self.reserve_for(job).await?;
+        let (runs, recipe, scores) =
+            (self.store.job_runs(job).await?, job.recipe.clone(), self.scores.clone());
+        let training = tokio::task::spawn_blocking(move || {
+            let _held = memory;
+            work::train(runs, &recipe, &control, scores)
+        });
+        let mut outcome = training.await.unwrap_or_else(|_| work::defect("it panicked"));
         self.vet(job, &mut outcome).await;
         Ok(outcome)
+    }
+
+    /// Waits for the memory. A job that may need more than there is gets all that one may have.
+    async fn reserve_for(&self, job: &Job) -> store::Result<Reservation> {
+        let values =
+            self.store.job_samples(job).await? as usize * (job.recipe.layout.signals.names().count() + 1);
+        let budget = &self.compute.memory;
+        let (memory, bytes) =
+            (budget.reservation(), (BYTES_A_JOB + BYTES_A_VALUE * values).min(budget.most_for_one()));
+        while memory.grow(bytes).is_err() {
+            sleep(HEARTBEAT).await;
+        }
+        Ok(memory)
     }
 
     /// Ends when the job is cancelled, deleted or taken over.
     async fn keep_lease(&self, job: &Job, control: &Control) {
         loop {
             sleep(HEARTBEAT).await;
-            match self.store.renew_job(job, control.progress()).await {
+            match self.store.promptly(0, self.store.renew_job(job, control.progress())).await {
                 Ok(true) => {}
                 Ok(false) => return,
                 Err(error) => warn!(%error, "cannot renew the lease"),

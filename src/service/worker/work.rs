@@ -3,11 +3,11 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use rayon::ThreadPoolBuilder;
 
-use super::priority::Priority;
-use crate::detector::{Control, KnownFault, Model, Report, SeenRun};
+use crate::detector::{Control, KnownFault, Model, Report, SeenRun, give_way_to};
 use crate::ingest::{Layout, Repairs};
 use crate::packed;
 use crate::recipe::{FaultSource, Recipe};
@@ -16,17 +16,16 @@ use crate::service::datasets::place_runs;
 use crate::service::error::{Error, ErrorKind, Result};
 use crate::store::{Outcome, StoredRun};
 
-/// `runs` holds the good runs, then each known fault's.
+/// `runs` holds the good runs, then each known fault's. `scores` counts those that the service has begun.
 pub fn train(
     runs: Vec<Vec<StoredRun>>,
     recipe: &Recipe,
     control: &Control,
-    priority: Arc<Priority>,
+    scores: Arc<AtomicU64>,
 ) -> Outcome {
     // A pool of its own, or a thread that waits for one job could start on the other and stall the first.
     let threads = ThreadPoolBuilder::new().thread_name(|number| format!("training-{number}"));
-    let entering = priority.clone();
-    match threads.start_handler(move |_| entering.enter()).exit_handler(move |_| priority.leave()).build() {
+    match threads.start_handler(move |_| give_way_to(scores.clone())).build() {
         Ok(threads) => threads.install(|| learn(runs, recipe, control).unwrap_or_else(failure)),
         Err(error) => defect(error),
     }

@@ -14,9 +14,24 @@ use super::{eventually, printed};
 /// Postgres refuses to run as root.
 const NOBODY: u32 = 65534;
 
+pub const SERVER_FILES: &str = "-subj /CN=localhost -keyout data/server.key -out data/server.crt";
+pub const FOR_A_SERVER: &str = "-addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE";
+
+pub struct Pooler {
+    pub url: String,
+    process: Child,
+}
+
+impl Drop for Pooler {
+    fn drop(&mut self) {
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
+
 pub struct Cluster {
     folder: TempDir,
-    port: u16,
+    pub port: u16,
     process: Option<Child>,
 }
 
@@ -35,11 +50,7 @@ pub fn lasting_port() -> u16 {
 impl Cluster {
     /// It offers TLS, with a certificate for `localhost` from the authority in `authority()`.
     pub fn start() -> Self {
-        let folder = tempfile::Builder::new().tempdir_in("/tmp").unwrap();
-        if rustix::process::geteuid().is_root() {
-            std::os::unix::fs::chown(folder.path(), Some(NOBODY), Some(NOBODY)).unwrap();
-        }
-        let mut cluster = Self { folder, port: lasting_port(), process: None };
+        let mut cluster = Self::empty();
         printed(cluster.own(program("initdb")).args([
             "-D",
             "data",
@@ -50,21 +61,69 @@ impl Cluster {
             "UTF8",
             "--no-sync",
         ]));
-        let new_certificate = "req -x509 -nodes -days 2 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1";
-        for rest in [
-            "-subj /CN=authority -keyout ca.key -out ca.crt",
-            "-subj /CN=localhost -keyout data/server.key -out data/server.crt -CA ca.crt -CAkey ca.key \
-             -addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE",
-        ] {
-            printed(
-                cluster
-                    .own(Command::new("openssl"))
-                    .args(new_certificate.split(' '))
-                    .args(rest.split_whitespace()),
-            );
-        }
+        cluster.openssl("req -x509 -subj /CN=authority -keyout ca.key -out ca.crt");
+        cluster.openssl(&format!("req -x509 {SERVER_FILES} -CA ca.crt -CAkey ca.key {FOR_A_SERVER}"));
         cluster.resume();
         cluster
+    }
+
+    fn empty() -> Self {
+        let folder = tempfile::Builder::new().tempdir_in("/tmp").unwrap();
+        if rustix::process::geteuid().is_root() {
+            std::os::unix::fs::chown(folder.path(), Some(NOBODY), Some(NOBODY)).unwrap();
+        }
+        Self { folder, port: lasting_port(), process: None }
+    }
+
+    /// A copy that follows this server.
+    pub fn standby(&self) -> Self {
+        let mut standby = Self::empty();
+        let copy =
+            ["-D", "data", "--write-recovery-conf", "--checkpoint=fast", "--no-sync", "-d", &self.url()];
+        printed(standby.own(program("pg_basebackup")).args(copy));
+        standby.resume();
+        standby
+    }
+
+    pub fn promote(&self) {
+        printed(self.own(program("pg_ctl")).args(["-D", "data", "promote", "--wait"]));
+    }
+
+    /// Runs in its folder. A `req` makes a new key.
+    pub fn openssl(&self, arguments: &str) {
+        let new_key = if arguments.starts_with("req") {
+            "-nodes -newkey ec -pkeyopt ec_paramgen_curve:prime256v1"
+        } else {
+            ""
+        };
+        printed(
+            self.own(Command::new("openssl"))
+                .args(arguments.split_whitespace().chain(new_key.split_whitespace())),
+        );
+    }
+
+    /// PgBouncer in transaction mode, with two connections to this server and no other setting.
+    pub fn pooler(&self) -> Pooler {
+        let port = lasting_port();
+        let settings = format!(
+            "[databases]\n* = host=127.0.0.1 port={}\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\n\
+             unix_socket_dir =\nauth_type = trust\nauth_file = users\npool_mode = transaction\ndefault_pool_size = 2\n",
+            self.port
+        );
+        fs::write(self.file("pgbouncer.ini"), settings).unwrap();
+        fs::write(self.file("users"), "\"plumbline\" \"\"\n").unwrap();
+        let process = self
+            .own(Command::new("/usr/sbin/pgbouncer"))
+            .arg("pgbouncer.ini")
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        eventually(|| std::net::TcpStream::connect(("127.0.0.1", port)).ok());
+        Pooler { url: format!("postgres://plumbline@127.0.0.1:{port}/postgres"), process }
+    }
+
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
     }
 
     fn own(&self, mut command: Command) -> Command {
@@ -80,7 +139,7 @@ impl Cluster {
     }
 
     pub fn authority(&self) -> PathBuf {
-        self.folder.path().join("ca.crt")
+        self.file("ca.crt")
     }
 
     /// Starts it again, and waits until it has recovered.

@@ -6,6 +6,8 @@ use tempfile::TempDir;
 pub struct Database {
     pub folder: TempDir,
     postgres: Option<(String, String)>,
+    /// Takes the place of both.
+    given_url: Option<String>,
 }
 
 impl Database {
@@ -20,13 +22,18 @@ impl Database {
             execute(&server, format!("CREATE DATABASE {name}"));
             (server, name)
         });
-        Self { folder: TempDir::new().unwrap(), postgres }
+        Self { folder: TempDir::new().unwrap(), postgres, given_url: None }
+    }
+
+    /// On a server that goes with the test anyway.
+    pub fn at(url: String) -> Self {
+        Self { folder: TempDir::new().unwrap(), postgres: None, given_url: Some(url) }
     }
 
     pub fn execute(&self, sql: &str) {
-        match self.postgres {
-            Some(_) => execute(&self.url(), sql.into()),
-            None => block_on(async {
+        match self.url().is_empty() {
+            false => execute(&self.url(), sql.into()),
+            true => block_on(async {
                 let options = SqliteConnectOptions::new()
                     .filename(self.folder.path().join("plumbline.db"))
                     .create_if_missing(true);
@@ -39,7 +46,7 @@ impl Database {
 
     /// Empty for SQLite.
     pub fn url(&self) -> String {
-        let Some((server, name)) = &self.postgres else { return String::new() };
+        let Some((server, name)) = &self.postgres else { return self.given_url.clone().unwrap_or_default() };
         format!("{server}{}dbname={name}", if server.contains('?') { '&' } else { '?' })
     }
 }
@@ -52,7 +59,7 @@ impl Drop for Database {
     }
 }
 
-fn block_on(work: impl Future<Output = ()>) {
+pub fn block_on(work: impl Future<Output = ()>) {
     tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(work);
 }
 

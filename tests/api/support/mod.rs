@@ -4,11 +4,12 @@ pub mod cluster;
 mod database;
 mod http;
 pub mod line;
+pub mod link;
 pub mod machine;
 pub mod press;
 
 pub use app::{ADMIN_KEY, TestApp, eventually, on_database, plumbline};
-pub use database::Database;
+pub use database::{Database, block_on};
 pub use http::{Reply, send};
 use serde_json::Value;
 

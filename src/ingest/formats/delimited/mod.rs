@@ -35,6 +35,7 @@ impl Format for Delimited {
     }
 
     fn read(&self, input: &Input, room: &mut Room) -> Result<Contents> {
+        room.take_text(&input.decoded()?.text)?;
         Ok(Contents::of_table(table(input.decoded()?, input.options, room)))
     }
 }

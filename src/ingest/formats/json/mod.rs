@@ -36,6 +36,7 @@ impl Format for Json {
 
     fn read(&self, input: &Input, room: &mut Room) -> Result<Contents> {
         let decoded = input.decoded()?;
+        room.take_text(&decoded.text)?;
         let text = quote_non_finite(without_comments(&decoded.text));
         let contents = match Object::parse(&text) {
             Ok(body) => match controller::read(&body, input.options, room)? {

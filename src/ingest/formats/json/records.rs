@@ -22,7 +22,7 @@ pub fn table(records: &[&RawValue], room: &mut Room) -> Result<Table> {
 
 fn add(record: &RawValue, prefix: &str, row: usize, lists: &mut NamedLists, room: &mut Room) -> Result<()> {
     for (name, raw) in Object::parse(record.get())?.entries() {
-        let name = format!("{prefix}{name:.200}");
+        let name = format!("{prefix}{name:.400}");
         match raw.get().as_bytes()[0] {
             b'{' if name.matches('.').count() < DEEPEST => add(raw, &format!("{name}."), row, lists, room)?,
             b'[' if !columns::holds_numbers(raw) && !raw.get()[1..].contains(['[', '{']) => {}

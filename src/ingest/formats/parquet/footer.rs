@@ -5,7 +5,8 @@ use crate::ingest::error::Result;
 use crate::ingest::formats::binary::{Order, Reader, damaged};
 
 pub const MAGIC: &[u8] = b"PAR1";
-/// It takes many times its size in memory.
+/// In memory.
+pub const BYTES_A_BYTE: usize = 20;
 const LARGEST: usize = 8 << 20;
 const MOST_NESTED_COLUMNS: usize = 200;
 const DEEPEST: usize = 16;

@@ -46,7 +46,9 @@ impl Format for Parquet {
     }
 
     fn read(&self, input: &Input, room: &mut Room) -> Result<Contents> {
-        let metadata = ParquetMetaDataReader::decode_metadata(footer::find(input.bytes)?).map_err(damaged)?;
+        let footer = footer::find(input.bytes)?;
+        room.memory.grow(footer::BYTES_A_BYTE * footer.len())?;
+        let metadata = ParquetMetaDataReader::decode_metadata(footer).map_err(damaged)?;
         let schema = metadata.file_metadata().schema_descr();
         if schema.num_columns() > MAX_COLUMNS {
             return Err(Error::too_many_columns());

@@ -118,6 +118,9 @@ impl Source<'_, '_> {
     }
 
     fn moments<T: DataType>(&mut self, moment: impl Fn(&T::T) -> Moment) -> Result<Values> {
+        self.room
+            .memory
+            .grow(size_of::<Moment>() * self.chunks.iter().map(|(_, rows)| rows).sum::<usize>())?;
         let mut moments = Vec::new();
         self.each::<T>(&mut |value| moments.push(value.map(&moment)))?;
         Ok(Values::Moments(moments))

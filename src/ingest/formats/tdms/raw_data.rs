@@ -16,7 +16,7 @@ struct Share {
 /// Adds the whole chunks to their channels, and gives the number of bytes left over.
 pub fn read(data: Reader, is_interleaved: bool, objects: &mut Objects, room: &mut Room) -> Result<usize> {
     // A long list that many small segments use would otherwise take time for nothing.
-    room.take_empty_cells(objects.listed.len())?;
+    room.take_steps(objects.listed.len())?;
     let index_of = |&place: &usize| {
         let object = &objects.all[place];
         Some((place, object.index.as_ref().filter(|index| object.has_data && index.count > 0)?))
@@ -64,7 +64,7 @@ fn interleaved(indices: &[(usize, &Index)]) -> Result<(Vec<Share>, usize)> {
 
 /// The buffers follow each other, each with as many records as its channels have values.
 fn in_buffers(indices: &[(usize, &Index)], widths: &[usize], room: &mut Room) -> Result<(Vec<Share>, usize)> {
-    room.take_empty_cells(widths.len())?;
+    room.take_steps(widths.len())?;
     let (mut records, mut layouts) = (vec![0; widths.len()], Vec::new());
     for &(object, index) in indices {
         let size = |is_line| if is_line { 1 } else { index.kind.size() };

@@ -10,17 +10,22 @@ use crate::ingest::options::{Limits, ReadOptions, TableLayout};
 use crate::ingest::room::Room;
 use crate::ingest::sheet::{self, SparseSheet};
 use crate::ingest::table::{Cell, MAX_COLUMNS, Moment, Table};
+use crate::memory::Reservation;
 use crate::warning::name_list;
 
 /// A cell takes about this many times more bytes as XML than as text.
 pub const XML_OVERHEAD: usize = 4;
 pub const MOST_SHEETS: usize = 10_000;
 
+/// On its sheet, in its column and in its run.
+const BYTES_A_CELL: usize = 56;
+
 pub struct Workbook {
     sheets: Vec<Worksheet>,
     /// Empty cells take no room in the file, and sheets may share one part, so cells have their own bound.
     cell_room: usize,
     limits: Limits,
+    memory: Reservation,
 }
 
 #[derive(Default)]
@@ -34,7 +39,7 @@ struct Worksheet {
 impl Workbook {
     pub fn new(room: &Room) -> Self {
         let cell_room = room.limits.body_bytes.min(XML_OVERHEAD * room.unpacked_bytes + (1 << 20));
-        Self { sheets: Vec::new(), cell_room, limits: room.limits }
+        Self { sheets: Vec::new(), cell_room, limits: room.limits, memory: room.memory.clone() }
     }
 
     pub fn begin_sheet(&mut self, name: String) -> Result<()> {
@@ -57,6 +62,7 @@ impl Workbook {
         } else if (row, column) < sheet.cells.end() {
             return Err(damaged("its cells are out of order"));
         } else {
+            self.memory.grow(BYTES_A_CELL)?;
             sheet.add(row, column, value);
         }
         let left = self.cell_room.checked_sub((sheet.cells.bytes() - before).max(1));

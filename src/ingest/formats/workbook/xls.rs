@@ -49,6 +49,7 @@ impl Format for Xls {
         let text_bytes = unshared_bytes(&room.unpack(records, damaged)?)?;
         room.take_unpacked(text_bytes / 2)?;
 
+        room.memory.grow((8 * input.bytes.len() + text_bytes).max(room.limits.body_bytes.min(1 << 26)))?;
         let mut options = XlsOptions::default();
         options.max_cells = room.limits.body_bytes / size_of::<Data>();
         let mut file = calamine::Xls::new_with_options(Cursor::new(input.bytes), options).map_err(

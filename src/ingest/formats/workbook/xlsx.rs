@@ -59,6 +59,8 @@ pub fn check_unpacked_size(bytes: &[u8], room: &mut Room) -> Result<()> {
     for index in 0..archive.len() {
         let allowed = (XML_OVERHEAD * room.unpacked_bytes) as u64;
         let entry = archive.by_index(index).map_err(damaged)?;
+        // Sheets are read cell by cell, but shared strings and styles are kept.
+        let is_kept = !entry.name_raw().starts_with(b"xl/worksheets/");
         let size = if entry.size() > allowed {
             entry.size()
         } else {
@@ -67,6 +69,7 @@ pub fn check_unpacked_size(bytes: &[u8], room: &mut Room) -> Result<()> {
         if size > allowed {
             return Err(too_large(&room.limits));
         }
+        room.memory.grow(if is_kept { 2 * size as usize } else { 0 })?;
         room.unpacked_bytes -= size as usize / XML_OVERHEAD;
     }
     Ok(())
