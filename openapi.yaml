@@ -1393,6 +1393,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: episodes
+        in: query
+        description: With `true`, the alarms of endless monitoring in place of units.
+        required: false
+        schema:
+          type: boolean
       - name: from
         in: query
         description: 'The earliest time, included: RFC 3339 or epoch milliseconds.'
@@ -1600,6 +1606,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: episodes
+        in: query
+        description: With `true`, the alarms of endless monitoring in place of units.
+        required: false
+        schema:
+          type: boolean
       - name: from
         in: query
         description: 'The earliest time, included: RFC 3339 or epoch milliseconds.'
@@ -1876,6 +1888,41 @@ paths:
                 $ref: '#/components/schemas/Score'
         default:
           $ref: '#/components/responses/Problem'
+  /v1/streams/{id}/alarms:
+    get:
+      tags:
+      - Streams
+      summary: List a live run's alarms
+      operationId: list_alarms
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Oldest first. The latest 1,000 are kept
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Alarm'
+        default:
+          $ref: '#/components/responses/Problem'
   /v1/streams/{id}/events:
     get:
       tags:
@@ -1883,7 +1930,8 @@ paths:
       summary: Follow a live run
       description: |-
         Each event's data is the stream's state, with up to 1,000 of the newest samples in `states` and the
-        number of the first in `offset`. The events end when the stream is closed or gone.
+        number of the first in `offset`. `evidence` pairs their numbers with the evidence, in multiples of the limit.
+        An event also comes when the stream falls silent. The events end when it is closed or gone.
       operationId: follow_stream
       parameters:
       - name: id
@@ -2434,6 +2482,41 @@ components:
           example: 2
           minimum: 0
       additionalProperties: false
+    Alarm:
+      type: object
+      description: One disturbance. Samples are numbered from the stream's first.
+      required:
+      - number
+      - raised_at
+      - cleared_at
+      - onset
+      - channel
+      - summary
+      - score
+      properties:
+        number:
+          type: integer
+          format: int64
+          description: From 1.
+        raised_at:
+          type: integer
+          format: int64
+        cleared_at:
+          type: integer
+          format: int64
+          description: −1 while it lasts.
+        onset:
+          type: integer
+          format: int64
+          description: Where the evidence began to rise.
+        channel:
+          type: string
+          description: The signal that leads, or empty.
+        summary:
+          type: string
+        score:
+          type: string
+          description: 'The id of the score that holds the samples around it. Empty with `record: false`.'
     AppendRequest:
       type: object
       required:
@@ -3784,6 +3867,52 @@ components:
         - 0.0001
         - 0.0004
         process: 0.0004
+    Page_Alarm:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: One disturbance. Samples are numbered from the stream's first.
+            required:
+            - number
+            - raised_at
+            - cleared_at
+            - onset
+            - channel
+            - summary
+            - score
+            properties:
+              number:
+                type: integer
+                format: int64
+                description: From 1.
+              raised_at:
+                type: integer
+                format: int64
+              cleared_at:
+                type: integer
+                format: int64
+                description: −1 while it lasts.
+              onset:
+                type: integer
+                format: int64
+                description: Where the evidence began to rise.
+              channel:
+                type: string
+                description: The signal that leads, or empty.
+              summary:
+                type: string
+              score:
+                type: string
+                description: 'The id of the score that holds the samples around it. Empty with `record: false`.'
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
     Page_AuditEntry:
       type: object
       required:
@@ -4079,6 +4208,7 @@ components:
             - key_name
             - labels
             - created_at
+            - episode
             properties:
               id:
                 type: string
@@ -4131,6 +4261,9 @@ components:
               created_at:
                 type: string
                 format: date-time
+              episode:
+                type: boolean
+                description: Whether it holds the samples around an alarm, and so is no unit.
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
@@ -4259,6 +4392,9 @@ components:
             - alarm
             - alarm_at
             - alarms
+            - alarming
+            - silent
+            - silent_seconds
             - p_value
             - log10_p
             - alpha
@@ -4300,14 +4436,24 @@ components:
                 example: -1
               alarms:
                 type: integer
-                description: More than 1 only in endless monitoring.
+                description: More than 1 only in endless monitoring, where one disturbance is one alarm.
                 minimum: 0
+              alarming:
+                type: boolean
+                description: Whether an alarm is open after the last sample. While the stream is `silent`, false proves nothing.
+              silent:
+                type: boolean
+                description: Whether chunks have stopped coming, for three times their usual wait and at least 5 seconds.
+              silent_seconds:
+                type: number
+                format: double
+                description: Since the last chunk. 0 once it is closed.
               p_value:
                 type: number
                 format: double
                 description: |-
                   The chance that a good run ever looks this unusual, however often it is looked at. In endless
-                  monitoring, that it does so within one usual run's length.
+                  monitoring, that it does so within one usual run's length, or for a log within 20 samples.
               log10_p:
                 type: number
                 format: double
@@ -4880,6 +5026,7 @@ components:
       - key_name
       - labels
       - created_at
+      - episode
       properties:
         id:
           type: string
@@ -4932,6 +5079,9 @@ components:
         created_at:
           type: string
           format: date-time
+        episode:
+          type: boolean
+          description: Whether it holds the samples around an alarm, and so is no unit.
     ScoreOptions:
       type: object
       properties:
@@ -5373,6 +5523,9 @@ components:
       - alarm
       - alarm_at
       - alarms
+      - alarming
+      - silent
+      - silent_seconds
       - p_value
       - log10_p
       - alpha
@@ -5414,14 +5567,24 @@ components:
           example: -1
         alarms:
           type: integer
-          description: More than 1 only in endless monitoring.
+          description: More than 1 only in endless monitoring, where one disturbance is one alarm.
           minimum: 0
+        alarming:
+          type: boolean
+          description: Whether an alarm is open after the last sample. While the stream is `silent`, false proves nothing.
+        silent:
+          type: boolean
+          description: Whether chunks have stopped coming, for three times their usual wait and at least 5 seconds.
+        silent_seconds:
+          type: number
+          format: double
+          description: Since the last chunk. 0 once it is closed.
         p_value:
           type: number
           format: double
           description: |-
             The chance that a good run ever looks this unusual, however often it is looked at. In endless
-            monitoring, that it does so within one usual run's length.
+            monitoring, that it does so within one usual run's length, or for a log within 20 samples.
         log10_p:
           type: number
           format: double
@@ -5465,6 +5628,9 @@ components:
         - alarm
         - alarm_at
         - alarms
+        - alarming
+        - silent
+        - silent_seconds
         - p_value
         - log10_p
         - alpha
@@ -5506,14 +5672,24 @@ components:
             example: -1
           alarms:
             type: integer
-            description: More than 1 only in endless monitoring.
+            description: More than 1 only in endless monitoring, where one disturbance is one alarm.
             minimum: 0
+          alarming:
+            type: boolean
+            description: Whether an alarm is open after the last sample. While the stream is `silent`, false proves nothing.
+          silent:
+            type: boolean
+            description: Whether chunks have stopped coming, for three times their usual wait and at least 5 seconds.
+          silent_seconds:
+            type: number
+            format: double
+            description: Since the last chunk. 0 once it is closed.
           p_value:
             type: number
             format: double
             description: |-
               The chance that a good run ever looks this unusual, however often it is looked at. In endless
-              monitoring, that it does so within one usual run's length.
+              monitoring, that it does so within one usual run's length, or for a log within 20 samples.
           log10_p:
             type: number
             format: double
@@ -5560,7 +5736,7 @@ components:
       properties:
         data:
           type: string
-          description: 'JSON: a `Stream`, with `offset` and `states` added.'
+          description: 'JSON: a `Stream`, with `offset`, `states` and `evidence` added.'
     StreamRequest:
       type: object
       required:

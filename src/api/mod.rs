@@ -103,6 +103,7 @@ fn with_scoring_routes(routes: Routes) -> Routes {
         .routes(routes!(streams::get, streams::delete))
         .routes(routes!(streams::add))
         .routes(routes!(streams::close))
+        .routes(routes!(streams::alarms))
         .routes(routes!(stream_events::follow))
         .routes(routes!(line::stats))
         .routes(routes!(line::drift))

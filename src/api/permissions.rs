@@ -34,6 +34,7 @@ const READABLE: &[&str] = &[
     "/v1/scores/{id}/plot.svg",
     "/v1/streams",
     "/v1/streams/{id}",
+    "/v1/streams/{id}/alarms",
     "/v1/streams/{id}/events",
 ];
 

@@ -13,7 +13,7 @@ use super::page::{Page, PageQuery};
 use super::problem::Result;
 use crate::access::Caller;
 use crate::scoring::{Answer, StepOptions};
-use crate::store::{Mark, ScoreEntry, ScoreFilter};
+use crate::store::{Mark, ScoreEntry, ScoreFilter, ScoreKinds};
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -31,6 +31,8 @@ pub struct ScoresQuery {
     marked: Option<bool>,
     /// The fault that an operator found.
     fault: Option<String>,
+    /// With `true`, the alarms of endless monitoring in place of units.
+    episodes: Option<bool>,
     /// The earliest time, included: RFC 3339 or epoch milliseconds.
     from: Option<String>,
     /// The latest time, included.
@@ -43,15 +45,22 @@ pub struct ScoresQuery {
 
 impl ScoresQuery {
     pub fn parts(self) -> Result<(ScoreFilter, PageQuery)> {
-        let Self { model, serial, station, version, passed, mark, marked, fault, from, to, limit, cursor } =
-            self;
-        let (paging, version) =
-            (PageQuery { limit, cursor }, version.filter(|version| *version > 0).map(i64::from));
-        let (from, to, before) = (parse_time("from", from)?, parse_time("to", to)?, paging.after()?);
-        Ok((
-            ScoreFilter { model, serial, station, version, passed, mark, marked, fault, from, to, before },
-            paging,
-        ))
+        let paging = PageQuery { limit: self.limit, cursor: self.cursor };
+        let filter = ScoreFilter {
+            model: self.model,
+            serial: self.serial,
+            station: self.station,
+            version: self.version.filter(|version| *version > 0).map(i64::from),
+            passed: self.passed,
+            mark: self.mark,
+            marked: self.marked,
+            fault: self.fault,
+            from: parse_time("from", self.from)?,
+            to: parse_time("to", self.to)?,
+            before: paging.after()?,
+            kinds: if self.episodes == Some(true) { ScoreKinds::Episodes } else { ScoreKinds::Units },
+        };
+        Ok((filter, paging))
     }
 }
 

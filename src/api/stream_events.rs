@@ -24,7 +24,7 @@ const MOST_SAMPLES: usize = 1000;
 #[schema(as = StreamEvent)]
 #[expect(dead_code, reason = "describes what `follow` sends")]
 struct Frame {
-    /// JSON: a `Stream`, with `offset` and `states` added.
+    /// JSON: a `Stream`, with `offset`, `states` and `evidence` added.
     data: String,
 }
 
@@ -32,14 +32,15 @@ struct Follower {
     app: Arc<App>,
     caller: Caller,
     id: String,
-    /// What the last event said: the number of samples, and whether the stream was closed.
-    sent: Option<(usize, bool)>,
+    /// What the last event said: the number of samples, and whether the stream was closed and silent.
+    sent: Option<(usize, bool, bool)>,
 }
 
 /// Follow a live run
 ///
 /// Each event's data is the stream's state, with up to 1,000 of the newest samples in `states` and the
-/// number of the first in `offset`. The events end when the stream is closed or gone.
+/// number of the first in `offset`. `evidence` pairs their numbers with the evidence, in multiples of the limit.
+/// An event also comes when the stream falls silent. The events end when it is closed or gone.
 #[utoipa::path(get, path = "/v1/streams/{id}/events", tag = "Streams", operation_id = "follow_stream", params(("id" = String, Path)),
     responses((status = 200, description = "Server-sent events", body = Frame, content_type = "text/event-stream")))]
 pub async fn follow(
@@ -59,7 +60,7 @@ impl Follower {
     async fn next(&mut self) -> Result<Option<Event>> {
         let status = loop {
             let App { service, keyring, .. } = &*self.app;
-            if self.sent.is_some_and(|(_, closed)| closed)
+            if self.sent.is_some_and(|(_, closed, _)| closed)
                 || service.shutdown.is_cancelled()
                 || !keyring.still_admits(&self.caller)
             {
@@ -69,13 +70,13 @@ impl Follower {
                 tokio::time::sleep(POLL).await;
             }
             let status = service.stream_status(&self.id).await?;
-            if self.sent != Some((status.samples, status.closed)) {
+            if self.sent != Some((status.samples, status.closed, status.silent)) {
                 break status;
             }
         };
         let offset =
-            self.sent.map_or(0, |(samples, _)| samples).max(status.samples.saturating_sub(MOST_SAMPLES));
-        self.sent = Some((status.samples, status.closed));
+            self.sent.map_or(0, |(samples, ..)| samples).max(status.samples.saturating_sub(MOST_SAMPLES));
+        self.sent = Some((status.samples, status.closed, status.silent));
         Ok(Some(Event::default().data(self.app.service.stream_update(status, offset).await?)))
     }
 }

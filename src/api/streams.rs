@@ -16,6 +16,7 @@ use crate::access::Caller;
 use crate::ingest::{self, NoFields, ReadOptions};
 use crate::scoring::Answer;
 use crate::service::ChunkFields;
+use crate::store::Alarm;
 use crate::streaming::{Status, StreamAnswer};
 
 /// Open a live run
@@ -60,8 +61,7 @@ pub async fn close(State(app): AppState, Path(id): Path<String>) -> Result<Respo
 #[utoipa::path(get, path = "/v1/streams", tag = "Streams", operation_id = "list_streams", params(PageQuery),
     responses((status = 200, description = "Newest first, closed ones too until they expire", body = Page<Status>)))]
 pub async fn list(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<Status>>> {
-    let rows =
-        app.service.store.streams(query.after()?.unwrap_or(Uuid::max()), query.rows_to_fetch()).await?;
+    let rows = app.service.streams(query.after()?.unwrap_or(Uuid::max()), query.rows_to_fetch()).await?;
     Ok(Json(query.page(rows, |status| status.id.clone())))
 }
 
@@ -70,6 +70,18 @@ pub async fn list(State(app): AppState, Query(query): Query<PageQuery>) -> Resul
     responses((status = 200, description = "The verdict so far", body = Status)))]
 pub async fn get(State(app): AppState, Path(id): Path<String>) -> Result<Json<Status>> {
     Ok(Json(app.service.stream_status(&id).await?))
+}
+
+/// List a live run's alarms
+#[utoipa::path(get, path = "/v1/streams/{id}/alarms", tag = "Streams", operation_id = "list_alarms", params(("id" = String, Path), PageQuery),
+    responses((status = 200, description = "Oldest first. The latest 1,000 are kept", body = Page<Alarm>)))]
+pub async fn alarms(
+    State(app): AppState,
+    Path(id): Path<String>,
+    Query(query): Query<PageQuery>,
+) -> Result<Json<Page<Alarm>>> {
+    let rows = app.service.alarms(&id, query.after()?.unwrap_or(0), query.rows_to_fetch()).await?;
+    Ok(Json(query.page(rows, |alarm| alarm.number.to_string())))
 }
 
 /// Drop a live run without scoring it

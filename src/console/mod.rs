@@ -37,6 +37,7 @@ pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
         "version.js",
         "score.js",
         "history.js",
+        "stream.js",
         "streams.js",
         "sign-in.js"
     ];

@@ -65,6 +65,7 @@ impl LoadedModel {
             noise: options.noise,
             own_dt: options.dt,
             is_partial: options.partial == Some(true),
+            is_episode: false,
             fingerprint,
         })
     }
@@ -75,7 +76,7 @@ impl LoadedModel {
         let passed = verdict == Verdict::Nominal;
         let wording = Wording { layout: &self.layout, clock: has_time.then_some(clock) };
         let Explanation { summary, onset_index, onset_t } = explain(assessment, verdict, clock, wording);
-        let chi2 = assessment.steps.chi_squared();
+
         Score {
             model: self.name.clone(),
             version: self.version,
@@ -88,12 +89,7 @@ impl LoadedModel {
             summary,
             onset_index,
             onset_t,
-            chi2: Chi2 {
-                statistic: chi2.statistic,
-                dof: chi2.dof,
-                p_value: chi2.ln_p.exp(),
-                log10_p: log10(chi2.ln_p),
-            },
+            chi2: Chi2::from(&assessment.steps),
             tests: self.test_results(assessment, (!passed).then_some(wording)),
             channels: self.channel_results(assessment),
             warnings: assessment.warnings.clone(),

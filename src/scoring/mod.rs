@@ -11,6 +11,7 @@ mod step_list;
 mod summary;
 
 pub use self::model::LoadedModel;
+pub use self::numbers::significant;
 pub use self::options::{Keep, RunTags, ScoreOptions, StepOptions, check_alpha};
 pub use self::record::{Json, Record};
 pub use self::score::{Answer, ChannelResult, Chi2, Score, TestResult, Verdict, log10};

@@ -27,6 +27,8 @@ pub struct Record {
     pub own_dt: Option<f64>,
     /// Whether it was cut short on purpose.
     pub is_partial: bool,
+    /// Whether it holds the samples around an alarm, and so is no unit.
+    pub is_episode: bool,
     /// Tells a repeated request from another that reuses its `request_id`. Empty without one.
     pub fingerprint: String,
 }

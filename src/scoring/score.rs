@@ -8,7 +8,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::step_list::Step;
-use crate::detector::Test;
+use crate::detector::{Steps, Test};
 use crate::warning::Warning;
 
 #[derive(ToSchema)]
@@ -101,6 +101,14 @@ pub struct Chi2 {
     pub dof: usize,
     pub p_value: f64,
     pub log10_p: f64,
+}
+
+impl From<&Steps> for Chi2 {
+    fn from(steps: &Steps) -> Self {
+        let chi2 = steps.chi_squared();
+        let ln_p = if chi2.dof == 0 { 0.0 } else { chi2.ln_p };
+        Self { statistic: chi2.statistic, dof: chi2.dof, p_value: ln_p.exp(), log10_p: log10(ln_p) }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, ToSchema)]

@@ -77,7 +77,7 @@ pub struct Config {
     /// Delete scores older than this. By default they are kept
     #[arg(long, env = "PLUMBLINE_RETENTION_DAYS", value_parser = days)]
     pub retention_days: Option<TimeDelta>,
-    /// How long a stream may get no samples before it is deleted
+    /// How long a stream may get no samples before it is deleted. An endless one gets at least 90 days
     #[arg(long, env = "PLUMBLINE_STREAM_IDLE_SECONDS", default_value = "3600")]
     pub stream_idle_seconds: NonZero<u32>,
     /// How log lines are written

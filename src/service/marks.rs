@@ -15,7 +15,7 @@ use super::upload::admit;
 use crate::ingest::{Layout, check_name, check_text};
 use crate::packed;
 use crate::scoring::Record;
-use crate::store::{Feedback, Mark, MarkCounts, ScoreFilter, Upload};
+use crate::store::{Feedback, Mark, MarkCounts, ScoreFilter, ScoreKinds, Upload};
 
 const MOST_MARKED_RUNS: i64 = 10_000;
 
@@ -122,6 +122,7 @@ impl Service {
             model: Some(wanted.model),
             mark: Some(wanted.mark),
             fault: wanted.fault,
+            kinds: ScoreKinds::Learnable,
             ..ScoreFilter::default()
         };
         let marked = self.store.scores(&filter, MOST_MARKED_RUNS).await?;

@@ -16,6 +16,7 @@ mod plots;
 mod recorder;
 mod records;
 mod score;
+mod stream_alarms;
 mod stream_samples;
 mod streams;
 mod train;

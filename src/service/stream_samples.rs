@@ -9,16 +9,14 @@ use super::Service;
 use super::answer::Answer;
 use super::error::{Error, Result};
 use super::incoming::Incoming;
+use super::stream_alarms::{self, Change};
 use super::streams::{ENDLESS_SAMPLES_KEPT, joined, stream_id};
 use crate::compute::Ticket;
 use crate::ingest::{NoFields, RawRun, Request};
 use crate::packed;
 use crate::scoring::{Json, LoadedModel, json_bytes_a_step};
-use crate::store::{Chunk, Stream};
-use crate::streaming::{self, Live, Status};
-
-/// A chunk's steps are whitened together with up to this many samples before it.
-const CONTEXT_SAMPLES: usize = 400;
+use crate::store::{Chunk, Extension, Stream};
+use crate::streaming::{self, Live, Progress, Status};
 
 #[derive(Default, Deserialize, ToSchema, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -30,9 +28,8 @@ pub struct ChunkFields {
 
 /// A stream after a chunk, not yet stored.
 struct Advanced {
-    stream: Stream,
-    /// The samples that were not there before.
-    new: Chunk,
+    extension: Extension,
+    alarms: Vec<Change>,
     answer: Vec<u8>,
 }
 
@@ -43,6 +40,8 @@ struct Update<'a> {
     /// The number of the first sample in `states`.
     offset: usize,
     states: Vec<&'a [f64]>,
+    /// Pairs of a sample's number and its evidence, in multiples of the limit.
+    evidence: Vec<(usize, f32)>,
 }
 
 impl Service {
@@ -92,17 +91,20 @@ impl Service {
         self.limits.check_samples(if is_endless { chunk.samples() } else { end })?;
         let repeated = if first < had { self.store.chunks(stream.id, first, end).await? } else { Vec::new() };
 
-        let (model, chunk) = (model.clone(), chunk.clone());
-        let operations = model.model.operations(chunk.samples() + CONTEXT_SAMPLES.min(had));
+        let (own, chunk) = (model.clone(), chunk.clone());
+        let operations = stream.terms.monitor(model).operations(chunk.samples(), had);
         let work = move || {
             check_repeats(&chunk, first, &repeated)?;
-            advance(stream, &model, streaming::part(&chunk, had.min(end) - first, chunk.samples()))
+            advance(stream, &own, streaming::part(&chunk, had.min(end) - first, chunk.samples()))
         };
-        let Advanced { stream, new, answer } = ticket.run(operations, work).await??;
-        let keep_from = if is_endless { end as i64 - ENDLESS_SAMPLES_KEPT } else { 0 };
-        let extending = self.store.extend_stream(&stream, &new, keep_from);
-        let is_stored =
-            end <= had || self.store.promptly(new.bytes() + stream.state.len(), extending).await?;
+        let Advanced { mut extension, alarms, answer } = ticket.run(operations, work).await??;
+        if end <= had {
+            return Ok(Some(answer));
+        }
+        if !alarms.is_empty() {
+            extension = Box::pin(self.with_alarms(ticket, extension, alarms, model.clone())).await?;
+        }
+        let is_stored = self.store.promptly(extension.bytes(), self.store.extend_stream(&extension)).await?;
         Ok(is_stored.then_some(answer))
     }
 
@@ -114,7 +116,10 @@ impl Service {
                 chunks.first().map_or(0, |chunk| offset.saturating_sub(chunk.first_sample as usize));
             let run = joined(&chunks)?;
             let states = (skipped..run.samples()).map(|sample| run.states.col(sample)).collect();
-            serde_json::to_string(&Update { status: &status, offset, states }).map_err(Error::internal)
+            let evidence = chunks.iter().flat_map(Chunk::evidence).filter(|(sample, _)| *sample >= offset);
+            let evidence = evidence.map(|(sample, value)| (sample, value.min(f32::MAX))).collect();
+            serde_json::to_string(&Update { status: &status, offset, states, evidence })
+                .map_err(Error::internal)
         };
         self.compute.ticket(0).run(usize::MAX, write).await?
     }
@@ -142,8 +147,13 @@ fn check_repeats(chunk: &RawRun, first: usize, repeated: &[Chunk]) -> Result<()>
 fn advance(mut stream: Stream, model: &LoadedModel, samples: RawRun) -> Result<Advanced> {
     let first = stream.status.samples;
     let mut live: Live = packed::from_bytes(&stream.state)?;
-    let steps = live.advance(model, &stream.terms, &samples, &mut stream.status)?;
-    let answer = live.answer(&model.layout, &stream.terms, &stream.status, &steps);
+    let (terms, status, before) = (&stream.terms, &mut stream.status, live.episodes.open.clone());
+    let Progress { steps, evidence, mut ended } = live.advance(model, terms, &samples, status)?;
+    let episodes = ended.iter_mut().chain(&mut live.episodes.open);
+    let alarms = stream_alarms::changes(episodes, before.as_ref(), terms, status.samples);
+    let answer = live.answer(&model.layout, terms, status, &steps);
+    let keep_from = if terms.is_endless() { status.samples as i64 - ENDLESS_SAMPLES_KEPT } else { 0 };
     stream.state = packed::to_bytes(live);
-    Ok(Advanced { stream, new: Chunk::new(first, samples), answer })
+    let chunk = Chunk::new(first, samples, &evidence);
+    Ok(Advanced { extension: Extension { stream, chunk, alarms: Vec::new(), keep_from }, alarms, answer })
 }

@@ -15,7 +15,7 @@ use crate::detector::AlarmBudget;
 use crate::ingest::is_about_units;
 use crate::ingest::{RawRun, check_name, excerpt};
 use crate::scoring::{LoadedModel, ScoreOptions};
-use crate::store::{Chunk, Stream};
+use crate::store::{Alarm, Chunk, Stream};
 use crate::streaming::{self, Live, Status, Terms};
 use crate::warning::Warning;
 use crate::{clock, packed};
@@ -135,7 +135,23 @@ impl Service {
     }
 
     pub async fn stream_status(&self, id: &str) -> Result<Status> {
-        self.store.stream_status(stream_id(id)?).await?.ok_or_else(|| no_stream(id))
+        self.store.stream_status(stream_id(id)?).await?.map(Status::with_silence).ok_or_else(|| no_stream(id))
+    }
+
+    /// Newest first.
+    pub async fn streams(&self, before: Uuid, limit: i64) -> Result<Vec<Status>> {
+        Ok(self.store.streams(before, limit).await?.into_iter().map(Status::with_silence).collect())
+    }
+
+    /// Oldest first. The alarm of a run that ends is kept in the score of that run.
+    pub async fn alarms(&self, id: &str, after: i64, limit: i64) -> Result<Vec<Alarm>> {
+        let status = self.stream_status(id).await?;
+        let mut alarms = self.store.alarms(stream_id(id)?, after, limit).await?;
+        alarms
+            .iter_mut()
+            .filter(|alarm| alarm.score.is_empty())
+            .for_each(|alarm| alarm.score.clone_from(&status.score_id));
+        Ok(alarms)
     }
 
     pub async fn delete_stream(&self, id: &str) -> Result<()> {

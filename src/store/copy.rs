@@ -12,7 +12,7 @@ use uuid::Uuid;
 use super::{Pools, Store};
 
 /// Each after those that it refers to.
-const TABLES: [&str; 13] = [
+const TABLES: [&str; 14] = [
     "datasets",
     "trajectories",
     "models",
@@ -22,6 +22,7 @@ const TABLES: [&str; 13] = [
     "job_faults",
     "streams",
     "chunks",
+    "alarms",
     "scores",
     "keys",
     "sessions",

@@ -87,7 +87,8 @@ impl Store {
             let mut query = QueryBuilder::new(concat!(
                 select_points!(),
                 ", serial = '' OR NOT EXISTS (SELECT 1 FROM scores AS earlier WHERE earlier.serial <> ''
-                   AND earlier.serial = scores.serial AND earlier.id < scores.id AND earlier.model = scores.model) AS is_first
+                   AND earlier.serial = scores.serial AND earlier.id < scores.id AND earlier.model = scores.model
+                   AND NOT earlier.is_episode) AS is_first
                  FROM scores WHERE true"
             ));
             let (beyond, order) = if is_newest_first {
@@ -160,7 +161,7 @@ impl Store {
                    count(*) FILTER (WHERE mark = 'good' AND NOT passed) AS confirmed_false_alarms,
                    count(*) FILTER (WHERE mark = 'bad' AND passed) AS confirmed_misses,
                    count(*) FILTER (WHERE mark = '' AND NOT passed) AS unmarked_failures
-                   FROM scores WHERE model = $1 AND version = $2";
+                   FROM scores WHERE model = $1 AND version = $2 AND NOT is_episode";
         reading!(self, |pool| sqlx::query_as(sql).bind(model).bind(version).fetch_one(pool).await)
     }
 

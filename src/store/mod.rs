@@ -6,6 +6,7 @@
 #[macro_use]
 mod statements;
 
+mod alarms;
 mod audit;
 mod copy;
 mod datasets;
@@ -28,6 +29,7 @@ use anyhow::Context;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, SqlitePool};
 
+pub use self::alarms::{Alarm, AlarmUpdate};
 pub use self::audit::AuditEntry;
 pub use self::datasets::{Dataset, INSERT_BYTES, NewRun, Removal, RunEntry, StoredRun, Upload};
 pub use self::errors::{is_passing, unstorable_text};
@@ -37,8 +39,8 @@ pub use self::keys::{Credential, KeyEntry, Probe, Role};
 pub use self::learning::{Learning, Promote, Retraining};
 pub use self::models::{ModelEntry, Status, Version};
 use self::postgres::{Postgres, Sizing};
-pub use self::scores::{NewScore, ScoreEntry, ScoreFilter};
-pub use self::streams::{Chunk, Stream};
+pub use self::scores::{NewScore, ScoreEntry, ScoreFilter, ScoreKinds};
+pub use self::streams::{Chunk, Extension, Stream};
 
 pub type Result<T> = sqlx::Result<T>;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use serde::Serialize;
-use sqlx::types::Json;
+
 use sqlx::{FromRow, QueryBuilder};
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -42,6 +42,9 @@ pub struct ScoreEntry {
     #[sqlx(json)]
     pub labels: BTreeMap<String, String>,
     pub created_at: DateTime<Utc>,
+    /// Whether it holds the samples around an alarm, and so is no unit.
+    #[serde(rename = "episode")]
+    pub is_episode: bool,
 }
 
 pub struct NewScore {
@@ -72,6 +75,7 @@ impl NewScore {
             key_name: score.key_name.clone(),
             labels: score.labels.clone(),
             created_at: score.created_at,
+            is_episode: record.is_episode,
         };
         Self { entry, record: packed::to_bytes(record) }
     }
@@ -92,6 +96,26 @@ pub struct ScoreFilter {
     pub from: Option<DateTime<Utc>>,
     pub to: Option<DateTime<Utc>>,
     pub before: Option<Uuid>,
+    pub kinds: ScoreKinds,
+}
+
+#[derive(Clone, Copy, Default)]
+pub enum ScoreKinds {
+    #[default]
+    Units,
+    Episodes,
+    /// The units, and the episodes that a person has marked.
+    Learnable,
+}
+
+impl ScoreKinds {
+    pub(super) fn condition(self) -> &'static str {
+        match self {
+            Self::Units => " AND NOT is_episode",
+            Self::Episodes => " AND is_episode",
+            Self::Learnable => " AND (NOT is_episode OR mark <> '')",
+        }
+    }
 }
 
 impl ScoreFilter {
@@ -120,12 +144,6 @@ impl ScoreFilter {
     }
 }
 
-macro_rules! entry_columns {
-    () => {
-        "id, model, version, passed, verdict, p_value, log10_p, alpha, summary, likely_fault, mark, fault, run, serial, station, request_id, key_name, labels, created_at"
-    };
-}
-
 impl Store {
     /// Writes all in one statement, and returns the ids of those whose `request_id` was new.
     pub async fn insert_scores(&self, scores: &[&NewScore]) -> Result<Vec<Uuid>> {
@@ -135,21 +153,7 @@ impl Store {
 
     async fn insert_rows(&self, scores: &[&NewScore], bytes: usize) -> Result<Vec<Uuid>> {
         writing!(self, |pool| {
-            QueryBuilder::new(concat!("INSERT INTO scores (", entry_columns!(), ", record) "))
-                .push_values(scores, |mut row, NewScore { entry, record }| {
-                    row.push_bind(entry.id).push_bind(&entry.model).push_bind(entry.version);
-                    row.push_bind(entry.passed).push_bind(&entry.verdict).push_bind(entry.p_value);
-                    row.push_bind(entry.log10_p).push_bind(entry.alpha).push_bind(&entry.summary);
-                    row.push_bind(&entry.likely_fault)
-                        .push_bind(&entry.mark)
-                        .push_bind(&entry.fault)
-                        .push_bind(&entry.run);
-                    row.push_bind(&entry.serial).push_bind(&entry.station).push_bind(&entry.request_id);
-                    row.push_bind(&entry.key_name)
-                        .push_bind(Json(&entry.labels))
-                        .push_bind(entry.created_at)
-                        .push_bind(record);
-                })
+            insert_scores!(scores)
                 .push(" ON CONFLICT (model, request_id) WHERE request_id <> '' DO NOTHING RETURNING id")
                 .build_query_scalar()
                 .fetch_all(pool.for_bytes(bytes))

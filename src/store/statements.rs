@@ -54,11 +54,38 @@ macro_rules! push_conditions {
         if let Some(version) = $filter.version {
             $query.push(" AND version = ").push_bind(version);
         }
+        $query.push($filter.kinds.condition());
         $query.push(
             $filter.marked.map_or("", |marked| if marked { " AND mark <> ''" } else { " AND mark = ''" }),
         );
         $query
             .push($filter.passed.map_or("", |passed| if passed { " AND passed" } else { " AND NOT passed" }));
+    };
+}
+
+/// The start of a statement that inserts `NewScore`s, up to what to do on a conflict.
+macro_rules! insert_scores {
+    ($scores:expr) => {
+        sqlx::QueryBuilder::new(concat!("INSERT INTO scores (", entry_columns!(), ", record) ")).push_values(
+            $scores,
+            |mut row, $crate::store::NewScore { entry, record, .. }| {
+                row.push_bind(entry.id).push_bind(&entry.model).push_bind(entry.version);
+                row.push_bind(entry.passed).push_bind(&entry.verdict).push_bind(entry.p_value);
+                row.push_bind(entry.log10_p).push_bind(entry.alpha).push_bind(&entry.summary);
+                row.push_bind(&entry.likely_fault).push_bind(&entry.mark).push_bind(&entry.fault);
+                row.push_bind(&entry.run).push_bind(&entry.serial).push_bind(&entry.station);
+                row.push_bind(&entry.request_id).push_bind(&entry.key_name);
+                row.push_bind(sqlx::types::Json(&entry.labels)).push_bind(entry.created_at);
+                row.push_bind(entry.is_episode).push_bind(record);
+            },
+        )
+    };
+}
+
+macro_rules! entry_columns {
+    () => {
+        "id, model, version, passed, verdict, p_value, log10_p, alpha, summary, likely_fault, mark, fault, run,
+         serial, station, request_id, key_name, labels, created_at, is_episode"
     };
 }
 

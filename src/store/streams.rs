@@ -5,10 +5,18 @@ use sqlx::FromRow;
 use uuid::Uuid;
 
 use super::json::json;
-use super::{Result, Sizing, Store};
+use super::{AlarmUpdate, Result, Sizing, Store};
 use crate::ingest::RawRun;
 use crate::packed;
 use crate::streaming::{Status, Terms};
+
+/// Of a stream's alarms, this many of the latest are kept. The records of older ones go too, unless marked.
+const ALARMS_KEPT: i64 = 1000;
+
+const SAVE_ALARM: &str =
+    "INSERT INTO alarms (stream_id, number, onset, raised_at, cleared_at, channel, summary, score)
+    VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT (stream_id, number)
+    DO UPDATE SET cleared_at = $5, channel = $6, summary = $7, score = $8";
 
 #[derive(FromRow)]
 pub struct Stream {
@@ -18,15 +26,40 @@ pub struct Stream {
     pub state: Vec<u8>,
 }
 
-#[derive(FromRow)]
+#[derive(Clone, FromRow)]
 pub struct Chunk {
     pub first_sample: i64,
     data: Vec<u8>,
+    evidence: Vec<u8>,
+}
+
+/// All that one chunk adds to a stream.
+pub struct Extension {
+    /// After the chunk.
+    pub stream: Stream,
+    pub chunk: Chunk,
+    pub alarms: Vec<AlarmUpdate>,
+    /// Chunks that end by this sample are dropped.
+    pub keep_from: i64,
+}
+
+impl Extension {
+    pub fn bytes(&self) -> usize {
+        let records = self.alarms.iter().flat_map(|update| &update.score).map(|score| score.record.len());
+        self.chunk.bytes() + self.stream.state.len() + records.sum::<usize>()
+    }
 }
 
 impl Chunk {
-    pub fn new(first_sample: usize, samples: RawRun) -> Self {
-        Self { first_sample: first_sample as i64, data: packed::to_bytes(samples) }
+    pub fn new(first_sample: usize, samples: RawRun, evidence: &[f32]) -> Self {
+        let evidence = evidence.iter().flat_map(|own| own.to_le_bytes()).collect();
+        Self { first_sample: first_sample as i64, data: packed::to_bytes(samples), evidence }
+    }
+
+    /// The number of each sample that was judged, with its evidence.
+    pub fn evidence(&self) -> impl Iterator<Item = (usize, f32)> {
+        let values = self.evidence.as_chunks().0.iter().map(|bytes| f32::from_le_bytes(*bytes));
+        (self.first_sample as usize..).zip(values).filter(|(_, value)| !value.is_nan())
     }
 
     pub fn bytes(&self) -> usize {
@@ -40,11 +73,13 @@ impl Chunk {
 
 impl Store {
     pub async fn create_stream(&self, stream: &Stream) -> Result<()> {
-        let sql = "INSERT INTO streams (id, terms, status, state, samples, closed, updated_at) VALUES ($1, $2, $3, $4, 0, false, $5)";
+        let sql = "INSERT INTO streams (id, terms, status, state, samples, closed, updated_at, is_endless)
+                   VALUES ($1, $2, $3, $4, 0, false, $5, $6)";
         writing!(self, |pool| {
             let insert =
                 sqlx::query(sql).bind(stream.id).bind(json(&stream.terms)).bind(json(&stream.status));
-            insert.bind(&stream.state).bind(stream.status.updated_at).execute(pool).await.map(drop)
+            let insert = insert.bind(&stream.state).bind(stream.status.updated_at);
+            insert.bind(stream.terms.is_endless()).execute(pool).await.map(drop)
         })
     }
 
@@ -64,12 +99,12 @@ impl Store {
         reading!(self, |pool| sqlx::query_scalar(sql).bind(before).bind(limit).fetch_all(pool).await)
     }
 
-    /// Stores a chunk with the state after it, and drops chunks that end by `keep_from`. False, and
-    /// nothing is stored, if another request has added to the stream or closed it.
-    pub async fn extend_stream(&self, stream: &Stream, chunk: &Chunk, keep_from: i64) -> Result<bool> {
+    /// False, and nothing is stored, if another request has added to the stream or closed it.
+    pub async fn extend_stream(&self, extension: &Extension) -> Result<bool> {
+        let Extension { stream, chunk, alarms, keep_from } = extension;
         let (id, end) = (stream.id, stream.status.samples as i64);
         writing!(self, |pool| {
-            let mut transaction = pool.for_bytes(chunk.data.len() + stream.state.len()).begin().await?;
+            let mut transaction = pool.for_bytes(extension.bytes()).begin().await?;
             let update = sqlx::query(
                 "UPDATE streams SET status = $3, state = $4, samples = $5, updated_at = $6 WHERE id = $1 AND samples = $2 AND NOT closed",
             );
@@ -78,13 +113,36 @@ impl Store {
             if update.execute(&mut *transaction).await?.rows_affected() == 0 {
                 return Ok(false);
             }
-            let sql =
-                "INSERT INTO chunks (stream_id, first_sample, end_sample, data) VALUES ($1, $2, $3, $4)";
+            let sql = "INSERT INTO chunks (stream_id, first_sample, end_sample, data, evidence) VALUES ($1, $2, $3, $4, $5)";
             let insert = sqlx::query(sql).bind(id).bind(chunk.first_sample).bind(end).bind(&chunk.data);
-            insert.execute(&mut *transaction).await?;
-            if keep_from > 0 {
+            insert.bind(&chunk.evidence).execute(&mut *transaction).await?;
+            if *keep_from > 0 {
                 let old = sqlx::query("DELETE FROM chunks WHERE stream_id = $1 AND end_sample <= $2");
                 old.bind(id).bind(keep_from).execute(&mut *transaction).await?;
+            }
+            for AlarmUpdate { alarm, score } in alarms {
+                let save = sqlx::query(SAVE_ALARM)
+                    .bind(id)
+                    .bind(alarm.number)
+                    .bind(alarm.onset)
+                    .bind(alarm.raised_at);
+                let save =
+                    save.bind(alarm.cleared_at).bind(&alarm.channel).bind(&alarm.summary).bind(&alarm.score);
+                save.execute(&mut *transaction).await?;
+                if score.is_some() {
+                    let replace = " ON CONFLICT (id) DO UPDATE SET summary = excluded.summary, record = excluded.record";
+                    insert_scores!(score).push(replace).build().execute(&mut *transaction).await?;
+                }
+            }
+            if let Some(last @ 1..) = alarms.last().map(|update| update.alarm.number - ALARMS_KEPT) {
+                let old = sqlx::query_scalar(
+                    "DELETE FROM alarms WHERE stream_id = $1 AND number <= $2 RETURNING score",
+                );
+                let scores: Vec<String> = old.bind(id).bind(last).fetch_all(&mut *transaction).await?;
+                for score in scores.iter().flat_map(|score| score.parse::<Uuid>()) {
+                    let unmarked = sqlx::query("DELETE FROM scores WHERE id = $1 AND mark = ''");
+                    unmarked.bind(score).execute(&mut *transaction).await?;
+                }
             }
             transaction.commit().await?;
         });
@@ -93,7 +151,7 @@ impl Store {
 
     /// In order, those that hold any of the samples `from..to`.
     pub async fn chunks(&self, id: Uuid, from: usize, to: usize) -> Result<Vec<Chunk>> {
-        let sql = "SELECT first_sample, data FROM chunks WHERE stream_id = $1 AND end_sample > $2 AND first_sample < $3 ORDER BY end_sample";
+        let sql = "SELECT first_sample, data, evidence FROM chunks WHERE stream_id = $1 AND end_sample > $2 AND first_sample < $3 ORDER BY end_sample";
         reading!(self, |pool| sqlx::query_as(sql)
             .bind(id)
             .bind(from as i64)
@@ -122,11 +180,14 @@ impl Store {
         Ok(writing!(self, |pool| sqlx::query(sql).bind(id).execute(pool).await?.rows_affected()) > 0)
     }
 
-    pub async fn delete_streams_idle_since(&self, time: DateTime<Utc>) -> Result<()> {
-        writing!(self, |pool| sqlx::query("DELETE FROM streams WHERE updated_at < $1")
-            .bind(time)
-            .execute(pool)
-            .await
-            .map(drop))
+    /// Endless ones that are open go by `endless_time` instead.
+    pub async fn delete_streams_idle_since(
+        &self,
+        time: DateTime<Utc>,
+        endless_time: DateTime<Utc>,
+    ) -> Result<()> {
+        let sql =
+            "DELETE FROM streams WHERE updated_at < $1 AND (closed OR NOT is_endless OR updated_at < $2)";
+        writing!(self, |pool| sqlx::query(sql).bind(time).bind(endless_time).execute(pool).await.map(drop))
     }
 }

@@ -30,6 +30,6 @@ formats! {
     "training report": Report => writes 2 v2::Report, reads 1 v1::Report;
     "score": Record => writes 2 v2::Record, reads 1 v1::Record;
     "stream's terms": Terms => writes 2 v2::Terms, reads 1 v1::Terms;
-    "stream's status": Status => writes 1 v1::Status;
+    "stream's status": Status => writes 2 v2::Status, reads 1 v1::Status;
     "stream's state": Live => writes 2 v2::Live, reads 1 v1::Live;
 }

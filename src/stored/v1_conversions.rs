@@ -94,7 +94,7 @@ reads_and_writes! { v1::FaultFit => detector::FaultFit { name, runs, separation 
 reads_and_writes! {
     v1::Record => scoring::Record {
         score, steps, clock, step_options, input, layout, noise, own_dt, fingerprint
-    } lacks { is_partial: false }
+    } lacks { is_partial: false, is_episode: false }
 }
 reads_and_writes! {
     v1::Score => scoring::Score {
@@ -129,9 +129,9 @@ reads_and_writes! {
     v1::Status => streaming::Status {
         id, model, version, channels, serial, station, samples, alarm, alarm_at, alarms, p_value, log10_p,
         alpha, samples_between_false_alarms, summary, closed, score_id, warnings, created_at, updated_at
-    }
+    } lacks { alarming: false, silent: false, silent_seconds: 0.0, rhythm: streaming::Rhythm::default() }
 }
 reads_and_writes! {
     v1::Live => streaming::Live { recent, numbers, watch, has_times, origin, phase, stamps, skipped }
-    lacks { coverage: streaming::Coverage::default() }
+    lacks { coverage: streaming::Coverage::default(), episodes: streaming::Episodes::default() }
 }

@@ -4,6 +4,7 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::v1;
+use crate::detector::v2::Follower;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -67,6 +68,7 @@ pub struct Record {
     /// For each of the base's tests.
     pub test_summaries: Vec<String>,
     pub is_partial: bool,
+    pub is_episode: bool,
     /// Of the base's layout.
     pub axis: Axis,
 }
@@ -84,6 +86,9 @@ pub struct Live {
     pub base: v1::Live,
     pub unjudged: usize,
     pub is_blind: bool,
+    pub follower: Option<Follower>,
+    pub has_paused: bool,
+    pub episodes: Episodes,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -99,4 +104,35 @@ pub struct Axis {
     pub name: String,
     pub unit: String,
     pub resamples: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Episodes {
+    pub count: usize,
+    pub open: Option<Episode>,
+    pub calm: usize,
+    pub uneasy_since: Option<usize>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Episode {
+    pub number: usize,
+    pub onset: usize,
+    pub raised_at: usize,
+    pub cleared_at: Option<usize>,
+    pub channel: String,
+    pub summary: String,
+    pub score: String,
+    pub is_record_whole: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Status {
+    pub base: v1::Status,
+    pub alarming: bool,
+    pub usual_wait: f64,
+    pub chunks: usize,
 }

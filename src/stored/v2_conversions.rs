@@ -8,7 +8,7 @@ use crate::ingest::{Axis, Layout, RawRun};
 use crate::packed::{Freeze, Thaw, Unusable};
 use crate::recipe::{Lineage, Recipe};
 use crate::scoring::Record;
-use crate::streaming::{Coverage, Live, Terms};
+use crate::streaming::{Coverage, Episode, Episodes, Live, Rhythm, Status, Terms};
 
 impl Thaw<RawRun> for v2::Run {
     fn thaw(self) -> Result<RawRun, Unusable> {
@@ -99,7 +99,8 @@ impl Freeze<Report> for v2::Report {
 
 impl Thaw<Record> for v2::Record {
     fn thaw(self) -> Result<Record, Unusable> {
-        let mut record = Record { is_partial: self.is_partial, ..self.base.thaw()? };
+        let mut record =
+            Record { is_partial: self.is_partial, is_episode: self.is_episode, ..self.base.thaw()? };
         for (test, summary) in record.score.tests.iter_mut().zip(self.test_summaries) {
             test.summary = summary;
         }
@@ -112,7 +113,13 @@ impl Freeze<Record> for v2::Record {
     fn freeze(mut record: Record) -> Self {
         let test_summaries = record.score.tests.iter_mut().map(|test| take(&mut test.summary)).collect();
         let axis = Freeze::freeze(take(&mut record.layout.axis));
-        Self { test_summaries, axis, is_partial: record.is_partial, base: Freeze::freeze(record) }
+        Self {
+            test_summaries,
+            axis,
+            is_partial: record.is_partial,
+            is_episode: record.is_episode,
+            base: Freeze::freeze(record),
+        }
     }
 }
 
@@ -130,18 +137,43 @@ impl Freeze<Terms> for v2::Terms {
     }
 }
 
+impl Thaw<Status> for v2::Status {
+    fn thaw(self) -> Result<Status, Unusable> {
+        let rhythm = Rhythm { usual_wait: self.usual_wait, chunks: self.chunks };
+        Ok(Status { alarming: self.alarming, rhythm, ..self.base.thaw()? })
+    }
+}
+
+impl Freeze<Status> for v2::Status {
+    fn freeze(status: Status) -> Self {
+        let Rhythm { usual_wait, chunks } = status.rhythm;
+        Self { alarming: status.alarming, usual_wait, chunks, base: Freeze::freeze(status) }
+    }
+}
+
+reads_and_writes! { v2::Episodes => Episodes { count, open, calm, uneasy_since } }
+reads_and_writes! {
+    v2::Episode => Episode { number, onset, raised_at, cleared_at, channel, summary, score, is_record_whole }
+}
+
 impl Thaw<Live> for v2::Live {
     fn thaw(self) -> Result<Live, Unusable> {
-        Ok(Live {
-            coverage: Coverage { unjudged: self.unjudged, is_blind: self.is_blind },
-            ..self.base.thaw()?
-        })
+        let coverage = Coverage { unjudged: self.unjudged, is_blind: self.is_blind };
+        let mut live = Live { coverage, episodes: self.episodes.thaw()?, ..self.base.thaw()? };
+        (live.watch.follower, live.watch.has_paused) = (self.follower.thaw()?, self.has_paused);
+        Ok(live)
     }
 }
 
 impl Freeze<Live> for v2::Live {
-    fn freeze(live: Live) -> Self {
-        let Coverage { unjudged, is_blind } = live.coverage;
-        Self { unjudged, is_blind, base: Freeze::freeze(live) }
+    fn freeze(mut live: Live) -> Self {
+        Self {
+            unjudged: live.coverage.unjudged,
+            is_blind: live.coverage.is_blind,
+            follower: Freeze::freeze(live.watch.follower.take()),
+            has_paused: live.watch.has_paused,
+            episodes: Freeze::freeze(take(&mut live.episodes)),
+            base: Freeze::freeze(live),
+        }
     }
 }

@@ -1,16 +1,16 @@
 //! A stream's memory: its last few hundred samples on the model's grid, and the detector's watch.
 
 use super::coverage::{Arrival, Coverage};
+use super::episode::{BLIND, Episode, Episodes, sentence};
 use super::status::{Status, Terms};
 use crate::clock;
-use crate::detector::{Alarm, Matrix, Run, Steps, Watch};
+use crate::detector::{Matrix, Observation, Run, Standing, Steps, Watch, Watched};
 use crate::ingest::{Error, Layout, RawRun};
 use crate::scoring::{Clock, LoadedModel, StepList, log10};
 use crate::warning::Warning;
 
 /// The sample rate is checked on each full group of this many stamps, and on the first few.
 const RATE_STAMPS: usize = 64;
-const BLIND: &str = "too many samples are missing to judge the run";
 
 pub struct Live {
     pub recent: Run,
@@ -26,6 +26,16 @@ pub struct Live {
     /// Samples that lacked a value or repeated a time.
     pub skipped: usize,
     pub coverage: Coverage,
+    pub episodes: Episodes,
+}
+
+/// What one chunk brought.
+pub struct Progress {
+    pub steps: Steps,
+    /// For each sample, in multiples of the limit. NaN where nothing was judged.
+    pub evidence: Vec<f32>,
+    /// The episodes that it ended.
+    pub ended: Vec<Episode>,
 }
 
 impl Live {
@@ -41,45 +51,59 @@ impl Live {
             stamps: Vec::new(),
             skipped: 0,
             coverage: Coverage::default(),
+            episodes: Episodes::default(),
         }
     }
 
-    /// Takes the samples that follow `status.samples`, and returns the steps that they complete.
+    /// Takes the samples that follow `status.samples`.
     pub fn advance(
         &mut self,
         model: &LoadedModel,
         terms: &Terms,
         chunk: &RawRun,
         status: &mut Status,
-    ) -> Result<Steps, Error> {
-        let blind_at = self.remember(chunk, status.samples, model, terms)?;
-        let steps =
-            model.model.watch(&mut self.watch, &self.recent, terms.options.noise.as_ref(), terms.budget);
-        let steps = steps.map_err(|error| Error::new(error.code(), error.to_string()))?;
+    ) -> Result<Progress, Error> {
+        let (monitor, first, waited) = (terms.monitor(model), status.samples, status.seconds_since_update());
+        if chunk.samples() > 0 {
+            self.watch.has_paused |= chunk.t.is_empty() && status.rhythm.has_paused_after(waited);
+            status
+                .rhythm
+                .note(waited, chunk.samples() as f64 * model.layout.dt.or(terms.options.dt).unwrap_or(0.0));
+        }
+        let mut standings = self.remember(chunk, first, model, terms)?;
+        let watched = monitor.watch(&mut self.watch, &self.recent);
+        let watched = watched.map_err(|error| Error::new(error.code(), error.to_string()))?;
+        let mut evidence = vec![f32::NAN; chunk.samples()];
+        for &Observation { tick, evidence: own, standing } in &watched.observations {
+            let number = self.numbers[self.recent.ticks.partition_point(|&other| other < tick)].max(first);
+            evidence.get_mut(number - first).into_iter().for_each(|slot| *slot = own as f32);
+            standings.push((number, standing));
+        }
+        standings.sort_by_key(|(number, _)| *number);
         status.samples += chunk.samples();
-        self.report_alarms(model, terms, &blind_at, status);
+        let ended = self.report_alarms(&standings, &watched, model, terms, status);
         self.report(chunk, status);
 
-        self.recent = self.recent.between(model.model.first_tick_needed(&self.watch), usize::MAX);
+        self.recent = self.recent.between(monitor.first_tick_needed(&self.watch), usize::MAX);
         self.numbers.drain(..self.numbers.len() - self.recent.samples());
-        Ok(steps)
+        Ok(Progress { steps: watched.steps, evidence, ended })
     }
 
     /// Puts a chunk on the grid. `first` is the number in the stream of its first sample.
     ///
-    /// Returns the numbers of the samples at which the stream went blind.
+    /// Returns the samples at which the stream is blind: an alarm at the first, which the others keep open.
     fn remember(
         &mut self,
         chunk: &RawRun,
         first: usize,
         model: &LoadedModel,
         terms: &Terms,
-    ) -> Result<Vec<usize>, Error> {
+    ) -> Result<Vec<(usize, Standing)>, Error> {
         let has_times = !chunk.t.is_empty();
         if chunk.samples() > 0 && *self.has_times.get_or_insert(has_times) != has_times {
             return Err(Error::invalid_field("send `t` with every chunk of a stream, or with none"));
         }
-        let (structure, mut blind_at) = (model.model.structure(), Vec::new());
+        let (structure, mut blind) = (terms.monitor(model).structure(), Vec::new());
         for (sample, number) in (first..first + chunk.samples()).enumerate() {
             let tick = match chunk.t.get(sample) {
                 Some(&t) => self.tick_at(t, number, &model.layout)?,
@@ -90,10 +114,12 @@ impl Live {
             let arrival = Arrival { samples, judged: if ends_step { structure.stride } else { 0 } };
             let so_far = (!terms.is_endless()).then(|| tick.unwrap_or(0).max(number));
             if self.coverage.note(arrival, structure.context(), so_far) {
-                blind_at.push(number);
+                blind.push((number, Standing::Alarm(BLIND)));
+            } else if self.coverage.is_blind {
+                blind.push((number, Standing::Uneasy));
             }
         }
-        Ok(blind_at)
+        Ok(blind)
     }
 
     /// Keeps a sample if it is usable. Returns how many samples it stands for, those of a gap included.
@@ -142,23 +168,32 @@ impl Live {
         Ok(Some(position.round() as usize))
     }
 
-    /// A run that ends keeps its first alarm, and endless monitoring shows its latest.
-    fn report_alarms(&mut self, model: &LoadedModel, terms: &Terms, blind_at: &[usize], status: &mut Status) {
-        let mut alarms: Vec<(usize, String)> =
-            blind_at.iter().map(|&number| (number, BLIND.to_owned())).collect();
-        if let Some(alarm) = self.watch.alarm.filter(|_| self.watch.alarms > status.alarms) {
-            let number = self.numbers[self.recent.ticks.partition_point(|&tick| tick < alarm.tick)];
-            alarms.push((number, reason(alarm, &model.layout)));
+    /// A run that ends keeps its first alarm, and endless monitoring shows its latest. Returns those that ended.
+    fn report_alarms(
+        &mut self,
+        standings: &[(usize, Standing)],
+        watched: &Watched,
+        model: &LoadedModel,
+        terms: &Terms,
+        status: &mut Status,
+    ) -> Vec<Episode> {
+        let (counts_every_alarm, mut ended) = (terms.monitor(model).counts_every_alarm(), Vec::new());
+        for &(number, standing) in standings {
+            if status.alarm && !terms.is_endless() {
+                break;
+            }
+            ended.extend(self.episodes.note(number, standing, watched, &model.layout));
+            let (Standing::Alarm(cause), Some(episode)) = (standing, &self.episodes.open) else { continue };
+            let (alarms, alarm_at, summary) = if counts_every_alarm {
+                (status.alarms + 1, number, sentence(cause, number, &model.layout))
+            } else {
+                (episode.number, episode.raised_at, episode.summary.clone())
+            };
+            (status.alarm, status.alarms, status.alarm_at, status.summary) =
+                (true, alarms, alarm_at as i64, summary);
         }
-        alarms.sort();
-        let shown = if terms.is_endless() { alarms.last() } else { alarms.first().filter(|_| !status.alarm) };
-        if let Some((number, reason)) = shown {
-            (status.alarm, status.alarm_at) = (true, *number as i64);
-            status.summary = format!("{reason} at sample {number}");
-        }
-        self.watch.alarms =
-            if terms.is_endless() { self.watch.alarms + blind_at.len() } else { status.alarm.into() };
-        status.alarms = self.watch.alarms;
+        status.alarming = if terms.is_endless() { self.episodes.open.is_some() } else { status.alarm };
+        ended
     }
 
     fn report(&self, chunk: &RawRun, status: &mut Status) {
@@ -183,9 +218,4 @@ impl Live {
         let clock = Clock { start: self.origin.unwrap_or(0.0), dt: layout.dt.unwrap_or(1.0) };
         StepList { steps, clock, options: terms.options.step_options() }.after(status)
     }
-}
-
-fn reason(alarm: Alarm, layout: &Layout) -> String {
-    let signal = alarm.signal.map_or("the run", |signal| layout.signals.name(signal));
-    format!("{signal} {}", alarm.test.live_symptom())
 }

@@ -5,8 +5,9 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::silence::Rhythm;
 use crate::clock;
-use crate::detector::AlarmBudget;
+use crate::detector::{AlarmBudget, Monitor};
 use crate::scoring::{LoadedModel, ScoreOptions, Step};
 use crate::warning::Warning;
 
@@ -20,7 +21,11 @@ pub struct Terms {
 
 impl Terms {
     pub fn is_endless(&self) -> bool {
-        matches!(self.budget, AlarmBudget::SamplesBetween(_))
+        self.budget.samples_between().is_some()
+    }
+
+    pub fn monitor<'a>(&'a self, model: &'a LoadedModel) -> Monitor<'a> {
+        Monitor { model: &model.model, budget: self.budget, noise: self.options.noise.as_ref() }
     }
 }
 
@@ -41,10 +46,18 @@ pub struct Status {
     /// The sample that raised the alarm, or −1. In endless monitoring, the latest.
     #[schema(example = -1)]
     pub alarm_at: i64,
-    /// More than 1 only in endless monitoring.
+    /// More than 1 only in endless monitoring, where one disturbance is one alarm.
     pub alarms: usize,
+    /// Whether an alarm is open after the last sample. While the stream is `silent`, false proves nothing.
+    pub alarming: bool,
+    /// Whether chunks have stopped coming, for three times their usual wait and at least 5 seconds.
+    pub silent: bool,
+    /// Since the last chunk. 0 once it is closed.
+    pub silent_seconds: f64,
+    #[serde(skip)]
+    pub rhythm: Rhythm,
     /// The chance that a good run ever looks this unusual, however often it is looked at. In endless
-    /// monitoring, that it does so within one usual run's length.
+    /// monitoring, that it does so within one usual run's length, or for a log within 20 samples.
     pub p_value: f64,
     pub log10_p: f64,
     /// The alarm is raised when `p_value` falls below this.
@@ -64,7 +77,7 @@ pub struct Status {
 impl Status {
     /// Before the first sample.
     pub fn opened(id: Uuid, model: &LoadedModel, terms: &Terms) -> Self {
-        let (alpha, now) = (model.model.level(terms.budget), clock::now());
+        let (alpha, now) = (terms.monitor(model).level(), clock::now());
         Self {
             id: id.to_string(),
             model: model.name.clone(),
@@ -75,15 +88,24 @@ impl Status {
             alarm_at: -1,
             p_value: 1.0,
             alpha,
-            samples_between_false_alarms: match terms.budget {
-                AlarmBudget::Alpha(_) => 0.0,
-                AlarmBudget::SamplesBetween(samples) => samples,
-            },
-            warnings: model.model.alpha_warning(alpha).into_iter().collect(),
+            samples_between_false_alarms: terms.budget.samples_between().unwrap_or(0.0),
+            warnings: terms.monitor(model).rate_warning().into_iter().collect(),
             created_at: now,
             updated_at: now,
             ..Self::default()
         }
+    }
+
+    pub fn seconds_since_update(&self) -> f64 {
+        (clock::now() - self.updated_at).as_seconds_f64().max(0.0)
+    }
+
+    /// With its silence, which is not stored, since it grows while nothing happens.
+    pub fn with_silence(self) -> Self {
+        let silent_seconds = if self.closed { 0.0 } else { self.seconds_since_update() };
+        // Format 1 does not store `alarming`, and a run's alarm lasts.
+        let alarming = self.alarming || (self.alarm && self.samples_between_false_alarms == 0.0);
+        Self { alarming, silent: self.rhythm.is_silent_after(silent_seconds), silent_seconds, ..self }
     }
 }
 

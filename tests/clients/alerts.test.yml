@@ -2,6 +2,7 @@
 rule_files: [../../recipes/prometheus-alerts.yml]
 tests:
   - name: one error on a slow line, which is its counter's first
+    interval: 1m
     input_series:
       - series: 'up{job="plumbline", instance="a"}'
         values: "1x60"
@@ -17,6 +18,7 @@ tests:
       - {eval_time: 42m, alertname: PlumblineRefusesBenches, exp_alerts: *refusals}
       - {eval_time: 42m, alertname: PlumblineMissing}
   - name: the database is lost, and then the process is no longer scraped
+    interval: 1m
     input_series:
       - series: 'up{job="plumbline", instance="a"}'
         values: "1x10 stale"

@@ -123,7 +123,15 @@ test("from files to an explained verdict", { timeout: 600_000 }, async (t) => {
     await shows(...texts);
   }
   await api(`/v1/streams/${stream.id}/samples`, file("live.csv", 2).buffer);
-  await shows("✕ Alarm", CHANNEL);
+  await shows("✕ Alarm", CHANNEL, "multiples of the limit", "From sample");
+  const before = complaints.length;
+  await page.route("**/events", (route) => route.fulfill({ status: 502 }));
+  await page.reload();
+  await page.getByText("No connection").waitFor();
+  await page.unroute("**/events");
+  await page.getByText("No connection").waitFor({ state: "detached" });
+  await shows("✕ Alarm", / ago/);
+  assert.ok(complaints.splice(before).every((complaint) => complaint.includes("502")));
 
   for (let unit = 0; unit < 30; unit++)
     await api(`/v1/models/spring/score?serial=U${unit}`, file("unit.csv", unit < 28 ? 1 : 2).buffer);

@@ -16,7 +16,9 @@ CERTIFICATE = "req -x509 -nodes -newkey rsa:2048 -subj /CN=localhost -addext sub
 
 def make_certificate(folder, name, *more):
     files = ["-keyout", f"{name}.key", "-out", f"{name}.crt"]
-    subprocess.run(["openssl", *CERTIFICATE.split(), *files, *more], cwd=folder, check=True, capture_output=True)
+    subprocess.run(
+        ["openssl", *CERTIFICATE.split(), *files, *more], cwd=folder, check=True, capture_output=True
+    )
 
 
 def free_port():
@@ -36,7 +38,9 @@ def proxy(service, tmp_path_factory):
         block.replace("listen 443", f"listen 127.0.0.1:{port}").replace(" plumbline.", f" {name}.")
         for name, port in ports.items()
     ]
-    temporary = "".join(f"{kind}_temp_path .;" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    temporary = "".join(
+        f"{kind}_temp_path .;" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    )
     settings = f"daemon off; master_process off; pid pid; events {{}} http {{ access_log off; {temporary}"
     (folder / "nginx.conf").write_text(settings + "".join(servers) + "}")
     with subprocess.Popen(["/usr/sbin/nginx", "-p", folder, "-c", "nginx.conf", "-e", "stderr"]) as process:

@@ -24,7 +24,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ]),
     ("detector", &[
         "numeric", "types", "gp", "checks", "calibration", "results",
-        "chi2", "auto", "model", "monitor", "plan", "stored",
+        "chi2", "auto", "log", "model", "monitor", "plan", "stored",
     ]),
     ("ingest", &[
         "error", "axis", "options", "room", "reading", "run_id", "encoding", "interval", "raw_run", "overload", "unit", "retime", "found",

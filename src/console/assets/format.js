@@ -23,6 +23,12 @@ export const count = (count, noun) => `${count.toLocaleString("en")} ${noun}${co
 /** In the viewer's time zone, year first. @param {string} stamp */
 export const time = (stamp) => h("time", { datetime: stamp }, new Date(stamp).toLocaleString("sv-SE"));
 
+/** @param {number} seconds */
+export function age(seconds) {
+  if (seconds < 120) return `${Math.round(seconds)} s`;
+  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`;
+}
+
 /** A sign and a word, so that colour is never needed. @param {"pass" | "fail" | "warn"} kind @param {string} text */
 export const badge = (kind, text) =>
   h("span", { class: `badge ${kind}` }, `${{ pass: "✓", fail: "✕", warn: "▲" }[kind]} ${text}`);

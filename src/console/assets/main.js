@@ -11,7 +11,8 @@ import { comparisonPage } from "./replay.js";
 import { reviewPage } from "./review.js";
 import { scorePage } from "./score.js";
 import { signInPage } from "./sign-in.js";
-import { streamPage, streamsPage } from "./streams.js";
+import { streamPage } from "./stream.js";
+import { streamsPage } from "./streams.js";
 import { versionPage } from "./version.js";
 
 /** @import { Child, Visit } from "./types.js" */

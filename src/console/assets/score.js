@@ -142,7 +142,7 @@ export async function scorePage({ names: [id] }) {
     h(
       "div",
       { class: "columns" },
-      section("Where the evidence is", evidence(score)),
+      score.tests.length > 0 && section("Where the evidence is", evidence(score)),
       section(
         "Phase portrait",
         plot("The run's path over the training samples", { view: "phase", top: 2, width: plotWidth(true) }),

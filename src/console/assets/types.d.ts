@@ -15,6 +15,7 @@ export type DatasetEntry = Item<"Page_DatasetEntry">;
 export type ModelEntry = Item<"Page_ModelEntry">;
 export type ScoreEntry = Item<"Page_ScoreEntry">;
 export type StatsRow = Item<"Page_StatsRow">;
+export type Alarm = Item<"Page_Alarm">;
 export type Drift = Item<"Page_Drift">;
 export type ChartPoint = Item<"Page_ChartPoint">;
 export type Version = Api["Version"] & Partial<Api["TrainingReport"] & Api["AutoReport"]>;

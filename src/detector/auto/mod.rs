@@ -17,5 +17,5 @@ mod screening;
 mod suspects;
 mod train;
 mod trial;
-mod warnings;
+pub mod warnings;
 pub mod windows;

@@ -8,6 +8,8 @@ use crate::detector::types::run::{Run, Signals};
 use crate::detector::types::tuning::TUNING;
 use crate::warning::{Warning, name_list, short};
 
+pub const NOT_INDEPENDENT: &str = "runs_not_independent";
+
 /// Adds the known faults and the warnings to a report.
 pub fn complete(report: &mut Report, fit: &Fit, set: &TrainingSet, faults: Vec<FaultFit>, signals: &Signals) {
     let Report { auto: Some(auto), warnings, .. } = report else { return };
@@ -29,7 +31,7 @@ fn about_neighbours(fit: &Fit) -> Option<Warning> {
     let message = "neighbouring runs are far more alike than others, as if they were pieces of a few recordings or of \
                    a drift, so they say less than their number suggests; add runs of other units and days, and \
                    upload with `group` to say which belong together";
-    (fit.alike_within > 0).then(|| Warning::new("runs_not_independent", message))
+    (fit.alike_within > 0).then(|| Warning::new(NOT_INDEPENDENT, message))
 }
 
 fn about_groups(report: &AutoReport, set: &TrainingSet) -> Option<Warning> {

@@ -2,11 +2,13 @@
 
 use super::change::{Change, ChangeSpace};
 use super::reference::Reference;
-use super::trained::{Learnt, Model};
+use super::trained::{EndlessRule, Learnt, Model};
 use crate::detector::auto::model::AutoModel;
+use crate::detector::auto::warnings::NOT_INDEPENDENT;
 use crate::detector::auto::windows;
 use crate::detector::chi2::model::Chi2Model;
 use crate::detector::chi2::train::require_steps;
+use crate::detector::log::baseline::Baseline;
 use crate::detector::numeric::{Matrix, spread_indices};
 use crate::detector::results::report::Report;
 use crate::detector::types::control::Control;
@@ -59,12 +61,15 @@ impl Model {
         }
         let kept: Vec<&Run> = runs.iter().filter(|run| !report.has_excluded(&run.id)).collect();
         let reference = Reference::of(&kept, learnt.structure());
+        let baseline = if is_log(&kept, &report) { Baseline::train(&kept)? } else { None };
+        let endless = baseline.map_or(EndlessRule::Episodes, |baseline| EndlessRule::Log(baseline.into()));
         let mut model = Self {
             signals: signals.clone(),
             learnt,
             reference,
             faults: Vec::new(),
             monitor: TUNING.monitor,
+            endless,
             seen_runs: Vec::new(),
         };
         for fault in faults {
@@ -92,4 +97,13 @@ impl Model {
         }
         ChangeSpace::of(&self.reference, stride)?.fit(&points, &all)
     }
+}
+
+/// Whether runs are long recordings, or pieces of such. The method `chi2` keeps to its theory.
+fn is_log(runs: &[&Run], report: &Report) -> bool {
+    report.auto.as_ref().is_some_and(|auto| {
+        auto.window > 0
+            || runs.iter().any(|run| run.samples() >= TUNING.log.long_run)
+            || report.warnings.iter().any(|warning| warning.code == NOT_INDEPENDENT)
+    })
 }

@@ -6,6 +6,7 @@ use crate::detector::auto::model::AutoModel;
 use crate::detector::checks::check::SpectrumBand;
 use crate::detector::chi2::model::Chi2Model;
 use crate::detector::gp::features::Structure;
+use crate::detector::log::baseline::Baseline;
 use crate::detector::numeric::Matrix;
 use crate::detector::results::assessment::Assessment;
 use crate::detector::types::error::{Error, Result};
@@ -23,8 +24,20 @@ pub struct Model {
     /// Each known fault's name, and its change of the dynamics for planning.
     pub faults: Vec<(String, Change)>,
     pub monitor: MonitorTuning,
+    pub endless: EndlessRule,
     /// Empty for format 1.
     pub seen_runs: Vec<SeenRun>,
+}
+
+/// How a machine that never stops is watched.
+#[derive(Debug)]
+pub enum EndlessRule {
+    /// As a run is, starting afresh after each alarm and counting all. The rule of format 1.
+    EveryAlarm,
+    /// The same, but alarms that follow closely count as one. For a model that was trained on separate runs.
+    Episodes,
+    /// For one that was trained on a log.
+    Log(Box<Baseline>),
 }
 
 /// A run that a model learnt from, as good or as one with a known fault.
@@ -81,7 +94,11 @@ impl Model {
             return false;
         }
         let wave = |rows: usize| Matrix::from_fn(rows, samples, |row, sample| ((row + sample) as f64).sin());
-        self.assess(&Run::regular("", wave(channels), wave(inputs)), None).is_ok()
+        let run = Run::regular("", wave(channels), wave(inputs));
+        if let EndlessRule::Log(baseline) = &self.endless {
+            baseline.try_out(&run);
+        }
+        self.assess(&run, None).is_ok()
     }
 
     /// A run's steps without any test, and with the noise's variance multiplied by `noise_scale`.

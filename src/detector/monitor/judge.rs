@@ -1,5 +1,6 @@
 //! New samples → steps, and the watch moved on by each.
 
+use super::observation::Watched;
 use super::watch::{AlarmBudget, Rules, Watch};
 use crate::detector::auto::live::{LiveWindow, StepEvidence};
 use crate::detector::calibration::join::{Weighted, strongest};
@@ -10,9 +11,11 @@ use crate::detector::types::noise::StatedNoise;
 use crate::detector::types::run::Run;
 use crate::detector::types::steps::Steps;
 
+/// Alarms of the rule for runs that are no more than this many steps apart are one disturbance.
+const MOST_STEPS_WITHIN_EPISODE: usize = 100;
+
 impl Model {
-    /// The level below which a watch's p-value raises the alarm.
-    pub fn level(&self, budget: AlarmBudget) -> f64 {
+    pub(super) fn level(&self, budget: AlarmBudget) -> f64 {
         match budget {
             AlarmBudget::Alpha(alpha) => alpha,
             // An alarm may come early within its epoch, so one epoch is added.
@@ -23,21 +26,22 @@ impl Model {
         }
     }
 
-    /// Samples before this place on the grid will not be needed again.
-    pub fn first_tick_needed(&self, watch: &Watch) -> usize {
-        self.context_start(watch.next_tick / self.segment_ticks())
-    }
-
-    /// Judges the steps of `run` that `watch` has not seen, and returns them.
-    pub fn watch(
+    pub(super) fn watch(
         &self,
         watch: &mut Watch,
         run: &Run,
         noise: Option<&StatedNoise>,
         budget: AlarmBudget,
-    ) -> Result<Steps> {
+    ) -> Result<Watched> {
         let (stride, length, rules) = (self.structure().stride, self.segment_ticks(), self.rules(budget));
-        let mut judged = Steps::none(self.signals.channels.len(), stride);
+        let mut judged = Watched {
+            steps: Steps::none(self.signals.channels.len(), stride),
+            observations: Vec::new(),
+            calm_to_clear: budget
+                .samples_between()
+                .map_or(usize::MAX, |_| rules.epoch.min(MOST_STEPS_WITHIN_EPISODE)),
+            samples_to_settle: 0,
+        };
         let mut segments: Vec<usize> =
             run.ticks.iter().filter(|&&tick| tick >= watch.next_tick).map(|tick| tick / length).collect();
         segments.dedup();
@@ -60,6 +64,11 @@ impl Model {
         Ok(judged)
     }
 
+    /// The most samples before a chunk that its steps are whitened with.
+    pub(super) fn context_ticks(&self) -> usize {
+        (self.monitor.context_segments + 1) * self.segment_ticks()
+    }
+
     fn rules(&self, budget: AlarmBudget) -> Rules<'_> {
         let theory_share = match &self.learnt {
             Learnt::Chi2(_) => 1.0,
@@ -76,11 +85,11 @@ impl Model {
         }
     }
 
-    fn segment_ticks(&self) -> usize {
+    pub(super) fn segment_ticks(&self) -> usize {
         self.monitor.segment_steps * self.structure().stride
     }
 
-    fn context_start(&self, segment: usize) -> usize {
+    pub(super) fn context_start(&self, segment: usize) -> usize {
         let first_step = segment.saturating_sub(self.monitor.context_segments) * self.segment_ticks();
         first_step.saturating_sub(self.structure().lags * self.structure().stride)
     }
@@ -92,7 +101,7 @@ fn judge_new_steps(
     steps: &Steps,
     checks: Option<&LiveWindow>,
     rules: &Rules,
-    judged: &mut Steps,
+    judged: &mut Watched,
 ) -> Result<()> {
     if !steps.is_finite() {
         return Err(Error::Numerical);
@@ -111,8 +120,9 @@ fn judge_new_steps(
         let leading = strongest(calibrated.into_iter().chain(theoretical));
         let (evidence, ln_p) = leading.filter(|(_, ln_p)| !ln_p.is_nan()).ok_or(Error::Numerical)?;
 
-        watch.note(StepEvidence { ln_p, ..evidence }, steps.ticks[step] + steps.stride, rules);
-        judged.push(steps, step);
+        let tick = steps.ticks[step] + steps.stride;
+        judged.observations.push(watch.note(StepEvidence { ln_p, ..evidence }, tick, rules));
+        judged.steps.push(steps, step);
         watch.next_tick = steps.ticks[step] + 1;
     }
     Ok(())

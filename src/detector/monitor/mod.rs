@@ -1,4 +1,7 @@
 //! Judges a run step by step while it is being recorded.
 
 mod judge;
+mod log;
+pub mod observation;
+pub mod rule;
 pub mod watch;

@@ -1,8 +1,11 @@
 //! All that is remembered of a live run's steps.
 
+use super::observation::{Observation, Standing};
 use crate::detector::auto::live::{StepEvidence, Tracker};
 use crate::detector::checks::likelihood_ratios::{LikelihoodRatios, ln_add, ln_mean, weight_from};
 use crate::detector::checks::test_name::Test;
+use crate::detector::log::blame::Cause;
+use crate::detector::log::follower::Follower;
 use crate::detector::types::steps::Steps;
 use crate::detector::types::tuning::MonitorTuning;
 
@@ -12,6 +15,12 @@ pub enum AlarmBudget {
     Alpha(f64),
     /// The least mean number of samples between false alarms.
     SamplesBetween(f64),
+}
+
+impl AlarmBudget {
+    pub fn samples_between(self) -> Option<f64> {
+        if let Self::SamplesBetween(samples) = self { Some(samples) } else { None }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +45,10 @@ pub struct Watch {
     /// The first. In endless monitoring, the latest.
     pub alarm: Option<Alarm>,
     pub alarms: usize,
+    /// Where a log is watched, from its first sample on.
+    pub follower: Option<Follower>,
+    /// Whether the next sample follows a pause that no time stamp shows.
+    pub has_paused: bool,
 }
 
 /// What one stream is judged by.
@@ -82,16 +95,23 @@ impl Watch {
     }
 
     /// Counts a step that ends at `tick`, and raises the alarm if it is due.
-    pub(super) fn note(&mut self, evidence: StepEvidence, tick: usize, rules: &Rules) {
+    pub(super) fn note(&mut self, evidence: StepEvidence, tick: usize, rules: &Rules) -> Observation {
         let is_endless = matches!(rules.budget, AlarmBudget::SamplesBetween(_));
         self.ln_p = evidence.ln_p.clamp(-1e300, if is_endless { 0.0 } else { self.ln_p });
         self.steps += 1;
+        let mut standing = Standing::Calm;
         if self.ln_p.exp() < rules.level && (is_endless || self.alarm.is_none()) {
             self.alarm = Some(Alarm { tick, test: evidence.test, signal: evidence.signal });
             self.alarms += 1;
+            standing = Standing::Alarm(Cause {
+                signal: evidence.signal,
+                symptom: evidence.test.live_symptom(),
+                distance: None,
+            });
             if is_endless {
                 (self.steps, self.ratios) = (0, Vec::new());
             }
         }
+        Observation { tick, evidence: self.ln_p / rules.level.ln(), standing }
     }
 }

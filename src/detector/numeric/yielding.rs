@@ -8,11 +8,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-fn tune(name: &str, usual: u64) -> Duration {
-    Duration::from_micros(std::env::var(name).map_or(usual, |v| v.parse().unwrap()))
-}
-static TURN: std::sync::LazyLock<Duration> = std::sync::LazyLock::new(|| tune("K_TURN", 300));
-static PAUSE: std::sync::LazyLock<Duration> = std::sync::LazyLock::new(|| tune("K_PAUSE", 50));
+const TURN: Duration = Duration::from_micros(300);
+const PAUSE: Duration = Duration::from_micros(50);
 /// It gives way for this long after the foreground was last busy.
 const ALERT_TIME: Duration = Duration::from_millis(200);
 
@@ -38,7 +35,7 @@ pub(super) fn offer_core() {
     BACKGROUND.with_borrow_mut(|background| {
         let Some(own) = background else { return };
         let now = Instant::now();
-        if now - own.turn_began < *TURN {
+        if now - own.turn_began < TURN {
             return;
         }
         let tasks = own.foreground_tasks.load(Relaxed);
@@ -46,11 +43,7 @@ pub(super) fn offer_core() {
             own.alert_until = now + ALERT_TIME;
         }
         if now < own.alert_until {
-            if PAUSE.is_zero() {
-                std::thread::yield_now()
-            } else {
-                std::thread::sleep(*PAUSE)
-            };
+            std::thread::sleep(PAUSE);
         }
         own.turn_began = Instant::now();
     });

@@ -10,7 +10,7 @@ use crate::detector::checks::check::Weight;
 use crate::detector::checks::parameters::Parameters;
 use crate::detector::checks::tail_rule::{Beyond, LeastSpread, Scale, TailRule};
 use crate::detector::gp::dynamics::Dynamics;
-use crate::detector::model::trained::{Learnt, Model};
+use crate::detector::model::trained::{EndlessRule, Learnt, Model};
 use crate::detector::numeric::Matrix;
 use crate::detector::types::tuning::{MonitorTuning, ResidualTuning, TailTuning};
 use crate::packed::{self, Thaw, Unusable};
@@ -68,6 +68,7 @@ impl Thaw<Model> for v1::Model {
             reference: self.reference.thaw()?,
             faults: self.faults.thaw()?,
             monitor: MONITOR,
+            endless: EndlessRule::EveryAlarm,
             seen_runs: Vec::new(),
         })
     }

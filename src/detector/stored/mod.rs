@@ -6,7 +6,8 @@
 mod from_v1;
 mod parts;
 pub mod v1;
-mod v2;
+pub mod v2;
+mod v2_log;
 mod v2_model;
 mod watch;
 

@@ -15,6 +15,7 @@ pub struct Model {
     pub reference: Reference,
     pub faults: Vec<(String, Change)>,
     pub monitor: MonitorTuning,
+    pub endless: EndlessRule,
     pub seen_runs: Vec<SeenRun>,
 }
 
@@ -199,4 +200,88 @@ pub struct PoolTuning {
     pub prior_excess: f64,
     pub usual_span: f64,
     pub runs_to_trust_span: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum EndlessRule {
+    EveryAlarm,
+    Episodes,
+    Log(Box<Baseline>),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Baseline {
+    pub frames: Vec<Frame>,
+    pub memory: usize,
+    pub linear: Linear,
+    pub extremes: Matrix,
+    pub limits: Limits,
+    pub tuning: LogWatchTuning,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Frame {
+    pub mean: f64,
+    pub scale: f64,
+    pub wanders: bool,
+    pub most_pull: f64,
+    pub reach: f64,
+    pub is_switch: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Linear {
+    pub centres: Vec<f64>,
+    pub weights: Matrix,
+    pub innovation_variances: Vec<f64>,
+    pub innovation_whitener: Matrix,
+    pub level_whitener: Matrix,
+    pub relations: Matrix,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Limits {
+    pub samples: usize,
+    pub usual: f64,
+    pub candidates: Vec<Candidate>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Candidate {
+    pub limit: f64,
+    pub alarms: usize,
+    pub alarming_samples: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LogWatchTuning {
+    pub window: usize,
+    pub clearing_share: f64,
+    pub calm_samples: usize,
+    pub rate_share: f64,
+    pub most_time_alarming: f64,
+    pub highest_limit: f64,
+    pub alarms_to_learn_from: f64,
+    pub margin: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Follower {
+    pub samples: usize,
+    pub in_a_row: usize,
+    pub averaged: usize,
+    pub averages: Vec<f64>,
+    pub latest: Vec<f64>,
+    pub repeats: Vec<usize>,
+    pub deviations: Matrix,
+    pub innovations: Matrix,
+    pub relations: Matrix,
+    pub surprises: Vec<f64>,
 }

@@ -15,7 +15,7 @@ use crate::detector::model::trained::{Learnt, Model, SeenRun};
 use crate::detector::types::tuning::{MonitorTuning, PoolTuning, ResidualTuning, TailTuning};
 use crate::packed::{Freeze, Thaw, Unusable};
 
-reads_and_writes! { v2::Model => Model { signals, learnt, reference, faults, monitor, seen_runs } }
+reads_and_writes! { v2::Model => Model { signals, learnt, reference, faults, monitor, endless, seen_runs } }
 reads_and_writes! { v2::SeenRun => SeenRun { digest, is_good, held_out_ln_p } }
 reads_and_writes! {
     v2::AutoModel => AutoModel { dynamics, posteriors, checks, calibration, pool, noise, has_whole_runs }

@@ -10,6 +10,7 @@ use crate::packed::{Freeze, Thaw, Unusable};
 
 reads_and_writes! {
     v1::Watch => Watch { next_tick, steps, ratios was evidence, trackers was gauges, ln_p, alarm, alarms }
+    lacks { follower: None, has_paused: false }
 }
 reads_and_writes! { v1::Alarm => Alarm { tick, test, signal } }
 

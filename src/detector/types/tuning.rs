@@ -38,6 +38,7 @@ section! {
         screening: ScreeningTuning = ScreeningTuning::DEFAULT,
         faults: FaultTuning = FaultTuning::DEFAULT,
         monitor: MonitorTuning = MonitorTuning::DEFAULT,
+ log: LogTuning = LogTuning::DEFAULT,
     }
 }
 
@@ -374,5 +375,58 @@ section! {
         paces: [f64; 2] = [0.7, -0.7],
         /// The changes of its variance: rough and wild.
         variances: [f64; 2] = [3.0, 25.0],
+    }
+}
+
+section! {
+    /// How the baseline of a log is learnt.
+    LogTuning {
+        /// From this length on, a run is a log even among many.
+        long_run: usize = 1000,
+        /// Held out in turn. Each is long enough to hold slow wander, and leaves most of the log to learn from.
+        blocks: usize = 5,
+        /// The short stretches of a block, whose means the blocks' are compared with.
+        parts_of_block: usize = 10,
+        /// A steady signal keeps about 0.08 of that variance, and passes this once in a hundred logs.
+        wander_share: f64 = 0.27,
+        /// With fewer stretches, only a wander beyond doubt counts.
+        wander_share_of_short_log: f64 = 0.95,
+        /// Stricter, since a relation that is dropped is still seen from its other side.
+        relation_share: f64 = 0.15,
+        /// A moving average must be much shorter than the log, for its deviations to have been seen often.
+        memories_in_log: usize = 20,
+        /// Bounds how long a step in a wandering signal is remembered after it has gone.
+        longest_memory: usize = 200,
+        /// In usual deviations. Ordinary wander is followed in full.
+        most_pull: f64 = 3.0,
+        /// In samples for each weight, the penalty on other signals' lags.
+        ridge: f64 = 2.0,
+        /// Keeps signals that copy one another from making rounding an alarm.
+        shrinkage: f64 = 0.05,
+        /// Times signals over samples. Less, since a tight relation is what is looked for.
+        relation_shrinkage: f64 = 0.2,
+        watch: LogWatchTuning = LogWatchTuning::DEFAULT,
+    }
+}
+
+section! {
+    /// How a log is watched. Copied into the model.
+    LogWatchTuning {
+        /// Averages noise down to a quarter, and still alarms and clears soon.
+        window: usize = 20,
+        /// An alarm clears halfway back from the limit to the usual evidence, so that it does not flicker.
+        clearing_share: f64 = 0.5,
+        /// And only after this many samples there.
+        calm_samples: usize = 3,
+        /// A few held-out alarms estimate a rate poorly, so the limit aims below it.
+        rate_share: f64 = 0.6,
+        /// A limit with few but endless alarms keeps no promise.
+        most_time_alarming: f64 = 0.05,
+        /// One rare event in the log must not make the watch deaf.
+        highest_limit: f64 = 4.0,
+        /// With no alarm in three times the asked distance, the rate holds with 95% confidence.
+        alarms_to_learn_from: f64 = 3.0,
+        /// Scales the margin for a log that is shorter. Chosen on short logs of a real pump.
+        margin: f64 = 11.0,
     }
 }

@@ -119,6 +119,13 @@ fn dropped_samples(frame: &Frame, skipped: &Skipped) -> Vec<Warning> {
         let message = format!("line {line} looks like a sample but holds `{cell}`, and is left out");
         warnings.push(Loss::FirstLine.warning(message));
     }
+    if let Some(row) = frame.sample_above_names() {
+        let message = format!(
+            "line {} looks like a sample but stands above a repeat of the names, and is left out",
+            row.line
+        );
+        warnings.push(Loss::FirstLine.warning(message));
+    }
     if let Some(line) = skipped.cut_short {
         warnings.push(Loss::LastLine.warning(format!("line {line} ends too early, and is left out")));
     }

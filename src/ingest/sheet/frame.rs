@@ -41,6 +41,18 @@ impl<'a> Frame<'a> {
         (is_below_names && has_digit && cells.all(|cell| cell.kind().is_value())).then_some(row)
     }
 
+    /// A row above the names that is a sample under an earlier copy of them.
+    pub fn sample_above_names(&self) -> Option<&Row<'a>> {
+        let names = self.preamble.iter().find(|row| row.line == self.header.line)?;
+        let is_copy = |row: &Row| {
+            row.cells.iter().map(|cell| cell.text()).eq(names.cells.iter().map(|cell| cell.text()))
+        };
+        let is_sample =
+            |row: &Row| self.shape.fits(row) && self.shape.cells(row).all(|cell| cell.kind().is_value());
+        let mut pairs = self.preamble.windows(2).filter(|pair| pair[1].line < names.line);
+        pairs.find(|pair| is_copy(&pair[0]) && is_sample(&pair[1])).map(|pair| &pair[1])
+    }
+
     /// How many columns the names and the samples leave empty below the names of an outer table.
     pub fn indent(&self) -> usize {
         let indent = self.header.names.iter().take_while(|name| name.is_empty()).count();

@@ -9,7 +9,7 @@ use crate::packed;
 use crate::scoring::Record;
 use crate::service::Service;
 use crate::service::error::Result;
-use crate::store::{Mark, ScoreFilter};
+use crate::store::{Mark, ScoreFilter, ScoreKinds};
 
 /// Of records, in one pass.
 const MOST_BYTES: usize = 96 << 20;
@@ -19,7 +19,7 @@ const SAMPLES_SHARE: usize = 5;
 const RECORDS_A_TURN: usize = 8;
 
 pub fn scores_of(model: &str) -> ScoreFilter {
-    ScoreFilter { model: Some(model.to_owned()), ..ScoreFilter::default() }
+    ScoreFilter { model: Some(model.to_owned()), kinds: ScoreKinds::Learnable, ..ScoreFilter::default() }
 }
 
 pub fn marked(model: &str, mark: Mark) -> ScoreFilter {

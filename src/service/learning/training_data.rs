@@ -184,7 +184,8 @@ type Learnable = std::result::Result<RawRun, ingest::Error>;
 
 /// Its group is its serial, by which later generations know the unit.
 fn learnable(record: Record, layout: &Layout) -> Learnable {
-    if record.is_partial || record.noise.is_some() {
+    // An alarm of a log is a stretch like any other of it.
+    if (record.is_partial && !record.is_episode) || record.noise.is_some() {
         return Err(ingest::Error::new(
             "unusual_terms",
             "it was scored as `partial`, or with a `noise` of its own",

@@ -1,0 +1,24 @@
+-- An endless stream outlasts a pause that ends any other.
+ALTER TABLE streams ADD COLUMN is_endless boolean NOT NULL DEFAULT false;
+UPDATE streams SET is_endless = true WHERE terms LIKE '%"SamplesBetween"%';
+
+-- One little-endian 32-bit float a sample.
+ALTER TABLE chunks ADD COLUMN evidence blob NOT NULL DEFAULT x'';
+
+-- `score` is no reference, since retention may delete that first.
+CREATE TABLE alarms (
+    stream_id  blob NOT NULL REFERENCES streams ON DELETE CASCADE,
+    number     integer NOT NULL,
+    onset      integer NOT NULL,
+    raised_at  integer NOT NULL,
+    cleared_at integer NOT NULL,
+    channel    text NOT NULL,
+    summary    text NOT NULL,
+    score      text NOT NULL,
+    PRIMARY KEY (stream_id, number)
+);
+
+-- The samples around an alarm are a score, but no unit.
+ALTER TABLE scores ADD COLUMN is_episode boolean NOT NULL DEFAULT false;
+DROP INDEX scores_by_model;
+CREATE INDEX scores_by_model ON scores (model, id, version, passed, log10_p, alpha, serial, station, mark, is_episode);

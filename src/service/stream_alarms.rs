@@ -1,0 +1,90 @@
+//! Keeps the alarms that a chunk raises, changes or clears, each with the samples around it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use uuid::Uuid;
+
+use super::Service;
+use super::error::{Error, Result};
+use super::streams::joined;
+use crate::compute::Ticket;
+use crate::scoring::LoadedModel;
+use crate::store::{AlarmUpdate, Chunk, Extension, NewScore};
+use crate::streaming::{self, Episode, Terms};
+
+/// An alarm that is not as it was stored.
+pub(super) struct Change {
+    episode: Episode,
+    /// The samples to record it with, if that is due.
+    to_record: Option<Range<usize>>,
+}
+
+/// `before` is the alarm that was open before a chunk. An alarm is recorded when it is raised, and again once
+/// all samples around it are there.
+pub(super) fn changes<'a>(
+    episodes: impl Iterator<Item = &'a mut Episode>,
+    before: Option<&Episode>,
+    terms: &Terms,
+    samples: usize,
+) -> Vec<Change> {
+    let is_recorded = terms.is_endless() && terms.options.record != Some(false);
+    let change = |episode: &mut Episode| {
+        let Range { start, end } = episode.surroundings();
+        let is_due =
+            is_recorded && (episode.score.is_empty() || (!episode.is_record_whole && end <= samples));
+        if is_due && episode.score.is_empty() {
+            episode.score = Uuid::now_v7().to_string();
+        }
+        episode.is_record_whole = end <= samples;
+        let to_record = is_due.then_some(start..end.min(samples));
+        (before != Some(episode)).then(|| Change { episode: episode.clone(), to_record })
+    };
+    episodes.filter_map(change).collect()
+}
+
+impl Service {
+    /// Adds the alarms to what a chunk will store.
+    pub(super) async fn with_alarms(
+        &self,
+        ticket: &mut Ticket<'_>,
+        mut extension: Extension,
+        changes: Vec<Change>,
+        model: Arc<LoadedModel>,
+    ) -> Result<Extension> {
+        let ranges = || changes.iter().flat_map(|change| change.to_record.clone());
+        let mut chunks = Vec::new();
+        if let Some(first) = ranges().map(|range| range.start).min() {
+            let options = &extension.stream.terms.options;
+            ticket.memory.grow(model.memory_to_score(ranges().map(|range| range.len()), options)?)?;
+            chunks =
+                self.store.chunks(extension.stream.id, first, extension.chunk.first_sample as usize).await?;
+            chunks.push(extension.chunk.clone());
+        }
+        let operations = model.model.operations(ranges().map(|range| range.len()).sum());
+        let work = move || {
+            extension.alarms = updates(changes, &chunks, &model, &extension.stream.terms)?;
+            Ok(extension)
+        };
+        ticket.run(operations, work).await?
+    }
+}
+
+fn updates(
+    changes: Vec<Change>,
+    chunks: &[Chunk],
+    model: &LoadedModel,
+    terms: &Terms,
+) -> Result<Vec<AlarmUpdate>> {
+    let (offset, samples) = (chunks.first().map_or(0, |chunk| chunk.first_sample as usize), joined(chunks)?);
+    let record = |episode: &Episode, range: Range<usize>| {
+        let (id, first) = (episode.score.parse().map_err(Error::internal)?, range.start.max(offset));
+        let around = streaming::part(&samples, first - offset, range.end.max(first) - offset);
+        Ok::<_, Error>(NewScore::new(id, episode.record(id, (first, around), model, terms)))
+    };
+    let update = |Change { episode, to_record }| {
+        let score = to_record.map(|range| record(&episode, range)).transpose()?;
+        Ok(AlarmUpdate { alarm: (&episode).into(), score })
+    };
+    changes.into_iter().map(update).collect()
+}
