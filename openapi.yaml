@@ -444,6 +444,34 @@ paths:
                 type: string
         default:
           $ref: '#/components/responses/Problem'
+  /v1/datasets/{name}/try-limits:
+    post:
+      tags:
+      - Datasets
+      summary: Try limits on a dataset's runs
+      description: Nothing is stored.
+      operationId: try_limits
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/LimitTrialRequest'
+        required: true
+      responses:
+        '200':
+          description: Each run's measurements
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LimitTrial'
+        default:
+          $ref: '#/components/responses/Problem'
   /v1/models:
     get:
       tags:
@@ -1393,6 +1421,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: label
+        in: query
+        description: '`KEY:VALUE`, such as `lot:7`.'
+        required: false
+        schema:
+          type: string
       - name: episodes
         in: query
         description: With `true`, the alarms of endless monitoring in place of units.
@@ -1603,6 +1637,12 @@ paths:
       - name: fault
         in: query
         description: The fault that an operator found.
+        required: false
+        schema:
+          type: string
+      - name: label
+        in: query
+        description: '`KEY:VALUE`, such as `lot:7`.'
         required: false
         schema:
           type: string
@@ -1972,6 +2012,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: label
+        in: query
+        description: '`KEY:VALUE`, such as `lot:7`.'
+        required: false
+        schema:
+          type: string
       - name: version
         in: query
         description: 'Default: all versions.'
@@ -2166,6 +2212,221 @@ paths:
                 $ref: '#/components/schemas/Page_ChartPoint'
         default:
           $ref: '#/components/responses/Problem'
+  /v1/models/{name}/capability:
+    get:
+      tags:
+      - The line
+      summary: Cpk and Ppk for each fixed limit
+      description: The limits are those of `version`, or of the active one.
+      operationId: capability
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: model
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: serial
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: station
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: version
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: passed
+        in: query
+        required: false
+        schema:
+          type: boolean
+      - name: mark
+        in: query
+        description: An operator's mark.
+        required: false
+        schema:
+          type: string
+          enum:
+          - good
+          - bad
+      - name: marked
+        in: query
+        description: Whether an operator has marked it at all.
+        required: false
+        schema:
+          type: boolean
+      - name: fault
+        in: query
+        description: The fault that an operator found.
+        required: false
+        schema:
+          type: string
+      - name: label
+        in: query
+        description: '`KEY:VALUE`, such as `lot:7`.'
+        required: false
+        schema:
+          type: string
+      - name: episodes
+        in: query
+        description: With `true`, the alarms of endless monitoring in place of units.
+        required: false
+        schema:
+          type: boolean
+      - name: from
+        in: query
+        description: 'The earliest time, included: RFC 3339 or epoch milliseconds.'
+        required: false
+        schema:
+          type: string
+      - name: to
+        in: query
+        description: The latest time, included.
+        required: false
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: In the order of the limits
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Capability'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/pareto:
+    get:
+      tags:
+      - The line
+      summary: Count failures by cause
+      operationId: pareto
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: model
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: serial
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: station
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: version
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: passed
+        in: query
+        required: false
+        schema:
+          type: boolean
+      - name: mark
+        in: query
+        description: An operator's mark.
+        required: false
+        schema:
+          type: string
+          enum:
+          - good
+          - bad
+      - name: marked
+        in: query
+        description: Whether an operator has marked it at all.
+        required: false
+        schema:
+          type: boolean
+      - name: fault
+        in: query
+        description: The fault that an operator found.
+        required: false
+        schema:
+          type: string
+      - name: label
+        in: query
+        description: '`KEY:VALUE`, such as `lot:7`.'
+        required: false
+        schema:
+          type: string
+      - name: episodes
+        in: query
+        description: With `true`, the alarms of endless monitoring in place of units.
+        required: false
+        schema:
+          type: boolean
+      - name: from
+        in: query
+        description: 'The earliest time, included: RFC 3339 or epoch milliseconds.'
+        required: false
+        schema:
+          type: string
+      - name: to
+        in: query
+        description: The latest time, included.
+        required: false
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Most frequent first
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_ParetoRow'
+        default:
+          $ref: '#/components/responses/Problem'
   /v1/scores/{id}/feedback:
     get:
       tags:
@@ -2269,6 +2530,129 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Dataset'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/webhooks:
+    get:
+      tags:
+      - Webhooks
+      summary: List webhooks
+      operationId: list_webhooks
+      parameters:
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: By name
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Webhook'
+        default:
+          $ref: '#/components/responses/Problem'
+    post:
+      tags:
+      - Webhooks
+      summary: Create a webhook
+      description: Events are posted as `{type, timestamp, data}`, and signed by the Standard Webhooks specification.
+      operationId: create_webhook
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/WebhookRequest'
+        required: true
+      responses:
+        '201':
+          description: The webhook with its secret
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Webhook'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/webhooks/{name}:
+    get:
+      tags:
+      - Webhooks
+      summary: Get a webhook
+      operationId: get_webhook
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The webhook, without its secret
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Webhook'
+        default:
+          $ref: '#/components/responses/Problem'
+    delete:
+      tags:
+      - Webhooks
+      summary: Delete a webhook
+      operationId: delete_webhook
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Deleted, with the events that it has not been sent
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/webhooks/{name}/deliveries:
+    get:
+      tags:
+      - Webhooks
+      summary: List a webhook's deliveries
+      operationId: list_deliveries
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Newest first. One that has arrived is kept for a week
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Delivery'
         default:
           $ref: '#/components/responses/Problem'
   /v1/keys:
@@ -2871,6 +3255,39 @@ components:
           - 'null'
           description: True if the run was cut short on purpose, so that its length is not judged.
       additionalProperties: false
+    Capability:
+      allOf:
+      - $ref: '#/components/schemas/FixedLimit'
+      - type: object
+        required:
+        - count
+        - mean
+        - deviation
+        - within_deviation
+        - cpk
+        - ppk
+        properties:
+          count:
+            type: integer
+            format: int64
+          mean:
+            type: number
+            format: double
+          deviation:
+            type: number
+            format: double
+            description: The standard deviation of all values, on which `ppk` rests.
+          within_deviation:
+            type: number
+            format: double
+            description: 'From one unit to the next: the mean moving range over 1.128. `cpk` rests on it.'
+          cpk:
+            type: number
+            format: double
+          ppk:
+            type: number
+            format: double
+      description: With fewer than two values, the deviations and indices are 0.
     ChannelFit:
       type: object
       description: How well a channel's changes are predicted on held-out runs.
@@ -3363,6 +3780,32 @@ components:
                   type: string
             additionalProperties: false
       additionalProperties: false
+    Delivery:
+      type: object
+      required:
+      - id
+      - type
+      - delivered
+      - attempts
+      - last_error
+      - created_at
+      properties:
+        id:
+          type: string
+          description: Its `webhook-id` header.
+        type:
+          type: string
+        delivered:
+          type: boolean
+        attempts:
+          type: integer
+          format: int64
+        last_error:
+          type: string
+          description: Empty if no attempt has failed.
+        created_at:
+          type: string
+          format: date-time
     Drift:
       type: object
       required:
@@ -3495,6 +3938,16 @@ components:
       example:
         bad: pump-bad
         good: pump-good
+    EventKind:
+      type: string
+      description: No name is a part of another, since the store finds them in a list by that.
+      enum:
+      - score.failed
+      - alarm.raised
+      - alarm.cleared
+      - drift.started
+      - version.ready
+      - version.failed
     FaultFit:
       type: object
       required:
@@ -3599,6 +4052,49 @@ components:
       oneOf:
       - $ref: '#/components/schemas/Hyperparameters'
       - $ref: '#/components/schemas/ChannelKernels'
+    FixedLimit:
+      type: object
+      description: A number that is NaN counts as left out, and so do `from` and `to` that are both 0.
+      required:
+      - name
+      - measure
+      properties:
+        name:
+          type: string
+        channel:
+          type: string
+          description: A channel or an input. `duration` needs none.
+        measure:
+          $ref: '#/components/schemas/Measure'
+        from:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'On the run''s time axis. Default: its start.'
+        to:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'Default: its end.'
+        low:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The least value that passes.
+        high:
+          type:
+          - number
+          - 'null'
+          format: double
+      additionalProperties: false
+      example:
+        channel: flow
+        high: 10.5
+        measure: max
+        name: peak-flow
     Health:
       type: object
       required:
@@ -3740,6 +4236,29 @@ components:
       example:
         every: 200
         promote: if_better
+    LimitTrial:
+      type: object
+      required:
+      - failed
+      - runs
+      properties:
+        failed:
+          type: integer
+          minimum: 0
+        runs:
+          type: array
+          items:
+            $ref: '#/components/schemas/MeasuredRun'
+    LimitTrialRequest:
+      type: object
+      required:
+      - limits
+      properties:
+        limits:
+          type: array
+          items:
+            $ref: '#/components/schemas/FixedLimit'
+      additionalProperties: false
     Mark:
       type: string
       enum:
@@ -3797,6 +4316,48 @@ components:
           - 'null'
           description: Only the bad runs with this fault.
       additionalProperties: false
+    Measure:
+      type: string
+      enum:
+      - min
+      - max
+      - mean
+      - rms
+      - final
+      - area
+      - duration
+    MeasuredRun:
+      type: object
+      required:
+      - id
+      - passed
+      - measurements
+      properties:
+        id:
+          type: string
+        passed:
+          type: boolean
+          description: Whether it keeps all limits.
+        measurements:
+          type: array
+          items:
+            $ref: '#/components/schemas/Measurement'
+    Measurement:
+      type: object
+      required:
+      - name
+      - value
+      - passed
+      properties:
+        name:
+          type: string
+          description: The limit's.
+        value:
+          type: number
+          format: double
+          description: 0 if the run's samples do not cover the limit, which breaks it.
+        passed:
+          type: boolean
     Method:
       type: string
       enum:
@@ -3952,6 +4513,50 @@ components:
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
+    Page_Capability:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            allOf:
+            - $ref: '#/components/schemas/FixedLimit'
+            - type: object
+              required:
+              - count
+              - mean
+              - deviation
+              - within_deviation
+              - cpk
+              - ppk
+              properties:
+                count:
+                  type: integer
+                  format: int64
+                mean:
+                  type: number
+                  format: double
+                deviation:
+                  type: number
+                  format: double
+                  description: The standard deviation of all values, on which `ppk` rests.
+                within_deviation:
+                  type: number
+                  format: double
+                  description: 'From one unit to the next: the mean moving range over 1.128. `cpk` rests on it.'
+                cpk:
+                  type: number
+                  format: double
+                ppk:
+                  type: number
+                  format: double
+            description: With fewer than two values, the deviations and indices are 0.
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
     Page_ChartPoint:
       type: object
       required:
@@ -4050,6 +4655,43 @@ components:
               samples:
                 type: integer
                 format: int64
+              created_at:
+                type: string
+                format: date-time
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
+    Page_Delivery:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - id
+            - type
+            - delivered
+            - attempts
+            - last_error
+            - created_at
+            properties:
+              id:
+                type: string
+                description: Its `webhook-id` header.
+              type:
+                type: string
+              delivered:
+                type: boolean
+              attempts:
+                type: integer
+                format: int64
+              last_error:
+                type: string
+                description: Empty if no attempt has failed.
               created_at:
                 type: string
                 format: date-time
@@ -4177,6 +4819,39 @@ components:
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
+    Page_ParetoRow:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - cause
+            - count
+            - share
+            - cumulative_share
+            properties:
+              cause:
+                type: string
+                description: A broken limit, a fault, or the signal that led.
+              count:
+                type: integer
+                format: int64
+              share:
+                type: number
+                format: double
+                description: Of all failures.
+              cumulative_share:
+                type: number
+                format: double
+                description: With the rows before it.
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
     Page_ScoreEntry:
       type: object
       required:
@@ -4199,6 +4874,7 @@ components:
             - alpha
             - summary
             - likely_fault
+            - cause
             - mark
             - fault
             - run
@@ -4234,6 +4910,9 @@ components:
                 type: string
               likely_fault:
                 type: string
+              cause:
+                type: string
+                description: 'For a failure: the broken limit, or else the known fault, or else the signal that leads.'
               mark:
                 type: string
                 description: 'An operator''s: `good`, `bad` or empty.'
@@ -4512,6 +5191,7 @@ components:
               - exclude
               - skip_tests
               - force_tests
+              - limits
               - method
               - alpha
               - channels
@@ -4554,6 +5234,10 @@ components:
                   type: array
                   items:
                     type: string
+                limits:
+                  type: array
+                  items:
+                    $ref: '#/components/schemas/FixedLimit'
                 method:
                   $ref: '#/components/schemas/Method'
                 alpha:
@@ -4586,6 +5270,76 @@ components:
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
+    Page_Webhook:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - name
+            - url
+            - events
+            - model
+            - failures
+            - last_error
+            - created_at
+            properties:
+              name:
+                type: string
+              url:
+                type: string
+              events:
+                type: array
+                items:
+                  type: string
+              model:
+                type: string
+                description: Empty for all.
+              failures:
+                type: integer
+                format: int64
+                description: Attempts that have failed since the last that arrived.
+              last_error:
+                type: string
+                description: Empty while deliveries arrive.
+              created_at:
+                type: string
+                format: date-time
+              secret:
+                type:
+                - string
+                - 'null'
+                description: Only in the answer that creates it.
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
+    ParetoRow:
+      type: object
+      required:
+      - cause
+      - count
+      - share
+      - cumulative_share
+      properties:
+        cause:
+          type: string
+          description: A broken limit, a fault, or the signal that led.
+        count:
+          type: integer
+          format: int64
+        share:
+          type: number
+          format: double
+          description: Of all failures.
+        cumulative_share:
+          type: number
+          format: double
+          description: With the rows before it.
     PlanRequest:
       type: object
       properties:
@@ -4900,6 +5654,7 @@ components:
         - chi2
         - tests
         - channels
+        - measurements
         - warnings
         - run
         - serial
@@ -4922,7 +5677,7 @@ components:
             example: 3
           passed:
             type: boolean
-            description: True exactly when `p_value >= alpha`.
+            description: True exactly when `p_value >= alpha` and no limit is broken.
             example: false
           verdict:
             $ref: '#/components/schemas/Verdict'
@@ -4969,6 +5724,11 @@ components:
             items:
               $ref: '#/components/schemas/ChannelResult'
             description: In the model's order, which is also that of the numbers in `steps`.
+          measurements:
+            type: array
+            items:
+              $ref: '#/components/schemas/Measurement'
+            description: One for each of the model's fixed limits.
           warnings:
             type: array
             items:
@@ -5017,6 +5777,7 @@ components:
       - alpha
       - summary
       - likely_fault
+      - cause
       - mark
       - fault
       - run
@@ -5052,6 +5813,9 @@ components:
           type: string
         likely_fault:
           type: string
+        cause:
+          type: string
+          description: 'For a failure: the broken limit, or else the known fault, or else the signal that leads.'
         mark:
           type: string
           description: 'An operator''s: `good`, `bad` or empty.'
@@ -6134,6 +6898,13 @@ components:
           items:
             $ref: '#/components/schemas/FaultRequest'
           description: 'For `auto`: known faults to look for and name.'
+        limits:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/FixedLimit'
+          description: Fixed limits, which fail a run whatever its p-value.
         exclude:
           type:
           - array
@@ -6292,6 +7063,7 @@ components:
       - nominal
       - anomalous
       - out_of_range
+      - out_of_limits
       example: anomalous
     Version:
       allOf:
@@ -6311,6 +7083,7 @@ components:
         - exclude
         - skip_tests
         - force_tests
+        - limits
         - method
         - alpha
         - channels
@@ -6353,6 +7126,10 @@ components:
             type: array
             items:
               type: string
+          limits:
+            type: array
+            items:
+              $ref: '#/components/schemas/FixedLimit'
           method:
             $ref: '#/components/schemas/Method'
           alpha:
@@ -6395,6 +7172,67 @@ components:
         message:
           type: string
           description: For people.
+    Webhook:
+      type: object
+      required:
+      - name
+      - url
+      - events
+      - model
+      - failures
+      - last_error
+      - created_at
+      properties:
+        name:
+          type: string
+        url:
+          type: string
+        events:
+          type: array
+          items:
+            type: string
+        model:
+          type: string
+          description: Empty for all.
+        failures:
+          type: integer
+          format: int64
+          description: Attempts that have failed since the last that arrived.
+        last_error:
+          type: string
+          description: Empty while deliveries arrive.
+        created_at:
+          type: string
+          format: date-time
+        secret:
+          type:
+          - string
+          - 'null'
+          description: Only in the answer that creates it.
+    WebhookRequest:
+      type: object
+      required:
+      - name
+      - url
+      - events
+      properties:
+        name:
+          type: string
+          example: mes
+        url:
+          type: string
+          description: Its host must be among the service's `--webhook-hosts`.
+          example: https://mes.example/plumbline
+        events:
+          type: array
+          items:
+            $ref: '#/components/schemas/EventKind'
+        model:
+          type:
+          - string
+          - 'null'
+          description: 'Default: all models.'
+      additionalProperties: false
   responses:
     Problem:
       description: Refused or failed. `code` and `detail` name the cause.
@@ -6421,6 +7259,8 @@ tags:
   description: Alarms while a run is being recorded
 - name: The line
   description: Yield, drift and operators' feedback
+- name: Webhooks
+  description: Telling other systems of failures and alarms
 - name: Keys
   description: Who may do what, and who did what
 - name: Service

@@ -148,9 +148,8 @@ def speed(service: Service) -> None:
     with ThreadPoolExecutor(8) as pool:
         started = time.perf_counter()
         list(pool.map(feed, range(100)))
-    print(
-        f"chunks of 100 samples of 8 channels: {100 * len(chunks) / (time.perf_counter() - started):.0f} a second"
-    )
+    rate = 100 * len(chunks) / (time.perf_counter() - started)
+    print(f"chunks of 100 samples of 8 channels: {rate:.0f} a second")
 
     send, long = (
         partial(service.call, "POST", f"{open_stream(service)}/samples"),
@@ -159,9 +158,8 @@ def speed(service: Service) -> None:
     for name, rounds in (("at first", 0), ("after a million samples", 10)):
         for _ in range(rounds):
             send(long)
-        print(
-            f"one such chunk {name}: {1e3 * statistics.median(seconds(partial(send, own)) for own in chunks):.1f} ms"
-        )
+        took = statistics.median(seconds(partial(send, own)) for own in chunks)
+        print(f"one such chunk {name}: {1e3 * took:.1f} ms")
 
 
 if __name__ == "__main__":

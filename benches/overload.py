@@ -10,7 +10,6 @@ import os
 import re
 import subprocess
 import tempfile
-import threading
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -21,7 +20,7 @@ from pathlib import Path
 import numpy as np
 
 from performance import CHI2, SCORE, dataset, seconds, test_run, training_runs
-from service import Client, Service, encode, serving
+from service import Service, encode, serving
 
 DATABASE_URL = os.environ.get("TEST_DATABASE_URL", "")
 CLIENTS = 16
@@ -116,7 +115,8 @@ def training() -> None:
                 busy = seconds(lambda: service.train("busy"))
             print(
                 f"Training {quiet:.1f} -> {busy:.1f} s ({busy / quiet:.1f} times); "
-                f"p99 {1e3 * alone[0]:.1f} -> {1e3 * together[0]:.1f} ms ({together[0] / alone[0]:.1f} times)",
+                f"p99 {1e3 * alone[0]:.1f} -> {1e3 * together[0]:.1f} ms "
+                f"({together[0] / alone[0]:.1f} times)",
                 flush=True,
             )
 

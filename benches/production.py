@@ -12,8 +12,6 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from load import requests_a_second
 from performance import CHI2, SCORE, dataset, seconds, test_run, training_runs
 from service import Client, Service, encode, serving

@@ -15,6 +15,7 @@ mod console;
 mod detector;
 mod ingest;
 mod learning;
+mod limits;
 mod line;
 mod memory;
 mod metrics;
@@ -30,5 +31,6 @@ mod streaming;
 mod study;
 mod upload;
 mod warning;
+mod webhook;
 
 pub use cli::main;

@@ -4,6 +4,7 @@ use chrono::{DateTime, Utc};
 
 use crate::detector::Settings;
 use crate::ingest::Layout;
+use crate::limits::FixedLimit;
 use crate::warning::Warning;
 
 #[derive(Clone, Debug)]
@@ -16,6 +17,7 @@ pub struct Recipe {
     pub alpha: f64,
     pub activate: bool,
     pub faults: Vec<FaultSource>,
+    pub limits: Vec<FixedLimit>,
     /// What was noticed when its runs were gathered. They join those of the report.
     pub warnings: Vec<Warning>,
     /// Only for a version that was retrained from the line.

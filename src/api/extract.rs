@@ -95,3 +95,11 @@ pub fn names(list: &str) -> Vec<String> {
         csv::ReaderBuilder::new().has_headers(false).trim(csv::Trim::All).from_reader(list.as_bytes());
     reader.records().flatten().next().map_or(Vec::new(), |names| names.iter().map(str::to_owned).collect())
 }
+
+/// `KEY:VALUE`, where only the value may hold a colon.
+pub fn parse_label(label: Option<String>) -> Result<Option<(String, String)>> {
+    let Some(label) = label else { return Ok(None) };
+    let malformed = || Problem::unprocessable("invalid_field", "`label` must be KEY:VALUE, such as lot:7");
+    let (name, value) = label.split_once(':').ok_or_else(malformed)?;
+    Ok(Some((name.to_owned(), value.to_owned())))
+}

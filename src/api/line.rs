@@ -7,7 +7,7 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::AppState;
-use super::extract::{Path, Query, parse_time};
+use super::extract::{Path, Query, parse_label, parse_time};
 use super::page::{Page, PageQuery};
 use super::problem::{Problem, Result};
 use crate::ingest::check_name;
@@ -22,6 +22,8 @@ pub struct StatsQuery {
     /// `minute`, `hour`, `day`, `week`, or a length such as `8h`, `15m` or `30s`. Default: `day`, in UTC.
     bucket: Option<String>,
     station: Option<String>,
+    /// `KEY:VALUE`, such as `lot:7`.
+    label: Option<String>,
     /// Default: all versions.
     version: Option<u32>,
     /// The earliest time, included: RFC 3339 or epoch milliseconds.
@@ -80,6 +82,7 @@ pub async fn stats(
     let filter = ScoreFilter {
         version: query.version.filter(|version| *version > 0).map(i64::from),
         station: query.station,
+        label: parse_label(query.label)?,
         from: parse_time("from", query.from)?.max(earliest),
         to: to.into_iter().chain(latest).min(),
         ..ScoreFilter::default()

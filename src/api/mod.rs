@@ -21,6 +21,7 @@ mod permissions;
 mod plan;
 mod plots;
 mod problem;
+mod quality;
 mod score;
 mod score_export;
 mod scores;
@@ -30,6 +31,7 @@ mod streams;
 mod train;
 mod transfer;
 mod versions;
+mod webhooks;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -76,6 +78,7 @@ fn with_training_routes(routes: Routes) -> Routes {
         .routes(routes!(dataset_upload::append))
         .routes(routes!(datasets::trajectory, datasets::delete_trajectory))
         .routes(routes!(plots::dataset))
+        .routes(routes!(quality::try_limits))
         .routes(routes!(train::train, models::list))
         .routes(routes!(models::get, models::delete))
         .routes(routes!(models::activate))
@@ -108,6 +111,8 @@ fn with_scoring_routes(routes: Routes) -> Routes {
         .routes(routes!(line::stats))
         .routes(routes!(line::drift))
         .routes(routes!(line::control_chart))
+        .routes(routes!(quality::capability))
+        .routes(routes!(quality::pareto))
         .routes(routes!(feedback::get, feedback::set))
         .routes(routes!(feedback::summary))
         .routes(routes!(feedback::add_to_dataset))
@@ -115,6 +120,9 @@ fn with_scoring_routes(routes: Routes) -> Routes {
 
 fn with_operating_routes(routes: Routes) -> Routes {
     routes
+        .routes(routes!(webhooks::create, webhooks::list))
+        .routes(routes!(webhooks::get, webhooks::delete))
+        .routes(routes!(webhooks::deliveries))
         .routes(routes!(keys::create, keys::list))
         .routes(routes!(keys::revoke))
         .routes(routes!(keys::audit))

@@ -57,6 +57,7 @@ struct ByColumns {
         (name = "Scores", description = "Verdicts on new runs"),
         (name = "Streams", description = "Alarms while a run is being recorded"),
         (name = "The line", description = "Yield, drift and operators' feedback"),
+        (name = "Webhooks", description = "Telling other systems of failures and alarms"),
         (name = "Keys", description = "Who may do what, and who did what"),
         (name = "Service", description = "Probes and metrics"),
     ),

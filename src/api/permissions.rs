@@ -25,6 +25,8 @@ const READABLE: &[&str] = &[
     "/v1/models/{name}/learning",
     "/v1/models/{name}/stats",
     "/v1/models/{name}/drift",
+    "/v1/models/{name}/capability",
+    "/v1/models/{name}/pareto",
     "/v1/models/{name}/control-chart",
     "/v1/models/{name}/feedback",
     "/v1/scores",
@@ -47,7 +49,9 @@ pub fn required(method: &Method, route: &str) -> Option<Role> {
         _ if works_without_database(route) => return None,
         // No such route, which any key may be told.
         "" => Role::Read,
-        "/v1/models/{name}/evaluate" | "/v1/models/{name}/plan" => Role::Read,
+        "/v1/datasets/{name}/try-limits" | "/v1/models/{name}/evaluate" | "/v1/models/{name}/plan" => {
+            Role::Read
+        }
         "/v1/models/{name}/score" | "/v1/models/{name}/score-batch" => Role::Score,
         "/v1/streams"
         | "/v1/streams/{id}"

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::AppState;
-use super::extract::{Path, Query, parse_time};
+use super::extract::{Path, Query, parse_label, parse_time};
 use super::page::{Page, PageQuery};
 use super::problem::Result;
 use crate::access::Caller;
@@ -31,6 +31,8 @@ pub struct ScoresQuery {
     marked: Option<bool>,
     /// The fault that an operator found.
     fault: Option<String>,
+    /// `KEY:VALUE`, such as `lot:7`.
+    label: Option<String>,
     /// With `true`, the alarms of endless monitoring in place of units.
     episodes: Option<bool>,
     /// The earliest time, included: RFC 3339 or epoch milliseconds.
@@ -44,7 +46,13 @@ pub struct ScoresQuery {
 }
 
 impl ScoresQuery {
+    /// For a list of scores, whose cursor is an id.
     pub fn parts(self) -> Result<(ScoreFilter, PageQuery)> {
+        let (filter, paging) = self.filter_and_paging()?;
+        Ok((ScoreFilter { before: paging.after()?, ..filter }, paging))
+    }
+
+    pub fn filter_and_paging(self) -> Result<(ScoreFilter, PageQuery)> {
         let paging = PageQuery { limit: self.limit, cursor: self.cursor };
         let filter = ScoreFilter {
             model: self.model,
@@ -57,7 +65,8 @@ impl ScoresQuery {
             fault: self.fault,
             from: parse_time("from", self.from)?,
             to: parse_time("to", self.to)?,
-            before: paging.after()?,
+            label: parse_label(self.label)?,
+            before: None,
             kinds: if self.episodes == Some(true) { ScoreKinds::Episodes } else { ScoreKinds::Units },
         };
         Ok((filter, paging))

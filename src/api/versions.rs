@@ -13,6 +13,7 @@ use super::page::{Page, PageQuery};
 use super::problem::Result;
 use crate::access::Caller;
 use crate::detector::{Method, Report};
+use crate::limits::FixedLimit;
 use crate::recipe::Recipe;
 use crate::store::{Status, Version};
 
@@ -35,6 +36,7 @@ pub struct VersionView {
     exclude: Vec<String>,
     skip_tests: Vec<String>,
     force_tests: Vec<String>,
+    limits: Vec<FixedLimit>,
     method: Method,
     alpha: f64,
     channels: Vec<String>,
@@ -65,7 +67,7 @@ impl VersionView {
 
 impl From<Version> for VersionView {
     fn from(mut row: Version) -> Self {
-        let Recipe { dataset, exclude, layout, settings, alpha, lineage, .. } = row.recipe;
+        let Recipe { dataset, exclude, layout, settings, alpha, lineage, limits, .. } = row.recipe;
         row.report.iter_mut().for_each(|report| report.settle(alpha));
         Self {
             name: row.model,
@@ -78,6 +80,7 @@ impl From<Version> for VersionView {
             exclude,
             skip_tests: settings.skip_tests,
             force_tests: settings.force_tests,
+            limits,
             method: settings.method,
             alpha,
             channels: layout.signals.channels,

@@ -8,7 +8,7 @@ use anyhow::{Context, ensure};
 use serde_json::Value;
 use ureq::Agent;
 use ureq::http::{Method, Request};
-use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
+use ureq::tls::TlsConfig;
 
 use crate::{certificates, ingest};
 
@@ -38,6 +38,7 @@ pub struct Client {
 #[derive(Debug, thiserror::Error)]
 #[error("{detail}")]
 pub struct Refusal {
+    pub status: u16,
     pub code: String,
     detail: String,
 }
@@ -49,36 +50,33 @@ impl Refusal {
 }
 
 impl Connection {
-    /// A factory's service is on its own network, so proxies for the internet are not used.
     pub fn open(&self) -> anyhow::Result<Client> {
-        #[allow(deprecated, reason = "the provider that replaces it is a slow C build")]
-        let _ = rustls::crypto::ring::default_provider().install_default();
-        let mut tls = TlsConfig::builder();
-        if let Some(file) = &self.ca_cert {
-            let pem = read(file)?;
-            let of_item = |item| if let Ok(PemItem::Certificate(own)) = item { Some(own) } else { None };
-            let certificates: Vec<_> = parse_pem(&pem).filter_map(of_item).collect();
-            ensure!(!certificates.is_empty(), "{} holds no PEM certificate", file.display());
-            tls = tls.root_certs(RootCerts::new_with_certs(&certificates));
-        }
-        let config = Agent::config_builder().http_status_as_error(false).proxy(None).tls_config(tls.build());
+        Ok(self.with(certificates::trusting(self.ca_cert.as_deref())?))
+    }
+
+    /// A factory's service is on its own network, so proxies for the internet are not used.
+    fn with(&self, tls: TlsConfig) -> Client {
+        let config = Agent::config_builder().http_status_as_error(false).proxy(None).tls_config(tls);
         let agent = config.timeout_global(Some(Duration::from_secs(self.timeout.into()))).build().into();
         let scheme = if self.url.contains("://") { "" } else { "http://" };
-        Ok(Client {
+        Client {
             agent,
             key: self.key.clone().filter(|key| !key.is_empty()),
             base: format!("{scheme}{}", self.url.trim_end_matches('/')),
-        })
+        }
     }
 }
 
 impl Client {
-    /// For the service that listens on `address` on this machine.
-    pub fn local(mut address: SocketAddr, key: Option<String>) -> anyhow::Result<Self> {
+    /// For the service that listens on `address` on this machine. Its certificate is for another name, and is not checked.
+    pub fn local(mut address: SocketAddr, is_https: bool, key: Option<String>) -> anyhow::Result<Self> {
         if address.ip().is_unspecified() {
             address.set_ip(Ipv4Addr::LOCALHOST.into());
         }
-        Connection { url: address.to_string(), key, ca_cert: None, timeout: 300 }.open()
+        let url = format!("{}://{address}", if is_https { "https" } else { "http" });
+
+        Ok(Connection { url, key, ca_cert: None, timeout: 300 }
+            .with(TlsConfig::builder().disable_verification(true).build()))
     }
 
     pub fn get(&self, path: &str) -> anyhow::Result<Value> {
@@ -99,12 +97,22 @@ impl Client {
         query: &[(String, String)],
         files: &[PathBuf],
     ) -> anyhow::Result<Value> {
+        self.post_contents(path, query, files.iter().map(|file| Ok((file.as_path(), read(file)?))))
+    }
+
+    pub fn post_contents<'a>(
+        &self,
+        path: &str,
+        query: &[(String, String)],
+        files: impl IntoIterator<Item = anyhow::Result<(&'a Path, Vec<u8>)>>,
+    ) -> anyhow::Result<Value> {
         let (boundary, mut body) = (uuid::Uuid::now_v7().simple(), Vec::new());
         for file in files {
+            let (file, content) = file?;
             let name =
                 file.file_name().unwrap_or_default().to_string_lossy().replace(['"', '\\', '\r', '\n'], "_");
             body.extend(format!("--{boundary}\r\nContent-Disposition: form-data; name=\"file\"; filename=\"{name}\"\r\n\r\n").bytes());
-            body.extend(read(file)?.into_iter().chain(*b"\r\n"));
+            body.extend(content.into_iter().chain(*b"\r\n"));
         }
         body.extend(format!("--{boundary}--\r\n").bytes());
         let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(query).finish();
@@ -151,6 +159,7 @@ impl Client {
         }
         let hint = if status == 401 { ", which here means --key or PLUMBLINE_KEY" } else { "" };
         Err(Refusal {
+            status: status.as_u16(),
             code: text(&answer["code"]).into(),
             detail: format!("{}{hint}", text(&answer["detail"])),
         }

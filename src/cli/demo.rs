@@ -34,7 +34,7 @@ struct Line<'a> {
 
 pub async fn run(config: Config) -> anyhow::Result<()> {
     let server = Server::open(&config).await?;
-    let client = Client::local(server.address, server::admin_key())?;
+    let client = Client::local(server.address, config.tls_cert.is_some(), server::admin_key())?;
     let tour = move || Line { client: &client, random: simulate::seeded(0) }.tour(&config.location.data_dir);
     tokio::try_join!(server.run(), async { tokio::task::spawn_blocking(tour).await? }).map(drop)
 }

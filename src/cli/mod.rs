@@ -12,6 +12,7 @@ mod score;
 mod stores;
 mod time_score;
 mod train;
+mod watch;
 
 use std::io::IsTerminal;
 use std::net::ToSocketAddrs;
@@ -49,6 +50,8 @@ enum Command {
     Retrain(retrain::Options),
     /// Score runs. Exits with 0 if all pass, 1 if any fails, and 2 on an error
     Score(score::Options),
+    /// Score each file that a bench saves in a folder, and write its verdict beside it
+    Watch(watch::Options),
     /// List the models, or one model's versions
     Models(models::Options),
     /// Print a script that completes these commands in a shell
@@ -77,11 +80,15 @@ enum Command {
         /// The address that it serves on
         #[arg(long, env = "PLUMBLINE_LISTEN", default_value = "127.0.0.1:8080")]
         listen: String,
+        /// Ask over https, as the service has this certificate
+        #[arg(long, env = "PLUMBLINE_TLS_CERT")]
+        tls_cert: Option<PathBuf>,
     },
 }
 
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
+    crate::certificates::choose_cryptography();
     let outcome = match Cli::parse().command {
         Command::Serve(config) => {
             serving("info", config.log_format, async { Server::open(&config).await?.run().await })
@@ -92,6 +99,7 @@ pub fn main() -> ExitCode {
         Command::Score(options) => {
             return score::run(options).map_or_else(|error| fail(&error, score::ERROR), ExitCode::from);
         }
+        Command::Watch(options) => watch::run(&options),
         Command::Models(options) => models::run(&options),
         Command::Completions { shell } => {
             clap_complete::generate(shell, &mut Cli::command(), "plumbline", &mut std::io::stdout());
@@ -107,17 +115,17 @@ pub fn main() -> ExitCode {
             print!("{}", crate::api::openapi_yaml());
             Ok(())
         }
-        Command::Health { listen } => check_health(&listen),
+        Command::Health { listen, tls_cert } => check_health(&listen, tls_cert.is_some()),
     };
     outcome.map_or_else(|error| fail(&error, 1), |()| ExitCode::SUCCESS)
 }
 
 /// A name may stand for several addresses, of which the service has taken one.
-fn check_health(listen: &str) -> anyhow::Result<()> {
+fn check_health(listen: &str, is_https: bool) -> anyhow::Result<()> {
     let addresses = listen.to_socket_addrs().with_context(|| format!("{listen} is no host and port"))?;
     let mut outcome = Err(anyhow::anyhow!("{listen} has no address"));
     for address in addresses {
-        outcome = outcome.or_else(|_| Client::local(address, None)?.get("/readyz").map(drop));
+        outcome = outcome.or_else(|_| Client::local(address, is_https, None)?.get("/readyz").map(drop));
     }
     outcome
 }

@@ -97,7 +97,7 @@ pub fn run(options: Options) -> anyhow::Result<u8> {
 fn exit_code(score: &Value) -> u8 {
     match (score["passed"] == true, text(&score["verdict"])) {
         (true, _) => PASS,
-        (_, "anomalous" | "out_of_range") => FAIL,
+        (_, "anomalous" | "out_of_range" | "out_of_limits") => FAIL,
         _ => ERROR,
     }
 }
@@ -110,7 +110,7 @@ pub fn p_value(result: &Value) -> String {
     }
 }
 
-fn line(score: &Value, width: usize) -> String {
+pub fn line(score: &Value, width: usize) -> String {
     let (run, fault) = (text(&score["run"]), text(&score["likely_fault"]));
     let verdict = match exit_code(score) {
         PASS => "PASS ",

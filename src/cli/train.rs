@@ -1,9 +1,9 @@
 //! Files → a model that scores.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::bail;
+use anyhow::{Context, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
 
@@ -34,6 +34,9 @@ pub struct Options {
     /// A known fault, and a file or folder of runs that have it
     #[arg(long, value_name = "NAME=PATH", value_parser = pair)]
     fault: Vec<(String, String)>,
+    /// A JSON file with a list of fixed limits
+    #[arg(long, value_name = "FILE")]
+    limits: Option<PathBuf>,
     /// The column that says which runs are of one unit, lot or recording
     #[arg(long)]
     group: Option<String>,
@@ -56,6 +59,7 @@ pub struct Options {
 pub fn run(options: &Options) -> anyhow::Result<()> {
     check_name("MODEL", &options.model)?;
     let (client, model) = (options.connection.open()?, &options.model);
+    let limits = options.limits.as_deref().map(read_limits).transpose()?;
     let dataset = upload(&client, options, model, &options.files, options.group.clone())?;
     let mut faults = Vec::new();
     for (name, path) in &options.fault {
@@ -65,8 +69,14 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
     let request = json!({
         "name": model, "dataset": dataset["name"], "alpha": options.alpha, "method": options.method, "faults": faults,
         "exclude": options.exclude, "skip_tests": options.skip_tests, "force_tests": options.force_tests,
+        "limits": limits,
     });
     follow(&client, client.post("/v1/models", &request)?, list(&dataset["warnings"])).map(drop)
+}
+
+fn read_limits(file: &Path) -> anyhow::Result<Value> {
+    let cannot = || format!("cannot read {} as JSON", file.display());
+    serde_json::from_slice(&std::fs::read(file).with_context(cannot)?).with_context(cannot)
 }
 
 /// Shows a queued version's progress, and then its report but for the warnings that are `known`.

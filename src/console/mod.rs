@@ -37,6 +37,9 @@ pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
         "version.js",
         "score.js",
         "history.js",
+        "limits.js",
+        "quality.js",
+        "station.js",
         "stream.js",
         "streams.js",
         "sign-in.js"

@@ -50,7 +50,7 @@ pub struct ChartPoint {
 #[derive(Default, Serialize, ToSchema)]
 pub struct Drift {
     /// Empty unless the charts are by station.
-    station: String,
+    pub station: String,
     /// Empty unless the charts are by serial.
     serial: String,
     runs: usize,

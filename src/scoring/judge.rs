@@ -13,6 +13,7 @@ use super::summary::{self, Wording};
 use crate::clock;
 use crate::detector::{Assessment, Deviation, EXPLAINED_BELOW, Finding};
 use crate::ingest::{Error, RawRun};
+use crate::limits::Measurement;
 
 /// Where a run went wrong, and how.
 struct Explanation {
@@ -43,7 +44,7 @@ impl LoadedModel {
 
         let dt = self.layout.dt.or_else(|| run.mean_interval()).or(options.dt);
         let clock = Clock { start: run.start(), dt: dt.unwrap_or(1.0) };
-        let step_options = options.step_options();
+        let (step_options, measurements) = (options.step_options(), self.measure(&run, &options));
         let score = Score {
             id: if options.record == Some(false) { String::new() } else { id.to_string() },
             run: run.id.clone(),
@@ -56,7 +57,7 @@ impl LoadedModel {
             ..self.untagged_score(&assessment, alpha, clock, dt.is_some())
         };
         Ok(Record {
-            score,
+            score: self.with_limits(score, measurements),
             steps: assessment.steps,
             clock,
             step_options,
@@ -68,6 +69,18 @@ impl LoadedModel {
             is_episode: false,
             fingerprint,
         })
+    }
+
+    /// A broken limit fails a run, and leads its summary.
+    fn with_limits(&self, mut score: Score, measurements: Vec<Measurement>) -> Score {
+        let mut broken = self.limits.iter().zip(&measurements).filter(|(_, own)| !own.passed);
+        if let Some((limit, measurement)) = broken.next() {
+            let others: String = broken.map(|(limit, _)| format!("; so is {}", limit.name)).collect();
+            let finding = if score.passed { String::new() } else { format!("; also, {}", score.summary) };
+            score.summary = limit.breach(measurement, &self.layout) + &others + &finding;
+            (score.passed, score.verdict) = (false, Verdict::OutOfLimits);
+        }
+        Score { measurements, ..score }
     }
 
     /// All of a score that follows from the run and the model, and nothing that names the unit.

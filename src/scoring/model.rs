@@ -3,12 +3,14 @@
 use super::options::ScoreOptions;
 use crate::detector::{Assessment, Model, StatedNoise};
 use crate::ingest::{Error, Layout, RawRun, Repairs};
+use crate::limits::{FixedLimit, Measurement};
 
 pub struct LoadedModel {
     pub name: String,
     pub version: i64,
     pub alpha: f64,
     pub layout: Layout,
+    pub limits: Vec<FixedLimit>,
     pub model: Model,
 }
 
@@ -25,6 +27,15 @@ impl LoadedModel {
         assessment.warnings.extend(repairs.warnings().into_iter().chain(raw.notes.iter().cloned()));
 
         Ok(assessment)
+    }
+
+    /// One for each limit. The run must have been checked.
+    pub fn measure(&self, run: &RawRun, options: &ScoreOptions) -> Vec<Measurement> {
+        self.limits.iter().map(|limit| limit.measure(run, &self.layout, options.dt)).collect()
+    }
+
+    pub fn keeps_limits(&self, run: &RawRun, options: &ScoreOptions) -> bool {
+        self.measure(run, options).iter().all(|measurement| measurement.passed)
     }
 
     /// Refuses noise that no run could be scored with.

@@ -9,6 +9,7 @@ use utoipa::ToSchema;
 
 use super::step_list::Step;
 use crate::detector::{Steps, Test};
+use crate::limits::Measurement;
 use crate::warning::Warning;
 
 #[derive(ToSchema)]
@@ -32,7 +33,7 @@ pub struct Score {
     pub model: String,
     #[schema(example = 3)]
     pub version: i64,
-    /// True exactly when `p_value >= alpha`.
+    /// True exactly when `p_value >= alpha` and no limit is broken.
     #[schema(example = false)]
     pub passed: bool,
     pub verdict: Verdict,
@@ -60,6 +61,8 @@ pub struct Score {
     pub tests: Vec<TestResult>,
     /// In the model's order, which is also that of the numbers in `steps`.
     pub channels: Vec<ChannelResult>,
+    /// One for each of the model's fixed limits.
+    pub measurements: Vec<Measurement>,
     pub warnings: Vec<Warning>,
     /// The run's `id`, or its entry in a table's run column.
     pub run: String,
@@ -72,6 +75,18 @@ pub struct Score {
     pub created_at: DateTime<Utc>,
 }
 
+impl Score {
+    /// What a failure is counted under: a broken limit, or else a known fault, or else the signal that leads.
+    pub fn cause(&self) -> &str {
+        let limit = self.measurements.iter().find(|own| !own.passed).map(|own| &own.name);
+        let of_signals = self.tests.iter().filter(|test| !test.channel.is_empty());
+        let signal = of_signals.min_by(|a, b| a.log10_p.total_cmp(&b.log10_p)).map(|test| &test.channel);
+        let channel = self.channels.iter().max_by(|a, b| a.share.total_cmp(&b.share)).map(|own| &own.name);
+        let mut causes = [limit, Some(&self.likely_fault), signal, channel].into_iter().flatten();
+        causes.find(|cause| !self.passed && !cause.is_empty()).map_or("", |cause| cause)
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[schema(example = "anomalous")]
@@ -81,6 +96,8 @@ pub enum Verdict {
     Anomalous,
     /// The run went where no good run has been, and nothing else is provably wrong.
     OutOfRange,
+    /// A fixed limit is broken.
+    OutOfLimits,
 }
 
 impl Verdict {
@@ -89,6 +106,7 @@ impl Verdict {
             Self::Nominal => "nominal",
             Self::Anomalous => "anomalous",
             Self::OutOfRange => "out_of_range",
+            Self::OutOfLimits => "out_of_limits",
         }
     }
 }

@@ -62,6 +62,18 @@ pub struct Config {
     pub listen: String,
     #[command(flatten)]
     pub location: Location,
+    /// Serve https with this PEM certificate and its chain. It is read again when it changes
+    #[arg(long, env = "PLUMBLINE_TLS_CERT", requires = "tls_key")]
+    pub tls_cert: Option<PathBuf>,
+    /// The certificate's PEM key
+    #[arg(long, env = "PLUMBLINE_TLS_KEY", requires = "tls_cert")]
+    pub tls_key: Option<PathBuf>,
+    /// The hosts that webhooks may call, each perhaps with a port, with commas between
+    #[arg(long, env = "PLUMBLINE_WEBHOOK_HOSTS", value_delimiter = ',')]
+    pub webhook_hosts: Vec<String>,
+    /// For webhooks over https, the PEM certificate of your own authority, in place of the public ones
+    #[arg(long, env = "PLUMBLINE_WEBHOOK_CA_CERT")]
+    pub webhook_ca_cert: Option<PathBuf>,
     /// Serve beyond loopback although there is no key. Keys that exist are still needed
     #[arg(long, env = "PLUMBLINE_NO_AUTH", value_parser = clap::builder::FalseyValueParser::new())]
     pub no_auth: bool,

@@ -16,11 +16,14 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::time::{Sleep, sleep, timeout};
 use tokio_util::sync::CancellationToken;
 
+use super::tls::Tls;
+
 /// How long requests in flight get to finish after a stop signal.
 const GRACE: Duration = Duration::from_secs(20);
 
 pub async fn serve(
     mut listener: TcpListener,
+    tls: Option<&Tls>,
     router: Router,
     patience: Duration,
     shutdown: &CancellationToken,
@@ -30,8 +33,20 @@ pub async fn serve(
     // Axum's `accept` waits out errors such as a lack of file descriptors.
     while let Some((stream, _)) = shutdown.run_until_cancelled(Listener::accept(&mut listener)).await {
         let _ = stream.set_nodelay(true);
-        let stream = TokioIo::new(Impatient { stream, patience, stall: None });
-        tokio::spawn(graceful.watch(http.serve_connection(stream, TowerToHyperService::new(router.clone()))));
+        let stream = Impatient { stream, patience, stall: None };
+        let service = TowerToHyperService::new(router.clone());
+        let Some(handshake) = tls.map(Tls::acceptor) else {
+            tokio::spawn(graceful.watch(http.serve_connection(TokioIo::new(stream), service)));
+            continue;
+        };
+        let (http, watcher, shutdown) = (http.clone(), graceful.watcher(), shutdown.clone());
+        tokio::spawn(async move {
+            if let Some(Ok(Ok(stream))) =
+                shutdown.run_until_cancelled(timeout(patience, handshake.accept(stream))).await
+            {
+                let _ = watcher.watch(http.serve_connection(TokioIo::new(stream), service)).await;
+            }
+        });
     }
     drop(listener);
     if timeout(GRACE, graceful.shutdown()).await.is_err() {

@@ -3,6 +3,7 @@
 mod config;
 mod connections;
 mod housekeeping;
+mod tls;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -17,11 +18,14 @@ use tokio_util::sync::CancellationToken;
 
 use self::config::Duty;
 pub use self::config::{Config, Location, LogFormat};
+use self::tls::Tls;
 use crate::access::{self, Keyring};
 use crate::api::{self, App, Origins};
+use crate::certificates;
 use crate::compute::Compute;
 use crate::service::{self, Service};
 use crate::store::Store;
+use crate::webhook::Sender;
 
 /// Shorter keys could be guessed from their hashes.
 const SAFE_KEY_LENGTH: usize = 20;
@@ -29,6 +33,7 @@ const SAFE_KEY_LENGTH: usize = 20;
 pub struct Server {
     pub address: SocketAddr,
     listener: TcpListener,
+    tls: Option<Arc<Tls>>,
     app: Arc<App>,
     trains: bool,
     chores: JoinSet<()>,
@@ -45,31 +50,45 @@ impl Server {
             || format!("cannot listen on {}; choose another address with --listen", config.listen);
         let addresses: Vec<SocketAddr> =
             tokio::net::lookup_host(&config.listen).await.with_context(cannot_listen)?.collect();
+        let sender =
+            Sender::new(&config.webhook_hosts, certificates::trusting(config.webhook_ca_cert.as_deref())?);
+        let mut chores = JoinSet::new();
+        let tls = open_tls(config, &mut chores).await?;
         let store = config.location.open().await?;
         let keyring = open_keyring(&store, config, &addresses).await?;
         let listener = TcpListener::bind(&addresses[..]).await.with_context(cannot_listen)?;
         let address = listener.local_addr()?;
 
-        let mut chores = JoinSet::new();
         let stream_idle = TimeDelta::seconds(config.stream_idle_seconds.get().into());
         chores.spawn(keyring.clone().keep_fresh());
         chores.spawn(housekeeping::run(store.clone(), config.retention_days, stream_idle));
 
-        let app = Arc::new(assemble(store, keyring, config)?);
-        cancel_on_stop_signal(app.service.shutdown.clone())?;
-        match config.log_format {
-            LogFormat::Text => println!("Plumbline is listening on http://{address}"),
-            LogFormat::Json => println!(r#"{{"message":"Plumbline is listening on http://{address}"}}"#),
+        let app = Arc::new(assemble(store, keyring, sender, config)?);
+        if config.role != Duty::Train {
+            chores.spawn(app.service.clone().keep_delivering());
+            chores.spawn(app.service.clone().keep_announcing_drift());
         }
-        Ok(Self { address, listener, app, trains: config.role != Duty::Serve, chores })
+        cancel_on_stop_signal(app.service.shutdown.clone())?;
+        let scheme = if tls.is_some() { "https" } else { "http" };
+        match config.log_format {
+            LogFormat::Text => println!("Plumbline is listening on {scheme}://{address}"),
+            LogFormat::Json => println!(r#"{{"message":"Plumbline is listening on {scheme}://{address}"}}"#),
+        }
+        Ok(Self { address, listener, tls, app, trains: config.role != Duty::Serve, chores })
     }
 
     /// Serves until Ctrl-C or SIGTERM, then finishes requests in flight and hands jobs back.
     pub async fn run(mut self) -> anyhow::Result<()> {
         let App { service, client_timeout, .. } = &*self.app;
         let workers = if self.trains { service::start_workers(service) } else { JoinSet::new() };
-        connections::serve(self.listener, api::router(self.app.clone()), *client_timeout, &service.shutdown)
-            .await;
+        connections::serve(
+            self.listener,
+            self.tls.as_deref(),
+            api::router(self.app.clone()),
+            *client_timeout,
+            &service.shutdown,
+        )
+        .await;
         let tidy = async {
             workers.join_all().await;
             self.chores.shutdown().await;
@@ -77,6 +96,13 @@ impl Server {
         };
         timeout(Duration::from_secs(5), tidy).await.context("the database did not answer during shutdown")
     }
+}
+
+async fn open_tls(config: &Config, chores: &mut JoinSet<()>) -> anyhow::Result<Option<Arc<Tls>>> {
+    let Some(files) = config.tls_cert.clone().zip(config.tls_key.clone()) else { return Ok(None) };
+    let (tls, renewal) = Tls::open(files.into()).await?;
+    chores.spawn(renewal);
+    Ok(Some(tls))
 }
 
 /// Refuses to serve beyond loopback without a key, unless that is asked for.
@@ -101,10 +127,10 @@ async fn open_keyring(
     Ok(keyring)
 }
 
-fn assemble(store: Store, keyring: Arc<Keyring>, config: &Config) -> anyhow::Result<App> {
+fn assemble(store: Store, keyring: Arc<Keyring>, sender: Sender, config: &Config) -> anyhow::Result<App> {
     let compute = Compute::new(config.queue_limit.get().into(), config.memory_bytes())?;
     let model_cache_bytes = (u64::from(config.model_cache_mb) << 20).min(config.memory_bytes() as u64 / 10);
-    let mut service = Service::new(store, compute, config.limits(), model_cache_bytes);
+    let mut service = Service::new(store, compute, config.limits(), sender, model_cache_bytes);
     service.retention = config.retention_days;
     Ok(App {
         service: Arc::new(service),

@@ -100,6 +100,7 @@ impl Catalog {
             version,
             alpha: row.recipe.alpha,
             layout: row.recipe.layout,
+            limits: row.recipe.limits,
             model: reading.await.map_err(Error::internal)??,
         };
         Ok(Cached { model: Arc::new(model), bytes })

@@ -137,6 +137,8 @@ fn score_all(
     let score = |run: RawRun| -> std::result::Result<ScoredRun, ingest::Error> {
         let run = model.layout.adopt(run, &layout)?;
         let ln_p = model.assess(&run, &options)?.ln_p;
+        // A broken limit fails a run at any alpha.
+        let ln_p = if model.keeps_limits(&run, &options) { ln_p } else { ln_p.min(f64::MIN_POSITIVE.ln()) };
         Ok(ScoredRun { digest: RawRun::short_digest(&run.digest()), id: run.id, ln_p })
     };
     let results: Vec<_> = runs.into_par_iter().map(|run| run.unpack().map(score)).collect();

@@ -15,6 +15,7 @@ const CHARTED_SCORES: i64 = 20_000;
 const DEFAULT_RUN_LENGTH: f64 = 500.0;
 
 /// Which drift charts to draw. Naming a unit or a station picks its chart alone.
+#[derive(Default)]
 pub struct ChartRequest {
     pub by: Option<Subject>,
     pub station: Option<String>,

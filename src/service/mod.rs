@@ -8,11 +8,13 @@ mod error;
 mod evaluate;
 mod incoming;
 mod learning;
+mod limit_trial;
 mod line;
 mod marks;
 mod models;
 mod plan;
 mod plots;
+mod quality;
 mod recorder;
 mod records;
 mod score;
@@ -22,6 +24,7 @@ mod streams;
 mod train;
 mod transfer;
 mod upload;
+mod webhooks;
 mod worker;
 
 use std::sync::Arc;
@@ -40,6 +43,7 @@ pub use self::error::{Error, ErrorKind};
 pub use self::evaluate::{Evaluation, EvaluationRequest};
 pub use self::incoming::Incoming;
 pub use self::learning::{LearningRequest, LearningView, RetrainOptions};
+pub use self::limit_trial::{LimitTrial, LimitTrialRequest};
 pub use self::line::ChartRequest;
 pub use self::marks::{FeedbackRequest, FeedbackSummary, MarkedRuns};
 pub use self::plan::{PlanRequest, TestPlan};
@@ -49,12 +53,14 @@ pub use self::stream_samples::ChunkFields;
 pub use self::streams::StreamFields;
 pub use self::train::TrainingRequest;
 pub use self::upload::DatasetFields;
+pub use self::webhooks::{WebhookRequest, WebhookView};
 pub use self::worker::start_workers;
 use crate::compute::Compute;
 use crate::ingest::Limits;
 use crate::metrics::Metrics;
 use crate::scoring::LoadedModel;
 use crate::store::Store;
+use crate::webhook::Sender;
 
 pub struct Service {
     pub store: Store,
@@ -66,6 +72,7 @@ pub struct Service {
     pub retention: Option<TimeDelta>,
     catalog: Catalog,
     recorder: Recorder,
+    sender: Sender,
     wakeups: Wakeups,
     /// How many have begun, by which training tells that it must give way.
     scores: Arc<AtomicU64>,
@@ -80,7 +87,13 @@ struct Wakeups {
 
 impl Service {
     /// It trains nothing until `start_workers` is called, here or in another process.
-    pub fn new(store: Store, compute: Compute, limits: Limits, model_cache_bytes: u64) -> Self {
+    pub fn new(
+        store: Store,
+        compute: Compute,
+        limits: Limits,
+        sender: Sender,
+        model_cache_bytes: u64,
+    ) -> Self {
         Self {
             catalog: Catalog::new(store.clone(), model_cache_bytes),
             recorder: Recorder::start(store.clone()),
@@ -92,6 +105,7 @@ impl Service {
             store,
             compute,
             limits,
+            sender,
         }
     }
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use serde::Serialize;
 use uuid::Uuid;
 
 use super::Service;
@@ -10,14 +11,45 @@ use super::error::{Error, Result};
 use super::streams::joined;
 use crate::compute::Ticket;
 use crate::scoring::LoadedModel;
-use crate::store::{AlarmUpdate, Chunk, Extension, NewScore};
-use crate::streaming::{self, Episode, Terms};
+use crate::store::{Alarm, AlarmUpdate, Chunk, Extension, NewScore};
+use crate::streaming::{self, Episode, Status, Terms};
+use crate::webhook::{Event, EventKind};
 
 /// An alarm that is not as it was stored.
 pub(super) struct Change {
     episode: Episode,
+    is_new: bool,
     /// The samples to record it with, if that is due.
     to_record: Option<Range<usize>>,
+}
+
+#[derive(Serialize)]
+struct Announcement<'a> {
+    stream: &'a str,
+    model: &'a str,
+    version: i64,
+    serial: &'a str,
+    station: &'a str,
+    #[serde(flatten)]
+    alarm: Alarm,
+}
+
+impl Change {
+    fn events(&self, Status { id, model, version, serial, station, .. }: &Status) -> Vec<Event> {
+        let data = Announcement {
+            stream: id,
+            model,
+            version: *version,
+            serial,
+            station,
+            alarm: (&self.episode).into(),
+        };
+        let kinds = [
+            self.is_new.then_some(EventKind::AlarmRaised),
+            self.episode.cleared_at.map(|_| EventKind::AlarmCleared),
+        ];
+        kinds.into_iter().flatten().map(|kind| Event::new(kind, model, &data)).collect()
+    }
 }
 
 /// `before` is the alarm that was open before a chunk. An alarm is recorded when it is raised, and again once
@@ -37,8 +69,9 @@ pub(super) fn changes<'a>(
             episode.score = Uuid::now_v7().to_string();
         }
         episode.is_record_whole = end <= samples;
+        let is_new = before.is_none_or(|before| before.number != episode.number);
         let to_record = is_due.then_some(start..end.min(samples));
-        (before != Some(episode)).then(|| Change { episode: episode.clone(), to_record })
+        (before != Some(episode)).then(|| Change { episode: episode.clone(), is_new, to_record })
     };
     episodes.filter_map(change).collect()
 }
@@ -63,6 +96,8 @@ impl Service {
         }
         let operations = model.model.operations(ranges().map(|range| range.len()).sum());
         let work = move || {
+            extension.events =
+                changes.iter().flat_map(|change| change.events(&extension.stream.status)).collect();
             extension.alarms = updates(changes, &chunks, &model, &extension.stream.terms)?;
             Ok(extension)
         };
@@ -82,7 +117,7 @@ fn updates(
         let around = streaming::part(&samples, first - offset, range.end.max(first) - offset);
         Ok::<_, Error>(NewScore::new(id, episode.record(id, (first, around), model, terms)))
     };
-    let update = |Change { episode, to_record }| {
+    let update = |Change { episode, to_record, .. }| {
         let score = to_record.map(|range| record(&episode, range)).transpose()?;
         Ok(AlarmUpdate { alarm: (&episode).into(), score })
     };

@@ -155,5 +155,9 @@ fn advance(mut stream: Stream, model: &LoadedModel, samples: RawRun) -> Result<A
     let keep_from = if terms.is_endless() { status.samples as i64 - ENDLESS_SAMPLES_KEPT } else { 0 };
     stream.state = packed::to_bytes(live);
     let chunk = Chunk::new(first, samples, &evidence);
-    Ok(Advanced { extension: Extension { stream, chunk, alarms: Vec::new(), keep_from }, alarms, answer })
+    Ok(Advanced {
+        extension: Extension { stream, chunk, alarms: Vec::new(), events: Vec::new(), keep_from },
+        alarms,
+        answer,
+    })
 }

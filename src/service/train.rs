@@ -12,6 +12,7 @@ use super::datasets::no_dataset;
 use super::error::{Error, Result};
 use crate::detector::{Hyperparameters, Kernel, Method, Model, Settings, StatedNoise, Test};
 use crate::ingest::{check_name, excerpt, mixed_units};
+use crate::limits::{FixedLimit, check_limits};
 use crate::recipe::{FaultSource, Recipe};
 use crate::scoring::check_alpha;
 use crate::store::{Dataset, RunEntry, Status, Version};
@@ -47,6 +48,8 @@ pub struct TrainingRequest {
     pub kernel: Option<Kernel>,
     /// For `auto`: known faults to look for and name.
     pub faults: Option<Vec<FaultRequest>>,
+    /// Fixed limits, which fail a run whatever its p-value.
+    pub limits: Option<Vec<FixedLimit>>,
     /// The ids of runs to leave out.
     pub exclude: Option<Vec<String>>,
     /// For `auto`: tests to switch off.
@@ -123,7 +126,8 @@ impl Service {
         let alpha = check_alpha(request.alpha.unwrap_or(DEFAULT_ALPHA))?;
         let settings = request.settings();
         let dataset = self.dataset(&request.dataset).await?;
-        let exclude = request.exclude.unwrap_or_default();
+        let (exclude, limits) = (request.exclude.unwrap_or_default(), request.limits.unwrap_or_default());
+        check_limits(&limits, &dataset.layout.signals)?;
         let lengths = kept_lengths(&self.store.run_entries(&dataset).await?, &exclude)?;
         Model::check_trainable(&dataset.layout.signals, &lengths, &settings)?;
 
@@ -137,6 +141,7 @@ impl Service {
             alpha,
             activate: request.activate.unwrap_or(true),
             faults,
+            limits,
             warnings: unit_warnings(&dataset, &bad)?,
             lineage: None,
         };

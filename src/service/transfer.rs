@@ -8,6 +8,7 @@ use super::Service;
 use super::error::{Error, Result};
 use crate::detector::Model;
 use crate::ingest::{Limits, check_name};
+use crate::limits::check_limits;
 use crate::packed;
 use crate::scoring::check_alpha;
 use crate::store::Version;
@@ -42,6 +43,7 @@ fn read(bytes: &[u8], limits: &Limits) -> Result<ModelFile> {
     let model = packed::from_bytes::<Model>(&file.artifact).map_err(|error| unusable(&error.to_string()))?;
     check_alpha(file.recipe.alpha)?;
     file.recipe.layout.check(limits)?;
+    check_limits(&file.recipe.limits, &file.recipe.layout.signals)?;
     let is_consistent = || model.signals == file.recipe.layout.signals && model.try_out();
     // Parts that do not fit one another show as a failed bounds check.
     if catch_unwind(AssertUnwindSafe(is_consistent)).unwrap_or(false) {

@@ -12,7 +12,7 @@ use uuid::Uuid;
 use super::{Pools, Store};
 
 /// Each after those that it refers to.
-const TABLES: [&str; 14] = [
+const TABLES: [&str; 19] = [
     "datasets",
     "trajectories",
     "models",
@@ -24,6 +24,11 @@ const TABLES: [&str; 14] = [
     "chunks",
     "alarms",
     "scores",
+    "measurements",
+    "score_labels",
+    "webhooks",
+    "deliveries",
+    "drifts",
     "keys",
     "sessions",
     "audit",

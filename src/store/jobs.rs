@@ -9,6 +9,7 @@ use super::{Pools, Result, Sizing, Status, Store, StoredRun};
 use crate::clock::now;
 use crate::detector::Report;
 use crate::recipe::Recipe;
+use crate::webhook::{Event, EventKind};
 
 /// How long a dead worker's job waits before another takes it.
 const LEASE: TimeDelta = TimeDelta::seconds(10);
@@ -53,6 +54,16 @@ pub enum Outcome {
 impl Outcome {
     pub fn bytes(&self) -> usize {
         if let Self::Ready { artifact, .. } = self { artifact.len() } else { 0 }
+    }
+
+    fn event(&self, Job { model, version, .. }: &Job) -> Event {
+        let (kind, code, error) = match self {
+            Self::Ready { .. } => (EventKind::VersionReady, "", ""),
+            Self::Failed { code, message } => (EventKind::VersionFailed, code.as_str(), message.as_str()),
+        };
+        let data =
+            serde_json::json!({"model": model, "version": version, "error_code": code, "error": error});
+        Event::new(kind, model, data)
     }
 }
 
@@ -184,6 +195,8 @@ impl Store {
             publish.bind(now()).bind(job.version_id).execute(&mut *transaction).await?;
             let detail = format!("version {}", job.version);
             audit!(transaction, "", action, &job.model, &detail);
+            let events = [outcome.event(job)];
+            announce!(transaction, events);
             match outcome {
                 Outcome::Ready { held_back: Some(reason), .. } => {
                     audit!(transaction, "", "version_held_back", &job.model, format!("{detail}: {reason}"));

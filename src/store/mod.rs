@@ -10,6 +10,7 @@ mod alarms;
 mod audit;
 mod copy;
 mod datasets;
+mod deliveries;
 mod errors;
 mod history;
 mod jobs;
@@ -18,8 +19,10 @@ mod keys;
 mod learning;
 mod models;
 mod postgres;
+mod quality;
 mod scores;
 mod streams;
+mod webhooks;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -32,6 +35,7 @@ use sqlx::{ConnectOptions, SqlitePool};
 pub use self::alarms::{Alarm, AlarmUpdate};
 pub use self::audit::AuditEntry;
 pub use self::datasets::{Dataset, INSERT_BYTES, NewRun, Removal, RunEntry, StoredRun, Upload};
+pub use self::deliveries::{Attempt, Delivery};
 pub use self::errors::{is_passing, unstorable_text};
 pub use self::history::{Feedback, Mark, MarkCounts, ScorePoint};
 pub use self::jobs::{Job, Outcome};
@@ -39,8 +43,10 @@ pub use self::keys::{Credential, KeyEntry, Probe, Role};
 pub use self::learning::{Learning, Promote, Retraining};
 pub use self::models::{ModelEntry, Status, Version};
 use self::postgres::{Postgres, Sizing};
+pub use self::quality::{CauseCount, Moments};
 pub use self::scores::{NewScore, ScoreEntry, ScoreFilter, ScoreKinds};
 pub use self::streams::{Chunk, Extension, Stream};
+pub use self::webhooks::Webhook;
 
 pub type Result<T> = sqlx::Result<T>;
 

@@ -11,8 +11,10 @@ use uuid::Uuid;
 
 use super::{Mark, Result, Sizing, Store};
 use crate::clock::first_id_at;
+use crate::limits::Measurement;
 use crate::packed;
 use crate::scoring::Record;
+use crate::webhook::{Event, EventKind};
 
 /// A score without its diagnostics.
 #[derive(FromRow, Serialize, ToSchema)]
@@ -28,6 +30,8 @@ pub struct ScoreEntry {
     pub alpha: f64,
     pub summary: String,
     pub likely_fault: String,
+    /// For a failure: the broken limit, or else the known fault, or else the signal that leads.
+    pub cause: String,
     /// An operator's: `good`, `bad` or empty.
     pub mark: String,
     /// The fault that an operator found.
@@ -50,6 +54,7 @@ pub struct ScoreEntry {
 pub struct NewScore {
     pub entry: ScoreEntry,
     pub record: Vec<u8>,
+    measurements: Vec<Measurement>,
 }
 
 impl NewScore {
@@ -66,6 +71,7 @@ impl NewScore {
             alpha: score.alpha,
             summary: score.summary.clone(),
             likely_fault: score.likely_fault.clone(),
+            cause: score.cause().to_owned(),
             mark: String::new(),
             fault: String::new(),
             run: score.run.clone(),
@@ -77,7 +83,24 @@ impl NewScore {
             created_at: score.created_at,
             is_episode: record.is_episode,
         };
-        Self { entry, record: packed::to_bytes(record) }
+        Self { entry, measurements: score.measurements.clone(), record: packed::to_bytes(record) }
+    }
+
+    /// Whether its row is all that is stored of it.
+    fn is_plain(&self) -> bool {
+        self.entry.passed && self.entry.labels.is_empty() && self.measurements.is_empty()
+    }
+
+    fn failure(&self) -> Option<Event> {
+        #[derive(Serialize)]
+        struct Failure<'a> {
+            #[serde(flatten)]
+            entry: &'a ScoreEntry,
+            measurements: &'a [Measurement],
+        }
+        let Self { entry, measurements, .. } = self;
+        (!entry.passed)
+            .then(|| Event::new(EventKind::ScoreFailed, &entry.model, Failure { entry, measurements }))
     }
 }
 
@@ -92,6 +115,8 @@ pub struct ScoreFilter {
     /// Whether it has any mark.
     pub marked: Option<bool>,
     pub fault: Option<String>,
+    /// A name and its value.
+    pub label: Option<(String, String)>,
     /// Both ends are included.
     pub from: Option<DateTime<Utc>>,
     pub to: Option<DateTime<Utc>>,
@@ -131,6 +156,16 @@ impl ScoreFilter {
         conditions.into_iter().filter_map(|(condition, text)| Some((condition, text?)))
     }
 
+    /// Whether it asks for more than a model and a time.
+    pub(super) fn looks_at_columns(&self) -> bool {
+        let Self { serial, station, version, passed, mark, marked, fault, label, .. } = self;
+        [serial, station, fault].iter().any(|text| text.is_some())
+            || version.is_some()
+            || passed.or(*marked).is_some()
+            || mark.is_some()
+            || label.is_some()
+    }
+
     pub(super) fn ids(&self) -> impl Iterator<Item = (&'static str, Uuid)> {
         let conditions = [
             (
@@ -145,19 +180,60 @@ impl ScoreFilter {
 }
 
 impl Store {
-    /// Writes all in one statement, and returns the ids of those whose `request_id` was new.
+    /// Writes all or none, and returns the ids of those whose `request_id` was new.
     pub async fn insert_scores(&self, scores: &[&NewScore]) -> Result<Vec<Uuid>> {
         let bytes = scores.iter().map(|score| score.record.len()).sum();
         self.promptly(bytes, self.insert_rows(scores, bytes)).await
     }
 
     async fn insert_rows(&self, scores: &[&NewScore], bytes: usize) -> Result<Vec<Uuid>> {
+        const UNLESS_REPEATED: &str =
+            " ON CONFLICT (model, request_id) WHERE request_id <> '' DO NOTHING RETURNING id";
         writing!(self, |pool| {
-            insert_scores!(scores)
-                .push(" ON CONFLICT (model, request_id) WHERE request_id <> '' DO NOTHING RETURNING id")
+            let pool = pool.for_bytes(bytes);
+            // One statement spares two round trips.
+            if scores.iter().all(|score| score.is_plain()) {
+                return insert_scores!(scores)
+                    .push(UNLESS_REPEATED)
+                    .build_query_scalar()
+                    .fetch_all(pool)
+                    .await;
+            }
+            let mut transaction = pool.begin().await?;
+            let ids: Vec<Uuid> = insert_scores!(scores)
+                .push(UNLESS_REPEATED)
                 .build_query_scalar()
-                .fetch_all(pool.for_bytes(bytes))
-                .await
+                .fetch_all(&mut *transaction)
+                .await?;
+            let new = || scores.iter().filter(|score| ids.contains(&score.entry.id));
+
+            let labels: Vec<_> = new()
+                .flat_map(|score| score.entry.labels.iter().map(|label| (score.entry.id, label)))
+                .collect();
+            if !labels.is_empty() {
+                let mut insert = QueryBuilder::new("INSERT INTO score_labels (score_id, name, value) ");
+                insert.push_values(labels, |mut row, (id, (name, value))| {
+                    row.push_bind(id).push_bind(name).push_bind(value);
+                });
+                insert.build().persistent(false).execute(&mut *transaction).await?;
+            }
+            let measured = new().flat_map(|score| score.measurements.iter().map(|own| (&score.entry, own)));
+            let measured: Vec<_> = measured.filter(|(_, own)| own.is_covered).collect();
+            if !measured.is_empty() {
+                let mut insert =
+                    QueryBuilder::new("INSERT INTO measurements (score_id, quantity, model, value) ");
+                insert.push_values(measured, |mut row, (entry, own)| {
+                    row.push_bind(entry.id)
+                        .push_bind(own.quantity)
+                        .push_bind(&entry.model)
+                        .push_bind(own.value);
+                });
+                insert.build().persistent(false).execute(&mut *transaction).await?;
+            }
+            let failures: Vec<Event> = new().filter_map(|score| score.failure()).collect();
+            announce!(transaction, failures);
+            transaction.commit().await?;
+            Ok(ids)
         })
     }
 

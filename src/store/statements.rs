@@ -42,6 +42,24 @@ macro_rules! audit {
     };
 }
 
+/// Queues each of a slice of `Event`s for the webhooks that want it, in the transaction of its cause.
+macro_rules! announce {
+    ($transaction:expr, $events:expr) => {
+        for events in $events.chunks(500) {
+            let mut insert = sqlx::QueryBuilder::new(
+                "INSERT INTO deliveries (webhook, event_id, kind, body, created_at, due_at)
+                 SELECT name, column1, column2, column3, column4, column4 FROM webhooks, (",
+            );
+            insert.push_values(events, |mut row, event: &$crate::webhook::Event| {
+                row.push_bind(&event.id).push_bind(event.kind.name()).push_bind(&event.body);
+                row.push_bind(event.time).push_bind(&event.model);
+            });
+            insert.push(") AS own WHERE events LIKE '%' || column2 || '%' AND model IN ('', column5)");
+            insert.build().execute(&mut *$transaction).await?;
+        }
+    };
+}
+
 /// Adds a `ScoreFilter` to a query on scores that has a `WHERE`.
 macro_rules! push_conditions {
     ($query:expr, $filter:expr) => {
@@ -53,6 +71,10 @@ macro_rules! push_conditions {
         }
         if let Some(version) = $filter.version {
             $query.push(" AND version = ").push_bind(version);
+        }
+        if let Some((name, value)) = &$filter.label {
+            $query.push(" AND id IN (SELECT score_id FROM score_labels WHERE name = ").push_bind(name);
+            $query.push(" AND value = ").push_bind(value).push(")");
         }
         $query.push($filter.kinds.condition());
         $query.push(
@@ -76,7 +98,7 @@ macro_rules! insert_scores {
                 row.push_bind(&entry.run).push_bind(&entry.serial).push_bind(&entry.station);
                 row.push_bind(&entry.request_id).push_bind(&entry.key_name);
                 row.push_bind(sqlx::types::Json(&entry.labels)).push_bind(entry.created_at);
-                row.push_bind(entry.is_episode).push_bind(record);
+                row.push_bind(entry.is_episode).push_bind(&entry.cause).push_bind(record);
             },
         )
     };
@@ -85,7 +107,7 @@ macro_rules! insert_scores {
 macro_rules! entry_columns {
     () => {
         "id, model, version, passed, verdict, p_value, log10_p, alpha, summary, likely_fault, mark, fault, run,
-         serial, station, request_id, key_name, labels, created_at, is_episode"
+         serial, station, request_id, key_name, labels, created_at, is_episode, cause"
     };
 }
 

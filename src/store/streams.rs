@@ -9,6 +9,7 @@ use super::{AlarmUpdate, Result, Sizing, Store};
 use crate::ingest::RawRun;
 use crate::packed;
 use crate::streaming::{Status, Terms};
+use crate::webhook::Event;
 
 /// Of a stream's alarms, this many of the latest are kept. The records of older ones go too, unless marked.
 const ALARMS_KEPT: i64 = 1000;
@@ -39,6 +40,7 @@ pub struct Extension {
     pub stream: Stream,
     pub chunk: Chunk,
     pub alarms: Vec<AlarmUpdate>,
+    pub events: Vec<Event>,
     /// Chunks that end by this sample are dropped.
     pub keep_from: i64,
 }
@@ -101,7 +103,7 @@ impl Store {
 
     /// False, and nothing is stored, if another request has added to the stream or closed it.
     pub async fn extend_stream(&self, extension: &Extension) -> Result<bool> {
-        let Extension { stream, chunk, alarms, keep_from } = extension;
+        let Extension { stream, chunk, alarms, events, keep_from } = extension;
         let (id, end) = (stream.id, stream.status.samples as i64);
         writing!(self, |pool| {
             let mut transaction = pool.for_bytes(extension.bytes()).begin().await?;
@@ -134,6 +136,7 @@ impl Store {
                     insert_scores!(score).push(replace).build().execute(&mut *transaction).await?;
                 }
             }
+            announce!(transaction, events);
             if let Some(last @ 1..) = alarms.last().map(|update| update.alarm.number - ALARMS_KEPT) {
                 let old = sqlx::query_scalar(
                     "DELETE FROM alarms WHERE stream_id = $1 AND number <= $2 RETURNING score",

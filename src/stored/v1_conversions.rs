@@ -50,7 +50,7 @@ impl Freeze<UploadWarnings> for Vec<v1::Warning> {
 
 reads_and_writes! {
     v1::Recipe => recipe::Recipe { dataset, layout, settings, alpha, activate, faults }
-    lacks { exclude: Vec::new(), warnings: Vec::new(), lineage: None }
+    lacks { exclude: Vec::new(), warnings: Vec::new(), lineage: None, limits: Vec::new() }
 }
 reads_and_writes! { v1::FaultSource => recipe::FaultSource { name, dataset, layout } }
 reads_and_writes! {
@@ -100,9 +100,9 @@ reads_and_writes! {
     v1::Score => scoring::Score {
         id, model, version, passed, verdict, p_value, log10_p, alpha, likely_fault, summary, onset_index,
         onset_t, chi2, tests, channels, warnings, run, serial, station, labels, request_id, key_name, created_at
-    }
+    } lacks { measurements: Vec::new() }
 }
-reads_and_writes! { enum v1::Verdict => scoring::Verdict { Nominal, Anomalous, OutOfRange } }
+
 reads_and_writes! { v1::Chi2 => scoring::Chi2 { statistic, dof, p_value, log10_p } }
 reads_and_writes! {
     v1::TestResult => scoring::TestResult { name, channel, fault, p_value, log10_p }
@@ -115,6 +115,27 @@ reads_and_writes! {
 reads_and_writes! { v1::Clock => scoring::Clock { start, dt } }
 reads_and_writes! { v1::StepOptions => scoring::StepOptions { steps, max_steps, keep } }
 reads_and_writes! { enum v1::Keep => scoring::Keep { Thinned, Worst } }
+
+impl Thaw<scoring::Verdict> for v1::Verdict {
+    fn thaw(self) -> Result<scoring::Verdict, Unusable> {
+        Ok(match self {
+            Self::Nominal => scoring::Verdict::Nominal,
+            Self::Anomalous => scoring::Verdict::Anomalous,
+            Self::OutOfRange => scoring::Verdict::OutOfRange,
+        })
+    }
+}
+
+/// Format 2 tells a broken limit by its measurements.
+impl Freeze<scoring::Verdict> for v1::Verdict {
+    fn freeze(verdict: scoring::Verdict) -> Self {
+        match verdict {
+            scoring::Verdict::Nominal => Self::Nominal,
+            scoring::Verdict::Anomalous | scoring::Verdict::OutOfLimits => Self::Anomalous,
+            scoring::Verdict::OutOfRange => Self::OutOfRange,
+        }
+    }
+}
 
 // Streams
 

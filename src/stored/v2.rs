@@ -23,6 +23,7 @@ pub struct Recipe {
     pub force_tests: Vec<String>,
     pub warnings: Vec<v1::Warning>,
     pub lineage: Option<Lineage>,
+    pub limits: Vec<FixedLimit>,
     /// Of the base's layout.
     pub axis: Axis,
 }
@@ -69,6 +70,7 @@ pub struct Record {
     pub test_summaries: Vec<String>,
     pub is_partial: bool,
     pub is_episode: bool,
+    pub measurements: Vec<Measurement>,
     /// Of the base's layout.
     pub axis: Axis,
 }
@@ -135,4 +137,37 @@ pub struct Status {
     pub alarming: bool,
     pub usual_wait: f64,
     pub chunks: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FixedLimit {
+    pub name: String,
+    pub channel: String,
+    pub measure: Measure,
+    pub from: Option<f64>,
+    pub to: Option<f64>,
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Measure {
+    Min,
+    Max,
+    Mean,
+    Rms,
+    Final,
+    Area,
+    Duration,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Measurement {
+    pub name: String,
+    pub value: f64,
+    pub passed: bool,
+    pub is_covered: bool,
+    pub quantity: i64,
 }

@@ -5,9 +5,10 @@ use std::mem::take;
 use super::v2;
 use crate::detector::{Report, SuspectRun};
 use crate::ingest::{Axis, Layout, RawRun};
+use crate::limits::{FixedLimit, Measure, Measurement};
 use crate::packed::{Freeze, Thaw, Unusable};
 use crate::recipe::{Lineage, Recipe};
-use crate::scoring::Record;
+use crate::scoring::{Record, Verdict};
 use crate::streaming::{Coverage, Episode, Episodes, Live, Rhythm, Status, Terms};
 
 impl Thaw<RawRun> for v2::Run {
@@ -45,7 +46,7 @@ impl Thaw<Recipe> for v2::Recipe {
         let (warnings, lineage) = (self.warnings.thaw()?, self.lineage.thaw()?);
         let mut recipe = Recipe { exclude: self.exclude, warnings, lineage, ..self.base.thaw()? };
         (recipe.settings.skip_tests, recipe.settings.force_tests) = (self.skip_tests, self.force_tests);
-        recipe.layout.axis = self.axis.thaw()?;
+        (recipe.layout.axis, recipe.limits) = (self.axis.thaw()?, self.limits.thaw()?);
         Ok(recipe)
     }
 }
@@ -58,6 +59,7 @@ impl Freeze<Recipe> for v2::Recipe {
             force_tests: take(&mut recipe.settings.force_tests),
             warnings: Freeze::freeze(take(&mut recipe.warnings)),
             lineage: Freeze::freeze(recipe.lineage),
+            limits: Freeze::freeze(take(&mut recipe.limits)),
             axis: Freeze::freeze(take(&mut recipe.layout.axis)),
             base: Freeze::freeze(recipe),
         }
@@ -65,6 +67,10 @@ impl Freeze<Recipe> for v2::Recipe {
 }
 
 reads_and_writes! { v2::Lineage => Lineage { parent, origin, from, to, must_be_better } }
+
+reads_and_writes! { v2::FixedLimit => FixedLimit { name, channel, measure, from, to, low, high } }
+reads_and_writes! { enum v2::Measure => Measure { Min, Max, Mean, Rms, Final, Area, Duration } }
+reads_and_writes! { v2::Measurement => Measurement { name, value, passed, is_covered, quantity } }
 
 impl Thaw<Report> for v2::Report {
     fn thaw(self) -> Result<Report, Unusable> {
@@ -104,7 +110,10 @@ impl Thaw<Record> for v2::Record {
         for (test, summary) in record.score.tests.iter_mut().zip(self.test_summaries) {
             test.summary = summary;
         }
-        record.layout.axis = self.axis.thaw()?;
+        (record.layout.axis, record.score.measurements) = (self.axis.thaw()?, self.measurements.thaw()?);
+        if record.score.measurements.iter().any(|own| !own.passed) {
+            record.score.verdict = Verdict::OutOfLimits;
+        }
         Ok(record)
     }
 }
@@ -118,6 +127,7 @@ impl Freeze<Record> for v2::Record {
             axis,
             is_partial: record.is_partial,
             is_episode: record.is_episode,
+            measurements: Freeze::freeze(take(&mut record.score.measurements)),
             base: Freeze::freeze(record),
         }
     }

@@ -52,7 +52,7 @@ pub struct Status {
     pub alarming: bool,
     /// Whether chunks have stopped coming, for three times their usual wait and at least 5 seconds.
     pub silent: bool,
-    /// Since the last chunk. 0 once it is closed.
+    /// While it is `silent`, the time since the last chunk. Otherwise 0.
     pub silent_seconds: f64,
     #[serde(skip)]
     pub rhythm: Rhythm,
@@ -102,10 +102,11 @@ impl Status {
 
     /// With its silence, which is not stored, since it grows while nothing happens.
     pub fn with_silence(self) -> Self {
-        let silent_seconds = if self.closed { 0.0 } else { self.seconds_since_update() };
+        let seconds = self.seconds_since_update();
+        let silent = !self.closed && self.rhythm.is_silent_after(seconds);
         // Format 1 does not store `alarming`, and a run's alarm lasts.
         let alarming = self.alarming || (self.alarm && self.samples_between_false_alarms == 0.0);
-        Self { alarming, silent: self.rhythm.is_silent_after(silent_seconds), silent_seconds, ..self }
+        Self { alarming, silent, silent_seconds: if silent { seconds } else { 0.0 }, ..self }
     }
 }
 

@@ -82,7 +82,7 @@ fn each_disturbance_is_one_alarm_that_names_its_signal_whatever_the_chunks() {
         log[200..].iter_mut().enumerate().for_each(|(step, sample)| fault(step, sample));
         let [whole, pieces] = [500, 37].map(|size| {
             let path = open(&app, 10_000.0).0;
-            let last = log.chunks(size).map(|chunk| send(&app, &path, chunk)).last().unwrap();
+            let last = log.chunks(size).fold(Value::Null, |_, chunk| send(&app, &path, chunk));
             assert!(
                 last["alarming"] == true && last["alarms"] == 1 && !holds_null(&last),
                 "{}",

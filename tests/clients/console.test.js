@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { test } from "node:test";
@@ -39,7 +40,11 @@ function file(name, stiffness) {
 test("from files to an explained verdict", { timeout: 600_000 }, async (t) => {
   const folder = mkdtempSync(join(tmpdir(), "plumbline-"));
   const env = { ...process.env, DATABASE_URL: "", PLUMBLINE_ADMIN_KEY: KEY, RUST_LOG: "error" };
-  const service = spawn(BINARY, ["serve", "--listen", "127.0.0.1:0", "--data-dir", folder], { env });
+  const service = spawn(
+    BINARY,
+    ["serve", "--listen", "127.0.0.1:0", "--data-dir", folder, "--webhook-hosts", "127.0.0.1"],
+    { env },
+  );
   t.after(async () => {
     service.kill();
     await once(service, "exit");
@@ -148,7 +153,45 @@ test("from files to an explained verdict", { timeout: 600_000 }, async (t) => {
   await press("Activate v2");
   await shows("Proved on the line so far", "v2");
   assert.equal((await (await page.request.get("/v1/models/spring")).json()).active_version, 2);
+
+  const receiver = createServer((request, response) =>
+    request.on("data", (body) => receiver.emit("event", JSON.parse(body))).on("end", () => response.end()),
+  );
+  await once(receiver.listen(0, "127.0.0.1"), "listening");
+  t.after(() => receiver.close());
+  await api("/v1/webhooks", {
+    name: "mes",
+    url: `http://127.0.0.1:${receiver.address().port}/`,
+    events: ["score.failed"],
+  });
+  await page.goto("/#/datasets/spring");
+  await page.getByText("Fixed limits").click();
+  await page.locator(".draggable").scrollIntoViewIfNeeded();
+  const { x, y } = await page.locator(".draggable").boundingBox();
+  await page.mouse.move(x + 200, y + 32);
+  await page.mouse.down();
+  await page.mouse.move(x + 300, y + 33);
+  await page.mouse.up();
+  await shows(/\d+ of 20 good runs would fail/);
+  await page.getByLabel("Limit's name").fill(SERIAL);
+  await press("Add limit");
+  await shows("With all these limits");
+  await press("Train");
+  await page.locator("tr", { hasText: "v3 report" }).getByText("Active").waitFor();
+  const delivered = once(receiver, "event");
+  await page.getByLabel("Drop new runs here").setInputFiles(file("unit.csv", 1));
+  await page.getByLabel("Serial").fill("L1");
+  await press("Score");
+  await shows("Fail: out of limits", `limit ${SERIAL} is broken`);
+  assert.equal((await delivered)[0].data.serial, "L1");
+  await page.goto("/#/history");
+  await shows("Capability", "Failures by cause");
+  await page.goto("/#/station");
+  await shows("✕ Fail", "L1", `limit ${SERIAL} is broken`);
   assert.deepEqual(complaints, []);
+  await page.context().setOffline(true);
+  await shows("No verdict", "Connection lost");
+  await page.context().setOffline(false);
 
   for (const picture of pictures) {
     const svg = await (await page.request.get(picture)).text();

@@ -28,7 +28,7 @@ def free_port():
 
 @pytest.fixture(scope="module")
 def proxy(service, tmp_path_factory):
-    """Its folder, and the URLs of two servers. The second has a certificate as OpenSSL makes it by default."""
+    """Its folder, and the URLs of two servers. The second has a certificate with OpenSSL's defaults."""
     folder, ports = tmp_path_factory.mktemp("nginx"), {"plumbline": free_port(), "default": free_port()}
     make_certificate(folder, "plumbline", "-addext", "basicConstraints=CA:FALSE")
     make_certificate(folder, "default")

@@ -14,9 +14,9 @@ use self::source::Modules;
 #[rustfmt::skip]
 const LAYERS: &[(&str, &[&str])] = &[
     ("", &[
-        "certificates", "clock", "memory", "compute", "console", "metrics", "packed", "warning",
+        "certificates", "clock", "memory", "compute", "console", "metrics", "packed", "warning", "webhook",
         "detector", "simulate", "study", "ingest",
-        "recipe", "upload", "scoring", "streaming",
+        "limits", "recipe", "upload", "scoring", "streaming",
         "stored", "store",
         "access", "learning", "line", "plot",
         "service",

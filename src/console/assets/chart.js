@@ -4,7 +4,7 @@ import { set } from "./dom.js";
 import { number } from "./format.js";
 
 /** @import { Child } from "./types.js" */
-/** @typedef {{ kind: "line" | "second" | "guide" | "dots" | "rings" | "cross", label?: string, points: number[][] }} Series */
+/** @typedef {{ kind: "line" | "faint" | "limit" | "second" | "guide" | "dots" | "rings" | "cross", label?: string, points: number[][] }} Series */
 
 const [LEFT, RIGHT, BOTTOM] = [54, 14, 40];
 
@@ -22,6 +22,8 @@ function axis(values, from, to, spacing) {
   const ticks = Array.from({ length: 50 }, (_, tick) => (Math.ceil(low / step) + tick) * step);
   return {
     ticks: ticks.filter((tick) => tick <= low + 1.0001 * span),
+    /** @param {number} pixel */
+    value: (pixel) => low + ((pixel - from) / (to - from)) * span,
     /** @param {number} value */
     pixel: (value) => Math.round(10 * (from + ((value - low) / span) * (to - from))) / 10,
   };
@@ -36,8 +38,40 @@ function mark(kind, pixels) {
   return svg("path", { class: `mark ${kind}`, d: d.join("") });
 }
 
-/** @param {{ title: string, xLabel: string, width: number, height?: number, series: Series[] }} chart */
-export function chart({ title, xLabel, width, height = 280, series }) {
+/**
+ * Lets the user drag a box, and hands over two opposite corners in pixels.
+ * @param {SVGSVGElement} element @param {number} width @param {(from: number[], to: number[]) => void} take
+ */
+function allowBox(element, width, take) {
+  const box = element.appendChild(svg("path", { class: "mark limit" }));
+  /** @param {PointerEvent} event */
+  const place = ({ clientX, clientY }) => {
+    const { left, top, width: shown } = element.getBoundingClientRect();
+    return [clientX - left, clientY - top].map((offset) => (offset * width) / shown);
+  };
+  /** @type {number[] | undefined} */
+  let from;
+  element.classList.add("draggable");
+  element.addEventListener("pointerdown", (event) => {
+    from = place(event);
+    element.setPointerCapture(event.pointerId);
+  });
+  element.addEventListener("pointermove", (event) => {
+    const [x, y] = place(event);
+    if (from) box.setAttribute("d", `M${from[0]} ${from[1]}H${x}V${y}H${from[0]}Z`);
+  });
+  element.addEventListener("pointerup", (event) => {
+    if (from && Math.abs(place(event)[0] - from[0]) > 4) take(from, place(event));
+    from = undefined;
+  });
+}
+
+/**
+ * With `takeBox`, it gets two opposite corners of a box that the user drags.
+ * @param {{ title: string, xLabel: string, width: number, height?: number, series: Series[],
+ *   takeBox?: (from: number[], to: number[]) => void }} chart
+ */
+export function chart({ title, xLabel, width, height = 280, series, takeBox }) {
   let [left, top] = [LEFT, 14];
   const legend = series.flatMap(({ kind, label }) => {
     if (!label) return [];
@@ -69,7 +103,7 @@ export function chart({ title, xLabel, width, height = 280, series }) {
     ...x.ticks.map((tick) => `M${x.pixel(tick)} ${top + 14}V${height - BOTTOM}`),
     ...y.ticks.map((tick) => `M${LEFT} ${y.pixel(tick)}H${width - RIGHT}`),
   ];
-  return svg(
+  const element = svg(
     "svg",
     { class: "chart", width, height, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": title },
     svg("path", { class: "grid", d: grid.join("") }),
@@ -89,4 +123,8 @@ export function chart({ title, xLabel, width, height = 280, series }) {
     ),
     legend,
   );
+  const point = (/** @type {number[]} */ [across, down]) => [x.value(across), y.value(down)];
+  if (takeBox)
+    allowBox(/** @type {SVGSVGElement} */ (element), width, (from, to) => takeBox(point(from), point(to)));
+  return element;
 }

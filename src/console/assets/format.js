@@ -37,5 +37,6 @@ export const badge = (kind, text) =>
 export function verdict(verdict) {
   if (verdict === "nominal") return badge("pass", "Pass");
   if (verdict === "error") return badge("warn", "Not scored");
+  if (verdict === "out_of_limits") return badge("fail", "Fail: out of limits");
   return badge("fail", verdict === "out_of_range" ? "Fail: out of range" : "Fail");
 }

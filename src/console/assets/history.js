@@ -3,6 +3,7 @@ import { chart } from "./chart.js";
 import { button, fill, form, h, input, link, muted, plotWidth, section, select, table } from "./dom.js";
 import { percent } from "./format.js";
 import { scoreTable } from "./parts.js";
+import { qualitySections } from "./quality.js";
 
 /** @import { ChartPoint, Fields, ModelEntry, Page, ScoreEntry, StatsRow, Visit } from "./types.js" */
 
@@ -58,9 +59,14 @@ async function controlChart({ model, station, serial }) {
 }
 
 /** @param {Fields} filter */
-async function yields({ model, station, from, to }) {
+async function yields({ model, station, label, from, to }) {
   /** @type {StatsRow[]} */
-  const rows = await all(path`v1/models/${model}/stats`, { station, from: from || Date.now() - MONTH, to });
+  const rows = await all(path`v1/models/${model}/stats`, {
+    station,
+    label,
+    from: from || Date.now() - MONTH,
+    to,
+  });
   return table(
     rows.toReversed(),
     {
@@ -119,15 +125,17 @@ export async function historyPage({ fields }) {
   const filter = { ...fields, ...moments };
   const charted = { ...filter, model: filter.model ?? (names.length === 1 ? names[0] : "") };
   const hasChart = names.includes(charted.model);
-  const [list, charts, days] = await Promise.all([
+  const [list, charts, days, quality] = await Promise.all([
     scores(filter),
     hasChart && controlChart(charted),
     hasChart && yields(charted),
+    hasChart && qualitySections(charted),
   ]);
   const controls = [
     select("Model", "model", [["", "all"], ...names], fields.model),
     input("Station", { name: "station", value: fields.station }),
     input("Serial", { name: "serial", value: fields.serial }),
+    input("Label", { name: "label", value: fields.label, placeholder: "lot:7", pattern: ".+:.*" }),
     select(
       "Verdict",
       "passed",
@@ -149,6 +157,7 @@ export async function historyPage({ fields }) {
       form("Filter", (chosen) => (location.hash = `#/history${query(chosen)}`), controls),
     ),
     names.length > 0 && section("Control chart", charts || muted("Choose a model to see its chart.")),
+    quality,
     section("Scores", list),
     days && section("Yield by day", days),
   ];

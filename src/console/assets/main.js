@@ -11,6 +11,7 @@ import { comparisonPage } from "./replay.js";
 import { reviewPage } from "./review.js";
 import { scorePage } from "./score.js";
 import { signInPage } from "./sign-in.js";
+import { stationPage } from "./station.js";
 import { streamPage } from "./stream.js";
 import { streamsPage } from "./streams.js";
 import { versionPage } from "./version.js";
@@ -29,6 +30,7 @@ const PAGES = [
   [/^\/models\/([^/]+)\/review$/, reviewPage],
   [/^\/scores\/([^/]+)$/, scorePage],
   [/^\/history$/, historyPage],
+  [/^\/station$/, stationPage],
   [/^\/streams$/, streamsPage],
   [/^\/streams\/([^/]+)$/, streamPage],
 ];

@@ -1,16 +1,18 @@
 import { all, call, may, path } from "./api.js";
-import { form, h, input, link, muted, section, select, table } from "./dom.js";
+import { failure, fieldsOf, fill, form, h, input, link, muted, section, select, table } from "./dom.js";
+import { limitEditor } from "./limits.js";
 import { modelLink, trainingStatus } from "./parts.js";
 
-/** @import { DatasetEntry, Fields, ModelEntry } from "./types.js" */
+/** @import { Api, DatasetEntry, Fields, ModelEntry } from "./types.js" */
 
 /**
- * @param {DatasetEntry[]} datasets @param {{ name?: string, dataset?: string, alpha?: number }} usual
+ * @param {DatasetEntry[]} datasets @param {{ name?: string, dataset?: string, alpha?: number, limits?: Api["FixedLimit"][] }} usual
  * @param {() => unknown} [queued] Unless given, the model's page is opened.
  */
 export function trainingForm(datasets, usual, queued) {
   const names = datasets.map((dataset) => dataset.name);
   if (!names.length) return muted("First ", link("#/datasets", "upload good runs"), ".");
+  const limits = [...(usual.limits ?? [])];
   /** @param {Fields} fields @param {FormData} data */
   const train = async ({ name, dataset, method, percent, activate }, data) => {
     const faults = data.getAll("fault").map((fault) => ({ name: fault, dataset: fault }));
@@ -19,6 +21,7 @@ export function trainingForm(datasets, usual, queued) {
       dataset,
       method,
       faults,
+      limits,
       alpha: Number(percent) / 100,
       activate: Boolean(activate),
     });
@@ -58,7 +61,17 @@ export function trainingForm(datasets, usual, queued) {
       check("Score with it once ready", { name: "activate", checked: true }),
     ),
   );
-  return form("Train", train, controls, more);
+  const [training, editor] = [form("Train", train, controls, more), h("div")];
+  const edit = () =>
+    limitEditor(fieldsOf(training).dataset, limits).then(
+      (parts) => fill(editor, parts),
+      (error) => fill(editor, failure(error)),
+    );
+  const title = `Fixed limits${limits.length ? `: ${limits.map((limit) => limit.name).join(", ")}` : ""}`;
+  /** @type {HTMLDetailsElement} */
+  const details = h("details", { toggle: () => details.open && edit() }, h("summary", {}, title), editor);
+  training.querySelector("[name=dataset]")?.addEventListener("change", () => details.open && edit());
+  return [training, details];
 }
 
 export async function modelsPage() {

@@ -2,7 +2,7 @@
 
 import { call, get, may, path, query } from "./api.js";
 import { facts, fill, form, h, input, muted, plotWidth, section, select, table } from "./dom.js";
-import { number, pValue, percent, time, verdict } from "./format.js";
+import { badge, number, pValue, percent, time, verdict } from "./format.js";
 import { modelLink, warnings } from "./parts.js";
 
 /** @import { Api, Fields, Visit } from "./types.js" */
@@ -123,6 +123,15 @@ export async function scorePage({ names: [id] }) {
   return [
     h("h1", {}, "Test report", score.serial && `: ${score.serial}`),
     banner(score),
+    score.measurements.length > 0 &&
+      section(
+        "Fixed limits",
+        table(score.measurements, {
+          Limit: (own) => own.name,
+          Value: (own) => number(own.value, 6),
+          Result: (own) => (own.passed ? badge("pass", "Kept") : badge("fail", "Broken")),
+        }),
+      ),
     section(
       hasMore ? `The ${FIRST_CHANNELS} least usual signals` : "The run beside the good ones",
       plot("Each signal beside the good runs, its residuals, and any spectrum that stands out", {
@@ -152,7 +161,7 @@ export async function scorePage({ names: [id] }) {
     h(
       "p",
       { class: "print-only" },
-      `Score ${score.id}. A good unit fails this test at most ${percent(score.alpha)} of the time.`,
+      `Score ${score.id}. A good unit fails the statistical test at most ${percent(score.alpha)} of the time.`,
     ),
     h("button", { type: "button", click: () => print() }, "Print this report"),
   ];

@@ -59,7 +59,11 @@ function traces(channels, samples, alarms) {
     const points = [...samples].flatMap(([sample, values]) =>
       values[channel] === null ? [] : [[sample, values[channel]]],
     );
-    return trace(name, points, alarms.filter((alarm) => alarm.channel === name));
+    return trace(
+      name,
+      points,
+      alarms.filter((alarm) => alarm.channel === name),
+    );
   });
 }
 
@@ -89,14 +93,19 @@ function follow(url, signal, take, lose) {
     if (ended.signal.aborted) return;
     ended.abort();
     lose("The connection is lost, so this is out of date. Trying again.");
-    const isGone = await get(url).then(() => false, (error) => error instanceof Refusal && error.status === 404);
+    const isGone = await get(url).then(
+      () => false,
+      (error) => error instanceof Refusal && error.status === 404,
+    );
     if (isGone) lose("This stream has been deleted.");
     else setTimeout(() => follow(url, signal, take, lose), RETRY_MILLISECONDS);
   };
   const timer = setInterval(async () => {
     const before = heardAt;
     if (Date.now() - before < DOUBT_MILLISECONDS) return;
-    const status = await ask().then((answer) => answer.json()).catch(() => ({}));
+    const status = await ask()
+      .then((answer) => answer.json())
+      .catch(() => ({}));
     if (heardAt === before && status.samples !== samples) retry();
   }, DOUBT_MILLISECONDS);
   ended.signal.addEventListener("abort", () => {
@@ -125,8 +134,10 @@ export async function streamPage({ names: [id], signal }) {
   const [samples, evidence] = [new Map(), new Map()];
   let shownAt = Date.now();
 
-  const showAge = () =>
-    fill(heard, !stream.closed && `(${age(stream.silent_seconds + (Date.now() - shownAt) / 1000)} ago)`);
+  const showAge = () => {
+    const heardAt = stream.silent ? shownAt - 1000 * stream.silent_seconds : Date.parse(stream.updated_at);
+    fill(heard, !stream.closed && `(${age(Math.max(0, Date.now() - heardAt) / 1000)} ago)`);
+  };
   const show = () => {
     const isStale = !lost.hidden || (stream.silent && !stream.alarming);
     banner.className = `banner ${isStale ? "stale" : stream.alarming ? "failed" : ""}`;
@@ -144,7 +155,9 @@ export async function streamPage({ names: [id], signal }) {
     for (const shown of [samples, evidence])
       for (const sample of shown.keys()) if (sample < update.samples - SHOWN_SAMPLES) shown.delete(sample);
     if (update.summary !== stream.summary || update.alarming !== stream.alarming || !lost.hidden)
-      all(`${url}/alarms`).then((latest) => (alarms = latest)).then(show, () => {});
+      all(`${url}/alarms`)
+        .then((latest) => (alarms = latest))
+        .then(show, () => {});
     [stream, shownAt, lost.hidden] = [update, Date.now(), true];
     show();
   };

@@ -27,7 +27,7 @@ export async function streamsPage({ signal }) {
         Station: (stream) => h("span", { class: "figure" }, stream.station),
         Model: (stream) => modelLink(stream.model),
         Samples: (stream) => stream.samples,
-Alarms: (stream) => stream.alarms,
+        Alarms: (stream) => stream.alarms,
         "Last heard": (stream) => [time(stream.updated_at), stream.closed && " (closed)"],
       },
       ["No bench is streaming. One starts with ", h("code", {}, "POST /v1/streams"), "."],
@@ -36,4 +36,3 @@ Alarms: (stream) => stream.alarms,
   });
   return [h("h1", {}, "Live runs"), view.element];
 }
-

@@ -106,6 +106,7 @@ export async function versionPage({ names: [name, count] }) {
         Alpha: percent(version.alpha),
         "False alarms, proven below": version.false_alarm_bound && percent(version.false_alarm_bound),
         Tests: version.tests?.join(", "),
+        "Fixed limits": version.limits.map((limit) => limit.name).join(", "),
         Runs: version.runs,
         "Steps learnt from": version.transitions?.toLocaleString("en"),
         "Lags, stride, clock":

@@ -53,9 +53,10 @@ impl Baseline {
         });
         let (place, _) = strongest(strengths.iter().map(|&(_, strength)| strength));
         let levels = Matrix::from_columns(self.frames.len(), 1, statistics.of(Kind::Level).to_vec());
+        // One signal's fault upsets its relations to all others, so the joint statistics point to it best.
         let signal = match kinds[place] {
             Kind::JointScatter => most_to_blame(&self.linear.innovation_whitener, &follower.innovations),
-            Kind::JointLevel => most_to_blame(&self.linear.level_whitener, &levels),
+            _ if ratios.of(Kind::JointLevel)[0] > 1.0 => most_to_blame(&self.linear.level_whitener, &levels),
             _ => strengths[place].0,
         };
         (kinds[place], signal)

@@ -12,7 +12,7 @@ use super::linear::{self, LAGS, Linear};
 use super::statistics::{Kind, Statistics};
 use super::wander::{stretches, wanders};
 use crate::detector::numeric::{Matrix, linalg, mean};
-use crate::detector::types::error::Result;
+
 use crate::detector::types::run::Run;
 use crate::detector::types::tuning::TUNING;
 
@@ -23,37 +23,45 @@ const LEAST_LEVEL: f64 = 1e-3;
 const LEAST_REPEATS: f64 = 10.0;
 
 impl Baseline {
-    /// `None` if too few samples follow one another.
-    pub fn train(runs: &[&Run]) -> Result<Option<Self>> {
+    /// `None` if too few samples follow one another, or their squares overflow.
+    pub fn train(runs: &[&Run]) -> Option<Self> {
         let tuning = &TUNING.log;
         let (mut frames, log) = gather(runs);
         let (samples, all) = (log.gaps.len(), with_lags(&log.gaps));
-        if all.len() < tuning.watch.window * tuning.blocks || 2 * all.len() < samples {
-            return Ok(None);
-        }
-        // Noise that signals share can hide a wander, which then shows in what the others leave of a signal.
-        let unexplained = linalg::product(linear::relations(&log.values, &all)?.t(), log.values.view());
-        for (signal, frame) in frames.iter_mut().enumerate() {
-            frame.wanders |= !frame.is_switch && wanders(&row(&unexplained, signal), tuning.wander_share);
+        if all.len() < tuning.watch.window * tuning.blocks
+            || 2 * all.len() < samples
+            || frames.iter().any(|frame| !frame.scale.is_finite())
+        {
+            return None;
         }
         let memory = (samples / tuning.memories_in_log).clamp(tuning.watch.window, tuning.longest_memory);
-        let deviations = deviations(&mut frames, &log, memory);
+        // Noise that signals share can hide a wander, which then shows in what the others leave of a signal. Others
+        // that wander too can explain it away, so it is looked for again without their wander.
+        let mut deviations = log.values.clone();
+        for _ in 0..2 {
+            let unexplained =
+                linalg::product(linear::relations(&deviations, &all).ok()?.t(), deviations.view());
+            for (signal, frame) in frames.iter_mut().enumerate() {
+                frame.wanders |= !frame.is_switch && wanders(&row(&unexplained, signal), tuning.wander_share);
+            }
+            deviations = less_averages(&mut frames, &log, memory);
+        }
 
         let hold_out = |block: Range<usize>| {
             let kept: Vec<usize> = all.iter().copied().filter(|sample| !block.contains(sample)).collect();
-            let linear = Linear::fit(&log.values, &deviations, &frames, &kept)?;
-            Ok(follow(
+            let linear = Linear::fit(&log.values, &deviations, &frames, &kept).ok()?;
+            Some(follow(
                 Lens { frames: &frames, linear: &linear, window: tuning.watch.window, memory },
                 &log,
                 block,
             ))
         };
         let blocks: Vec<Range<usize>> = stretches(samples, tuning.blocks).collect();
-        let held_out = blocks.into_par_iter().map(hold_out).collect::<Result<Vec<_>>>()?;
+        let held_out = blocks.into_par_iter().map(hold_out).collect::<Option<Vec<_>>>()?;
         let (extremes, evidence) = calibrate(&held_out, &frames);
         let limits = Limits { samples, ..Limits::of(&evidence, &tuning.watch) };
-        let linear = Linear::fit(&log.values, &deviations, &frames, &all)?;
-        Ok(Some(Self { frames, memory, linear, extremes, limits, tuning: tuning.watch }))
+        let linear = Linear::fit(&log.values, &deviations, &frames, &all).ok()?;
+        Some(Self { frames, memory, linear, extremes, limits, tuning: tuning.watch })
     }
 }
 
@@ -85,10 +93,11 @@ fn with_lags(gaps: &[usize]) -> Vec<usize> {
 }
 
 /// Takes the moving average from each signal that wanders, and sets how fast that may move from now on.
-fn deviations(frames: &mut [Frame], log: &Log, memory: usize) -> Matrix {
+fn less_averages(frames: &mut [Frame], log: &Log, memory: usize) -> Matrix {
     let mut deviations = log.values.clone();
     for (signal, frame) in frames.iter_mut().enumerate().filter(|(_, frame)| frame.wanders) {
         let (mut average, mut averaged) = (0.0, 0);
+        frame.most_pull = f64::MAX;
         for (sample, &gap) in log.gaps.iter().enumerate() {
             averaged = if gap > TUNING.log.watch.window { 1 } else { memory.min(averaged + 1) };
             deviations[(signal, sample)] = frame.follow(&mut average, log.values[(signal, sample)], averaged);

@@ -61,7 +61,7 @@ impl Model {
         }
         let kept: Vec<&Run> = runs.iter().filter(|run| !report.has_excluded(&run.id)).collect();
         let reference = Reference::of(&kept, learnt.structure());
-        let baseline = if is_log(&kept, &report) { Baseline::train(&kept)? } else { None };
+        let baseline = if is_log(&kept, &report) { Baseline::train(&kept) } else { None };
         let endless = baseline.map_or(EndlessRule::Episodes, |baseline| EndlessRule::Log(baseline.into()));
         let mut model = Self {
             signals: signals.clone(),

@@ -414,10 +414,10 @@ section! {
     LogWatchTuning {
         /// Averages noise down to a quarter, and still alarms and clears soon.
         window: usize = 20,
-        /// An alarm clears halfway back from the limit to the usual evidence, so that it does not flicker.
-        clearing_share: f64 = 0.5,
+        /// An alarm clears part of the way back from the limit to the usual evidence, so that it does not flicker.
+        clearing_share: f64 = 0.6,
         /// And only after this many samples there.
-        calm_samples: usize = 3,
+        calm_samples: usize = 2,
         /// A few held-out alarms estimate a rate poorly, so the limit aims below it.
         rate_share: f64 = 0.6,
         /// A limit with few but endless alarms keeps no promise.

@@ -7,7 +7,7 @@ use super::time_columns::{TimeColumns, first_and_last, is_called_time, time_unit
 use crate::ingest::axis::Axis;
 use crate::ingest::error::{Error, Result, excerpt};
 use crate::ingest::options::{Decimal, ReadOptions};
-use crate::ingest::table::words::{hints_at_time, is_unit_of_other_quantity, seconds_in};
+use crate::ingest::table::words::{hints_at_time, is_time_name, is_unit_of_other_quantity, seconds_in};
 use crate::ingest::table::{StatedInterval, Table};
 use crate::warning::short;
 
@@ -196,6 +196,15 @@ fn only_counts(column: &SurveyedColumn) -> bool {
     column.profile.trend.counts() && time_unit(column).is_none()
 }
 
+/// Whether a column of numbers has at most one for every two of the column `time`.
+fn has_sparse_column(survey: &Survey, time: usize) -> bool {
+    let half = survey.columns[time].profile.values.div_ceil(2);
+    survey
+        .columns
+        .iter()
+        .any(|own| own.content == Content::Numbers && (3..=half).contains(&own.profile.values))
+}
+
 /// The interval that times the table, if it has no `column` of times or one that only counts the samples.
 fn increment(
     survey: &Survey,
@@ -208,6 +217,12 @@ fn increment(
     match (options.dt, column) {
         // A run without stamps gets `dt` anyway.
         (Some(_), None) => Ok(None),
+        // Among several rates, `dt` chooses the grid.
+        (Some(_), Some(column))
+            if is_time_name(&survey.columns[column].name) && has_sparse_column(survey, column) =>
+        {
+            Ok(None)
+        }
         (Some(seconds), Some(_)) => Ok(Some(StatedInterval { seconds, origin: "`dt`".to_owned() })),
         (None, _) => survey.table.interval.clone(),
     }

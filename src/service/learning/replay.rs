@@ -101,20 +101,20 @@ impl Replayer {
         let seen = self.seen.get(&RawRun::short_digest(&run.digest()));
         // A bad run that was learnt as good must be judged as its like would be.
         let held_out = seen.and_then(|seen| seen.held_out_ln_p).filter(|_| !is_bad);
+        let (noise, dt) = (record.noise.clone(), record.own_dt.or(record.layout.dt));
+        let options = ScoreOptions { noise, dt, partial: Some(record.is_partial), ..ScoreOptions::default() };
         let log10_p = match held_out {
             Some(ln_p) => log10(ln_p),
             None if record.score.version == model.version => record.score.log10_p,
             None => {
-                let (noise, dt) = (record.noise.clone(), record.own_dt.or(record.layout.dt));
-                let options =
-                    ScoreOptions { noise, dt, partial: Some(record.is_partial), ..ScoreOptions::default() };
                 // A run that a version refuses does not pass it either.
                 model.assess(&run, &options).map_or(REFUSED_LOG10_P, |assessment| log10(assessment.ln_p))
             }
         };
         Some(Judgement {
             log10_p,
-            passed: log10_p >= model.alpha.log10(),
+            passed: log10_p >= model.alpha.log10()
+                && (record.is_episode || model.keeps_limits(&run, &options)),
             is_biased: seen.is_some() && held_out.is_none(),
         })
     }

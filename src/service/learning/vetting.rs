@@ -86,6 +86,7 @@ async fn unpublished(job: &Job, report: &Report, artifact: Vec<u8>) -> Result<Re
             version,
             alpha,
             layout: job.recipe.layout.clone(),
+            limits: job.recipe.limits.clone(),
             model,
         }),
     })

@@ -15,6 +15,7 @@ use crate::scoring::{Clock, Wording};
 use crate::service::datasets::place_runs;
 use crate::service::error::{Error, ErrorKind, Result};
 use crate::store::{Outcome, StoredRun};
+use crate::warning::Warning;
 
 /// `runs` holds the good runs, then each known fault's. `scores` counts those that the service has begun.
 pub fn train(
@@ -33,11 +34,15 @@ pub fn train(
 
 fn learn(runs: Vec<Vec<StoredRun>>, recipe: &Recipe, control: &Control) -> Result<Outcome> {
     let (mut datasets, mut repairs) = (runs.into_iter(), Repairs::default());
-    let (mut good, mut digests) = (Vec::new(), Vec::new());
+    let (mut good, mut digests, mut broken) = (Vec::new(), Vec::new(), vec![0; recipe.limits.len()]);
     let excluded: HashSet<&String> = recipe.exclude.iter().collect();
     for run in datasets.next().unwrap_or_default().into_iter().filter(|run| !excluded.contains(&run.id)) {
         digests.push((run.id.clone(), run.short_digest()));
-        good.push(recipe.layout.place(&run.unpack()?, None, &mut repairs)?);
+        let run = run.unpack()?;
+        good.push(recipe.layout.place(&run, None, &mut repairs)?);
+        for (count, limit) in broken.iter_mut().zip(&recipe.limits) {
+            *count += usize::from(!limit.measure(&run, &recipe.layout, None).passed);
+        }
     }
     let bad_digests: Vec<u64> = datasets.as_slice().iter().flatten().map(StoredRun::short_digest).collect();
     let faults = recipe.faults.iter().zip(datasets).map(|(source, runs)| known_fault(source, runs, recipe));
@@ -48,6 +53,14 @@ fn learn(runs: Vec<Vec<StoredRun>>, recipe: &Recipe, control: &Control) -> Resul
     word_reasons(&mut report, &recipe.layout);
     report.settle(recipe.alpha);
     report.warnings.extend_from_slice(&recipe.warnings);
+    for (count, limit) in broken.iter().zip(&recipe.limits).filter(|(count, _)| **count > 0) {
+        let message = format!(
+            "{count} of the {} training runs break the limit `{}`; check it, or exclude them",
+            good.len(),
+            limit.name
+        );
+        report.warnings.push(Warning::new("good_runs_out_of_limits", message));
+    }
     report.warnings.extend(model.alpha_warning(recipe.alpha).into_iter().chain(repairs.warnings()));
     Ok(Outcome::Ready { report: Box::new(report), artifact: packed::to_bytes(model), held_back: None })
 }

@@ -1,0 +1,23 @@
+-- What a failure is counted under. Empty for a run that passed, and in rows older than the column.
+ALTER TABLE scores ADD COLUMN cause text NOT NULL DEFAULT '';
+
+-- These repeat parts of a score, so that figures over many need not read any stored run.
+CREATE TABLE measurements (
+    score_id uuid NOT NULL REFERENCES scores ON DELETE CASCADE,
+    quantity bigint NOT NULL,
+    model    text NOT NULL,
+    value    float8 NOT NULL,
+    PRIMARY KEY (score_id, quantity)
+);
+
+CREATE INDEX measurements_by_quantity ON measurements (model, quantity, score_id, value);
+
+CREATE TABLE score_labels (
+    score_id uuid NOT NULL REFERENCES scores ON DELETE CASCADE,
+    name     text NOT NULL,
+    value    text NOT NULL,
+    PRIMARY KEY (score_id, name)
+);
+
+INSERT INTO score_labels SELECT scores.id, label.key, label.value FROM scores, jsonb_each_text(scores.labels) AS label;
+CREATE INDEX score_labels_by_value ON score_labels (name, value, score_id);

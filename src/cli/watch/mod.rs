@@ -1,0 +1,155 @@
+//! A folder of a bench's files → a verdict beside each.
+
+mod folder;
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, ensure};
+use regex_lite::Regex;
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use self::folder::{Folder, Stamp};
+use super::client::{Client, Connection, Refusal, given, pair};
+use super::score::line;
+use crate::ingest::check_name;
+
+const POLL: Duration = Duration::from_millis(250);
+/// A bench may keep a file locked for this long after its last write.
+const LOCK_PATIENCE: Duration = Duration::from_secs(10);
+/// Refusals that are about the file. Any other, such as for a wrong key or a missing model, is waited out.
+const FILE_AT_FAULT: [u16; 5] = [400, 413, 415, 422, 500];
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The model's name
+    model: String,
+    /// The folder that the bench saves into
+    folder: PathBuf,
+    /// A regular expression that finds the serial in a file's name: its first group, or else all that it matches.
+    /// By default, the serial is the name without its ending
+    #[arg(long, value_name = "REGEX", value_parser = Regex::new)]
+    serial_pattern: Option<Regex>,
+    /// The test bench
+    #[arg(long, env = "PLUMBLINE_STATION")]
+    station: Option<String>,
+    /// How long a file must stay unchanged to count as finished
+    #[arg(long, default_value = "2", value_parser = seconds)]
+    settle_seconds: Duration,
+    /// End once every file has its verdict
+    #[arg(long)]
+    once: bool,
+    /// An option for reading the files, such as decimal=comma or dt=0.001
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+    read: Vec<(String, String)>,
+    #[command(flatten)]
+    connection: Connection,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f32(seconds).ok());
+    duration.ok_or("give a number of seconds")
+}
+
+pub fn run(options: &Options) -> anyhow::Result<()> {
+    check_name("MODEL", &options.model)?;
+    ensure!(options.folder.is_dir(), "{} is no folder", options.folder.display());
+    let (client, mut folder) = (options.connection.open()?, Folder::new(options.folder.clone()));
+    let mut last_trouble = String::new();
+    println!("Watching {}", options.folder.display());
+    loop {
+        let started = Instant::now();
+        let waiting = folder.scan().with_context(|| format!("cannot read {}", options.folder.display()));
+        // A large or slow share is asked less often.
+        let pause = POLL.max(started.elapsed());
+        match waiting.and_then(|waiting| options.judge_all(&client, &mut folder, waiting)) {
+            Ok(()) if options.once && folder.is_done() => return Ok(()),
+            Ok(()) => last_trouble.clear(),
+            Err(error) if options.once => return Err(error),
+            Err(error) => {
+                if std::mem::replace(&mut last_trouble, format!("{error:#}")) != last_trouble {
+                    eprintln!("waiting: {last_trouble}");
+                }
+                std::thread::sleep(3 * POLL);
+            }
+        }
+        std::thread::sleep(pause);
+    }
+}
+
+impl Options {
+    fn judge_all(
+        &self,
+        client: &Client,
+        folder: &mut Folder,
+        waiting: Vec<(PathBuf, Stamp, Duration)>,
+    ) -> anyhow::Result<()> {
+        let mut outcome = Ok(());
+        for (file, stamp, unchanged) in waiting.into_iter().filter(|own| own.2 >= self.settle_seconds) {
+            let content = std::fs::read(&file);
+            if !stamp.is_of(&file) || (content.is_err() && unchanged < self.settle_seconds + LOCK_PATIENCE) {
+                continue;
+            }
+            let verdict = match content {
+                Ok(content) => self.judge(client, &file, content)?,
+                Err(error) => {
+                    unscored(&file, "", "unreadable_file", &format!("the file cannot be read: {error}"))
+                }
+            };
+            let summary = line(&verdict, 0);
+            // One verdict that cannot be written must not hold up the rest.
+            let written = folder.write_verdict(&file, stamp, verdict).map(|()| println!("{summary}"));
+            outcome = outcome
+                .and(written.with_context(|| format!("cannot write the verdict of {}", file.display())));
+        }
+        outcome
+    }
+
+    /// An error is the service's, and the file is to be tried again.
+    fn judge(&self, client: &Client, file: &Path, content: Vec<u8>) -> anyhow::Result<Value> {
+        let Some(serial) = self.serial(file) else {
+            return Ok(unscored(
+                file,
+                "",
+                "no_serial",
+                "--serial-pattern finds no serial in the file's name",
+            ));
+        };
+        let mut query = given([("serial", Some(serial.clone())), ("station", self.station.clone())]);
+        query.extend_from_slice(&self.read);
+        // The same for the same file, so that sending it again after a crash records nothing more.
+        let mut digest = Sha256::new_with_prefix(json!([name(file), query]).to_string());
+        digest.update(&content);
+        query.extend(given([
+            ("request_id", Some(format!("watch:{:.32x}", digest.finalize()))),
+            ("steps", Some("false".into())),
+        ]));
+        let answer =
+            client.post_contents(&format!("/v1/models/{}/score", self.model), &query, [Ok((file, content))]);
+        answer.or_else(|error| match error.downcast_ref::<Refusal>() {
+            Some(refusal) if FILE_AT_FAULT.contains(&refusal.status) => {
+                Ok(unscored(file, &serial, &refusal.code, &refusal.to_string()))
+            }
+            _ => Err(error),
+        })
+    }
+
+    fn serial(&self, file: &Path) -> Option<String> {
+        let Some(pattern) = &self.serial_pattern else {
+            return Some(file.file_stem()?.to_string_lossy().into());
+        };
+        let name = name(file);
+        let found = pattern.captures(&name)?;
+        Some(found.name("serial").or(found.get(1)).or(found.get(0))?.as_str().to_owned())
+    }
+}
+
+fn name(file: &Path) -> String {
+    file.file_name().unwrap_or_default().to_string_lossy().into()
+}
+
+/// As a batch answers for a run that it cannot score.
+fn unscored(file: &Path, serial: &str, code: &str, detail: &str) -> Value {
+    json!({"passed": false, "verdict": "error", "error": {"code": code, "detail": detail}, "run": name(file), "serial": serial})
+}

@@ -1,0 +1,61 @@
+// The latest verdict of one bench, to be read from across the room.
+
+import { query } from "./api.js";
+import { fill, form, h, input, link, muted } from "./dom.js";
+import { age, verdict } from "./format.js";
+
+/** @import { Page, ScoreEntry, Visit } from "./types.js" */
+
+const POLL_MILLISECONDS = 1000;
+/** An answer that takes longer counts as a lost connection. */
+const PATIENCE_MILLISECONDS = 3000;
+
+/** @param {ScoreEntry} score @param {number} now */
+const shown = (score, now) => [
+  h("p", { class: "verdict" }, verdict(score.passed ? "nominal" : "anomalous")),
+  h("p", { class: "serial" }, score.serial || score.run),
+  !score.passed && h("p", { class: "reason" }, score.summary),
+  h(
+    "p",
+    { class: "when" },
+    `${age(Math.max(0, now - Date.parse(score.created_at)) / 1000)} ago, ${score.station || score.model}. `,
+    link(`#/scores/${score.id}`, "Report"),
+  ),
+];
+
+/** @param {string} reason @param {ScoreEntry | undefined} last */
+const stale = (reason, last) => [
+  h("p", { class: "verdict" }, "▲ No verdict"),
+  h("p", { class: "serial" }, reason),
+  last && h("p", { class: "when" }, `The last unit seen here was ${last.serial || last.run}.`),
+];
+
+/** @param {Visit} visit */
+export async function stationPage({ fields: { station, model }, signal }) {
+  const panel = h("section", { class: "station" });
+  /** @type {ScoreEntry | undefined} */
+  let last;
+  const refresh = async () => {
+    const url = `v1/scores${query({ station, model, limit: 1 })}`;
+    const answer = await fetch(url, { signal: AbortSignal.timeout(PATIENCE_MILLISECONDS) }).catch(() => null);
+    /** @type {Page<ScoreEntry> | null} */
+    const page = answer?.ok ? await answer.json().catch(() => null) : null;
+    last = page ? page.items[0] : last;
+    // The bench's own clock may be wrong.
+    const now = Date.parse(answer?.headers.get("date") ?? "") || Date.now();
+    panel.className = `station ${!page || !last ? "stale" : last.passed ? "passed" : "failed"}`;
+    if (!page) fill(panel, stale(answer?.status === 401 ? "Signed out" : "Connection lost", last));
+    else fill(panel, last ? shown(last, now) : stale("No unit yet", undefined));
+    if (!signal.aborted) setTimeout(refresh, POLL_MILLISECONDS);
+  };
+  await refresh();
+  return [
+    h("h1", {}, station ? `Station ${station}` : "All stations"),
+    panel,
+    form("Show", (chosen) => (location.hash = `#/station${query(chosen)}`), [
+      input("Station", { name: "station", value: station }),
+      input("Model", { name: "model", value: model }),
+    ]),
+    muted("Bookmark this page on the bench's screen."),
+  ];
+}

@@ -1,0 +1,7 @@
+//! Fixed limits from a drawing, which a unit must keep whatever its p-value.
+
+mod limit;
+mod measure;
+
+pub use self::limit::{FixedLimit, Measure, check_limits};
+pub use self::measure::Measurement;

@@ -1,0 +1,57 @@
+//! What limits would do to the runs of a dataset, before a model is trained with them.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Service;
+use super::error::Result;
+use super::records::COPIES;
+use crate::limits::{FixedLimit, Measurement, check_limits};
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct LimitTrialRequest {
+    limits: Vec<FixedLimit>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct MeasuredRun {
+    id: String,
+    /// Whether it keeps all limits.
+    passed: bool,
+    measurements: Vec<Measurement>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct LimitTrial {
+    failed: usize,
+    runs: Vec<MeasuredRun>,
+}
+
+impl Service {
+    pub async fn try_limits(
+        &self,
+        name: &str,
+        LimitTrialRequest { limits }: LimitTrialRequest,
+    ) -> Result<LimitTrial> {
+        let dataset = self.dataset(name).await?;
+        check_limits(&limits, &dataset.layout.signals)?;
+        let mut ticket = self.compute.ticket_to_load(dataset.bytes(), COPIES)?;
+        let dataset = self.load_dataset(dataset).await?;
+        let work = move || {
+            let mut runs = Vec::new();
+            for stored in dataset.runs {
+                let run = stored.unpack()?;
+                let measurements: Vec<_> =
+                    limits.iter().map(|limit| limit.measure(&run, &dataset.layout, None)).collect();
+                runs.push(MeasuredRun {
+                    id: run.id,
+                    passed: measurements.iter().all(|own| own.passed),
+                    measurements,
+                });
+            }
+            Ok(LimitTrial { failed: runs.iter().filter(|run| !run.passed).count(), runs })
+        };
+        ticket.run(usize::MAX, work).await?
+    }
+}

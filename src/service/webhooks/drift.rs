@@ -1,0 +1,65 @@
+//! Announces drift. The charts are worked out from the scores, so no single write starts one.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::Serialize;
+use uuid::Uuid;
+
+use crate::line::Drift;
+use crate::service::Service;
+use crate::service::error::Result;
+use crate::service::line::ChartRequest;
+use crate::store::ScoreFilter;
+use crate::webhook::{Event, EventKind};
+
+const PERIOD: Duration = Duration::from_secs(5);
+
+#[derive(Serialize)]
+struct Announcement<'a> {
+    model: &'a str,
+    version: i64,
+    #[serde(flatten)]
+    drift: &'a Drift,
+}
+
+impl Service {
+    pub async fn keep_announcing_drift(self: Arc<Self>) {
+        let mut latest_scores = HashMap::new();
+        loop {
+            if let Err(error) = self.announce_drifts(&mut latest_scores).await {
+                tracing::warn!(%error, "cannot look for drift");
+            }
+            tokio::time::sleep(PERIOD).await;
+        }
+    }
+
+    /// `charted` holds each model's latest score at the last look.
+    async fn announce_drifts(&self, charted: &mut HashMap<String, Option<Uuid>>) -> Result<()> {
+        for (model, version) in self.store.models_watched_for_drift().await? {
+            let filter = ScoreFilter { model: Some(model.clone()), ..ScoreFilter::default() };
+            let latest = self.store.latest_score_points(&filter, 1).await?.pop().map(|point| point.id);
+            if charted.get(&model) == Some(&latest) {
+                continue;
+            }
+            let request = ChartRequest { version: Some(version as u32), ..ChartRequest::default() };
+            let (charts, known) =
+                (self.drift(&model, &request).await?, self.store.drifting_stations(&model, version).await?);
+            let drifting = || charts.iter().filter(|drift| drift.drifting);
+            for drift in drifting().filter(|drift| !known.contains(&drift.station)) {
+                let event = Event::new(
+                    EventKind::DriftStarted,
+                    &model,
+                    Announcement { model: &model, version, drift },
+                );
+                self.store.start_drift(version, &drift.station, event).await?;
+            }
+            for station in known.iter().filter(|station| drifting().all(|drift| drift.station != **station)) {
+                self.store.end_drift(&model, version, station).await?;
+            }
+            charted.insert(model, latest);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,134 @@
+//! Events, sent to a receiver on loopback.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpListener;
+use std::sync::atomic::{AtomicU16, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
+
+use serde_json::{Value, json};
+
+use crate::support::machine::Machine;
+use crate::support::{TestApp, eventually, list, text, with};
+
+/// Answers with `status`, and keeps the bodies that it accepts.
+struct Receiver {
+    url: String,
+    status: Arc<AtomicU16>,
+    events: Arc<Mutex<Vec<Value>>>,
+}
+
+impl Receiver {
+    fn start(status: u16) -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let url = format!("http://{}/events", listener.local_addr().unwrap());
+        let receiver = Self { url, status: Arc::new(status.into()), events: Arc::default() };
+        let (status, events) = (receiver.status.clone(), receiver.events.clone());
+        std::thread::spawn(move || {
+            for mut socket in listener.incoming().flatten().map(BufReader::new) {
+                let head = socket.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty());
+                let lengths: Vec<u64> =
+                    head.filter_map(|line| line.strip_prefix("content-length: ")?.parse().ok()).collect();
+                let body = serde_json::from_reader(socket.by_ref().take(lengths.iter().sum()));
+                let status = status.load(SeqCst);
+                events.lock().unwrap().extend(body.ok().filter(|_| status == 200));
+                let _ = write!(
+                    socket.get_mut(),
+                    "HTTP/1.1 {status} X\r\nlocation: /elsewhere\r\nconnection: close\r\ncontent-length: 0\r\n\r\n"
+                );
+            }
+        });
+        receiver
+    }
+
+    fn of_type(&self, kind: &str) -> Vec<Value> {
+        self.events
+            .lock()
+            .unwrap()
+            .iter()
+            .filter(|event| event["type"] == kind)
+            .map(|event| event["data"].clone())
+            .collect()
+    }
+
+    fn first(&self, kind: &str) -> Value {
+        eventually(|| self.of_type(kind).into_iter().next())
+    }
+}
+
+fn app_calling(receiver: &Receiver, events: Value) -> (TestApp, Machine) {
+    let (app, mut machine) = (TestApp::start_with(&["--webhook-hosts", "127.0.0.1"]), Machine::new());
+    let created = app.post(
+        "/v1/webhooks",
+        &json!({"name": "mes", "url": receiver.url, "events": events, "model": "spring"}),
+    );
+    assert!(text(&created.json(201)["secret"]).starts_with("whsec_"));
+    for name in ["other", "spring"] {
+        app.train(name, &machine.dataset(10, 30), json!({"method": "chi2", "alpha": 1e-9}));
+    }
+    (app, machine)
+}
+
+#[test]
+fn each_kind_of_event_arrives_for_its_model_alone() {
+    let receiver = Receiver::start(200);
+    let kinds = json!(["score.failed", "alarm.raised", "alarm.cleared", "drift.started", "version.ready"]);
+    let (app, mut machine) = app_calling(&receiver, kinds);
+    assert_eq!(receiver.first("version.ready")["model"], "spring");
+
+    let stream =
+        app.post("/v1/streams", &json!({"model": "spring", "samples_between_false_alarms": 1e9})).json(201);
+    let log = machine.pushed(400, |sample, _, _| if (100..110).contains(&sample) { 3.0 } else { 0.0 });
+    app.post(&format!("/v1/streams/{}/samples", text(&stream["id"])), &log).json(200);
+    assert_eq!(receiver.first("alarm.raised")["stream"], stream["id"]);
+    assert_eq!(receiver.first("alarm.cleared")["number"], 1);
+
+    app.score("other", &machine.faulty(30));
+    let failed = with(&machine.faulty(30), json!({"serial": "<7>", "request_id": "once"}));
+    let ids = [(); 2].map(|()| app.score("spring", &failed)["id"].take());
+    let event = receiver.first("score.failed");
+    assert_eq!((&event["id"], &event["serial"]), (&ids[1], &json!("<7>")));
+    let deliveries = app.get("/v1/webhooks/mes/deliveries").json(200);
+    assert_eq!(list(&deliveries["items"]).iter().filter(|own| own["type"] == "score.failed").count(), 1);
+
+    for run in 0..80 {
+        app.score("spring", &if run < 60 { machine.good(30) } else { machine.faulty(30) });
+    }
+    assert_eq!(receiver.first("drift.started")["drifting"], true);
+}
+
+#[test]
+fn events_wait_out_a_receiver_that_is_down_and_a_restart() {
+    let receiver = Receiver::start(307);
+    let (app, mut machine) = app_calling(&receiver, json!(["score.failed"]));
+    let ids: Vec<Value> = (0..20).map(|_| app.score("spring", &machine.faulty(30))["id"].take()).collect();
+    eventually(|| {
+        let deliveries = app.get("/v1/webhooks/mes/deliveries").json(200);
+        list(&deliveries["items"])
+            .iter()
+            .find(|own| text(&own["last_error"]).contains("not followed"))
+            .map(drop)
+    });
+    let app = app.restart();
+    receiver.status.store(200, SeqCst);
+    let has_arrived = |id: &Value| receiver.of_type("score.failed").iter().any(|event| event["id"] == *id);
+    eventually(|| ids.iter().all(has_arrived).then_some(()));
+    assert!(app.get("/v1/webhooks/mes").json(200).get("secret").is_none());
+}
+
+#[test]
+fn only_listed_hosts_are_taken() {
+    let app = TestApp::start_with(&["--webhook-hosts", "mes.invalid:8443"]);
+    let create =
+        |url| app.post("/v1/webhooks", &json!({"name": "mes", "url": url, "events": ["version.failed"]}));
+    for url in [
+        "https://mes.invalid/",
+        "https://mes.invalid.other.invalid:8443/",
+        "https://mes.invalid:8443@other.invalid/",
+        "ftp://mes.invalid:8443",
+    ] {
+        create(url).assert_problem(422, "url_not_allowed", "");
+    }
+    create("https://MES.invalid:8443/events").json(201);
+    create("https://mes.invalid:8443/events").assert_problem(409, "webhook_exists", "mes");
+    assert_eq!([(); 2].map(|()| app.delete("/v1/webhooks/mes").status), [204, 404]);
+}
