@@ -26,8 +26,10 @@ impl Pump {
 }
 
 fn app_with_pump(options: &[&str]) -> (TestApp, Pump) {
-    let (app, mut pump) =
-        (TestApp::start_with(options), Pump { noise: Machine::new(), load: 0.0, temperature: 20.0 });
+    let (app, mut pump) = (
+        TestApp::start_with(&[&["serve"], options].concat()),
+        Pump { noise: Machine::new(), load: 0.0, temperature: 20.0 },
+    );
     let channels = ["flow", "pressure", "temperature", "speed"];
     app.train(
         "pump",

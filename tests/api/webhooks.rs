@@ -56,7 +56,8 @@ impl Receiver {
 }
 
 fn app_calling(receiver: &Receiver, events: Value) -> (TestApp, Machine) {
-    let (app, mut machine) = (TestApp::start_with(&["--webhook-hosts", "127.0.0.1"]), Machine::new());
+    let (app, mut machine) =
+        (TestApp::start_with(&["serve", "--webhook-hosts", "127.0.0.1"]), Machine::new());
     let created = app.post(
         "/v1/webhooks",
         &json!({"name": "mes", "url": receiver.url, "events": events, "model": "spring"}),
@@ -117,7 +118,7 @@ fn events_wait_out_a_receiver_that_is_down_and_a_restart() {
 
 #[test]
 fn only_listed_hosts_are_taken() {
-    let app = TestApp::start_with(&["--webhook-hosts", "mes.invalid:8443"]);
+    let app = TestApp::start_with(&["serve", "--webhook-hosts", "mes.invalid:8443"]);
     let create =
         |url| app.post("/v1/webhooks", &json!({"name": "mes", "url": url, "events": ["version.failed"]}));
     for url in [

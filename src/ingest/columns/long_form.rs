@@ -49,6 +49,8 @@ impl<'a> LongForm<'a> {
         let unit = free.iter().copied().find(|&place| {
             is_unit_key(&survey.columns[place].name) && survey.columns[place].profile.values == 0
         });
+        // Here `dt` chooses the grid, and never turns the times into a count.
+        let options = &ReadOptions { dt: None, ..options.clone() };
         for tags in possible_tags(survey, &free, unit, is_stated) {
             let named_value = free.iter().copied().find(|&place| is_value_name(&survey.columns[place].name));
             let mut roles = Roles::around(

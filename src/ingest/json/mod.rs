@@ -26,7 +26,9 @@ pub fn read_json_in_two<A: DeserializeOwned, B: DeserializeOwned>(body: &[u8]) -
 
 fn fields_of(body: &[u8]) -> Result<Fields> {
     match decode(body, None) {
-        Ok(decoded) if is_json(&decoded.text) => Ok(Object::parse(&decoded.text)?.into_fields(&[])),
+        Ok(decoded) if is_json(&decoded.text) => {
+            Ok(Object::parse(&quote_non_finite(&decoded.text))?.into_fields(&[]))
+        }
         Err(error) if error.code == "empty_body" => Err(error),
         _ => Err(Error::new("invalid_json", "expected a JSON object")),
     }

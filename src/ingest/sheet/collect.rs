@@ -114,7 +114,7 @@ fn labelled(mut builders: Vec<ColumnBuilder>, header: &Header) -> Vec<Column> {
 
 fn dropped_samples(frame: &Frame, skipped: &Skipped) -> Vec<Warning> {
     let mut warnings = Vec::new();
-    if let Some(row) = frame.spoilt_first_sample() {
+    if let Some(row) = frame.spoilt_first_sample().or_else(|| frame.words_for_first_samples()) {
         let (line, cell) = (row.line, excerpt(&row.lead().spelled()));
         let message = format!("line {line} looks like a sample but holds `{cell}`, and is left out");
         warnings.push(Loss::FirstLine.warning(message));

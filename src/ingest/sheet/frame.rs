@@ -53,6 +53,16 @@ impl<'a> Frame<'a> {
         pairs.find(|pair| is_copy(&pair[0]) && is_sample(&pair[1])).map(|pair| &pair[1])
     }
 
+    /// Above a single column, a word that repeats is a reading such as `OVER`, and no title.
+    pub fn words_for_first_samples(&self) -> Option<&Row<'a>> {
+        let [.., row, next] = &self.preamble[..] else { return None };
+        let is_word = |row: &Row| {
+            row.cells.len() == 1 && !row.is_comment() && row.lead().text().contains(char::is_alphabetic)
+        };
+        (self.shape.width() == 1 && is_word(row) && is_word(next) && row.lead().text() == next.lead().text())
+            .then_some(next)
+    }
+
     /// How many columns the names and the samples leave empty below the names of an outer table.
     pub fn indent(&self) -> usize {
         let indent = self.header.names.iter().take_while(|name| name.is_empty()).count();

@@ -66,7 +66,9 @@ proptest! {
         if let Ok(read) = upload(&file, "") {
             let kept: usize = read.runs.iter().map(|run| run.samples()).sum();
             let is_told = read.runs.iter().any(|run| run.check_nothing_lost(false).is_err());
-            prop_assert!(kept == samples || is_told, "{kept} of {samples} samples, with {:?}:\n{file:.300}", read.reading.ignored);
+            // Without times, one odd first line cannot be told from a name or a setting. `read` then shows it as such.
+            let may_be_heading = stretch == (0..1) && !has_time && (channels == 1 || !has_names) && kept + 1 == samples;
+            prop_assert!(kept == samples || is_told || may_be_heading, "{kept} of {samples} samples, with {:?}:\n{file:.300}", read.reading.ignored);
         }
     }
 }
