@@ -5126,7 +5126,7 @@ components:
               silent_seconds:
                 type: number
                 format: double
-                description: Since the last chunk. 0 once it is closed.
+                description: While it is `silent`, the time since the last chunk. Otherwise 0.
               p_value:
                 type: number
                 format: double
@@ -6342,7 +6342,7 @@ components:
         silent_seconds:
           type: number
           format: double
-          description: Since the last chunk. 0 once it is closed.
+          description: While it is `silent`, the time since the last chunk. Otherwise 0.
         p_value:
           type: number
           format: double
@@ -6447,7 +6447,7 @@ components:
           silent_seconds:
             type: number
             format: double
-            description: Since the last chunk. 0 once it is closed.
+            description: While it is `silent`, the time since the last chunk. Otherwise 0.
           p_value:
             type: number
             format: double

@@ -33,7 +33,7 @@ fn app_with_pump(options: &[&str]) -> (TestApp, Pump) {
     let channels = ["flow", "pressure", "temperature", "speed"];
     app.train(
         "pump",
-        &json!({"channels": channels, "trajectories": [{"states": pump.samples(4000)}]}),
+        &json!({"channels": channels, "dt": 1, "trajectories": [{"states": pump.samples(4000)}]}),
         json!({}),
     );
     (app, pump)
@@ -147,7 +147,8 @@ fn silence_is_shown_and_a_pause_ends_no_endless_stream() {
         let t: Vec<usize> = (start..start + 100).collect();
         app.post(&format!("{path}/samples"), &json!({"states": samples, "t": t})).json(200)
     };
-    assert_eq!(send_from(0, 0.0)["silent"], false);
+    send_from(0, 0.0);
+    assert_eq!(send_from(100, 0.0)["silent"], false);
     let of_run = app.post("/v1/streams", &json!({"model": "pump"})).json(201);
     eventually(|| (app.get(&format!("/v1/streams/{}", text(&of_run["id"]))).status == 404).then_some(()));
     let silent = eventually(|| Some(app.get(&path).json(200)).filter(|status| status["silent"] == true));
