@@ -24,6 +24,10 @@ const ROUTES: &str = "
     admin   POST /v1/models, DELETE /v1/models/{name}, PUT /v1/models/{name}/active, POST /v1/models/{name}/import
     admin   DELETE /v1/models/{name}/versions/{version}, POST /v1/models/{name}/versions/{version}/cancel
     admin   GET /v1/models/{name}/versions/{version}/export, DELETE /v1/scores/{id}
+    read    GET /v1/streams/{id}/alarms, POST /v1/datasets/{name}/try-limits
+    read    GET /v1/models/{name}/capability, GET /v1/models/{name}/pareto
+    admin   GET /v1/webhooks, POST /v1/webhooks, GET /v1/webhooks/{name}, DELETE /v1/webhooks/{name}
+    admin   GET /v1/webhooks/{name}/deliveries
     admin   GET /v1/keys, POST /v1/keys, DELETE /v1/keys/{name}, GET /v1/audit";
 
 fn with_header(app: &TestApp, method: &str, path: &str, headers: &[(&str, &str)]) -> Reply {
