@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use crate::detector::gp::features::Structure;
 use crate::detector::model::change::{Change, ChangeSpace};
 use crate::detector::model::trained::Model;
-use crate::detector::numeric::kernel::least_squared_distance;
+use crate::detector::numeric::kernel::squared_distances;
+use crate::detector::numeric::nearest::NearestSearch;
 use crate::detector::numeric::{Matrix, mean, squared_norm};
 use crate::detector::types::error::{Error, Result};
 use crate::detector::types::noise::StatedNoise;
@@ -137,11 +138,10 @@ impl Planner<'_> {
     fn explore<'a>(&self, openings: &'a [Run]) -> (Vec<Run>, Vec<(&'a Run, f64)>) {
         let (mut known, mut gaps) = (Vec::new(), Vec::new());
         let cloud = self.space.standardised(&self.model.reference.cloud);
-        let (landmarks, reach) = (cloud.transposed(), reach(&cloud));
+        let (search, reach) = (NearestSearch::new(&cloud.transposed()), reach(&cloud));
         for (opening, run) in openings.iter().zip(self.roll(openings, None)) {
             let Ok(Some(steps)) = self.model.residuals(&run, self.question.noise, 1.0) else { continue };
-            let distances =
-                least_squared_distance(&landmarks, 0..0, &self.space.standardised(&signals_of(&run)));
+            let distances = search.squared_distances(&self.space.standardised(&signals_of(&run)));
             if distances.iter().all(|distance| *distance <= reach) {
                 known.push(opening.clone());
             }
@@ -234,7 +234,9 @@ fn signals_of(run: &Run) -> Matrix {
 fn reach(cloud: &Matrix) -> f64 {
     let landmarks = cloud.transposed();
     let to_others = |point: usize| {
-        least_squared_distance(&landmarks, point..point + 1, &cloud.col_range(point..point + 1))[0]
+        let mut distances = squared_distances(&landmarks, &cloud.col_range(point..point + 1)).into_data();
+        distances.swap_remove(point);
+        distances.into_iter().fold(f64::MAX, f64::min)
     };
     let mut distances: Vec<f64> = (0..cloud.cols()).map(to_others).collect();
     distances.sort_by(f64::total_cmp);

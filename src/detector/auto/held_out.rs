@@ -9,8 +9,8 @@ use crate::detector::calibration::table::{CalibrationTable, HeldOutValues, Row};
 use crate::detector::checks::check::{Check, LiveState, Stretch, Training};
 use crate::detector::checks::list::BoxedCheck;
 use crate::detector::checks::tail_rule::Value;
+use crate::detector::gp::block::Whitening;
 use crate::detector::gp::regression::Posterior;
-use crate::detector::gp::residuals::Whitening;
 use crate::detector::types::error::Result;
 use crate::detector::types::tuning::TUNING;
 

@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use crate::detector::checks::check::{Check, Scope, Stretch};
 use crate::detector::checks::tail_rule::Value;
+use crate::detector::gp::block::Whitening;
 use crate::detector::gp::features::SteppedRun;
-use crate::detector::gp::residuals::{Projection, Residuals, Whitening};
+use crate::detector::gp::residuals::{Projection, Residuals};
+use crate::detector::numeric::map_in_parallel;
 use crate::detector::types::error::{Error, Result};
 
 /// The parts of a run that are measured. The stretches tile its steps.
@@ -50,15 +52,16 @@ impl<'a> MeasuredRun<'a> {
         if !measured.residuals.steps.is_finite() {
             return Err(Error::Numerical);
         }
-        for (number, &(check, scope)) in checks.iter().enumerate() {
-            let on_part =
-                |part| check.measure(&Stretch { steps: parts.steps(part), ..measured.whole(number) });
-            measured.values[number] = match scope {
-                Some(Scope::Steps) => (0..parts.stretches().len()).map(on_part).collect::<Result<_>>()?,
-                Some(Scope::WholeRun) => vec![check.measure(&measured.whole(number))?],
-                Some(Scope::Projections) | None => continue,
-            };
-        }
+        let measure = |number: usize| -> Result<Vec<Option<Value>>> {
+            let ((check, scope), whole) = (checks[number], || measured.whole(number));
+            let on_part = |part| check.measure(&Stretch { steps: parts.steps(part), ..whole() });
+            match scope {
+                Some(Scope::Steps) => (0..parts.stretches().len()).map(on_part).collect(),
+                Some(Scope::WholeRun) => Ok(vec![check.measure(&whole())?]),
+                Some(Scope::Projections) | None => Ok(measured.values[number].clone()),
+            }
+        };
+        measured.values = map_in_parallel(0..checks.len(), &measure).into_iter().collect::<Result<_>>()?;
         Ok(measured)
     }
 
@@ -76,8 +79,8 @@ impl<'a> MeasuredRun<'a> {
     /// Measures only the checks that need each part's projections.
     fn while_whitening(whitening: &Whitening<'a>, checks: &[Measurement], parts: &Parts) -> Result<Self> {
         let run = whitening.run;
-        let traces: Vec<Vec<f64>> =
-            checks.iter().map(|(check, scope)| scope.map_or(Vec::new(), |_| check.trace(run))).collect();
+        let traces =
+            map_in_parallel(checks, &|(check, scope)| scope.map_or(Vec::new(), |_| check.trace(run)));
         let projected: Vec<usize> =
             (0..checks.len()).filter(|&check| checks[check].1 == Some(Scope::Projections)).collect();
         // Whitening is quicker in one piece.
@@ -89,10 +92,13 @@ impl<'a> MeasuredRun<'a> {
         let residuals = whitening.in_stretches(stretches, |part, residuals, own| {
             Projection::add_each(&mut so_far, own);
             let projections = if matches!(parts, Parts::Starts(_)) { &so_far } else { own };
-            for &check in &projected {
-                let stretch =
-                    Stretch { run, residuals, steps: parts.steps(part), projections, trace: &traces[check] };
-                values[check].push(checks[check].0.measure(&stretch)?);
+            let measure = |check: usize| {
+                let (steps, trace) = (parts.steps(part), &traces[check]);
+                checks[check].0.measure(&Stretch { run, residuals, steps, projections, trace })
+            };
+            for (&check, value) in projected.iter().zip(map_in_parallel(projected.iter().copied(), &measure))
+            {
+                values[check].push(value?);
             }
             Ok(())
         })?;

@@ -7,7 +7,8 @@ use super::deviation::{Deviation, Symptom};
 use super::parameters::{Parameters, Unreadable};
 use super::tail_rule::{Beyond, LeastSpread, TailRule, Value};
 use crate::detector::gp::features::SteppedRun;
-use crate::detector::numeric::kernel::{least_squared_distance, squared_distances};
+use crate::detector::numeric::kernel::squared_distances;
+use crate::detector::numeric::nearest::NearestSearch;
 use crate::detector::numeric::{Matrix, mean, spread_indices};
 use crate::detector::types::error::Result;
 use crate::detector::types::tuning::{MonitorTuning, TUNING};
@@ -20,6 +21,7 @@ pub struct Range {
     signals: Vec<usize>,
     /// landmarks × coordinates
     landmarks: Matrix,
+    search: NearestSearch,
 }
 
 impl Check for Range {
@@ -53,10 +55,12 @@ impl Check for Range {
     }
 
     fn restore(parameters: &Parameters) -> Result<Self, Unreadable> {
+        let landmarks = parameters.matrix("landmarks")?.clone();
         Ok(Self {
             coordinates: parameters.indices("coordinates")?,
             signals: parameters.indices("signals")?,
-            landmarks: parameters.matrix("landmarks")?.clone(),
+            search: NearestSearch::new(&landmarks),
+            landmarks,
         })
     }
 
@@ -70,7 +74,7 @@ impl Check for Range {
 
     /// Each step's squared distance, in training spreads.
     fn trace(&self, run: &SteppedRun) -> Vec<f64> {
-        least_squared_distance(&self.landmarks, 0..0, &self.points(run, 0..run.step_count()))
+        self.search.squared_distances(&self.points(run, 0..run.step_count()))
     }
 
     /// The fourth-power mean notices a short excursion, yet is steadier than the maximum.
@@ -106,10 +110,12 @@ impl Range {
             TUNING.range.fewest_landmarks.max(TUNING.range.landmark_values / coordinates.len().max(1));
         let mut chosen = spread_indices(values.cols(), count);
         chosen.retain(|&step| !left_out.contains(&training.steps.steps[step].0));
+        let landmarks = Matrix::from_fn(chosen.len(), coordinates.len(), |row, col| {
+            values[(coordinates[col], chosen[row])]
+        });
         Self {
-            landmarks: Matrix::from_fn(chosen.len(), coordinates.len(), |row, col| {
-                values[(coordinates[col], chosen[row])]
-            }),
+            search: NearestSearch::new(&landmarks),
+            landmarks,
             signals: coordinates.iter().filter_map(|&feature| features.signal(feature)).collect(),
             coordinates,
         }

@@ -110,6 +110,11 @@ impl SteppedRun<'_> {
         self.starts[step] + self.stride
     }
 
+    /// Whether a step starts where the one before it ends.
+    pub fn follows(&self, step: usize) -> bool {
+        step > 0 && self.starts[step] == self.end(step - 1)
+    }
+
     /// The samples that some steps span. The first step includes its lags, and the last what follows it.
     pub fn samples(&self, steps: &Range<usize>) -> Range<usize> {
         let first = if steps.start == 0 { 0 } else { self.starts[steps.start] };

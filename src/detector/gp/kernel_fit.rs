@@ -2,11 +2,11 @@
 //!
 //! k(x, x') = signal · shape(‖(x − x') / ℓ‖) + linear · xᵀx' + 1, on standardised changes.
 
+use std::ops::Range;
+
 use super::features::rounded;
-use crate::detector::numeric::kernel::{Shape, squared_distances};
-use crate::detector::numeric::linalg::{
-    add_outer_lower, cholesky, invert_lower, lower_gram, product, ridge_weights,
-};
+use crate::detector::numeric::kernel::{Shape, lower_squared_distances};
+use crate::detector::numeric::linalg::{cholesky, invert_lower, lower_gram, product, ridge_weights};
 use crate::detector::numeric::optimise::{Effort, minimise};
 use crate::detector::numeric::{Matrix, dot, mean, squared_norm};
 use crate::detector::types::control::Control;
@@ -86,7 +86,7 @@ impl KernelFit<'_> {
         start.resize(3 + dimensions, typical_ln_length(dimensions));
         bounds.resize(3 + dimensions, (0.05f64.ln(), 1e3f64.ln()));
 
-        let effort = Effort { iterations, gradient_tolerance: 2e-4 };
+        let effort = Effort { iterations, gradient_tolerance: TUNING.kernel.gradient_tolerance };
         let best = minimise(&start, &bounds, effort, |at| {
             control.check().ok().and_then(|()| self.cost(&linear_kernel, unexplained, at))
         });
@@ -141,14 +141,18 @@ impl KernelFit<'_> {
         let (prior, count) = (self.prior_at(at), self.targets.len());
         let shape = prior.shape.unwrap_or(Shape::SquaredExponential);
         let scaled = prior.scaled(self.features);
-        let mut slopes = squared_distances(&scaled.transposed(), &scaled);
-        let mut kernel = slopes.clone();
+        let mut kernel = lower_squared_distances(&scaled);
+        let own_slopes = shape.slopes_unless_own(&kernel);
         shape.apply(&mut kernel);
-        shape.apply_slope(&mut slopes);
+        let slopes = own_slopes.as_ref().unwrap_or(&kernel);
 
-        let entries = kernel.data().iter().zip(linear_kernel.data());
-        let entries = entries.map(|(k, l)| prior.signal * k + prior.linear * l + 1.0);
-        let mut covariance = Matrix::from_columns(count, count, entries.collect());
+        let mut covariance = Matrix::zeros(count, count);
+        for (col, packed) in lower_columns(count) {
+            let terms = kernel.data()[packed].iter().zip(&linear_kernel.col(col)[col..]);
+            for (entry, (curved, straight)) in covariance.col_mut(col)[col..].iter_mut().zip(terms) {
+                *entry = prior.signal * curved + prior.linear * straight + 1.0;
+            }
+        }
         covariance.add_to_diagonal(prior.noise + jitter(&covariance));
         let factor = cholesky(covariance).ok()?;
         let inverse = invert_lower(&factor);
@@ -158,20 +162,24 @@ impl KernelFit<'_> {
 
         // ∂cost/∂θ = Σ W ∘ ∂K/∂θ, with W the lower triangle of K⁻¹ − ααᵀ and its diagonal halved.
         let mut weights = lower_gram(&inverse);
-        add_outer_lower(&mut weights, -1.0, product(inverse.t(), whitened.view()).view());
-        (0..count).for_each(|i| weights[(i, i)] *= 0.5);
-        let mut gradient = vec![
-            prior.signal * dot(weights.data(), kernel.data()),
-            prior.linear * dot(weights.data(), linear_kernel.data()),
-            prior.noise * (0..count).map(|i| weights[(i, i)]).sum::<f64>(),
-        ];
+        let alpha = product(inverse.t(), whitened.view()).into_data();
+        let mut gradient = vec![0.0; 3];
+        for (col, packed) in lower_columns(count) {
+            let own = &mut weights.col_mut(col)[col..];
+            own.iter_mut().zip(&alpha[col..]).for_each(|(weight, other)| *weight -= alpha[col] * other);
+            own[0] *= 0.5;
+            gradient[0] += prior.signal * dot(own, &kernel.data()[packed.clone()]);
+            gradient[1] += prior.linear * dot(own, &linear_kernel.col(col)[col..]);
+            gradient[2] += prior.noise * own[0];
+            // The length scales' gradients all have this factor.
+            own.iter_mut().zip(&slopes.data()[packed]).for_each(|(weight, slope)| *weight *= slope);
+        }
         // Left alone, the fit would often rule out all curvature that the data cannot prove, and the
         // model would be too sure of itself.
         let shortfall = (at[0] - unexplained.ln()).min(0.0) / TUNING.kernel.signal_spread;
         cost += 0.5 * shortfall * shortfall;
         gradient[0] += shortfall / TUNING.kernel.signal_spread;
 
-        weights.data_mut().iter_mut().zip(slopes.data()).for_each(|(weight, slope)| *weight *= slope);
         for (ln_length, slope) in at[3..].iter().zip(length_slopes(&scaled, &weights)) {
             let deviation = (ln_length - typical_ln_length(scaled.rows())) / TUNING.kernel.length_spread;
             cost += 0.5 * deviation * deviation;
@@ -198,12 +206,19 @@ impl KernelPrior {
     }
 }
 
+/// Each column of a lower triangle, and where it lies in a list of them all.
+fn lower_columns(size: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
+    let start = move |col: usize| col * (2 * size + 1 - col) / 2;
+    (0..size).map(move |col| (col, start(col)..start(col + 1)))
+}
+
 /// For each feature, Σ weightᵢⱼ (xᵢ − xⱼ)², with the weights in a lower triangle.
 fn length_slopes(scaled: &Matrix, weights: &Matrix) -> Vec<f64> {
-    let mut totals = vec![0.0; weights.cols()];
+    let (mut totals, ones) = (vec![0.0; weights.cols()], vec![1.0; weights.cols()]);
     for col in 0..weights.cols() {
-        totals.iter_mut().zip(weights.col(col)).for_each(|(total, weight)| *total += weight);
-        totals[col] += weights.col(col).iter().sum::<f64>();
+        let own = &weights.col(col)[col..];
+        totals[col..].iter_mut().zip(own).for_each(|(total, weight)| *total += weight);
+        totals[col] += dot(own, &ones[col..]);
     }
     let crossed = product(scaled.view(), weights.view());
     let slope = |feature: usize| {

@@ -1,5 +1,6 @@
 //! From runs to residuals: each channel's Gaussian process, its noise, and the whitening.
 
+pub mod block;
 pub mod dynamics;
 pub mod features;
 pub mod kernel_basis;

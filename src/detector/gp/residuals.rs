@@ -2,15 +2,19 @@
 
 use std::ops::Range;
 
-use super::dynamics::Dynamics;
+use super::block::{BlockInputs, WhitenedBlock, Whitening, cautious_z};
 use super::features::SteppedRun;
-use super::regression::{Functions, Posterior};
-use crate::detector::gp::whiten::{Block, Whitener, channel_groups};
+use super::whiten::{Whitener, channel_groups};
 use crate::detector::numeric::linalg::{add_outer_lower, add_product};
-use crate::detector::numeric::{Matrix, blocks, squared_norm};
+use crate::detector::numeric::{Matrix, blocks, map_in_parallel};
 use crate::detector::types::error::Result;
 use crate::detector::types::noise::Noise;
 use crate::detector::types::steps::Steps;
+
+/// Models that whiten each block by itself are calibrated for this size, so it never changes.
+const BLOCK_STEPS: usize = 64;
+/// The blocks of all channels that are whitened at once, and held in memory.
+const BLOCKS_A_PASS: usize = 64;
 
 /// The z of a channel that never changed in training, at its largest change.
 const Z_OF_IMPOSSIBLE: f64 = 10.0;
@@ -49,41 +53,46 @@ pub struct Residuals {
 impl Residuals {
     /// A step's z, made smaller where the model is unsure.
     pub fn cautious_z(&self, channel: usize, step: usize) -> f64 {
-        let model = self.steps.gp_variance[(channel, step)];
-        let noise = self.steps.noise_variance[(channel, step)];
-        self.steps.z[(channel, step)] / (1.0 + self.gp_variance_inflation * model / (model + noise)).sqrt()
+        let (Steps { z, gp_variance, noise_variance, .. }, at) = (&self.steps, (channel, step));
+        cautious_z(z[at], gp_variance[at], noise_variance[at], self.gp_variance_inflation)
     }
 }
 
-/// One run under one model.
-pub struct Whitening<'a> {
-    pub dynamics: &'a Dynamics,
-    /// One for each of the dynamics' regressions.
-    pub posteriors: &'a [Posterior],
-    /// The stated noise, or `None` for the noise that was learnt.
-    pub noise: Option<&'a Noise>,
-    /// Multiplies the variance of the noise that was learnt.
-    pub noise_scale: f64,
-    pub run: &'a SteppedRun<'a>,
+/// Some consecutive blocks.
+#[derive(Default)]
+struct Pass {
+    inputs: Vec<BlockInputs>,
+    /// For each group of regressions, each block.
+    whitened: Vec<Vec<WhitenedBlock>>,
+    members: usize,
 }
 
-/// A block of steps for a group of regressions.
-struct Part<'a> {
-    group: Range<usize>,
-    block: Range<usize>,
-    features: &'a Matrix,
-    smooth: &'a Matrix,
-    /// Numbered by regression, not by channel.
-    noise: &'a Noise,
-}
+impl Pass {
+    fn end(&self) -> usize {
+        self.inputs.last().map_or(0, |block| block.steps.end)
+    }
 
-/// What the filter takes for one part.
-struct Predictions {
-    /// The residuals in row 0, then each member's directions.
-    values: Matrix,
-    /// members × steps
-    extra_variance: Matrix,
-    loadings: Vec<Matrix>,
+    /// Adds those of `steps` that it holds to the projection of the regression `number`.
+    fn project(&self, number: usize, steps: &Range<usize>, projection: &mut Projection) {
+        let (members, directions) = (self.members, projection.moments.rows());
+        for (inputs, block) in self.inputs.iter().zip(&self.whitened[number / members]) {
+            let column = |step: usize| {
+                (step.clamp(inputs.steps.start, inputs.steps.end) - inputs.steps.start) * members
+            };
+            let (first, count) = (column(steps.start), column(steps.end) - column(steps.start));
+            if count > 0 {
+                let functions = block.values.view().submatrix(
+                    1 + number % members * directions,
+                    first,
+                    directions,
+                    count,
+                );
+                let scores = Matrix::from_fn(count, 1, |place, _| block.steps[first + place].normal_score);
+                add_outer_lower(&mut projection.gram, 1.0, functions);
+                add_product(&mut projection.moments, 1.0, functions, scores.view());
+            }
+        }
+    }
 }
 
 impl Whitening<'_> {
@@ -101,23 +110,23 @@ impl Whitening<'_> {
         let mut residuals = self.empty_residuals();
         let channels: Vec<usize> = self.dynamics.channels().collect();
         let noise = self.noise.map_or(Noise::none(channels.len()), |noise| noise.of_channels(&channels));
-        let mut groups: Vec<_> =
-            channel_groups(&noise).map(|group| (Whitener::new(&noise, group.clone()), group)).collect();
-        let members = groups[0].1.len();
-        let block_steps =
-            if self.run.step_count() * members <= 128 { 128 } else { 64usize.div_ceil(members) };
+        let mut whiteners: Vec<Whitener> =
+            channel_groups(&noise).map(|group| Whitener::new(&noise, group)).collect();
 
+        let mut pass = Pass::default();
         for (number, stretch) in stretches.iter().enumerate() {
             let mut projections = self.empty_projections();
-            for block in blocks(stretch.len(), block_steps) {
-                let block = stretch.start + block.start..stretch.start + block.end;
-                let features = &self.run.design.features.col_range(block.clone());
-                let smooth = &self.dynamics.smooth.values(features);
-                for (whitener, group) in &mut groups {
-                    let part =
-                        Part { group: group.clone(), block: block.clone(), features, smooth, noise: &noise };
-                    self.whiten_part(&part, whitener, &mut residuals, &mut projections)?;
+            loop {
+                if pass.end() > stretch.start {
+                    map_in_parallel(projections.iter_mut().enumerate(), &|(regression, projection)| {
+                        pass.project(regression, stretch, projection)
+                    });
                 }
+                if pass.end() >= stretch.end {
+                    break;
+                }
+                pass = self.pass_from(pass.end(), &mut whiteners)?;
+                self.record(&pass, &mut residuals);
             }
             visit(number, &residuals, &projections)?;
         }
@@ -141,120 +150,39 @@ impl Whitening<'_> {
         }
     }
 
-    fn whiten_part(
-        &self,
-        part: &Part,
-        whitener: &mut Whitener,
-        residuals: &mut Residuals,
-        projections: &mut [Projection],
-    ) -> Result<()> {
-        let (members, directions, count) = (part.group.len(), self.dynamics.directions(), part.block.len());
-        let mut predictions = Predictions {
-            values: Matrix::zeros(1 + members * directions, members * count),
-            extra_variance: Matrix::zeros(members, count),
-            loadings: Vec::with_capacity(members),
-        };
-        for member in 0..members {
-            self.predict(part, member, &mut residuals.steps, &mut predictions);
-        }
-        let block = Block {
-            loadings: &predictions.loadings,
-            extra_variance: &predictions.extra_variance,
-            slopes: &if part.noise.has_observation_noise() {
-                self.slopes(part)
-            } else {
-                Matrix::zeros(0, count)
-            },
-            follows: &part.block.clone().map(|step| residuals.steps.follows(step)).collect::<Vec<_>>(),
-            is_last: part.block.end == self.run.step_count(),
-        };
-        let (whitened, stated_variance) = whitener.push(&block, &predictions.values)?;
+    fn pass_from(&self, first: usize, whiteners: &mut [Whitener]) -> Result<Pass> {
+        let (members, all_steps) = (whiteners[0].group().len(), self.run.step_count());
+        let most_blocks = BLOCKS_A_PASS.div_ceil(self.posteriors.len());
+        let steps = blocks(all_steps - first, BLOCK_STEPS.div_ceil(members)).take(most_blocks);
+        let inputs = map_in_parallel(steps, &|steps| self.inputs(first + steps.start..first + steps.end));
 
-        let scores = self.record(part, &whitened, &stated_variance, residuals);
-        for (member, projection) in projections[part.group.clone()].iter_mut().enumerate() {
-            let functions = whitened.view().subrows(1 + member * directions, directions);
-            add_outer_lower(&mut projection.gram, 1.0, functions);
-            add_product(&mut projection.moments, 1.0, functions, scores.view());
-        }
-        Ok(())
-    }
-
-    /// Fills in one member's predictions and variances.
-    fn predict(&self, part: &Part, member: usize, steps: &mut Steps, predictions: &mut Predictions) {
-        let (number, tuning) = (part.group.start + member, &self.dynamics.tuning);
-        let (regression, posterior) = (&self.dynamics.regressions[number], &self.posteriors[number]);
-        let (channel, target) = (regression.channel, regression.target);
-        let Functions { values: functions, remainder } = regression.functions(part.features);
-        let means = posterior.predict(&functions);
-        let mut loadings = posterior.loadings(functions);
-        loadings.scale(target.scale);
-
-        let (stated, unit) = (part.noise.step_variance(number), target.scale.powi(2));
-        let first_direction = 1 + member * self.dynamics.directions();
-        for (i, step) in part.block.clone().enumerate() {
-            let own = match self.noise {
-                Some(_) => (unit * target.floor - stated).max(0.0),
-                None => self.noise_scale * unit * regression.noise.variance(part.smooth.col(i)),
-            };
-            steps.predicted[(channel, step)] = target.centre + target.scale * means[i];
-            steps.gp_variance[(channel, step)] = squared_norm(loadings.col(i)) + unit * remainder[i];
-            steps.noise_variance[(channel, step)] = own;
-            predictions.extra_variance[(member, i)] = own + unit * remainder[i];
-
-            let column = predictions.values.col_mut(i * part.group.len() + member);
-            column[0] = steps.residual(channel, step);
-            let of_parameters = regression.directions.values(part.features.col(i), means[i], tuning);
-            let smooth = part.smooth.col(i).iter().map(|value| tuning.smooth_size * value);
-            let noise_std = (own + stated).sqrt();
-            for (entry, value) in
-                column[first_direction..].iter_mut().zip(of_parameters.into_iter().chain(smooth))
-            {
-                *entry = noise_std * value;
+        // Stated noise has no calibration that could make up for an approximation.
+        let are_apart = self.dynamics.tuning.whitens_blocks_apart && self.noise.is_none();
+        let of_group = |whitener: &mut Whitener| -> Result<Vec<WhitenedBlock>> {
+            if are_apart {
+                let alone =
+                    |block| self.whiten(block, &mut Whitener::new(whitener.noise(), whitener.group()), true);
+                return map_in_parallel(&inputs, &alone).into_iter().collect();
             }
-        }
-        predictions.loadings.push(loadings);
+            inputs.iter().map(|block| self.whiten(block, whitener, block.steps.end == all_steps)).collect()
+        };
+        let whitened = map_in_parallel(whiteners, &of_group).into_iter().collect::<Result<_>>()?;
+        Ok(Pass { inputs, whitened, members })
     }
 
-    /// Keeps the filter's z, and returns the normal scores in the filter's order.
-    fn record(
-        &self,
-        part: &Part,
-        whitened: &Matrix,
-        stated_variance: &Matrix,
-        residuals: &mut Residuals,
-    ) -> Matrix {
-        let mut scores = Matrix::zeros(whitened.cols(), 1);
-        for (column, z) in whitened.row(0).enumerate() {
-            let (member, i) = (column % part.group.len(), column / part.group.len());
-            let regression = &self.dynamics.regressions[part.group.start + member];
-            let (channel, step) = (regression.channel, part.block.start + i);
-            residuals.steps.z[(channel, step)] = z;
-            residuals.steps.noise_variance[(channel, step)] += stated_variance[(member, i)];
-            let score = regression.noise.normal_score(residuals.cautious_z(channel, step)).unwrap_or(z);
-            residuals.normal_scores[channel][step] = score;
-            scores[(column, 0)] = score;
-        }
-        scores
-    }
-
-    /// ∂F/∂x among the modelled channels, row by row: members² × steps.
-    fn slopes(&self, part: &Part) -> Matrix {
-        let (regressions, features) = (&self.dynamics.regressions, &self.dynamics.features);
-        let mut slopes = Matrix::zeros(regressions.len().pow(2), part.block.len());
-        for (row, (regression, posterior)) in regressions.iter().zip(self.posteriors).enumerate() {
-            let gradient = regression.gradient(posterior, part.features);
-            for feature in 0..features.count() {
-                let signal = features.level_signal(feature);
-                let Some(col) = regressions.iter().position(|other| Some(other.channel) == signal) else {
-                    continue;
-                };
-                for (i, &start) in self.run.starts[part.block.clone()].iter().enumerate() {
-                    slopes[(row * regressions.len() + col, i)] +=
-                        gradient[(feature, i)] * features.slope(feature, self.run.run, start);
+    fn record(&self, pass: &Pass, Residuals { steps, normal_scores, .. }: &mut Residuals) {
+        for (number, channel) in self.dynamics.channels().enumerate() {
+            for (inputs, block) in pass.inputs.iter().zip(&pass.whitened[number / pass.members]) {
+                let own = block.steps.iter().skip(number % pass.members).step_by(pass.members);
+                for (step, own) in inputs.steps.clone().zip(own) {
+                    steps.predicted[(channel, step)] = own.predicted;
+                    steps.gp_variance[(channel, step)] = own.gp_variance;
+                    steps.noise_variance[(channel, step)] = own.noise_variance;
+                    steps.z[(channel, step)] = own.z;
+                    normal_scores[channel][step] = own.normal_score;
                 }
             }
         }
-        slopes
     }
 }
 

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::features::{Design, Features, Structure};
 use super::kernel_fit::{ChangeScale, KernelFit};
 use super::training_set::TrainingSet;
-use crate::detector::numeric::{mean, spread_indices};
+use crate::detector::numeric::{map_in_parallel, mean, spread_indices};
 use crate::detector::types::error::{Error, Result};
 use crate::detector::types::tuning::{StructureTuning, TUNING};
 
@@ -41,13 +41,17 @@ pub fn choose_structure(set: &TrainingSet, repeats: bool) -> Result<Structure> {
     lengths.sort_unstable();
     let search = Search { set, short_run: lengths[lengths.len() / 10], total: lengths.iter().sum() };
 
-    let mut best = search.with_lags(search.tried(given)?)?;
-    set.control.reached(0.15)?;
-    if settings.clock.is_none() && repeats {
-        let clocked = search.with_lags(search.tried(Structure { clock: true, ..given })?)?;
-        if clocked.error < best.error - STRUCTURE.gain_of_clock {
-            best = clocked;
-        }
+    let best_from = |start: Structure| search.with_lags(search.tried(start)?);
+    let tries_clock = settings.clock.is_none() && repeats;
+    let (best, clocked) = rayon::join(
+        || best_from(given),
+        || tries_clock.then(|| best_from(Structure { clock: true, ..given })),
+    );
+    let mut best = best?;
+    if let Some(clocked) = clocked.transpose()?
+        && clocked.error < best.error - STRUCTURE.gain_of_clock
+    {
+        best = clocked;
     }
     set.control.reached(0.2)?;
     while settings.stride.is_none()
@@ -73,19 +77,18 @@ impl Search<'_> {
             .min(STRUCTURE.most_features.max(2 * self.set.signals()).min(4 * STRUCTURE.most_features));
         let most_lags = (self.short_run / best.structure.stride / 4)
             .min((most_features / self.set.signals()).saturating_sub(1));
-        let mut misses = 0;
-        for lags in
-            STRUCTURE.lags.into_iter().filter(|&lags| self.set.settings.lags.is_none() && lags <= most_lags)
-        {
-            let candidate = self.tried(Structure { lags, ..best.structure })?;
-            misses += 1;
-            if candidate.error
-                < best.error - STRUCTURE.gain_a_lag * ((lags - best.structure.lags) as f64).sqrt()
-            {
-                (best, misses) = (candidate, 0);
-            }
-            if misses == STRUCTURE.most_misses {
-                break;
+        let is_allowed = |&lags: &usize| self.set.settings.lags.is_none() && lags <= most_lags;
+        let (mut untried, mut misses) = (STRUCTURE.lags.into_iter().filter(is_allowed).peekable(), 0);
+        while misses < STRUCTURE.most_misses && untried.peek().is_some() {
+            // This many are needed whatever they show, so they can be tried at once.
+            let next = untried.by_ref().take(STRUCTURE.most_misses - misses);
+            for candidate in map_in_parallel(next, &|lags| self.tried(Structure { lags, ..best.structure })) {
+                let candidate = candidate?;
+                let added = (candidate.structure.lags - best.structure.lags) as f64;
+                misses += 1;
+                if candidate.error < best.error - STRUCTURE.gain_a_lag * added.sqrt() {
+                    (best, misses) = (candidate, 0);
+                }
             }
         }
         Ok(best)

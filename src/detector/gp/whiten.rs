@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use crate::detector::numeric::linalg::{
-    add_outer_lower, add_product, cholesky, eliminate, invert_lower, product,
+    add_outer_lower, add_product, cholesky, eliminate, invert_lower, lower_product, product,
 };
 use crate::detector::numeric::{Matrix, squared_norm};
 use crate::detector::types::error::{Error, Result};
@@ -105,6 +105,14 @@ impl<'a> Whitener<'a> {
         }
     }
 
+    pub fn noise(&self) -> &'a Noise {
+        self.step_noise.noise
+    }
+
+    pub fn group(&self) -> Range<usize> {
+        self.step_noise.group.clone()
+    }
+
     /// How many steps a block should hold.
     pub fn block_steps(members: usize) -> usize {
         32usize.div_ceil(members)
@@ -123,7 +131,7 @@ impl<'a> Whitener<'a> {
             add_product(&mut innovations, -1.0, means.t(), loadings);
             spread = stacked.view().subrows(weights + values.rows(), weights);
         }
-        let inverse = inverse_factor(product(loadings.transpose(), spread), &stacked, weights)?;
+        let inverse = inverse_factor(lower_product(loadings.transpose(), spread), &stacked, weights)?;
         let whitened = product(innovations.view(), inverse.t());
 
         if !block.is_last {

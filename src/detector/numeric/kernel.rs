@@ -2,8 +2,6 @@
 //!
 //! The loops are compiled once for each instruction set and picked at run time by pulp.
 
-use std::ops::Range;
-
 use pulp::{Arch, Simd, WithSimd};
 
 use super::Matrix;
@@ -29,6 +27,13 @@ impl Shape {
         Arch::new().dispatch(Profile { shape: self, slope: false, values: squared_distances.data_mut() });
     }
 
+    /// As `apply_slope`, or `None` where the slopes equal the kernel's own values.
+    pub fn slopes_unless_own(self, squared_distances: &Matrix) -> Option<Matrix> {
+        let mut slopes = (self != Self::SquaredExponential).then(|| squared_distances.clone())?;
+        self.apply_slope(&mut slopes);
+        Some(slopes)
+    }
+
     /// Turns squared distances r² into −2 ∂k/∂r², the factor that length-scale gradients share.
     pub fn apply_slope(self, squared_distances: &mut Matrix) {
         Arch::new().dispatch(Profile { shape: self, slope: true, values: squared_distances.data_mut() });
@@ -46,45 +51,31 @@ pub fn squared_distances(left: &Matrix, right: &Matrix) -> Matrix {
     result
 }
 
-/// For each column of `right`, the squared distance to the nearest row of `left` outside `skipped`.
-pub fn least_squared_distance(left: &Matrix, skipped: Range<usize>, right: &Matrix) -> Vec<f64> {
-    assert_eq!(left.cols(), right.rows());
-    Arch::new().dispatch(Nearest { left, skipped, right })
+/// Between the columns of `points`, as one list: each column of the lower triangle, from the diagonal down.
+pub fn lower_squared_distances(points: &Matrix) -> Matrix {
+    offer_core();
+    Arch::new().dispatch(LowerDistances { rows: &points.transposed(), points })
 }
 
-struct Nearest<'a> {
-    left: &'a Matrix,
-    skipped: Range<usize>,
-    right: &'a Matrix,
+struct LowerDistances<'a> {
+    rows: &'a Matrix,
+    points: &'a Matrix,
 }
 
-impl WithSimd for Nearest<'_> {
-    type Output = Vec<f64>;
+impl WithSimd for LowerDistances<'_> {
+    type Output = Matrix;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> Vec<f64> {
-        const WIDTH: usize = 32;
-        /// Beyond any real distance, and the answer when there are no rows.
-        const FAR: f64 = 1e12;
-        let mut nearest = Vec::with_capacity(self.right.cols());
-        for col in 0..self.right.cols() {
-            offer_core();
-            let (point, mut least) = (self.right.col(col), [FAR; WIDTH]);
-            for rows in [0..self.skipped.start, self.skipped.end..self.left.rows()] {
-                let whole = rows.len() / WIDTH;
-                for group in 0..whole {
-                    let sums = group_distances::<S, WIDTH>(self.left, rows.start + group * WIDTH, point);
-                    for lane in 0..WIDTH {
-                        least[lane] = if sums[lane] < least[lane] { sums[lane] } else { least[lane] };
-                    }
-                }
-                for row in rows.start + whole * WIDTH..rows.end {
-                    least[0] = least[0].min(group_distances::<S, 1>(self.left, row, point)[0]);
-                }
-            }
-            nearest.push(least.into_iter().fold(FAR, f64::min));
+    fn with_simd<S: Simd>(self, _: S) -> Matrix {
+        let count = self.points.cols();
+        let (mut column, mut packed) = (vec![0.0; count], Vec::with_capacity(count * (count + 1) / 2));
+        for col in 0..count {
+            // The widest groups are the quickest, so short columns start above the diagonal.
+            let first = col.min(count.saturating_sub(32));
+            distances_to_point::<S>(self.rows, first, self.points.col(col), &mut column[first..]);
+            packed.extend_from_slice(&column[col..]);
         }
-        nearest
+        Matrix::from_columns(packed.len(), 1, packed)
     }
 }
 
@@ -100,28 +91,42 @@ impl WithSimd for Distances<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) {
         for col in 0..self.right.cols() {
-            let (point, sums) = (self.right.col(col), self.result.col_mut(col));
-            match sums.len() {
-                32.. => distances_to_point::<S, 32>(self.left, point, sums),
-                8.. => distances_to_point::<S, 8>(self.left, point, sums),
-                _ => distances_to_point::<S, 1>(self.left, point, sums),
-            }
+            distances_to_point::<S>(self.left, 0, self.right.col(col), self.result.col_mut(col));
         }
+    }
+}
+
+/// From the rows of `left`, starting with the row `first`.
+#[inline(always)]
+fn distances_to_point<S: Simd>(left: &Matrix, first: usize, point: &[f64], out: &mut [f64]) {
+    match out.len() {
+        32.. => distances_in_groups::<S, 32>(left, first, point, out),
+        8.. => distances_in_groups::<S, 8>(left, first, point, out),
+        _ => distances_in_groups::<S, 1>(left, first, point, out),
     }
 }
 
 /// The last group overlaps the one before instead of being short.
 #[inline(always)]
-fn distances_to_point<S: Simd, const WIDTH: usize>(left: &Matrix, point: &[f64], out: &mut [f64]) {
+fn distances_in_groups<S: Simd, const WIDTH: usize>(
+    left: &Matrix,
+    first: usize,
+    point: &[f64],
+    out: &mut [f64],
+) {
     for group in 0..out.len().div_ceil(WIDTH) {
         let start = (group * WIDTH).min(out.len() - WIDTH);
-        out[start..start + WIDTH].copy_from_slice(&group_distances::<S, WIDTH>(left, start, point));
+        out[start..start + WIDTH].copy_from_slice(&group_distances::<S, WIDTH>(left, first + start, point));
     }
 }
 
 /// From `point` to `WIDTH` consecutive rows, with the sums kept in registers.
 #[inline(always)]
-fn group_distances<S: Simd, const WIDTH: usize>(left: &Matrix, start: usize, point: &[f64]) -> [f64; WIDTH] {
+pub(super) fn group_distances<S: Simd, const WIDTH: usize>(
+    left: &Matrix,
+    start: usize,
+    point: &[f64],
+) -> [f64; WIDTH] {
     let mut sums = [0.0; WIDTH];
     for (feature, &coordinate) in point.iter().enumerate() {
         let others = &left.data()[feature * left.rows() + start..][..WIDTH];

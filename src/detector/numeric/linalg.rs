@@ -31,14 +31,25 @@ pub fn add_product(target: &mut Matrix, factor: f64, left: MatRef<f64>, right: M
 
 /// `target += factor · columns · columnsᵀ`, on the lower triangle only.
 pub fn add_outer_lower(target: &mut Matrix, factor: f64, columns: MatRef<f64>) {
+    add_lower_product(target, factor, columns, columns.transpose());
+}
+
+/// The lower triangle of a square product.
+pub fn lower_product(left: MatRef<f64>, right: MatRef<f64>) -> Matrix {
+    let mut result = Matrix::zeros(left.nrows(), right.ncols());
+    add_lower_product(&mut result, 1.0, left, right);
+    result
+}
+
+fn add_lower_product(target: &mut Matrix, factor: f64, left: MatRef<f64>, right: MatRef<f64>) {
     offer_core();
     matmul::triangular::matmul(
         target.view_mut(),
         BlockStructure::TriangularLower,
         Accum::Add,
-        columns,
+        left,
         BlockStructure::Rectangular,
-        columns.transpose(),
+        right,
         BlockStructure::Rectangular,
         factor,
         Par::Seq,

@@ -26,3 +26,21 @@ pub fn blocks(count: usize, size: usize) -> impl Iterator<Item = std::ops::Range
 pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
     if rayon::current_thread_index().is_some() { rayon::join(first, second) } else { (first(), second()) }
 }
+
+/// In the items' order. It uses the threads that `join` does.
+pub fn map_in_parallel<T: Send, R: Send>(
+    items: impl IntoIterator<Item = T>,
+    work: &(dyn Fn(T) -> R + Sync),
+) -> Vec<R> {
+    map_halves(items.into_iter().collect(), work)
+}
+
+fn map_halves<T: Send, R: Send>(mut items: Vec<T>, work: &(dyn Fn(T) -> R + Sync)) -> Vec<R> {
+    if items.len() < 2 || rayon::current_thread_index().is_none() {
+        return items.into_iter().map(work).collect();
+    }
+    let later = items.split_off(items.len() / 2);
+    let (mut results, later) = rayon::join(|| map_halves(items, work), || map_halves(later, work));
+    results.extend(later);
+    results
+}

@@ -15,8 +15,13 @@ use crate::detector::numeric::Matrix;
 use crate::detector::types::tuning::{MonitorTuning, ResidualTuning, TailTuning};
 use crate::packed::{self, Thaw, Unusable};
 
-const RESIDUALS: ResidualTuning =
-    ResidualTuning { gp_variance_inflation: 3.0, smooth_size: 0.5, whole_size: 0.5, nonlinear_size: 1.0 };
+const RESIDUALS: ResidualTuning = ResidualTuning {
+    gp_variance_inflation: 3.0,
+    smooth_size: 0.5,
+    whole_size: 0.5,
+    nonlinear_size: 1.0,
+    whitens_blocks_apart: false,
+};
 const TAILS: TailTuning = TailTuning {
     prior_dof: 2.0,
     tail_share: 0.1,

@@ -152,6 +152,7 @@ pub struct ResidualTuning {
     pub smooth_size: f64,
     pub whole_size: f64,
     pub nonlinear_size: f64,
+    pub whitens_blocks_apart: bool,
 }
 
 #[derive(Serialize, Deserialize)]

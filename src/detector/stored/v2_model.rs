@@ -42,7 +42,7 @@ reads_and_writes! {
     }
 }
 reads_and_writes! {
-    v2::ResidualTuning => ResidualTuning { gp_variance_inflation, smooth_size, whole_size, nonlinear_size }
+    v2::ResidualTuning => ResidualTuning { gp_variance_inflation, smooth_size, whole_size, nonlinear_size, whitens_blocks_apart }
 }
 reads_and_writes! {
     v2::TailTuning => TailTuning {

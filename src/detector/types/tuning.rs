@@ -38,7 +38,7 @@ section! {
         screening: ScreeningTuning = ScreeningTuning::DEFAULT,
         faults: FaultTuning = FaultTuning::DEFAULT,
         monitor: MonitorTuning = MonitorTuning::DEFAULT,
- log: LogTuning = LogTuning::DEFAULT,
+        log: LogTuning = LogTuning::DEFAULT,
     }
 }
 
@@ -103,9 +103,11 @@ section! {
         signal_spread: f64 = 1.5,
         /// The likelihood is flat by then.
         iterations: u64 = 60,
+        /// Or once no slope is above this for each step, which is far below what chance leaves open.
+        gradient_tolerance: f64 = 1e-3,
         /// Up to so many channels: the steps of the exact fit, and the most basis functions. Many
         /// channels share the time and memory that a few would have to themselves.
-        budgets: [(usize, usize, usize); 3] = [(4, 512, 320), (10, 384, 200), (usize::MAX, 256, 128)],
+        budgets: [(usize, usize, usize); 3] = [(4, 512, 192), (10, 384, 128), (usize::MAX, 256, 96)],
         /// Steps for picking centres and fitting the noise. More add time and change little.
         sample_steps: usize = 4096,
         /// The basis grows until it leaves out no more than this share of the noise variance.
@@ -159,6 +161,9 @@ section! {
         whole_size: f64 = 0.5,
         /// The same for its nonlinear part, where the model is least sure.
         nonlinear_size: f64 = 1.0,
+        /// With learnt noise, each block of steps is whitened by itself. What a run's earlier blocks say about the
+        /// model's error is little beside what the training runs said, and carrying it on would triple the cost.
+        whitens_blocks_apart: bool = true,
     }
 }
 
