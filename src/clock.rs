@@ -12,7 +12,12 @@ pub fn now() -> DateTime<Utc> {
 
 /// When an id was made.
 pub fn time_of(id: Uuid) -> DateTime<Utc> {
-    DateTime::from_timestamp_millis((id.as_u128() >> BITS_AFTER_TIME) as i64).unwrap_or_default()
+    DateTime::from_timestamp_millis(milliseconds_of(id)).unwrap_or_default()
+}
+
+/// The same since 1970.
+pub fn milliseconds_of(id: Uuid) -> i64 {
+    (id.as_u128() >> BITS_AFTER_TIME) as i64
 }
 
 /// The least id that can be made at a time.

@@ -20,5 +20,3 @@ CREATE TABLE alarms (
 
 -- The samples around an alarm are a score, but no unit.
 ALTER TABLE scores ADD COLUMN is_episode boolean NOT NULL DEFAULT false;
-DROP INDEX scores_by_model;
-CREATE INDEX scores_by_model ON scores (model, id, version, passed, log10_p, alpha, serial, station, mark, is_episode);

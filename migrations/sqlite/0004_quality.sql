@@ -1,6 +1,20 @@
 -- What a failure is counted under. Empty for a run that passed, and in rows older than the column.
 ALTER TABLE scores ADD COLUMN cause text NOT NULL DEFAULT '';
 
+-- Whether its serial had been scored with this model before. The unique index decides that for new rows.
+ALTER TABLE scores ADD COLUMN is_retest boolean NOT NULL DEFAULT false;
+UPDATE scores SET is_retest = true WHERE serial <> '' AND NOT is_episode AND EXISTS (
+    SELECT 1 FROM scores AS earlier
+    WHERE earlier.serial <> '' AND earlier.serial = scores.serial AND earlier.id < scores.id
+        AND earlier.model = scores.model AND NOT earlier.is_episode
+);
+CREATE UNIQUE INDEX scores_first_attempts ON scores (model, serial)
+    WHERE serial <> '' AND NOT is_episode AND NOT is_retest;
+
+DROP INDEX scores_by_model;
+CREATE INDEX scores_by_model
+    ON scores (model, id, version, passed, log10_p, alpha, serial, station, mark, is_episode, is_retest);
+
 -- These repeat parts of a score, so that figures over many need not read any stored run.
 CREATE TABLE measurements (
     score_id blob NOT NULL REFERENCES scores ON DELETE CASCADE,

@@ -5,8 +5,10 @@ use std::collections::BTreeMap;
 use chrono::{DateTime, Utc};
 use serde::Serialize;
 use utoipa::ToSchema;
+use uuid::Uuid;
 
-use crate::store::ScorePoint;
+use crate::clock;
+use crate::store::AlikeScores;
 
 /// 1970 began on a Thursday, and weeks begin on Mondays.
 const FIRST_MONDAY: i64 = 4 * 86_400_000;
@@ -42,40 +44,55 @@ pub struct StatsRow {
 
 pub struct Buckets {
     milliseconds: i64,
-    rows: BTreeMap<(i64, String), (StatsRow, Vec<f64>)>,
-    scores: usize,
+    is_newest_first: bool,
+    /// By the bucket's start, and then by station. Each row has its scores' `log10_p`.
+    rows: BTreeMap<i64, BTreeMap<String, (StatsRow, Vec<f64>)>>,
 }
 
 impl Buckets {
-    pub fn new(milliseconds: i64) -> Self {
-        Self { milliseconds, rows: BTreeMap::new(), scores: 0 }
+    pub fn new(milliseconds: i64, is_newest_first: bool) -> Self {
+        Self { milliseconds, is_newest_first, rows: BTreeMap::new() }
     }
 
-    /// Takes scores in their order, or the reverse. Once there are `most` rows or scores, it refuses the next
-    /// bucket and returns that one's start.
-    pub fn add(&mut self, point: ScorePoint, (most_rows, most_scores): (usize, usize)) -> Result<(), i64> {
-        let time = point.created_at().timestamp_millis();
-        let start = time - (time - FIRST_MONDAY).rem_euclid(self.milliseconds);
-        let is_next = self.rows.last_key_value().is_some_and(|((last, _), _)| *last < start)
-            || self.rows.first_key_value().is_some_and(|((first, _), _)| *first > start);
-        if is_next && (self.rows.len() >= most_rows || self.scores >= most_scores) {
-            return Err(start);
+    pub fn add(&mut self, AlikeScores { station, passed, is_retest, alpha, mark, scores }: &AlikeScores) {
+        let start_of = |(id, _): &(Uuid, f64)| {
+            let time = clock::milliseconds_of(*id);
+            time - (time - FIRST_MONDAY).rem_euclid(self.milliseconds)
+        };
+        for scores in scores.chunk_by(|a, b| start_of(a) == start_of(b)) {
+            let (row, log10_ps) =
+                self.rows.entry(start_of(&scores[0])).or_default().entry(station.clone()).or_default();
+            let count_if = |holds: bool| if holds { scores.len() as u64 } else { 0 };
+            row.passed += count_if(*passed);
+            row.first_attempts += count_if(!is_retest);
+            row.first_passes += count_if(!is_retest && *passed);
+            row.alpha += alpha * scores.len() as f64;
+            row.confirmed_good += count_if(mark == "good");
+            row.confirmed_bad += count_if(mark == "bad");
+            row.confirmed_false_alarms += count_if(mark == "good" && !passed);
+            log10_ps.extend(scores.iter().map(|(_, log10_p)| log10_p));
         }
-        let (row, log10_ps) = self.rows.entry((start, point.station)).or_default();
-        row.passed += u64::from(point.passed);
-        row.first_attempts += u64::from(point.is_first);
-        row.first_passes += u64::from(point.is_first && point.passed);
-        row.alpha += point.alpha;
-        row.confirmed_good += u64::from(point.mark == "good");
-        row.confirmed_bad += u64::from(point.mark == "bad");
-        row.confirmed_false_alarms += u64::from(point.mark == "good" && !point.passed);
-        log10_ps.push(point.log10_p);
-        self.scores += 1;
-        Ok(())
+    }
+
+    /// Drops the buckets that come after so many rows or scores, and returns the start of the first of them.
+    pub fn end_page(&mut self, most_rows: usize, most_scores: usize) -> Option<i64> {
+        let mut starts: Vec<i64> = self.rows.keys().copied().collect();
+        if self.is_newest_first {
+            starts.reverse();
+        }
+        let (mut kept, mut rows, mut scores) = (0, 0, 0);
+        while rows < most_rows && scores < most_scores {
+            let stations = &self.rows[starts.get(kept)?];
+            rows += stations.len();
+            scores += stations.values().map(|(_, log10_ps)| log10_ps.len()).sum::<usize>();
+            kept += 1;
+        }
+        starts[kept..].iter().for_each(|start| drop(self.rows.remove(start)));
+        starts.get(kept).copied()
     }
 
     pub fn rows(self) -> Vec<StatsRow> {
-        let finish = |((start, station), (row, mut log10_ps)): ((i64, String), (StatsRow, Vec<f64>))| {
+        let finish = |start: i64, (station, (row, mut log10_ps)): (String, (StatsRow, Vec<f64>))| {
             log10_ps.sort_unstable_by(f64::total_cmp);
             let runs = log10_ps.len() as u64;
             let quantile = |share: f64| log10_ps[(share * (runs - 1) as f64).round() as usize];
@@ -101,6 +118,9 @@ impl Buckets {
                 ..row
             }
         };
-        self.rows.into_iter().map(finish).collect()
+        self.rows
+            .into_iter()
+            .flat_map(|(start, stations)| stations.into_iter().map(move |own| finish(start, own)))
+            .collect()
     }
 }

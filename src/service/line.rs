@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use futures_util::TryStreamExt;
+
 use super::Service;
 use super::error::{Error, Result};
 use crate::line::{self, Buckets, Chart, ChartPoint, Drift, StatsRow, Subject};
 use crate::store::ScoreFilter;
 
-const SCORES_A_QUERY: i64 = 10_000;
 /// A page of stats ends with the bucket in which it passes this many scores.
 const SCORES_A_PAGE: usize = 250_000;
 /// The charts are drawn from this many of a version's latest scores.
@@ -43,23 +44,23 @@ impl Service {
         is_latest: bool,
     ) -> Result<(Vec<StatsRow>, Option<i64>)> {
         let filter = ScoreFilter { model: Some(name.to_owned()), ..filter };
-        let (mut buckets, mut after) = (Buckets::new(bucket_milliseconds), None);
-        let next = loop {
-            let points = self.store.score_points_after(&filter, after, is_latest, SCORES_A_QUERY).await?;
-            let Some(last) = points.last() else { break None };
-            after = Some(last.id);
-            let added =
-                points.into_iter().try_for_each(|point| buckets.add(point, (most_rows, SCORES_A_PAGE)));
-            if let Err(start) = added {
-                break Some(start);
-            }
-        };
+        let mut buckets = Buckets::new(bucket_milliseconds, is_latest);
+        let (mut slices, mut next) = (self.store.scores_in_slices(&filter, is_latest), None);
+        while next.is_none()
+            && let Some(slice) = slices.try_next().await?
+        {
+            slice.iter().for_each(|alike| buckets.add(alike));
+            next = buckets.end_page(most_rows, SCORES_A_PAGE);
+        }
+        // Its queries hold connections.
+        drop(slices);
+        let rows = self.compute.ticket(0).run(usize::MAX, move || buckets.rows()).await?;
         // Scores outlive their model, so a name is unknown only if it has none either.
         let any_score = ScoreFilter { model: filter.model, ..ScoreFilter::default() };
-        if after.is_none() && self.store.scores(&any_score, 1).await?.is_empty() {
+        if rows.is_empty() && self.store.scores(&any_score, 1).await?.is_empty() {
             self.model(name).await?;
         }
-        Ok((self.compute.ticket(0).run(usize::MAX, move || buckets.rows()).await?, next))
+        Ok((rows, next))
     }
 
     /// The state of each chart, drifting ones first.

@@ -49,7 +49,8 @@ impl Recorder {
         let (done, receipt) = oneshot::channel();
         let waiting = Waiting { row, done, _memory: memory.clone() };
         if waiting.row.record.len() > LARGE_ROW_BYTES {
-            write(&self.store, vec![waiting]).await;
+            // Boxed, or every request would carry and copy the state of a whole transaction.
+            Box::pin(write(&self.store, vec![waiting])).await;
         } else {
             // A failure drops `done`, which the receipt reports.
             let _ = self.queue.send(waiting).await;
@@ -78,11 +79,13 @@ async fn next_group(queue: &Mutex<mpsc::Receiver<Waiting>>) -> Option<Vec<Waitin
         bytes += next.row.record.len();
         group.push(next);
     }
-    // Two groups that share request ids then lock them in the same order, and cannot deadlock.
-    group.sort_by(|a, b| {
-        (&a.row.entry.model, &a.row.entry.request_id).cmp(&(&b.row.entry.model, &b.row.entry.request_id))
-    });
+    group.sort_by(|a, b| locked_key(&a.row).cmp(&locked_key(&b.row)));
     Some(group)
+}
+
+/// Two groups in this order cannot deadlock on their unique keys. A serial's attempts keep their own order.
+fn locked_key(NewScore { entry, .. }: &NewScore) -> (&str, &str, &str) {
+    (&entry.model, &entry.serial, if entry.serial.is_empty() { &entry.request_id } else { "" })
 }
 
 async fn write_groups(store: Store, queue: Arc<Mutex<mpsc::Receiver<Waiting>>>) {

@@ -18,13 +18,10 @@ pub struct ScorePoint {
     pub id: Uuid,
     pub passed: bool,
     pub log10_p: f64,
-    pub alpha: f64,
+
     pub serial: String,
     pub station: String,
     pub mark: String,
-    /// Whether it is its serial's first with this model.
-    #[sqlx(default)]
-    pub is_first: bool,
 }
 
 impl ScorePoint {
@@ -70,41 +67,12 @@ pub struct MarkCounts {
 
 macro_rules! select_points {
     () => {
-        "SELECT id, passed, log10_p, alpha, serial, station, mark"
+        "SELECT id, passed, log10_p, serial, station, mark"
     };
 }
 
 impl Store {
-    /// Those that come after the score `after`, with the oldest or the newest first.
-    pub async fn score_points_after(
-        &self,
-        filter: &ScoreFilter,
-        after: Option<Uuid>,
-        is_newest_first: bool,
-        limit: i64,
-    ) -> Result<Vec<ScorePoint>> {
-        reading!(self, |pool| {
-            let mut query = QueryBuilder::new(concat!(
-                select_points!(),
-                ", serial = '' OR NOT EXISTS (SELECT 1 FROM scores AS earlier WHERE earlier.serial <> ''
-                   AND earlier.serial = scores.serial AND earlier.id < scores.id AND earlier.model = scores.model
-                   AND NOT earlier.is_episode) AS is_first
-                 FROM scores WHERE true"
-            ));
-            let (beyond, order) = if is_newest_first {
-                (" AND id < ", " ORDER BY id DESC LIMIT ")
-            } else {
-                (" AND id > ", " ORDER BY id LIMIT ")
-            };
-            if let Some(after) = after {
-                query.push(beyond).push_bind(after);
-            }
-            push_conditions!(query, filter);
-            query.push(order).push_bind(limit).build_query_as().fetch_all(pool).await
-        })
-    }
-
-    /// Newest first, and without `is_first`.
+    /// Newest first.
     pub async fn latest_score_points(&self, filter: &ScoreFilter, limit: i64) -> Result<Vec<ScorePoint>> {
         reading!(self, |pool| {
             let mut query = QueryBuilder::new(concat!(select_points!(), " FROM scores WHERE true"));
@@ -114,7 +82,7 @@ impl Store {
     }
 
     /// All that match if they are at most `most`, or else about that many, spread over their time. Oldest
-    /// first, and without `is_first`. The cost does not grow with their number.
+    /// first. The cost does not grow with their number.
     pub async fn sample_score_points(&self, filter: &ScoreFilter, most: usize) -> Result<Vec<ScorePoint>> {
         let all = self.points_after(filter, Uuid::nil(), most + 1).await?;
         let last = self.latest_score_points(filter, 1).await?.pop().filter(|_| all.len() > most);

@@ -7,6 +7,7 @@
 mod statements;
 
 mod alarms;
+
 mod audit;
 mod copy;
 mod datasets;
@@ -21,6 +22,7 @@ mod models;
 mod postgres;
 mod quality;
 mod scores;
+mod stats;
 mod streams;
 mod webhooks;
 
@@ -33,6 +35,7 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, S
 use sqlx::{ConnectOptions, SqlitePool};
 
 pub use self::alarms::{Alarm, AlarmUpdate};
+
 pub use self::audit::AuditEntry;
 pub use self::datasets::{Dataset, INSERT_BYTES, NewRun, Removal, RunEntry, StoredRun, Upload};
 pub use self::deliveries::{Attempt, Delivery};
@@ -45,6 +48,7 @@ pub use self::models::{ModelEntry, Status, Version};
 use self::postgres::{Postgres, Sizing};
 pub use self::quality::{CauseCount, Moments};
 pub use self::scores::{NewScore, ScoreEntry, ScoreFilter, ScoreKinds};
+pub use self::stats::AlikeScores;
 pub use self::streams::{Chunk, Extension, Stream};
 pub use self::webhooks::Webhook;
 

@@ -25,8 +25,8 @@ macro_rules! push_measurements {
             .push(" FROM measurements WHERE model = ")
             .push_bind($filter.model.as_deref().unwrap_or_default());
         $query.push(" AND quantity = ").push_bind($quantity);
-        for (condition, id) in $filter.ids() {
-            $query.push(condition.replace(" id ", " score_id ")).push_bind(id);
+        for (comparison, id) in $filter.ids() {
+            $query.push(" AND score_id").push(comparison).push_bind(id);
         }
         if $filter.looks_at_columns() {
             $query.push(" AND score_id IN (SELECT id FROM scores WHERE true");

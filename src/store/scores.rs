@@ -86,9 +86,12 @@ impl NewScore {
         Self { entry, measurements: score.measurements.clone(), record: packed::to_bytes(record) }
     }
 
-    /// Whether its row is all that is stored of it.
+    /// Whether one insert is sure to store all of it.
     fn is_plain(&self) -> bool {
-        self.entry.passed && self.entry.labels.is_empty() && self.measurements.is_empty()
+        self.entry.passed
+            && self.entry.serial.is_empty()
+            && self.entry.labels.is_empty()
+            && self.measurements.is_empty()
     }
 
     fn failure(&self) -> Option<Event> {
@@ -166,16 +169,14 @@ impl ScoreFilter {
             || label.is_some()
     }
 
+    /// The bounds on the id, each with its comparison.
     pub(super) fn ids(&self) -> impl Iterator<Item = (&'static str, Uuid)> {
         let conditions = [
-            (
-                " AND id >= ",
-                self.from.map(|from| first_id_at(from.timestamp_micros().saturating_add(999) / 1000)),
-            ),
-            (" AND id < ", self.to.map(|to| first_id_at(to.timestamp_millis() + 1))),
-            (" AND id < ", self.before),
+            (" >= ", self.from.map(|from| first_id_at(from.timestamp_micros().saturating_add(999) / 1000))),
+            (" < ", self.to.map(|to| first_id_at(to.timestamp_millis() + 1))),
+            (" < ", self.before),
         ];
-        conditions.into_iter().filter_map(|(condition, id)| Some((condition, id?)))
+        conditions.into_iter().filter_map(|(comparison, id)| Some((comparison, id?)))
     }
 }
 
@@ -187,24 +188,35 @@ impl Store {
     }
 
     async fn insert_rows(&self, scores: &[&NewScore], bytes: usize) -> Result<Vec<Uuid>> {
-        const UNLESS_REPEATED: &str =
-            " ON CONFLICT (model, request_id) WHERE request_id <> '' DO NOTHING RETURNING id";
+        /// Skips a repeated `request_id`, and a second first attempt of a serial.
+        const UNLESS_TAKEN: &str = " ON CONFLICT DO NOTHING RETURNING id";
         writing!(self, |pool| {
             let pool = pool.for_bytes(bytes);
             // One statement spares two round trips.
             if scores.iter().all(|score| score.is_plain()) {
-                return insert_scores!(scores)
-                    .push(UNLESS_REPEATED)
+                return insert_scores!(scores, are_retests: false)
+                    .push(UNLESS_TAKEN)
                     .build_query_scalar()
                     .fetch_all(pool)
                     .await;
             }
             let mut transaction = pool.begin().await?;
-            let ids: Vec<Uuid> = insert_scores!(scores)
-                .push(UNLESS_REPEATED)
+            let mut ids: Vec<Uuid> = insert_scores!(scores, are_retests: false)
+                .push(UNLESS_TAKEN)
                 .build_query_scalar()
                 .fetch_all(&mut *transaction)
                 .await?;
+            let is_retest =
+                |score: &&&NewScore| !score.entry.serial.is_empty() && !ids.contains(&score.entry.id);
+            let retests: Vec<&NewScore> = scores.iter().filter(is_retest).copied().collect();
+            if !retests.is_empty() {
+                let stored: Vec<Uuid> = insert_scores!(retests, are_retests: true)
+                    .push(UNLESS_TAKEN)
+                    .build_query_scalar()
+                    .fetch_all(&mut *transaction)
+                    .await?;
+                ids.extend(stored);
+            }
             let new = || scores.iter().filter(|score| ids.contains(&score.entry.id));
 
             let labels: Vec<_> = new()
@@ -265,11 +277,17 @@ impl Store {
 
     /// False if there is no such score.
     pub async fn delete_score(&self, id: Uuid, actor: &str) -> Result<bool> {
-        let sql = "DELETE FROM scores WHERE id = $1";
+        let delete =
+            "DELETE FROM scores WHERE id = $1 RETURNING model, serial, NOT is_retest AND NOT is_episode";
+        let promote = "UPDATE scores SET is_retest = false WHERE id = (SELECT id FROM scores
+                       WHERE serial <> '' AND serial = $2 AND model = $1 AND is_retest ORDER BY id LIMIT 1)";
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
-            if sqlx::query(sql).bind(id).execute(&mut *transaction).await?.rows_affected() == 0 {
-                return Ok(false);
+            let deleted: Option<(String, String, bool)> =
+                sqlx::query_as(delete).bind(id).fetch_optional(&mut *transaction).await?;
+            let Some((model, serial, was_first_attempt)) = deleted else { return Ok(false) };
+            if was_first_attempt {
+                sqlx::query(promote).bind(model).bind(serial).execute(&mut *transaction).await?;
             }
             audit!(transaction, actor, "score_deleted", id.to_string(), "");
             transaction.commit().await?;

@@ -66,8 +66,8 @@ macro_rules! push_conditions {
         for (condition, text) in $filter.texts() {
             $query.push(condition).push_bind(text);
         }
-        for (condition, id) in $filter.ids() {
-            $query.push(condition).push_bind(id);
+        for (comparison, id) in $filter.ids() {
+            $query.push(" AND id").push(comparison).push_bind(id);
         }
         if let Some(version) = $filter.version {
             $query.push(" AND version = ").push_bind(version);
@@ -87,10 +87,9 @@ macro_rules! push_conditions {
 
 /// The start of a statement that inserts `NewScore`s, up to what to do on a conflict.
 macro_rules! insert_scores {
-    ($scores:expr) => {
-        sqlx::QueryBuilder::new(concat!("INSERT INTO scores (", entry_columns!(), ", record) ")).push_values(
-            $scores,
-            |mut row, $crate::store::NewScore { entry, record, .. }| {
+    ($scores:expr, are_retests: $are_retests:expr) => {
+        sqlx::QueryBuilder::new(concat!("INSERT INTO scores (", entry_columns!(), ", record, is_retest) "))
+            .push_values($scores, |mut row, $crate::store::NewScore { entry, record, .. }| {
                 row.push_bind(entry.id).push_bind(&entry.model).push_bind(entry.version);
                 row.push_bind(entry.passed).push_bind(&entry.verdict).push_bind(entry.p_value);
                 row.push_bind(entry.log10_p).push_bind(entry.alpha).push_bind(&entry.summary);
@@ -99,8 +98,8 @@ macro_rules! insert_scores {
                 row.push_bind(&entry.request_id).push_bind(&entry.key_name);
                 row.push_bind(sqlx::types::Json(&entry.labels)).push_bind(entry.created_at);
                 row.push_bind(entry.is_episode).push_bind(&entry.cause).push_bind(record);
-            },
-        )
+                row.push_bind($are_retests);
+            })
     };
 }
 

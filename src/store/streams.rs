@@ -133,7 +133,11 @@ impl Store {
                 save.execute(&mut *transaction).await?;
                 if score.is_some() {
                     let replace = " ON CONFLICT (id) DO UPDATE SET summary = excluded.summary, record = excluded.record";
-                    insert_scores!(score).push(replace).build().execute(&mut *transaction).await?;
+                    insert_scores!(score, are_retests: false)
+                        .push(replace)
+                        .build()
+                        .execute(&mut *transaction)
+                        .await?;
                 }
             }
             announce!(transaction, events);

@@ -33,6 +33,25 @@ fn stats_count_each_serials_first_attempt() {
     assert_eq!(app.get("/v1/models/spring/stats?to=1000").json(200)["items"], json!([]));
     app.get("/v1/models/spring/stats?bucket=often").assert_problem(422, "invalid_field", "`bucket`");
     app.get("/v1/models/none/stats").json(404);
+
+    let attempts = app.get("/v1/scores?serial=1").json(200);
+    app.delete(&format!("/v1/scores/{}", text(&attempts["items"][2]["id"]))).json(204);
+    let rows = &app.get("/v1/models/spring/stats?station=A&bucket=10000w").json(200)["items"];
+    assert_eq!([&rows[0]["first_attempts"], &rows[0]["first_passes"]], [2, 2]);
+}
+
+#[test]
+fn a_serial_has_one_first_attempt_however_many_arrive_at_once() {
+    let (app, mut machine) = app_with_model();
+    let unit = |number: usize| with(&machine.good(3), json!({"serial": format!("unit-{}", number % 7)}));
+    // More than the store reads at once.
+    let batch = json!({"trajectories": (0..20_500).map(unit).collect::<Vec<_>>(), "steps": false});
+    app.post("/v1/models/spring/score-batch", &batch).json(200);
+    for latest in [false, true] {
+        let rows =
+            &app.get(&format!("/v1/models/spring/stats?bucket=10000w&latest={latest}")).json(200)["items"];
+        assert_eq!([&rows[0]["runs"], &rows[0]["first_attempts"]], [20_500, 7]);
+    }
 }
 
 #[test]
