@@ -90,6 +90,19 @@ fn a_limit_that_could_never_be_judged_is_refused() {
     assert_eq!(app.post("/v1/datasets/spring/try-limits", from_labview).json(200)["failed"], 0);
 }
 
+#[test]
+fn retraining_leaves_out_a_unit_that_broke_a_limit_unless_it_is_marked_good() {
+    let (app, mut machine, _) =
+        app_with_limits(json!([{"name": "time", "measure": "duration", "low": 25.0 * DT}]));
+    let [kept, short, pardoned] =
+        [30, 20, 20].map(|samples| app.score("spring", &machine.good(samples))["id"].take());
+    app.put(&format!("/v1/scores/{}/feedback", text(&pardoned)), &json!({"mark": "good"})).json(200);
+    let version = app.post("/v1/models/spring/retrain?wait=true", "").json(201);
+    let dataset = app.get(&format!("/v1/datasets/{}", text(&version["dataset"]))).json(200);
+    let learnt = column(&dataset["trajectories"], "id");
+    assert_eq!([kept, short, pardoned].map(|id| list(&learnt).contains(&id)), [true, false, true]);
+}
+
 /// The examples of the NIST/SEMATECH e-Handbook of Statistical Methods, sections 6.3.2.2 and 6.1.6.
 #[test]
 fn capability_matches_the_handbook() {

@@ -9,7 +9,7 @@ use super::history::{marked, scattered};
 use crate::detector::Method;
 use crate::ingest::{self, Layout, RawRun};
 use crate::learning::{choose, share_of_earlier_runs};
-use crate::scoring::Record;
+use crate::scoring::{Record, Verdict};
 use crate::service::Service;
 use crate::service::error::Result;
 use crate::service::models::SeenRuns;
@@ -90,7 +90,8 @@ impl Service {
         let bad = self.store.scores(&marked(model, Mark::Bad), MOST_MARKS).await?;
         let faults: HashMap<Uuid, String> = bad.iter().map(|score| (score.id, score.fault.clone())).collect();
         let ids = bad.iter().take(MOST_BAD_RUNS).map(|score| score.id).collect();
-        let runs = self.recorded_runs(ids, source.layout()).await?.into_iter();
+        let layout = source.layout().clone();
+        let runs = self.map_records(ids, move |record| learnable(record, &layout)).await?.into_iter();
         Ok(Marks {
             bad_runs: runs.filter_map(|(id, run)| Some((faults[&id].clone(), run.ok()?))).collect(),
             good: self.store.latest_score_points(&marked(model, Mark::Good), MOST_MARKS).await?,
@@ -119,11 +120,18 @@ impl Service {
 
         let room = source.most_runs - data.good.len();
         let chosen = choose(sample, false_alarms, &marks.spent_serials(&data.good), room);
-        let mut recorded = self
-            .recorded_runs(scattered(chosen.iter().map(|point| point.id).collect()), source.layout())
-            .await?;
+        let good_ids: HashSet<String> = marks.good.iter().map(|point| point.id.to_string()).collect();
+        let (layout, confirmed) = (source.layout().clone(), good_ids.clone());
+        // A unit that is out of tolerance is known to be bad, unless a person says otherwise.
+        let unless_bad = move |record: Record| {
+            let is_bad =
+                record.score.verdict == Verdict::OutOfLimits && !confirmed.contains(&record.score.id);
+            (!is_bad).then(|| learnable(record, &layout))
+        };
+        let mut recorded =
+            self.map_records(scattered(chosen.iter().map(|point| point.id).collect()), unless_bad).await?;
         recorded.sort_by_key(|(id, _)| *id);
-        for (_, run) in recorded {
+        for run in recorded.into_iter().filter_map(|(_, run)| run) {
             match run {
                 Ok(run) if spent.insert(run.digest()) => {
                     data.good.push(run);
@@ -133,7 +141,6 @@ impl Service {
                 Err(refusal) => data.refusals.push(refusal),
             }
         }
-        let good_ids: HashSet<String> = marks.good.iter().map(|point| point.id.to_string()).collect();
         data.good.iter_mut().for_each(|run| run.is_confirmed_good |= good_ids.contains(&run.id));
         Ok(())
     }
@@ -173,17 +180,10 @@ impl Service {
         }
         Ok(())
     }
-
-    async fn recorded_runs(&self, ids: Vec<Uuid>, layout: &Layout) -> Result<Vec<(Uuid, Learnable)>> {
-        let layout = layout.clone();
-        self.map_records(ids, move |record| learnable(record, &layout)).await
-    }
 }
 
-type Learnable = std::result::Result<RawRun, ingest::Error>;
-
 /// Its group is its serial, by which later generations know the unit.
-fn learnable(record: Record, layout: &Layout) -> Learnable {
+fn learnable(record: Record, layout: &Layout) -> std::result::Result<RawRun, ingest::Error> {
     // An alarm of a log is a stretch like any other of it.
     if (record.is_partial && !record.is_episode) || record.noise.is_some() {
         return Err(ingest::Error::new(
