@@ -48,9 +48,9 @@ impl Line<'_> {
             json!({"name": "dry-bearing", "dataset": self.upload("-dry-bearing", Unit::DryBearing, 10)?}),
         ];
         self.upload("-other-good", Unit::Good, 100)?;
-        let version = self
-            .client
-            .post("/v1/models?wait=true", &json!({"name": NAME, "dataset": good, "faults": faults}))?;
+        let limit = json!({"name": "release-angle", "channel": "angle", "measure": "max", "to": simulate::DT, "low": 0.55, "high": 1.65});
+        let request = json!({"name": NAME, "dataset": good, "faults": faults, "limits": [limit]});
+        let version = self.client.post("/v1/models?wait=true", &request)?;
         println!("Version {} of `{NAME}` is ready.", version["version"]);
         self.history()?;
         self.learn_from_the_line()?;

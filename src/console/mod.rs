@@ -42,6 +42,7 @@ pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
         "station.js",
         "stream.js",
         "streams.js",
+        "webhooks.js",
         "sign-in.js"
     ];
     assets.into_iter().fold(Router::new(), |router, (path, content)| {

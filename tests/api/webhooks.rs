@@ -72,9 +72,19 @@ fn app_calling(receiver: &Receiver, events: Value) -> (TestApp, Machine) {
 #[test]
 fn each_kind_of_event_arrives_for_its_model_alone() {
     let receiver = Receiver::start(200);
-    let kinds = json!(["score.failed", "alarm.raised", "alarm.cleared", "drift.started", "version.ready"]);
+    let kinds = json!([
+        "score.failed",
+        "alarm.raised",
+        "alarm.cleared",
+        "drift.started",
+        "version.ready",
+        "version.failed"
+    ]);
     let (app, mut machine) = app_calling(&receiver, kinds);
     assert_eq!(receiver.first("version.ready")["model"], "spring");
+    app.post("/v1/datasets?name=still", &json!({"states": vec![[1.0, 2.0]; 200]})).json(201);
+    app.post("/v1/models?wait=true", &json!({"name": "spring", "dataset": "still"})).json(422);
+    assert_eq!(receiver.first("version.failed")["error_code"], "nothing_moves");
 
     let stream =
         app.post("/v1/streams", &json!({"model": "spring", "samples_between_false_alarms": 1e9})).json(201);

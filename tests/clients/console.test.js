@@ -159,11 +159,11 @@ test("from files to an explained verdict", { timeout: 600_000 }, async (t) => {
   );
   await once(receiver.listen(0, "127.0.0.1"), "listening");
   t.after(() => receiver.close());
-  await api("/v1/webhooks", {
-    name: "mes",
-    url: `http://127.0.0.1:${receiver.address().port}/`,
-    events: ["score.failed"],
-  });
+  await page.getByRole("link", { name: "Webhooks" }).click();
+  await page.getByLabel("Receiver's URL").fill(`http://127.0.0.1:${receiver.address().port}/`);
+  await page.getByLabel("Name", { exact: true }).fill("mes");
+  await press("Add webhook");
+  await shows("whsec_", "No failure");
   await page.goto("/#/datasets/spring");
   await page.getByText("Fixed limits").click();
   await page.locator(".draggable").scrollIntoViewIfNeeded();
@@ -184,6 +184,8 @@ test("from files to an explained verdict", { timeout: 600_000 }, async (t) => {
   await press("Score");
   await shows("Fail: out of limits", `limit ${SERIAL} is broken`);
   assert.equal((await delivered)[0].data.serial, "L1");
+  await page.goto("/#/webhooks/mes");
+  await shows("Arrived", "score.failed");
   await page.goto("/#/history");
   await shows("Capability", "Failures by cause");
   await page.goto("/#/station");

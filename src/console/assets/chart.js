@@ -13,10 +13,10 @@ const svg = (tag, attributes, ...children) =>
   set(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 /** @param {number[]} values @param {number} from @param {number} to @param {number} spacing */
-function axis(values, from, to, spacing) {
+function axis(values, from, to, spacing, leastStep = 0) {
   const low = values.length ? Math.min(...values) : 0;
   const span = Math.max(low, ...values) - low || 1;
-  const least = (span * spacing) / Math.abs(to - from);
+  const least = Math.max(leastStep, (span * spacing) / Math.abs(to - from));
   const power = 10 ** Math.floor(Math.log10(least));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
   const ticks = Array.from({ length: 50 }, (_, tick) => (Math.ceil(low / step) + tick) * step);
@@ -67,11 +67,11 @@ function allowBox(element, width, take) {
 }
 
 /**
- * With `takeBox`, it gets two opposite corners of a box that the user drags.
- * @param {{ title: string, xLabel: string, width: number, height?: number, series: Series[],
+ * With `takeBox`, it gets two opposite corners of a box that the user drags. `isCounted` keeps x to whole numbers.
+ * @param {{ title: string, xLabel: string, isCounted?: boolean, width: number, height?: number, series: Series[],
  *   takeBox?: (from: number[], to: number[]) => void }} chart
  */
-export function chart({ title, xLabel, width, height = 280, series, takeBox }) {
+export function chart({ title, xLabel, isCounted, width, height = 280, series, takeBox }) {
   let [left, top] = [LEFT, 14];
   const legend = series.flatMap(({ kind, label }) => {
     if (!label) return [];
@@ -92,6 +92,7 @@ export function chart({ title, xLabel, width, height = 280, series, takeBox }) {
     LEFT,
     width - RIGHT,
     56,
+    isCounted ? 1 : 0,
   );
   const y = axis(
     points.map((point) => point[1]),

@@ -1,7 +1,7 @@
 import { all, get, path, query } from "./api.js";
 import { chart } from "./chart.js";
 import { button, fill, form, h, input, link, muted, plotWidth, section, select, table } from "./dom.js";
-import { percent } from "./format.js";
+import { count, percent } from "./format.js";
 import { scoreTable } from "./parts.js";
 import { qualitySections } from "./quality.js";
 
@@ -18,13 +18,14 @@ async function controlChart({ model, station, serial }) {
   );
   if (!items.length) return muted("The active version has scored no such run.");
   const runs = items.toReversed().map((point, place) => ({ ...point, place: place + 1 }));
-  const [width, xLabel] = [plotWidth(true), `the last ${runs.length} runs`];
+  const [width, xLabel] = [plotWidth(true), `the last ${count(runs.length, "run")}`];
   /** @param {boolean} passed */
   const surprises = (passed) =>
     runs.filter((run) => run.passed === passed).map((run) => [run.place, Math.min(10, -run.log10_p)]);
   const singly = chart({
     title: "Each run: −log₁₀ p, up to 10",
     xLabel,
+    isCounted: true,
     width,
     series: [
       { kind: "dots", label: "passed", points: surprises(true) },
@@ -34,6 +35,7 @@ async function controlChart({ model, station, serial }) {
   const summed = chart({
     title: "Evidence of drift (CUSUM)",
     xLabel,
+    isCounted: true,
     width,
     series: [
       {

@@ -1,6 +1,6 @@
 // Shows the page that the address names.
 
-import { Refusal, call, get, session } from "./api.js";
+import { Refusal, call, get, may, session } from "./api.js";
 import { datasetPage, datasetsPage } from "./datasets.js";
 import { button, failure, fill, h, link, muted } from "./dom.js";
 import { historyPage } from "./history.js";
@@ -15,6 +15,7 @@ import { stationPage } from "./station.js";
 import { streamPage } from "./stream.js";
 import { streamsPage } from "./streams.js";
 import { versionPage } from "./version.js";
+import { webhookPage, webhooksPage } from "./webhooks.js";
 
 /** @import { Child, Visit } from "./types.js" */
 
@@ -33,10 +34,13 @@ const PAGES = [
   [/^\/station$/, stationPage],
   [/^\/streams$/, streamsPage],
   [/^\/streams\/([^/]+)$/, streamPage],
+  [/^\/webhooks$/, webhooksPage],
+  [/^\/webhooks\/([^/]+)$/, webhookPage],
 ];
 
 const main = /** @type {HTMLElement} */ (document.querySelector("main"));
 const account = /** @type {HTMLElement} */ (document.querySelector("#account"));
+const adminLink = /** @type {HTMLElement} */ (document.querySelector("nav [href='#/webhooks']"));
 let current = new AbortController();
 /** On arrival, Tab should begin with the navigation. */
 let isFirst = true;
@@ -46,6 +50,7 @@ async function content(address, search, signal) {
   Object.assign(session, await get("v1/session"));
   const signOut = () => call("DELETE", "v1/session").then(show);
   fill(account, session.name && [`${session.name} (${session.role})`, button("Sign out", h("div"), signOut)]);
+  adminLink.hidden = !may("admin");
   if (!session.role) return signInPage(show);
   for (const [pattern, page] of PAGES) {
     const names = pattern.exec(address)?.slice(1).map(decodeURIComponent);

@@ -3,6 +3,7 @@
 import { call, get, may, path, query } from "./api.js";
 import { facts, fill, form, h, input, muted, plotWidth, section, select, table } from "./dom.js";
 import { badge, number, pValue, percent, time, verdict } from "./format.js";
+import { LIMIT_COLUMNS } from "./limits.js";
 import { modelLink, warnings } from "./parts.js";
 
 /** @import { Api, Fields, Visit } from "./types.js" */
@@ -106,6 +107,20 @@ function marking(url, feedback, likelyFault) {
   return section("Inspection", state, may("score") && form("Save mark", save, controls));
 }
 
+/** With what each limit allows, unless its version is gone. @param {Api["Score"]} score */
+async function measurements({ model, version, created_at, measurements }) {
+  /** @type {Api["Version"] | undefined} */
+  const trained = await get(path`v1/models/${model}/versions/${version}`).catch(() => undefined);
+  // A later model may have taken the name.
+  const limits = trained && Date.parse(trained.created_at) <= Date.parse(created_at) ? trained.limits : [];
+  const rows = measurements.map((own, place) => ({ ...limits[place], ...own }));
+  return table(rows, {
+    ...(limits.length ? LIMIT_COLUMNS : { Limit: LIMIT_COLUMNS.Limit }),
+    Value: (own) => number(own.value, 6),
+    Result: (own) => (own.passed ? badge("pass", "Kept") : badge("fail", "Broken")),
+  });
+}
+
 /** @param {Visit} visit */
 export async function scorePage({ names: [id] }) {
   const url = path`v1/scores/${id}`;
@@ -123,15 +138,7 @@ export async function scorePage({ names: [id] }) {
   return [
     h("h1", {}, "Test report", score.serial && `: ${score.serial}`),
     banner(score),
-    score.measurements.length > 0 &&
-      section(
-        "Fixed limits",
-        table(score.measurements, {
-          Limit: (own) => own.name,
-          Value: (own) => number(own.value, 6),
-          Result: (own) => (own.passed ? badge("pass", "Kept") : badge("fail", "Broken")),
-        }),
-      ),
+    score.measurements.length > 0 && section("Fixed limits", await measurements(score)),
     section(
       hasMore ? `The ${FIRST_CHANNELS} least usual signals` : "The run beside the good ones",
       plot("Each signal beside the good runs, its residuals, and any spectrum that stands out", {

@@ -66,15 +66,16 @@ const findings = ({ held_out_p_values = [], suspect_runs = [], channel_fit = [],
         muted(
           "A run is left out only if a model trained without it clearly rejects it. If a kept one is from a bad unit, remove it from the dataset and train again.",
         ),
-      faults.length > 0 && [
-        h("h3", {}, "Known faults"),
+    ),
+    faults.length > 0 &&
+      section(
+        "Known faults",
         table(faults, {
           Fault: (fault) => fault.name,
           "Bad runs": (fault) => fault.runs,
           "Distance from good runs": (fault) => `${number(fault.separation)} σ`,
         }),
-      ],
-    ),
+      ),
   ),
   section(
     "How well each channel is predicted",
