@@ -2,6 +2,9 @@
 //!
 //! Its interfaces are the HTTP API and the command line. This crate only starts the latter.
 
+// Without `main`, the unit tests compile only the code that they call.
+#![cfg_attr(test, allow(dead_code, unused_imports))]
+
 #[macro_use]
 mod packed;
 
@@ -33,4 +36,5 @@ mod upload;
 mod warning;
 mod webhook;
 
+#[cfg(not(test))]
 pub use cli::main;
