@@ -1,21 +1,23 @@
-//! Gradients and held-out models, by their properties.
+//! Gradients, held-out models and whitening, by their properties.
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::block::Whitening;
 use super::dynamics::{Dynamics, TrainingSteps};
 use super::features::Structure;
 use super::kernel_fit::KernelFit;
 use super::noise_model::{LeaveOneOut, misfit};
+use super::residuals::Projection;
 use super::training_set::TrainingSet;
-use crate::detector::numeric::Matrix;
 use crate::detector::numeric::kernel::Shape;
 use crate::detector::numeric::linalg::product;
 use crate::detector::numeric::optimise::assert_gradient;
+use crate::detector::numeric::{Matrix, mean};
 use crate::detector::types::control::Control;
 use crate::detector::types::noise::Noise;
 use crate::detector::types::settings::Settings;
-use crate::simulate::{self, Random, System, normal};
+use crate::simulate::{self, Random, System, Trial, normal};
 
 const PLAIN: Structure = Structure { lags: 0, stride: 1, clock: false };
 
@@ -87,4 +89,47 @@ proptest! {
         let [subtracted, afresh] = [subtracted, afresh].map(|posterior| posterior.predict(&values));
         prop_assert!(subtracted.iter().zip(afresh).all(|(a, b)| (a - b).abs() < 1e-8));
     }
+}
+
+#[test]
+fn whitening_blocks_apart_is_exact_at_first_and_close_afterwards_whatever_the_stretches() {
+    let (mut dynamics, training) = learnt(0, Shape::SquaredExponential);
+    let posteriors: Vec<_> = training.equations.iter().map(|own| own.posterior().unwrap()).collect();
+    // Long enough for more than one pass.
+    let trial = Trial {
+        faulty: false,
+        extra_damping: 0.0,
+        start: [1.0, 0.0],
+        steps: 2500,
+        process_variance: 0.01,
+        observation_variance: 0.0,
+    };
+    let run = System::Pendulum.run(trial, &mut simulate::seeded(1));
+    let stepped = dynamics.features.stepped(&run);
+    let mut whiten = |is_apart: bool, ends: &[usize]| {
+        dynamics.tuning.whitens_blocks_apart = is_apart;
+        let whitening = Whitening {
+            dynamics: &dynamics,
+            posteriors: &posteriors,
+            noise: None,
+            noise_scale: 1.0,
+            run: &stepped,
+        };
+        let stretches: Vec<_> = ends.windows(2).map(|pair| pair[0]..pair[1]).collect();
+        let mut sums = whitening.empty_projections();
+        let residuals = whitening.in_stretches(&stretches, |_, _, own| {
+            Projection::add_each(&mut sums, own);
+            Ok(())
+        });
+        (residuals.unwrap().steps.z.into_data(), sums.remove(1).moments.into_data())
+    };
+    let (exact, _) = whiten(false, &[0, 2500]);
+    let (z, moments) = whiten(true, &[0, 2500]);
+    let (z_in_stretches, moments_in_stretches) = whiten(true, &[0, 1, 1, 64, 100, 2048, 2049, 2500]);
+
+    assert_eq!(z, z_in_stretches);
+    assert!(moments.iter().zip(moments_in_stretches).all(|(a, b)| (a - b).abs() < 1e-8));
+    assert_eq!(z[..2 * 64], exact[..2 * 64]);
+    let squared_gap = mean(z.iter().zip(&exact).map(|(a, b)| (a - b).powi(2)));
+    assert!(squared_gap > 0.0 && squared_gap < 0.05, "{squared_gap}");
 }
