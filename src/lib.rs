@@ -2,16 +2,13 @@
 //!
 //! Its interfaces are the HTTP API and the command line. This crate only starts the latter.
 
-// Without `main`, the unit tests compile only the code that they call.
 #![cfg_attr(test, allow(dead_code, unused_imports))]
 
 #[macro_use]
 mod packed;
 
 mod access;
-mod api;
 mod certificates;
-mod cli;
 mod clock;
 mod compute;
 mod console;
@@ -25,8 +22,6 @@ mod metrics;
 mod plot;
 mod recipe;
 mod scoring;
-mod server;
-mod service;
 mod simulate;
 mod store;
 mod stored;
@@ -35,6 +30,16 @@ mod study;
 mod upload;
 mod warning;
 mod webhook;
+
+// These are tested through the real server. Compiling them for the unit tests too would take minutes.
+#[cfg(not(test))]
+mod api;
+#[cfg(not(test))]
+mod cli;
+#[cfg(not(test))]
+mod server;
+#[cfg(not(test))]
+mod service;
 
 #[cfg(not(test))]
 pub use cli::main;

@@ -4,7 +4,7 @@ mod imports;
 mod source;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use self::imports::{Import, imports};
 use self::source::Modules;
@@ -35,8 +35,12 @@ const LAYERS: &[(&str, &[&str])] = &[
 /// Folders whose `mod.rs` both lists the files and holds what they share, which makes circles.
 const CIRCLES_ALLOWED: &[&str] = &["api", "cli", "store"];
 
+fn source_folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("src")
+}
+
 fn crate_modules() -> Modules {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let folder = source_folder();
     Modules::read(&|file| std::fs::read_to_string(folder.join(file)).ok())
 }
 
@@ -118,6 +122,18 @@ fn files_import_one_another_in_no_circle() {
         .map(|circle| circle.join(" → "))
         .collect();
     assert!(faults.is_empty(), "each of these leads back to its start:\n{}", faults.join("\n"));
+}
+
+/// `lib.rs` leaves these layers out of the unit tests, so a test in them would never run.
+#[test]
+fn the_top_layers_hold_no_unit_test() {
+    let mut paths = ["api", "cli", "server", "service"].map(|layer| source_folder().join(layer)).to_vec();
+    while let Some(path) = paths.pop() {
+        match std::fs::read_dir(&path) {
+            Ok(entries) => paths.extend(entries.map(|entry| entry.unwrap().path())),
+            Err(_) => assert!(!std::fs::read_to_string(&path).unwrap().contains("#[cfg(test)]"), "{path:?}"),
+        }
+    }
 }
 
 #[test]
