@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import lfilter
 
-from performance import seconds
 from service import Client, Json, Service, encode, serving
+from timing import seconds
 
 Array = NDArray[np.float64]
 

@@ -19,8 +19,9 @@ from pathlib import Path
 
 import numpy as np
 
-from performance import CHI2, SCORE, dataset, seconds, test_run, training_runs
+from performance import CHI2, SCORE, dataset, test_run, training_runs
 from service import Service, encode, serving
+from timing import seconds
 
 DATABASE_URL = os.environ.get("TEST_DATABASE_URL", "")
 CLIENTS = 16

@@ -1,8 +1,7 @@
-"""Plumbline against the Python baseline, as ratios within one run. Needs wrk and TEST_DATABASE_URL."""
+"""`chi2` against the Python baseline, as ratios within one run. Needs wrk and TEST_DATABASE_URL."""
 
 import argparse
 import os
-import statistics
 import subprocess
 import tempfile
 import time
@@ -10,20 +9,19 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-import orjson
 from threadpoolctl import threadpool_limits
 
 from baseline import Detector
 from load import baseline_serving, requests_a_second
 from machines import Array, van_der_pol
 from service import BINARY, Json, Service, encode, serving
+from timing import in_turns, seconds
 
 TRAINING_NOISE = 0.01
 TEST_NOISE = {"process": 1e-3, "observation": 1e-3}
 CHI2 = {"method": "chi2", "noise": {"process": TRAINING_NOISE}}
 SCORE = "/v1/models/vdp/score"
 
-ROUNDS = 7
 
 random = np.random.default_rng(0)
 
@@ -43,26 +41,11 @@ def test_run(steps: int) -> Json:
     }
 
 
-def seconds(work: Callable[[], object], repeats: int = 1) -> float:
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return statistics.median(times)
-
-
 def baseline_seconds(work: Callable[[], object], repeats: int) -> float:
     """With one BLAS thread or with all, whichever is quicker."""
     with threadpool_limits(1):
         single = seconds(work, repeats)
     return min(single, seconds(work, repeats))
-
-
-def in_turns(*sides: Callable[[], float]) -> list[float]:
-    """Each side's median over rounds in which they alternate, as a shared host's speed keeps changing."""
-    rounds = [[side() for side in sides] for _ in range(ROUNDS)]
-    return [statistics.median(results) for results in zip(*rounds, strict=True)]
 
 
 def row(work: str, other: str, own: str, ratio: float, target: str) -> None:
@@ -119,8 +102,7 @@ def scoring(service: Service, folder: Path) -> None:
         row(f"Requests of 20 steps, {work}", f"{other:,.0f} /s", f"{own:,.0f} /s", own / other, target)
 
 
-def training(service: Service, machine: Path | None) -> None:
-    other = 0.0
+def training(service: Service) -> None:
     for transitions in (1000, 2000):
         runs = training_runs(transitions // 8, 8)
         service.upload("fit", dataset(runs))
@@ -132,11 +114,6 @@ def training(service: Service, machine: Path | None) -> None:
             raise RuntimeError(f"the log likelihood is {shortfall} below the baseline's")
         own = seconds(lambda: service.train("fit", CHI2), 3)
         timed_row(f"Train `chi2` on {transitions:,} transitions", other, own, "10 ×")
-    if machine is not None:
-        inputs = ",".join(orjson.loads((machine / "set.json").read_bytes())["inputs"])
-        service.call("POST", f"/v1/datasets?name=real&inputs={inputs}", (machine / "train.csv").read_bytes())
-        own = seconds(lambda: service.train("real"))
-        timed_row(f"Train `auto` on {machine.name}, against 2,000 transitions", other, own, "1 ×")
 
 
 def latency(service: Service) -> None:
@@ -167,40 +144,20 @@ def latency(service: Service) -> None:
 def growth(database_url: str) -> None:
     """Each size gets a fresh process, whose peak memory is then its own."""
 
-    def score(settings: Json, steps: int) -> tuple[float, float]:
-        run = {"states": test_run(steps)["states"]}
+    def score(steps: int) -> tuple[float, float]:
+        body = encode({**test_run(steps), "steps": False, "record": False})
         with serving(database_url) as service:
-            service.upload("long", dataset(training_runs(30, 8)))
-            service.train("long", settings)
-            body = encode(
-                {**run, "steps": False, "record": False, **({"noise": TEST_NOISE} if settings else {})}
-            )
-            return seconds(
-                lambda: service.call("POST", "/v1/models/long/score", body), 5
-            ), service.peak_megabytes()
+            service.upload("vdp", dataset(training_runs(30, 8)))
+            service.train("vdp", CHI2)
+            return seconds(lambda: service.call("POST", SCORE, body), 5), service.peak_megabytes()
 
-    def train(transitions: int) -> tuple[float, float]:
-        with serving(database_url) as service:
-            service.upload("large", dataset(training_runs(transitions // 100, 100)))
-            return seconds(lambda: service.train("large")), service.peak_megabytes()
-
-    cases = {
-        "Score 10,000, then 100,000 steps with `chi2`": [score(CHI2, steps) for steps in (10_000, 100_000)],
-        "Score 10,000, then 100,000 steps with `auto`": [score({}, steps) for steps in (10_000, 100_000)],
-        "Train `auto` on 100,000, then 1,000,000": [train(count) for count in (100_000, 1_000_000)],
-    }
-    for work, (small, large) in cases.items():
-        row(f"{work}: time", f"{small[0]:.3f} s", f"{large[0]:.3f} s", large[0] / small[0], "≤ 12 ×")
-        row(
-            f"{work}: memory", f"{small[1]:.0f} MB", f"{large[1]:.0f} MB", large[1] / small[1], "≤ 12 ×, 2 GB"
-        )
+    work, small, large = "Score 10,000, then 100,000 steps", score(10_000), score(100_000)
+    row(f"{work}: time", f"{small[0]:.3f} s", f"{large[0]:.3f} s", large[0] / small[0], "≤ 12 ×")
+    row(f"{work}: memory", f"{small[1]:.0f} MB", f"{large[1]:.0f} MB", large[1] / small[1], "≤ 12 ×")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--machine", type=Path, help="a folder with train.csv and set.json, to train `auto` on"
-    )
     parser.add_argument("--scoring-only", action="store_true")
     arguments, database_url = parser.parse_args(), os.environ["TEST_DATABASE_URL"]
     print("| Work | Baseline, or before | Plumbline, or after | Ratio | Target |\n|---|---|---|---|---|")
@@ -208,7 +165,7 @@ def main() -> None:
         scoring(service, Path(folder))
         if arguments.scoring_only:
             return
-        training(service, arguments.machine)
+        training(service)
         latency(service)
     growth(database_url)
 

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import socket
 import statistics
 import subprocess
 import tempfile
@@ -13,15 +14,16 @@ from functools import partial
 from pathlib import Path
 
 from load import requests_a_second
-from performance import CHI2, SCORE, dataset, seconds, test_run, training_runs
-from service import Client, Service, encode, serving
+from performance import CHI2, SCORE, dataset, test_run, training_runs
+from service import Client, Json, Service, encode, serving
+from timing import in_turns, seconds
 
 DATABASE_URL = os.environ.get("TEST_DATABASE_URL", "")
 
 
-def prepare(service: Service) -> None:
+def prepare(service: Service, settings: Json = CHI2) -> None:
     service.upload("vdp", dataset(training_runs(30, 8)))
-    service.train("vdp", CHI2)
+    service.train("vdp", settings)
 
 
 def soak(arguments: argparse.Namespace) -> None:
@@ -59,11 +61,12 @@ def soak(arguments: argparse.Namespace) -> None:
 def lists(arguments: argparse.Namespace) -> None:
     """Queries on a model with many scores."""
     with serving(DATABASE_URL) as service:
-        prepare(service)
+        prepare(service, {**CHI2, "limits": [{"name": "peak", "channel": "x1", "measure": "max", "high": 2}]})
         runs = training_runs(5000, 2)
         for batch in range(arguments.scores // len(runs)):
             tagged = [{"states": run, "serial": f"{batch}-{place}"} for place, run in enumerate(runs)]
-            service.score_all("vdp", tagged, {"record": True, "station": f"bench-{batch % 8}"})
+            tags = {"station": f"bench-{batch % 8}", "labels": {"lot": str(batch % 10)}}
+            service.score_all("vdp", tagged, {"record": True, **tags})
         if DATABASE_URL:
             # What autovacuum would have done by the time a line has made this many.
             subprocess.run(
@@ -72,11 +75,35 @@ def lists(arguments: argparse.Namespace) -> None:
             )
         client, early = Client(service.port), round(1000 * time.time()) - 30_000
         filters = ["", "model=vdp&passed=false", "serial=3-7", "station=bench-0", f"to={early}", "mark=bad"]
-        for path in [f"/v1/scores?{own}" for own in filters] + [
-            f"/v1/models/vdp/{route}" for route in ("drift", "feedback", "stats")
-        ]:
+        routes = ["drift", "feedback"]
+        routes += [route + own for own in ("", "?label=lot:3") for route in ("stats", "capability", "pareto")]
+        for path in [f"/v1/scores?{own}" for own in filters] + [f"/v1/models/vdp/{own}" for own in routes]:
             took = seconds(partial(client.call, "GET", path), 3)
             print(f"{1e3 * took:8.1f} ms  {path}")
+
+
+def webhook(_: argparse.Namespace) -> None:
+    """Recorded scores a second, beside a receiver that takes connections and never answers."""
+    options = ["--webhook-hosts", "127.0.0.1"]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        socket.create_server(("127.0.0.1", 0)) as receiver,
+        serving(DATABASE_URL, options) as service,
+    ):
+        prepare(service)
+        url = f"http://127.0.0.1:{receiver.getsockname()[1]}/events"
+
+        def rate(body: Json, has_webhook: bool) -> float:
+            service.send("DELETE", "/v1/webhooks/dead")
+            if has_webhook:
+                service.call("POST", "/v1/webhooks", {"name": "dead", "url": url, "events": ["score.failed"]})
+                service.call("POST", SCORE, failing)
+            return requests_a_second(service.url(SCORE), body, Path(folder), 3)
+
+        passing, failing = ({**test_run(20), "alpha": alpha} for alpha in (1e-9, 1 - 1e-9))
+        for name, body in (("no unit fails", passing), ("every unit fails", failing)):
+            without, beside = in_turns(partial(rate, body, False), partial(rate, body, True), rounds=5)
+            print(f"{name}: {without:,.0f} a second, and {beside:,.0f} with a dead receiver")
 
 
 def chunks(_: argparse.Namespace) -> None:
@@ -99,7 +126,7 @@ def chunks(_: argparse.Namespace) -> None:
 
 def main() -> None:
     studies: dict[str, Callable[[argparse.Namespace], None]] = {
-        study.__name__: study for study in (soak, lists, chunks)
+        study.__name__: study for study in (soak, lists, webhook, chunks)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", choices=list(studies))

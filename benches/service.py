@@ -76,10 +76,10 @@ class Service(Client):
 
 
 @contextmanager
-def serving(database_url: str = "", options: Sequence[str] = ()) -> Iterator[Service]:
+def serving(database_url: str = "", options: Sequence[str] = (), binary: Path = BINARY) -> Iterator[Service]:
     """With no URL, the data goes to a temporary SQLite file."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [str(BINARY), "serve", "--listen", "127.0.0.1:0", "--data-dir", folder]
+        command = [str(binary), "serve", "--listen", "127.0.0.1:0", "--data-dir", folder]
         # A benchmark's connection idles while the baseline runs.
         command += ["--client-timeout-seconds", "600", *options]
         environment = {**os.environ, "DATABASE_URL": database_url, "RUST_LOG": "error"}
