@@ -35,7 +35,7 @@ mod plan;
 mod plant_database;
 mod plots;
 mod records;
-mod release_1;
+mod releases;
 #[cfg(unix)]
 mod replicas;
 mod retrain;

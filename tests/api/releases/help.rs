@@ -1,8 +1,8 @@
-//! Each command, flag, variable and choice of release 1 stays.
+//! Each command, flag, variable and choice of a release stays.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::unzipped;
+use super::release::Release;
 use crate::support::{plumbline, printed};
 
 /// The commands, arguments and flags of a help text, and each one's variable and choices.
@@ -28,9 +28,8 @@ fn bracketed<'a>(line: &'a str, opening: &str) -> Option<&'a str> {
     line.split_once(opening)?.1.split(']').next()
 }
 
-#[test]
-fn the_commands_of_release_1_keep_their_options() {
-    let released: BTreeMap<String, String> = serde_json::from_slice(&unzipped("help.json")).unwrap();
+pub fn check(release: Release) {
+    let released: BTreeMap<String, String> = serde_json::from_slice(&release.unzipped("help.json")).unwrap();
     assert!(promises(&released["serve"]).contains("--role <ROLE>: train"));
     for (command, then) in released {
         let now = printed(plumbline().args(command.split_whitespace()).arg("--help"));

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::compare::{Rule, differences};
-use super::unzipped;
+use super::release::Release;
 use crate::support::{Reply, TestApp, list, send, text};
 
 /// The reasons for a verdict, which a released model must keep giving too.
@@ -38,11 +38,12 @@ impl Renamed {
     }
 }
 
+/// `part` names one list of requests in `expected.json`.
 #[track_caller]
-pub fn replay(app: &TestApp, requests: &Value, models: Models) {
+pub fn replay(app: &TestApp, release: Release, part: &str, models: Models) {
     let (mut renamed, mut faults) = (Renamed::default(), Vec::new());
-    for (number, request) in list(requests).iter().enumerate() {
-        let now = answer_of(&resend(app, request, &renamed));
+    for (number, request) in list(&release.expected()[part]).iter().enumerate() {
+        let now = answer_of(&resend(app, release, request, &renamed));
         renamed.note(&now, &request["answer"]);
         for (field, then) in request["answer"].as_object().unwrap() {
             let place = format!("{number}: {} {}: {field}", text(&request["method"]), text(&request["path"]));
@@ -57,11 +58,11 @@ pub fn replay(app: &TestApp, requests: &Value, models: Models) {
     );
 }
 
-fn resend(app: &TestApp, request: &Value, renamed: &Renamed) -> Reply {
+fn resend(app: &TestApp, release: Release, request: &Value, renamed: &Renamed) -> Reply {
     let path = renamed.apply(text(&request["path"]));
     let body = match &request["body"] {
         Value::Null => Vec::new(),
-        Value::String(file) if path.ends_with("/import") => unzipped(file),
+        Value::String(file) if path.ends_with("/import") => release.unzipped(file),
         Value::String(table) => table.clone().into_bytes(),
         fields => renamed.apply(&fields.to_string()).into_bytes(),
     };

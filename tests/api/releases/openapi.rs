@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::unzipped;
+use super::release::Release;
 use crate::support::{plumbline, printed};
 
 /// What `then` promises and `now` does not.
@@ -29,9 +29,8 @@ fn is_prose(name: &str, value: &Value) -> bool {
     name == "example" || (matches!(name, "description" | "summary") && value.is_string())
 }
 
-#[test]
-fn the_api_of_release_1_is_still_documented() {
-    let then: Value = yaml_serde::from_slice(&unzipped("openapi.yaml")).unwrap();
+pub fn check(release: Release) {
+    let then: Value = yaml_serde::from_slice(&release.unzipped("openapi.yaml")).unwrap();
     let now: Value = yaml_serde::from_str(&printed(plumbline().arg("openapi"))).unwrap();
     let lost = ["paths", "components"].map(|part| lost(&now[part], &then[part], part)).concat();
     assert!(lost.is_empty(), "{}", lost.join("\n"));
