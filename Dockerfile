@@ -1,9 +1,10 @@
 FROM rust:1.95-bookworm AS build
 WORKDIR /src
 COPY Cargo.toml Cargo.lock build.rs ./
+COPY crates crates
 COPY migrations migrations
 COPY src src
-RUN cargo build --release --locked
+RUN cargo build --release --locked --bin plumbline
 
 FROM debian:bookworm-slim
 RUN useradd --system --uid 10001 plumbline && install -d -o plumbline /data

@@ -1,35 +1,16 @@
-//! Feeds the reader's parsers. It compiles their source itself, so that the service needs no public items for it.
+//! Feeds the reader's parsers.
 
 #![no_main]
-#![allow(dead_code, unused_imports, reason = "only the reader is called")]
-
-#[path = "../src/ingest/mod.rs"]
-mod ingest;
-#[path = "../src/memory.rs"]
-mod memory;
-#[path = "../src/warning.rs"]
-mod warning;
-
-#[path = "../src/detector"]
-mod detector {
-    pub use self::numeric::Matrix;
-    pub use self::run::{Run, Signals};
-
-    #[path = "types/run.rs"]
-    mod run;
-    pub mod numeric {
-        pub use self::matrix::Matrix;
-
-        mod matrix;
-    }
-}
 
 use std::collections::HashSet;
 use std::io::{Cursor, Write};
 use std::sync::LazyLock;
 
-use detector::Signals;
-use ingest::{Error, Layout, Limits, NoFields, Parcel, Quality, ReadOptions, Request, Wanted};
+use plumbline_ingest::memory::Budget;
+use plumbline_ingest::{
+    NoFields, Quality, ReadOptions, Request, SizeLimits, UnpackedBody, Wanted, infer_layout,
+};
+use plumbline_runs::{Error, Signals};
 
 static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("PARSER").unwrap_or_default());
 
@@ -55,7 +36,7 @@ fn ignore_caught_panics() {
 }
 
 fn read(body: Vec<u8>, wanted: Wanted) -> Result<(), Error> {
-    let limits = Limits { body_bytes: 1 << 20, ..Limits::default() };
+    let limits = SizeLimits { body_bytes: 1 << 20, ..SizeLimits::default() };
     let size = body.len();
     let options = serde_json::json!({
         "layout": ([None, None, None, Some("rows"), Some("long")][size % 5]),
@@ -63,13 +44,12 @@ fn read(body: Vec<u8>, wanted: Wanted) -> Result<(), Error> {
     });
     let options: ReadOptions = serde_json::from_value(options).unwrap();
     let dt = size.is_multiple_of(3).then_some(0.5);
-    let memory = memory::Budget::new(256 << 20).reservation();
-let files = Parcel::open(body.into(), &limits, &memory)?.files;
-    let mut found =
-        Request::<NoFields, NoFields>::read(&files, options, limits, memory)?.runs(wanted, dt)?;
+    let memory = Budget::new(256 << 20).reservation();
+    let files = UnpackedBody::open(body.into(), &limits, &memory)?.files;
+    let mut found = Request::<NoFields, NoFields>::read(&files, options, limits, memory)?.runs(wanted, dt)?;
     let runs = found.take_all()?;
     let (signals, units) = found.signals.unwrap_or_default();
-    let layout = Layout::of_upload(signals, units, found.axis, dt, &runs, &limits)?;
+    let layout = infer_layout(signals, units, found.axis, dt, &runs, &limits)?;
     Quality::of_all(&layout, &layout.admit(runs, HashSet::new())?.runs);
     Ok(())
 }

@@ -1,6 +1,8 @@
 //! Small blocks come from mimalloc, which is quicker on the many that a score takes. Large ones come from the
 //! system, which takes them back at once, so that the process holds no more than its work has reserved.
 
+#![allow(unsafe_code, reason = "an allocator cannot be written without")]
+
 use std::alloc::{GlobalAlloc, Layout, System};
 
 use mimalloc::MiMalloc;

@@ -1,3 +1,5 @@
+//! The `plumbline` command.
+
 mod allocator;
 
 #[global_allocator]

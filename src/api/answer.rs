@@ -7,9 +7,9 @@ use axum::http::{HeaderValue, header};
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
+use plumbline_ingest::memory::Reservation;
 
-use crate::memory::Reservation;
-use crate::scoring::Json;
+use crate::records::Json;
 use crate::service::Answer;
 
 /// Bytes that keep their memory reserved until they are sent.

@@ -3,6 +3,7 @@
 use axum::Extension;
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
+use plumbline_ingest::ReadOptions;
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -11,9 +12,8 @@ use super::extract::Path;
 use super::openapi::{BatchAnswer, BatchRequest, Files, TABLE_EXAMPLE};
 use super::problem::{Problem, Result};
 use super::{AppState, score};
-use crate::access::Caller;
-use crate::ingest::ReadOptions;
-use crate::scoring::{Json, ScoreOptions};
+use crate::records::{Json, ScoreOptions};
+use crate::service::access::Caller;
 use crate::service::{Answer, RefusedRun};
 
 /// Keeps the place of a run that could not be scored.
@@ -49,9 +49,9 @@ pub async fn score_batch(
     samples: Samples,
 ) -> Result<Response> {
     let (incoming, options) = score::read(&app, samples, caller).await?;
-    let (mut ticket, results) = app.service.score_batch(&name, incoming, options).await?;
-    let parts = ticket.run(usize::MAX, move || joined(results)).await??;
-    Ok(Answer { parts, memory: ticket.memory }.into_response())
+    let (mut slot, results) = app.service.score_batch(&name, incoming, options).await?;
+    let parts = slot.run(usize::MAX, move || joined(results)).await??;
+    Ok(Answer { parts, memory: slot.memory }.into_response())
 }
 
 /// What is written already is joined, so that a short answer has a known length.
@@ -71,6 +71,12 @@ fn joined(results: Vec<std::result::Result<Json, RefusedRun>>) -> Result<Vec<Jso
 
 fn unscored(RefusedRun { run, serial, error }: RefusedRun) -> Result<Vec<u8>> {
     let Problem { code, detail, .. } = error.into();
-    let unscored = Unscored { passed: false, verdict: "error", error: Cause { code, detail }, run, serial };
+    let unscored = Unscored {
+        passed: false,
+        verdict: "error",
+        error: Cause { code: code.to_owned(), detail },
+        run,
+        serial,
+    };
     serde_json::to_vec(&unscored).map_err(Problem::internal)
 }

@@ -7,15 +7,16 @@ use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::{FromRequest, Request};
 use axum::http::{StatusCode, header};
 use futures_util::StreamExt;
+use plumbline_ingest::memory::Reservation;
+use plumbline_ingest::{ReadOptions, UnpackedBody};
+use plumbline_runs::ErrorCode;
 use serde::de::DeserializeOwned;
 use tokio::time::{Instant, timeout, timeout_at};
 
 use super::App;
 use super::extract::{parse_query, query_pairs};
 use super::problem::{Problem, Result};
-use crate::ingest::{self, Parcel, ReadOptions};
-use crate::memory::Reservation;
-use crate::service::Incoming;
+use crate::service::{Incoming, ServiceCode};
 
 /// A client earns a second beyond the time-out with each of these, so that a trickle ends too.
 const BYTES_A_SECOND: u64 = 1024;
@@ -68,11 +69,19 @@ impl Payload {
                 Ok(None) => break,
                 Ok(Some(Ok(chunk))) => body.extend_from_slice(&chunk),
                 Ok(Some(Err(error))) => {
-                    return Err(Problem::new(StatusCode::BAD_REQUEST, "unreadable_body", error.to_string()));
+                    return Err(Problem::new(
+                        StatusCode::BAD_REQUEST,
+                        ServiceCode::UnreadableBody,
+                        error.to_string(),
+                    ));
                 }
                 Err(_) => {
                     let detail = format!("the body stalled after {bytes} bytes; send it again");
-                    return Err(Problem::new(StatusCode::REQUEST_TIMEOUT, "client_too_slow", detail));
+                    return Err(Problem::new(
+                        StatusCode::REQUEST_TIMEOUT,
+                        ServiceCode::ClientTooSlow,
+                        detail,
+                    ));
                 }
             }
             if let Err(refusal) = if body.len() > limit {
@@ -91,11 +100,11 @@ impl Payload {
     pub async fn parse<T: Send + 'static>(
         self,
         app: &App,
-        read: fn(&[u8]) -> std::result::Result<T, ingest::Error>,
+        read: fn(&[u8]) -> std::result::Result<T, plumbline_runs::Error>,
     ) -> Result<T> {
         let Self(body, memory) = self;
         memory.grow_to(body.len().min(FIELDS_BYTES) * BYTES_A_BYTE_OF_FIELDS + 2 * body.len())?;
-        Ok(app.service.compute.ticket_with(body.len(), memory).read(move || read(&body)).await??)
+        Ok(app.service.compute.slot_with(body.len(), memory).read(move || read(&body)).await??)
     }
 }
 
@@ -118,7 +127,7 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<App>> for Fields<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
-        fields_body(request, app).await?.parse(app, ingest::read_json).await.map(Self)
+        fields_body(request, app).await?.parse(app, plumbline_ingest::read_json).await.map(Self)
     }
 }
 
@@ -133,14 +142,14 @@ impl<T: DeserializeOwned + Default + Send + 'static> FromRequest<Arc<App>> for O
         Ok(Self(if body.0.trim_ascii().is_empty() {
             T::default()
         } else {
-            body.parse(app, ingest::read_json).await?
+            body.parse(app, plumbline_ingest::read_json).await?
         }))
     }
 }
 
 async fn fields_body(request: Request, app: &Arc<App>) -> Result<Payload> {
     let detail = "this route takes options, not samples, and at most 4 MB";
-    let too_large = || Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "body_too_large", detail);
+    let too_large = || Problem::new(StatusCode::PAYLOAD_TOO_LARGE, ErrorCode::BodyTooLarge, detail);
     Payload::read(request, app, FIELDS_BYTES, too_large).await
 }
 
@@ -169,25 +178,25 @@ impl Samples {
         T: DeserializeOwned + Default + Clone + Send + 'static,
     {
         let (Self { query, payload: Payload(body, memory) }, limits) = (self, app.service.limits);
-        let is_packed = ingest::is_packed(&body);
-        let mut ticket = app
+        let is_packed = plumbline_ingest::is_packed(&body);
+        let mut slot = app
             .service
             .compute
-            .ticket_with(body.len() * if is_packed { USUAL_COMPRESSION } else { 1 }, memory.clone());
+            .slot_with(body.len() * if is_packed { USUAL_COMPRESSION } else { 1 }, memory.clone());
         let read = move || {
             memory.shrink_to(body.len());
-            let Parcel { files, fields } = Parcel::open(body, &limits, &memory)?;
+            let UnpackedBody { files, fields } = UnpackedBody::open(body, &limits, &memory)?;
             let (reading, own) = query
                 .into_iter()
                 .chain(fields)
                 .partition(|(key, _)| ReadOptions::NAMES.contains(&key.as_str()));
             Ok::<_, Problem>((
                 parse_query(own)?,
-                ingest::Request::read(&files, parse_query(reading)?, limits, memory)?,
+                plumbline_ingest::Request::read(&files, parse_query(reading)?, limits, memory)?,
             ))
         };
         let (query, request) =
-            if is_packed { ticket.run(usize::MAX, read).await } else { ticket.read(read).await }??;
-        Ok((query, Incoming { ticket, request }))
+            if is_packed { slot.run(usize::MAX, read).await } else { slot.read(read).await }??;
+        Ok((query, Incoming { slot, request }))
     }
 }

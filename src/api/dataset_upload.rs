@@ -3,6 +3,7 @@
 use axum::Json;
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
+use plumbline_ingest::{self, NoFields, ReadOptions, agreed_value};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
@@ -11,7 +12,6 @@ use super::extract::{Path, names};
 use super::openapi::{AppendRequest, DatasetRequest, Files, TABLE_EXAMPLE};
 use super::problem::Result;
 use super::{App, AppState, created};
-use crate::ingest::{self, NoFields, ReadOptions};
 use crate::service::{DatasetFields, DatasetView, Incoming};
 
 #[derive(Deserialize, IntoParams)]
@@ -69,10 +69,10 @@ async fn read(app: &App, samples: Samples) -> Result<(Incoming<'_, DatasetFields
     let body = incoming.take_fields();
     let split = |list: Option<String>| list.as_deref().map(names);
     let fields = DatasetFields {
-        name: ingest::Error::unless_agreed("name", body.name, query.name)?,
-        channels: ingest::Error::unless_agreed("channels", body.channels, split(query.channels))?,
-        inputs: ingest::Error::unless_agreed("inputs", body.inputs, split(query.inputs))?,
-        dt: ingest::Error::unless_agreed("dt", body.dt, query.dt)?,
+        name: agreed_value("name", body.name, query.name)?,
+        channels: agreed_value("channels", body.channels, split(query.channels))?,
+        inputs: agreed_value("inputs", body.inputs, split(query.inputs))?,
+        dt: agreed_value("dt", body.dt, query.dt)?,
     };
     Ok((incoming, fields, query.dry_run == Some(true)))
 }

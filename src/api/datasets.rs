@@ -9,7 +9,7 @@ use super::AppState;
 use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};
 use super::problem::Result;
-use crate::access::Caller;
+use crate::service::access::Caller;
 use crate::service::{DatasetEntry, DatasetView, Trajectory};
 
 /// List datasets

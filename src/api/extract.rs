@@ -4,10 +4,14 @@ use axum::extract::FromRequestParts;
 use axum::http::StatusCode;
 use axum::http::request::Parts;
 use chrono::{DateTime, Utc};
+use plumbline_ingest;
+use plumbline_ingest::field_error;
+use plumbline_runs::ErrorCode;
+use plumbline_runs::text::excerpt;
 use serde::de::DeserializeOwned;
 
 use super::problem::{Problem, Result};
-use crate::ingest::{self, excerpt};
+use crate::service::ServiceCode;
 
 pub struct Path<T>(pub T);
 
@@ -19,7 +23,7 @@ impl<T: DeserializeOwned + Send, S: Send + Sync> FromRequestParts<S> for Path<T>
         match axum::extract::Path::from_request_parts(parts, state).await {
             Ok(path) => Ok(Self(path.0)),
             Err(rejection) => {
-                Err(Problem::new(StatusCode::BAD_REQUEST, "invalid_path", rejection.body_text()))
+                Err(Problem::new(StatusCode::BAD_REQUEST, ServiceCode::InvalidPath, rejection.body_text()))
             }
         }
     }
@@ -51,7 +55,7 @@ pub fn parse_query<T: DeserializeOwned>(pairs: Vec<(String, String)>) -> Result<
     let tidy = form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
     let deserializer = serde_urlencoded::Deserializer::new(form_urlencoded::parse(tidy.as_bytes()));
     serde_path_to_error::deserialize(deserializer).map_err(|error| {
-        let mut refusal = ingest::Error::of_field(&error.path().to_string(), &error.inner().to_string());
+        let mut refusal = field_error(&error.path().to_string(), &error.inner().to_string());
         refusal.detail.insert_str(0, "in the query, ");
         refusal.into()
     })
@@ -62,7 +66,7 @@ fn refuse_nul(encoded: &str) -> Result<()> {
     if encoded.contains("%00") {
         return Err(Problem::new(
             StatusCode::BAD_REQUEST,
-            "invalid_path",
+            ServiceCode::InvalidPath,
             "the URL holds a NUL character (%00)",
         ));
     }
@@ -85,7 +89,7 @@ pub fn parse_time(field: &str, text: Option<String>) -> Result<Option<DateTime<U
             "`{field}` is `{}`; write it as 2026-01-31T12:00:00Z or as epoch milliseconds",
             excerpt(&text)
         );
-        Problem::unprocessable("invalid_field", detail)
+        Problem::unprocessable(ErrorCode::InvalidField, detail)
     })
 }
 
@@ -99,7 +103,8 @@ pub fn names(list: &str) -> Vec<String> {
 /// `KEY:VALUE`, where only the value may hold a colon.
 pub fn parse_label(label: Option<String>) -> Result<Option<(String, String)>> {
     let Some(label) = label else { return Ok(None) };
-    let malformed = || Problem::unprocessable("invalid_field", "`label` must be KEY:VALUE, such as lot:7");
+    let malformed =
+        || Problem::unprocessable(ErrorCode::InvalidField, "`label` must be KEY:VALUE, such as lot:7");
     let (name, value) = label.split_once(':').ok_or_else(malformed)?;
     Ok(Some((name.to_owned(), value.to_owned())))
 }

@@ -9,7 +9,7 @@ use super::AppState;
 use super::body::Fields;
 use super::extract::{Path, Query};
 use super::problem::Result;
-use crate::access::Caller;
+use crate::service::access::Caller;
 use crate::service::{DatasetView, FeedbackRequest, FeedbackSummary, MarkedRuns};
 use crate::store::Feedback;
 

@@ -14,7 +14,8 @@ use uuid::Uuid;
 
 use super::problem::{HiddenCause, Problem, Result};
 use super::{App, body, permissions, session};
-use crate::access::Caller;
+use crate::service::ServiceCode;
+use crate::service::access::Caller;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 /// The path under which a proxy offers the service.
@@ -85,7 +86,7 @@ async fn admit(app: &App, parts: &mut Parts, route: &str) -> Result<()> {
         if !app.serves {
             return Err(Problem::new(
                 StatusCode::SERVICE_UNAVAILABLE,
-                "training_only",
+                ServiceCode::TrainingOnly,
                 "this process only trains; ask one that serves",
             ));
         }
@@ -99,7 +100,7 @@ async fn admit(app: &App, parts: &mut Parts, route: &str) -> Result<()> {
             caller.role.name(),
             role.name()
         );
-        return Err(Problem::new(StatusCode::FORBIDDEN, "forbidden", detail));
+        return Err(Problem::new(StatusCode::FORBIDDEN, ServiceCode::Forbidden, detail));
     }
     parts.extensions.insert(caller);
     Ok(())
@@ -119,7 +120,7 @@ pub async fn identify(app: &App, headers: &HeaderMap) -> Option<Caller> {
 pub fn unauthorized() -> Problem {
     Problem::new(
         StatusCode::UNAUTHORIZED,
-        "unauthorized",
+        ServiceCode::Unauthorized,
         "the key is missing, wrong or revoked; send a valid one as `Authorization: Bearer KEY`",
     )
 }

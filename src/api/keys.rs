@@ -3,6 +3,7 @@
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::{Extension, Json};
+use plumbline_runs::text::{check_name, excerpt};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -11,8 +12,8 @@ use super::body::Fields;
 use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};
 use super::problem::{Problem, Result};
-use crate::access::{self, Caller, Role};
-use crate::ingest::{check_name, excerpt};
+use crate::service::ServiceCode;
+use crate::service::access::{self, Caller, Role};
 use crate::store::{AuditEntry, KeyEntry};
 
 #[derive(Deserialize, ToSchema)]
@@ -45,7 +46,7 @@ pub async fn create(
     let key = access::new_secret().map_err(Problem::internal)?;
     let taken = || {
         Problem::conflict(
-            "key_exists",
+            ServiceCode::KeyExists,
             format!("there is already a key `{name}`; revoke it, or choose another name"),
         )
     };
@@ -77,7 +78,7 @@ pub async fn revoke(
 ) -> Result<StatusCode> {
     if !app.service.store.revoke_key(&name, &caller.name).await? {
         return Err(Problem::not_found(
-            "key_not_found",
+            ServiceCode::KeyNotFound,
             format!("there is no valid key `{}`", excerpt(&name)),
         ));
     }

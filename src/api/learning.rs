@@ -13,8 +13,8 @@ use super::extract::{Path, Query, parse_time};
 use super::problem::Result;
 use super::train::{self, WaitQuery};
 use super::versions::VersionView;
-use crate::access::Caller;
-use crate::learning::Comparison;
+use crate::analysis::learning::Comparison;
+use crate::service::access::Caller;
 use crate::service::{LearningRequest, LearningView, RetrainOptions};
 
 #[derive(Default, Deserialize, ToSchema)]

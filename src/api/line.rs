@@ -3,6 +3,8 @@
 use axum::Json;
 use axum::extract::State;
 use chrono::DateTime;
+use plumbline_runs::ErrorCode;
+use plumbline_runs::text::check_name;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
@@ -10,8 +12,7 @@ use super::AppState;
 use super::extract::{Path, Query, parse_label, parse_time};
 use super::page::{Page, PageQuery};
 use super::problem::{Problem, Result};
-use crate::ingest::check_name;
-use crate::line::{ChartPoint, Drift, StatsRow, Subject};
+use crate::analysis::line::{ChartPoint, Drift, StatsRow, Subject};
 use crate::service::ChartRequest;
 use crate::store::ScoreFilter;
 
@@ -106,7 +107,7 @@ fn bucket_milliseconds(bucket: &str) -> Result<i64> {
     let length = seconds.zip(count).map(|(seconds, count): (i64, u32)| 1000 * seconds * i64::from(count));
     length.ok_or_else(|| {
         Problem::unprocessable(
-            "invalid_field",
+            ErrorCode::InvalidField,
             "`bucket` must be `minute`, `hour`, `day`, `week`, or a length such as `8h`",
         )
     })

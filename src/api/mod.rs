@@ -45,11 +45,13 @@ use utoipa::OpenApi;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+use crate::service::ServiceCode;
+
 pub use self::openapi::yaml as openapi_yaml;
 pub use self::origin::Origins;
 use self::problem::Problem;
-use crate::access::Keyring;
 use crate::service::Service;
+use crate::service::access::Keyring;
 
 pub struct App {
     pub service: Arc<Service>,
@@ -147,12 +149,15 @@ pub fn router(app: Arc<App>) -> Router {
 }
 
 async fn no_route(uri: Uri) -> Problem {
-    Problem::not_found("route_not_found", format!("there is no route {}; /docs lists them", uri.path()))
+    Problem::not_found(
+        ServiceCode::RouteNotFound,
+        format!("there is no route {}; /docs lists them", uri.path()),
+    )
 }
 
 async fn wrong_method(method: Method, uri: Uri) -> Problem {
     let detail = format!("{} does not take {method}; the Allow header lists what it takes", uri.path());
-    Problem::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", detail)
+    Problem::new(StatusCode::METHOD_NOT_ALLOWED, ServiceCode::MethodNotAllowed, detail)
 }
 
 fn created(location: String, resource: impl Serialize) -> Response {

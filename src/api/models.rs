@@ -12,7 +12,7 @@ use super::page::{Page, PageQuery};
 use super::problem::Result;
 use super::versions::VersionView;
 use super::{App, AppState};
-use crate::access::Caller;
+use crate::service::access::Caller;
 use crate::store::ModelEntry;
 
 const VERSIONS_SHOWN: i64 = 100;

@@ -19,7 +19,7 @@ use utoipa_swagger_ui::{Config, SwaggerUi};
 use super::App;
 use super::batch::Unscored;
 use super::problem::Problem;
-use crate::scoring::{Answer, RunTags, ScoreOptions};
+use crate::records::{Answer, RunTags, ScoreOptions};
 use crate::service::{ChunkFields, DatasetFields, StreamFields, Trajectory};
 
 pub const TABLE_EXAMPLE: &str =

@@ -3,10 +3,11 @@
 use std::net::IpAddr;
 
 use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode, header};
+use plumbline_runs::text::excerpt;
 use tower_http::cors::CorsLayer;
 
 use super::problem::{Problem, Result};
-use crate::ingest::excerpt;
+use crate::service::ServiceCode;
 
 pub struct Origins {
     /// Those of dashboards, as in `https://grafana.example`.
@@ -25,14 +26,14 @@ impl Origins {
                 "without keys, the service does not answer to the host `{}`; create a key, or add --allowed-hosts",
                 excerpt(host)
             );
-            return forbidden("foreign_host", detail);
+            return forbidden(ServiceCode::ForeignHost, detail);
         }
         match headers
             .get(header::ORIGIN)
             .filter(|origin| !is_same_origin(headers) && !self.allowed.contains(origin))
         {
             Some(origin) => forbidden(
-                "foreign_origin",
+                ServiceCode::ForeignOrigin,
                 format!(
                     "pages from `{}` may not call the service; add --cors-origins",
                     excerpt(text(origin))

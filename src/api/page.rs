@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use plumbline_runs::ErrorCode;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
@@ -34,8 +35,9 @@ impl PageQuery {
     }
 
     pub fn after<T: FromStr>(&self) -> Result<Option<T>> {
-        let invalid =
-            |_| Problem::unprocessable("invalid_field", "`cursor` is not the `next` of an earlier page");
+        let invalid = |_| {
+            Problem::unprocessable(ErrorCode::InvalidField, "`cursor` is not the `next` of an earlier page")
+        };
         self.cursor.as_deref().map(str::parse).transpose().map_err(invalid)
     }
 

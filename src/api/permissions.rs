@@ -2,7 +2,7 @@
 
 use axum::http::Method;
 
-use crate::access::Role;
+use crate::service::access::Role;
 
 /// The routes that never touch the database, or that report on it.
 pub fn works_without_database(route: &str) -> bool {

@@ -9,7 +9,7 @@ use utoipa::IntoParams;
 use super::AppState;
 use super::extract::{Path, Query, names};
 use super::problem::Result;
-use crate::plot::View;
+use crate::analysis::plot::View;
 use crate::service::PlotRequest;
 
 #[derive(Deserialize, IntoParams)]

@@ -8,7 +8,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::service::{self, ErrorKind};
+use crate::service::{self, Code, ErrorKind, ServiceCode};
 
 pub type Result<T> = std::result::Result<T, Problem>;
 
@@ -22,7 +22,7 @@ pub struct Problem {
     title: &'static str,
     status: u16,
     /// Stable, for programs.
-    pub code: String,
+    pub code: &'static str,
     /// Names the cause, and says what to change.
     pub detail: String,
     #[serde(skip)]
@@ -34,33 +34,33 @@ pub struct Problem {
 pub struct HiddenCause(pub String);
 
 impl Problem {
-    pub fn new(status: StatusCode, code: &str, detail: impl Into<String>) -> Self {
+    pub fn new(status: StatusCode, code: impl Into<Code>, detail: impl Into<String>) -> Self {
         let title = status.canonical_reason().unwrap_or_default();
         Self {
             r#type: "about:blank",
             title,
             status: status.as_u16(),
-            code: code.to_owned(),
+            code: code.into().name(),
             detail: detail.into(),
             cause: None,
         }
     }
 
-    pub fn not_found(code: &str, detail: impl Into<String>) -> Self {
+    pub fn not_found(code: impl Into<Code>, detail: impl Into<String>) -> Self {
         Self::new(StatusCode::NOT_FOUND, code, detail)
     }
 
-    pub fn conflict(code: &str, detail: impl Into<String>) -> Self {
+    pub fn conflict(code: impl Into<Code>, detail: impl Into<String>) -> Self {
         Self::new(StatusCode::CONFLICT, code, detail)
     }
 
-    pub fn unprocessable(code: &str, detail: impl Into<String>) -> Self {
+    pub fn unprocessable(code: impl Into<Code>, detail: impl Into<String>) -> Self {
         Self::new(StatusCode::UNPROCESSABLE_ENTITY, code, detail)
     }
 
     pub fn internal(cause: impl Display) -> Self {
         let detail = "the service failed; its log has the cause under this answer's X-Request-Id";
-        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", detail).caused_by(cause)
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, ServiceCode::Internal, detail).caused_by(cause)
     }
 
     pub fn database_unavailable(cause: impl Display) -> Self {
@@ -71,7 +71,7 @@ impl Problem {
     pub fn outage() -> Self {
         Self::new(
             StatusCode::SERVICE_UNAVAILABLE,
-            "database_unavailable",
+            ServiceCode::DatabaseUnavailable,
             "the database cannot be reached; try again shortly",
         )
     }
@@ -111,11 +111,11 @@ impl<E: Into<service::Error>> From<E> for Problem {
             ErrorKind::Conflict => StatusCode::CONFLICT,
             ErrorKind::Overloaded => StatusCode::TOO_MANY_REQUESTS,
             ErrorKind::NewerFormat => {
-                return Self::new(StatusCode::INTERNAL_SERVER_ERROR, &code, &detail).caused_by(detail);
+                return Self::new(StatusCode::INTERNAL_SERVER_ERROR, code, &detail).caused_by(detail);
             }
             ErrorKind::DatabaseUnavailable => return Self::database_unavailable(detail),
             ErrorKind::Internal => return Self::internal(detail),
         };
-        Self::new(status, &code, detail)
+        Self::new(status, code, detail)
     }
 }

@@ -2,6 +2,7 @@
 
 use axum::Json;
 use axum::extract::State;
+use plumbline_runs::text::check_name;
 
 use super::AppState;
 use super::body::Fields;
@@ -9,8 +10,7 @@ use super::extract::{Path, Query};
 use super::page::Page;
 use super::problem::Result;
 use super::scores::ScoresQuery;
-use crate::ingest::check_name;
-use crate::line::{Capability, ParetoRow};
+use crate::analysis::line::{Capability, ParetoRow};
 use crate::service::{LimitTrial, LimitTrialRequest};
 
 /// Try limits on a dataset's runs

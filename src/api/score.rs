@@ -3,6 +3,7 @@
 use axum::Extension;
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
+use plumbline_ingest::ReadOptions;
 use serde::de::DeserializeOwned;
 
 use super::body::Samples;
@@ -10,10 +11,9 @@ use super::extract::Path;
 use super::openapi::{Files, ScoreRequest, TABLE_EXAMPLE};
 use super::problem::Result;
 use super::{App, AppState};
-use crate::access::Caller;
-use crate::ingest::ReadOptions;
-use crate::scoring::{Answer, ScoreOptions};
+use crate::records::{Answer, ScoreOptions};
 use crate::service::Incoming;
+use crate::service::access::Caller;
 
 /// Score a run
 ///

@@ -11,8 +11,8 @@ use super::AppState;
 use super::extract::{Path, Query, parse_label, parse_time};
 use super::page::{Page, PageQuery};
 use super::problem::Result;
-use crate::access::Caller;
-use crate::scoring::{Answer, StepOptions};
+use crate::records::{Answer, StepOptions};
+use crate::service::access::Caller;
 use crate::store::{Mark, ScoreEntry, ScoreFilter, ScoreKinds};
 
 #[derive(Deserialize, IntoParams)]

@@ -12,8 +12,8 @@ use super::body::Fields;
 use super::origin::is_same_origin;
 use super::problem::{Problem, Result};
 use super::{AppState, gate};
-use crate::access::{self, Caller};
-use crate::clock;
+use crate::runtime::clock;
+use crate::service::access::{self, Caller};
 
 const COOKIE: &str = "plumbline_session";
 /// Long enough for a screen on the shop floor.

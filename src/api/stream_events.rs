@@ -13,7 +13,7 @@ use utoipa::ToSchema;
 use super::extract::Path;
 use super::problem::Result;
 use super::{App, AppState};
-use crate::access::Caller;
+use crate::service::access::Caller;
 
 const POLL: Duration = Duration::from_millis(200);
 /// An event holds no more than this many of the newest samples.

@@ -4,6 +4,7 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use axum::{Extension, Json};
+use plumbline_ingest::{NoFields, ReadOptions, agreed_value};
 use uuid::Uuid;
 
 use super::body::{Payload, Samples};
@@ -12,24 +13,22 @@ use super::openapi::{ChunkRequest, StreamRequest, TABLE_EXAMPLE};
 use super::page::{Page, PageQuery};
 use super::problem::Result;
 use super::{AppState, created};
-use crate::access::Caller;
-use crate::ingest::{self, NoFields, ReadOptions};
-use crate::scoring::Answer;
+use crate::records::{Answer, StreamAnswer, StreamStatus};
 use crate::service::ChunkFields;
+use crate::service::access::Caller;
 use crate::store::Alarm;
-use crate::streaming::{Status, StreamAnswer};
 
 /// Open a live run
 ///
 /// `alpha` bounds the chance that a good run alarms at any point.
 #[utoipa::path(post, path = "/v1/streams", tag = "Streams", operation_id = "open_stream", request_body = StreamRequest,
-    responses((status = 201, description = "Open", body = Status)))]
+    responses((status = 201, description = "Open", body = StreamStatus)))]
 pub async fn open(
     State(app): AppState,
     Extension(caller): Extension<Caller>,
     payload: Payload,
 ) -> Result<impl IntoResponse> {
-    let (fields, options) = payload.parse(&app, ingest::read_json_in_two).await?;
+    let (fields, options) = payload.parse(&app, plumbline_ingest::read_json_in_two).await?;
     let status = app.service.open_stream(fields, options, &caller.name).await?;
     Ok(created(format!("/v1/streams/{}", status.id), status))
 }
@@ -44,7 +43,7 @@ pub async fn open(
 pub async fn add(State(app): AppState, Path(id): Path<String>, samples: Samples) -> Result<Response> {
     app.service.make_way_for_scoring();
     let (query, mut incoming) = samples.read::<ChunkFields, ChunkFields, NoFields>(&app).await?;
-    let offset = ingest::Error::unless_agreed("offset", incoming.take_fields().offset, query.offset)?;
+    let offset = agreed_value("offset", incoming.take_fields().offset, query.offset)?;
     Ok(app.service.add_samples(&id, incoming, offset).await?.into_response())
 }
 
@@ -59,16 +58,16 @@ pub async fn close(State(app): AppState, Path(id): Path<String>) -> Result<Respo
 
 /// List live runs
 #[utoipa::path(get, path = "/v1/streams", tag = "Streams", operation_id = "list_streams", params(PageQuery),
-    responses((status = 200, description = "Newest first, closed ones too until they expire", body = Page<Status>)))]
-pub async fn list(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<Status>>> {
+    responses((status = 200, description = "Newest first, closed ones too until they expire", body = Page<StreamStatus>)))]
+pub async fn list(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<StreamStatus>>> {
     let rows = app.service.streams(query.after()?.unwrap_or(Uuid::max()), query.rows_to_fetch()).await?;
     Ok(Json(query.page(rows, |status| status.id.clone())))
 }
 
 /// Get a live run's state
 #[utoipa::path(get, path = "/v1/streams/{id}", tag = "Streams", operation_id = "get_stream", params(("id" = String, Path)),
-    responses((status = 200, description = "The verdict so far", body = Status)))]
-pub async fn get(State(app): AppState, Path(id): Path<String>) -> Result<Json<Status>> {
+    responses((status = 200, description = "The verdict so far", body = StreamStatus)))]
+pub async fn get(State(app): AppState, Path(id): Path<String>) -> Result<Json<StreamStatus>> {
     Ok(Json(app.service.stream_status(&id).await?))
 }
 

@@ -6,6 +6,7 @@ use axum::Extension;
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::IntoResponse;
+use plumbline_runs::ErrorCode;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
@@ -14,8 +15,8 @@ use super::extract::Query;
 use super::problem::{Problem, Result};
 use super::versions::VersionView;
 use super::{AppState, created};
-use crate::access::Caller;
 use crate::service::TrainingRequest;
+use crate::service::access::Caller;
 use crate::store::Version;
 
 const LONGEST_WAIT: Duration = Duration::from_secs(7 * 24 * 3600);
@@ -61,7 +62,7 @@ impl WaitQuery {
                 .map(|patience| patience.min(LONGEST_WAIT))
                 .ok_or_else(|| {
                     Problem::unprocessable(
-                        "invalid_field",
+                        ErrorCode::InvalidField,
                         "`wait` must be true, false or a number of seconds",
                     )
                 }),

@@ -12,7 +12,7 @@ use super::extract::{Path, Query};
 use super::problem::Result;
 use super::versions::VersionView;
 use super::{AppState, created};
-use crate::access::Caller;
+use crate::service::access::Caller;
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]

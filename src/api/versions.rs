@@ -4,6 +4,7 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use axum::{Extension, Json};
 use chrono::{DateTime, Utc};
+use plumbline_core::{FixedLimit, Method, Recipe, Report};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -11,10 +12,7 @@ use super::AppState;
 use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};
 use super::problem::Result;
-use crate::access::Caller;
-use crate::detector::{Method, Report};
-use crate::limits::FixedLimit;
-use crate::recipe::Recipe;
+use crate::service::access::Caller;
 use crate::store::{Status, Version};
 
 #[derive(Serialize, ToSchema)]
@@ -78,8 +76,8 @@ impl From<Version> for VersionView {
             dataset,
             retrained_from: lineage.map_or(0, |lineage| lineage.parent),
             exclude,
-            skip_tests: settings.skip_tests,
-            force_tests: settings.force_tests,
+            skip_tests: settings.skip_tests.iter().map(|test| test.name().to_owned()).collect(),
+            force_tests: settings.force_tests.iter().map(|test| test.name().to_owned()).collect(),
             limits,
             method: settings.method,
             alpha,

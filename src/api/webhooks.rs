@@ -10,7 +10,7 @@ use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};
 use super::problem::Result;
 use super::{AppState, created};
-use crate::access::Caller;
+use crate::service::access::Caller;
 use crate::service::{WebhookRequest, WebhookView};
 use crate::store::Delivery;
 

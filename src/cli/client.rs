@@ -10,7 +10,7 @@ use ureq::Agent;
 use ureq::http::{Method, Request};
 use ureq::tls::TlsConfig;
 
-use crate::{certificates, ingest};
+use crate::runtime::certificates;
 
 #[derive(clap::Args)]
 pub struct Connection {
@@ -179,7 +179,7 @@ pub fn files_in(paths: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
             all.push(path.clone());
             continue;
         };
-        let endings: Vec<&str> = ingest::endings().chain(["gz"]).collect();
+        let endings: Vec<&str> = plumbline_ingest::endings().chain(["gz"]).collect();
         let is_data = |file: &PathBuf| {
             let is_hidden =
                 file.file_name().is_some_and(|name| name.to_string_lossy().starts_with(['.', '~']));

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::Context;
+use plumbline_core::simulate::{self, Random, System, Trial};
 use rand::RngExt;
 use serde_json::{Value, json};
 
@@ -10,7 +11,6 @@ use super::client::{Client, Refusal, text};
 use super::retrain::print_comparison;
 use super::score::p_value;
 use crate::server::{self, Config, Server};
-use crate::simulate::{self, Random, System, Trial};
 
 const NAME: &str = "demo-pendulum";
 const LEARNER: &str = "demo-learning";

@@ -3,11 +3,12 @@
 use std::num::NonZero;
 use std::path::PathBuf;
 
-use super::{progress_bar, roc_plot};
-use crate::detector::Method;
-use crate::simulate::System;
-use crate::study::Outcomes;
-use crate::study::paper::{self, Design, RUN_LENGTHS};
+use plumbline_core::Method;
+use plumbline_core::simulate::System;
+use plumbline_study::paper::{self, Design, RUN_LENGTHS};
+use plumbline_study::{Outcomes, progress_bar};
+
+use super::roc_plot;
 
 #[derive(clap::Args)]
 pub struct Options {

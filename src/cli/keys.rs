@@ -1,10 +1,10 @@
 //! Keys, managed on the database itself, so that a lost admin key can be replaced.
 
 use anyhow::{Context, ensure};
+use plumbline_runs::text::check_name;
 
-use crate::access::{self, Role};
-use crate::ingest::check_name;
 use crate::server::Location;
+use crate::service::access::{self, Role};
 
 const ACTOR: &str = "(command line)";
 

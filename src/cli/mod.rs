@@ -1,6 +1,5 @@
 //! The commands.
 
-mod benchmark;
 mod client;
 mod demo;
 mod experiment;
@@ -16,18 +15,15 @@ mod watch;
 
 use std::io::IsTerminal;
 use std::net::ToSocketAddrs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Context;
 use clap::{CommandFactory, Parser, Subcommand};
-use indicatif::{ProgressBar, ProgressStyle};
-use serde::de::DeserializeOwned;
+use plumbline_study::accuracy;
 use tracing_subscriber::EnvFilter;
 
 use self::client::Client;
-use crate::ingest::{Limits, NoFields, Parcel, ReadOptions, Request};
-use crate::memory::Reservation;
 use crate::server::{Config, Location, LogFormat, Server};
 
 /// Tells a factory whether a machine still moves like the good ones.
@@ -70,7 +66,7 @@ enum Command {
     /// Repeat the paper's experiment: print its rates and draw its ROC curves
     Experiment(experiment::Options),
     /// Measure detection and false alarms on a folder of real machines
-    Benchmark(benchmark::Options),
+    Benchmark(accuracy::Options),
     /// Print the seconds that a stored model needs for one run, without HTTP or storage
     TimeScore(time_score::Options),
     /// Print the OpenAPI document
@@ -88,7 +84,7 @@ enum Command {
 
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
-    crate::certificates::choose_cryptography();
+    crate::runtime::certificates::choose_cryptography();
     let outcome = match Cli::parse().command {
         Command::Serve(config) => {
             serving("info", config.log_format, async { Server::open(&config).await?.run().await })
@@ -109,7 +105,7 @@ pub fn main() -> ExitCode {
         Command::CopyStore(location) => quietly(stores::copy(location)),
         Command::Backup { file, location } => quietly(stores::back_up(location, &file)),
         Command::Experiment(options) => experiment::run(&options),
-        Command::Benchmark(options) => benchmark::run(&options),
+        Command::Benchmark(options) => accuracy::run(&options),
         Command::TimeScore(options) => quietly(time_score::run(options)),
         Command::Openapi => {
             print!("{}", crate::api::openapi_yaml());
@@ -156,21 +152,4 @@ fn serving(
     // A cancelled training may still be inside a long factorisation.
     runtime.shutdown_background();
     outcome
-}
-
-/// Reads a file as the service would read it as a body.
-fn read_file<F: DeserializeOwned>(path: &Path) -> anyhow::Result<Request<F, NoFields>> {
-    let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    let (limits, memory) = (Limits::default(), Reservation::unbounded());
-    Ok(Request::read(
-        &Parcel::open(bytes.into(), &limits, &memory)?.files,
-        ReadOptions::default(),
-        limits,
-        memory,
-    )?)
-}
-
-fn progress_bar(length: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{msg:20} {wide_bar} {pos}/{len}, {eta} left");
-    ProgressBar::new(length as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

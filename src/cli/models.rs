@@ -2,8 +2,9 @@
 
 use std::io::Write;
 
+use plumbline_runs::text::check_name;
+
 use super::client::{Connection, list, text};
-use crate::ingest::check_name;
 
 #[derive(clap::Args)]
 pub struct Options {

@@ -1,10 +1,10 @@
 //! Recorded runs → the next version, and whether to switch to it.
 
+use plumbline_runs::text::check_name;
 use serde_json::{Value, json};
 
 use super::client::{Client, Connection, list, text};
 use super::train::follow;
-use crate::ingest::check_name;
 
 const CHANGES_SHOWN: usize = 20;
 

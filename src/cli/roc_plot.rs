@@ -4,10 +4,9 @@ use std::path::Path;
 
 use anyhow::Context;
 use plotters::prelude::*;
-
-use crate::simulate::System;
-use crate::study::Outcomes;
-use crate::study::paper::RUN_LENGTHS;
+use plumbline_core::simulate::System;
+use plumbline_study::Outcomes;
+use plumbline_study::paper::RUN_LENGTHS;
 
 const COLOURS: [RGBColor; 2] = [RGBColor(230, 159, 0), RGBColor(0, 114, 178)];
 

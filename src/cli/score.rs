@@ -3,10 +3,10 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use plumbline_runs::text::check_name;
 use serde_json::Value;
 
 use super::client::{Connection, files_in, given, list, pair, text};
-use crate::ingest::check_name;
 
 pub const PASS: u8 = 0;
 pub const FAIL: u8 = 1;

@@ -4,7 +4,10 @@ use std::hint::black_box;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use crate::scoring::ScoreOptions;
+use anyhow::Context;
+use plumbline_ingest::{NoFields, Request};
+
+use crate::records::ScoreOptions;
 use crate::server::Location;
 use crate::service::Catalog;
 
@@ -23,7 +26,9 @@ pub struct Options {
 
 /// Prints the median.
 pub async fn run(options: Options) -> anyhow::Result<()> {
-    let mut body = super::read_file::<ScoreOptions>(&options.file)?;
+    let bytes =
+        std::fs::read(&options.file).with_context(|| format!("cannot read {}", options.file.display()))?;
+    let mut body = Request::<ScoreOptions, NoFields>::of_file(bytes)?;
     let request = body.fields.take().unwrap_or_default();
     let catalog = Catalog::new(options.location.open().await?, 0);
     let model = catalog.get(&options.model, request.version.unwrap_or(0).into()).await?;
@@ -32,7 +37,7 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
     let (began, mut times) = (Instant::now(), Vec::new());
     while began.elapsed() < DURATION || times.len() < FEWEST_REPEATS {
         let started = Instant::now();
-        black_box(model.assess(black_box(&run), &request)?);
+        black_box(model.assess(black_box(&run), request.run_options())?);
         times.push(started.elapsed());
     }
     times.sort_unstable();

@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use anyhow::{Context, bail};
 use indicatif::{ProgressBar, ProgressStyle};
+use plumbline_runs::text::check_name;
 use serde_json::{Value, json};
 
 use super::client::{Client, Connection, Refusal, files_in, given, list, pair, text};
-use crate::ingest::check_name;
 
 const POLL: Duration = Duration::from_millis(200);
 

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use axum::http::HeaderValue;
 use chrono::TimeDelta;
+use plumbline_ingest::SizeLimits;
 
-use crate::ingest::Limits;
-use crate::memory;
+use crate::runtime::memory;
 use crate::store::Store;
 
 #[derive(clap::Args)]
@@ -123,8 +123,8 @@ impl Config {
         self.memory_mb.map_or_else(memory::default_bytes, |megabytes| (megabytes as usize) << 20)
     }
 
-    pub fn limits(&self) -> Limits {
-        Limits {
+    pub fn limits(&self) -> SizeLimits {
+        SizeLimits {
             body_bytes: usize::from(self.max_body_mb.get()) << 20,
             signals: self.max_signals.get().into(),
             samples: self.max_samples.get(),

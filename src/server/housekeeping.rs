@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 
-use crate::clock;
+use crate::runtime::clock;
 use crate::store::{self, Store};
 
 const PERIOD: Duration = Duration::from_secs(5);

@@ -19,13 +19,12 @@ use tokio_util::sync::CancellationToken;
 use self::config::Duty;
 pub use self::config::{Config, Location, LogFormat};
 use self::tls::Tls;
-use crate::access::{self, Keyring};
 use crate::api::{self, App, Origins};
-use crate::certificates;
-use crate::compute::Compute;
-use crate::service::{self, Service};
+use crate::runtime::certificates;
+use crate::runtime::compute::Compute;
+use crate::service::access::{self, Keyring};
+use crate::service::{self, Sender, Service};
 use crate::store::Store;
-use crate::webhook::Sender;
 
 /// Shorter keys could be guessed from their hashes.
 const SAFE_KEY_LENGTH: usize = 20;

@@ -1,7 +1,8 @@
 //! JSON on its way to the client.
 
-use crate::memory::Reservation;
-use crate::scoring::Json;
+use plumbline_ingest::memory::Reservation;
+
+use crate::records::Json;
 
 /// Its parts in order. It holds their memory until it is sent.
 pub struct Answer {

@@ -1,14 +1,16 @@
 //! Scoring several runs at once.
 
+use plumbline_core::ModelVersion;
+use plumbline_ingest::Entry;
+use plumbline_runs::{ErrorCode, MeasuredRun};
 use rayon::prelude::*;
 
 use super::Service;
 use super::error::{Error, Result};
 use super::incoming::Incoming;
 use super::score::Scored;
-use crate::compute::Ticket;
-use crate::ingest::{Entry, RawRun};
-use crate::scoring::{Json, LoadedModel, RunTags, ScoreOptions};
+use crate::records::{Json, RunTags, ScoreOptions, has_short_answer, memory_to_score};
+use crate::runtime::compute::ComputeSlot;
 
 /// Keeps the place of a run that could not be scored.
 pub struct RefusedRun {
@@ -28,48 +30,48 @@ impl Service {
     pub async fn score_batch<'a>(
         &self,
         name: &str,
-        Incoming { mut ticket, request }: Incoming<'a, ScoreOptions, RunTags>,
+        Incoming { mut slot, request }: Incoming<'a, ScoreOptions, RunTags>,
         options: ScoreOptions,
-    ) -> Result<(Ticket<'a>, Vec<std::result::Result<Json, RefusedRun>>)> {
+    ) -> Result<(ComputeSlot<'a>, Vec<std::result::Result<Json, RefusedRun>>)> {
         options.check()?;
         let model = self.loaded_model(name, options.version).await?;
         model.check_noise(options.noise.as_ref())?;
         let (own, dt) = (model.clone(), options.dt);
-        let entries = ticket.run(usize::MAX, move || request.runs_for(&own.layout, dt)).await??.entries;
-        let lengths = || entries.iter().map(|entry| entry.run.as_ref().map_or(0, RawRun::samples));
-        ticket.memory.resize(model.memory_to_score(lengths(), &options)?)?;
-        let is_short = model.has_short_answer(lengths().sum());
+        let entries = slot.run(usize::MAX, move || request.runs_for(&own.layout, dt)).await??.entries;
+        let lengths = || entries.iter().map(|entry| entry.run.as_ref().map_or(0, MeasuredRun::samples));
+        slot.memory.resize(memory_to_score(&model, lengths(), &options)?)?;
+        let is_short = has_short_answer(&model, lengths().sum());
         let mut attempts =
-            ticket.run(usize::MAX, move || score_each(&model, entries, &options, is_short)).await??;
+            slot.run(usize::MAX, move || score_each(&model, entries, &options, is_short)).await??;
 
         // All are submitted before any is awaited, so that they share commits.
         let mut receipts = Vec::with_capacity(attempts.len());
         for attempt in &mut attempts {
             let row = attempt.outcome.as_mut().ok().and_then(|scored| scored.row.take());
-            receipts.push(self.recorder.submit(row, &ticket.memory).await);
+            receipts.push(self.recorder.submit(row, &slot.memory).await);
         }
         let mut answers = Vec::with_capacity(attempts.len());
         for (Attempt { run, serial, outcome }, receipt) in attempts.into_iter().zip(receipts) {
             let answer = match (outcome, receipt.committed().await) {
                 (_, Err(error)) if error.is_passing() => return Err(error),
                 (Err(error), _) | (_, Err(error)) => Err(error),
-                (Ok(scored), Ok(is_new)) => self.answer(&mut ticket, name, scored, is_new).await,
+                (Ok(scored), Ok(is_new)) => self.answer(&mut slot, name, scored, is_new).await,
             };
             answers.push(answer.map_err(|error| RefusedRun { run, serial, error }));
         }
-        Ok((ticket, answers))
+        Ok((slot, answers))
     }
 }
 
 fn score_each(
-    model: &LoadedModel,
+    model: &ModelVersion,
     entries: Vec<Entry<RunTags>>,
     options: &ScoreOptions,
     is_short: bool,
 ) -> Result<Vec<Attempt>> {
     if entries.is_empty() {
         return Err(Error::invalid(
-            "missing_field",
+            ErrorCode::MissingField,
             "`trajectories` is missing or empty; send at least one run",
         ));
     }

@@ -1,14 +1,14 @@
 //! Which version scores for a name, and that version's model, both cached.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
 use moka::future::Cache;
+use plumbline_core::{ModelVersion, stored};
 
 use super::error::{Error, Result};
-use crate::packed;
-use crate::scoring::LoadedModel;
 use crate::store::{Status, Store};
 
 /// How long a change made by another process can go unnoticed.
@@ -16,7 +16,7 @@ const LOOKUP_LIFETIME: Duration = Duration::from_secs(1);
 
 #[derive(Clone)]
 struct Cached {
-    model: Arc<LoadedModel>,
+    model: Arc<ModelVersion>,
     bytes: usize,
 }
 
@@ -63,7 +63,7 @@ impl Catalog {
     }
 
     /// Version 0 is the active one.
-    pub async fn get(&self, name: &str, version: i64) -> Result<Arc<LoadedModel>> {
+    pub async fn get(&self, name: &str, version: i64) -> Result<Arc<ModelVersion>> {
         let (id, version) = if self.changes_under_way.load(SeqCst) > 0 {
             Box::pin(self.look_up(name, version)).await?
         } else {
@@ -94,15 +94,9 @@ impl Catalog {
         let row = self.store.version(name, version).await?.ok_or_else(gone)?;
         let artifact = self.store.artifact(row.id).await?.ok_or_else(gone)?;
         let bytes = artifact.len();
-        let reading = tokio::task::spawn_blocking(move || packed::from_bytes(&artifact));
-        let model = LoadedModel {
-            name: row.model,
-            version,
-            alpha: row.recipe.alpha,
-            layout: row.recipe.layout,
-            limits: row.recipe.limits,
-            model: reading.await.map_err(Error::internal)??,
-        };
+        let reading = tokio::task::spawn_blocking(move || stored::from_bytes(&artifact));
+        let model =
+            ModelVersion::new(row.model, version, &row.recipe, reading.await.map_err(Error::internal)??);
         Ok(Cached { model: Arc::new(model), bytes })
     }
 }

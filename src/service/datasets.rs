@@ -3,19 +3,18 @@
 use std::collections::HashMap;
 
 use chrono::{DateTime, Utc};
+use plumbline_runs::text::{check_name, excerpt, name_list};
+use plumbline_runs::{GriddedRun, Layout, Matrix, MeasuredRun, Repairs, Warning, WarningCode};
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::Service;
 use super::answer::Answer;
+use super::codes::ServiceCode;
 use super::error::{Error, Result};
 use super::records::COPIES;
-use crate::detector::{Matrix, Run};
-use crate::ingest::{Layout, RawRun, Repairs, check_name, excerpt};
-use crate::scoring::Json;
+use crate::records::{Json, UploadReport};
 use crate::store::{Dataset, NewRun, Removal, RunEntry, StoredRun, Upload};
-use crate::upload::UploadReport;
-use crate::warning::{Warning, name_list};
 
 /// A number takes up to this many times its size as JSON.
 const JSON_GROWTH: usize = 3;
@@ -68,7 +67,6 @@ impl DatasetView {
     }
 
     fn with_duplicates_flagged(mut self) -> Self {
-        const CODE: &str = "duplicate_run";
         let mut firsts = HashMap::new();
         for run in &mut self.trajectories {
             let first = firsts.entry(run.digest.clone()).or_insert_with(|| run.id.clone());
@@ -76,13 +74,13 @@ impl DatasetView {
         }
         let copies: Vec<&String> =
             self.trajectories.iter().filter(|run| !run.duplicate_of.is_empty()).map(|run| &run.id).collect();
-        self.warnings.retain(|warning| warning.code != CODE);
+        self.warnings.retain(|warning| warning.code != WarningCode::DuplicateRun);
         if !copies.is_empty() {
             let message = format!(
                 "these runs repeat earlier ones, which makes good runs seem more alike than they are: {}",
                 name_list(copies)
             );
-            self.warnings.push(Warning::new(CODE, message));
+            self.warnings.push(Warning::new(WarningCode::DuplicateRun, message));
         }
         self
     }
@@ -152,11 +150,12 @@ impl Service {
         match self.store.delete_run(&self.dataset(name).await?, id, actor).await? {
             Removal::Done => Ok(()),
             Removal::NoSuchRun => Err(no_run(name, id)),
-            Removal::LastRun => {
-                Err(Error::conflict("last_run", "this is the dataset's only run; delete the dataset instead"))
-            }
+            Removal::LastRun => Err(Error::conflict(
+                ServiceCode::LastRun,
+                "this is the dataset's only run; delete the dataset instead",
+            )),
             Removal::InTraining => Err(Error::conflict(
-                "dataset_in_use",
+                ServiceCode::DatasetInUse,
                 "a version is queued or training on this dataset; wait for it, or cancel it",
             )),
         }
@@ -166,11 +165,11 @@ impl Service {
     pub async fn trajectory(&self, name: &str, id: &str) -> Result<Answer> {
         let dataset = self.dataset(name).await?;
         let samples = self.store.run_samples(dataset.id, id).await?.ok_or_else(|| no_run(name, id))?;
-        let mut ticket = self.compute.ticket_to_load(dataset.bytes_of(samples), COPIES + JSON_GROWTH)?;
+        let mut slot = self.compute.slot_to_load(dataset.bytes_of(samples), COPIES + JSON_GROWTH)?;
         let run = self.store.run(dataset.id, id).await?.ok_or_else(|| no_run(name, id))?;
         let dt = dataset.layout.dt.unwrap_or(1.0);
-        let json = ticket.read(move || trajectory_json(&run.unpack()?, dt)).await??;
-        Ok(Answer::of(Json::Written(json), &ticket.memory))
+        let json = slot.read(move || trajectory_json(&run.unpack()?, dt)).await??;
+        Ok(Answer::of(Json::Written(json), &slot.memory))
     }
 
     /// `field` is the part of the request that names it.
@@ -187,15 +186,18 @@ impl Service {
 }
 
 pub(super) fn no_dataset(name: &str) -> Error {
-    Error::not_found("dataset_not_found", format!("there is no dataset `{}`", excerpt(name)))
+    Error::not_found(ServiceCode::DatasetNotFound, format!("there is no dataset `{}`", excerpt(name)))
 }
 
 fn no_run(name: &str, id: &str) -> Error {
-    Error::not_found("trajectory_not_found", format!("dataset `{name}` has no run `{}`", excerpt(id)))
+    Error::not_found(
+        ServiceCode::TrajectoryNotFound,
+        format!("dataset `{name}` has no run `{}`", excerpt(id)),
+    )
 }
 
 /// One dataset's runs with the signals and units of another layout, and on its grid.
-pub(super) fn place_runs(runs: Vec<StoredRun>, from: &Layout, onto: &Layout) -> Result<Vec<Run>> {
+pub(super) fn place_runs(runs: Vec<StoredRun>, from: &Layout, onto: &Layout) -> Result<Vec<GriddedRun>> {
     let place = |run: StoredRun| {
         let run = onto.adopt(run.unpack()?, from)?;
         Ok(onto.place(&run, from.dt, &mut Repairs::default())?)
@@ -203,7 +205,7 @@ pub(super) fn place_runs(runs: Vec<StoredRun>, from: &Layout, onto: &Layout) -> 
     runs.into_iter().map(place).collect()
 }
 
-fn trajectory_json(run: &RawRun, dt: f64) -> Result<Vec<u8>> {
+fn trajectory_json(run: &MeasuredRun, dt: f64) -> Result<Vec<u8>> {
     fn rows(matrix: &Matrix) -> Vec<&[f64]> {
         matrix.data().chunks(matrix.rows().max(1)).collect()
     }

@@ -2,10 +2,14 @@
 
 use std::fmt::Display;
 
-use crate::memory::Shortage;
-use crate::packed::Unusable;
+use plumbline_core::stored;
+use plumbline_core::stored::Unusable;
+use plumbline_ingest::memory::Shortage;
+use plumbline_runs::ErrorCode;
+
+use super::codes::{Code, ServiceCode};
+use crate::runtime::compute;
 use crate::store::{self, Status};
-use crate::{compute, detector, ingest, packed};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -14,7 +18,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub struct Error {
     pub kind: ErrorKind,
     /// Stable, for programs.
-    pub code: String,
+    pub code: Code,
     /// Names the cause, and says what to change.
     pub detail: String,
 }
@@ -38,28 +42,28 @@ pub enum ErrorKind {
 }
 
 impl Error {
-    fn new(kind: ErrorKind, code: &str, detail: impl Into<String>) -> Self {
-        Self { kind, code: code.to_owned(), detail: detail.into() }
+    fn new(kind: ErrorKind, code: impl Into<Code>, detail: impl Into<String>) -> Self {
+        Self { kind, code: code.into(), detail: detail.into() }
     }
 
-    pub fn invalid(code: &str, detail: impl Into<String>) -> Self {
+    pub fn invalid(code: impl Into<Code>, detail: impl Into<String>) -> Self {
         Self::new(ErrorKind::Invalid, code, detail)
     }
 
     pub fn invalid_field(detail: impl Into<String>) -> Self {
-        Self::invalid("invalid_field", detail)
+        Self::invalid(ErrorCode::InvalidField, detail)
     }
 
-    pub fn not_found(code: &str, detail: impl Into<String>) -> Self {
+    pub fn not_found(code: impl Into<Code>, detail: impl Into<String>) -> Self {
         Self::new(ErrorKind::NotFound, code, detail)
     }
 
-    pub fn conflict(code: &str, detail: impl Into<String>) -> Self {
+    pub fn conflict(code: impl Into<Code>, detail: impl Into<String>) -> Self {
         Self::new(ErrorKind::Conflict, code, detail)
     }
 
     pub fn internal(cause: impl Display) -> Self {
-        Self::new(ErrorKind::Internal, "internal", cause.to_string())
+        Self::new(ErrorKind::Internal, ServiceCode::Internal, cause.to_string())
     }
 
     /// Whether the same request may succeed a moment later.
@@ -68,11 +72,11 @@ impl Error {
     }
 
     pub(super) fn no_model(name: &str) -> Self {
-        Self::not_found("model_not_found", format!("there is no model `{name}`"))
+        Self::not_found(ServiceCode::ModelNotFound, format!("there is no model `{name}`"))
     }
 
     pub(super) fn no_version(name: &str, version: i64) -> Self {
-        Self::not_found("version_not_found", format!("model `{name}` has no version {version}"))
+        Self::not_found(ServiceCode::VersionNotFound, format!("model `{name}` has no version {version}"))
     }
 
     pub(super) fn not_ready(name: &str, version: i64, status: Status) -> Self {
@@ -82,12 +86,12 @@ impl Error {
             Status::Cancelled => "is not ready, because its training was cancelled; train again",
             Status::Ready => "is ready but not active; activate it, or ask for it with `version`",
         };
-        Self::conflict("model_not_ready", format!("version {version} of model `{name}` {state}"))
+        Self::conflict(ServiceCode::ModelNotReady, format!("version {version} of model `{name}` {state}"))
     }
 
     fn of_database(error: &sqlx::Error) -> Self {
         if let sqlx::Error::ColumnDecode { source, .. } = error
-            && let Some(unreadable) = source.downcast_ref::<packed::Error>()
+            && let Some(unreadable) = source.downcast_ref::<stored::Unreadable>()
         {
             return unreadable.clone().into();
         }
@@ -95,9 +99,9 @@ impl Error {
             let detail = format!(
                 "the database cannot store this text ({cause}); leave out that character, or move the database to UTF8"
             );
-            Self::invalid("text_not_storable", detail)
+            Self::invalid(ServiceCode::TextNotStorable, detail)
         } else if store::is_passing(error) {
-            Self::new(ErrorKind::DatabaseUnavailable, "database_unavailable", error.to_string())
+            Self::new(ErrorKind::DatabaseUnavailable, ServiceCode::DatabaseUnavailable, error.to_string())
         } else {
             Self::internal(error)
         }
@@ -106,41 +110,43 @@ impl Error {
 
 impl From<Shortage> for Error {
     fn from(shortage: Shortage) -> Self {
-        ingest::Error::from(shortage).into()
+        plumbline_runs::Error::from(shortage).into()
     }
 }
 
-impl From<ingest::Error> for Error {
-    fn from(error: ingest::Error) -> Self {
+impl From<plumbline_runs::Error> for Error {
+    fn from(error: plumbline_runs::Error) -> Self {
         let kind = match error.code {
-            "overloaded" => ErrorKind::Overloaded,
+            ErrorCode::Overloaded => ErrorKind::Overloaded,
             _ if error.is_about_size() => ErrorKind::TooLarge,
-            _ if error.is_syntax() => ErrorKind::Malformed,
+            ErrorCode::EmptyBody
+            | ErrorCode::InvalidJson
+            | ErrorCode::InvalidTable
+            | ErrorCode::InvalidGzip
+            | ErrorCode::InvalidMultipart => ErrorKind::Malformed,
             _ => ErrorKind::Invalid,
         };
         Self::new(kind, error.code, error.detail)
     }
 }
 
-impl From<detector::Error> for Error {
-    fn from(error: detector::Error) -> Self {
-        Self::invalid(error.code(), error.to_string())
-    }
-}
-
 impl From<compute::Error> for Error {
     fn from(error: compute::Error) -> Self {
         match error {
-            compute::Error::Overloaded => Self::new(ErrorKind::Overloaded, "overloaded", error.to_string()),
+            compute::Error::Overloaded => {
+                Self::new(ErrorKind::Overloaded, ErrorCode::Overloaded, error.to_string())
+            }
             compute::Error::Panicked => Self::internal(error),
         }
     }
 }
 
-impl From<packed::Error> for Error {
-    fn from(error: packed::Error) -> Self {
+impl From<stored::Unreadable> for Error {
+    fn from(error: stored::Unreadable) -> Self {
         match error.cause {
-            Unusable::Newer(_) => Self::new(ErrorKind::NewerFormat, "newer_format", error.to_string()),
+            Unusable::Newer(_) => {
+                Self::new(ErrorKind::NewerFormat, ServiceCode::NewerFormat, error.to_string())
+            }
             Unusable::Damaged(_) => Self::internal(error),
         }
     }

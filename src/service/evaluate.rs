@@ -2,6 +2,9 @@
 
 use std::f64::consts::LN_10;
 
+use plumbline_core::{ModelVersion, StatedNoise, check_alpha};
+use plumbline_runs::{MeasuredRun, Warning, WarningCode};
+use plumbline_study::{Outcomes, Sample};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -10,12 +13,7 @@ use super::Service;
 use super::datasets::LoadedDataset;
 use super::error::{Error, Result};
 use super::models::SeenRuns;
-use crate::detector::StatedNoise;
-use crate::ingest::{self, RawRun};
-use crate::scoring::{LoadedModel, ScoreOptions, check_alpha};
-
-use crate::study::{Outcomes, Sample};
-use crate::warning::Warning;
+use crate::records::{ScoreOptions, memory_to_score};
 
 const ROC_POINTS: usize = 200;
 
@@ -104,10 +102,12 @@ impl Service {
         let longest = entries.iter().flatten().map(|run| run.samples as usize).max().unwrap_or(0);
         let unkept = ScoreOptions { record: Some(false), steps: Some(false), ..ScoreOptions::default() };
         // Each is held twice while it is fetched.
-        let mut ticket = self.compute.ticket_to_load(good.bytes() + bad.bytes(), 2)?;
-        ticket.memory.grow(
-            model.memory_to_score(std::iter::repeat_n(longest, rayon::current_num_threads()), &unkept)?,
-        )?;
+        let mut slot = self.compute.slot_to_load(good.bytes() + bad.bytes(), 2)?;
+        slot.memory.grow(memory_to_score(
+            &model,
+            std::iter::repeat_n(longest, rayon::current_num_threads()),
+            &unkept,
+        )?)?;
         let (good, bad) = (self.load_dataset(good).await?, self.load_dataset(bad).await?);
 
         let known = self.seen_runs(&model).await?;
@@ -120,13 +120,13 @@ impl Service {
             let bad = score_all(&model, bad, &options, &mut warnings)?;
             Ok(compare(&model, good, bad, alpha, warnings))
         };
-        ticket.run(usize::MAX, work).await?
+        slot.run(usize::MAX, work).await?
     }
 }
 
 /// Leaves out the runs that cannot be scored, with a warning. Fails if that is all of them.
 fn score_all(
-    model: &LoadedModel,
+    model: &ModelVersion,
     dataset: LoadedDataset,
     options: &ScoreOptions,
     warnings: &mut Vec<Warning>,
@@ -134,12 +134,16 @@ fn score_all(
     warnings.extend(model.layout.unit_warnings(&dataset.layout, &dataset.warnings));
     let LoadedDataset { name, layout, runs, .. } = dataset;
     let options = ScoreOptions { dt: layout.dt, ..options.clone() };
-    let score = |run: RawRun| -> std::result::Result<ScoredRun, ingest::Error> {
+    let score = |run: MeasuredRun| -> std::result::Result<ScoredRun, plumbline_runs::Error> {
         let run = model.layout.adopt(run, &layout)?;
-        let ln_p = model.assess(&run, &options)?.ln_p;
+        let ln_p = model.assess(&run, options.run_options())?.ln_p;
         // A broken limit fails a run at any alpha.
-        let ln_p = if model.keeps_limits(&run, &options) { ln_p } else { ln_p.min(f64::MIN_POSITIVE.ln()) };
-        Ok(ScoredRun { digest: RawRun::short_digest(&run.digest()), id: run.id, ln_p })
+        let ln_p = if model.keeps_limits(&run, options.run_options()) {
+            ln_p
+        } else {
+            ln_p.min(f64::MIN_POSITIVE.ln())
+        };
+        Ok(ScoredRun { digest: MeasuredRun::short_digest(&run.digest()), id: run.id, ln_p })
     };
     let results: Vec<_> = runs.into_par_iter().map(|run| run.unpack().map(score)).collect();
     let (mut scored, mut refusals) = (Vec::new(), Vec::new());
@@ -155,13 +159,13 @@ fn score_all(
         if scored.is_empty() {
             return Err(Error::invalid(first.code, detail));
         }
-        warnings.push(Warning::new("runs_left_out", detail));
+        warnings.push(Warning::new(WarningCode::RunsLeftOut, detail));
     }
     Ok(ScoredDataset { name, runs: scored })
 }
 
 fn compare(
-    model: &LoadedModel,
+    model: &ModelVersion,
     good: ScoredDataset,
     bad: ScoredDataset,
     alpha: f64,
@@ -199,7 +203,7 @@ impl ScoredDataset {
             "{count} of the {} good runs were trained on, so the false-alarm rate is too low; use other runs",
             self.runs.len()
         );
-        (count > 0).then(|| Warning::new("evaluated_on_training_data", message))
+        (count > 0).then(|| Warning::new(WarningCode::EvaluatedOnTrainingData, message))
     }
 
     fn rejections(self, sample: &Sample, alpha: f64, should_pass: bool) -> Rejections {

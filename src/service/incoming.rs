@@ -2,18 +2,19 @@
 
 use std::sync::Arc;
 
+use plumbline_core::ModelVersion;
+use plumbline_ingest::{NoFields, Request};
+use plumbline_runs::MeasuredRun;
 use serde::de::DeserializeOwned;
 
 use super::error::Result;
-use crate::compute::Ticket;
-use crate::ingest::{NoFields, RawRun, Request};
-use crate::scoring::LoadedModel;
+use crate::runtime::compute::ComputeSlot;
 
 /// Files that are opened but whose signals are not picked yet, with their place in the compute queue.
 ///
 /// `F` are a JSON body's own fields, and `T` those that each of its trajectories may bring.
 pub struct Incoming<'a, F, T = NoFields> {
-    pub ticket: Ticket<'a>,
+    pub slot: ComputeSlot<'a>,
     pub request: Request<F, T>,
 }
 
@@ -27,12 +28,12 @@ impl<'a, F: DeserializeOwned + Send + 'static> Incoming<'a, F> {
     /// Runs `read` where its cost belongs, and hands the ticket on.
     pub(super) async fn read_for(
         self,
-        model: &Arc<LoadedModel>,
-        read: impl FnOnce(Request<F, NoFields>, &LoadedModel) -> Result<RawRun> + Send + 'static,
-    ) -> Result<(Ticket<'a>, RawRun)> {
-        let Self { mut ticket, request } = self;
+        model: &Arc<ModelVersion>,
+        read: impl FnOnce(Request<F, NoFields>, &ModelVersion) -> Result<MeasuredRun> + Send + 'static,
+    ) -> Result<(ComputeSlot<'a>, MeasuredRun)> {
+        let Self { mut slot, request } = self;
         let (model, bytes) = (model.clone(), request.table_bytes());
-        let run = ticket.read_bytes(bytes, move || read(request, &model)).await??;
-        Ok((ticket, run))
+        let run = slot.read_bytes(bytes, move || read(request, &model)).await??;
+        Ok((slot, run))
     }
 }

@@ -1,12 +1,12 @@
 //! What limits would do to the runs of a dataset, before a model is trained with them.
 
+use plumbline_core::{FixedLimit, Measurement, check_limits};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Service;
 use super::error::Result;
 use super::records::COPIES;
-use crate::limits::{FixedLimit, Measurement, check_limits};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -36,7 +36,7 @@ impl Service {
     ) -> Result<LimitTrial> {
         let dataset = self.dataset(name).await?;
         check_limits(&limits, &dataset.layout.signals)?;
-        let mut ticket = self.compute.ticket_to_load(dataset.bytes(), COPIES)?;
+        let mut slot = self.compute.slot_to_load(dataset.bytes(), COPIES)?;
         let dataset = self.load_dataset(dataset).await?;
         let work = move || {
             let mut runs = Vec::new();
@@ -52,6 +52,6 @@ impl Service {
             }
             Ok(LimitTrial { failed: runs.iter().filter(|run| !run.passed).count(), runs })
         };
-        ticket.run(usize::MAX, work).await?
+        slot.run(usize::MAX, work).await?
     }
 }

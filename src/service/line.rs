@@ -6,7 +6,7 @@ use futures_util::TryStreamExt;
 
 use super::Service;
 use super::error::{Error, Result};
-use crate::line::{self, Buckets, Chart, ChartPoint, Drift, StatsRow, Subject};
+use crate::analysis::line::{self, Buckets, Chart, ChartPoint, Drift, StatsRow, Subject};
 use crate::store::ScoreFilter;
 
 /// A page of stats ends with the bucket in which it passes this many scores.
@@ -54,7 +54,7 @@ impl Service {
         }
         // Its queries hold connections.
         drop(slices);
-        let rows = self.compute.ticket(0).run(usize::MAX, move || buckets.rows()).await?;
+        let rows = self.compute.slot(0).run(usize::MAX, move || buckets.rows()).await?;
         // Scores outlive their model, so a name is unknown only if it has none either.
         let any_score = ScoreFilter { model: filter.model, ..ScoreFilter::default() };
         if rows.is_empty() && self.store.scores(&any_score, 1).await?.is_empty() {
@@ -97,11 +97,8 @@ impl Service {
         };
         let mut scores = self.store.latest_score_points(&filter, CHARTED_SCORES).await?;
         scores.reverse();
-        let mut charts = self
-            .compute
-            .ticket(0)
-            .run(usize::MAX, move || line::charts(&scores, subject, run_length))
-            .await?;
+        let mut charts =
+            self.compute.slot(0).run(usize::MAX, move || line::charts(&scores, subject, run_length)).await?;
         charts.retain(|own, _| request.named().is_none_or(|(_, name)| name == own));
         Ok(charts)
     }

@@ -1,20 +1,21 @@
 //! What operators found when they looked at a unit, and learning from it.
 
-use crate::detector::rate_bound;
-use crate::memory::Reservation;
 use std::collections::HashSet;
 
+use plumbline_core::{rate_bound, stored};
+use plumbline_ingest::memory::Reservation;
+use plumbline_runs::Layout;
+use plumbline_runs::text::{check_name, check_text};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Service;
+use super::codes::ServiceCode;
 use super::datasets::DatasetView;
 use super::error::{Error, Result};
 use super::records::{no_score, score_id};
 use super::upload::admit;
-use crate::ingest::{Layout, check_name, check_text};
-use crate::packed;
-use crate::scoring::Record;
+use crate::records::Record;
 use crate::store::{Feedback, Mark, MarkCounts, ScoreFilter, ScoreKinds, Upload};
 
 const MOST_MARKED_RUNS: i64 = 10_000;
@@ -99,9 +100,9 @@ impl Service {
         let records = self.marked_records(wanted, &taken, &memory).await?;
 
         let layout = dataset.as_ref().map(|dataset| dataset.layout.clone());
-        let mut ticket = self.compute.ticket_with(records.iter().map(Vec::len).sum(), memory);
+        let mut slot = self.compute.slot_with(records.iter().map(Vec::len).sum(), memory);
         if let Some((layout, upload)) =
-            ticket.run(usize::MAX, move || upload_of(&records, layout, taken)).await??
+            slot.run(usize::MAX, move || upload_of(&records, layout, taken)).await??
         {
             match dataset {
                 Some(dataset) => self.store_more_runs(&dataset, upload).await?,
@@ -128,7 +129,7 @@ impl Service {
         let marked = self.store.scores(&filter, MOST_MARKED_RUNS).await?;
         if marked.is_empty() {
             return Err(Error::invalid(
-                "no_marked_runs",
+                ServiceCode::NoMarkedRuns,
                 "no score of that model has this mark; set one with PUT /v1/scores/{id}/feedback",
             ));
         }
@@ -152,7 +153,7 @@ fn upload_of(
     taken: HashSet<String>,
 ) -> Result<Option<(Layout, Upload)>> {
     let records =
-        records.iter().map(|bytes| Ok(packed::from_bytes(bytes)?)).collect::<Result<Vec<Record>>>()?;
+        records.iter().map(|bytes| Ok(stored::from_bytes(bytes)?)).collect::<Result<Vec<Record>>>()?;
     let Some(latest) = records.last() else { return Ok(None) };
     let layout = layout.unwrap_or_else(|| latest.layout.clone());
     let runs = records.into_iter().map(|record| Ok(record.into_run(&layout)?)).collect::<Result<_>>()?;

@@ -1,8 +1,10 @@
 //! What the product does, one file a subject, for a route, a job or a command to call. Nothing here knows HTTP.
 
+pub mod access;
 mod answer;
 mod batch;
 mod catalog;
+mod codes;
 mod datasets;
 mod error;
 mod evaluate;
@@ -37,6 +39,7 @@ use tokio_util::sync::CancellationToken;
 pub use self::answer::Answer;
 pub use self::batch::RefusedRun;
 pub use self::catalog::Catalog;
+pub use self::codes::{Code, ServiceCode};
 pub use self::datasets::{DatasetEntry, DatasetView, Trajectory};
 use self::error::Result;
 pub use self::error::{Error, ErrorKind};
@@ -53,19 +56,19 @@ pub use self::stream_samples::ChunkFields;
 pub use self::streams::StreamFields;
 pub use self::train::TrainingRequest;
 pub use self::upload::DatasetFields;
-pub use self::webhooks::{WebhookRequest, WebhookView};
+pub use self::webhooks::{Sender, WebhookRequest, WebhookView};
 pub use self::worker::start_workers;
-use crate::compute::Compute;
-use crate::ingest::Limits;
-use crate::metrics::Metrics;
-use crate::scoring::LoadedModel;
+use plumbline_core::ModelVersion;
+use plumbline_ingest::SizeLimits;
+
+use crate::runtime::compute::Compute;
+use crate::runtime::metrics::Metrics;
 use crate::store::Store;
-use crate::webhook::Sender;
 
 pub struct Service {
     pub store: Store,
     pub compute: Compute,
-    pub limits: Limits,
+    pub limits: SizeLimits,
     pub metrics: Metrics,
     pub shutdown: CancellationToken,
     /// How long scores are kept, if not for ever.
@@ -90,7 +93,7 @@ impl Service {
     pub fn new(
         store: Store,
         compute: Compute,
-        limits: Limits,
+        limits: SizeLimits,
         sender: Sender,
         model_cache_bytes: u64,
     ) -> Self {
@@ -115,7 +118,7 @@ impl Service {
     }
 
     /// Version 0 or none is the active one.
-    async fn loaded_model(&self, name: &str, version: Option<u32>) -> Result<Arc<LoadedModel>> {
+    async fn loaded_model(&self, name: &str, version: Option<u32>) -> Result<Arc<ModelVersion>> {
         self.catalog.get(name, version.unwrap_or(0).into()).await
     }
 }

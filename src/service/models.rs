@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
+use plumbline_core::{ModelVersion, SeenRun};
+use plumbline_runs::MeasuredRun;
+
 use super::Service;
 use super::error::{Error, Result};
-use crate::detector::SeenRun;
-use crate::ingest::RawRun;
-use crate::scoring::LoadedModel;
 use crate::store::{ModelEntry, Version};
 
 /// By digest.
@@ -31,14 +31,18 @@ impl Service {
     }
 
     /// A model of format 1 does not hold them, so its dataset stands in while it exists.
-    pub(super) async fn seen_runs(&self, model: &LoadedModel) -> Result<SeenRuns> {
+    pub(super) async fn seen_runs(&self, model: &ModelVersion) -> Result<SeenRuns> {
         if !model.model.seen_runs.is_empty() {
             return Ok(model.model.seen_runs.iter().map(|run| (run.digest, *run)).collect());
         }
         let name = self.version(&model.name, model.version).await?.recipe.dataset;
         let Some(dataset) = self.store.dataset(&name).await? else { return Ok(SeenRuns::new()) };
-        let digests =
-            self.store.run_entries(&dataset).await?.into_iter().map(|run| RawRun::short_digest(&run.digest));
+        let digests = self
+            .store
+            .run_entries(&dataset)
+            .await?
+            .into_iter()
+            .map(|run| MeasuredRun::short_digest(&run.digest));
         Ok(digests.map(|digest| (digest, SeenRun { digest, is_good: true, held_out_ln_p: None })).collect())
     }
 

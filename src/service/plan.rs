@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use plumbline_core::{Model, ModelVersion, PlanQuery, StatedNoise};
+use plumbline_runs::Warning;
+use plumbline_runs::text::{excerpt, name_list, short};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Service;
 use super::datasets::{LoadedDataset, place_runs};
 use super::error::{Error, Result};
-use crate::detector::{Model, Question, StatedNoise};
-use crate::ingest::excerpt;
-use crate::scoring::{LoadedModel, ScoreOptions};
-use crate::warning::{Warning, name_list, short};
+use crate::records::{ScoreOptions, memory_to_score};
 
 const DEFAULT_STARTS: u8 = 5;
 /// The summary gives the start of this many channels.
@@ -85,22 +85,22 @@ impl Service {
             (Some(dataset), None) => Some(self.named_dataset("dataset", dataset).await?),
             (None, _) => None,
         };
-        let mut ticket = self.compute.ticket(QUEUE_BYTES);
+        let mut slot = self.compute.slot(QUEUE_BYTES);
         let bad = match bad {
             Some(bad) => {
                 let unkept = ScoreOptions { record: Some(false), ..ScoreOptions::default() };
-                ticket.memory.grow(
-                    bad.bytes() + model.memory_to_score([bad.samples as usize].into_iter(), &unkept)?,
+                slot.memory.grow(
+                    bad.bytes() + memory_to_score(&model, [bad.samples as usize].into_iter(), &unkept)?,
                 )?;
                 Some(self.load_dataset(bad).await?)
             }
             None => None,
         };
-        ticket.run(usize::MAX, move || plan(&model, &request, bad)).await?
+        slot.run(usize::MAX, move || plan(&model, &request, bad)).await?
     }
 }
 
-fn plan(loaded: &LoadedModel, request: &PlanRequest, bad: Option<LoadedDataset>) -> Result<TestPlan> {
+fn plan(loaded: &ModelVersion, request: &PlanRequest, bad: Option<LoadedDataset>) -> Result<TestPlan> {
     let (model, channels) = (&loaded.model, &loaded.layout.signals.channels);
     let bounds = request.bounds_by_channel(channels)?;
     if request.steps.is_some_and(|steps| steps > MOST_STEPS) {
@@ -114,7 +114,7 @@ fn plan(loaded: &LoadedModel, request: &PlanRequest, bad: Option<LoadedDataset>)
         None => None,
     };
     let known = request.fault.as_ref().map(|name| fault_number(model, name)).transpose()?;
-    let plan = model.plan(&Question {
+    let plan = model.plan(&PlanQuery {
         bounds,
         change: known.map(|fault| &model.faults[fault].1).or(fitted.as_ref()),
         steps: request.steps.filter(|steps| *steps > 0),

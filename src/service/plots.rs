@@ -1,14 +1,14 @@
 //! Fetches what a plot shows, and draws it as SVG.
 
+use plumbline_core::stored;
+use plumbline_runs::text::{excerpt, name_list};
+
 use super::Service;
 use super::error::{Error, ErrorKind, Result};
 use super::records::COPIES;
-use crate::ingest::excerpt;
-use crate::packed;
-use crate::plot::{self, ScoredRun, View};
-use crate::scoring::Record;
+use crate::analysis::plot::{self, ScoredRun, View};
+use crate::records::Record;
 use crate::store::RunEntry;
-use crate::warning::name_list;
 
 const DEFAULT_WIDTH: u32 = 1000;
 /// A dataset's plot shows its first runs, up to these limits.
@@ -26,8 +26,8 @@ pub struct PlotRequest {
 
 impl Service {
     pub async fn plot_score(&self, id: &str, request: PlotRequest) -> Result<String> {
-        let (mut ticket, bytes) = self.record_bytes(id).await?;
-        let record: Record = ticket.read(move || packed::from_bytes(&bytes)).await??;
+        let (mut slot, bytes) = self.record_bytes(id).await?;
+        let record: Record = slot.read(move || stored::from_bytes(&bytes)).await??;
         let model = match self.catalog.get(&record.score.model, record.score.version).await {
             Err(error) if error.kind == ErrorKind::NotFound => None,
             found => Some(found?),
@@ -36,7 +36,7 @@ impl Service {
             let run = ScoredRun { record: &record, model: model.as_deref() };
             Ok(run.draw(&request.signals_of(&run)?, request.view, request.width.unwrap_or(DEFAULT_WIDTH)))
         };
-        ticket.run(usize::MAX, draw).await?
+        slot.run(usize::MAX, draw).await?
     }
 
     pub async fn plot_dataset(&self, name: &str, width: Option<u32>) -> Result<String> {
@@ -44,13 +44,13 @@ impl Service {
         let entries = self.store.run_entries(&dataset).await?;
         let count = runs_to_draw(&entries, dataset.layout.signals.names().count());
         let samples = entries.iter().take(count as usize).map(|run| run.samples).sum();
-        let mut ticket = self.compute.ticket_to_load(dataset.bytes_of(samples), COPIES)?;
+        let mut slot = self.compute.slot_to_load(dataset.bytes_of(samples), COPIES)?;
         let runs = self.store.runs(dataset.id, count).await?;
         let draw = move || {
             let runs = runs.into_iter().map(|run| Ok(run.unpack()?)).collect::<Result<Vec<_>>>()?;
             Ok(plot::dataset(&dataset.layout, &runs, dataset.runs as usize, width.unwrap_or(DEFAULT_WIDTH)))
         };
-        ticket.run(usize::MAX, draw).await?
+        slot.run(usize::MAX, draw).await?
     }
 }
 

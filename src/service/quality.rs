@@ -2,7 +2,7 @@
 
 use super::Service;
 use super::error::Result;
-use crate::line::{self, Capability, ParetoRow};
+use crate::analysis::line::{self, Capability, ParetoRow};
 use crate::store::ScoreFilter;
 
 /// The moving range is taken over this many of the latest values, which settles it to about 1%.

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use plumbline_ingest::memory::Reservation;
 use tokio::sync::{Mutex, mpsc, oneshot};
 
 use super::error::{Error, Result};
-use crate::memory::Reservation;
 use crate::store::{NewScore, Store};
 
 /// While one group waits for the disk, the next can be sent.

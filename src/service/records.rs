@@ -1,15 +1,16 @@
 //! Reading and deleting recorded scores.
 
+use plumbline_core::stored;
+use plumbline_ingest::memory::Reservation;
+use plumbline_runs::text::excerpt;
 use uuid::Uuid;
 
 use super::Service;
 use super::answer::Answer;
+use super::codes::ServiceCode;
 use super::error::{Error, Result};
-use crate::compute::Ticket;
-use crate::ingest::excerpt;
-use crate::memory::Reservation;
-use crate::packed;
-use crate::scoring::{Record, StepOptions};
+use crate::records::{Record, StepOptions};
+use crate::runtime::compute::ComputeSlot;
 
 /// A record up to this size is fetched without asking for its size first.
 const SMALL_RECORD_BYTES: i64 = 256 << 10;
@@ -19,20 +20,20 @@ pub(super) const COPIES: usize = 4;
 impl Service {
     /// As JSON.
     pub async fn recorded_score(&self, id: &str, options: StepOptions) -> Result<Answer> {
-        let (mut ticket, bytes) = self.record_bytes(id).await?;
-        let json = ticket
-            .read(move || packed::from_bytes::<Record>(&bytes).map(|record| record.json(options, true)));
-        Ok(Answer::of(json.await??, &ticket.memory))
+        let (mut slot, bytes) = self.record_bytes(id).await?;
+        let json =
+            slot.read(move || stored::from_bytes::<Record>(&bytes).map(|record| record.json(options, true)));
+        Ok(Answer::of(json.await??, &slot.memory))
     }
 
     pub async fn delete_score(&self, id: &str, actor: &str) -> Result<()> {
         if self.store.delete_score(score_id(id)?, actor).await? { Ok(()) } else { Err(no_score(id)) }
     }
 
-    pub(super) async fn record_bytes(&self, id: &str) -> Result<(Ticket<'_>, Vec<u8>)> {
+    pub(super) async fn record_bytes(&self, id: &str) -> Result<(ComputeSlot<'_>, Vec<u8>)> {
         let memory = self.compute.memory.reservation();
         let bytes = self.load_record(score_id(id)?, &memory).await?.ok_or_else(|| no_score(id))?;
-        Ok((self.compute.ticket_with(bytes.len(), memory), bytes))
+        Ok((self.compute.slot_with(bytes.len(), memory), bytes))
     }
 
     /// Reserves what fetching and using it takes, before it is fetched.
@@ -53,5 +54,5 @@ pub(super) fn score_id(id: &str) -> Result<Uuid> {
 }
 
 pub(super) fn no_score(id: &str) -> Error {
-    Error::not_found("score_not_found", format!("there is no score `{}`", excerpt(id)))
+    Error::not_found(ServiceCode::ScoreNotFound, format!("there is no score `{}`", excerpt(id)))
 }

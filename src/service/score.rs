@@ -1,17 +1,18 @@
 //! Scoring one run, and recording it before the answer leaves.
 
+use plumbline_core::{ModelVersion, Verdict, stored};
+use plumbline_runs::MeasuredRun;
 use uuid::Uuid;
 
 use super::Service;
 use super::answer::Answer;
+use super::codes::ServiceCode;
 use super::error::{Error, Result};
 use super::incoming::Incoming;
-use crate::compute::{OPERATIONS_A_BYTE, Ticket};
-use crate::ingest::RawRun;
-use crate::packed;
-use crate::scoring::{Json, LoadedModel, Record, ScoreOptions, Verdict};
+use crate::records;
+use crate::records::{Json, Record, ScoreOptions, memory_to_score};
+use crate::runtime::compute::{ComputeSlot, OPERATIONS_A_BYTE};
 use crate::store::NewScore;
-use crate::stored;
 
 /// A run's answer as JSON, and the row to commit before it is sent.
 pub(super) struct Scored {
@@ -25,20 +26,20 @@ pub(super) struct Scored {
 impl Scored {
     /// All the computing of a score. `may_be_written` is false for one of many whose answers are long together.
     pub fn new(
-        model: &LoadedModel,
-        run: RawRun,
+        model: &ModelVersion,
+        run: MeasuredRun,
         options: ScoreOptions,
         may_be_written: bool,
     ) -> Result<Self> {
         let (id, is_kept) = (Uuid::now_v7(), options.record != Some(false));
-        let fingerprint = stored::fingerprint(&run, &options);
-        let record = model.judge(id, run, options, fingerprint.clone())?;
+        let fingerprint = records::fingerprint(&run, &options);
+        let record = Record::judge(id, model, run, options, fingerprint.clone())?;
         Ok(Self {
             json: record.json(record.step_options, may_be_written),
             verdict: record.score.verdict,
             request_id: record.score.request_id.clone(),
             fingerprint,
-            row: is_kept.then(|| NewScore::new(id, record)),
+            row: is_kept.then(|| NewScore::new(id, record, model.quantities())),
         })
     }
 }
@@ -56,54 +57,54 @@ impl Service {
         let reading = incoming.read_for(&model, move |request, model| {
             Ok(request.runs_for(&model.layout, dt)?.one("send one, or send them all to score-batch")?)
         });
-        let (mut ticket, run) = reading.await?;
-        ticket.memory.resize(model.memory_to_score([run.samples()].into_iter(), &options)?)?;
+        let (mut slot, run) = reading.await?;
+        slot.memory.resize(memory_to_score(&model, [run.samples()].into_iter(), &options)?)?;
         let operations = model.model.operations(run.samples());
-        let scored = ticket.run(operations, move || Scored::new(&model, run, options, true)).await??;
-        self.record(&mut ticket, name, scored).await
+        let scored = slot.run(operations, move || Scored::new(&model, run, options, true)).await??;
+        self.record(&mut slot, name, scored).await
     }
 
     /// The answer, once its row is committed.
     pub(super) async fn record(
         &self,
-        ticket: &mut Ticket<'_>,
+        slot: &mut ComputeSlot<'_>,
         model: &str,
         mut scored: Scored,
     ) -> Result<Answer> {
-        let is_new = self.recorder.submit(scored.row.take(), &ticket.memory).await.committed().await?;
-        Ok(Answer::of(self.answer(ticket, model, scored, is_new).await?, &ticket.memory))
+        let is_new = self.recorder.submit(scored.row.take(), &slot.memory).await.committed().await?;
+        Ok(Answer::of(self.answer(slot, model, scored, is_new).await?, &slot.memory))
     }
 
     /// A run's own answer, or for a repeat the first one.
     pub(super) async fn answer(
         &self,
-        ticket: &mut Ticket<'_>,
+        slot: &mut ComputeSlot<'_>,
         model: &str,
         scored: Scored,
         is_new: bool,
     ) -> Result<Json> {
         if !is_new {
-            return Box::pin(self.first_answer(ticket, model, scored)).await;
+            return Box::pin(self.first_answer(slot, model, scored)).await;
         }
         self.metrics.count_verdict(model, scored.verdict.name());
         Ok(scored.json)
     }
 
     /// What the earlier request with the same `request_id` was answered.
-    async fn first_answer(&self, ticket: &mut Ticket<'_>, model: &str, repeat: Scored) -> Result<Json> {
+    async fn first_answer(&self, slot: &mut ComputeSlot<'_>, model: &str, repeat: Scored) -> Result<Json> {
         let bytes = self.store.score_record_of_request(model, &repeat.request_id).await?;
         let operations = bytes.len() * OPERATIONS_A_BYTE;
         let answer = move || {
-            let first: Record = packed::from_bytes(&bytes)?;
+            let first: Record = stored::from_bytes(&bytes)?;
             if first.fingerprint != repeat.fingerprint {
                 let detail = format!(
                     "`request_id` `{}` already belongs to score {}, of another run or with other options; use a new one",
                     repeat.request_id, first.score.id
                 );
-                return Err(Error::conflict("request_id_reused", detail));
+                return Err(Error::conflict(ServiceCode::RequestIdReused, detail));
             }
             Ok(first.json(first.step_options, matches!(repeat.json, Json::Written(_))))
         };
-        ticket.run(operations, answer).await?
+        slot.run(operations, answer).await?
     }
 }

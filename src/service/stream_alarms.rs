@@ -3,17 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use plumbline_core::{Episode, ModelVersion};
 use serde::Serialize;
 use uuid::Uuid;
 
 use super::Service;
 use super::error::{Error, Result};
 use super::streams::joined;
-use crate::compute::Ticket;
-use crate::scoring::LoadedModel;
+use crate::records::{self, Event, EventKind, Record, StreamStatus, StreamTerms, memory_to_score};
+use crate::runtime::compute::ComputeSlot;
 use crate::store::{Alarm, AlarmUpdate, Chunk, Extension, NewScore};
-use crate::streaming::{self, Episode, Status, Terms};
-use crate::webhook::{Event, EventKind};
 
 /// An alarm that is not as it was stored.
 pub(super) struct Change {
@@ -35,7 +34,7 @@ struct Announcement<'a> {
 }
 
 impl Change {
-    fn events(&self, Status { id, model, version, serial, station, .. }: &Status) -> Vec<Event> {
+    fn events(&self, StreamStatus { id, model, version, serial, station, .. }: &StreamStatus) -> Vec<Event> {
         let data = Announcement {
             stream: id,
             model,
@@ -57,7 +56,7 @@ impl Change {
 pub(super) fn changes<'a>(
     episodes: impl Iterator<Item = &'a mut Episode>,
     before: Option<&Episode>,
-    terms: &Terms,
+    terms: &StreamTerms,
     samples: usize,
 ) -> Vec<Change> {
     let is_recorded = terms.is_endless() && terms.options.record != Some(false);
@@ -80,16 +79,16 @@ impl Service {
     /// Adds the alarms to what a chunk will store.
     pub(super) async fn with_alarms(
         &self,
-        ticket: &mut Ticket<'_>,
+        slot: &mut ComputeSlot<'_>,
         mut extension: Extension,
         changes: Vec<Change>,
-        model: Arc<LoadedModel>,
+        model: Arc<ModelVersion>,
     ) -> Result<Extension> {
         let ranges = || changes.iter().flat_map(|change| change.to_record.clone());
         let mut chunks = Vec::new();
         if let Some(first) = ranges().map(|range| range.start).min() {
             let options = &extension.stream.terms.options;
-            ticket.memory.grow(model.memory_to_score(ranges().map(|range| range.len()), options)?)?;
+            slot.memory.grow(memory_to_score(&model, ranges().map(|range| range.len()), options)?)?;
             chunks =
                 self.store.chunks(extension.stream.id, first, extension.chunk.first_sample as usize).await?;
             chunks.push(extension.chunk.clone());
@@ -101,21 +100,21 @@ impl Service {
             extension.alarms = updates(changes, &chunks, &model, &extension.stream.terms)?;
             Ok(extension)
         };
-        ticket.run(operations, work).await?
+        slot.run(operations, work).await?
     }
 }
 
 fn updates(
     changes: Vec<Change>,
     chunks: &[Chunk],
-    model: &LoadedModel,
-    terms: &Terms,
+    model: &ModelVersion,
+    terms: &StreamTerms,
 ) -> Result<Vec<AlarmUpdate>> {
     let (offset, samples) = (chunks.first().map_or(0, |chunk| chunk.first_sample as usize), joined(chunks)?);
     let record = |episode: &Episode, range: Range<usize>| {
         let (id, first) = (episode.score.parse().map_err(Error::internal)?, range.start.max(offset));
-        let around = streaming::part(&samples, first - offset, range.end.max(first) - offset);
-        Ok::<_, Error>(NewScore::new(id, episode.record(id, (first, around), model, terms)))
+        let around = records::part(&samples, first - offset, range.end.max(first) - offset);
+        Ok::<_, Error>(NewScore::new(id, Record::of_episode(episode, id, (first, around), model, terms), &[]))
     };
     let update = |Change { episode, to_record, .. }| {
         let score = to_record.map(|range| record(&episode, range)).transpose()?;

@@ -2,23 +2,22 @@
 
 use std::sync::Arc;
 
+use plumbline_core::{AlarmBudget, LiveRun, ModelVersion, stored};
+use plumbline_runs::text::{check_name, excerpt};
+use plumbline_runs::{MeasuredRun, Warning, WarningCode, is_about_units};
 use serde::Deserialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::Service;
 use super::answer::Answer;
+use super::codes::ServiceCode;
 use super::error::{Error, Result};
 use super::score::Scored;
-use crate::compute::Ticket;
-use crate::detector::AlarmBudget;
-use crate::ingest::is_about_units;
-use crate::ingest::{RawRun, check_name, excerpt};
-use crate::scoring::{LoadedModel, ScoreOptions};
+use crate::records::{self, ScoreOptions, StreamStatus, StreamTerms, memory_to_score};
+use crate::runtime::clock;
+use crate::runtime::compute::ComputeSlot;
 use crate::store::{Alarm, Chunk, Stream};
-use crate::streaming::{self, Live, Status, Terms};
-use crate::warning::Warning;
-use crate::{clock, packed};
 
 /// Endless monitoring keeps this many of its latest samples, and closing scores those.
 pub(super) const ENDLESS_SAMPLES_KEPT: i64 = 100_000;
@@ -36,7 +35,7 @@ pub struct StreamFields {
 }
 
 impl StreamFields {
-    fn budget(&self, alpha: Option<f64>, model: &LoadedModel) -> Result<AlarmBudget> {
+    fn budget(&self, alpha: Option<f64>, model: &ModelVersion) -> Result<AlarmBudget> {
         match self.samples_between_false_alarms.filter(|samples| *samples != 0.0) {
             None => Ok(AlarmBudget::Alpha(alpha.unwrap_or(model.alpha))),
             Some(samples) if (10.0..=1e15).contains(&samples) && alpha.is_none() => {
@@ -55,7 +54,7 @@ impl Service {
         fields: StreamFields,
         mut options: ScoreOptions,
         actor: &str,
-    ) -> Result<Status> {
+    ) -> Result<StreamStatus> {
         check_name("model", &fields.model)?;
         options.check()?;
         let model = self.loaded_model(&fields.model, options.version).await?;
@@ -74,9 +73,9 @@ impl Service {
         options.version = Some(model.version as u32);
         // Closing twice then records one score.
         options.request_id.get_or_insert(format!("stream:{id}"));
-        let terms = Terms { options, budget, key_name: actor.to_owned() };
-        let status = Status::opened(id, &model, &terms);
-        let stream = Stream { id, terms, status, state: packed::to_bytes(Live::new(&model.layout)) };
+        let terms = StreamTerms { options, budget, key_name: actor.to_owned() };
+        let status = StreamStatus::opened(id, &model, &terms);
+        let stream = Stream { id, terms, status, state: stored::to_bytes(&LiveRun::new(&model.layout)) };
         self.store.create_stream(&stream).await?;
         Ok(stream.status)
     }
@@ -86,7 +85,7 @@ impl Service {
         // More samples may arrive between scoring the run and closing it.
         loop {
             let (Stream { id, terms, mut status, .. }, model) = self.stream(id).await?;
-            let (mut ticket, scored) = self.score_whole_stream(id, terms, &status, model).await?;
+            let (mut slot, scored) = self.score_whole_stream(id, terms, &status, model).await?;
             if !status.closed {
                 (status.closed, status.updated_at) = (true, clock::now());
                 if !self.store.close_stream(id, &status).await? {
@@ -94,7 +93,7 @@ impl Service {
                 }
             }
             let request_id = scored.row.as_ref().map(|_| scored.request_id.clone());
-            let answer = self.record(&mut ticket, &status.model, scored).await?;
+            let answer = self.record(&mut slot, &status.model, scored).await?;
             if let Some(request_id) = request_id.filter(|_| status.score_id.is_empty()) {
                 status.score_id =
                     self.store.score_id_of_request(&status.model, &request_id).await?.to_string();
@@ -107,21 +106,24 @@ impl Service {
     async fn score_whole_stream(
         &self,
         id: Uuid,
-        terms: Terms,
-        status: &Status,
-        model: Arc<LoadedModel>,
-    ) -> Result<(Ticket<'_>, Scored)> {
+        terms: StreamTerms,
+        status: &StreamStatus,
+        model: Arc<ModelVersion>,
+    ) -> Result<(ComputeSlot<'_>, Scored)> {
         let samples = if terms.is_endless() {
             status.samples.min(2 * ENDLESS_SAMPLES_KEPT as usize)
         } else {
             status.samples
         };
         let memory = self.compute.memory.reservation();
-        memory.grow(model.memory_to_score([samples].into_iter(), &terms.options)?)?;
+        memory.grow(memory_to_score(&model, [samples].into_iter(), &terms.options)?)?;
         let chunks = self.store.chunks(id, 0, status.samples).await?;
-        let mut ticket = self.compute.ticket_with(chunks.iter().map(Chunk::bytes).sum(), memory);
+        let mut slot = self.compute.slot_with(chunks.iter().map(Chunk::bytes).sum(), memory);
         let alarm = status.alarm.then(|| {
-            Warning::new("stream_alarmed", format!("the live run raised an alarm: {}", status.summary))
+            Warning::new(
+                WarningCode::StreamAlarmed,
+                format!("the live run raised an alarm: {}", status.summary),
+            )
         });
         let of_units = status.warnings.iter().filter(|warning| is_about_units(warning));
         let notes: Vec<Warning> = of_units.cloned().chain(alarm).collect();
@@ -130,17 +132,21 @@ impl Service {
             run.notes.extend(notes);
             Scored::new(&model, run, ScoreOptions { key_name: terms.key_name, ..terms.options }, true)
         };
-        let scored = ticket.run(usize::MAX, work).await??;
-        Ok((ticket, scored))
+        let scored = slot.run(usize::MAX, work).await??;
+        Ok((slot, scored))
     }
 
-    pub async fn stream_status(&self, id: &str) -> Result<Status> {
-        self.store.stream_status(stream_id(id)?).await?.map(Status::with_silence).ok_or_else(|| no_stream(id))
+    pub async fn stream_status(&self, id: &str) -> Result<StreamStatus> {
+        self.store
+            .stream_status(stream_id(id)?)
+            .await?
+            .map(StreamStatus::with_silence)
+            .ok_or_else(|| no_stream(id))
     }
 
     /// Newest first.
-    pub async fn streams(&self, before: Uuid, limit: i64) -> Result<Vec<Status>> {
-        Ok(self.store.streams(before, limit).await?.into_iter().map(Status::with_silence).collect())
+    pub async fn streams(&self, before: Uuid, limit: i64) -> Result<Vec<StreamStatus>> {
+        Ok(self.store.streams(before, limit).await?.into_iter().map(StreamStatus::with_silence).collect())
     }
 
     /// Oldest first. The alarm of a run that ends is kept in the score of that run.
@@ -158,7 +164,7 @@ impl Service {
         if self.store.delete_stream(stream_id(id)?).await? { Ok(()) } else { Err(no_stream(id)) }
     }
 
-    pub(super) async fn stream(&self, id: &str) -> Result<(Stream, Arc<LoadedModel>)> {
+    pub(super) async fn stream(&self, id: &str) -> Result<(Stream, Arc<ModelVersion>)> {
         let stream = self
             .store
             .promptly(STATE_BYTES, self.store.stream(stream_id(id)?))
@@ -170,9 +176,9 @@ impl Service {
 }
 
 /// Consecutive chunks as one run.
-pub(super) fn joined(chunks: &[Chunk]) -> Result<RawRun> {
+pub(super) fn joined(chunks: &[Chunk]) -> Result<MeasuredRun> {
     let parts = chunks.iter().map(|chunk| Ok(chunk.unpack()?)).collect::<Result<Vec<_>>>()?;
-    Ok(streaming::joined(parts))
+    Ok(records::joined(parts))
 }
 
 pub(super) fn stream_id(id: &str) -> Result<Uuid> {
@@ -181,7 +187,7 @@ pub(super) fn stream_id(id: &str) -> Result<Uuid> {
 
 fn no_stream(id: &str) -> Error {
     Error::not_found(
-        "stream_not_found",
+        ServiceCode::StreamNotFound,
         format!("there is no stream `{}`; one that stays idle expires", excerpt(id)),
     )
 }

@@ -3,20 +3,21 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
+use plumbline_core::{
+    FaultSource, FixedLimit, Hyperparameters, Kernel, Method, Model, Recipe, Settings, StatedNoise, Test,
+    Tuning, check_alpha, check_limits,
+};
+use plumbline_runs::text::{check_name, excerpt, name_list};
+use plumbline_runs::{ErrorCode, Warning, mixed_units};
 use serde::Deserialize;
 use tokio::time::{Instant, sleep_until};
 use utoipa::ToSchema;
 
 use super::Service;
+use super::codes::{Code, ServiceCode};
 use super::datasets::no_dataset;
 use super::error::{Error, Result};
-use crate::detector::{Hyperparameters, Kernel, Method, Model, Settings, StatedNoise, Test};
-use crate::ingest::{check_name, excerpt, mixed_units};
-use crate::limits::{FixedLimit, check_limits};
-use crate::recipe::{FaultSource, Recipe};
-use crate::scoring::check_alpha;
 use crate::store::{Dataset, RunEntry, Status, Version};
-use crate::warning::{Warning, name_list};
 
 pub(super) const MOST_FAULTS: usize = 16;
 const DEFAULT_ALPHA: f64 = 0.01;
@@ -71,8 +72,6 @@ pub struct FaultRequest {
 
 impl TrainingRequest {
     fn settings(&self) -> Settings {
-        let names =
-            |tests: &Option<Vec<Test>>| tests.iter().flatten().map(|test| test.name().to_owned()).collect();
         Settings {
             method: self.method.unwrap_or_default(),
             noise: self.noise.clone(),
@@ -82,8 +81,8 @@ impl TrainingRequest {
             clock: self.clock,
             window: self.window.filter(|&window| window > 0),
             kernel: self.kernel.clone(),
-            skip_tests: names(&self.skip_tests),
-            force_tests: names(&self.force_tests),
+            skip_tests: self.skip_tests.clone().unwrap_or_default(),
+            force_tests: self.force_tests.clone().unwrap_or_default(),
         }
     }
 }
@@ -102,8 +101,8 @@ impl Service {
         match version.status {
             _ if patience.is_zero() => Ok(version),
             Status::Queued | Status::Training | Status::Ready => Ok(version),
-            Status::Failed => Err(Error::invalid(&version.error_code, version.error)),
-            Status::Cancelled => Err(Error::invalid("cancelled", "training was cancelled")),
+            Status::Failed => Err(Error::invalid(Code::named(&version.error_code), version.error)),
+            Status::Cancelled => Err(Error::invalid(ErrorCode::Cancelled, "training was cancelled")),
         }
     }
 
@@ -114,7 +113,7 @@ impl Service {
         if version.status != Status::Cancelled {
             let detail =
                 format!("the training of version {number} has already ended; delete the version instead");
-            return Err(Error::conflict("training_ended", detail));
+            return Err(Error::conflict(ServiceCode::TrainingEnded, detail));
         }
         Ok(version)
     }
@@ -129,7 +128,7 @@ impl Service {
         let (exclude, limits) = (request.exclude.unwrap_or_default(), request.limits.unwrap_or_default());
         check_limits(&limits, &dataset.layout.signals)?;
         let lengths = kept_lengths(&self.store.run_entries(&dataset).await?, &exclude)?;
-        Model::check_trainable(&dataset.layout.signals, &lengths, &settings)?;
+        Model::check_trainable(&dataset.layout.signals, &lengths, &settings, &Tuning::default())?;
 
         let (faults, bad) =
             self.fault_sources(request.faults.unwrap_or_default(), &dataset, settings.method).await?;
@@ -203,7 +202,10 @@ fn check_has_signals_of(bad: &Dataset, good: &Dataset) -> Result<()> {
     if lacking.is_empty() {
         return Ok(());
     }
-    Err(Error::invalid("missing_column", format!("the dataset `{}` lacks {}", bad.name, name_list(lacking))))
+    Err(Error::invalid(
+        ErrorCode::MissingColumn,
+        format!("the dataset `{}` lacks {}", bad.name, name_list(lacking)),
+    ))
 }
 
 /// Refuses units that were not converted, since a model that learns from readings in two finds nothing.
@@ -214,7 +216,7 @@ fn unit_warnings(good: &Dataset, bad: &[Dataset]) -> Result<Vec<Warning>> {
         if let Some(Warning { message, .. }) = mixed_units(&warnings) {
             let detail =
                 format!("in the dataset `{}`, {message}. Upload its runs again in one unit", dataset.name);
-            return Err(Error::invalid("unit_mismatch", detail));
+            return Err(Error::invalid(ErrorCode::UnitMismatch, detail));
         }
         all.extend(warnings);
     }

@@ -2,24 +2,24 @@
 
 use std::collections::HashSet;
 
+use plumbline_ingest::memory::Reservation;
+use plumbline_ingest::{
+    BYTES_A_PLACED_SAMPLE, BYTES_A_RUN, NoFields, Quality, Reading, Request, SizeLimits, Wanted, infer_layout,
+};
+use plumbline_runs::text::{check_name, name_list};
+use plumbline_runs::{ErrorCode, Layout, MeasuredRun, NewRuns, Signals};
 use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::Service;
+use super::codes::ServiceCode;
 use super::datasets::DatasetView;
 use super::error::{Error, Result};
 use super::incoming::Incoming;
 use super::records::COPIES;
-use crate::clock;
-use crate::detector::Signals;
-use crate::ingest::{
-    BYTES_A_PLACED_SAMPLE, BYTES_A_RUN, Layout, Limits, NewRuns, NoFields, Quality, RawRun, Reading, Request,
-    Wanted, check_name,
-};
-use crate::memory::Reservation;
+use crate::records::{UploadReport, UploadWarnings};
+use crate::runtime::clock;
 use crate::store::{Dataset, INSERT_BYTES, NewRun, Upload};
-use crate::upload::{UploadReport, UploadWarnings};
-use crate::warning::name_list;
 
 const READINGS_SHOWN: usize = 100;
 
@@ -42,17 +42,17 @@ impl Service {
     /// A dry run stores nothing, and needs no name.
     pub async fn create_dataset(
         &self,
-        Incoming { mut ticket, request }: Incoming<'_, DatasetFields>,
+        Incoming { mut slot, request }: Incoming<'_, DatasetFields>,
         fields: DatasetFields,
         is_dry_run: bool,
     ) -> Result<DatasetView> {
         let name = fields.name.clone().or(is_dry_run.then(|| "dry-run".to_owned())).ok_or_else(|| {
-            Error::invalid("missing_field", "`name` is missing; with a table, add ?name=… to the URL")
+            Error::invalid(ErrorCode::MissingField, "`name` is missing; with a table, add ?name=… to the URL")
         })?;
         check_name("name", &name)?;
-        let (limits, memory) = (self.limits, ticket.memory.clone());
+        let (limits, memory) = (self.limits, slot.memory.clone());
         let (layout, upload) =
-            ticket.run(usize::MAX, move || read_new(request, &fields, &limits, &memory)).await??;
+            slot.run(usize::MAX, move || read_new(request, &fields, &limits, &memory)).await??;
         if is_dry_run {
             return Ok(DatasetView::new(empty_dataset(name, layout), Vec::new()).with(upload));
         }
@@ -63,21 +63,21 @@ impl Service {
     pub async fn append_runs(
         &self,
         dataset: Dataset,
-        Incoming { mut ticket, request }: Incoming<'_, DatasetFields>,
+        Incoming { mut slot, request }: Incoming<'_, DatasetFields>,
         fields: DatasetFields,
         is_dry_run: bool,
     ) -> Result<DatasetView> {
         fields.check_against(&dataset.layout)?;
         let entries = self.store.run_entries(&dataset).await?;
         let (layout, taken) = (dataset.layout.clone(), entries.iter().map(|run| run.id.clone()).collect());
-        let memory = ticket.memory.clone();
+        let memory = slot.memory.clone();
         let read = move || {
             let mut found = request.runs_for(&layout, fields.dt)?;
             let runs = found.take_all()?;
             reserve_to_store(&runs, &memory)?;
             admit(&layout, runs, taken, found.readings)
         };
-        let upload = ticket.run(usize::MAX, read).await??;
+        let upload = slot.run(usize::MAX, read).await??;
         if is_dry_run {
             return Ok(DatasetView::new(dataset, entries).with(upload));
         }
@@ -93,7 +93,7 @@ impl Service {
             "there is already a dataset `{name}`; choose another name, delete it, or add runs with \
          POST /v1/datasets/{name}/trajectories"
         );
-        Err(Error::conflict("dataset_exists", detail))
+        Err(Error::conflict(ServiceCode::DatasetExists, detail))
     }
 
     pub(super) async fn store_more_runs(&self, dataset: &Dataset, upload: Upload) -> Result<()> {
@@ -101,7 +101,7 @@ impl Service {
             return Ok(());
         }
         let detail = "another request deleted the dataset or took one of these run ids; nothing was added";
-        Err(Error::conflict("dataset_changed", detail))
+        Err(Error::conflict(ServiceCode::DatasetChanged, detail))
     }
 }
 
@@ -121,7 +121,7 @@ fn empty_dataset(name: String, layout: Layout) -> Dataset {
 fn read_new(
     request: Request<DatasetFields, NoFields>,
     fields: &DatasetFields,
-    limits: &Limits,
+    limits: &SizeLimits,
     memory: &Reservation,
 ) -> Result<(Layout, Upload)> {
     let asked = fields.signals();
@@ -129,24 +129,25 @@ fn read_new(
     let runs = found.take_all()?;
     reserve_to_store(&runs, memory)?;
     let (signals, units) = found.signals.unwrap_or((asked, Vec::new()));
-    let layout = Layout::of_upload(signals, units, found.axis, fields.dt, &runs, limits)?;
+    let layout = infer_layout(signals, units, found.axis, fields.dt, &runs, limits)?;
     let mut upload = admit(&layout, runs, HashSet::new(), found.readings)?;
     upload.warnings.0.extend(found.warnings.into_iter().chain(Quality::warnings(&upload.report.quality)));
     Ok((layout, upload))
 }
 
 /// All runs are held, and the longest is also put on the grid, and later copied by the database's driver.
-fn reserve_to_store(runs: &[RawRun], memory: &Reservation) -> Result<()> {
+fn reserve_to_store(runs: &[MeasuredRun], memory: &Reservation) -> Result<()> {
     let all: usize = runs.iter().map(|run| run.bytes() + BYTES_A_RUN).sum();
-    let at_once =
-        |run: &RawRun| run.bytes() + (run.samples() * BYTES_A_PLACED_SAMPLE).max((COPIES - 2) * run.bytes());
+    let at_once = |run: &MeasuredRun| {
+        run.bytes() + (run.samples() * BYTES_A_PLACED_SAMPLE).max((COPIES - 2) * run.bytes())
+    };
     Ok(memory.resize(all + runs.iter().map(at_once).max().unwrap_or(0) + COPIES * all.min(INSERT_BYTES))?)
 }
 
 /// Checks and packs runs. `taken` holds the ids of those that the dataset has already.
 pub(super) fn admit(
     layout: &Layout,
-    runs: Vec<RawRun>,
+    runs: Vec<MeasuredRun>,
     taken: HashSet<String>,
     mut read: Vec<Reading>,
 ) -> Result<Upload> {
@@ -171,7 +172,7 @@ impl DatasetFields {
         let dt = layout.dt.unwrap_or(1.0);
         match self.dt.filter(|given| !(0.999..1.001).contains(&(given / dt))) {
             Some(given) => Err(Error::invalid(
-                "sample_rate_mismatch",
+                ErrorCode::SampleRateMismatch,
                 format!("`dt` is {given}, but the dataset's is {dt}"),
             )),
             None => Ok(()),

@@ -1,12 +1,12 @@
 //! The alarms of live runs.
 
+use plumbline_core::Episode;
 use serde::Serialize;
 use sqlx::FromRow;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::{NewScore, Result, Store};
-use crate::streaming::Episode;
 
 /// One disturbance. Samples are numbered from the stream's first.
 #[derive(Clone, FromRow, Serialize, ToSchema)]

@@ -3,15 +3,15 @@
 use std::collections::HashSet;
 
 use chrono::{DateTime, Utc};
+use plumbline_core::stored;
+use plumbline_runs::{Layout, MeasuredRun};
 use serde::Serialize;
 use sqlx::FromRow;
 use utoipa::ToSchema;
 
-use super::json::json;
+use super::json::{Column, json};
 use super::{Result, Sizing, Store};
-use crate::ingest::{Layout, RawRun};
-use crate::packed;
-use crate::upload::{UploadReport, UploadWarnings};
+use crate::records::{UploadReport, UploadWarnings};
 
 /// Runs are inserted this many at a time, unless they reach this size first.
 const INSERT_RUNS: usize = 100;
@@ -21,8 +21,11 @@ pub const INSERT_BYTES: usize = 4 << 20;
 pub struct Dataset {
     pub id: i64,
     pub name: String,
+    #[sqlx(try_from = "Column<Layout>")]
     pub layout: Layout,
+    #[sqlx(try_from = "Column<UploadWarnings>")]
     pub warnings: UploadWarnings,
+    #[sqlx(try_from = "Column<UploadReport>")]
     pub upload: UploadReport,
     pub runs: i64,
     pub samples: i64,
@@ -93,9 +96,9 @@ pub struct NewRun {
 }
 
 impl NewRun {
-    pub fn new(run: RawRun, id_is_chosen: bool) -> Self {
+    pub fn new(run: MeasuredRun, id_is_chosen: bool) -> Self {
         let (id, samples, digest) = (run.id.clone(), run.samples() as i64, run.digest());
-        Self { id, id_is_chosen, samples, digest, data: packed::to_bytes(run) }
+        Self { id, id_is_chosen, samples, digest, data: stored::to_bytes(&run) }
     }
 }
 
@@ -114,11 +117,11 @@ impl StoredRun {
     }
 
     pub fn short_digest(&self) -> u64 {
-        RawRun::short_digest(&self.digest)
+        MeasuredRun::short_digest(&self.digest)
     }
 
-    pub fn unpack(self) -> std::result::Result<RawRun, packed::Error> {
-        Ok(RawRun { id: self.id, ..packed::from_bytes(&self.data)? })
+    pub fn unpack(self) -> std::result::Result<MeasuredRun, stored::Unreadable> {
+        Ok(MeasuredRun { id: self.id, ..stored::from_bytes(&self.data)? })
     }
 }
 
@@ -149,7 +152,7 @@ impl Store {
         let Upload { mut runs, warnings, report } = upload;
         writing!(self, |pool| {
             let mut transaction = pool.for_bytes(bytes).begin().await?;
-            let row: Option<(i64, UploadWarnings)> = sqlx::query_as(
+            let row: Option<(i64, Column<UploadWarnings>)> = sqlx::query_as(
                 "UPDATE datasets SET runs = runs + $2, samples = samples + $3
                  WHERE id = $1 AND name IS NOT NULL RETURNING runs, warnings",
             )
@@ -158,7 +161,7 @@ impl Store {
             .bind(runs.iter().map(|run| run.samples).sum::<i64>())
             .fetch_optional(&mut *transaction)
             .await?;
-            let Some((total, mut all_warnings)) = row else { return Ok(false) };
+            let Some((total, Column(mut all_warnings))) = row else { return Ok(false) };
             let taken =
                 sqlx::query_scalar("SELECT id FROM trajectories WHERE dataset_id = $1").bind(dataset_id);
             if !avoid_taken_ids(&mut runs, taken.fetch_all(&mut *transaction).await?) {

@@ -6,7 +6,7 @@ use sqlx::FromRow;
 use utoipa::ToSchema;
 
 use super::{Result, Store, Webhook};
-use crate::clock::now;
+use crate::runtime::clock::now;
 
 #[derive(FromRow, Serialize, ToSchema)]
 pub struct Delivery {

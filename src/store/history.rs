@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::{Result, ScoreFilter, Store};
-use crate::clock;
+use crate::runtime::clock;
 
 /// A sample of a long history is taken at this many times.
 const PROBES: usize = 100;

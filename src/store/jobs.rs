@@ -1,15 +1,14 @@
 //! The training queue. A worker holds a job by a lease that it keeps renewing.
 
 use chrono::{DateTime, TimeDelta};
+use plumbline_core::{Recipe, Report};
 use sqlx::FromRow;
 
-use super::json::json;
+use super::json::{Column, json};
 use super::models::LOCK_MODEL;
 use super::{Pools, Result, Sizing, Status, Store, StoredRun};
-use crate::clock::now;
-use crate::detector::Report;
-use crate::recipe::Recipe;
-use crate::webhook::{Event, EventKind};
+use crate::records::{Event, EventKind};
+use crate::runtime::clock::now;
 
 /// How long a dead worker's job waits before another takes it.
 const LEASE: TimeDelta = TimeDelta::seconds(10);
@@ -24,6 +23,7 @@ pub struct Job {
     runs: i64,
     pub model: String,
     pub version: i64,
+    #[sqlx(try_from = "Column<Recipe>")]
     pub recipe: Recipe,
 }
 
@@ -46,7 +46,7 @@ pub enum Outcome {
         held_back: Option<String>,
     },
     Failed {
-        code: String,
+        code: &'static str,
         message: String,
     },
 }
@@ -59,7 +59,7 @@ impl Outcome {
     fn event(&self, Job { model, version, .. }: &Job) -> Event {
         let (kind, code, error) = match self {
             Self::Ready { .. } => (EventKind::VersionReady, "", ""),
-            Self::Failed { code, message } => (EventKind::VersionFailed, code.as_str(), message.as_str()),
+            Self::Failed { code, message } => (EventKind::VersionFailed, *code, message.as_str()),
         };
         let data =
             serde_json::json!({"model": model, "version": version, "error_code": code, "error": error});

@@ -2,12 +2,11 @@
 
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
-
 use sqlx::{Connection, FromRow, PgConnection, SqlitePool};
 use utoipa::ToSchema;
 
 use super::{Pools, Postgres, Result, Store};
-use crate::clock::now;
+use crate::runtime::clock::now;
 
 /// The name of the key in `PLUMBLINE_ADMIN_KEY`.
 const FIRST_KEY: &str = "PLUMBLINE_ADMIN_KEY";

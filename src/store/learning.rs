@@ -1,14 +1,13 @@
 //! Retraining from the line, and the schedule for it.
 
 use chrono::{DateTime, Utc};
+use plumbline_core::Recipe;
 use serde::{Deserialize, Serialize};
 use sqlx::FromRow;
 use utoipa::ToSchema;
 
-use super::Sizing;
 use super::models::{LOCK_MODEL, NEXT_VERSION};
-use super::{Result, Store, Upload};
-use crate::recipe::Recipe;
+use super::{Result, Sizing, Store, Upload};
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema, sqlx::Type)]
 #[serde(rename_all = "snake_case")]

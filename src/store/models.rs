@@ -3,17 +3,15 @@
 use std::collections::BTreeSet;
 
 use chrono::{DateTime, Utc};
+use plumbline_core::{ModelFile, Recipe, Report};
+use plumbline_runs::WarningCode;
 use serde::Serialize;
 use sqlx::FromRow;
 use utoipa::ToSchema;
 
-use super::Sizing;
-use super::json::json;
-use super::{Dataset, Result, Store};
-use crate::clock::now;
-use crate::detector::Report;
-use crate::recipe::Recipe;
-use crate::stored::ModelFile;
+use super::json::{Column, Nullable, json};
+use super::{Dataset, Result, Sizing, Store};
+use crate::runtime::clock::now;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, ToSchema, sqlx::Type)]
 #[serde(rename_all = "snake_case")]
@@ -38,11 +36,13 @@ pub struct Version {
     pub model: String,
     pub version: i64,
     pub active: bool,
+    #[sqlx(try_from = "Column<Recipe>")]
     pub recipe: Recipe,
     pub status: Status,
     pub progress: f64,
     pub error_code: String,
     pub error: String,
+    #[sqlx(try_from = "Nullable<Report>")]
     pub report: Option<Report>,
     pub created_at: DateTime<Utc>,
     pub finished_at: Option<DateTime<Utc>>,
@@ -50,7 +50,7 @@ pub struct Version {
 
 impl Version {
     /// The message of its training report's warning with this code.
-    pub fn warning(&self, code: &str) -> Option<&str> {
+    pub fn warning(&self, code: WarningCode) -> Option<&str> {
         let warning = self.report.as_ref()?.warnings.iter().find(|warning| warning.code == code)?;
         Some(&warning.message)
     }

@@ -3,18 +3,15 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
+use plumbline_core::{Measurement, stored};
 use serde::Serialize;
-
 use sqlx::{FromRow, QueryBuilder};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::{Mark, Result, Sizing, Store};
-use crate::clock::first_id_at;
-use crate::limits::Measurement;
-use crate::packed;
-use crate::scoring::Record;
-use crate::webhook::{Event, EventKind};
+use crate::records::{Event, EventKind, Record};
+use crate::runtime::clock::first_id_at;
 
 /// A score without its diagnostics.
 #[derive(FromRow, Serialize, ToSchema)]
@@ -55,10 +52,13 @@ pub struct NewScore {
     pub entry: ScoreEntry,
     pub record: Vec<u8>,
     measurements: Vec<Measurement>,
+    /// The quantity and the value of each limit that could be measured.
+    values: Vec<(i64, f64)>,
 }
 
 impl NewScore {
-    pub fn new(id: Uuid, record: Record) -> Self {
+    /// `quantities` are those of the version's limits.
+    pub fn new(id: Uuid, record: Record, quantities: &[i64]) -> Self {
         let score = &record.score;
         let entry = ScoreEntry {
             id,
@@ -83,7 +83,10 @@ impl NewScore {
             created_at: score.created_at,
             is_episode: record.is_episode,
         };
-        Self { entry, measurements: score.measurements.clone(), record: packed::to_bytes(record) }
+        let measured =
+            quantities.iter().zip(&score.measurements).filter(|(_, measurement)| measurement.measured);
+        let values = measured.map(|(&quantity, measurement)| (quantity, measurement.value)).collect();
+        Self { entry, measurements: score.measurements.clone(), values, record: stored::to_bytes(&record) }
     }
 
     /// Whether one insert is sure to store all of it.
@@ -229,16 +232,13 @@ impl Store {
                 });
                 insert.build().persistent(false).execute(&mut *transaction).await?;
             }
-            let measured = new().flat_map(|score| score.measurements.iter().map(|own| (&score.entry, own)));
-            let measured: Vec<_> = measured.filter(|(_, own)| own.is_covered).collect();
+            let measured = new().flat_map(|score| score.values.iter().map(|value| (&score.entry, value)));
+            let measured: Vec<_> = measured.collect();
             if !measured.is_empty() {
                 let mut insert =
                     QueryBuilder::new("INSERT INTO measurements (score_id, quantity, model, value) ");
-                insert.push_values(measured, |mut row, (entry, own)| {
-                    row.push_bind(entry.id)
-                        .push_bind(own.quantity)
-                        .push_bind(&entry.model)
-                        .push_bind(own.value);
+                insert.push_values(measured, |mut row, (entry, &(quantity, value))| {
+                    row.push_bind(entry.id).push_bind(quantity).push_bind(&entry.model).push_bind(value);
                 });
                 insert.build().persistent(false).execute(&mut *transaction).await?;
             }

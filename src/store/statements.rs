@@ -32,7 +32,7 @@ macro_rules! audit {
         sqlx::query(
             "INSERT INTO audit (created_at, actor, action, subject, detail) VALUES ($1, $2, $3, $4, $5)",
         )
-        .bind($crate::clock::now())
+        .bind($crate::runtime::clock::now())
         .bind($actor)
         .bind($action)
         .bind($subject)
@@ -50,7 +50,7 @@ macro_rules! announce {
                 "INSERT INTO deliveries (webhook, event_id, kind, body, created_at, due_at)
                  SELECT name, column1, column2, column3, column4, column4 FROM webhooks, (",
             );
-            insert.push_values(events, |mut row, event: &$crate::webhook::Event| {
+            insert.push_values(events, |mut row, event: &$crate::records::Event| {
                 row.push_bind(&event.id).push_bind(event.kind.name()).push_bind(&event.body);
                 row.push_bind(event.time).push_bind(&event.model);
             });
@@ -143,7 +143,7 @@ macro_rules! insert_dataset {
         .bind($crate::store::json::json(warnings))
         .bind(runs.len() as i64)
         .bind(runs.iter().map(|run| run.samples).sum::<i64>())
-        .bind($crate::clock::now())
+        .bind($crate::runtime::clock::now())
         .bind($crate::store::json::json(report))
         .fetch_optional(&mut *$transaction)
         .await?;
@@ -161,7 +161,7 @@ macro_rules! insert_job {
                    VALUES ($1, $2, $3, 'queued', $4) RETURNING id";
         let insert =
             sqlx::query_scalar(sql).bind($model).bind($version).bind($crate::store::json::json($recipe));
-        let id: i64 = insert.bind($crate::clock::now()).fetch_one(&mut *$transaction).await?;
+        let id: i64 = insert.bind($crate::runtime::clock::now()).fetch_one(&mut *$transaction).await?;
 
         let sql = "INSERT INTO jobs (version_id, dataset_id, runs, lease_until) VALUES ($1, $2, $3, $4)";
         let job = sqlx::query(sql).bind(id).bind($datasets[0].0).bind($datasets[0].1);

@@ -1,15 +1,14 @@
 //! Live runs and their chunks.
 
 use chrono::{DateTime, Utc};
+use plumbline_core::stored;
+use plumbline_runs::MeasuredRun;
 use sqlx::FromRow;
 use uuid::Uuid;
 
-use super::json::json;
+use super::json::{Column, json, status_json};
 use super::{AlarmUpdate, Result, Sizing, Store};
-use crate::ingest::RawRun;
-use crate::packed;
-use crate::streaming::{Status, Terms};
-use crate::webhook::Event;
+use crate::records::{Event, StoredStatus, StreamStatus, StreamTerms};
 
 /// Of a stream's alarms, this many of the latest are kept. The records of older ones go too, unless marked.
 const ALARMS_KEPT: i64 = 1000;
@@ -22,8 +21,10 @@ const SAVE_ALARM: &str =
 #[derive(FromRow)]
 pub struct Stream {
     pub id: Uuid,
-    pub terms: Terms,
-    pub status: Status,
+    #[sqlx(try_from = "Column<StreamTerms>")]
+    pub terms: StreamTerms,
+    #[sqlx(try_from = "Column<StoredStatus>")]
+    pub status: StreamStatus,
     pub state: Vec<u8>,
 }
 
@@ -53,9 +54,9 @@ impl Extension {
 }
 
 impl Chunk {
-    pub fn new(first_sample: usize, samples: RawRun, evidence: &[f32]) -> Self {
+    pub fn new(first_sample: usize, samples: MeasuredRun, evidence: &[f32]) -> Self {
         let evidence = evidence.iter().flat_map(|own| own.to_le_bytes()).collect();
-        Self { first_sample: first_sample as i64, data: packed::to_bytes(samples), evidence }
+        Self { first_sample: first_sample as i64, data: stored::to_bytes(&samples), evidence }
     }
 
     /// The number of each sample that was judged, with its evidence.
@@ -68,8 +69,8 @@ impl Chunk {
         self.data.len()
     }
 
-    pub fn unpack(&self) -> std::result::Result<RawRun, packed::Error> {
-        packed::from_bytes(&self.data)
+    pub fn unpack(&self) -> std::result::Result<MeasuredRun, stored::Unreadable> {
+        stored::from_bytes(&self.data)
     }
 }
 
@@ -79,7 +80,7 @@ impl Store {
                    VALUES ($1, $2, $3, $4, 0, false, $5, $6)";
         writing!(self, |pool| {
             let insert =
-                sqlx::query(sql).bind(stream.id).bind(json(&stream.terms)).bind(json(&stream.status));
+                sqlx::query(sql).bind(stream.id).bind(json(&stream.terms)).bind(status_json(&stream.status));
             let insert = insert.bind(&stream.state).bind(stream.status.updated_at);
             insert.bind(stream.terms.is_endless()).execute(pool).await.map(drop)
         })
@@ -90,15 +91,19 @@ impl Store {
         reading!(self, |pool| sqlx::query_as(sql).bind(id).fetch_optional(pool).await)
     }
 
-    pub async fn stream_status(&self, id: Uuid) -> Result<Option<Status>> {
+    pub async fn stream_status(&self, id: Uuid) -> Result<Option<StreamStatus>> {
         let sql = "SELECT status FROM streams WHERE id = $1";
-        reading!(self, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)
+        let row: Option<Column<StoredStatus>> =
+            reading!(self, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await)?;
+        Ok(row.map(StreamStatus::from))
     }
 
     /// Newest first.
-    pub async fn streams(&self, before: Uuid, limit: i64) -> Result<Vec<Status>> {
+    pub async fn streams(&self, before: Uuid, limit: i64) -> Result<Vec<StreamStatus>> {
         let sql = "SELECT status FROM streams WHERE id < $1 ORDER BY id DESC LIMIT $2";
-        reading!(self, |pool| sqlx::query_scalar(sql).bind(before).bind(limit).fetch_all(pool).await)
+        let rows: Vec<Column<StoredStatus>> =
+            reading!(self, |pool| sqlx::query_scalar(sql).bind(before).bind(limit).fetch_all(pool).await)?;
+        Ok(rows.into_iter().map(StreamStatus::from).collect())
     }
 
     /// False, and nothing is stored, if another request has added to the stream or closed it.
@@ -110,7 +115,7 @@ impl Store {
             let update = sqlx::query(
                 "UPDATE streams SET status = $3, state = $4, samples = $5, updated_at = $6 WHERE id = $1 AND samples = $2 AND NOT closed",
             );
-            let update = update.bind(id).bind(chunk.first_sample).bind(json(&stream.status));
+            let update = update.bind(id).bind(chunk.first_sample).bind(status_json(&stream.status));
             let update = update.bind(&stream.state).bind(end).bind(stream.status.updated_at);
             if update.execute(&mut *transaction).await?.rows_affected() == 0 {
                 return Ok(false);
@@ -168,14 +173,14 @@ impl Store {
     }
 
     /// False if more samples have arrived than `status` counts.
-    pub async fn close_stream(&self, id: Uuid, status: &Status) -> Result<bool> {
+    pub async fn close_stream(&self, id: Uuid, status: &StreamStatus) -> Result<bool> {
         let sql =
             "UPDATE streams SET closed = true, status = $3, updated_at = $4 WHERE id = $1 AND samples = $2";
         writing!(self, |pool| {
             let update = sqlx::query(sql)
                 .bind(id)
                 .bind(status.samples as i64)
-                .bind(json(status))
+                .bind(status_json(status))
                 .bind(status.updated_at);
             Ok(update.execute(pool).await?.rows_affected() > 0)
         })

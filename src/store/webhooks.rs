@@ -4,7 +4,7 @@ use chrono::{DateTime, Utc};
 use sqlx::FromRow;
 
 use super::{Result, Store};
-use crate::webhook::Event;
+use crate::records::Event;
 
 #[derive(Clone, FromRow)]
 pub struct Webhook {

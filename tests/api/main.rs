@@ -7,7 +7,6 @@ mod auto;
 mod auto_training;
 mod bad_input;
 mod client;
-mod codes;
 mod commands;
 #[cfg(target_os = "linux")]
 mod crashes;

@@ -42,8 +42,8 @@ fn a_damaged_model_file_is_refused() {
     let cases = [
         (b"t,a\n0,1\n".to_vec(), "not one that Plumbline exported"),
         (file[..file.len() - 1].to_vec(), "checksum"),
-        (edited(b"model 2", b"model 99"), "newer"),
-        (edited(b"\"activate\"", b"\"limits\":[],\"activate\""), "unknown field `limits`"),
+        (edited(b"model 3", b"model 99"), "newer"),
+        (edited(b"\"activate\"", b"\"colour\":[],\"activate\""), "unknown field `colour`"),
         (edited(b"\"jitter\"", b"\"bound\":0.1,\"jitter\""), "unknown field `bound`"),
         (edited(b"\"speed\"", b"\"pace\""), "do not fit"),
         (edited(b"rows\x02", b"rows\x03"), "size"),

@@ -4,69 +4,46 @@ mod imports;
 mod source;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use self::imports::{Import, imports};
 use self::source::Modules;
 
-/// Each folder's files and folders, lowest first. One may import only those before it, and the
-/// folder's own `mod.rs` comes last.
+/// Each crate's source folder, with the files and folders in it, lowest first. One may import only those before it.
 #[rustfmt::skip]
 const LAYERS: &[(&str, &[&str])] = &[
-    ("", &[
-        "certificates", "clock", "memory", "compute", "console", "metrics", "packed", "warning", "webhook",
-        "detector", "simulate", "study", "ingest",
-        "limits", "recipe", "upload", "scoring", "streaming",
-        "stored", "store",
-        "access", "learning", "line", "plot",
-        "service",
-        "api", "server", "cli",
+    ("src", &["runtime", "console", "records", "store", "analysis", "service", "api", "server", "cli"]),
+    ("crates/runs/src", &[
+        "codes", "error", "warning", "text", "floats", "matrix", "signals", "axis", "interval", "measured", "gridded",
+        "overload", "unit", "grid", "layout",
     ]),
-    ("detector", &[
-        "numeric", "types", "gp", "checks", "calibration", "results",
-        "chi2", "auto", "log", "model", "monitor", "plan", "stored",
+    ("crates/ingest/src", &[
+        "error", "options", "memory", "budget", "reading", "run_id", "encoding", "retime", "found", "table", "json",
+        "sheet", "formats", "body", "columns", "layout", "quality", "request",
     ]),
-    ("ingest", &[
-        "error", "axis", "options", "room", "reading", "run_id", "encoding", "interval", "raw_run", "overload", "unit", "retime", "found",
-        "table", "json", "sheet", "formats", "parcel", "columns", "grid", "dataset", "quality", "request",
+    ("crates/core/src", &[
+        "encoding", "numeric", "types", "simulate", "gp", "checks", "calibration", "results", "chi2", "auto", "log",
+        "model", "monitor", "plan", "limits", "recipe", "verdict", "live", "legacy", "stored",
     ]),
+    ("crates/study/src", &["progress", "rates", "overrides", "machine", "folder", "accuracy", "paper"]),
 ];
 
-/// Folders whose `mod.rs` both lists the files and holds what they share, which makes circles.
-const CIRCLES_ALLOWED: &[&str] = &["api", "cli", "store"];
-
-fn source_folder() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("src")
-}
-
-fn crate_modules() -> Modules {
-    let folder = source_folder();
+fn modules_in(source: &str) -> Modules {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(source);
     Modules::read(&|file| std::fs::read_to_string(folder.join(file)).ok())
 }
 
-/// The file or folder directly in `folder` that holds `module`: empty for the folder's own `mod.rs`,
-/// and `None` outside it.
-fn entry_of<'a>(module: &'a str, folder: &str) -> Option<&'a str> {
-    let inside = match module.strip_prefix(folder)? {
-        rest if folder.is_empty() || rest.is_empty() => rest,
-        rest => rest.strip_prefix('/')?,
+fn upward_imports(imports: &[Import], layers: &[&str]) -> BTreeSet<String> {
+    // The crate's root comes last.
+    let height = |module: &str| match module.split('/').next() {
+        None | Some("") => layers.len(),
+        Some(entry) => {
+            let place = layers.iter().position(|layer| *layer == entry);
+            place.unwrap_or_else(|| panic!("give `{entry}` a place among the layers"))
+        }
     };
-    inside.split('/').next()
-}
-
-fn upward_imports(imports: &[Import], folder: &str, layers: &[&str]) -> BTreeSet<String> {
-    let place = |entry: &str| layers.iter().position(|layer| *layer == entry);
-    let height = |module: &str| match entry_of(module, folder)? {
-        "" => Some(layers.len()),
-        entry => Some(
-            place(entry).unwrap_or_else(|| panic!("give `{entry}` a place among the layers of src/{folder}")),
-        ),
-    };
-    let goes_up = |import: &&Import| match (height(&import.from), height(&import.to)) {
-        (Some(from), Some(to)) => to > from,
-        _ => false,
-    };
-    imports.iter().filter(goes_up).map(|import| format!("{} imports {}", import.from, import.to)).collect()
+    let upward = imports.iter().filter(|import| height(&import.to) > height(&import.from));
+    upward.map(|import| format!("{} imports {}", import.from, import.to)).collect()
 }
 
 /// For each file on a circle, the shortest one.
@@ -98,41 +75,22 @@ fn circle_through<'a>(start: &'a str, needs: &BTreeMap<&'a str, BTreeSet<&'a str
 
 #[test]
 fn folders_import_only_downwards() {
-    let modules = crate_modules();
-    let imports = imports(&modules);
-    let mut faults = Vec::new();
-    for (folder, layers) in LAYERS {
+    for (source, layers) in LAYERS {
+        let modules = modules_in(source);
         for layer in *layers {
-            assert!(modules.child(folder, layer).is_some(), "src/{folder} has no `{layer}`");
+            assert!(modules.child("", layer).is_some(), "{source} has no `{layer}`");
         }
-        faults.extend(upward_imports(&imports, folder, layers));
+        let faults = upward_imports(&imports(&modules), layers);
+        assert!(faults.is_empty(), "in {source}, these import from a higher layer: {faults:#?}");
     }
-    assert!(faults.is_empty(), "these import from a higher layer:\n{}", faults.join("\n"));
 }
 
 #[test]
 fn files_import_one_another_in_no_circle() {
-    let imports = imports(&crate_modules());
-    let is_allowed = |circle: &[&str]| {
-        CIRCLES_ALLOWED.iter().any(|folder| circle.iter().all(|file| entry_of(file, folder).is_some()))
-    };
-    let faults: Vec<String> = circles(&imports)
-        .iter()
-        .filter(|circle| !is_allowed(circle))
-        .map(|circle| circle.join(" → "))
-        .collect();
-    assert!(faults.is_empty(), "each of these leads back to its start:\n{}", faults.join("\n"));
-}
-
-/// `lib.rs` leaves these layers out of the unit tests, so a test in them would never run.
-#[test]
-fn the_top_layers_hold_no_unit_test() {
-    let mut paths = ["api", "cli", "server", "service"].map(|layer| source_folder().join(layer)).to_vec();
-    while let Some(path) = paths.pop() {
-        match std::fs::read_dir(&path) {
-            Ok(entries) => paths.extend(entries.map(|entry| entry.unwrap().path())),
-            Err(_) => assert!(!std::fs::read_to_string(&path).unwrap().contains("#[cfg(test)]"), "{path:?}"),
-        }
+    for (source, _) in LAYERS {
+        let imports = imports(&modules_in(source));
+        let faults: Vec<String> = circles(&imports).iter().map(|circle| circle.join(" → ")).collect();
+        assert!(faults.is_empty(), "in {source}, each of these leads back to its start: {faults:#?}");
     }
 }
 
@@ -148,6 +106,6 @@ fn an_import_is_traced_to_the_file_that_defines_it() {
     ]);
     let imports = imports(&Modules::read(&|file| files.get(file).map(ToString::to_string)));
     assert_eq!(circles(&imports), [vec!["low/a", "low/b"]].into());
-    assert_eq!(upward_imports(&imports, "", &["low", "high"]), ["low/c imports high".to_owned()].into());
+    assert_eq!(upward_imports(&imports, &["low", "high"]), ["low/c imports high".to_owned()].into());
     assert!(imports.iter().any(|import| import.from == "low/a" && import.to == "low/c"));
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
+use plumbline_runs::text::check_name;
 use regex_lite::Regex;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
@@ -13,7 +14,6 @@ use sha2::{Digest, Sha256};
 use self::folder::{Folder, Stamp};
 use super::client::{Client, Connection, Refusal, given, pair};
 use super::score::line;
-use crate::ingest::check_name;
 
 const POLL: Duration = Duration::from_millis(250);
 /// A bench may keep a file locked for this long after its last write.

@@ -1,7 +1,8 @@
 //! The runs that a version was trained on, as far as its datasets still hold them.
 
-use crate::detector::spread_indices;
-use crate::ingest::{Layout, RawRun};
+use plumbline_core::spread_indices;
+use plumbline_runs::{Layout, MeasuredRun};
+
 use crate::service::Service;
 use crate::service::error::Result;
 use crate::store::{Dataset, RunEntry, StoredRun};
@@ -40,20 +41,20 @@ impl Service {
     }
 
     /// With the signals and units of `layout`. Runs that do not fit it are left out.
-    pub(super) async fn read_earlier(&self, runs: EarlierRuns, layout: &Layout) -> Result<Vec<RawRun>> {
+    pub(super) async fn read_earlier(&self, runs: EarlierRuns, layout: &Layout) -> Result<Vec<MeasuredRun>> {
         let Some(dataset) = runs.dataset else { return Ok(Vec::new()) };
         let mut stored = Vec::new();
         for entry in &runs.entries {
             stored.extend(self.store.run(dataset.id, &entry.id).await?);
         }
-        let (mut ticket, layout) =
-            (self.compute.ticket(stored.iter().map(StoredRun::bytes).sum()), layout.clone());
+        let (mut slot, layout) =
+            (self.compute.slot(stored.iter().map(StoredRun::bytes).sum()), layout.clone());
         let read = move || {
             let runs = stored.into_iter().map(|run| Ok(run.unpack()?)).collect::<Result<Vec<_>>>()?;
             let adopted =
                 |run| layout.adopt(run, &dataset.layout).and_then(|run| layout.fit_to_learn(run)).ok();
             Ok(runs.into_iter().filter_map(adopted).collect())
         };
-        ticket.read(read).await?
+        slot.read(read).await?
     }
 }

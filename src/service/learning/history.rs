@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use plumbline_core::stored;
 use rayon::prelude::*;
 use uuid::Uuid;
 
-use crate::packed;
-use crate::scoring::Record;
+use crate::records::Record;
 use crate::service::Service;
 use crate::service::error::Result;
 use crate::store::{Mark, ScoreFilter, ScoreKinds};
@@ -40,23 +40,23 @@ impl Service {
         ids: Vec<Uuid>,
         work: impl Fn(Record) -> T + Send + Sync + 'static,
     ) -> Result<Vec<(Uuid, T)>> {
-        let (work, mut ticket) = (Arc::new(work), self.compute.ticket(0));
+        let (work, mut slot) = (Arc::new(work), self.compute.slot(0));
         let (mut results, mut bytes) = (Vec::new(), 0);
         for turn in ids.chunks(RECORDS_A_TURN) {
             let mut records = Vec::new();
-            ticket.memory.shrink_to(bytes / SAMPLES_SHARE);
+            slot.memory.shrink_to(bytes / SAMPLES_SHARE);
             for &id in turn {
                 if bytes < MOST_BYTES
-                    && let Some(record) = self.load_record(id, &ticket.memory).await?
+                    && let Some(record) = self.load_record(id, &slot.memory).await?
                 {
                     bytes += record.len();
                     records.push((id, record));
                 }
             }
             let work = work.clone();
-            let of_record = move |(id, record): (Uuid, Vec<u8>)| Ok((id, work(packed::from_bytes(&record)?)));
+            let of_record = move |(id, record): (Uuid, Vec<u8>)| Ok((id, work(stored::from_bytes(&record)?)));
             let of_turn = move || records.into_par_iter().map(of_record).collect::<Result<Vec<_>>>();
-            results.extend(ticket.run(usize::MAX, of_turn).await??);
+            results.extend(slot.run(usize::MAX, of_turn).await??);
         }
         Ok(results)
     }

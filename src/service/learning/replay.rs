@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
+use plumbline_core::{ModelVersion, log10, spread_indices};
+use plumbline_runs::{MeasuredRun, WarningCode};
 use uuid::Uuid;
 
 use super::history::{marked, scattered, scores_of};
-use crate::detector::spread_indices;
-use crate::ingest::RawRun;
-use crate::learning::{Comparison, Contender, Judgement, LINE_WANDERED, ReplayedRun};
-use crate::scoring::{LoadedModel, Record, ScoreOptions, log10};
+use crate::analysis::learning::{Comparison, Contender, Judgement, ReplayedRun};
+use crate::records::{Record, ScoreOptions};
 use crate::service::Service;
 use crate::service::error::{Error, Result};
 use crate::service::models::SeenRuns;
@@ -27,7 +27,7 @@ const REFUSED_LOG10_P: f64 = -300.0;
 
 /// A version, ready to judge runs again.
 pub struct Replayer {
-    pub model: Arc<LoadedModel>,
+    pub model: Arc<ModelVersion>,
     pub seen: SeenRuns,
     pub contender: Contender,
 }
@@ -42,7 +42,7 @@ impl Service {
         let starts =
             [&own, &other].map(|side| side.recipe.lineage.map_or(side.created_at, |lineage| lineage.from));
         let replayed = self.replay(name, replayers, starts[0].min(starts[1])).await?;
-        let wear = own.warning(LINE_WANDERED).filter(|_| own.version > other.version);
+        let wear = own.warning(WarningCode::LineWandered).filter(|_| own.version > other.version);
         Ok(Comparison::new(name, contenders, &replayed, wear))
     }
 
@@ -98,7 +98,7 @@ impl Replayer {
     fn judge(&self, record: &Record, is_bad: bool) -> Option<Judgement> {
         let model = &self.model;
         let run = model.layout.adopt(record.input.clone(), &record.layout).ok()?;
-        let seen = self.seen.get(&RawRun::short_digest(&run.digest()));
+        let seen = self.seen.get(&MeasuredRun::short_digest(&run.digest()));
         // A bad run that was learnt as good must be judged as its like would be.
         let held_out = seen.and_then(|seen| seen.held_out_ln_p).filter(|_| !is_bad);
         let (noise, dt) = (record.noise.clone(), record.own_dt.or(record.layout.dt));
@@ -108,13 +108,15 @@ impl Replayer {
             None if record.score.version == model.version => record.score.log10_p,
             None => {
                 // A run that a version refuses does not pass it either.
-                model.assess(&run, &options).map_or(REFUSED_LOG10_P, |assessment| log10(assessment.ln_p))
+                model
+                    .assess(&run, options.run_options())
+                    .map_or(REFUSED_LOG10_P, |assessment| log10(assessment.ln_p))
             }
         };
         Some(Judgement {
             log10_p,
             passed: log10_p >= model.alpha.log10()
-                && (record.is_episode || model.keeps_limits(&run, &options)),
+                && (record.is_episode || model.keeps_limits(&run, options.run_options())),
             is_biased: seen.is_some() && held_out.is_none(),
         })
     }

@@ -4,19 +4,18 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
+use plumbline_core::{FaultSource, Lineage, Model, Recipe, Tuning};
+use plumbline_runs::text::{check_text, name_list};
+use plumbline_runs::{MeasuredRun, Warning, WarningCode};
 
 use super::history::scores_of;
 use super::training_data::{Source, TrainingData};
-use crate::clock;
-use crate::detector::Model;
-use crate::ingest::{RawRun, check_text};
-use crate::learning::LINE_WANDERED;
-use crate::recipe::{FaultSource, Lineage, Recipe};
+use crate::runtime::clock;
 use crate::service::Service;
+use crate::service::codes::ServiceCode;
 use crate::service::error::{Error, Result};
 use crate::service::upload::admit;
 use crate::store::{Retraining, ScoreFilter, Version};
-use crate::warning::{Warning, name_list};
 
 /// Enough to prove 1% with a failure or two among them.
 const USUAL_RUNS: usize = 500;
@@ -78,7 +77,7 @@ impl Service {
             lineage: Some(lineage),
             ..parent.recipe
         };
-        self.compute.ticket(0).run(usize::MAX, move || pack(recipe, data)).await?
+        self.compute.slot(0).run(usize::MAX, move || pack(recipe, data)).await?
     }
 
     fn expiry_warning(&self, from: DateTime<Utc>) -> Option<Warning> {
@@ -87,7 +86,7 @@ impl Service {
             "runs recorded before {} have been deleted under --retention-days; retrain more often, or keep them longer",
             stamp(oldest)
         );
-        (from < oldest).then(|| Warning::new("records_expired", message))
+        (from < oldest).then(|| Warning::new(WarningCode::RecordsExpired, message))
     }
 }
 
@@ -111,7 +110,7 @@ pub fn learnt_until(version: &Version) -> DateTime<Utc> {
 
 /// A person who activates a version in spite of wear accepts it, and it is measured from there on.
 fn origin_after(parent: &Version) -> i64 {
-    let lineage = parent.recipe.lineage.filter(|_| parent.warning(LINE_WANDERED).is_none());
+    let lineage = parent.recipe.lineage.filter(|_| parent.warning(WarningCode::LineWandered).is_none());
     lineage.map_or(parent.version, |lineage| lineage.origin)
 }
 
@@ -128,10 +127,13 @@ fn nothing_new(
         let count = data.refusals.len();
         let detail =
             format!("none of {count} recorded runs fits version {parent}, the first because {first}");
-        return Error::conflict("records_do_not_fit", detail);
+        return Error::conflict(ServiceCode::RecordsDoNotFit, detail);
     }
-    if let Some(Warning { code, message }) = expiry {
-        return Error::conflict(&code, format!("there is nothing new to learn from: {message}"));
+    if let Some(Warning { message, .. }) = expiry {
+        return Error::conflict(
+            ServiceCode::RecordsExpired,
+            format!("there is nothing new to learn from: {message}"),
+        );
     }
     let detail = format!(
         "there is nothing new to learn from: between {} and {}, no run is on record that is not marked bad and \
@@ -139,7 +141,7 @@ fn nothing_new(
         stamp(*from),
         stamp(*to)
     );
-    Error::conflict("nothing_new", detail)
+    Error::conflict(ServiceCode::NothingNew, detail)
 }
 
 fn warnings(data: &TrainingData, parent: &Version) -> Vec<Warning> {
@@ -149,25 +151,25 @@ fn warnings(data: &TrainingData, parent: &Version) -> Vec<Warning> {
             "the dataset `{}` no longer holds the runs of version {}, so only recorded runs were learnt",
             parent.recipe.dataset, parent.version
         );
-        warnings.push(Warning::new("training_runs_gone", message));
+        warnings.push(Warning::new(WarningCode::TrainingRunsGone, message));
     }
     if !data.lost_faults.is_empty() {
         let message =
             format!("no run is left of {}, so this version does not know it", name_list(&data.lost_faults));
-        warnings.push(Warning::new("fault_runs_gone", message));
+        warnings.push(Warning::new(WarningCode::FaultRunsGone, message));
     }
     if let Some(first) = data.refusals.first() {
         let message =
             format!("{} recorded runs were not used, the first because {first}", data.refusals.len());
-        warnings.push(Warning::new("records_left_out", message));
+        warnings.push(Warning::new(WarningCode::RecordsLeftOut, message));
     }
     warnings
 }
 
 fn pack(mut recipe: Recipe, TrainingData { good, faults, .. }: TrainingData) -> Result<Retraining> {
-    let lengths: Vec<usize> = good.iter().map(RawRun::samples).collect();
-    Model::check_trainable(&recipe.layout.signals, &lengths, &recipe.settings)?;
-    let upload = |runs: Vec<RawRun>| admit(&recipe.layout, runs, HashSet::new(), Vec::new());
+    let lengths: Vec<usize> = good.iter().map(MeasuredRun::samples).collect();
+    Model::check_trainable(&recipe.layout.signals, &lengths, &recipe.settings, &Tuning::default())?;
+    let upload = |runs: Vec<MeasuredRun>| admit(&recipe.layout, runs, HashSet::new(), Vec::new());
     let (mut uploads, mut sources) = (vec![upload(good)?], Vec::new());
     for (name, runs) in faults {
         uploads.push(upload(runs)?);

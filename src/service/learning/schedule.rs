@@ -3,14 +3,14 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use plumbline_runs::WarningCode;
 use serde::{Deserialize, Serialize};
 use tracing::warn;
 use utoipa::ToSchema;
 
 use super::history::scores_of;
 use super::retrain::{RetrainOptions, learnt_until};
-use super::vetting::HELD_BACK;
-use crate::clock;
+use crate::runtime::clock;
 use crate::service::Service;
 use crate::service::error::{Error, Result};
 use crate::store::{Learning, Promote, ScoreFilter, Status, Version};
@@ -136,7 +136,9 @@ fn summary(learning: &Learning, new_runs: i64, retrained: Option<&Version>) -> S
     match version.status {
         Status::Queued | Status::Training => format!("version {number} is being trained"),
         Status::Ready => {
-            let why = version.warning(HELD_BACK).unwrap_or("compare it, and activate it if it is better");
+            let why = version
+                .warning(WarningCode::NotActivated)
+                .unwrap_or("compare it, and activate it if it is better");
             format!("version {number} is ready; {why}")
         }
         Status::Failed => format!("the training of version {number} failed: {}; {schedule}", version.error),

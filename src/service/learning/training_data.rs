@@ -2,14 +2,14 @@
 
 use std::collections::{HashMap, HashSet};
 
+use plumbline_core::{Method, Verdict};
+use plumbline_runs::{Layout, MeasuredRun};
 use uuid::Uuid;
 
 use super::earlier_runs::EarlierRuns;
 use super::history::{marked, scattered};
-use crate::detector::Method;
-use crate::ingest::{self, Layout, RawRun};
-use crate::learning::{choose, share_of_earlier_runs};
-use crate::scoring::{Record, Verdict};
+use crate::analysis::learning::{choose, share_of_earlier_runs};
+use crate::records::Record;
 use crate::service::Service;
 use crate::service::error::Result;
 use crate::service::models::SeenRuns;
@@ -38,16 +38,16 @@ pub struct Source<'a> {
 
 #[derive(Default)]
 pub struct TrainingData {
-    pub good: Vec<RawRun>,
+    pub good: Vec<MeasuredRun>,
     /// By name.
-    pub faults: Vec<(String, Vec<RawRun>)>,
+    pub faults: Vec<(String, Vec<MeasuredRun>)>,
     /// Whether it differs from the parent's in more than what was thinned out.
     pub has_news: bool,
     pub lacks_earlier_runs: bool,
     /// The parent's faults of which no run is left.
     pub lost_faults: Vec<String>,
     /// Why recorded runs could not be used, one for each.
-    pub refusals: Vec<ingest::Error>,
+    pub refusals: Vec<String>,
 }
 
 /// What the operators have found.
@@ -55,7 +55,7 @@ struct Marks {
     /// Newest first.
     bad: Vec<ScoreEntry>,
     /// The first of those, each with its fault's name.
-    bad_runs: Vec<(String, RawRun)>,
+    bad_runs: Vec<(String, MeasuredRun)>,
     good: Vec<ScorePoint>,
 }
 
@@ -65,7 +65,7 @@ impl Source<'_> {
     }
 
     fn has_seen(&self, digest: &[u8]) -> bool {
-        self.seen.contains_key(&RawRun::short_digest(digest))
+        self.seen.contains_key(&MeasuredRun::short_digest(digest))
     }
 
     /// Runs that the parent screened out get another chance, as they may be of a kind that is merely rare.
@@ -151,7 +151,7 @@ impl Service {
         let relabelled: HashSet<String> =
             marked_ids.chain(marks.good.iter().map(|point| point.id.to_string())).collect();
         let known = &source.parent.recipe.faults;
-        let mut by_name: Vec<(String, Vec<RawRun>)> =
+        let mut by_name: Vec<(String, Vec<MeasuredRun>)> =
             known.iter().map(|fault| (fault.name.clone(), Vec::new())).collect();
         for (name, run) in marks.bad_runs.into_iter().filter(|(name, _)| !name.is_empty()) {
             match by_name.iter_mut().find(|(own, _)| *own == name) {
@@ -183,16 +183,14 @@ impl Service {
 }
 
 /// Its group is its serial, by which later generations know the unit.
-fn learnable(record: Record, layout: &Layout) -> std::result::Result<RawRun, ingest::Error> {
+fn learnable(record: Record, layout: &Layout) -> std::result::Result<MeasuredRun, String> {
     // An alarm of a log is a stretch like any other of it.
     if (record.is_partial && !record.is_episode) || record.noise.is_some() {
-        return Err(ingest::Error::new(
-            "unusual_terms",
-            "it was scored as `partial`, or with a `noise` of its own",
-        ));
+        return Err("it was scored as `partial`, or with a `noise` of its own".to_owned());
     }
     let group = record.score.serial.clone();
-    layout.fit_to_learn(RawRun { group, ..record.into_run(layout)? })
+    let run = record.into_run(layout).and_then(|run| layout.fit_to_learn(MeasuredRun { group, ..run }));
+    run.map_err(|error| error.detail)
 }
 
 impl Marks {
@@ -212,7 +210,7 @@ impl Marks {
     }
 
     /// Units that are learnt already, and those that were found bad and not good again afterwards.
-    fn spent_serials(&self, earlier: &[RawRun]) -> HashSet<String> {
+    fn spent_serials(&self, earlier: &[MeasuredRun]) -> HashSet<String> {
         // Collected oldest first, so that the latest stays.
         let found_good: HashMap<&String, Uuid> =
             self.good.iter().rev().map(|point| (&point.serial, point.id)).collect();

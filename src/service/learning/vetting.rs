@@ -4,18 +4,15 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use plumbline_core::{Lineage, Model, ModelVersion, Report, stored};
+use plumbline_runs::{Warning, WarningCode};
+
 use super::replay::Replayer;
-use crate::detector::{Model, Report};
-use crate::learning::{Comparison, Contender, Wear};
-use crate::packed;
-use crate::recipe::Lineage;
-use crate::scoring::LoadedModel;
+use crate::analysis::learning::{Comparison, Contender, Wear};
 use crate::service::Service;
 use crate::service::error::{Error, Result};
 use crate::store::{Job, Outcome, Version};
-use crate::warning::Warning;
 
-pub const HELD_BACK: &str = "not_activated";
 const PAUSE: Duration = Duration::from_secs(1);
 
 impl Service {
@@ -35,8 +32,9 @@ impl Service {
             }
         };
         *held_back = objection.filter(|_| job.recipe.activate);
-        let warn =
-            |reason: &String| Warning::new(HELD_BACK, format!("this version waits for a person: {reason}"));
+        let warn = |reason: &String| {
+            Warning::new(WarningCode::NotActivated, format!("this version waits for a person: {reason}"))
+        };
         report.warnings.extend(held_back.iter().map(warn));
     }
 
@@ -76,18 +74,11 @@ impl Service {
 }
 
 async fn unpublished(job: &Job, report: &Report, artifact: Vec<u8>) -> Result<Replayer> {
-    let reading = tokio::task::spawn_blocking(move || packed::from_bytes::<Model>(&artifact));
+    let reading = tokio::task::spawn_blocking(move || stored::from_bytes::<Model>(&artifact));
     let (model, version, alpha) = (reading.await.map_err(Error::internal)??, job.version, job.recipe.alpha);
     Ok(Replayer {
         seen: model.seen_runs.iter().map(|run| (run.digest, *run)).collect(),
         contender: Contender { version, alpha, runs: report.runs },
-        model: Arc::new(LoadedModel {
-            name: job.model.clone(),
-            version,
-            alpha,
-            layout: job.recipe.layout.clone(),
-            limits: job.recipe.limits.clone(),
-            model,
-        }),
+        model: Arc::new(ModelVersion::new(job.model.clone(), version, &job.recipe, model)),
     })
 }

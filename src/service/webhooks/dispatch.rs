@@ -7,11 +7,11 @@ use chrono::{DateTime, TimeDelta, Utc};
 use tokio::task::{JoinSet, spawn_blocking};
 use tracing::warn;
 
-use crate::clock::now;
+use crate::runtime::clock::now;
 use crate::service::Service;
 use crate::service::error::{Error, Result};
+use crate::service::webhooks::sender::TIMEOUT;
 use crate::store::{Attempt, Webhook};
-use crate::webhook::TIMEOUT;
 
 const POLL: Duration = Duration::from_millis(250);
 /// A turn begins no delivery after this long, and holds its webhook for long enough to finish the last.

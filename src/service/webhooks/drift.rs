@@ -7,12 +7,12 @@ use std::time::Duration;
 use serde::Serialize;
 use uuid::Uuid;
 
-use crate::line::Drift;
+use crate::analysis::line::Drift;
+use crate::records::{Event, EventKind};
 use crate::service::Service;
 use crate::service::error::Result;
 use crate::service::line::ChartRequest;
 use crate::store::ScoreFilter;
-use crate::webhook::{Event, EventKind};
 
 const PERIOD: Duration = Duration::from_secs(5);
 

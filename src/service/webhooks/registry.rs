@@ -1,15 +1,17 @@
 //! Creating, showing and deleting webhooks.
 
 use chrono::{DateTime, Utc};
+use plumbline_runs::text::{check_name, check_text, excerpt};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::clock;
-use crate::ingest::{check_name, check_text, excerpt};
+use super::sender;
+use crate::records::EventKind;
+use crate::runtime::clock;
 use crate::service::Service;
+use crate::service::codes::ServiceCode;
 use crate::service::error::{Error, Result};
 use crate::store::Webhook;
-use crate::webhook::{self, EventKind};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -55,7 +57,7 @@ impl Service {
         check_name("name", &name)?;
         model.iter().try_for_each(|model| check_name("model", model))?;
         check_text("`url`", &url)?;
-        self.sender.check(&url).map_err(|reason| Error::invalid("url_not_allowed", reason))?;
+        self.sender.check(&url).map_err(|reason| Error::invalid(ServiceCode::UrlNotAllowed, reason))?;
         let mut events: Vec<&str> = events.into_iter().map(EventKind::name).collect();
         events.sort_unstable();
         events.dedup();
@@ -67,7 +69,7 @@ impl Service {
             url,
             events: events.join(","),
             model: model.unwrap_or_default(),
-            secret: webhook::new_secret().map_err(Error::internal)?,
+            secret: sender::new_secret().map_err(Error::internal)?,
             created_at: clock::now(),
             failures: 0,
             last_error: String::new(),
@@ -75,7 +77,7 @@ impl Service {
         if !self.store.create_webhook(&webhook, actor).await? {
             let detail =
                 format!("there is already a webhook `{}`; delete it, or choose another name", webhook.name);
-            return Err(Error::conflict("webhook_exists", detail));
+            return Err(Error::conflict(ServiceCode::WebhookExists, detail));
         }
         Ok(WebhookView { secret: Some(webhook.secret.clone()), ..webhook.into() })
     }
@@ -92,5 +94,5 @@ impl Service {
 }
 
 fn no_webhook(name: &str) -> Error {
-    Error::not_found("webhook_not_found", format!("there is no webhook `{}`", excerpt(name)))
+    Error::not_found(ServiceCode::WebhookNotFound, format!("there is no webhook `{}`", excerpt(name)))
 }

@@ -5,13 +5,14 @@ mod work;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use plumbline_core::TrainingControl;
+use plumbline_ingest::memory::Reservation;
 use tokio::task::JoinSet;
 use tokio::time::sleep;
 use tracing::{Instrument, info, info_span, warn};
 
 use super::Service;
-use crate::detector::Control;
-use crate::memory::Reservation;
+use super::codes::ServiceCode;
 use crate::store::{self, Job, Outcome};
 
 /// Two, so that a small job need not wait for a large one. Each uses all cores.
@@ -55,7 +56,7 @@ impl Service {
     }
 
     async fn attend(&self, job: &Job) -> store::Result<()> {
-        let (control, started) = (Arc::new(Control::default()), Instant::now());
+        let (control, started) = (Arc::new(TrainingControl::default()), Instant::now());
         let outcome = tokio::select! {
             outcome = self.train_job(job, control.clone()) => Some(outcome?),
             () = self.keep_lease(job, &control) => None,
@@ -92,13 +93,13 @@ impl Service {
         }
     }
 
-    async fn train_job(&self, job: &Job, control: Arc<Control>) -> store::Result<Outcome> {
+    async fn train_job(&self, job: &Job, control: Arc<TrainingControl>) -> store::Result<Outcome> {
         if job.attempts > MAX_ATTEMPTS {
             let message = format!(
                 "training was cut off {MAX_ATTEMPTS} times, perhaps for lack of memory; give the service \
                  more, or train on fewer runs"
             );
-            return Ok(Outcome::Failed { code: "worker_lost".into(), message });
+            return Ok(Outcome::Failed { code: ServiceCode::WorkerLost.name(), message });
         }
         let memory = self.reserve_for(job).await?;
         let (runs, recipe, scores) =
@@ -126,7 +127,7 @@ impl Service {
     }
 
     /// Ends when the job is cancelled, deleted or taken over.
-    async fn keep_lease(&self, job: &Job, control: &Control) {
+    async fn keep_lease(&self, job: &Job, control: &TrainingControl) {
         loop {
             sleep(HEARTBEAT).await;
             match self.store.promptly(0, self.store.renew_job(job, control.progress())).await {

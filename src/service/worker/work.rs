@@ -5,23 +5,23 @@ use std::fmt::Display;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
+use plumbline_core::{
+    FaultSource, KnownFault, Model, Recipe, Report, SeenRun, TrainingControl, TrainingRuns, Tuning,
+    give_way_to, stored,
+};
+use plumbline_runs::{Repairs, Warning, WarningCode};
 use rayon::ThreadPoolBuilder;
 
-use crate::detector::{Control, KnownFault, Model, Report, SeenRun, give_way_to};
-use crate::ingest::{Layout, Repairs};
-use crate::packed;
-use crate::recipe::{FaultSource, Recipe};
-use crate::scoring::{Clock, Wording};
+use crate::service::codes::ServiceCode;
 use crate::service::datasets::place_runs;
 use crate::service::error::{Error, ErrorKind, Result};
 use crate::store::{Outcome, StoredRun};
-use crate::warning::Warning;
 
 /// `runs` holds the good runs, then each known fault's. `scores` counts those that the service has begun.
 pub fn train(
     runs: Vec<Vec<StoredRun>>,
     recipe: &Recipe,
-    control: &Control,
+    control: &TrainingControl,
     scores: Arc<AtomicU64>,
 ) -> Outcome {
     // A pool of its own, or a thread that waits for one job could start on the other and stall the first.
@@ -32,7 +32,7 @@ pub fn train(
     }
 }
 
-fn learn(runs: Vec<Vec<StoredRun>>, recipe: &Recipe, control: &Control) -> Result<Outcome> {
+fn learn(runs: Vec<Vec<StoredRun>>, recipe: &Recipe, control: &TrainingControl) -> Result<Outcome> {
     let (mut datasets, mut repairs) = (runs.into_iter(), Repairs::default());
     let (mut good, mut digests, mut broken) = (Vec::new(), Vec::new(), vec![0; recipe.limits.len()]);
     let excluded: HashSet<&String> = recipe.exclude.iter().collect();
@@ -47,10 +47,10 @@ fn learn(runs: Vec<Vec<StoredRun>>, recipe: &Recipe, control: &Control) -> Resul
     let bad_digests: Vec<u64> = datasets.as_slice().iter().flatten().map(StoredRun::short_digest).collect();
     let faults = recipe.faults.iter().zip(datasets).map(|(source, runs)| known_fault(source, runs, recipe));
     let faults = faults.collect::<Result<Vec<_>>>()?;
-    let (mut model, mut report) =
-        Model::train_with_faults(&good, &faults, &recipe.layout.signals, &recipe.settings, control)?;
+    let runs = TrainingRuns { signals: &recipe.layout.signals, good: &good, faults: &faults };
+    let (mut model, mut report) = Model::train(runs, &recipe.settings, &Tuning::default(), control)?;
     model.seen_runs = seen_runs(&report, digests, bad_digests);
-    word_reasons(&mut report, &recipe.layout);
+    report.word_reasons(&recipe.layout);
     report.settle(recipe.alpha);
     report.warnings.extend_from_slice(&recipe.warnings);
     for (count, limit) in broken.iter().zip(&recipe.limits).filter(|(count, _)| **count > 0) {
@@ -59,10 +59,10 @@ fn learn(runs: Vec<Vec<StoredRun>>, recipe: &Recipe, control: &Control) -> Resul
             good.len(),
             limit.name
         );
-        report.warnings.push(Warning::new("good_runs_out_of_limits", message));
+        report.warnings.push(Warning::new(WarningCode::GoodRunsOutOfLimits, message));
     }
     report.warnings.extend(model.alpha_warning(recipe.alpha).into_iter().chain(repairs.warnings()));
-    Ok(Outcome::Ready { report: Box::new(report), artifact: packed::to_bytes(model), held_back: None })
+    Ok(Outcome::Ready { report: Box::new(report), artifact: stored::to_bytes(&model), held_back: None })
 }
 
 /// `good` holds each good run's id and digest.
@@ -78,14 +78,6 @@ fn seen_runs(report: &Report, good: Vec<(String, u64)>, bad: Vec<u64>) -> Vec<Se
         .collect()
 }
 
-fn word_reasons(report: &mut Report, layout: &Layout) {
-    let wording = Wording { layout, clock: layout.dt.map(|dt| Clock { start: 0.0, dt }) };
-    for run in report.auto.iter_mut().flat_map(|auto| &mut auto.suspect_runs) {
-        let untried = || format!("stands out in the test `{}`", run.test.name());
-        run.reason = run.deviation.map_or_else(untried, |deviation| wording.sentence(&deviation));
-    }
-}
-
 fn known_fault(source: &FaultSource, runs: Vec<StoredRun>, recipe: &Recipe) -> Result<KnownFault> {
     let runs = place_runs(runs, &source.layout, &recipe.layout)
         .map_err(|error| Error { detail: format!("fault `{}`: {error}", source.name), ..error })?;
@@ -95,11 +87,11 @@ fn known_fault(source: &FaultSource, runs: Vec<StoredRun>, recipe: &Recipe) -> R
 fn failure(error: Error) -> Outcome {
     match error.kind {
         ErrorKind::Internal => defect(error),
-        _ => Outcome::Failed { code: error.code, message: error.detail },
+        _ => Outcome::Failed { code: error.code.name(), message: error.detail },
     }
 }
 
 pub fn defect(cause: impl Display) -> Outcome {
     let message = format!("training stopped through no fault of the data ({cause}); see the service's log");
-    Outcome::Failed { code: "internal".into(), message }
+    Outcome::Failed { code: ServiceCode::Internal.name(), message }
 }

@@ -5,7 +5,7 @@ use sqlx::migrate::MigrateError;
 use sqlx::{Connection, PgConnection, Row};
 
 use super::primary::is_true;
-use crate::certificates;
+use crate::runtime::certificates;
 
 /// The lock ends with the transaction, so it cannot be left behind on a pooler's connection.
 const BEGIN: &str = "BEGIN; SELECT pg_advisory_xact_lock(7063474112)";

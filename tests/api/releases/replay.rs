@@ -10,6 +10,16 @@ use crate::support::{Reply, TestApp, list, send, text};
 const DIAGNOSTICS: [&str; 8] =
     ["p_value", "summary", "onset_index", "onset_t", "chi2", "tests", "channels", "steps"];
 
+/// Recorded answers that differ now: the release, the list, the request's number, the field, and the reason. Such a
+/// field keeps only its type.
+const CHANGED: &[(u8, &str, usize, &str, &str)] = &[(
+    2,
+    "stored",
+    744,
+    "steps",
+    "the chunk now comes long after the last one, so the log has paused and two samples go unpredicted, as in release 2",
+)];
+
 /// Where the models that answer come from.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Models {
@@ -47,7 +57,11 @@ pub fn replay(app: &TestApp, release: Release, part: &str, models: Models) {
         renamed.note(&now, &request["answer"]);
         for (field, then) in request["answer"].as_object().unwrap() {
             let place = format!("{number}: {} {}: {field}", text(&request["method"]), text(&request["path"]));
-            faults.extend(differences(&now[field], then, rule_for(request, field, models), &place));
+            let is_changed = CHANGED.iter().any(|changed| {
+                (changed.0, changed.1, changed.2, changed.3) == (release.0, part, number, field)
+            });
+            let rule = if is_changed { Rule::SameType } else { rule_for(request, field, models) };
+            faults.extend(differences(&now[field], then, rule, &place));
         }
     }
     assert!(

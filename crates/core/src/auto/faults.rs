@@ -1,0 +1,217 @@
+//! Learns a calibrated check along each known fault.
+
+use plumbline_runs::{Error, ErrorCode, GriddedRun, Result};
+use rayon::prelude::*;
+
+use super::battery::WeightedCheck;
+use super::fit::Fit;
+use super::measure::{Parts, RunStatistics};
+use crate::calibration::table::{HeldOutValues, Row};
+use crate::checks::fault::{self, Fault};
+use crate::checks::kind::NewCheck;
+use crate::checks::signature::{Misfit, Projections, Signature, others};
+use crate::checks::tail_rule::Statistic;
+use crate::checks::usage::{Scope, Usage};
+use crate::checks::whole_run::likeness::{self, Likeness};
+use crate::gp::block::Whitening;
+use crate::gp::features::SteppedRun;
+use crate::gp::regression::Posterior;
+use crate::gp::residuals::Projection;
+use crate::gp::training_set::TrainingSet;
+use crate::numeric::{mean, spread_indices};
+use crate::results::report::FaultFit;
+use crate::types::test::Test;
+use crate::types::training_runs::KnownFault;
+use crate::types::tuning::FaultTuning;
+
+struct Learner<'a> {
+    fit: &'a Fit,
+    set: &'a TrainingSet<'a>,
+    /// By fault.
+    bad_runs: Vec<Vec<SteppedRun<'a>>>,
+}
+
+/// One good run beside one fault.
+struct GoodRun {
+    values: HeldOutValues,
+    misfit: Misfit,
+}
+
+/// Adds the checks to the model, and gives them their share of alpha.
+pub fn learn(fit: &mut Fit, set: &TrainingSet, faults: &[KnownFault]) -> Result<Vec<FaultFit>> {
+    if faults.is_empty() || set.settings.skips(Test::Fault) {
+        return Ok(Vec::new());
+    }
+    let tuning = &set.tuning.faults;
+    let bad_runs = faults.iter().map(|fault| usable_runs(fit, fault, tuning)).collect::<Result<_>>()?;
+    let learner = Learner { fit, set, bad_runs };
+    let projected = learner.project_bad_runs(&fit.model.posteriors)?;
+    let precisions: Vec<Vec<f64>> = projected
+        .par_iter()
+        .map(|runs| Signature::precisions(runs, &tuning.precisions))
+        .collect::<Result<_>>()?;
+    let runs = learner.runs_to_hold_out();
+    let held_out = learner.hold_out_each(&runs, &precisions)?;
+    let lengths: Vec<usize> = runs.iter().map(|&run| fit.steps.span(run).len()).collect();
+
+    let (mut added, mut fits) = (Vec::new(), Vec::new());
+    for (number, fault) in faults.iter().enumerate() {
+        let good: Vec<&GoodRun> = held_out.iter().map(|run| &run[number]).collect();
+        let (check, mut separation) =
+            fault_check(number, &projected[number], &precisions[number], &good, tuning)?;
+        let values: Vec<&HeldOutValues> = good.iter().map(|run| &run.values).collect();
+        let row = fit.model.calibration.row(fault::KIND.tail, &values, &lengths);
+        let likeness = likeness_check(fit, set, number, &fault.runs);
+        let count = faults.len() * (1 + likeness.iter().len());
+        let check = NewCheck::new(check, Usage::of_fault(number, Scope::Projections));
+        added.push((WeightedCheck::new(&fault::KIND, check, count, set), row));
+        if let Some((check, row, own_separation)) = likeness {
+            let check = NewCheck::new(check, Usage::of_fault(number, Scope::WholeRun));
+            added.push((WeightedCheck::new(&likeness::KIND, check, count, set), row));
+            separation = separation.max(own_separation);
+        }
+        fits.push(FaultFit { name: fault.name.clone(), runs: projected[number].len(), separation });
+    }
+    fit.model.scale_shares(1.0 - tuning.share);
+    for (check, row) in added {
+        fit.model.checks.push(check);
+        fit.model.calibration.rows.push(row);
+    }
+    Ok(fits)
+}
+
+/// With its row and its separation. `None` unless whole runs tell this fault from the good runs.
+fn likeness_check(
+    fit: &Fit,
+    set: &TrainingSet,
+    number: usize,
+    bad: &[GriddedRun],
+) -> Option<(Likeness, Row, f64)> {
+    let training = fit.training(set);
+    let check = Likeness::fit(&training, number, bad)?;
+    let of_fold = |(fold, members): (usize, &Vec<usize>)| {
+        let runs: Vec<usize> =
+            fit.held_out.iter().filter(|run| run.fold == fold).map(|run| run.run).collect();
+        check.held_out(&training, &runs, members)
+    };
+    let sizes: Vec<f64> = fit.folds.members.par_iter().enumerate().flat_map_iter(of_fold).collect();
+    let values: Vec<HeldOutValues> =
+        sizes.iter().map(|&size| HeldOutValues::of_starts(vec![Some(Statistic::plain(size))])).collect();
+    let row = fit.model.calibration.row(likeness::KIND.tail, &values.iter().collect::<Vec<_>>(), &[0]);
+    let good = row.whole?;
+    let separation = (mean(check.of_bad_runs()) - good.centre) / good.spread.max(1e-3);
+    (separation >= set.tuning.faults.least_separation_of_likeness).then_some((check, row, separation))
+}
+
+fn usable_runs<'a>(fit: &Fit, fault: &'a KnownFault, tuning: &FaultTuning) -> Result<Vec<SteppedRun<'a>>> {
+    let features = &fit.model.dynamics.features;
+    let runs: Vec<_> =
+        fault.runs.iter().filter(|run| !features.structure.step_starts(run).is_empty()).collect();
+    if runs.is_empty() {
+        return Err(Error::new(
+            ErrorCode::TooLittleData,
+            format!(
+                "the runs of the fault `{}` are too short for this model; record longer ones",
+                fault.name
+            ),
+        ));
+    }
+    Ok(spread_indices(runs.len(), tuning.most_bad_runs)
+        .into_iter()
+        .map(|run| features.stepped(runs[run]))
+        .collect())
+}
+
+/// The check, and how far the bad runs lie from the good ones in it.
+fn fault_check(
+    number: usize,
+    bad: &[Projections],
+    precisions: &[f64],
+    good: &[&GoodRun],
+    tuning: &FaultTuning,
+) -> Result<(Fault, f64)> {
+    let sizes = || good.iter().filter_map(|run| run.values.whole).map(|value| value.size);
+    let centre = mean(sizes());
+    let spread = mean(sizes().map(|size| (size - centre).powi(2))).sqrt().max(0.5);
+    let dispersion =
+        mean(good.iter().map(|run| run.misfit.explained / run.misfit.by_chance.max(1e-9))).max(1.0);
+
+    // Each bad run as a new one would be seen: by a signature fitted without it.
+    let (mut statistics, mut leftovers) = (Vec::new(), Vec::new());
+    for (left_out, run) in bad.iter().enumerate() {
+        let signature = Signature::fit(&others(bad, left_out), precisions)?;
+        statistics.push(signature.statistic(run));
+        leftovers.push(signature.unexplained(run, dispersion)?);
+    }
+    leftovers.sort_by(f64::total_cmp);
+    let check = Fault {
+        number,
+        signature: Signature::fit(&bad.iter().collect::<Vec<_>>(), precisions)?,
+        centre,
+        dispersion,
+        least_evidence: tuning.least_evidence,
+        tolerance: (2.0 * leftovers[leftovers.len() * 3 / 4]).clamp(tuning.least_tolerance, 1.0),
+    };
+    Ok((check, (mean(statistics) - centre) / spread))
+}
+
+impl Learner<'_> {
+    fn runs_to_hold_out(&self) -> Vec<usize> {
+        let samples: usize = self.bad_runs.iter().flatten().map(|stepped| stepped.run.samples()).sum();
+        let bad_steps = samples / self.fit.model.structure().stride;
+        let tuning = &self.set.tuning.faults;
+        let (fewest, most) = tuning.held_out_runs;
+        self.fit.steps.runs((tuning.step_budget / bad_steps.max(1)).clamp(fewest, most))
+    }
+
+    /// By run and then by fault.
+    fn hold_out_each(&self, runs: &[usize], precisions: &[Vec<f64>]) -> Result<Vec<Vec<GoodRun>>> {
+        let done = self.set.control.counter(0.95..1.0, runs.len());
+        let scored = runs.par_iter().map(|&run| {
+            let held_out = self.hold_out(run, precisions)?;
+            done().map(|()| held_out)
+        });
+        scored.collect()
+    }
+
+    /// A signature absorbs the model's own error, which a run shares with the model that it helped to
+    /// train. So the signatures are fitted again, under the model without this run's fold.
+    fn hold_out(&self, run: usize, precisions: &[Vec<f64>]) -> Result<Vec<GoodRun>> {
+        let Fit { model, steps, folds, .. } = self.fit;
+        let posteriors = steps.posteriors_without(&model.dynamics, folds.of_run(run), self.set.control)?;
+        let starts = self.project_starts(&posteriors, &steps.stepped(self.set, &model.dynamics, run))?;
+        let beside_fault = |(bad, precisions): (&Vec<Projections>, &Vec<f64>)| {
+            let signature = Signature::fit(&bad.iter().collect::<Vec<_>>(), precisions)?;
+            let values = starts.iter().map(|start| Some(Statistic::plain(signature.statistic(start))));
+            Ok(GoodRun {
+                values: HeldOutValues::of_starts(values.collect()),
+                misfit: signature.misfit(&starts[starts.len() - 1])?,
+            })
+        };
+        self.project_bad_runs(&posteriors)?.iter().zip(precisions).map(beside_fault).collect()
+    }
+
+    fn project_bad_runs(&self, posteriors: &[Posterior]) -> Result<Vec<Vec<Projections>>> {
+        let project = |run: &SteppedRun| {
+            self.set.control.check()?;
+            Ok(RunStatistics::new(&self.whitening(posteriors, run), &[], &Parts::Each(&[]))?.projections)
+        };
+        self.bad_runs.iter().map(|runs| runs.iter().map(project).collect()).collect()
+    }
+
+    /// Over the run's first steps, for each of the table's prefixes and then for all.
+    fn project_starts(&self, posteriors: &[Posterior], run: &SteppedRun) -> Result<Vec<Projections>> {
+        let whitening = self.whitening(posteriors, run);
+        let stretches = self.fit.model.calibration.prefix_stretches(run.step_count());
+        let mut starts = vec![whitening.empty_projections(); stretches.len()];
+        whitening.in_stretches(&stretches, |stretch, _, own| {
+            starts[stretch..].iter_mut().for_each(|start| Projection::add_each(start, own));
+            Ok(())
+        })?;
+        Ok(starts)
+    }
+
+    fn whitening<'a>(&'a self, posteriors: &'a [Posterior], run: &'a SteppedRun) -> Whitening<'a> {
+        Whitening { posteriors, ..self.fit.model.whitening(run, self.set.noise.as_ref()) }
+    }
+}

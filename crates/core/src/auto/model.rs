@@ -1,0 +1,125 @@
+//! A trained `auto` model.
+
+use plumbline_runs::{Error, ErrorCode, GriddedRun, Result};
+use serde::{Deserialize, Serialize};
+use strum::VariantArray;
+
+use super::battery::WeightedCheck;
+use crate::calibration::pool::Pool;
+use crate::calibration::table::CalibrationTable;
+use crate::checks::usage::{Subject, ValidNoise};
+use crate::gp::block::Whitening;
+use crate::gp::dynamics::Dynamics;
+use crate::gp::features::{SteppedRun, Structure};
+use crate::gp::regression::{Posterior, Regression};
+use crate::types::noise::{Noise, StatedNoise};
+use crate::types::steps::Steps;
+use crate::types::test::Test;
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct AutoModel {
+    pub dynamics: Dynamics,
+    /// One for each of the dynamics' regressions.
+    pub posteriors: Vec<Posterior>,
+    pub checks: Vec<WeightedCheck>,
+    pub calibration: CalibrationTable,
+    /// `None` where the checks only share out alpha: with stated noise, and in format 1.
+    pub pool: Option<Pool>,
+    /// `None` when the noise was learnt.
+    pub noise: Option<Noise>,
+    /// False when trained on windows of a log, whose length means nothing.
+    pub has_whole_runs: bool,
+}
+
+/// The noise that one run is scored with.
+pub struct RunNoise {
+    /// `None` when it was learnt.
+    pub stated: Option<Noise>,
+    differs: bool,
+    is_greater: bool,
+}
+
+impl RunNoise {
+    pub fn suits(&self, check: &WeightedCheck) -> bool {
+        match check.usage.noise {
+            ValidNoise::Any => true,
+            ValidNoise::NoGreater => !self.is_greater,
+            ValidNoise::Same | ValidNoise::SameOrLeftOut => !self.differs,
+        }
+    }
+
+    pub fn has_theory_for(&self, check: &WeightedCheck) -> bool {
+        self.stated.is_some() && check.has_theory
+    }
+}
+
+impl AutoModel {
+    pub fn run_noise(&self, own: Option<&StatedNoise>) -> Result<RunNoise> {
+        let Some(own) = own else {
+            return Ok(RunNoise { stated: self.noise.clone(), differs: false, is_greater: false });
+        };
+        let Some(usual) = &self.noise else {
+            return Err(Error::new(
+                ErrorCode::InvalidNoise,
+                "this model learnt its noise from the data, so a run cannot bring its own; leave `noise` out, \
+                 or train with `noise` stated",
+            ));
+        };
+        let noise = usual.overridden(own)?;
+        noise.check_lags(self.structure().lags)?;
+        Ok(RunNoise { differs: noise != *usual, is_greater: noise.exceeds(usual), stated: Some(noise) })
+    }
+
+    pub fn whitening<'a>(&'a self, run: &'a SteppedRun, noise: Option<&'a Noise>) -> Whitening<'a> {
+        Whitening { dynamics: &self.dynamics, posteriors: &self.posteriors, noise, noise_scale: 1.0, run }
+    }
+
+    /// The steps alone, with the noise's variance multiplied by `noise_scale`. `None` if there is no step.
+    pub fn steps(
+        &self,
+        run: &GriddedRun,
+        own_noise: Option<&StatedNoise>,
+        noise_scale: f64,
+    ) -> Result<Option<Steps>> {
+        let noise = self.run_noise(own_noise)?.stated.map(|noise| noise.scaled(noise_scale));
+        let stepped = self.dynamics.features.stepped(run);
+        if stepped.step_count() == 0 {
+            return Ok(None);
+        }
+        Ok(Some(Whitening { noise_scale, ..self.whitening(&stepped, noise.as_ref()) }.residuals()?.steps))
+    }
+
+    pub fn structure(&self) -> Structure {
+        self.dynamics.features.structure
+    }
+
+    /// Whether a run that ends early or late is a faulty one.
+    pub fn follows_programme(&self) -> bool {
+        self.checks.iter().any(|own| own.is_about(Subject::Length))
+    }
+
+    pub fn tests(&self) -> Vec<Test> {
+        Test::VARIANTS
+            .iter()
+            .copied()
+            .filter(|test| self.checks.iter().any(|own| own.test() == *test))
+            .collect()
+    }
+
+    /// Leaves this part of their alpha to the checks and the pool.
+    pub fn scale_shares(&mut self, factor: f64) {
+        self.checks.iter_mut().for_each(|check| check.weight = check.weight.times(factor));
+        self.pool.iter_mut().for_each(|pool| pool.share *= factor);
+    }
+
+    /// A new good run is the most extreme of them all this often, whatever the distribution.
+    pub fn smallest_alpha(&self) -> f64 {
+        1.0 / (self.calibration.runs + 1) as f64
+    }
+
+    /// The size of the largest regression.
+    pub fn rank(&self) -> usize {
+        self.dynamics.regressions.iter().map(Regression::weight_count).max().unwrap_or(0)
+    }
+}

@@ -1,0 +1,77 @@
+//! Fills the pool from the held-out runs.
+
+use rayon::prelude::*;
+
+use super::battery::WeightedCheck;
+use super::held_out::{HeldOutRun, rows};
+use crate::calibration::pool::Pool;
+use crate::calibration::table::{CalibrationTable, Row};
+use crate::checks::usage::Scope;
+use crate::types::tuning::Tuning;
+
+/// Hands the checks' alpha to the pool: most of it, unless the held-out runs or groups are few.
+pub fn open(checks: &mut [WeightedCheck], held_out: usize, tuning: &Tuning) -> Pool {
+    let (least, most) = tuning.held_out.share_of_single_checks;
+    let kept = (tuning.held_out.runs_that_teach_nothing / held_out as f64).powi(2).clamp(least, most);
+    let pool = Pool {
+        share: 1.0 - kept,
+        weights: checks.iter().map(|check| check.weight.share()).collect(),
+        whole: Vec::new(),
+        stretches: Vec::new(),
+        tuning: tuning.pool,
+    };
+    for check in checks {
+        check.weight = check.weight.times(kept);
+    }
+    pool
+}
+
+/// The runs `left_out` shape the checks' distributions only. Returns the others' numbers, in the order of `Pool::whole`.
+pub fn fill(
+    pool: &mut Pool,
+    checks: &[WeightedCheck],
+    table: &CalibrationTable,
+    held_out: &[HeldOutRun],
+    left_out: &[usize],
+) -> Vec<usize> {
+    // A run is not to be judged by distributions that it has widened itself.
+    let rows_without = |fold: usize| {
+        let others: Vec<&HeldOutRun> = held_out.iter().filter(|run| run.fold != fold).collect();
+        let mut rows = if others.is_empty() { Vec::new() } else { rows(table, checks, &others) };
+        for (row, of_all) in rows.iter_mut().zip(&table.rows) {
+            if of_all.whole.is_some_and(|distribution| distribution.is_erratic) {
+                row.expect_excursions();
+            }
+        }
+        rows
+    };
+    let folds = held_out.iter().map(|run| run.fold + 1).max().unwrap_or(0);
+    let rows: Vec<Vec<Row>> = (0..folds).into_par_iter().map(rows_without).collect();
+
+    let pooled = |place: usize, is_whole: bool| {
+        let of_run = |run: &HeldOutRun| {
+            let applying =
+                (0..checks.len()).filter(|&check| is_whole || checks[check].usage.scope != Scope::WholeRun);
+            pool.join(applying.map(|check| {
+                let distribution = rows[run.fold].get(check).and_then(|row| row.at(place));
+                let known = distribution.zip(run.values[check].at(place));
+                (
+                    check,
+                    known.map_or(pool.tuning.usual_evidence, |(own, value)| {
+                        own.evidence(value, pool.tuning.plain_dof, &table.tuning)
+                    }),
+                )
+            }))
+        };
+        let counted = held_out.iter().filter(|run| !left_out.contains(&run.run));
+        let mut values: Vec<(usize, f64)> = counted.map(|run| (run.run, of_run(run))).collect();
+        values.sort_by(|a, b| b.1.total_cmp(&a.1));
+        values
+    };
+    let evidence = |values: &[(usize, f64)]| values.iter().map(|value| value.1).collect::<Vec<f64>>();
+    let usual = table.prefixes.len();
+    let stretches = (0..=usual).into_par_iter().map(|place| evidence(&pooled(place, false))).collect();
+    let whole = pooled(usual, true);
+    (pool.whole, pool.stretches) = (evidence(&whole), stretches);
+    whole.into_iter().map(|(run, _)| run).collect()
+}

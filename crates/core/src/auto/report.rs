@@ -1,0 +1,171 @@
+//! What `auto` chose and found, for the training report.
+
+use plumbline_runs::Signals;
+
+use super::fit::Fit;
+use super::held_out::{HeldOutRun, rows};
+use crate::calibration::join::{Weighted, simes};
+use crate::calibration::pool::ln_p_among;
+use crate::gp::regression::Regression;
+use crate::gp::training_set::TrainingSet;
+use crate::numeric::{mean, spread_indices};
+use crate::results::report::{
+    AutoReport, ChannelFit, ChannelKernel, ChannelKernels, Fitted, Report, SuspectRun,
+};
+use crate::types::noise::Noise;
+
+/// The parts of training that the report draws on.
+pub struct ReportSources<'a> {
+    pub fit: &'a Fit,
+    /// The runs that were kept.
+    pub set: &'a TrainingSet<'a>,
+    pub signals: &'a Signals,
+    pub window: Option<usize>,
+}
+
+impl ReportSources<'_> {
+    /// Known faults, tests and warnings are added later.
+    pub fn report(&self, suspect_runs: Vec<SuspectRun>) -> Report {
+        let (model, structure) = (&self.fit.model, self.fit.model.structure());
+        let held_out = self.held_out_ln_ps();
+        let mut held_out_p_values: Vec<f64> = held_out.iter().map(|(_, ln_p)| ln_p.exp()).collect();
+        held_out_p_values.sort_by(f64::total_cmp);
+        let auto = AutoReport {
+            lags: structure.lags,
+            stride: structure.stride,
+            clock: structure.clock,
+            window: self.window.unwrap_or(0),
+            kernel: self.set.settings.kernel_settings(),
+            calibration_runs: model.calibration.runs,
+            smallest_alpha: model.smallest_alpha(),
+            suspect_runs,
+            held_out_p_values,
+            held_out_ln_ps: held_out
+                .iter()
+                .map(|&(run, ln_p)| (self.set.runs[run].id.clone(), ln_p))
+                .collect(),
+            calibration_groups: self.fit.folds.units.min(model.calibration.runs),
+            false_alarm_bound: None,
+            tests: Vec::new(),
+            faults: Vec::new(),
+            channel_fit: self.channel_fits(),
+        };
+        Report {
+            hyperparameters: Fitted::PerChannel(self.kernels()),
+            log_likelihood: self.log_likelihood(),
+            noise: model.noise.clone().unwrap_or_else(|| self.mean_noise()).as_stated(),
+            noise_estimated: model.noise.is_none(),
+            jitter: self.jitter(),
+            runs: self.set.runs.len(),
+            transitions: self.fit.steps.steps.len(),
+            warnings: Vec::new(),
+            auto: Some(auto),
+        }
+    }
+
+    /// Each run's number, and its ln p against the others.
+    fn held_out_ln_ps(&self) -> Vec<(usize, f64)> {
+        let Some(pool) = &self.fit.model.pool else {
+            return (0..self.fit.folds.members.len()).flat_map(|fold| self.unpooled_ln_ps(fold)).collect();
+        };
+        let ln_p = |place: usize| {
+            let others = [&pool.whole[..place], &pool.whole[place + 1..]].concat();
+            ln_p_among(&others, pool.whole[place], &pool.tuning)
+        };
+        self.fit.pooled_runs.iter().enumerate().map(|(place, &run)| (run, ln_p(place))).collect()
+    }
+
+    fn unpooled_ln_ps(&self, fold: usize) -> Vec<(usize, f64)> {
+        let Fit { model, held_out, .. } = self.fit;
+        let (own, others): (Vec<&HeldOutRun>, Vec<_>) = held_out.iter().partition(|run| run.fold == fold);
+        if others.is_empty() {
+            return Vec::new();
+        }
+        let rows = rows(&model.calibration, &model.checks, &others);
+        let ln_p = |run: &HeldOutRun| {
+            let results = model.checks.iter().zip(&rows).zip(&run.values).map(|((check, row), values)| {
+                let known = row.whole.zip(values.whole);
+                let ln_p = known.map_or(0.0, |(others, value)| others.ln_p(value, &model.calibration.tuning));
+                Weighted { ln_p, weight: check.weight }
+            });
+            (run.run, simes(results))
+        };
+        own.into_iter().map(ln_p).collect()
+    }
+
+    fn regressions(&self) -> &[Regression] {
+        &self.fit.model.dynamics.regressions
+    }
+
+    fn kernels(&self) -> ChannelKernels {
+        let kernel = |Regression { channel, target, prior, .. }: &Regression| ChannelKernel {
+            name: self.signals.channels[*channel].clone(),
+            signal_std: target.scale * prior.signal.sqrt(),
+            linear_std: target.scale * prior.linear.sqrt(),
+            length_scales: prior.inverse_lengths.iter().map(|inverse| inverse.recip()).collect(),
+        };
+        ChannelKernels {
+            features: self.fit.model.dynamics.features.names(self.signals),
+            channels: self.regressions().iter().map(kernel).collect(),
+        }
+    }
+
+    fn log_likelihood(&self) -> f64 {
+        let Fit { model, steps, .. } = self.fit;
+        let of_regression = |(number, regression): (usize, &Regression)| {
+            let standardised = steps.equations[number].log_likelihood(&model.posteriors[number]);
+            standardised - steps.steps.len() as f64 * regression.target.scale.ln()
+        };
+        self.regressions().iter().enumerate().map(of_regression).sum()
+    }
+
+    /// What stated noise lacks of each channel's floor.
+    fn jitter(&self) -> Vec<f64> {
+        let mut jitter = vec![0.0; self.set.channels()];
+        if let Some(noise) = &self.set.noise {
+            for Regression { channel, target, .. } in self.regressions() {
+                jitter[*channel] =
+                    (target.floor * target.scale.powi(2) - noise.step_variance(*channel)).max(0.0);
+            }
+        }
+        jitter
+    }
+
+    fn mean_noise(&self) -> Noise {
+        let features = &self.fit.steps.design.features;
+        let smooth = self
+            .fit
+            .model
+            .dynamics
+            .smooth
+            .values(&features.select_cols(&spread_indices(features.cols(), 1024)));
+        let mut variances = vec![0.0; self.set.channels()];
+        for Regression { channel, target, noise, .. } in self.regressions() {
+            variances[*channel] =
+                target.scale.powi(2) * mean((0..smooth.cols()).map(|step| noise.variance(smooth.col(step))));
+        }
+        Noise::of_process(&variances)
+    }
+
+    fn channel_fits(&self) -> Vec<ChannelFit> {
+        let unmodelled =
+            |name: &String| ChannelFit { name: name.clone(), constant: true, ..ChannelFit::default() };
+        let mut fits: Vec<ChannelFit> = self.signals.channels.iter().map(unmodelled).collect();
+        let steps = self.fit.held_out.iter().map(|run| run.steps).sum::<usize>() as f64;
+        for (number, regression) in self.regressions().iter().enumerate() {
+            let squares = || self.fit.held_out.iter().map(|run| run.squares[number]);
+            let error = squares().map(|squares| squares.0).sum::<f64>() / steps;
+            fits[regression.channel] = ChannelFit {
+                name: self.signals.channels[regression.channel].clone(),
+                rms_error: error.sqrt(),
+                r_squared: 1.0 - error / regression.target.scale.powi(2),
+                mean_z_squared: squares().map(|squares| squares.1).sum::<f64>() / steps,
+                basis_functions: regression.basis_size(),
+                noise_varies: regression.noise.is_uneven(),
+                repeats: self.fit.repeating.contains(&regression.channel),
+                constant: false,
+            };
+        }
+        fits
+    }
+}

@@ -1,0 +1,69 @@
+//! Training from start to end.
+
+use std::borrow::Cow;
+
+use plumbline_runs::{GriddedRun, Result, Signals};
+
+use super::model::AutoModel;
+use super::report::ReportSources;
+use super::screening::{self, Screened};
+use super::trial::{Decision, ScreenedRun};
+use super::{faults, warnings, windows};
+use crate::checks::mean_curve::MeanCurve;
+use crate::gp::structure_search::choose_structure;
+use crate::gp::training_set::TrainingSet;
+use crate::results::report::{Report, SuspectRun};
+use crate::types::control::TrainingControl;
+use crate::types::settings::Settings;
+use crate::types::training_runs::TrainingRuns;
+use crate::types::tuning::Tuning;
+
+impl AutoModel {
+    /// Also tells whether the runs are pieces of a few recordings, rather than runs of separate units.
+    pub fn train(
+        TrainingRuns { signals, good: runs, faults }: TrainingRuns,
+        settings: &Settings,
+        tuning: &Tuning,
+        control: &TrainingControl,
+    ) -> Result<(Self, Report, bool)> {
+        let window = windows::length(
+            &runs.iter().map(GriddedRun::samples).collect::<Vec<_>>(),
+            settings,
+            &tuning.windows,
+        )?;
+        let pieces = window.map_or(Cow::Borrowed(runs), |window| windows::cut(runs, window).into());
+        let window = window.filter(|_| pieces.len() > runs.len());
+        let set = TrainingSet {
+            has_whole_runs: window.is_none(),
+            ..TrainingSet::new(&pieces, signals, settings, tuning, control)?
+        };
+
+        let structure = choose_structure(&set, !MeanCurve::fit_all(&set).is_empty())?;
+        let Screened { mut fit, kept, screened_runs, .. } = screening::fit(&set, structure)?;
+        let suspect_runs =
+            screened_runs.iter().map(|screened_run| describe(screened_run, &pieces, signals)).collect();
+
+        let kept = TrainingSet { runs: &kept, ..set };
+        let mut report = ReportSources { fit: &fit, set: &kept, signals, window }.report(suspect_runs);
+        let fault_fits = faults::learn(&mut fit, &kept, faults)?;
+        warnings::complete(&mut report, &fit, &kept, fault_fits, signals);
+        Ok((fit.model, report, window.is_some() || fit.alike_within > 0))
+    }
+}
+
+fn describe(
+    ScreenedRun { suspect, decision, deviation }: &ScreenedRun,
+    runs: &[GriddedRun],
+    signals: &Signals,
+) -> SuspectRun {
+    SuspectRun {
+        id: runs[suspect.run].id.clone(),
+        p_value: suspect.ln_p.exp(),
+        test: suspect.test,
+        channel: suspect.signal.map_or("", |signal| signals.name(signal)).to_owned(),
+        excluded: *decision == Decision::Excluded,
+        is_operating_point: *decision == Decision::KeptAsOperatingPoint,
+        reason: String::new(),
+        deviation: *deviation,
+    }
+}

@@ -1,0 +1,78 @@
+//! Calibration needs several runs, so a long log is cut into windows.
+
+use plumbline_runs::{Error, ErrorCode, GriddedRun, Result};
+
+use crate::types::settings::Settings;
+use crate::types::tuning::WindowTuning;
+
+/// The samples a window, or `None` to keep the runs whole. Refuses too little data.
+pub fn length(run_samples: &[usize], settings: &Settings, tuning: &WindowTuning) -> Result<Option<usize>> {
+    let WindowTuning { fewest_runs, fewest_steps, fewest_steps_of_log, .. } = *tuning;
+    let steps: usize = run_samples.iter().map(|samples| samples.saturating_sub(1)).sum();
+    let is_log = run_samples.len() < fewest_runs;
+    if steps < if is_log && settings.window.is_none() { fewest_steps_of_log } else { fewest_steps } {
+        return Err(Error::new(
+            ErrorCode::TooLittleData,
+            format!(
+                "the dataset has {} runs with {steps} steps from one sample to the next. `auto` needs at least \
+             {fewest_runs} runs with {fewest_steps} steps in all, or one log of {} samples; 20 runs or more are better",
+                run_samples.len(),
+                fewest_steps_of_log + 1
+            ),
+        ));
+    }
+    let (lags, stride) = (settings.lags.unwrap_or(0), settings.stride.unwrap_or(1));
+    let chosen =
+        (steps / tuning.count).clamp(tuning.steps.0, tuning.steps.1).max(4 * (lags + 1) * stride) + 1;
+    let window = settings.window.or(is_log.then_some(chosen));
+
+    let pieces = run_samples.iter().flat_map(|&samples| spans(samples, window.unwrap_or(usize::MAX)));
+    require(pieces.map(|span| ((span.len() - 1) / stride).saturating_sub(lags)), tuning)?;
+    Ok(window)
+}
+
+/// Refuses unless enough runs have steps left after windows, lags, stride and gaps.
+pub fn require(run_steps: impl Iterator<Item = usize>, tuning: &WindowTuning) -> Result<()> {
+    let WindowTuning { fewest_runs, fewest_steps, .. } = *tuning;
+    let (runs, steps) =
+        run_steps.fold((0, 0), |(runs, total), steps| (runs + usize::from(steps > 0), total + steps));
+    if runs >= fewest_runs && steps >= fewest_steps / 2 {
+        return Ok(());
+    }
+    Err(Error::new(
+        ErrorCode::TooLittleData,
+        format!(
+            "only {runs} runs or windows with {steps} steps in all are usable, and `auto` needs at least {fewest_runs} \
+         with {}; add data without gaps, or lower `window`, `lags` or `stride`",
+            fewest_steps / 2
+        ),
+    ))
+}
+
+/// A window's id is its run's, with the places on the grid that it spans.
+pub fn cut(runs: &[GriddedRun], window: usize) -> Vec<GriddedRun> {
+    let pieces = runs.iter().flat_map(|run| spans(run.samples(), window).map(move |span| (run, span)));
+    let piece = |(run, span): (&GriddedRun, std::ops::Range<usize>)| {
+        let ticks = &run.ticks[span.clone()];
+        GriddedRun {
+            id: if span.len() == run.samples() {
+                run.id.clone()
+            } else {
+                format!("{}[{}..{}]", run.id, ticks[0], ticks[ticks.len() - 1])
+            },
+            group: run.group.clone(),
+            is_confirmed_good: run.is_confirmed_good,
+            states: run.states.col_range(span.clone()),
+            inputs: run.inputs.col_range(span),
+            ticks: ticks.iter().map(|tick| tick - ticks[0]).collect(),
+        }
+    };
+    pieces.map(piece).collect()
+}
+
+/// Equal spans of at least `window` samples. Neighbours share a sample, so that no step is lost.
+fn spans(samples: usize, window: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let steps = samples.saturating_sub(1);
+    let count = (steps / (window - 1)).max(1);
+    (0..count).map(move |span| span * steps / count..(span + 1) * steps / count + 1)
+}

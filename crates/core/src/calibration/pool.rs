@@ -1,0 +1,109 @@
+//! Joins the checks' evidence into one number, and calibrates that number on held-out runs.
+//!
+//! Alpha is then spent in full however the checks depend on one another, and a useless check costs little.
+
+use serde::{Deserialize, Serialize};
+
+use super::table::LengthBracket;
+use crate::numeric::tail;
+use crate::types::tuning::PoolTuning;
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pool {
+    /// Its share of alpha, beside the checks' own.
+    pub share: f64,
+    /// For the model's first checks. Later ones, and those with 0, are not pooled.
+    pub weights: Vec<f64>,
+    /// The held-out runs' pooled evidence, descending: from all checks.
+    pub whole: Vec<f64>,
+    /// The same from the checks on stretches: for each of the table's prefixes, and then for all steps.
+    pub stretches: Vec<Vec<f64>>,
+    pub tuning: PoolTuning,
+}
+
+impl Pool {
+    /// A weighted soft maximum over (check, evidence).
+    pub fn join(&self, evidence: impl Iterator<Item = (usize, f64)>) -> f64 {
+        let weighted = evidence.filter_map(|(check, evidence)| Some((*self.weights.get(check)?, evidence)));
+        let terms: Vec<(f64, f64)> = weighted.filter(|(weight, _)| *weight > 0.0).collect();
+        let (sharpness, total) = (self.tuning.sharpness, terms.iter().map(|term| term.0).sum::<f64>());
+        let Some(largest) = terms.iter().map(|term| term.1).reduce(f64::max) else { return 0.0 };
+        let sum: f64 = terms.iter().map(|(weight, own)| weight * (sharpness * (own - largest)).exp()).sum();
+        largest + (sum / total).ln() / sharpness
+    }
+
+    pub fn whole_ln_p(&self, pooled: f64) -> f64 {
+        ln_p_among(&self.whole, pooled, &self.tuning)
+    }
+
+    pub fn stretch_ln_p(&self, pooled: f64, bracket: LengthBracket) -> f64 {
+        let at = |place: usize| ln_p_among(&self.stretches[place], pooled, &self.tuning);
+        (1.0 - bracket.along) * at(bracket.lower) + bracket.along * at(bracket.upper)
+    }
+}
+
+/// By rank among the descending held-out values, and by a fitted exponential tail among and beyond the largest.
+pub fn ln_p_among(held_out: &[f64], pooled: f64, tuning: &PoolTuning) -> f64 {
+    let count = held_out.len() as f64;
+    let tail_runs = (tuning.tail_share * count).min(tuning.most_tail_runs).floor();
+    let ln_share = |rank: f64| (rank / (count + 1.0)).ln();
+    let start = held_out[tail_runs as usize];
+    if pooled >= start {
+        let seen: f64 = held_out[..tail_runs as usize].iter().map(|value| value - start).sum();
+        let sum = seen + tuning.prior_runs * prior_excess(held_out, tuning);
+        return ln_share(tail_runs + 1.0) + tail::lomax(pooled - start, tail_runs + tuning.prior_runs, sum);
+    }
+    // Evidence is never negative, so 0 ranks below all.
+    let above = held_out.partition_point(|&value| value > pooled);
+    let (upper, lower) = (held_out[above - 1], held_out.get(above).copied().unwrap_or(0.0));
+    ln_share(above as f64 + ((upper - pooled) / (upper - lower).max(1e-300)).min(1.0))
+}
+
+fn prior_excess(held_out: &[f64], tuning: &PoolTuning) -> f64 {
+    let count = held_out.len() as f64;
+    let quantile = |share: f64| held_out[((1.0 - share) * (count - 1.0)).round() as usize];
+    let span = ((quantile(0.8) - quantile(0.1)) / tuning.usual_span).max(tuning.least_span);
+    tuning.prior_excess * span.powf(count / (count + tuning.runs_to_trust_span))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simulate::{Random, normal, rejection_rates};
+
+    fn pool(checks: usize) -> Pool {
+        let (whole, stretches) = (Vec::new(), Vec::new());
+        Pool { share: 1.0, weights: vec![1.0; checks], whole, stretches, tuning: PoolTuning::default() }
+    }
+
+    #[test]
+    fn alpha_is_spent_however_the_checks_depend_on_one_another() {
+        for common_share in [0.2f64, 0.6] {
+            let pool = pool(5);
+            let pooled = |random: &mut Random| {
+                let common = common_share.sqrt() * normal(random);
+                let z = |_| common + (1.0 - common_share).sqrt() * normal(random);
+                pool.join((0..5).map(z).map(|z| -tail::normal(z)).enumerate())
+            };
+            let [at_one, at_five] = rejection_rates(|random| {
+                let mut held_out: Vec<f64> = (0..40).map(|_| pooled(random)).collect();
+                held_out.sort_by(|a, b| b.total_cmp(a));
+                ln_p_among(&held_out, pooled(random), &pool.tuning)
+            });
+            assert!(
+                (0.0033..0.017).contains(&at_one) && (0.03..0.065).contains(&at_five),
+                "{at_one}, {at_five}"
+            );
+        }
+    }
+
+    #[test]
+    fn the_p_value_falls_steadily_from_one() {
+        let ln_p = |step: i32| {
+            ln_p_among(&[3.0, 2.0, 2.0, 1.0, 0.5], 0.01 * f64::from(step), &PoolTuning::default())
+        };
+        assert_eq!(ln_p(0), 0.0);
+        assert!((0..1000).all(|step| ln_p(step + 1) < ln_p(step)));
+    }
+}

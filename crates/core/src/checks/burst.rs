@@ -1,0 +1,64 @@
+//! A short stretch of the residuals stands out.
+
+use plumbline_runs::Result;
+
+use super::check::{Abilities, Check, LiveCheck, LiveState, Outcome, TheoryCheck};
+use super::context::Stretch;
+use super::kind::{CheckKind, Extent, NewCheck};
+use super::parameters::Parameters;
+use super::squares::{worst_window, worst_window_ln_p};
+use super::tail_rule::{GUMBEL_SPREAD, LeastSpread, Statistic, TailRule};
+use super::usage::Weight;
+use crate::types::test::Test;
+use crate::types::tuning::MonitorTuning;
+
+pub const KIND: CheckKind = CheckKind {
+    name: "burst",
+    test: Test::Burst,
+    restore: |parameters| Ok(Box::new(Burst { channel: parameters.signal()? })),
+    learn: |training| Ok(NewCheck::for_each(training.dynamics.channels(), |channel| Burst { channel })),
+    weight: |tuning| Weight::Share(tuning.weights.burst),
+    theory_weight: Some(Weight::Share(0.1)),
+    live_weight: Some(Weight::Share(0.55)),
+    extent: Extent::Brief,
+    tail: TailRule::logarithmic(2.0, LeastSpread::Additive),
+};
+
+#[derive(Debug)]
+struct Burst {
+    channel: usize,
+}
+
+impl Check for Burst {
+    fn parameters(&self) -> Parameters {
+        Parameters::of_signal(self.channel)
+    }
+
+    fn measure(&self, stretch: &Stretch) -> Result<Outcome> {
+        Ok(Outcome::Measured(worst_window(&stretch.squares(self.channel))))
+    }
+
+    fn abilities(&self) -> Abilities<'_> {
+        Abilities { live: Some(self), theory: Some(self), ..Abilities::default() }
+    }
+}
+
+impl LiveCheck for Burst {
+    fn track(
+        &self,
+        state: &mut LiveState,
+        window: &Stretch,
+        step: usize,
+        tuning: &MonitorTuning,
+    ) -> Statistic {
+        let z = window.residuals.normal_scores[self.channel][step];
+        state.ratios.add(z, window.residuals.steps.predicted[(self.channel, step)], 0.0, tuning);
+        Statistic { size: state.ratios.ln_mean(), spread: GUMBEL_SPREAD }
+    }
+}
+
+impl TheoryCheck for Burst {
+    fn ln_p(&self, whole: &Stretch) -> Result<f64> {
+        Ok(worst_window_ln_p(&whole.squares(self.channel)))
+    }
+}

@@ -1,0 +1,144 @@
+//! The trait that every check implements, and those for what only some can do.
+
+use std::fmt::Debug;
+
+use plumbline_runs::{GriddedRun, Result};
+use serde::{Deserialize, Serialize};
+
+use super::context::{Stretch, Training};
+use super::deviation::{ComparedValue, Deviation};
+use super::likelihood_ratios::LikelihoodRatios;
+use super::parameters::Parameters;
+use super::skip::SkipReason;
+use super::tail_rule::Statistic;
+use crate::gp::features::SteppedRun;
+use crate::types::tuning::MonitorTuning;
+
+pub type BoxedCheck = Box<dyn Check>;
+
+/// One statistic of a run. Calibration on held-out runs turns it into a p-value.
+pub trait Check: Debug + Send + Sync {
+    /// All that the check has learnt and that its results depend on. The names are a stored format.
+    fn parameters(&self) -> Parameters;
+
+    /// Numbers that are worked out once for a run, and handed back in each `Stretch`.
+    fn prepare(&self, _run: &SteppedRun) -> Vec<f64> {
+        Vec::new()
+    }
+
+    fn measure(&self, stretch: &Stretch) -> Result<Outcome>;
+
+    /// What it saw on the whole run. With `None`, the residuals of the least usual channel are described.
+    fn explain(&self, _whole: &Stretch) -> Option<Deviation> {
+        None
+    }
+
+    /// The check as it would be had training not seen some runs. A check that learns from the runs
+    /// must give one, or it is calibrated on runs that it knows and raises false alarms.
+    fn without(&self, _runs: &[usize], _training: &Training) -> Result<Option<BoxedCheck>> {
+        Ok(None)
+    }
+
+    fn abilities(&self) -> Abilities<'_> {
+        Abilities::default()
+    }
+}
+
+/// A check measures a stretch, or says why it cannot.
+#[derive(Clone, Copy, Debug)]
+pub enum Outcome {
+    Measured(Statistic),
+    Skipped(SkipReason),
+}
+
+impl Outcome {
+    /// For a statistic of which theory says nothing.
+    pub fn plain(size: f64) -> Self {
+        Self::Measured(Statistic::plain(size))
+    }
+
+    pub fn statistic(&self) -> Option<Statistic> {
+        match *self {
+            Self::Measured(statistic) => Some(statistic),
+            Self::Skipped(_) => None,
+        }
+    }
+}
+
+/// The other traits that a check implements.
+#[derive(Default)]
+pub struct Abilities<'a> {
+    pub live: Option<&'a dyn LiveCheck>,
+    pub theory: Option<&'a dyn TheoryCheck>,
+    pub fault: Option<&'a dyn FaultCheck>,
+    pub whole_run: Option<&'a dyn WholeRunCheck>,
+}
+
+/// It can follow a run while that is being recorded.
+pub trait LiveCheck {
+    /// In place of `Check::prepare`, which may look at later samples.
+    fn prepare_live(&self, _run: &SteppedRun) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// The statistic after one more step of `window`.
+    fn track(
+        &self,
+        state: &mut LiveState,
+        window: &Stretch,
+        step: usize,
+        tuning: &MonitorTuning,
+    ) -> Statistic;
+}
+
+/// With stated noise, it needs no calibration.
+pub trait TheoryCheck {
+    /// The whole run's ln p if the stated noise is true.
+    fn ln_p(&self, whole: &Stretch) -> Result<f64>;
+}
+
+/// It looks for a known fault.
+pub trait FaultCheck {
+    /// How much the run is like that fault. `None` if the check was skipped.
+    fn resemblance(&self, whole: &Stretch) -> Result<Option<Resemblance>>;
+}
+
+/// It compares a run's vector with those of the good runs.
+pub trait WholeRunCheck {
+    /// For screening: a cruder statistic, which several bad training runs of one kind cannot hide from.
+    fn measure_robustly(&self, whole: &Stretch) -> Statistic;
+
+    /// For a plot: the power in this check's signal, beside that in the good runs.
+    fn spectrum(&self, run: &GriddedRun) -> Option<Vec<SpectrumBand>>;
+}
+
+/// What a check remembers of a live run.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LiveState {
+    pub ratios: LikelihoodRatios,
+    pub level: f64,
+}
+
+impl LiveState {
+    /// Moves `level` towards `value`.
+    pub fn averaged(&mut self, value: f64, tuning: &MonitorTuning) -> f64 {
+        self.level += (value - self.level) / tuning.memory;
+        self.level
+    }
+}
+
+pub struct Resemblance {
+    /// In the good runs' standard deviations.
+    pub evidence: f64,
+    /// Whether that is enough, and the fault explains what is wrong.
+    pub fits: bool,
+}
+
+/// One band of a run's spectrum.
+pub struct SpectrumBand {
+    /// The band's middle, in cycles a sample.
+    pub frequency: f64,
+    /// In decibels.
+    pub power: ComparedValue,
+}

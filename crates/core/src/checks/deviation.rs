@@ -1,0 +1,135 @@
+//! Where a failed run went wrong: in which channel, from when, and in what way.
+
+use std::ops::Range;
+
+use plumbline_runs::GriddedRun;
+
+use crate::numeric::{blocks, mean};
+use crate::types::steps::Steps;
+
+/// What was seen in a signal. The words follow its name in a sentence.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Symptom {
+    /// "… from t = 1.2 on"
+    Lasting(&'static str),
+    /// "… at t = 1.2"
+    Sudden(&'static str),
+    /// Of the run as a whole.
+    Overall(&'static str),
+    /// "peak torque 4.1 N·m, good runs 2.0 to 2.6"
+    Figure { figure: &'static str, reading: ComparedValue, has_unit: bool },
+    /// The signal's value at one place on the grid.
+    Point { tick: usize, reading: ComparedValue },
+    /// "… 9 dB up at 1.2 to 1.6 kHz". The frequencies are in cycles a sample.
+    Power { decibels: f64, frequencies: (f64, f64) },
+    /// In sampling intervals. It belongs to no signal.
+    Length(ComparedValue),
+}
+
+/// A number of this run, and its range among the good runs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ComparedValue {
+    pub own: f64,
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Symptom {
+    pub const JOLT: Self = Self::Sudden("jumps unlike in good runs");
+    pub const ERRATIC: Self = Self::Lasting("moves less predictably than in good runs");
+    pub const SLIGHTLY_OFF: Self = Self::Overall("differs from the good runs in many small ways");
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Deviation {
+    /// Numbered as in `Signals::name`.
+    pub signal: usize,
+    pub symptom: Symptom,
+    /// Places on the run's grid.
+    pub from: usize,
+    /// `None` when it lasts to the end of the run.
+    pub until: Option<usize>,
+}
+
+impl Deviation {
+    pub fn throughout(signal: usize, symptom: Symptom) -> Self {
+        Self { signal, symptom, from: 0, until: None }
+    }
+
+    pub fn over_samples(run: &GriddedRun, signal: usize, symptom: Symptom, samples: Range<usize>) -> Self {
+        Self { signal, symptom, from: run.ticks[samples.start], until: run.ticks.get(samples.end).copied() }
+    }
+
+    /// Where and how a channel's residuals are least like noise.
+    pub fn in_residuals(steps: &Steps, channel: usize) -> Self {
+        let stretch = deviating_stretch(&steps.z.row(channel).collect::<Vec<_>>());
+        Self {
+            signal: channel,
+            from: steps.ticks[stretch.start],
+            until: (stretch.end < steps.count()).then(|| steps.ticks[stretch.end - 1] + steps.stride),
+            symptom: symptom(steps, channel, stretch),
+        }
+    }
+}
+
+/// Running sums of z and z², which give any stretch's likelihood ratio at once.
+struct Sums(Vec<(f64, f64)>);
+
+impl Sums {
+    fn of(z: &[f64]) -> Self {
+        let running = z.iter().scan((0.0, 0.0), |sums, z| {
+            *sums = (sums.0 + z, sums.1 + z * z);
+            Some(*sums)
+        });
+        Self([(0.0, 0.0)].into_iter().chain(running).collect())
+    }
+
+    /// The log likelihood ratio of the best shifted and widened normal against the standard one.
+    fn gain(&self, stretch: &Range<usize>) -> f64 {
+        let (start, end, count) = (self.0[stretch.start], self.0[stretch.end], stretch.len() as f64);
+        let (shift, square) = ((end.0 - start.0) / count, (end.1 - start.1) / count);
+        let variance = (square - shift * shift).max(1.0);
+        0.5 * count * (square - variance.ln() - (square - shift * shift) / variance)
+    }
+}
+
+/// The stretch of `z` least like standard normal noise.
+pub fn deviating_stretch(z: &[f64]) -> Range<usize> {
+    // Capped, so that the start of a fault is not outshone by its worst part.
+    let capped: Vec<f64> = z.iter().map(|z| z.clamp(-10.0, 10.0)).collect();
+    let (sums, count) = (Sums::of(&capped), z.len());
+    let best = |stretches: &mut dyn Iterator<Item = Range<usize>>| {
+        let gains = stretches.map(|stretch| (sums.gain(&stretch), stretch));
+        gains.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0..count, |(_, stretch)| stretch)
+    };
+    let lasting = best(&mut (0..count).map(|start| start..count));
+    let widths = (0..usize::BITS).map(|power| 1 << power).take_while(|&width| width <= count);
+    let mut passing = best(&mut widths.flat_map(|width| blocks(count, width)));
+    passing = best(&mut (0..passing.end).map(|start| start..passing.end));
+    passing = best(&mut (passing.start + 1..=count).map(|end| passing.start..end));
+    // An end is one more thing fitted, so it has to earn its place.
+    if sums.gain(&passing) > sums.gain(&lasting) + 2.0 + (count as f64).ln() { passing } else { lasting }
+}
+
+fn symptom(steps: &Steps, channel: usize, stretch: Range<usize>) -> Symptom {
+    if stretch.len() <= 3 && steps.count() > 6 {
+        return Symptom::JOLT;
+    }
+    let std = |step| (steps.gp_variance[(channel, step)] + steps.noise_variance[(channel, step)]).sqrt();
+    let correlation = |pattern: &dyn Fn(usize) -> f64| {
+        let scaled = stretch
+            .clone()
+            .map(|step| (steps.residual(channel, step) / std(step), pattern(step) / std(step)));
+        let squares = mean(scaled.clone().map(|(r, _)| r * r)) * mean(scaled.clone().map(|(_, p)| p * p));
+        mean(scaled.map(|(r, p)| r * p)) / squares.sqrt().max(f64::MIN_POSITIVE)
+    };
+    let pace = correlation(&|step| steps.predicted[(channel, step)]);
+    let drift = correlation(&|_| 1.0);
+    Symptom::Lasting(match pace.abs().max(drift.abs()) {
+        ..0.4 => return Symptom::ERRATIC,
+        _ if pace >= drift.abs() => "changes faster than in good runs",
+        _ if -pace >= drift.abs() => "changes more slowly than in good runs",
+        _ if drift > 0.0 => "is pushed upwards compared with good runs",
+        _ => "is pushed downwards compared with good runs",
+    })
+}

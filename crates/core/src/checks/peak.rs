@@ -1,0 +1,56 @@
+//! The largest z as it is. `Burst` tames heavy tails, and so cannot tell large from huge.
+
+use plumbline_runs::Result;
+
+use super::check::{Abilities, Check, LiveCheck, LiveState, Outcome};
+use super::context::{Stretch, Training};
+use super::kind::{CheckKind, Extent, NewCheck};
+use super::parameters::Parameters;
+use super::tail_rule::{Extrapolation, LeastSpread, Statistic, TailRule};
+use super::usage::Weight;
+use crate::types::test::Test;
+use crate::types::tuning::MonitorTuning;
+
+pub const KIND: CheckKind = CheckKind {
+    name: "peak",
+    test: Test::Burst,
+    restore: |parameters| Ok(Box::new(Peak { channel: parameters.signal()? })),
+    learn,
+    weight: |tuning| Weight::Share(tuning.weights.peak),
+    theory_weight: None,
+    live_weight: Some(Weight::Share(0.05)),
+    extent: Extent::Brief,
+    tail: TailRule { beyond: Extrapolation::PowerLaw, ..TailRule::logarithmic(1.0, LeastSpread::Fixed(0.1)) },
+};
+
+#[derive(Debug)]
+struct Peak {
+    channel: usize,
+}
+
+fn learn(training: &Training) -> Result<Vec<NewCheck>> {
+    let is_learnt = training.set.noise.is_none();
+    // Stated noise is taken as normal, so nothing is tamed.
+    Ok(NewCheck::for_each(training.dynamics.channels().filter(|_| is_learnt), |channel| Peak { channel }))
+}
+
+impl Check for Peak {
+    fn parameters(&self) -> Parameters {
+        Parameters::of_signal(self.channel)
+    }
+
+    fn measure(&self, stretch: &Stretch) -> Result<Outcome> {
+        let sizes = stretch.steps.clone().map(|step| stretch.residuals.cautious_z(self.channel, step).abs());
+        Ok(Outcome::plain(sizes.fold(0.0, f64::max)))
+    }
+
+    fn abilities(&self) -> Abilities<'_> {
+        Abilities { live: Some(self), ..Abilities::default() }
+    }
+}
+
+impl LiveCheck for Peak {
+    fn track(&self, _: &mut LiveState, window: &Stretch, step: usize, _: &MonitorTuning) -> Statistic {
+        Statistic::plain(window.residuals.cautious_z(self.channel, step).abs())
+    }
+}

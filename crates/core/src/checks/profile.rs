@@ -1,0 +1,108 @@
+//! A channel that repeats from run to run is off its usual curve, in its worst window.
+
+use plumbline_runs::Result;
+
+use super::check::{Abilities, BoxedCheck, Check, LiveCheck, LiveState, Outcome};
+use super::context::{Stretch, Training};
+use super::deviation::{Deviation, Symptom, deviating_stretch};
+use super::kind::{CheckKind, Extent, NewCheck};
+use super::mean_curve::MeanCurve;
+use super::parameters::Parameters;
+use super::skip::SkipReason;
+use super::squares::worst_window;
+use super::tail_rule::{LeastSpread, Statistic, TailRule};
+use super::usage::{Usage, ValidNoise, Weight};
+use crate::gp::features::SteppedRun;
+use crate::numeric::mean;
+use crate::types::test::Test;
+use crate::types::tuning::MonitorTuning;
+
+/// The standard deviation of a running mean of a few squares.
+const LIVE_SPREAD: f64 = 0.6;
+
+pub const KIND: CheckKind = CheckKind {
+    name: "profile_window",
+    test: Test::Profile,
+    restore: |parameters| Ok(Box::new(Profile(MeanCurve::restore(parameters)?))),
+    learn,
+    weight: |tuning| Weight::Share(tuning.weights.profile),
+    theory_weight: None,
+    live_weight: Some(Weight::Share(0.15)),
+    extent: Extent::Brief,
+    // No model is involved, so the tail is taken to be normal.
+    tail: TailRule { prior_excess: 0.45, ..TailRule::logarithmic(2.0, LeastSpread::Additive) },
+};
+
+#[derive(Debug)]
+pub struct Profile(pub MeanCurve);
+
+fn learn(training: &Training) -> Result<Vec<NewCheck>> {
+    let checks = training.curves.iter().map(|curve| {
+        let usage = Usage { noise: ValidNoise::NoGreater, ..Usage::of_signal(curve.channel) };
+        NewCheck::new(Profile(curve.clone()), usage)
+    });
+    Ok(checks.collect())
+}
+
+impl Check for Profile {
+    fn without(&self, runs: &[usize], training: &Training) -> Result<Option<BoxedCheck>> {
+        Ok(Some(Box::new(Self(self.0.without(runs.iter().map(|&run| &training.set.runs[run]))))))
+    }
+
+    fn parameters(&self) -> Parameters {
+        self.0.parameters()
+    }
+
+    fn prepare(&self, run: &SteppedRun) -> Vec<f64> {
+        self.0.deviations(run.run)
+    }
+
+    fn measure(&self, stretch: &Stretch) -> Result<Outcome> {
+        Ok(summarise(stretch, worst_window))
+    }
+
+    fn explain(&self, whole: &Stretch) -> Option<Deviation> {
+        let deviations: Vec<f64> = whole.prepared.iter().copied().map(or_zero).collect();
+        let samples = deviating_stretch(&deviations);
+        let is_above = mean(deviations[samples.clone()].iter().copied()) > 0.0;
+        let symptom = if is_above { "lies above its usual curve" } else { "lies below its usual curve" };
+        Some(Deviation::over_samples(whole.run.run, self.0.channel, Symptom::Lasting(symptom), samples))
+    }
+
+    fn abilities(&self) -> Abilities<'_> {
+        Abilities { live: Some(self), ..Abilities::default() }
+    }
+}
+
+impl LiveCheck for Profile {
+    fn prepare_live(&self, run: &SteppedRun) -> Vec<f64> {
+        self.0.deviations_so_far(run.run)
+    }
+
+    fn track(
+        &self,
+        state: &mut LiveState,
+        window: &Stretch,
+        step: usize,
+        tuning: &MonitorTuning,
+    ) -> Statistic {
+        let deviation = or_zero(window.prepared[window.run.end(step)]);
+        Statistic { size: state.averaged(deviation * deviation, tuning), spread: LIVE_SPREAD }
+    }
+}
+
+/// Applies `summary` to the squared deviations, where the curve has not ended.
+pub fn summarise(stretch: &Stretch, summary: fn(&[f64]) -> Statistic) -> Outcome {
+    let known = stretch.prepared[stretch.samples()].iter().filter(|z| !z.is_nan());
+    let squares: Vec<f64> = known.map(|z| z * z).collect();
+    if squares.is_empty() {
+        Outcome::Skipped(SkipReason::TooFewSamples)
+    } else {
+        Outcome::Measured(summary(&squares))
+    }
+}
+
+/// Where the curve has ended, nothing deviates from it.
+fn or_zero(deviation: f64) -> f64 {
+    if deviation.is_nan() { 0.0 } else { deviation }
+}

@@ -1,0 +1,63 @@
+//! A jump in the samples that a stride skips.
+
+use std::ops::Range;
+
+use plumbline_runs::{GriddedRun, Result};
+
+use super::check::{Check, Outcome};
+use super::context::{Stretch, Training};
+use super::deviation::{Deviation, Symptom};
+use super::kind::{CheckKind, Extent, NewCheck};
+use super::parameters::Parameters;
+use super::tail_rule::{Extrapolation, TailRule};
+use super::usage::Weight;
+use crate::types::test::Test;
+
+pub const KIND: CheckKind = CheckKind {
+    name: "spike",
+    test: Test::Burst,
+    restore: |parameters| Ok(Box::new(Spike { channel: parameters.signal()? })),
+    learn,
+    weight: |tuning| Weight::Share(tuning.weights.spike),
+    theory_weight: None,
+    live_weight: None,
+    extent: Extent::Brief,
+    tail: TailRule { beyond: Extrapolation::FittedOrPowerLaw, ..TailRule::unit_free(0.1) },
+};
+
+#[derive(Debug)]
+struct Spike {
+    channel: usize,
+}
+
+fn learn(training: &Training) -> Result<Vec<NewCheck>> {
+    let features = &training.dynamics.features;
+    // An angle that wraps would look like a spike.
+    let applies = |&channel: &usize| features.structure.stride > 1 && !features.is_angle(channel);
+    Ok(NewCheck::for_each(training.dynamics.channels().filter(applies), |channel| Spike { channel }))
+}
+
+impl Check for Spike {
+    fn parameters(&self) -> Parameters {
+        Parameters::of_signal(self.channel)
+    }
+
+    fn measure(&self, stretch: &Stretch) -> Result<Outcome> {
+        Ok(Outcome::plain(sharpest_sample(stretch.run.run, self.channel, stretch.samples()).1))
+    }
+
+    fn explain(&self, whole: &Stretch) -> Option<Deviation> {
+        let (sample, _) = sharpest_sample(whole.run.run, self.channel, whole.samples());
+        Some(Deviation::over_samples(whole.run.run, self.channel, Symptom::JOLT, sample..sample + 1))
+    }
+}
+
+/// The sample that lies furthest from the line between its neighbours, and how far.
+fn sharpest_sample(run: &GriddedRun, channel: usize, samples: Range<usize>) -> (usize, f64) {
+    let value = |sample: usize| run.states[(channel, sample)];
+    let inner = (samples.start + 1..samples.end - 1)
+        .filter(|&sample| run.ticks[sample + 1] - run.ticks[sample - 1] == 2);
+    let kinks =
+        inner.map(|sample| (sample, (value(sample) - 0.5 * (value(sample - 1) + value(sample + 1))).abs()));
+    kinks.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((samples.start, 0.0))
+}

@@ -1,0 +1,160 @@
+//! A signal's summary figures, and the correlations between signals.
+
+use super::view::{Comparison, View};
+use crate::checks::context::Training;
+use crate::checks::deviation::{ComparedValue, Deviation, Symptom};
+use crate::checks::parameters::{MissingParameter, Parameters};
+use crate::numeric::mean;
+use crate::types::test::Test;
+use crate::types::tuning::{CheckWeights, WholeRunTuning};
+
+// These three define the stored vectors, so they never change.
+/// Keeps the logarithm of a still signal's spread finite.
+const LEAST_SIZE: f64 = 1e-3;
+/// The start and the end are each one part in this many.
+const END_PARTS: usize = 20;
+/// With more signals, their pairs would outnumber all other entries.
+const MOST_CORRELATED: usize = 10;
+
+/// How an entry is turned back into a number for people.
+#[derive(Clone, Copy)]
+enum Kind {
+    Reading,
+    LogSize,
+    Plain,
+    LogPlain,
+}
+
+/// Where in a run a figure is taken.
+#[derive(Clone, Copy)]
+enum Place {
+    Throughout,
+    AtItsValue,
+    End,
+    LargestStep,
+}
+
+/// In the order of `Level::vector`, with how plain each is to an operator.
+const FIGURES: [(&str, Kind, Place, f64); 10] = [
+    ("mean", Kind::Reading, Place::Throughout, 1.0),
+    ("spread of", Kind::LogSize, Place::Throughout, 0.7),
+    ("lowest", Kind::Reading, Place::AtItsValue, 1.0),
+    ("peak", Kind::Reading, Place::AtItsValue, 1.0),
+    ("initial", Kind::Reading, Place::Throughout, 0.7),
+    ("final", Kind::Reading, Place::End, 0.7),
+    ("typical step of", Kind::LogSize, Place::Throughout, 0.5),
+    ("largest step of", Kind::LogSize, Place::LargestStep, 0.5),
+    ("skew of", Kind::Plain, Place::Throughout, 0.1),
+    ("kurtosis of", Kind::LogPlain, Place::Throughout, 0.1),
+];
+
+#[derive(Clone, Debug)]
+pub struct Level;
+
+impl View for Level {
+    const TEST: Test = Test::Level;
+    const SINGLE_NAME: &'static str = "level";
+    const JOINT_NAME: &'static str = "joint_level";
+    const SUITS_STRETCHES: bool = true;
+    const FOLLOWS_RANGE: bool = true;
+
+    fn weight(weights: &CheckWeights) -> f64 {
+        weights.level
+    }
+
+    fn ridge_share(tuning: &WholeRunTuning) -> f64 {
+        tuning.level_ridge
+    }
+
+    fn plan(_: &Training) -> Option<Self> {
+        Some(Self)
+    }
+
+    fn store(&self, parameters: Parameters) -> Parameters {
+        parameters
+    }
+
+    fn restore(_: &Parameters) -> Result<Self, MissingParameter> {
+        Ok(Self)
+    }
+
+    fn size(&self) -> usize {
+        FIGURES.len()
+    }
+
+    fn fewest_samples(&self) -> usize {
+        2
+    }
+
+    fn vector(&self, series: &[f64]) -> Vec<f64> {
+        let (values, end) = (series.iter().copied(), (series.len() / END_PARTS).max(1));
+        let (centre, spread) = centre_and_spread(series);
+        let steps = series.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+        let moment = |power: i32| mean(values.clone().map(|value| ((value - centre) / spread).powi(power)));
+        vec![
+            centre,
+            spread.ln(),
+            values.clone().fold(f64::MAX, f64::min),
+            values.clone().fold(f64::MIN, f64::max),
+            mean(values.clone().take(end)),
+            mean(values.clone().rev().take(end)),
+            (mean(steps.clone().map(|step| step * step)).sqrt() + LEAST_SIZE).ln(),
+            (steps.fold(0.0, f64::max) + LEAST_SIZE).ln(),
+            moment(3),
+            moment(4).ln_1p(),
+        ]
+    }
+
+    /// Each pair's correlation, through Fisher's transformation.
+    fn across(&self, all: &[Vec<f64>]) -> Vec<f64> {
+        if !(2..=MOST_CORRELATED).contains(&all.len()) {
+            return Vec::new();
+        }
+        let moments: Vec<(f64, f64)> = all.iter().map(|series| centre_and_spread(series)).collect();
+        let correlation = |(a, b): (usize, usize)| {
+            let products = all[a].iter().zip(&all[b]).map(|(x, y)| (x - moments[a].0) * (y - moments[b].0));
+            (mean(products) / (moments[a].1 * moments[b].1)).clamp(-0.999, 0.999).atanh()
+        };
+        (0..all.len()).flat_map(|a| (0..a).map(move |b| (a, b))).map(correlation).collect()
+    }
+
+    fn plainness(&self, entry: usize) -> f64 {
+        FIGURES[entry].3
+    }
+
+    fn describe(&self, signal: &Comparison, entry: usize) -> Deviation {
+        let ((figure, kind, place, _), compared) = (FIGURES[entry], signal.entries[entry]);
+        let for_people = |value: f64| match kind {
+            Kind::Reading => signal.standard.reading(value),
+            Kind::LogSize => signal.standard.scale * (value.exp() - LEAST_SIZE).max(0.0),
+            Kind::Plain => value,
+            Kind::LogPlain => value.exp_m1(),
+        };
+        let reading = ComparedValue {
+            own: for_people(compared.own),
+            low: for_people(compared.low),
+            high: for_people(compared.high),
+        };
+        let has_unit = matches!(kind, Kind::Reading | Kind::LogSize);
+        let symptom = Symptom::Figure { figure, reading, has_unit };
+        Deviation {
+            from: onset(place, &signal.series, compared.own),
+            ..Deviation::throughout(signal.standard.signal, symptom)
+        }
+    }
+}
+
+fn centre_and_spread(series: &[f64]) -> (f64, f64) {
+    let centre = mean(series.iter().copied());
+    (centre, mean(series.iter().map(|value| (value - centre).powi(2))).sqrt() + LEAST_SIZE)
+}
+
+fn onset(place: Place, series: &[f64], value: f64) -> usize {
+    let step = |sample: &usize| (series[*sample] - series[*sample - 1]).abs();
+    match place {
+        Place::AtItsValue => series.iter().position(|own| *own == value).unwrap_or(0),
+        Place::End => series.len() - (series.len() / END_PARTS).max(1),
+        Place::LargestStep => (1..series.len()).max_by(|a, b| step(a).total_cmp(&step(b))).unwrap_or(0),
+        Place::Throughout => 0,
+    }
+}

@@ -1,0 +1,78 @@
+//! A signal's curve, averaged down to a few points.
+
+use super::view::{ComparedEntry, Comparison, View, held};
+use crate::checks::context::Training;
+use crate::checks::deviation::{ComparedValue, Deviation, Symptom};
+use crate::checks::parameters::{MissingParameter, Parameters};
+use crate::numeric::mean;
+use crate::types::test::Test;
+use crate::types::tuning::{CheckWeights, WholeRunTuning};
+
+#[derive(Clone, Debug)]
+pub struct Shape {
+    points: usize,
+    samples_a_point: usize,
+}
+
+impl View for Shape {
+    const TEST: Test = Test::Shape;
+    const SINGLE_NAME: &'static str = "shape";
+    const JOINT_NAME: &'static str = "joint_shape";
+    const SUITS_STRETCHES: bool = false;
+    const FOLLOWS_RANGE: bool = true;
+
+    fn weight(weights: &CheckWeights) -> f64 {
+        weights.shape
+    }
+
+    fn ridge_share(tuning: &WholeRunTuning) -> f64 {
+        tuning.shape_ridge
+    }
+
+    /// Windows of a log start anywhere in a cycle.
+    fn plan(training: &Training) -> Option<Self> {
+        let (set, usual) = (training.set, training.set.usual_span());
+        let longest = set.runs.iter().map(|run| run.span()).max()?.min(2 * usual);
+        let samples_a_point = (usual / set.tuning.whole_run.curve_points).max(1);
+        (set.has_whole_runs || set.settings.forces(Self::TEST))
+            .then_some(Self { points: longest / samples_a_point, samples_a_point })
+    }
+
+    fn store(&self, parameters: Parameters) -> Parameters {
+        parameters.with_index("points", self.points).with_index("samples_a_point", self.samples_a_point)
+    }
+
+    fn restore(parameters: &Parameters) -> Result<Self, MissingParameter> {
+        Ok(Self {
+            points: parameters.index_within("points", 1..=1 << 12)?,
+            samples_a_point: parameters.index_within("samples_a_point", 1..=1 << 24)?,
+        })
+    }
+
+    fn size(&self) -> usize {
+        self.points
+    }
+
+    fn fewest_samples(&self) -> usize {
+        1
+    }
+
+    fn vector(&self, series: &[f64]) -> Vec<f64> {
+        let point = |point: usize| match point * self.samples_a_point {
+            start if start >= series.len() => held(series, start),
+            start => mean((start..start + self.samples_a_point).map(|sample| held(series, sample))),
+        };
+        (0..self.points).map(point).collect()
+    }
+
+    fn describe(&self, signal: &Comparison, entry: usize) -> Deviation {
+        let ComparedEntry { own, low, high, .. } = signal.entries[entry];
+        let [own, low, high] = [own, low, high].map(|value| signal.standard.reading(value));
+        let tick = |point: usize| (point * self.samples_a_point).min(signal.series.len() - 1);
+        let symptom = Symptom::Point { tick: tick(entry), reading: ComparedValue { own, low, high } };
+        Deviation {
+            from: tick(signal.stretch_around(entry).start),
+            ..Deviation::throughout(signal.standard.signal, symptom)
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! A signal's log power in bands, by Welch's method. It sees every sample, whatever the stride.
+
+use std::f64::consts::{LN_10, TAU};
+use std::fmt;
+use std::sync::Arc;
+
+use realfft::{RealFftPlanner, RealToComplex};
+
+use super::view::{Comparison, View, held};
+use crate::checks::check::SpectrumBand;
+use crate::checks::context::Training;
+use crate::checks::deviation::{ComparedValue, Deviation, Symptom};
+use crate::checks::parameters::{MissingParameter, Parameters};
+use crate::numeric::mean;
+use crate::types::test::Test;
+use crate::types::tuning::{CheckWeights, WholeRunTuning};
+
+/// Keeps the logarithm of a still signal's power finite. It defines the stored vectors, so it never changes.
+const LEAST_POWER: f64 = 1e-6;
+const DECIBELS: f64 = 10.0 / LN_10;
+
+#[derive(Clone)]
+pub struct Spectrum {
+    /// Hann's, as long as a segment.
+    window: Vec<f64>,
+    /// The first frequency bin of each band, and the end of the last.
+    edges: Vec<usize>,
+    transform: Arc<dyn RealToComplex<f64>>,
+}
+
+impl fmt::Debug for Spectrum {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "Spectrum({:?})", self.edges)
+    }
+}
+
+impl View for Spectrum {
+    const TEST: Test = Test::Spectrum;
+    const SINGLE_NAME: &'static str = "spectrum";
+    const JOINT_NAME: &'static str = "joint_spectrum";
+    const SUITS_STRETCHES: bool = true;
+    const FOLLOWS_RANGE: bool = false;
+
+    fn weight(weights: &CheckWeights) -> f64 {
+        weights.spectrum
+    }
+
+    fn ridge_share(tuning: &WholeRunTuning) -> f64 {
+        tuning.spectrum_ridge
+    }
+
+    fn plan(training: &Training) -> Option<Self> {
+        let tuning = &training.set.tuning.whole_run;
+        let (shortest, longest) = tuning.segment_samples;
+        let segment = 1 << (training.set.usual_span() / 4).clamp(shortest, longest).ilog2();
+        let (bands, end) = (tuning.bands, (segment / 2 + 1) as f64);
+        let edge = |band: usize| end.powf(band as f64 / bands as f64).round() as usize;
+        let mut edges: Vec<usize> = (0..=bands).map(edge).collect();
+        edges.dedup();
+        Some(Self::new(segment, edges))
+    }
+
+    fn store(&self, parameters: Parameters) -> Parameters {
+        parameters.with_index("segment", self.window.len()).with_indices("edges", &self.edges)
+    }
+
+    fn restore(parameters: &Parameters) -> Result<Self, MissingParameter> {
+        let segment = parameters.index_within("segment", 2..=1 << 16)?;
+        Ok(Self::new(segment, parameters.indices("edges")?))
+    }
+
+    fn size(&self) -> usize {
+        self.edges.len() - 1
+    }
+
+    fn fewest_samples(&self) -> usize {
+        self.window.len()
+    }
+
+    fn vector(&self, series: &[f64]) -> Vec<f64> {
+        let power = self.power(series);
+        let band = |edges: &[usize]| (mean(power[edges[0]..edges[1]].iter().copied()) + LEAST_POWER).ln();
+        self.edges.windows(2).map(band).collect()
+    }
+
+    fn describe(&self, signal: &Comparison, entry: usize) -> Deviation {
+        let bands = signal.stretch_around(entry);
+        let change = mean(signal.entries[bands.clone()].iter().map(|band| band.own - band.usual));
+        let symptom = Symptom::Power {
+            decibels: DECIBELS * change,
+            frequencies: (self.frequency(self.edges[bands.start]), self.frequency(self.edges[bands.end])),
+        };
+        Deviation::throughout(signal.standard.signal, symptom)
+    }
+
+    fn spectrum(&self, signal: &Comparison) -> Option<Vec<SpectrumBand>> {
+        let level = |power: f64| DECIBELS * (power + 2.0 * signal.standard.scale.ln());
+        let bands = self.edges.windows(2).zip(&signal.entries).map(|(edges, band)| SpectrumBand {
+            frequency: 0.5 * (self.frequency(edges[0]) + self.frequency(edges[1])),
+            power: ComparedValue { own: level(band.own), low: level(band.low), high: level(band.high) },
+        });
+        Some(bands.collect())
+    }
+}
+
+impl Spectrum {
+    fn new(segment: usize, edges: Vec<usize>) -> Self {
+        let hann = |sample: usize| 0.5 - 0.5 * (TAU * sample as f64 / segment as f64).cos();
+        let transform = RealFftPlanner::new().plan_fft_forward(segment);
+        Self { window: (0..segment).map(hann).collect(), edges, transform }
+    }
+
+    /// A bin's lower edge, in cycles a sample.
+    fn frequency(&self, bin: usize) -> f64 {
+        ((bin as f64 - 0.5) / self.window.len() as f64).min(0.5)
+    }
+
+    /// The one-sided density in each bin: the mean over segments that overlap by about half, and reach the end.
+    fn power(&self, series: &[f64]) -> Vec<f64> {
+        let (length, transform) = (self.window.len(), &self.transform);
+        let last_start = series.len().saturating_sub(length);
+        let segments = 1 + last_start.div_ceil(length / 2);
+        let weight = 2.0 / (segments as f64 * self.window.iter().map(|value| value * value).sum::<f64>());
+        let (mut input, mut output) = (transform.make_input_vec(), transform.make_output_vec());
+        let (mut scratch, mut power) = (transform.make_scratch_vec(), vec![0.0; output.len()]);
+        for segment in 0..segments {
+            let start = segment * last_start / (segments - 1).max(1);
+            let values = (start..start + length).map(|sample| held(series, sample));
+            let centre = mean(values.clone());
+            for ((input, value), window) in input.iter_mut().zip(values).zip(&self.window) {
+                *input = window * (value - centre);
+            }
+            transform
+                .process_with_scratch(&mut input, &mut output, &mut scratch)
+                .expect("it made the buffers");
+            power.iter_mut().zip(&output).for_each(|(power, bin)| *power += weight * bin.norm_sqr());
+        }
+        power
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tone_keeps_its_power_and_lands_in_its_bin() {
+        let tone: Vec<f64> =
+            (0..1000).map(|sample| 7.0 + 3.0 * (TAU * 0.125 * f64::from(sample)).sin()).collect();
+        let power = Spectrum::new(64, vec![1, 33]).power(&tone);
+        assert!((power.iter().sum::<f64>() / 64.0 - 4.5).abs() < 1e-9);
+        assert_eq!((0..33).max_by(|&a, &b| power[a].total_cmp(&power[b])), Some(8));
+    }
+}

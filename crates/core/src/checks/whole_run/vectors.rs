@@ -1,0 +1,109 @@
+//! Runs → the vectors of one view.
+
+use std::ops::Range;
+
+use plumbline_runs::{GriddedRun, Matrix};
+
+use super::view::{Standardiser, View};
+use crate::checks::context::Training;
+use crate::checks::parameters::{MissingParameter, Parameters};
+use crate::numeric::{SINGLE_PRECISION, mean, spread_indices};
+
+/// Series are cut off here, far beyond any good run, so that their fourth powers stay finite.
+const LARGEST_VALUE: f64 = 1e12;
+
+/// A view of some signals.
+#[derive(Clone, Debug)]
+pub struct Vectors<V> {
+    pub view: V,
+    pub standards: Vec<Standardiser>,
+}
+
+impl<V: View> Vectors<V> {
+    /// Of all signals that move. An angle may start on any turn, so it is left out.
+    pub fn plan(training: &Training) -> Option<Self> {
+        let set = training.set;
+        let plain = (0..set.signals()).filter(|&signal| set.periods[signal].is_none());
+        let standards: Vec<Standardiser> = plain.filter_map(|signal| standard(set.runs, signal)).collect();
+        Some(Self { view: V::plan(training)?, standards }).filter(|own| !own.standards.is_empty())
+    }
+
+    pub fn of_each_signal(&self) -> impl Iterator<Item = Self> {
+        self.standards.iter().map(|&standard| Self { view: self.view.clone(), standards: vec![standard] })
+    }
+
+    /// The signal whose entry has the greatest `size`.
+    pub fn signal_of_largest(&self, size: impl Fn(&usize) -> f64) -> Option<usize> {
+        let entries = 0..self.view.size() * self.standards.len();
+        let entry = entries.max_by(|a, b| size(a).total_cmp(&size(b)))?;
+        Some(self.standards[entry / self.view.size()].signal)
+    }
+
+    pub fn store(&self, parameters: Parameters) -> Parameters {
+        let list = |part: fn(&Standardiser) -> f64| self.standards.iter().map(part);
+        self.view
+            .store(parameters)
+            .with_list("signals", list(|standard| standard.signal as f64))
+            .with_list("centres", list(|standard| standard.centre))
+            .with_list("scales", list(|standard| standard.scale))
+    }
+
+    pub fn restore(parameters: &Parameters) -> Result<Self, MissingParameter> {
+        let signals = parameters.indices("signals")?.into_iter();
+        let standards = signals.zip(parameters.list("centres")?).zip(parameters.list("scales")?);
+        let standards = standards.map(|((signal, &centre), &scale)| Standardiser { signal, centre, scale });
+        Ok(Self { view: V::restore(parameters)?, standards: standards.collect() })
+    }
+
+    pub fn of_samples(&self, run: &GriddedRun, samples: Range<usize>) -> Vec<f64> {
+        let of_signal = |&standard: &Standardiser| series(run, standard, samples.clone());
+        let all: Vec<Vec<f64>> = self.standards.iter().map(of_signal).collect();
+        let own = all.iter().flat_map(|series| self.view.vector(series));
+        own.chain(self.view.across(&all)).collect()
+    }
+
+    pub fn of_run(&self, run: &GriddedRun) -> Vec<f64> {
+        self.of_samples(run, 0..run.samples())
+    }
+
+    /// One column a run.
+    pub fn of_runs<'a>(&self, runs: impl IntoIterator<Item = &'a GriddedRun>) -> Matrix {
+        let columns: Vec<Vec<f64>> = runs.into_iter().map(|run| self.of_run(run)).collect();
+        Matrix::from_columns(columns.first().map_or(0, Vec::len), columns.len(), columns.concat())
+    }
+}
+
+/// The numbers of the training runs whose vectors are kept in the model.
+pub fn reference_runs(training: &Training) -> Vec<usize> {
+    let tuning = &training.set.tuning.whole_run;
+    let (fewest, most) = tuning.reference_runs;
+    let count = (tuning.reference_signals / training.set.signals()).clamp(fewest, most);
+    spread_indices(training.set.runs.len(), count)
+}
+
+/// Gaps are bridged by straight lines. An endless one, as training may hold, is shortened.
+pub fn series(run: &GriddedRun, standard: Standardiser, samples: Range<usize>) -> Vec<f64> {
+    let mut series: Vec<f64> = Vec::with_capacity(samples.len());
+    let mut room = 3 * samples.len();
+    for sample in samples {
+        let value = (run.signal(standard.signal, sample) - standard.centre) / standard.scale;
+        let value = value.clamp(-LARGEST_VALUE, LARGEST_VALUE);
+        if let Some(&before) = series.last() {
+            let missing = (run.ticks[sample] - run.ticks[sample - 1] - 1).min(room);
+            let slope = (value - before) / (missing + 1) as f64;
+            series.extend((1..=missing).map(|place| before + slope * place as f64));
+            room -= missing;
+        }
+        series.push(value);
+    }
+    series
+}
+
+/// `None` for a signal that varies by no more than a file's rounding.
+fn standard(runs: &[GriddedRun], signal: usize) -> Option<Standardiser> {
+    let values = || runs.iter().flat_map(|run| run.readings(signal));
+    let first = runs[0].signal(signal, 0);
+    let centre = first + mean(values().map(|value| value - first));
+    let scale = mean(values().map(|value| (value - centre).powi(2))).sqrt();
+    (scale > (SINGLE_PRECISION * centre.abs()).max(1e-120)).then_some(Standardiser { signal, centre, scale })
+}

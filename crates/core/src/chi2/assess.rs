@@ -1,0 +1,59 @@
+//! The χ² test on a run's residuals.
+
+use plumbline_runs::{GriddedRun, Result, Signals};
+
+use super::model::Chi2Model;
+use crate::numeric::tail;
+use crate::results::assessment::{Assessment, Finding};
+use crate::types::noise::StatedNoise;
+use crate::types::steps::{Steps, require_enough};
+use crate::types::test::Test;
+use crate::types::tuning::GapTuning;
+
+impl Chi2Model {
+    pub fn assess(
+        &self,
+        run: &GriddedRun,
+        signals: &Signals,
+        own_noise: Option<&StatedNoise>,
+        gaps: &GapTuning,
+    ) -> Result<Assessment> {
+        let own_noise = own_noise.map(|stated| self.noise.overridden(stated)).transpose()?;
+        require_enough(run, run.step_starts().count(), 0, 1, gaps)?;
+        let (steps, warnings) = self.residuals(run, signals, own_noise.as_ref().unwrap_or(&self.noise))?;
+        let findings = (0..signals.channels.len()).map(|channel| Finding {
+            test: Test::Energy,
+            signal: Some(channel),
+            deviation: None,
+            fault: None,
+            ln_p: tail::chi_squared(steps.energy(channel), steps.count() as f64),
+        });
+        let findings: Vec<Finding> = findings.collect();
+        let ln_p = steps.chi_squared().ln_p;
+        Ok(Assessment {
+            ln_p,
+            ln_p_within_range: ln_p,
+            ln_p_of_range: 0.0,
+            pattern: None,
+            excursion: None,
+            likely_fault: None,
+            channel_ln_p: findings.iter().map(|finding| finding.ln_p).collect(),
+            findings,
+            skipped: Vec::new(),
+            steps,
+            warnings,
+        })
+    }
+
+    /// The steps alone, with the noise's variance multiplied by `noise_scale`. `None` if there is no step.
+    pub fn steps(
+        &self,
+        run: &GriddedRun,
+        signals: &Signals,
+        own_noise: Option<&StatedNoise>,
+        noise_scale: f64,
+    ) -> Result<Option<Steps>> {
+        let noise = self.noise.overridden(own_noise.unwrap_or(&StatedNoise::default()))?.scaled(noise_scale);
+        run.step_starts().next().map(|_| Ok(self.residuals(run, signals, &noise)?.0)).transpose()
+    }
+}

@@ -1,0 +1,193 @@
+//! Good runs → one regression a moving channel.
+
+use std::ops::Range;
+
+use plumbline_runs::{GriddedRun, Matrix, Result};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::features::{Design, Features, SteppedRun, Structure, rounded};
+use super::kernel_fit::{ChangeScale, KernelFit};
+use super::parameter_directions::ParameterDirections;
+use super::regression::{NormalEquations, Posterior, Regression};
+use super::smooth_basis::SmoothBasis;
+use super::training_set::TrainingSet;
+use crate::numeric::spread_indices;
+use crate::types::control::TrainingControl;
+use crate::types::training_runs::nothing_moves;
+use crate::types::tuning::{KernelTuning, ResidualTuning};
+
+/// The model but for its weights, which calibration learns again without each run.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Dynamics {
+    pub features: Features,
+    pub smooth: SmoothBasis,
+    pub regressions: Vec<Regression>,
+    pub tuning: ResidualTuning,
+}
+
+/// What is needed only until the model is calibrated.
+pub struct TrainingSteps {
+    /// (run, sample) of each step, in order.
+    pub steps: Vec<(usize, usize)>,
+    pub design: Design,
+    /// One for each regression.
+    pub equations: Vec<NormalEquations>,
+}
+
+/// The parts of the training steps that each channel's fit works on.
+struct Samples {
+    /// For the exact fit of the kernel.
+    exact: Design,
+    /// For picking centres and fitting the noise.
+    wide: Design,
+    /// The run of each step in `wide`.
+    wide_runs: Vec<usize>,
+    most_basis_functions: usize,
+    all_steps: usize,
+}
+
+impl Dynamics {
+    pub fn learn(set: &TrainingSet, structure: Structure) -> Result<(Self, TrainingSteps)> {
+        let steps = set.steps(structure);
+        let features = Features::fit(structure, &set.periods, set.runs, &steps);
+        let design = set.design(&features, &steps);
+        let target = |channel| Some((channel, ChangeScale::of(design.changes.row(channel))?));
+        let moving: Vec<(usize, ChangeScale)> = (0..set.channels()).filter_map(target).collect();
+        if moving.is_empty() || features.count() == 0 {
+            return Err(nothing_moves());
+        }
+
+        let samples = Samples::of(&design, &steps, moving.len(), &set.tuning.kernel);
+        let smooth = SmoothBasis::fit(&samples.wide.features, &set.tuning.smooth)?;
+        let smooth_values = smooth.values(&samples.wide.features);
+        let done = set.control.counter(0.3..0.7, 2 * moving.len());
+        let learnt = moving.into_par_iter().map(|(channel, target)| {
+            let regression = samples.regression(set, channel, target, &smooth_values)?;
+            done()?;
+            let equations = regression.equations(&design, &smooth, set.control)?;
+            done().map(|()| (regression, equations))
+        });
+        let (regressions, equations) = learnt.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+        let dynamics = Self { features, smooth, regressions, tuning: set.tuning.residuals };
+        Ok((dynamics, TrainingSteps { steps, design, equations }))
+    }
+
+    /// How many changes of the dynamics the test of that name looks along.
+    pub fn directions(&self) -> usize {
+        ParameterDirections::COUNT + self.smooth.count()
+    }
+
+    /// The channels that move, in the order of the regressions.
+    pub fn channels(&self) -> impl Iterator<Item = usize> + '_ {
+        self.regressions.iter().map(|regression| regression.channel)
+    }
+
+    /// The predicted change over each run's last step: channels × runs.
+    pub fn last_changes(&self, posteriors: &[Posterior], runs: &[GriddedRun]) -> Matrix {
+        let channels = runs.first().map_or(0, |run| run.states.rows());
+        let last_steps = runs.iter().map(|run| (run, run.samples() - 1 - self.features.structure.stride));
+        let design = self.features.design(channels, last_steps);
+        let mut changes = Matrix::zeros(channels, runs.len());
+        for (regression, posterior) in self.regressions.iter().zip(posteriors) {
+            let means = posterior.predict(&regression.functions(&design.features).values);
+            for (run, mean) in means.into_iter().enumerate() {
+                changes[(regression.channel, run)] =
+                    regression.target.centre + regression.target.scale * mean;
+            }
+        }
+        changes
+    }
+}
+
+impl TrainingSteps {
+    /// Where one run's steps lie among all.
+    pub fn span(&self, run: usize) -> Range<usize> {
+        self.steps.partition_point(|step| step.0 < run)..self.steps.partition_point(|step| step.0 <= run)
+    }
+
+    /// Up to `most` of the runs that have steps.
+    pub fn runs(&self, most: usize) -> Vec<usize> {
+        let runs: Vec<usize> = self.steps.chunk_by(|a, b| a.0 == b.0).map(|own| own[0].0).collect();
+        spread_indices(runs.len(), most).into_iter().map(|place| runs[place]).collect()
+    }
+
+    pub fn stepped<'a>(&self, set: &TrainingSet<'a>, dynamics: &Dynamics, run: usize) -> SteppedRun<'a> {
+        let span = self.span(run);
+        SteppedRun {
+            run: &set.runs[run],
+            stride: dynamics.features.structure.stride,
+            starts: self.steps[span.clone()].iter().map(|step| step.1).collect(),
+            design: self.design.select(&span.collect::<Vec<_>>()),
+        }
+    }
+
+    /// The weights as the other runs alone would give them.
+    pub fn posteriors_without(
+        &self,
+        dynamics: &Dynamics,
+        runs: &[usize],
+        control: &TrainingControl,
+    ) -> Result<Vec<Posterior>> {
+        let without = |(regression, equations): (&Regression, &NormalEquations)| {
+            let mut equations = equations.clone();
+            for &run in runs {
+                regression.add_to(
+                    &mut equations,
+                    &self.design,
+                    &dynamics.smooth,
+                    self.span(run),
+                    -1.0,
+                    control,
+                )?;
+            }
+            equations.posterior()
+        };
+        dynamics.regressions.iter().zip(&self.equations).map(without).collect()
+    }
+}
+
+impl Samples {
+    fn of(design: &Design, steps: &[(usize, usize)], channels: usize, tuning: &KernelTuning) -> Self {
+        let budgets = tuning.budgets;
+        let (_, exact_steps, most_basis_functions) =
+            budgets[budgets.partition_point(|budget| budget.0 < channels)];
+        let wide = spread_indices(steps.len(), tuning.sample_steps);
+        Self {
+            exact: design.select(&spread_indices(steps.len(), exact_steps.max(3 * design.features.rows()))),
+            wide: design.select(&wide),
+            wide_runs: wide.iter().map(|&step| steps[step].0).collect(),
+            most_basis_functions,
+            all_steps: steps.len(),
+        }
+    }
+
+    /// `smooth` holds the smooth functions at the steps of `wide`.
+    fn regression(
+        &self,
+        set: &TrainingSet,
+        channel: usize,
+        target: ChangeScale,
+        smooth: &Matrix,
+    ) -> Result<Regression> {
+        let standardised = |variance: f64| rounded(variance.sqrt() / target.scale).powi(2).max(target.floor);
+        let stated = set.noise.as_ref().map(|noise| standardised(noise.step_variance(channel)));
+        let tuning = &set.tuning.kernel;
+        let fit = KernelFit {
+            tuning,
+            features: &self.exact.features,
+            targets: &target.standardised(self.exact.changes.row(channel)),
+            shape: set.shape,
+            noise: stated.map_or(target.noise_bounds(), |variance| (variance, variance)),
+        };
+        let prior = fit.fit(tuning.iterations, set.control)?;
+        let mut regression =
+            Regression::new(channel, target, prior, &self.wide.features, self.most_basis_functions, tuning);
+        if stated.is_some() {
+            regression.hedge(&self.wide.features, self.all_steps, tuning);
+        }
+        regression.refine(&self.wide, &self.wide_runs, smooth, stated.is_some(), &set.tuning.noise)?;
+        Ok(regression)
+    }
+}

@@ -1,0 +1,183 @@
+//! Lags, clock and stride, by how well a quick model predicts runs that it has not seen.
+
+use plumbline_runs::{Error, ErrorCode, Result};
+use rayon::prelude::*;
+
+use super::features::{Design, Features, Structure};
+use super::kernel_fit::{ChangeScale, KernelFit};
+use super::training_set::TrainingSet;
+use crate::numeric::{map_in_parallel, mean, spread_indices};
+use crate::types::tuning::StructureTuning;
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    structure: Structure,
+    /// See `held_out_error`.
+    error: f64,
+}
+
+struct Search<'a> {
+    set: &'a TrainingSet<'a>,
+    tuning: &'a StructureTuning,
+    /// In samples: a short run's length, and that of all runs together.
+    short_run: usize,
+    total: usize,
+}
+
+/// `repeats` tells whether any channel follows the same curve in every run.
+pub fn choose_structure(set: &TrainingSet, repeats: bool) -> Result<Structure> {
+    let (settings, tuning) = (set.settings, &set.tuning.structure);
+    let given = Structure {
+        lags: settings.lags.unwrap_or(0),
+        stride: settings.stride.unwrap_or(1),
+        clock: settings.clock.unwrap_or(false),
+    };
+    // Stated noise describes single steps of a state that is measured in full.
+    if settings.noise.is_some() {
+        return Ok(given);
+    }
+    let mut lengths: Vec<usize> = set.runs.iter().map(|run| run.samples() - 1).collect();
+    lengths.sort_unstable();
+    let search = Search { set, tuning, short_run: lengths[lengths.len() / 10], total: lengths.iter().sum() };
+
+    let best_from = |start: Structure| search.with_lags(search.tried(start)?);
+    let tries_clock = settings.clock.is_none() && repeats;
+    let (best, clocked) = rayon::join(
+        || best_from(given),
+        || tries_clock.then(|| best_from(Structure { clock: true, ..given })),
+    );
+    let mut best = best?;
+    if let Some(clocked) = clocked.transpose()?
+        && clocked.error < best.error - tuning.gain_of_clock
+    {
+        best = clocked;
+    }
+    set.control.reached(0.2)?;
+    while settings.stride.is_none()
+        && best.error > tuning.noisy_share.ln()
+        && let Some(longer) = search.with_longer_stride(best)?
+    {
+        best = longer;
+    }
+    set.control.reached(0.3)?;
+    Ok(best.structure)
+}
+
+impl Search<'_> {
+    fn tried(&self, structure: Structure) -> Result<Candidate> {
+        Ok(Candidate { structure, error: held_out_error(self.set, structure)? })
+    }
+
+    /// Adds lags until several attempts in a row have gained too little.
+    fn with_lags(&self, mut best: Candidate) -> Result<Candidate> {
+        let steps = self.total / best.structure.stride;
+        let most_features = (steps / self.tuning.steps_a_feature)
+            .min(self.tuning.most_feature_values / steps.max(1))
+            .min(self.tuning.most_features.max(2 * self.set.signals()).min(4 * self.tuning.most_features));
+        let most_lags = (self.short_run / best.structure.stride / 4)
+            .min((most_features / self.set.signals()).saturating_sub(1));
+        let is_allowed = |&lags: &usize| self.set.settings.lags.is_none() && lags <= most_lags;
+        let (mut untried, mut misses) = (self.tuning.lags.into_iter().filter(is_allowed).peekable(), 0);
+        while misses < self.tuning.most_misses && untried.peek().is_some() {
+            // This many are needed whatever they show, so they can be tried at once.
+            let next = untried.by_ref().take(self.tuning.most_misses - misses);
+            for candidate in map_in_parallel(next, &|lags| self.tried(Structure { lags, ..best.structure })) {
+                let candidate = candidate?;
+                let added = (candidate.structure.lags - best.structure.lags) as f64;
+                misses += 1;
+                if candidate.error < best.error - self.tuning.gain_a_lag * added.sqrt() {
+                    (best, misses) = (candidate, 0);
+                }
+            }
+        }
+        Ok(best)
+    }
+
+    fn with_longer_stride(&self, best: Candidate) -> Result<Option<Candidate>> {
+        let strides = self.tuning.stride_factors.map(|factor| factor * best.structure.stride);
+        for stride in strides.into_iter().filter(|stride| {
+            self.short_run / stride >= self.tuning.fewest_strided_steps + best.structure.lags
+        }) {
+            let start = Structure { stride, lags: self.set.settings.lags.unwrap_or(0), ..best.structure };
+            let candidate = self.with_lags(self.tried(start)?)?;
+            if candidate.error < best.error - self.tuning.gain_of_stride {
+                return Ok(Some(candidate));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// The log of the share of the changes that stays unexplained, averaged over channels.
+fn held_out_error(set: &TrainingSet, structure: Structure) -> Result<f64> {
+    let steps = set.steps(structure);
+    let possible: usize = set
+        .runs
+        .iter()
+        .map(|run| (run.samples() / structure.stride).saturating_sub(structure.lags + 1))
+        .sum();
+    // Gaps cost more steps with each lag, and a run that loses half is refused.
+    if 4 * steps.len() < 3 * possible {
+        return Ok(f64::INFINITY);
+    }
+    let part = |held_out: bool, count: usize| {
+        let own: Vec<_> = steps.iter().filter(|(run, _)| (run % 3 == 1) == held_out).collect();
+        spread_indices(own.len(), count).into_iter().map(|index| *own[index]).collect::<Vec<_>>()
+    };
+    let (fit_steps, test_steps) = (
+        part(
+            false,
+            if set.channels() <= 2 {
+                set.tuning.structure.fit_steps.0
+            } else {
+                set.tuning.structure.fit_steps.1
+            },
+        ),
+        part(true, set.tuning.structure.test_steps),
+    );
+    if fit_steps.is_empty() || test_steps.is_empty() {
+        return Ok(f64::INFINITY);
+    }
+    let features = Features::fit(structure, &set.periods, set.runs, &[&fit_steps[..], &test_steps].concat());
+    let (fit, test) = (set.design(&features, &fit_steps), set.design(&features, &test_steps));
+
+    let target = |channel| {
+        Some((channel, ChangeScale::of(fit.changes.row(channel).chain(test.changes.row(channel)))?))
+    };
+    let moving: Vec<_> = (0..fit.changes.rows()).filter_map(target).collect();
+    let errors =
+        spread_indices(moving.len(), set.tuning.structure.most_channels).into_par_iter().map(|index| {
+            let (channel, target) = moving[index];
+            channel_error(set, (&fit, &test), channel, target)
+        });
+    match errors.collect::<Result<Vec<f64>>>() {
+        Err(Error { code: ErrorCode::NumericalFailure, .. }) => Ok(f64::INFINITY),
+        errors => Ok(mean(errors?)),
+    }
+}
+
+fn channel_error(
+    set: &TrainingSet,
+    (fit, test): (&Design, &Design),
+    channel: usize,
+    target: ChangeScale,
+) -> Result<f64> {
+    let targets = target.standardised(fit.changes.row(channel));
+    let subset = KernelFit {
+        features: &fit.features,
+        targets: &targets,
+        shape: set.shape,
+        noise: target.noise_bounds(),
+        tuning: &set.tuning.kernel,
+    };
+    let predicted =
+        subset.predict(&subset.fit(set.tuning.structure.iterations, set.control)?, &test.features)?;
+    let observed = target.standardised(test.changes.row(channel));
+    // Trimmed, so that a few wild steps or one bad run do not decide.
+    let trimmed = |mut squares: Vec<f64>| {
+        squares.sort_by(f64::total_cmp);
+        mean(squares[..squares.len() - squares.len() / 20].iter().copied()) + target.floor
+    };
+    let unexplained = trimmed(observed.iter().zip(&predicted).map(|(y, p)| (y - p).powi(2)).collect());
+    Ok((unexplained / trimmed(observed.iter().map(|y| y * y).collect()).max(0.1)).ln())
+}

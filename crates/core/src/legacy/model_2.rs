@@ -1,0 +1,150 @@
+//! A model of format 2. The numbers here were constants of release 2, and of release 1: never tune them.
+
+use plumbline_runs::Signals;
+use serde::Deserialize;
+
+use super::checks::Check2;
+use crate::auto::model::AutoModel;
+use crate::calibration::pool::Pool;
+use crate::calibration::table::CalibrationTable;
+use crate::chi2::model::Chi2Model;
+use crate::encoding::Unusable;
+use crate::gp::dynamics::Dynamics;
+use crate::gp::features::Features;
+use crate::gp::regression::{Posterior, Regression};
+use crate::gp::smooth_basis::SmoothBasis;
+use crate::model::change::Change;
+use crate::model::reference::Reference;
+use crate::model::trained::{Detector, EndlessRule, Model, SeenRun};
+use crate::types::noise::Noise;
+use crate::types::tuning::{GapTuning, MonitorTuning, PoolTuning, ResidualTuning};
+
+pub const GAPS: GapTuning = GapTuning { shortest_hole: 10, samples_a_missing_one: 5, live_grace: 16 };
+pub const BLOCK_STEPS: usize = 64;
+const LEAST_SPAN: f64 = 0.25;
+const USUAL_EVIDENCE: f64 = 0.8;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Model2 {
+    signals: Signals,
+    learnt: Learnt2,
+    reference: Reference,
+    faults: Vec<(String, Change)>,
+    monitor: MonitorTuning,
+    endless: EndlessRule,
+    seen_runs: Vec<SeenRun>,
+}
+
+#[derive(Deserialize)]
+enum Learnt2 {
+    Chi2(Box<Chi2Model>),
+    Auto(Box<AutoModel2>),
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct AutoModel2 {
+    dynamics: Dynamics2,
+    posteriors: Vec<Posterior>,
+    checks: Vec<Check2>,
+    calibration: CalibrationTable,
+    pool: Option<Pool2>,
+    noise: Option<Noise>,
+    has_whole_runs: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Dynamics2 {
+    features: Features,
+    smooth: SmoothBasis,
+    regressions: Vec<Regression>,
+    tuning: ResidualTuning2,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ResidualTuning2 {
+    gp_variance_inflation: f64,
+    smooth_size: f64,
+    whole_size: f64,
+    nonlinear_size: f64,
+    whitens_blocks_apart: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Pool2 {
+    share: f64,
+    weights: Vec<f64>,
+    whole: Vec<f64>,
+    stretches: Vec<Vec<f64>>,
+    tuning: PoolTuning2,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct PoolTuning2 {
+    sharpness: f64,
+    plain_dof: f64,
+    tail_share: f64,
+    most_tail_runs: f64,
+    prior_runs: f64,
+    prior_excess: f64,
+    usual_span: f64,
+    runs_to_trust_span: f64,
+}
+
+impl TryFrom<Model2> for Model {
+    type Error = Unusable;
+
+    fn try_from(old: Model2) -> Result<Self, Unusable> {
+        let Model2 { signals, learnt, reference, faults, monitor, endless, seen_runs } = old;
+        let learnt = match learnt {
+            Learnt2::Chi2(model) => Detector::Chi2(model),
+            Learnt2::Auto(model) => Detector::Auto(Box::new(auto_model(*model)?)),
+        };
+        Ok(Self { signals, learnt, reference, faults, monitor, gaps: GAPS, endless, seen_runs })
+    }
+}
+
+fn auto_model(old: AutoModel2) -> Result<AutoModel, Unusable> {
+    Ok(AutoModel {
+        dynamics: dynamics(old.dynamics),
+        posteriors: old.posteriors,
+        checks: old.checks.into_iter().map(TryInto::try_into).collect::<Result<_, _>>()?,
+        calibration: old.calibration,
+        pool: old.pool.map(pool),
+        noise: old.noise,
+        has_whole_runs: old.has_whole_runs,
+    })
+}
+
+fn dynamics(Dynamics2 { features, smooth, regressions, tuning }: Dynamics2) -> Dynamics {
+    let tuning = ResidualTuning {
+        gp_variance_inflation: tuning.gp_variance_inflation,
+        smooth_size: tuning.smooth_size,
+        whole_size: tuning.whole_size,
+        nonlinear_size: tuning.nonlinear_size,
+        whitens_blocks_apart: tuning.whitens_blocks_apart,
+        block_steps: BLOCK_STEPS,
+    };
+    Dynamics { features, smooth, regressions, tuning }
+}
+
+fn pool(Pool2 { share, weights, whole, stretches, tuning }: Pool2) -> Pool {
+    let tuning = PoolTuning {
+        sharpness: tuning.sharpness,
+        plain_dof: tuning.plain_dof,
+        tail_share: tuning.tail_share,
+        most_tail_runs: tuning.most_tail_runs,
+        prior_runs: tuning.prior_runs,
+        prior_excess: tuning.prior_excess,
+        usual_span: tuning.usual_span,
+        runs_to_trust_span: tuning.runs_to_trust_span,
+        least_span: LEAST_SPAN,
+        usual_evidence: USUAL_EVIDENCE,
+    };
+    Pool { share, weights, whole, stretches, tuning }
+}

@@ -1,0 +1,119 @@
+//! What a limit says, and whether that makes sense.
+
+use plumbline_runs::text::{check_text, excerpt, name_list};
+use plumbline_runs::{Error, Signals};
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+const MOST_LIMITS: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum Measure {
+    Min,
+    Max,
+    Mean,
+    Rms,
+    Final,
+    Area,
+    Duration,
+}
+
+impl Measure {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Min => "min",
+            Self::Max => "max",
+            Self::Mean => "mean",
+            Self::Rms => "rms",
+            Self::Final => "final",
+            Self::Area => "area",
+            Self::Duration => "duration",
+        }
+    }
+}
+
+/// A number that is NaN counts as left out, and so do `from` and `to` that are both 0.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "openapi", schema(example = json!({"name": "peak-flow", "channel": "flow", "measure": "max", "high": 10.5})))]
+pub struct FixedLimit {
+    pub name: String,
+    /// A channel or an input. `duration` needs none.
+    #[serde(default)]
+    pub channel: String,
+    pub measure: Measure,
+    /// On the run's time axis. Default: its start.
+    #[serde(default, deserialize_with = "unless_nan", skip_serializing_if = "Option::is_none")]
+    pub from: Option<f64>,
+    /// Default: its end.
+    #[serde(default, deserialize_with = "unless_nan", skip_serializing_if = "Option::is_none")]
+    pub to: Option<f64>,
+    /// The least value that passes.
+    #[serde(default, deserialize_with = "unless_nan", skip_serializing_if = "Option::is_none")]
+    pub low: Option<f64>,
+    #[serde(default, deserialize_with = "unless_nan", skip_serializing_if = "Option::is_none")]
+    pub high: Option<f64>,
+}
+
+fn unless_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
+    match Value::deserialize(deserializer)? {
+        Value::Null => Ok(None),
+        Value::Number(number) => Ok(number.as_f64()),
+        Value::String(text) if text.is_empty() || text.eq_ignore_ascii_case("nan") => Ok(None),
+        _ => Err(D::Error::custom("expected a number")),
+    }
+}
+
+impl FixedLimit {
+    pub(super) fn window(&self) -> (Option<f64>, Option<f64>) {
+        if (self.from, self.to) == (Some(0.0), Some(0.0)) { (None, None) } else { (self.from, self.to) }
+    }
+
+    /// The same for limits that measure the same under one name, whatever their bounds. It is stored, so it never changes.
+    pub fn quantity(&self) -> i64 {
+        let (from, to) = self.window();
+        let [from, to] = [from, to].map(|end| end.map_or(u64::MAX, f64::to_bits));
+        let digest =
+            Sha256::digest(format!("{}\0{}\0{}\0{from}\0{to}", self.name, self.channel, self.measure.name()));
+        digest.first_chunk().map_or(0, |start| i64::from_le_bytes(*start))
+    }
+
+    /// What is wrong with it.
+    fn fault(&self, signals: &Signals) -> Option<String> {
+        let needs_channel = self.measure != Measure::Duration || !self.channel.is_empty();
+        Some(match (self.window(), self.low, self.high) {
+            _ if needs_channel && signals.names().all(|name| *name != self.channel) => {
+                format!(
+                    "has the `channel` `{}`, but there are only {}",
+                    excerpt(&self.channel),
+                    name_list(signals.names())
+                )
+            }
+            ((Some(from), Some(to)), ..) if from > to => "has its `from` after its `to`".to_owned(),
+            (_, Some(low), Some(high)) if low > high => "has its `low` above its `high`".to_owned(),
+            (_, None, None) => "needs a `low` or a `high`".to_owned(),
+            _ => return None,
+        })
+    }
+}
+
+pub fn check_limits(limits: &[FixedLimit], signals: &Signals) -> Result<(), Error> {
+    if limits.len() > MOST_LIMITS {
+        return Err(Error::invalid_field(format!("`limits` takes up to {MOST_LIMITS}")));
+    }
+    for (place, limit) in limits.iter().enumerate() {
+        check_text("a limit's `name`", &limit.name)?;
+        if limit.name.trim().is_empty() || limits[..place].iter().any(|other| other.name == limit.name) {
+            return Err(Error::invalid_field("each of the `limits` needs a `name` of its own"));
+        }
+        if let Some(fault) = limit.fault(signals) {
+            return Err(Error::invalid_field(format!("the limit `{}` {fault}", excerpt(&limit.name))));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,107 @@
+//! A small picture of the training data, kept with the model for plots and for planning.
+
+use plumbline_runs::{GriddedRun, Matrix};
+use serde::{Deserialize, Serialize};
+
+use crate::gp::features::Structure;
+use crate::numeric::spread_indices;
+
+const ENVELOPE_BUCKETS: usize = 400;
+/// Fewer runs say nothing about where a good run is at a given time.
+const FEWEST_ENVELOPE_RUNS: usize = 3;
+const CLOUD_POINTS: usize = 1200;
+const OPENINGS: usize = 120;
+const MOST_VALUES: usize = 100_000;
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Reference {
+    /// signals × buckets: the least and the greatest value that a good run had at that time. Format 1 has no inputs here.
+    pub lows: Matrix,
+    pub highs: Matrix,
+    /// The grid points in a bucket. There is one endless bucket when the runs are too few.
+    pub bucket_ticks: usize,
+    /// signals × points: samples from all over the training data.
+    pub cloud: Matrix,
+    /// channels × points: the change from each to the next sample.
+    pub changes: Matrix,
+    /// Stretches of training runs that are just long enough to start a prediction from.
+    pub openings: Vec<GriddedRun>,
+    /// inputs × samples: those of one training run.
+    pub programme: Matrix,
+    /// The median number of samples in a run.
+    pub usual_samples: usize,
+}
+
+impl Reference {
+    pub fn of(runs: &[&GriddedRun], structure: Structure) -> Self {
+        let (channels, inputs) = (runs[0].states.rows(), runs[0].inputs.rows());
+        let mut lengths: Vec<usize> = runs.iter().map(|run| run.samples()).collect();
+        lengths.sort_unstable();
+        let (lows, highs, bucket_ticks) = envelope(runs, lengths[runs.len() - 1]);
+
+        let steps: Vec<(&GriddedRun, usize)> =
+            runs.iter().flat_map(|&run| run.step_starts().map(move |start| (run, start))).collect();
+        let (mut cloud, mut changes) = (Matrix::zeros(channels + inputs, 0), Matrix::zeros(channels, 0));
+        for (run, start) in spread_indices(steps.len(), CLOUD_POINTS).into_iter().map(|step| steps[step]) {
+            cloud.push_col(run.signals_at(start));
+            changes.push_col(
+                (0..channels).map(|channel| run.states[(channel, start + 1)] - run.states[(channel, start)]),
+            );
+        }
+        let first = &runs[0].inputs;
+        Self {
+            openings: openings(steps, structure, channels + inputs),
+            programme: first.col_range(0..first.cols().min(MOST_VALUES / inputs.max(1))),
+            usual_samples: lengths[runs.len() / 2],
+            lows,
+            highs,
+            bucket_ticks,
+            cloud,
+            changes,
+        }
+    }
+}
+
+/// The lows, the highs, and the grid points in each of their buckets.
+fn envelope(runs: &[&GriddedRun], longest: usize) -> (Matrix, Matrix, usize) {
+    let span =
+        runs.iter().filter_map(|run| run.ticks.last()).max().map_or(1, |last| last + 1).min(4 * longest);
+    let bucket_ticks =
+        if runs.len() < FEWEST_ENVELOPE_RUNS { usize::MAX / 2 } else { span.div_ceil(ENVELOPE_BUCKETS) };
+    let signals = runs[0].states.rows() + runs[0].inputs.rows();
+    let filled = |value: f64| Matrix::from_fn(signals, span.div_ceil(bucket_ticks), |_, _| value);
+    let (mut lows, mut highs) = (filled(f64::MAX), filled(f64::MIN));
+    for run in runs {
+        for (sample, tick) in run.ticks.iter().enumerate() {
+            let bucket = tick / bucket_ticks;
+            if bucket >= lows.cols() {
+                break;
+            }
+            for (signal, value) in run.signals_at(sample).enumerate() {
+                lows[(signal, bucket)] = lows[(signal, bucket)].min(value);
+                highs[(signal, bucket)] = highs[(signal, bucket)].max(value);
+            }
+        }
+    }
+    (lows, highs, bucket_ticks)
+}
+
+/// A model with a clock can start only where its runs did.
+fn openings(
+    steps: Vec<(&GriddedRun, usize)>,
+    Structure { lags, stride, clock }: Structure,
+    signals: usize,
+) -> Vec<GriddedRun> {
+    let back = lags * stride;
+    let may_open = |&(run, start): &(&GriddedRun, usize)| {
+        let tick = run.ticks[start];
+        tick.is_multiple_of(stride)
+            && (start == 0 || !clock)
+            && run.ticks.get(start + back) == Some(&(tick + back))
+    };
+    let starts: Vec<_> = steps.into_iter().filter(may_open).collect();
+    let count = OPENINGS.min(MOST_VALUES / ((back + 1) * signals)).max(1);
+    let opening = |(run, start): (&GriddedRun, usize)| run.between(run.ticks[start], run.ticks[start] + back);
+    spread_indices(starts.len(), count).into_iter().map(|place| opening(starts[place])).collect()
+}

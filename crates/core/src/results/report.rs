@@ -1,0 +1,180 @@
+//! What training found.
+
+use plumbline_runs::Warning;
+use serde::{Deserialize, Serialize};
+use statrs::function::beta::inv_beta_reg;
+
+use crate::checks::deviation::Deviation;
+use crate::numeric::spread_indices;
+use crate::types::noise::StatedNoise;
+use crate::types::settings::{Hyperparameters, KernelSettings};
+use crate::types::test::Test;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(untagged)]
+#[cfg_attr(feature = "openapi", schema(as = FittedHyperparameters))]
+pub enum Fitted {
+    Shared(Hyperparameters),
+    PerChannel(ChannelKernels),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[cfg_attr(feature = "openapi", schema(as = TrainingReport))]
+#[serde(deny_unknown_fields)]
+pub struct Report {
+    pub hyperparameters: Fitted,
+    /// The channels' summed log marginal likelihood, constants included.
+    pub log_likelihood: f64,
+    /// What a run is scored with unless it brings its own.
+    pub noise: StatedNoise,
+    pub noise_estimated: bool,
+    /// The variance added to each channel's noise to keep the computation safe. Mostly 0.
+    pub jitter: Vec<f64>,
+    pub runs: usize,
+    /// The steps learnt from.
+    pub transitions: usize,
+    /// Only for the method `auto`.
+    #[serde(flatten)]
+    pub auto: Option<AutoReport>,
+    pub warnings: Vec<Warning>,
+}
+
+/// Enough for a chart.
+const SHOWN_P_VALUES: usize = 100;
+
+/// Clopper and Pearson's upper 95% limit.
+pub fn rate_bound(failures: f64, trials: f64) -> f64 {
+    if failures < trials { inv_beta_reg(failures + 1.0, trials - failures, 0.95) } else { 1.0 }
+}
+
+impl Report {
+    /// Works out `false_alarm_bound` unless it is known, and then keeps only some of the p-values.
+    pub fn settle(&mut self, alpha: f64) {
+        let Some(auto) = self.auto.as_mut().filter(|auto| auto.false_alarm_bound.is_none()) else { return };
+        let p_values = &auto.held_out_p_values;
+        // Runs of one group are taken to pass or fail together.
+        let trials = auto.calibration_groups.min(p_values.len()) as f64;
+        let failed = p_values.iter().filter(|&&p_value| p_value < alpha).count() as f64;
+        let failed = (failed * trials / p_values.len() as f64).ceil();
+        auto.false_alarm_bound = Some(rate_bound(failed, trials));
+        let shown = spread_indices(p_values.len(), SHOWN_P_VALUES);
+        auto.held_out_p_values = shown.into_iter().map(|place| p_values[place]).collect();
+    }
+
+    /// Whether training left out the run with this id.
+    pub fn has_excluded(&self, id: &str) -> bool {
+        let mut suspects = self.auto.iter().flat_map(|auto| &auto.suspect_runs);
+        !id.is_empty() && suspects.any(|suspect| suspect.excluded && suspect.id == id)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct AutoReport {
+    /// How many past changes the model sees.
+    pub lags: usize,
+    /// How many samples a step spans.
+    pub stride: usize,
+    /// Whether the model sees the time since the run began.
+    pub clock: bool,
+    /// The samples a window, or 0 if the runs were kept whole.
+    pub window: usize,
+    pub kernel: KernelSettings,
+    /// The runs or windows that were held out in turn.
+    pub calibration_runs: usize,
+    /// The groups among them. A run outside any group counts as one.
+    #[serde(default)]
+    #[cfg_attr(feature = "openapi", schema(required))]
+    pub calibration_groups: usize,
+    /// The false-alarm rate that the held-out runs prove at the version's alpha, with 95% confidence.
+    #[cfg_attr(feature = "openapi", schema(value_type = f64))]
+    pub false_alarm_bound: Option<f64>,
+    /// The tests that it runs. Empty for a version of format 1.
+    #[serde(default)]
+    #[cfg_attr(feature = "openapi", schema(required))]
+    pub tests: Vec<Test>,
+    /// The smallest alpha that this many runs can prove. A smaller one rests on a fitted tail.
+    pub smallest_alpha: f64,
+    /// Training runs that look unlike the rest, the least usual first.
+    pub suspect_runs: Vec<SuspectRun>,
+    pub channel_fit: Vec<ChannelFit>,
+    /// Of up to 100 held-out runs, each against the others, ascending. Ideally they are uniform.
+    pub held_out_p_values: Vec<f64>,
+    /// The same for all of them, by id. It goes into the model, and is not stored with the report.
+    #[serde(skip)]
+    pub held_out_ln_ps: Vec<(String, f64)>,
+    pub faults: Vec<FaultFit>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct SuspectRun {
+    pub id: String,
+    /// Against the other training runs.
+    pub p_value: f64,
+    /// The test that it fails most clearly.
+    pub test: Test,
+    pub channel: String,
+    /// Whether the model was trained without it.
+    pub excluded: bool,
+    /// Whether it was kept because it moves properly, only in another place than the others.
+    #[serde(default)]
+    #[cfg_attr(feature = "openapi", schema(required))]
+    pub is_operating_point: bool,
+    /// What sets it apart, in words.
+    #[serde(default)]
+    #[cfg_attr(feature = "openapi", schema(required))]
+    pub reason: String,
+    /// What `reason` is worded from.
+    #[serde(skip)]
+    pub(crate) deviation: Option<Deviation>,
+}
+
+/// How well a channel's changes are predicted on held-out runs.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ChannelFit {
+    pub name: String,
+    /// In the channel's unit.
+    pub rms_error: f64,
+    /// The share of the changes' variance that is predicted.
+    pub r_squared: f64,
+    /// Near 1 when the noise is described well.
+    pub mean_z_squared: f64,
+    pub basis_functions: usize,
+    pub noise_varies: bool,
+    /// Whether it repeats from run to run, so that the `profile` test applies.
+    pub repeats: bool,
+    /// Whether it never changed, so that it is only watched.
+    pub constant: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ChannelKernels {
+    pub features: Vec<String>,
+    pub channels: Vec<ChannelKernel>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ChannelKernel {
+    pub name: String,
+    /// In the channel's unit.
+    pub signal_std: f64,
+    pub linear_std: f64,
+    /// One a feature, in that feature's standard deviations.
+    pub length_scales: Vec<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct FaultFit {
+    pub name: String,
+    /// The bad runs learnt from.
+    pub runs: usize,
+    /// How far a bad run lies from the good ones along this fault, in their standard deviations. Below 3, it is often missed.
+    pub separation: f64,
+}

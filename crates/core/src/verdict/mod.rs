@@ -1,0 +1,13 @@
+//! A measured run and a version → a verdict, with its reasons in the user's words.
+
+mod judge;
+mod judgement;
+mod numbers;
+mod time_base;
+mod version;
+mod wording;
+
+pub use self::judgement::{ChannelResult, Chi2, Judgement, TestResult, Verdict, log10};
+pub use self::numbers::significant;
+pub use self::time_base::TimeBase;
+pub use self::version::{ModelVersion, RunOptions, check_alpha};

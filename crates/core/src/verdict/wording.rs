@@ -1,0 +1,97 @@
+//! One sentence that an operator can act on.
+
+use plumbline_runs::Layout;
+
+use super::numbers::{comparison, significant, time};
+use super::time_base::TimeBase;
+use crate::checks::deviation::{ComparedValue, Deviation, Symptom};
+use crate::results::report::Report;
+
+pub const NOMINAL: &str = "the run moves like the good ones";
+
+/// Puts deviations into the user's names and units.
+#[derive(Clone, Copy)]
+pub struct Wording<'a> {
+    pub layout: &'a Layout,
+    /// `None` when time only counts samples.
+    pub clock: Option<TimeBase>,
+}
+
+impl Wording<'_> {
+    pub fn sentence(self, deviation: &Deviation) -> String {
+        let (signal, from) = (self.layout.signals.name(deviation.signal), self.moment(deviation.from));
+        let unit = self.layout.unit(deviation.signal);
+        match (deviation.symptom, deviation.until) {
+            (Symptom::Sudden(symptom), _) => format!("{signal} {symptom} at {from}"),
+            (Symptom::Lasting(symptom), Some(until)) => {
+                format!("{signal} {symptom} from {from} to {}", self.moment(until))
+            }
+            (Symptom::Lasting(symptom), None) => format!("{signal} {symptom} from {from} on"),
+            (Symptom::Overall(symptom), _) => format!("{signal} {symptom}"),
+            (Symptom::Figure { figure, reading, has_unit }, _) => {
+                let (own, range) = comparison(reading, None);
+                format!(
+                    "{figure} {signal} {}, good runs {range}",
+                    with_unit(own, if has_unit { unit } else { "" })
+                )
+            }
+            (Symptom::Point { tick, reading }, _) => {
+                let (own, range) = comparison(reading, None);
+                format!("{signal} {} at {}, good runs {range}", with_unit(own, unit), self.moment(tick))
+            }
+            (Symptom::Power { decibels, frequencies }, _) => {
+                let direction = if decibels > 0.0 { "up" } else { "down" };
+                let size = significant(decibels.abs(), if decibels.abs() < 9.5 { 1 } else { 2 });
+                format!("{signal} {size} dB {direction} at {}", self.band(frequencies))
+            }
+            (Symptom::Length(reading), _) => self.length(reading),
+        }
+    }
+
+    fn moment(self, tick: usize) -> String {
+        let axis = &self.layout.axis;
+        match self.clock {
+            Some(clock) if clock.start.abs() < 1e5 * clock.dt || !axis.is_time() => {
+                axis.at(&time(clock.at(tick), clock.dt))
+            }
+            // A time since 1970 says nothing to a reader.
+            Some(clock) => format!("t = start + {}", time(clock.dt * tick as f64, clock.dt)),
+            None => format!("sample {tick}"),
+        }
+    }
+
+    fn band(self, (low, high): (f64, f64)) -> String {
+        let (axis, own_unit) = (&self.layout.axis, self.layout.axis.frequency_unit());
+        let (per_unit, unit) = match self.clock {
+            Some(clock) if axis.is_time() && low / clock.dt >= 1000.0 => (1000.0 * clock.dt, "kHz"),
+            Some(clock) => (clock.dt, &*own_unit),
+            None => (1.0, "cycles a sample"),
+        };
+        format!("{} to {} {unit}", significant(low / per_unit, 2), significant(high / per_unit, 2))
+    }
+
+    fn length(self, intervals: ComparedValue) -> String {
+        let axis = &self.layout.axis;
+        let own_unit = if axis.is_time() { "s" } else { &axis.unit };
+        let (step, extra, unit) = self.clock.map_or((1.0, 1.0, "samples"), |clock| (clock.dt, 0.0, own_unit));
+        let [own, low, high] =
+            [intervals.own, intervals.low, intervals.high].map(|count| step * count + extra);
+        let (own, range) = comparison(ComparedValue { own, low, high }, Some(step));
+        format!("ended after {}, good runs take {}", with_unit(own, unit), with_unit(range, unit))
+    }
+}
+
+impl Report {
+    /// Says for each suspect run what sets it apart, in the layout's names and units.
+    pub fn word_reasons(&mut self, layout: &Layout) {
+        let wording = Wording { layout, clock: layout.dt.map(|dt| TimeBase { start: 0.0, dt }) };
+        for run in self.auto.iter_mut().flat_map(|auto| &mut auto.suspect_runs) {
+            let untried = || format!("stands out in the test `{}`", run.test.name());
+            run.reason = run.deviation.map_or_else(untried, |deviation| wording.sentence(&deviation));
+        }
+    }
+}
+
+fn with_unit(number: String, unit: &str) -> String {
+    if unit.is_empty() { number } else { format!("{number} {unit}") }
+}

@@ -1,0 +1,150 @@
+//! A table's columns → runs, by the same rules for every format.
+//!
+//! `survey` finds what each column holds, `roles` and `timing` what each is for, `runs` reads those that are
+//! wanted, and `report` says what was done. `long_form` and `run_rows` first give a table of another layout one
+//! sample a row.
+
+mod deal;
+mod decimal;
+mod ids;
+mod long_form;
+mod lookup;
+mod profile;
+mod report;
+mod rival_times;
+mod roles;
+mod run_rows;
+mod runs;
+mod samples;
+mod steps;
+mod survey;
+mod time_columns;
+mod timing;
+mod trend;
+mod units;
+mod wanted;
+
+use plumbline_runs::ErrorCode;
+
+use self::decimal::Marks;
+use self::long_form::LongForm;
+use self::report::Report;
+use self::roles::Roles;
+use self::run_rows::{RunRows, Turned};
+use self::runs::Runs;
+use self::survey::Survey;
+pub use self::wanted::Wanted;
+use plumbline_runs::{Axis, Conversion, Error, MeasuredRun, Result, Signals, Warning};
+
+use crate::budget::ReadBudget;
+use crate::options::{ReadOptions, TableLayout};
+use crate::reading::Reading;
+use crate::table::Table;
+
+pub struct TableRuns {
+    pub signals: Signals,
+    pub units: Vec<String>,
+    pub axis: Axis,
+    pub runs: Runs,
+    pub reading: Reading,
+    /// What was left out of a new dataset.
+    pub warnings: Vec<Warning>,
+}
+
+pub fn read(
+    table: &Table,
+    wanted: Wanted,
+    options: &ReadOptions,
+    budget: &mut ReadBudget,
+) -> Result<TableRuns> {
+    let survey = Survey::of(table);
+    if let Some(rows) = RunRows::find(&survey, wanted, options)? {
+        return read_run_rows(rows.turn(budget)?, wanted, options, budget);
+    }
+    match LongForm::find(&survey, wanted, options)? {
+        Some(form) => read_long_form(&survey, &form, wanted, options, budget),
+        None => read_samples(&survey, wanted, options, budget),
+    }
+}
+
+fn read_samples(
+    survey: &Survey,
+    wanted: Wanted,
+    options: &ReadOptions,
+    budget: &mut ReadBudget,
+) -> Result<TableRuns> {
+    let roles = Roles::assign(survey, wanted, options)?;
+    roles.check_size(survey.table, wanted, &budget.limits)?;
+    let other_layout = run_rows::suspect(survey, &roles, wanted, options)?;
+    let marks = Marks::of(survey, roles.numeric_columns(), options.decimal)?;
+    let mut runs = runs::read(survey, &roles, &marks, options, budget)?;
+
+    let report = Report { survey, roles: &roles };
+    let units: Vec<String> =
+        roles.columns.iter().map(|&column| survey.columns[column].unit.clone()).collect();
+    let notes = report.doubts(runs.len());
+    let conversion = match wanted {
+        Wanted::Known(signals, usual) => Conversion::between(&units, usual, signals),
+        Wanted::New(_) => Conversion::default(),
+    };
+    for run in runs.iter_mut().filter_map(|(_, run)| run.as_mut().ok()) {
+        run.notes.extend_from_slice(&notes);
+        conversion.apply(run);
+    }
+    let reading = report.reading(&marks);
+    let warnings = other_layout.into_iter().chain(report.omissions(wanted, options)).collect();
+    Ok(TableRuns { signals: roles.signals, units, axis: roles.timing.axis, runs, reading, warnings })
+}
+
+/// The options that name columns do not apply to a table that was made from another.
+fn for_made_table(options: &ReadOptions, run: &str) -> ReadOptions {
+    let (run, layout) = (Some(run.to_owned()), Some(TableLayout::Columns));
+    ReadOptions { run, layout, group: None, time: None, time_unit: None, ..options.clone() }
+}
+
+fn read_run_rows(
+    turned: Turned,
+    wanted: Wanted,
+    options: &ReadOptions,
+    budget: &mut ReadBudget,
+) -> Result<TableRuns> {
+    let mut read = read_samples(&Survey::of(&turned.table), wanted, &for_made_table(options, "1"), budget)?;
+    for ((id, run), (own_id, group)) in read.runs.iter_mut().zip(turned.runs) {
+        *id = own_id;
+        if let Ok(run) = run {
+            run.group = group;
+        }
+    }
+    read.reading.run_column = turned.table.reading.run_column;
+    Ok(read)
+}
+
+/// The first run settles the signals of a new dataset.
+fn read_long_form(
+    survey: &Survey,
+    form: &LongForm,
+    wanted: Wanted,
+    options: &ReadOptions,
+    budget: &mut ReadBudget,
+) -> Result<TableRuns> {
+    let (own_options, mut all) = (for_made_table(options, "none"), None::<TableRuns>);
+    let has_stated_times = form.roles.timing.numeric_column().is_some();
+    for pivoted in form.pivot(options, budget)? {
+        let wanted = match (wanted, &all) {
+            (Wanted::New(_), Some(first)) => Wanted::Known(&first.signals, &first.units),
+            _ => wanted,
+        };
+        let mut read = read_samples(&Survey::of(&pivoted.table), wanted, &own_options, budget)?;
+        let run = read.runs.remove(0).1.map(|run| MeasuredRun {
+            group: pivoted.group,
+            t_counts_from_start: !has_stated_times,
+            ..run
+        });
+        all.get_or_insert(read).runs.push((pivoted.id, run));
+    }
+    let mut all = all.ok_or_else(|| Error::new(ErrorCode::TooFewSamples, "the table has no rows"))?;
+    let own = Report { survey, roles: &form.roles }.reading(&Marks::of(survey, std::iter::empty(), None)?);
+    let ignored = own.ignored.iter().cloned().chain(all.reading.ignored).collect();
+    all.reading = Reading { ignored, time: form.description(), decimal: all.reading.decimal, ..own };
+    Ok(all)
+}

@@ -1,0 +1,81 @@
+//! What a format finds in a file.
+
+use plumbline_runs::{MeasuredRun, Result};
+
+use crate::json::Fields;
+use crate::reading::Reading;
+use crate::table::Table;
+
+#[derive(Default)]
+pub struct Contents {
+    pub parts: Vec<Part>,
+    /// The request's options, which JSON may bring along.
+    pub fields: Option<Fields>,
+    /// One account of the whole file, in place of one for each table.
+    pub reading: Option<Reading>,
+}
+
+/// A table or a trajectory. One that cannot be read does not spoil the others.
+pub struct Part {
+    pub name: RunName,
+    /// Empty if it names none.
+    pub group: String,
+    pub samples: Result<Samples>,
+    /// Its own options.
+    pub fields: Option<Fields>,
+}
+
+/// Where a part's run gets its id from, unless it has a run column.
+pub enum RunName {
+    File,
+    /// From the file, and this sheet or group of it.
+    Sheet(String),
+    /// Empty if it is to be numbered.
+    Own(String),
+}
+
+/// Samples whose signals are not yet picked.
+pub enum Samples {
+    /// Signals by position.
+    Run(MeasuredRun),
+    /// Signals by name. A table that cannot be made out is refused only when they are picked, so that an
+    /// unknown model or option is named first.
+    Table(Box<Result<Table>>),
+}
+
+impl Contents {
+    /// A file that holds one table.
+    pub fn of_table(table: Result<Table>) -> Self {
+        Self::of_sheets(vec![(String::new(), table)])
+    }
+
+    /// A file whose named sheets or groups hold the same signals, each with runs of its own.
+    pub fn of_sheets(sheets: Vec<(String, Result<Table>)>) -> Self {
+        let is_one = sheets.len() == 1;
+        let part = |(sheet, mut table): (String, Result<Table>)| {
+            if let Ok(table) = &mut table {
+                table.reading.sheet.clone_from(&sheet);
+            }
+            let name = if is_one { RunName::File } else { RunName::Sheet(sheet) };
+            Part { name, group: String::new(), samples: Ok(Samples::Table(Box::new(table))), fields: None }
+        };
+        Self { parts: sheets.into_iter().map(part).collect(), ..Self::default() }
+    }
+
+    pub(super) fn set_format(&mut self, name: &str) {
+        self.readings().for_each(|reading| reading.format = name.to_owned());
+    }
+
+    pub(super) fn with_encoding(mut self, name: &str) -> Self {
+        self.readings().for_each(|reading| reading.encoding = name.to_owned());
+        self
+    }
+
+    fn readings(&mut self) -> impl Iterator<Item = &mut Reading> {
+        let of_tables = self.parts.iter_mut().filter_map(|part| match &mut part.samples {
+            Ok(Samples::Table(table)) => Some(&mut table.as_mut().as_mut().ok()?.reading),
+            _ => None,
+        });
+        of_tables.chain(&mut self.reading)
+    }
+}

@@ -1,0 +1,118 @@
+//! Takes the trajectories out of a JSON body, and leaves its options.
+
+use plumbline_runs::{Error, Matrix, MeasuredRun, Result};
+use serde::de::IgnoredAny;
+use serde_json::Value;
+use serde_json::value::RawValue;
+
+use super::{arrays, columns};
+use crate::budget::ReadBudget;
+use crate::error::Locate;
+use crate::formats::contents::{Contents, Part, RunName, Samples};
+use crate::json::{Object, small_value};
+use crate::options::SizeLimits;
+use crate::reading::Reading;
+
+const RUN_FIELDS: &[&str] = &["id", "group", "states", "inputs", "t", "columns"];
+pub const LIST: &str = "trajectories";
+
+pub fn read(mut body: Object, budget: &mut ReadBudget) -> Result<Contents> {
+    body.drop_blank(RUN_FIELDS);
+    let (parts, taken) = if body.has("states") || body.has("columns") {
+        let (id, group, samples) = take_trajectory(&mut body, budget)?;
+        let name = if id.is_empty() { RunName::File } else { RunName::Own(id) };
+        (vec![Part { name, group, samples: Ok(samples), fields: None }], RUN_FIELDS)
+    } else if body.has(LIST) {
+        let items = body.take(LIST).map_or(Ok(Vec::new()), items)?;
+        (
+            items.into_iter().enumerate().map(|(place, item)| listed(place, item, budget)).collect(),
+            &[LIST][..],
+        )
+    } else if let Some(lists) = take_bare_columns(&mut body) {
+        let (id, group) = (take_name(&mut body, "id")?, take_name(&mut body, "group")?);
+        let name = if id.is_empty() { RunName::File } else { RunName::Own(id) };
+        let table = columns::table(&columns::lists(lists.entries(), "", &budget.limits)?, budget);
+        (
+            vec![Part { name, group, samples: Ok(Samples::Table(Box::new(table))), fields: None }],
+            &RUN_FIELDS[..2],
+        )
+    } else {
+        (Vec::new(), RUN_FIELDS)
+    };
+    let fields = (!body.is_empty()).then(|| body.into_fields(taken));
+    Ok(Contents { parts, fields, reading: Some(Reading::default()) })
+}
+
+/// Lists that stand in the body itself, if any but `t` and `inputs` holds numbers.
+fn take_bare_columns<'a>(body: &mut Object<'a>) -> Option<Object<'a>> {
+    body.entries().find(|(name, raw)| !RUN_FIELDS.contains(name) && columns::holds_numbers(raw))?;
+    let lists_names =
+        |name: &str, raw: &RawValue| ["channels", "inputs"].contains(&name) && !columns::holds_numbers(raw);
+    Some(body.take_all(|name, raw| columns::is_flat_list(raw) && !lists_names(name, raw)))
+}
+
+fn items(list: &RawValue) -> Result<Vec<&RawValue>> {
+    let no_list = |_| Error::invalid_field(format!("`{LIST}` must be a list of objects"));
+    if list.get().len() > 2 * SizeLimits::RUNS {
+        // Counting takes no memory.
+        SizeLimits::check_runs(serde_json::from_str::<Vec<IgnoredAny>>(list.get()).map_err(no_list)?.len())?;
+    }
+    serde_json::from_str(list.get()).map_err(no_list)
+}
+
+fn listed(place: usize, item: &RawValue, budget: &mut ReadBudget) -> Part {
+    let path = format!("{LIST}[{place}]");
+    let (trajectory, fields) = match Object::parse(item.get()) {
+        Ok(mut object) => {
+            object.drop_blank(RUN_FIELDS);
+            (take_trajectory(&mut object, budget), Some(object.into_fields(RUN_FIELDS)))
+        }
+        Err(error) => (Err(error), None),
+    };
+    let (id, group, samples) = match trajectory {
+        Ok((id, group, samples)) => (id, group, Ok(samples)),
+        Err(error) => (String::new(), String::new(), Err(error.at_path(&path))),
+    };
+    Part { name: RunName::Own(id), group, samples, fields: fields.map(|fields| fields.at_path(path)) }
+}
+
+/// Its id, group and samples. Beside `columns`, `inputs` is left, as it can only hold names.
+fn take_trajectory(object: &mut Object, budget: &mut ReadBudget) -> Result<(String, String, Samples)> {
+    let (id, group) = (take_name(object, "id")?, take_name(object, "group")?);
+    let Some(lists) = object.take("columns") else {
+        return Ok((id, group, Samples::Run(take_rows(object)?)));
+    };
+    if object.has("states") {
+        return Err(Error::invalid_field("`columns` and `states` both hold samples; send one of them"));
+    }
+    let named =
+        Object::parse(lists.get()).map_err(|error| Error::invalid_field(format!("`columns`: {error}")))?;
+    let t = object.take("t").map(|t| ("t", t));
+    let lists = columns::lists(named.entries().chain(t), "columns.", &budget.limits)?;
+    Ok((id, group, Samples::Table(Box::new(columns::table(&lists, budget)))))
+}
+
+fn take_name(object: &mut Object, field: &str) -> Result<String> {
+    match object.take(field).map(|raw| small_value(field, raw)).transpose()?.flatten() {
+        None => Ok(String::new()),
+        Some(Value::String(id)) => Ok(id),
+        Some(Value::Number(id)) => Ok(id.to_string()),
+        Some(_) => Err(Error::invalid_field(format!("`{field}` must be a string"))),
+    }
+}
+
+fn take_rows(object: &mut Object) -> Result<MeasuredRun> {
+    // All are taken before any can fail, or they would be left as unknown options.
+    let [states, inputs, stamps] = ["states", "inputs", "t"].map(|name| object.take(name));
+    let matrix =
+        |name, raw: Option<&RawValue>| raw.map_or(Ok(Matrix::default()), |raw| arrays::rows(name, raw));
+    let t = stamps.map_or(Ok(Vec::new()), arrays::times)?;
+    let (states, inputs) = (matrix("states", states)?, matrix("inputs", inputs)?);
+    Ok(MeasuredRun {
+        inputs: if inputs.rows() == 0 { Matrix::zeros(0, states.cols()) } else { inputs },
+        states,
+        t,
+        t_counts_from_start: stamps.is_some_and(|raw| raw.get().contains(':')),
+        ..MeasuredRun::default()
+    })
+}

@@ -1,0 +1,143 @@
+//! The linked blocks that an MDF 4 file is made of.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+
+use flate2::read::ZlibDecoder;
+use plumbline_runs::{Error, Result};
+
+use crate::budget::ReadBudget;
+use crate::formats::binary::{Order, Reader, damaged, text};
+
+const HEADER_BYTES: usize = 24;
+const LINK_BYTES: usize = 8;
+const MOST_VISITS: usize = 2_000_000;
+
+// Kinds of compression
+const DEFLATED: u64 = 0;
+const TRANSPOSED_AND_DEFLATED: u64 = 1;
+
+pub struct File<'a> {
+    bytes: &'a [u8],
+    /// Links may lead in a circle.
+    visits_left: Cell<usize>,
+}
+
+pub struct Block<'a> {
+    pub kind: &'a [u8],
+    links: &'a [u8],
+    pub data: Reader<'a>,
+}
+
+impl Block<'_> {
+    /// The address of another block, or 0.
+    pub fn link(&self, place: usize) -> usize {
+        self.links().nth(place).unwrap_or(0)
+    }
+
+    pub fn links(&self) -> impl DoubleEndedIterator<Item = usize> {
+        let address = |link| Order::Little.unsigned(link).try_into().unwrap_or(usize::MAX);
+        self.links.chunks_exact(LINK_BYTES).map(address)
+    }
+}
+
+impl<'a> File<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, visits_left: Cell::new(MOST_VISITS.min(bytes.len() / 4)) }
+    }
+
+    pub fn any_block(&self, address: usize) -> Result<Block<'a>> {
+        let left = self.visits_left.get().checked_sub(1);
+        self.visits_left.set(left.ok_or_else(|| damaged("its links lead in circles"))?);
+        let mut file = Reader::new(self.bytes.get(address..).unwrap_or_default(), Order::Little);
+        let kind = file.bytes(8)?.strip_prefix(b"##").ok_or_else(|| damaged("a link leads to no block"))?;
+        let (length, links) = (file.count(8)?, file.count(8)?);
+        let mut data = Reader::new(file.bytes(length.saturating_sub(HEADER_BYTES))?, Order::Little);
+        Ok(Block { kind: &kind[..2], links: data.bytes(links.saturating_mul(LINK_BYTES))?, data })
+    }
+
+    pub fn block(&self, address: usize, kind: &[u8; 2]) -> Result<Block<'a>> {
+        let block = self.any_block(address)?;
+        if block.kind == kind { Ok(block) } else { Err(unexpected(&block)) }
+    }
+
+    /// Blocks whose first link leads to the next.
+    pub fn list(&self, mut address: usize, kind: &[u8; 2]) -> Result<Vec<Block<'a>>> {
+        let mut blocks = Vec::new();
+        while address != 0 {
+            let block = self.block(address, kind)?;
+            address = block.link(0);
+            blocks.push(block);
+        }
+        Ok(blocks)
+    }
+
+    /// Empty for no block. XML gives the text of its `TX` element.
+    pub fn text(&self, address: usize) -> Result<String> {
+        if address == 0 {
+            return Ok(String::new());
+        }
+        let block = self.any_block(address)?;
+        let whole = text(block.data.rest);
+        let inner = || Some(whole.split_once("<TX>")?.1.split_once("</TX>")?.0.to_owned());
+        Ok(if block.kind == b"MD" { inner().unwrap_or_default() } else { whole })
+    }
+
+    /// A data group's records, from one block or a list of them.
+    pub fn data(&self, address: usize, budget: &mut ReadBudget) -> Result<Cow<'a, [u8]>> {
+        if address == 0 {
+            return Ok(Cow::default());
+        }
+        let block = self.any_block(address)?;
+        let first_list = match block.kind {
+            b"DL" => address,
+            b"HL" => block.link(0),
+            _ => return piece(&block, budget),
+        };
+        let mut data = Vec::new();
+        for list in self.list(first_list, b"DL")? {
+            for address in list.links().skip(1).filter(|&address| address != 0) {
+                data.extend_from_slice(&piece(&self.any_block(address)?, budget)?);
+            }
+        }
+        Ok(data.into())
+    }
+}
+
+fn unexpected(block: &Block) -> Error {
+    damaged(format!("it has a `{}` block where none is read", block.kind.escape_ascii()))
+}
+
+fn piece<'a>(block: &Block<'a>, budget: &mut ReadBudget) -> Result<Cow<'a, [u8]>> {
+    let mut data = block.data;
+    match block.kind {
+        b"DT" | b"DV" => budget.take_unpacked(data.rest.len()).map(|()| data.rest.into()),
+        b"DZ" => {
+            let (_original_kind, compression, _) = (data.bytes(2)?, data.unsigned(1)?, data.bytes(1)?);
+            let (record_bytes, length, _packed_length) = (data.count(4)?, data.count(8)?, data.count(8)?);
+            if ![DEFLATED, TRANSPOSED_AND_DEFLATED].contains(&compression) {
+                return Err(damaged("its data are compressed with something other than deflate"));
+            }
+            let unpacked = budget.unpack(ZlibDecoder::new(data.rest), damaged)?;
+            if unpacked.len() != length {
+                return Err(damaged("a compressed block has not the size that it claims"));
+            }
+            // A block that is much larger than its content would cost time, but no room.
+            budget.take_unpacked(data.rest.len().saturating_sub(length))?;
+            Ok(if compression == DEFLATED { unpacked } else { untransposed(&unpacked, record_bytes.max(1)) }
+                .into())
+        }
+        _ => Err(unexpected(block)),
+    }
+}
+
+/// The first bytes of all records come first, and a last part of a record stays as it is.
+fn untransposed(bytes: &[u8], record_bytes: usize) -> Vec<u8> {
+    let (records, mut plain) = (bytes.len() / record_bytes, bytes.to_vec());
+    for (record, own) in plain.chunks_exact_mut(record_bytes).enumerate() {
+        for (place, byte) in own.iter_mut().enumerate() {
+            *byte = bytes[place * records + record];
+        }
+    }
+    plain
+}

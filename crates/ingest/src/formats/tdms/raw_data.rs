@@ -1,0 +1,151 @@
+//! The samples of one TDMS segment.
+
+use plumbline_runs::Result;
+
+use super::metadata::{DataType, Index, Object, Objects, moment};
+use crate::budget::ReadBudget;
+use crate::formats::binary::{Order, Reader, damaged, text};
+use crate::table::{Cell, Strings, Values};
+
+/// Where a channel's values stand in a chunk.
+struct Share {
+    object: usize,
+    start: usize,
+    stride: usize,
+}
+
+/// Adds the whole chunks to their channels, and gives the number of bytes left over.
+pub fn read(
+    data: Reader,
+    is_interleaved: bool,
+    objects: &mut Objects,
+    budget: &mut ReadBudget,
+) -> Result<usize> {
+    // A long list that many small segments use would otherwise take time for nothing.
+    budget.take_steps(objects.listed.len())?;
+    let index_of = |&place: &usize| {
+        let object = &objects.all[place];
+        Some((place, object.index.as_ref().filter(|index| object.has_data && index.count > 0)?))
+    };
+    let indices: Vec<(usize, &Index)> = objects.listed.iter().filter_map(index_of).collect();
+    let (shares, chunk_bytes) = match indices[..] {
+        [] => return Ok(data.rest.len()),
+        [(_, Index { daqmx: Some(first), .. }), ..] => in_buffers(&indices, &first.widths, budget)?,
+        [_, _, ..] if is_interleaved => interleaved(&indices)?,
+        _ => in_turn(&indices),
+    };
+    if chunk_bytes == 0 {
+        return Ok(data.rest.len());
+    }
+    for chunk in data.rest.chunks_exact(chunk_bytes) {
+        for share in &shares {
+            add(&mut objects.all[share.object], chunk, share, data.order, budget)?;
+        }
+    }
+    Ok(data.rest.len() % chunk_bytes)
+}
+
+fn in_turn(indices: &[(usize, &Index)]) -> (Vec<Share>, usize) {
+    let (mut shares, mut start) = (Vec::new(), 0usize);
+    for &(object, index) in indices {
+        shares.push(Share { object, start, stride: index.kind.size() });
+        start = start.saturating_add(index.bytes);
+    }
+    (shares, start)
+}
+
+fn interleaved(indices: &[(usize, &Index)]) -> Result<(Vec<Share>, usize)> {
+    let (stride, count) =
+        (indices.iter().map(|(_, index)| index.kind.size()).sum::<usize>(), indices[0].1.count);
+    let (mut shares, mut start) = (Vec::new(), 0);
+    for &(object, index) in indices {
+        if index.count != count || matches!(index.kind, DataType::Text) {
+            return Err(damaged("interleaved channels differ in length, or hold text"));
+        }
+        shares.push(Share { object, start, stride });
+        start += index.kind.size();
+    }
+    Ok((shares, stride.saturating_mul(count)))
+}
+
+/// The buffers follow each other, each with as many records as its channels have values.
+fn in_buffers(
+    indices: &[(usize, &Index)],
+    widths: &[usize],
+    budget: &mut ReadBudget,
+) -> Result<(Vec<Share>, usize)> {
+    budget.take_steps(widths.len())?;
+    let (mut records, mut layouts) = (vec![0; widths.len()], Vec::new());
+    for &(object, index) in indices {
+        let size = |is_line| if is_line { 1 } else { index.kind.size() };
+        let daqmx = index.daqmx.as_ref().filter(|own| {
+            widths
+                .get(own.buffer)
+                .is_some_and(|&width| own.offset.saturating_add(size(own.bit.is_some())) <= width)
+        });
+        let daqmx = daqmx.ok_or_else(|| damaged("a DAQmx channel lies outside its buffer"))?;
+        records[daqmx.buffer] = index.count.max(records[daqmx.buffer]);
+        layouts.push((object, daqmx));
+    }
+    let mut starts = vec![0usize];
+    for (count, width) in records.iter().zip(widths) {
+        starts.push(starts[starts.len() - 1].saturating_add(count.saturating_mul(*width)));
+    }
+    let shares = layouts.into_iter().map(|(object, own)| Share {
+        object,
+        start: starts[own.buffer].saturating_add(own.offset),
+        stride: widths[own.buffer],
+    });
+    Ok((shares.collect(), starts[widths.len()]))
+}
+
+fn add(
+    object: &mut Object,
+    chunk: &[u8],
+    share: &Share,
+    order: Order,
+    budget: &mut ReadBudget,
+) -> Result<()> {
+    let Some(index) = &object.index else { return Ok(()) };
+    budget.take_cells(index.count)?;
+    let bytes = chunk.get(share.start..).unwrap_or_default();
+    let records = bytes.chunks(share.stride.max(1)).take(index.count);
+    let values = match index.kind {
+        DataType::Number(_) => object.values.get_or_insert(Values::Numbers(Vec::new())),
+        DataType::Timestamp => object.values.get_or_insert(Values::Moments(Vec::new())),
+        DataType::Text => object.values.get_or_insert_with(|| Values::Text(Strings::default())),
+        DataType::Unreadable(_) => {
+            object.is_unreadable = true;
+            return Ok(());
+        }
+    };
+    match (values, index.kind, index.daqmx.as_ref().and_then(|daqmx| daqmx.bit)) {
+        (Values::Numbers(numbers), _, Some(bit)) => {
+            numbers.extend(records.map(|record| f64::from(record[0] >> bit & 1)))
+        }
+        (Values::Numbers(numbers), DataType::Number(kind), None) => {
+            numbers.reserve(index.count);
+            numbers.extend(kind.every(share.stride, order, bytes).take(index.count));
+        }
+        (Values::Moments(moments), DataType::Timestamp, None) => {
+            moments.extend(records.map(|record| Some(moment(record.get(..16)?, order))));
+        }
+        (Values::Text(strings), DataType::Text, None) => {
+            add_strings(strings, Reader::new(&bytes[..index.bytes.min(bytes.len())], order), index.count)?;
+        }
+        _ => return Err(damaged("a channel changes its type")),
+    }
+    Ok(())
+}
+
+/// Where each string ends, and then their characters.
+fn add_strings(strings: &mut Strings, mut characters: Reader, count: usize) -> Result<()> {
+    let (mut ends, mut start) =
+        (Reader::new(characters.bytes(count.saturating_mul(4))?, characters.order), 0);
+    for _ in 0..count {
+        let end = ends.count(4)?;
+        strings.push(&Cell::tidy(&text(characters.bytes(end.wrapping_sub(start))?)));
+        start = end;
+    }
+    Ok(())
+}

@@ -1,0 +1,37 @@
+//! JSON objects, whose fields are parsed one by one so that each error can name its field.
+
+mod fields;
+mod object;
+mod syntax;
+
+use plumbline_runs::ErrorCode;
+use serde::de::DeserializeOwned;
+
+pub use self::fields::{Fields, small_value};
+pub use self::object::Object;
+pub use self::syntax::{cause, is_json, quote_non_finite, without_comments};
+use plumbline_runs::{Error, Result};
+
+use crate::encoding::decode;
+
+/// The body of a route that takes no samples.
+pub fn read_json<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
+    fields_of(body)?.parse()
+}
+
+/// The same for one that has the fields of two types.
+pub fn read_json_in_two<A: DeserializeOwned, B: DeserializeOwned>(body: &[u8]) -> Result<(A, B)> {
+    let (first, rest) = fields_of(body)?.split::<A>();
+    let second = rest.parse()?;
+    Ok((first.parse()?, second))
+}
+
+fn fields_of(body: &[u8]) -> Result<Fields> {
+    match decode(body, None) {
+        Ok(decoded) if is_json(&decoded.text) => {
+            Ok(Object::parse(&quote_non_finite(&decoded.text))?.into_fields(&[]))
+        }
+        Err(error) if error.code == ErrorCode::EmptyBody => Err(error),
+        _ => Err(Error::new(ErrorCode::InvalidJson, "expected a JSON object")),
+    }
+}

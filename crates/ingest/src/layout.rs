@@ -1,0 +1,41 @@
+//! The layout of a new dataset, from its first upload.
+
+use plumbline_runs::interval::{check_dt, common_interval};
+use plumbline_runs::{Axis, Error, ErrorCode, Layout, MeasuredRun, Result, Signals};
+
+use crate::options::SizeLimits;
+
+/// Fills in what the user left out: names from the first run's shape, `dt` from the time stamps.
+pub fn infer_layout(
+    mut signals: Signals,
+    units: Vec<String>,
+    axis: Axis,
+    dt: Option<f64>,
+    runs: &[MeasuredRun],
+    limits: &SizeLimits,
+) -> Result<Layout> {
+    let first = runs.first().ok_or_else(Error::no_runs)?;
+    let (rows, width) = (first.samples(), first.states.rows());
+    if signals.channels.is_empty() && width > 4.max(2 * rows) {
+        let detail = format!(
+            "`states` has {rows} rows of {width} values, so it seems transposed; send one row a sample, or name the `channels`"
+        );
+        return Err(Error::new(ErrorCode::Transposed, detail).in_run(&first.id));
+    }
+    limits
+        .check_signals(width.max(signals.channels.len()) + first.inputs.rows().max(signals.inputs.len()))?;
+    let numbered = |prefix: &str, count: usize| (1..=count).map(|n| format!("{prefix}{n}")).collect();
+    if signals.channels.is_empty() {
+        signals.channels = numbered("x", first.states.rows());
+    }
+    if signals.inputs.is_empty() {
+        signals.inputs = numbered("u", first.inputs.rows());
+    }
+    signals.check()?;
+    Ok(Layout {
+        signals,
+        units,
+        axis,
+        dt: dt.map(check_dt).transpose()?.or_else(|| common_interval(runs.iter().map(|run| &run.t[..]))),
+    })
+}

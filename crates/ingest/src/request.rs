@@ -1,0 +1,283 @@
+//! The one reader behind upload, append, score, batch and stream.
+//!
+//! It works in two steps, because a JSON body names the model version whose signals a table must supply.
+
+use std::collections::HashMap;
+
+use plumbline_runs::text::excerpt;
+use plumbline_runs::{Axis, Error, ErrorCode, Layout, MeasuredRun, Result};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use super::retime;
+use crate::body::{File, UnpackedBody};
+use crate::budget::ReadBudget;
+use crate::columns::{self, TableRuns, Wanted};
+use crate::error::Locate;
+use crate::formats::{self, Contents, Part, RunName, Samples};
+use crate::found::{Entry, Found};
+use crate::json::Fields;
+use crate::memory::Reservation;
+use crate::options::{ReadOptions, SizeLimits};
+use crate::reading::Reading;
+use crate::run_id::{joined, stem};
+
+/// `F` are a JSON body's own fields, and `T` those that each of its trajectories may bring.
+pub struct Request<F, T> {
+    pub fields: Option<F>,
+    parts: Vec<(Source<T>, Result<Samples>)>,
+    readings: Vec<Reading>,
+    options: ReadOptions,
+    budget: ReadBudget,
+}
+
+#[derive(Clone, Default, Deserialize)]
+pub struct NoFields {}
+
+/// Where a table or a trajectory came from.
+struct Source<T> {
+    file: String,
+    /// The id of its run, unless it has a run column.
+    id: String,
+    /// That of its runs, unless it has a group column.
+    group: String,
+    tags: T,
+    /// Whether the report tells how this table was read, and not only its file.
+    has_own_reading: bool,
+}
+
+impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
+    pub fn read(
+        files: &[File],
+        options: ReadOptions,
+        limits: SizeLimits,
+        memory: Reservation,
+    ) -> Result<Self> {
+        let mut request = Self {
+            fields: None,
+            parts: Vec::new(),
+            readings: Vec::new(),
+            options,
+            budget: ReadBudget::new(limits, memory),
+        };
+        for file in files {
+            match request.add_file(file) {
+                Ok(()) => SizeLimits::check_runs(request.parts.len())?,
+                Err(error) if files.len() == 1 || error.is_about_size() => {
+                    return Err(error.in_file(&file.name));
+                }
+                Err(error) => {
+                    request.add_part(
+                        file,
+                        Part { name: RunName::File, group: String::new(), samples: Err(error), fields: None },
+                        false,
+                    );
+                }
+            }
+        }
+        request.number_namesakes();
+        Ok(request)
+    }
+
+    /// One file, with the default options and limits, for a program that has the machine's memory to itself.
+    pub fn of_file(bytes: Vec<u8>) -> Result<Self> {
+        let (limits, memory) = (SizeLimits::default(), Reservation::unbounded());
+        let body = UnpackedBody::open(bytes.into(), &limits, &memory)?;
+        Self::read(&body.files, ReadOptions::default(), limits, memory)
+    }
+
+    fn add_file(&mut self, file: &File) -> Result<()> {
+        let Contents { parts, fields, reading } =
+            formats::read(&file.bytes, &self.options, &mut self.budget)?;
+        if let Some(fields) = fields {
+            self.set_fields(&fields)?;
+        }
+        for part in parts {
+            self.add_part(file, part, reading.is_none());
+        }
+        self.readings.extend(reading.map(|reading| Reading { file: file.name.clone(), ..reading }));
+        Ok(())
+    }
+
+    fn set_fields(&mut self, fields: &Fields) -> Result<()> {
+        let fields = fields.parse()?;
+        if self.fields.is_some() {
+            let detail = "an earlier file sets the options already; give them once, or in the query";
+            return Err(Error::invalid_field(detail));
+        }
+        self.fields = Some(fields);
+        Ok(())
+    }
+
+    fn add_part(&mut self, file: &File, part: Part, has_own_reading: bool) {
+        let id = match part.name {
+            RunName::File => stem(&file.name),
+            RunName::Sheet(sheet) => joined(&stem(&file.name), &sheet),
+            RunName::Own(id) => id,
+        };
+        let (id, tags, samples) = match part.fields.map_or_else(|| Ok(T::default()), |fields| fields.parse())
+        {
+            Ok(tags) => (id, tags, part.samples),
+            Err(error) => (String::new(), T::default(), part.samples.and(Err(error))),
+        };
+        self.parts.push((
+            Source { file: file.name.clone(), id, group: part.group, tags, has_own_reading },
+            samples,
+        ));
+    }
+
+    /// Files from different folders may share a name.
+    fn number_namesakes(&mut self) {
+        let mut seen = HashMap::<String, usize>::new();
+        for (source, _) in &mut self.parts {
+            if source.file.is_empty() || source.id != stem(&source.file) {
+                continue;
+            }
+            let count = seen.entry(source.id.clone()).or_default();
+            *count += 1;
+            if *count > 1 {
+                source.id = format!("{}-{count}", source.id);
+            }
+        }
+    }
+
+    /// The bytes that `runs` has yet to read.
+    pub fn table_bytes(&self) -> usize {
+        let bytes = |samples: &Result<Samples>| match samples {
+            Ok(Samples::Table(table)) => table.as_ref().as_ref().map_or(0, |table| table.bytes()),
+            _ => 0,
+        };
+        self.parts.iter().map(|(_, samples)| bytes(samples)).sum()
+    }
+
+    /// The runs as a dataset or model with this layout needs them.
+    pub fn runs_for(mut self, layout: &Layout, dt: Option<f64>) -> Result<Found<T>> {
+        let (options, axis) = (&mut self.options, &layout.axis);
+        options.usual_dt = layout.dt;
+        options.resample.get_or_insert(axis.resamples);
+        if !axis.is_time() {
+            options.time.get_or_insert_with(|| axis.name.clone());
+        }
+        let found = self.runs_along(Wanted::Known(&layout.signals, &layout.units), dt, axis.clone())?;
+        let (own, usual) = (&found.axis.unit, &axis.unit);
+        if !own.is_empty() && !usual.is_empty() && own != usual {
+            let detail = format!(
+                "`{}` is in {own} here, but was in {usual} before; give it in {usual}",
+                found.axis.name
+            );
+            return Err(Error::new(ErrorCode::UnitMismatch, detail));
+        }
+        Ok(found)
+    }
+
+    /// A chunk of a stream must keep its samples, since they are counted.
+    pub fn without_resampling(mut self) -> Self {
+        self.options.resample.get_or_insert(false);
+        self
+    }
+
+    pub fn runs(self, wanted: Wanted, dt: Option<f64>) -> Result<Found<T>> {
+        self.runs_along(wanted, dt, Axis::default())
+    }
+
+    /// A bad cell spoils only its own run, and among several files or trajectories a bad one only itself.
+    fn runs_along(self, wanted: Wanted, dt: Option<f64>, axis: Axis) -> Result<Found<T>> {
+        let (options, mut budget) = (ReadOptions { dt, ..self.options }, self.budget);
+        let axis = Axis { resamples: options.resample == Some(true), ..axis };
+        let mut found = Found {
+            entries: Vec::new(),
+            signals: None,
+            axis: axis.clone(),
+            readings: self.readings,
+            warnings: Vec::new(),
+        };
+        let is_only_part = self.parts.len() == 1;
+        for (source, samples) in self.parts {
+            match samples {
+                Ok(Samples::Run(run)) if axis.resamples => {
+                    let locate = |sample| format!("sample {sample}");
+                    found.entries.push(
+                        match retime::resample(run, options.grid(), &axis, &mut budget, &locate) {
+                            Ok(run) => source.with_run(run, &budget),
+                            Err(error) => {
+                                let error = error.in_run(&source.id);
+                                source.with_error(error)
+                            }
+                        },
+                    );
+                }
+                Ok(Samples::Run(run)) => found.entries.push(source.with_run(run, &budget)),
+                Ok(Samples::Table(table)) => {
+                    let wanted = match (wanted, &found.signals) {
+                        (Wanted::New(_), Some((signals, units))) => Wanted::Known(signals, units),
+                        _ => wanted,
+                    };
+                    match table.and_then(|table| columns::read(&table, wanted, &options, &mut budget)) {
+                        Ok(table) => source.add_table(table, is_only_part, &mut found)?,
+                        Err(error) if is_only_part || error.is_about_size() => {
+                            return Err(error.in_file(&source.file));
+                        }
+                        Err(error) => found.entries.push(source.with_error(error)),
+                    }
+                }
+                Err(error) => found.entries.push(source.with_error(error)),
+            }
+        }
+        let refusal = found
+            .entries
+            .iter()
+            .filter_map(|entry| entry.run.as_ref().err())
+            .find(|error| error.is_about_size());
+        refusal.cloned().map_or(Ok(found), Err)
+    }
+}
+
+impl<T: Clone> Source<T> {
+    fn with_run(self, run: MeasuredRun, budget: &ReadBudget) -> Entry<T> {
+        let run = budget.check_run(run.samples()).map(|()| MeasuredRun {
+            id: self.id.clone(),
+            group: self.group,
+            ..run
+        });
+        Entry { id: self.id, run, tags: self.tags }
+    }
+
+    fn with_error(self, error: Error) -> Entry<T> {
+        Entry { id: self.id, run: Err(error.in_file(&self.file)), tags: self.tags }
+    }
+
+    fn add_table(self, table: TableRuns, is_only_part: bool, found: &mut Found<T>) -> Result<()> {
+        let is_only_run = table.runs.len() == 1;
+        for (own_id, run) in table.runs {
+            let id = if is_only_part && !own_id.is_empty() {
+                own_id
+            } else if is_only_run && !self.id.is_empty() {
+                self.id.clone()
+            } else {
+                joined(&self.id, &own_id)
+            };
+            let run = match run {
+                Ok(run) if run.group.is_empty() => {
+                    Ok(MeasuredRun { id: id.clone(), group: self.group.clone(), ..run })
+                }
+                Ok(run) => Ok(MeasuredRun { id: id.clone(), ..run }),
+                Err(error) if is_only_run && !self.file.is_empty() => Err(error.in_file(&self.file)),
+                Err(error) => Err(error.in_run(&excerpt(&id))),
+            };
+            found.entries.push(Entry { id, run, tags: self.tags.clone() });
+        }
+        if found.signals.is_none() {
+            found.axis = table.axis;
+        }
+        // The first table that names a signal's unit settles it.
+        let (_, units) = found.signals.get_or_insert((table.signals, table.units.clone()));
+        for (unit, own) in units.iter_mut().zip(table.units).filter(|(unit, _)| unit.is_empty()) {
+            *unit = own;
+        }
+        found.warnings.extend(table.warnings);
+        if self.has_own_reading {
+            found.readings.push(Reading { file: self.file, ..table.reading });
+        }
+        SizeLimits::check_runs(found.entries.len())
+    }
+}

@@ -1,0 +1,63 @@
+//! The top of a sheet, from which its layout is judged.
+
+use super::row::{Row, Sheet};
+use crate::table::Kind;
+
+/// A preview ends after this many rows of numbers, or else this many rows or cells.
+const ENOUGH_ROWS: usize = 300;
+const MOST_ROWS: usize = 20_000;
+const MOST_CELLS: usize = 200_000;
+/// Labelled rows are the data if they outnumber the others by this much, and follow them.
+const LABELLED_MAJORITY: usize = 10;
+
+pub struct Preview<'a> {
+    /// The first rows that are not blank.
+    pub rows: Vec<Row<'a>>,
+    /// The places of those that look like data.
+    pub typical: Vec<usize>,
+}
+
+impl<'a> Preview<'a> {
+    /// A row of data begins with a value, or with the same text as its neighbour. A row of settings begins
+    /// with a label of its own.
+    pub fn of(sheet: &impl Sheet<'a>, header: Option<usize>) -> Self {
+        let (mut sheet, mut row, mut cells) = (sheet.clone(), Row::default(), 0);
+        let mut preview = Self { rows: Vec::new(), typical: Vec::new() };
+        let mut labelled = Vec::new();
+        while !preview.is_long_enough() && cells < MOST_CELLS && sheet.read(&mut row) {
+            if row.is_blank() {
+                continue;
+            }
+            let may_be_data = !row.is_comment() && row.line > header.unwrap_or(0);
+            if may_be_data && row.cells.iter().any(|cell| cell.kind().is_value()) {
+                let repeats_lead = || preview.rows.last().is_some_and(|before| before.lead() == row.lead());
+                if row.lead().kind() != Kind::Text || repeats_lead() {
+                    preview.typical.push(preview.rows.len());
+                } else {
+                    labelled.push(preview.rows.len());
+                }
+            }
+            cells += row.cells.len();
+            preview.rows.push(row.clone());
+        }
+        preview.prefer_if_many(labelled);
+        preview
+    }
+
+    pub fn typical_rows(&self) -> impl ExactSizeIterator<Item = &Row<'a>> {
+        self.typical.iter().map(|&place| &self.rows[place])
+    }
+
+    fn is_long_enough(&self) -> bool {
+        self.typical.len() >= ENOUGH_ROWS || self.rows.len() >= MOST_ROWS
+    }
+
+    /// Of labelled rows only the later half is taken, since settings look the same.
+    fn prefer_if_many(&mut self, mut labelled: Vec<usize>) {
+        let below =
+            labelled.iter().filter(|&place| self.typical.last().is_none_or(|last| place > last)).count();
+        if below > LABELLED_MAJORITY * self.typical.len() {
+            self.typical = labelled.split_off(labelled.len() - below.div_ceil(2));
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! What the rows of data have in common.
+
+use super::preview::Preview;
+use super::row::Row;
+use crate::table::words::{is_run_name, is_summary_label};
+use crate::table::{Cell, Kind};
+
+pub struct Shape {
+    /// The columns that mostly hold values.
+    values: Vec<ValueColumn>,
+    /// From this line on, the first column is empty in rows of data.
+    pub unlabelled_from: Option<usize>,
+}
+
+struct ValueColumn {
+    place: usize,
+    holds_moments: bool,
+}
+
+#[derive(Clone, Default)]
+struct Tally {
+    numbers: usize,
+    moments: usize,
+    missing: usize,
+}
+
+impl Shape {
+    pub fn of(preview: &Preview) -> Self {
+        let mut tallies = Vec::new();
+        for row in preview.typical_rows() {
+            tallies.resize(tallies.len().max(row.cells.len()), Tally::default());
+            for (cell, tally) in row.cells.iter().zip(&mut tallies) {
+                match cell.kind() {
+                    Kind::Number(_) => tally.numbers += 1,
+                    Kind::Moment => tally.moments += 1,
+                    Kind::Missing => tally.missing += 1,
+                    Kind::Empty | Kind::Text => {}
+                }
+            }
+        }
+        let mut values = Vec::new();
+        for (place, Tally { numbers, moments, missing }) in tallies.into_iter().enumerate() {
+            if numbers + moments > 0 && 2 * (numbers + moments + missing) >= preview.typical.len() {
+                values.push(ValueColumn { place, holds_moments: moments > numbers });
+            }
+        }
+        Self { values, unlabelled_from: None }
+    }
+
+    /// The places of the columns of values.
+    pub fn columns(&self) -> impl Iterator<Item = usize> {
+        self.values.iter().map(|column| column.place)
+    }
+
+    /// A row's cells in those columns.
+    pub fn cells<'a>(&self, row: &Row<'a>) -> impl Iterator<Item = Cell<'a>> {
+        self.columns().map(|column| row.cell(column))
+    }
+
+    pub fn count(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn width(&self) -> usize {
+        self.values.last().map_or(0, |column| column.place + 1)
+    }
+
+    /// Whether a row has a key where those of the data have none.
+    pub fn is_labelled(&self, row: &Row) -> bool {
+        self.unlabelled_from.is_some_and(|line| row.line > line) && !row.cell(0).is_empty()
+    }
+
+    /// Whether a row is a sample, though perhaps one with a bad cell further right.
+    pub fn fits(&self, row: &Row) -> bool {
+        let Some(lead) = self.values.iter().find(|column| !row.cell(column.place).is_empty()) else {
+            return false;
+        };
+        let begins_right = match row.cell(lead.place).kind() {
+            Kind::Number(_) => !lead.holds_moments,
+            Kind::Moment => lead.holds_moments,
+            Kind::Missing => true,
+            Kind::Empty | Kind::Text => false,
+        };
+        begins_right && !self.is_labelled(row) && !is_summary_label(row.cell(0).text())
+    }
+
+    /// A run's id may be a number in one row and a word in the next.
+    pub fn leave_out_run_ids(&mut self, names: &[String]) {
+        if self.values.len() > 1 {
+            self.values.retain(|column| !names.get(column.place).is_some_and(|name| is_run_name(name)));
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! The reader alone. `tests/api/forms.rs` checks the same forms through the service.
+
+mod layouts;
+mod logs;
+mod round_trip;
+mod silence;
+mod typed_columns;
+
+use bytes::Bytes;
+use plumbline_runs::{Layout, MeasuredRun, NewRuns, Result, Signals, Warning};
+
+use super::*;
+use crate::memory::Reservation;
+
+struct Upload {
+    layout: Layout,
+    runs: Vec<MeasuredRun>,
+    reading: Reading,
+    warnings: Vec<Warning>,
+}
+
+fn upload(body: impl AsRef<[u8]>, query: &str) -> Result<Upload> {
+    let limits = SizeLimits { body_bytes: 1 << 20, ..SizeLimits::default() };
+    let files =
+        UnpackedBody::open(Bytes::copy_from_slice(body.as_ref()), &limits, &Reservation::unbounded())?.files;
+    let pairs: Vec<(String, String)> = serde_urlencoded::from_str(query).unwrap();
+    let (stated, options): (Vec<_>, Vec<_>) = pairs.into_iter().partition(|(name, _)| name == "dt");
+    let dt = stated.first().map(|(_, dt)| dt.parse().unwrap());
+    let options = serde_urlencoded::from_str(&serde_urlencoded::to_string(options).unwrap()).unwrap();
+    let request = Request::<NoFields, NoFields>::read(&files, options, limits, Reservation::unbounded())?;
+    let mut found = request.runs(Wanted::New(&Signals::default()), dt)?;
+    let runs = found.take_all()?;
+    let (signals, units) = found.signals.unwrap_or_default();
+    let layout = infer_layout(signals, units, found.axis, dt, &runs, &limits)?;
+    let NewRuns { runs, mut warnings } = layout.admit(runs, std::collections::HashSet::new())?;
+    warnings.extend(found.warnings);
+    Ok(Upload { layout, runs, warnings, reading: found.readings.remove(0) })
+}

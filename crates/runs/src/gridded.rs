@@ -1,0 +1,77 @@
+//! What the detector reads: runs on a regular time grid.
+
+use serde::{Deserialize, Serialize};
+
+use crate::matrix::Matrix;
+
+/// A run with complete samples at places on a regular grid. Its values may have been interpolated.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct GriddedRun {
+    pub id: String,
+    /// Runs of one group are held out together. Empty for a run that stands alone.
+    #[serde(default)]
+    pub group: String,
+    /// A person has checked the unit, so training never leaves it out.
+    #[serde(default)]
+    pub is_confirmed_good: bool,
+    /// channels × samples
+    pub states: Matrix,
+    /// inputs × samples
+    pub inputs: Matrix,
+    /// Each sample's place on the grid, rising. A skipped number is a missing sample.
+    pub ticks: Vec<usize>,
+}
+
+impl GriddedRun {
+    /// A run without gaps.
+    pub fn regular(id: impl Into<String>, states: Matrix, inputs: Matrix) -> Self {
+        let ticks = (0..states.cols()).collect();
+        Self { id: id.into(), group: String::new(), is_confirmed_good: false, states, inputs, ticks }
+    }
+
+    pub fn samples(&self) -> usize {
+        self.ticks.len()
+    }
+
+    /// The places on the grid from its first sample to its last, those of gaps included.
+    pub fn span(&self) -> usize {
+        self.ticks.last().map_or(0, |last| last + 1 - self.ticks[0])
+    }
+
+    /// The samples at the places `first..=last` of the grid, which they keep.
+    pub fn between(&self, first: usize, last: usize) -> Self {
+        let samples = self.ticks.partition_point(|&tick| tick < first)
+            ..self.ticks.partition_point(|&tick| tick <= last);
+        Self {
+            id: String::new(),
+            group: String::new(),
+            is_confirmed_good: false,
+            states: self.states.col_range(samples.clone()),
+            inputs: self.inputs.col_range(samples.clone()),
+            ticks: self.ticks[samples].to_vec(),
+        }
+    }
+
+    /// The samples whose successor on the grid was measured too.
+    pub fn step_starts(&self) -> impl Iterator<Item = usize> + '_ {
+        (1..self.samples()).filter(|&next| self.ticks[next] == self.ticks[next - 1] + 1).map(|next| next - 1)
+    }
+
+    /// One value, numbered as in `Signals::name`.
+    pub fn signal(&self, signal: usize, sample: usize) -> f64 {
+        match signal.checked_sub(self.states.rows()) {
+            None => self.states[(signal, sample)],
+            Some(input) => self.inputs[(input, sample)],
+        }
+    }
+
+    pub fn readings(&self, signal: usize) -> impl Iterator<Item = f64> + '_ {
+        (0..self.samples()).map(move |sample| self.signal(signal, sample))
+    }
+
+    /// The states, then the inputs, at one sample.
+    pub fn signals_at(&self, sample: usize) -> impl Iterator<Item = f64> + '_ {
+        self.states.col(sample).iter().chain(self.inputs.col(sample)).copied()
+    }
+}

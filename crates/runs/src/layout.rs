@@ -1,0 +1,141 @@
+//! What all runs of a dataset share, and the checks on runs that join one.
+
+use std::collections::HashSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::axis::Axis;
+use super::grid::{self, Repairs};
+use super::interval::check_dt;
+use super::overload;
+use super::unit::{Conversion, is_about_units, mixed_units};
+use crate::codes::ErrorCode;
+use crate::error::{Error, Result};
+use crate::gridded::GriddedRun;
+use crate::measured::MeasuredRun;
+use crate::signals::Signals;
+use crate::text::check_text;
+use crate::warning::Warning;
+
+/// What all runs of a dataset or a model share.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Layout {
+    pub signals: Signals,
+    /// `None` when time just counts samples.
+    pub dt: Option<f64>,
+    /// One a signal, or none at all.
+    pub units: Vec<String>,
+    /// What the samples are spaced along.
+    #[serde(default)]
+    pub axis: Axis,
+}
+
+/// Runs that fit a layout, each with an id of its own.
+pub struct NewRuns {
+    pub runs: Vec<MeasuredRun>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Layout {
+    /// For a layout that did not come from an upload.
+    pub fn check(&self) -> Result<()> {
+        self.dt.map(check_dt).transpose()?;
+        check_text("the axis", &self.axis.label())?;
+        self.signals.check()
+    }
+
+    pub fn unit(&self, signal: usize) -> &str {
+        self.units.get(signal).map_or("", |unit| unit)
+    }
+
+    /// How runs of another layout get this one's units.
+    fn conversion_from(&self, other: &Self) -> Conversion {
+        let unit_there = |name: &String| {
+            let signal = other.signals.names().position(|own| own == name);
+            signal.map_or("", |signal| other.unit(signal)).to_owned()
+        };
+        Conversion::between(
+            &self.signals.names().map(unit_there).collect::<Vec<_>>(),
+            &self.units,
+            &self.signals,
+        )
+    }
+
+    /// What there is to say about the units of a dataset that has `other` as its layout, and these `warnings`.
+    pub fn unit_warnings(&self, other: &Self, warnings: &[Warning]) -> Vec<Warning> {
+        let among_its_runs = warnings.iter().filter(|warning| is_about_units(warning)).cloned();
+        among_its_runs.chain(self.conversion_from(other).warnings).collect()
+    }
+
+    /// A run of another layout, with this one's signals and units.
+    pub fn adopt(&self, run: MeasuredRun, from: &Self) -> Result<MeasuredRun> {
+        let mut run = run.rearranged(&from.signals, &self.signals)?;
+        self.conversion_from(from).apply(&mut run);
+        Ok(run)
+    }
+
+    /// Passes on an adopted run only if training could take it.
+    pub fn fit_to_learn(&self, mut run: MeasuredRun) -> Result<MeasuredRun> {
+        if let Some(mixed) = mixed_units(&run.notes) {
+            return Err(Error::new(ErrorCode::UnitMismatch, mixed.message.clone()));
+        }
+        run.check(&self.signals)?;
+        overload::remove(&mut run, &self.signals);
+        self.place(&run, None, &mut Repairs::default())?;
+        Ok(run)
+    }
+
+    /// Puts a checked run on this layout's grid. `own_dt` is the interval stated for this run.
+    pub fn place(&self, raw: &MeasuredRun, own_dt: Option<f64>, repairs: &mut Repairs) -> Result<GriddedRun> {
+        grid::place(raw, own_dt, &self.signals, self.dt, repairs)
+    }
+
+    /// When scoring, an overload code stays as it is, and so fails the run.
+    pub fn overload_warning(&self, run: &MeasuredRun) -> Option<Warning> {
+        overload::warning(run, &self.signals, "which are far out of range")
+    }
+
+    /// Refuses stamps that are not this layout's interval apart.
+    pub fn check_rate(&self, t: &[f64]) -> Result<()> {
+        self.dt.map_or(Ok(()), |dt| grid::check_rate(t, dt))
+    }
+
+    /// `taken` holds the ids of the runs that the dataset has already.
+    pub fn admit(&self, mut runs: Vec<MeasuredRun>, mut taken: HashSet<String>) -> Result<NewRuns> {
+        if runs.is_empty() {
+            return Err(Error::no_runs());
+        }
+        let before = taken.len();
+        for run in runs.iter().filter(|run| !run.id.is_empty()) {
+            if !taken.insert(run.id.clone()) {
+                check_text("a run's `id`", &run.id)?;
+                return Err(Error::new(
+                    ErrorCode::DuplicateRunId,
+                    format!("there is already a run `{}`; give each run its own id", run.id),
+                ));
+            }
+        }
+        let mut repairs = Repairs::default();
+        let mut number = before;
+        for (place, run) in runs.iter_mut().enumerate() {
+            number = number.max(before + place);
+            while run.id.is_empty() {
+                number += 1;
+                run.id = Some(format!("run-{number}")).filter(|id| !taken.contains(id)).unwrap_or_default();
+            }
+            run.check(&self.signals)?;
+            overload::remove(run, &self.signals);
+            if !grid::is_on_grid(run, self.dt) {
+                self.place(run, None, &mut repairs)?;
+            }
+        }
+        let mut warnings = repairs.warnings();
+        for note in runs.iter().flat_map(|run| &run.notes) {
+            if warnings.iter().all(|warning| warning.code != note.code) {
+                warnings.push(note.clone());
+            }
+        }
+        Ok(NewRuns { runs, warnings })
+    }
+}

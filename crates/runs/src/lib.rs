@@ -1,0 +1,34 @@
+//! The runs that Plumbline's reader gives and its detector takes, and the way from one kind to the other.
+//!
+//! A [`MeasuredRun`] holds readings and their times. [`Layout::place`] puts it on a regular time grid, which
+//! gives a [`GriddedRun`]. Limits and guards take only the first, and the detector only the second.
+//!
+//! This library is not stable yet: any release may change it.
+
+mod axis;
+mod codes;
+mod error;
+mod floats;
+mod grid;
+mod gridded;
+pub mod interval;
+mod layout;
+mod matrix;
+mod measured;
+mod overload;
+mod signals;
+pub mod text;
+mod unit;
+mod warning;
+
+pub use self::axis::Axis;
+pub use self::codes::{ErrorCode, WarningCode};
+pub use self::error::{Error, Result};
+pub use self::grid::Repairs;
+pub use self::gridded::GriddedRun;
+pub use self::layout::{Layout, NewRuns};
+pub use self::matrix::Matrix;
+pub use self::measured::MeasuredRun;
+pub use self::signals::Signals;
+pub use self::unit::{Conversion, is_about_units, mixed_units};
+pub use self::warning::Warning;

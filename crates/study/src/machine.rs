@@ -1,0 +1,62 @@
+//! Detection and false alarms on one real machine, for its given split and for reshuffled ones.
+
+use std::time::{Duration, Instant};
+
+use plumbline_core::{Model, Report, TrainingControl, TrainingRuns, simulate};
+use plumbline_runs::{Error, GriddedRun, Signals};
+use rand::seq::SliceRandom;
+use rayon::prelude::*;
+
+use crate::overrides::Overrides;
+use crate::rates::Outcomes;
+
+#[derive(Clone)]
+pub struct Machine {
+    pub signals: Signals,
+    pub training: Vec<GriddedRun>,
+    pub good: Vec<GriddedRun>,
+    pub bad: Vec<GriddedRun>,
+}
+
+pub struct Trial {
+    pub outcomes: Outcomes,
+    pub report: Report,
+    pub training_time: Duration,
+}
+
+impl Machine {
+    /// The training and good runs dealt out again, in the same numbers.
+    pub fn reshuffled(&self, seed: u64) -> Self {
+        let mut training = [&self.training[..], &self.good].concat();
+        training.shuffle(&mut simulate::seeded(seed));
+        let good = training.split_off(self.training.len());
+        Self { training, good, signals: self.signals.clone(), bad: self.bad.clone() }
+    }
+
+    /// One training run in twenty, or at least one, is replaced by a bad run, which is then not tested.
+    pub fn contaminated(&self, seed: u64) -> Self {
+        let (mut machine, mut random) = (self.clone(), simulate::seeded(seed));
+        machine.bad.shuffle(&mut random);
+        let count = ((self.training.len() + 10) / 20).max(1).min(self.bad.len().saturating_sub(1));
+        let places = rand::seq::index::sample(&mut random, self.training.len(), count);
+        for (place, bad) in places.into_iter().zip(machine.bad.drain(..count)) {
+            machine.training[place] = bad;
+        }
+        machine
+    }
+
+    /// A run that cannot be scored does not pass, so it counts as rejected.
+    pub fn trial(&self, overrides: &Overrides) -> Result<Trial, Error> {
+        let started = Instant::now();
+        let runs = TrainingRuns { signals: &self.signals, good: &self.training, faults: &[] };
+        let (model, report) =
+            Model::train(runs, &overrides.settings, &overrides.tuning, &TrainingControl::default())?;
+        let training_time = started.elapsed();
+        let ln_p = |run: &GriddedRun| {
+            model.assess(run, None, false).map_or(f64::NEG_INFINITY, |assessment| assessment.ln_p)
+        };
+        let outcomes =
+            Outcomes::new(self.good.par_iter().map(ln_p).collect(), self.bad.par_iter().map(ln_p).collect());
+        Ok(Trial { outcomes, report, training_time })
+    }
+}

@@ -1,0 +1,28 @@
+//! What the service answers and keeps: scores, streams, uploads and events. Free of I/O.
+
+mod chunk;
+mod episode_record;
+mod event;
+mod fingerprint;
+mod legacy;
+mod memory_needs;
+mod options;
+mod record;
+mod score;
+mod silence;
+mod step_list;
+mod stored;
+mod stream;
+mod upload;
+
+pub use self::chunk::{conflicting_samples, joined, part};
+pub use self::event::{Event, EventKind};
+pub use self::fingerprint::fingerprint;
+pub use self::memory_needs::{has_short_answer, memory_to_score};
+pub use self::options::{RunTags, ScoreOptions, StepOptions};
+pub use self::record::{Json, Record};
+pub use self::score::Answer;
+pub use self::step_list::json_bytes_a_step;
+pub use self::stored::StoredStatus;
+pub use self::stream::{StreamAnswer, StreamStatus, StreamTerms};
+pub use self::upload::{UploadReport, UploadWarnings};

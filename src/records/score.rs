@@ -1,0 +1,88 @@
+//! The answer to a score request. It never holds a null, a NaN or an infinity.
+
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, Utc};
+use plumbline_core::{ChannelResult, Chi2, Measurement, TestResult, Verdict};
+use plumbline_runs::Warning;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::step_list::Step;
+
+#[derive(ToSchema)]
+#[schema(as = Score)]
+#[expect(dead_code, reason = "describes what `Record::json` writes")]
+pub struct Answer {
+    #[serde(flatten)]
+    #[schema(inline)]
+    score: Score,
+    /// Empty with `steps: false`.
+    steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
+#[schema(as = ScoreWithoutSteps)]
+pub struct Score {
+    /// Empty with `record: false`.
+    #[schema(example = "019b3f6e-8c1a-7d42-9a55-0c2f6f1e7b10")]
+    pub id: String,
+    #[schema(example = "pump")]
+    pub model: String,
+    #[schema(example = 3)]
+    pub version: i64,
+    /// True exactly when `p_value >= alpha` and no limit is broken.
+    #[schema(example = false)]
+    pub passed: bool,
+    pub verdict: Verdict,
+    /// The chance that a good run looks at least this unusual.
+    #[schema(example = 3.2e-7)]
+    pub p_value: f64,
+    /// Accurate even where `p_value` underflows to 0.
+    #[schema(example = -6.49)]
+    pub log10_p: f64,
+    #[schema(example = 0.01)]
+    pub alpha: f64,
+    /// The known fault that fits best, or empty.
+    #[schema(example = "")]
+    pub likely_fault: String,
+    #[schema(example = "flow changes more slowly than in good runs from t = 1.2 on")]
+    pub summary: String,
+    /// The sample on the run's time grid at which the deviation began, or −1 for a run that passed.
+    #[schema(example = 120)]
+    pub onset_index: i64,
+    /// The time of `onset_index`, or 0 for a run that passed.
+    #[schema(example = 1.2)]
+    pub onset_t: f64,
+    pub chi2: Chi2,
+    /// Each test's own p-value, before the correction for running several.
+    pub tests: Vec<TestResult>,
+    /// In the model's order, which is also that of the numbers in `steps`.
+    pub channels: Vec<ChannelResult>,
+    /// One for each of the model's fixed limits.
+    #[serde(default)]
+    #[schema(required)]
+    pub measurements: Vec<Measurement>,
+    pub warnings: Vec<Warning>,
+    /// The run's `id`, or its entry in a table's run column.
+    pub run: String,
+    pub serial: String,
+    pub station: String,
+    pub labels: BTreeMap<String, String>,
+    pub request_id: String,
+    /// The name of the key that asked for it.
+    pub key_name: String,
+    pub created_at: DateTime<Utc>,
+}
+
+impl Score {
+    /// What a failure is counted under: a broken limit, or else a known fault, or else the signal that leads.
+    pub fn cause(&self) -> &str {
+        let limit = self.measurements.iter().find(|own| !own.passed).map(|own| &own.name);
+        let of_signals = self.tests.iter().filter(|test| !test.channel.is_empty());
+        let signal = of_signals.min_by(|a, b| a.log10_p.total_cmp(&b.log10_p)).map(|test| &test.channel);
+        let channel = self.channels.iter().max_by(|a, b| a.share.total_cmp(&b.share)).map(|own| &own.name);
+        let mut causes = [limit, Some(&self.likely_fault), signal, channel].into_iter().flatten();
+        causes.find(|cause| !self.passed && !cause.is_empty()).map_or("", |cause| cause)
+    }
+}
