@@ -42,6 +42,29 @@ fn good_runs_of_any_length_fail_at_most_at_about_alpha() {
     assert!(counts.iter().all(|&count| count <= 90) && counts[1] >= 12, "{counts:?} of 600 at 10%");
 }
 
+/// Each set's rate scatters by 3 points with its 100 training runs, so the mean of eight scatters by about 1.3.
+#[test]
+fn good_runs_like_those_trained_on_fail_at_alpha() {
+    let (app, mut machine) = (TestApp::start(), Machine::new());
+    let mut p_values = Vec::new();
+    for set in 0..8 {
+        let name = format!("m{set}");
+        app.train(&name, &machine.dataset(100, 20), json!({}));
+        let runs: Vec<Value> = (0..300).map(|_| machine.good(20)).collect();
+        let body = json!({"trajectories": runs, "steps": false, "record": false});
+        let results = app.post(&format!("/v1/models/{name}/score-batch"), &body).json(200)["results"].take();
+        p_values.extend(list(&results).iter().map(|result| number(&result["p_value"])));
+    }
+    let rate = |alpha: f64| {
+        p_values.iter().filter(|&&p_value| p_value < alpha).count() as f64 / p_values.len() as f64
+    };
+    let (at_ten, at_one) = (rate(0.1), rate(0.01));
+    assert!(
+        (0.065..0.135).contains(&at_ten) && (0.002..0.02).contains(&at_one),
+        "{at_ten} at 10%, {at_one} at 1%"
+    );
+}
+
 #[test]
 fn units_and_offsets_do_not_matter_and_training_is_deterministic() {
     let (app, mut machine) = (TestApp::start(), Machine::new());

@@ -17,7 +17,7 @@ const BENCHES: usize = 6;
 pub fn app_on(database: Database) -> (TestApp, Value) {
     let arguments = ["serve", "--listen", &format!("127.0.0.1:{}", lasting_port())].map(String::from);
     let (app, mut machine) = (TestApp::launch(arguments.into(), Arc::new(database)), Machine::new());
-    app.train("m", &machine.dataset(10, 30), json!({"method": "chi2"}));
+    app.train("m", &machine.dataset(10, 30), json!({}));
     (app, machine.good(20))
 }
 

@@ -8,7 +8,7 @@ use crate::support::{TestApp, column, list, number, text, warns, with};
 /// With this alpha no p-value fails, so only limits do.
 fn app_with_limits(limits: Value) -> (TestApp, Machine, Value) {
     let (app, mut machine) = (TestApp::start(), Machine::new());
-    let settings = json!({"method": "chi2", "alpha": 1e-300, "limits": limits});
+    let settings = json!({"alpha": 1e-300, "limits": limits});
     let version = app.train("spring", &machine.dataset(10, 30), settings);
     (app, machine, version)
 }

@@ -9,7 +9,7 @@ use crate::support::{TestApp, eventually, list, text, with};
 
 fn app_with(megabytes: &str) -> (TestApp, Machine) {
     let (app, mut machine) = (TestApp::start_with(&["serve", "--memory-mb", megabytes]), Machine::new());
-    app.train("m", &machine.dataset(10, 30), json!({"method": "chi2"}));
+    app.train("m", &machine.dataset(10, 30), json!({}));
     (app, machine)
 }
 

@@ -4,7 +4,7 @@ use crate::support::machine::{Machine, NOISE_STD, app_with_model};
 use crate::support::{TestApp, column, eventually, list, number, with};
 
 fn request(name: &str) -> Value {
-    json!({"name": name, "dataset": name, "method": "chi2"})
+    json!({"name": name, "dataset": name})
 }
 
 /// Queues a job of many seconds, and returns its version's path once it is being trained.

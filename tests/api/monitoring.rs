@@ -38,7 +38,7 @@ fn json_logs_hold_one_object_a_line_and_no_key() {
     let mut app =
         TestApp::spawn(command, ["serve", "--log-format", "json"].map(String::from).into(), database.clone());
     app.key = ADMIN_KEY.into();
-    app.train("m", &Machine::new().dataset(10, 30), json!({"method": "chi2"}));
+    app.train("m", &Machine::new().dataset(10, 30), json!({}));
     app.post("/v1/session", &json!({"key": ADMIN_KEY})).json(200);
     drop(app);
 

@@ -80,7 +80,7 @@ fn connections_that_fall_silent_are_replaced() {
         link.drop_connections();
         app.get("/v1/models");
         eventually(|| (app.get("/v1/models").status == 200).then_some(()));
-        eventually(|| (app.train_on("m", json!({"method": "chi2"})).status == 201).then_some(()));
+        eventually(|| (app.train_on("m", json!({})).status == 201).then_some(()));
 
         app
     });

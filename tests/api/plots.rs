@@ -33,7 +33,7 @@ fn a_long_runs_plot_is_small_and_keeps_its_spike() {
 fn users_text_stays_text_and_a_plot_outlives_its_model() {
     let (app, mut machine) = (TestApp::start(), Machine::new());
     let dataset = with(&machine.dataset(10, 30), json!({"channels": ["<script>&", "=1+1"]}));
-    app.train("m", &dataset, json!({"method": "chi2"}));
+    app.train("m", &dataset, json!({}));
     let mut run = with(&machine.faulty(40), json!({"serial": "</title><script>"}));
     run["states"][7][1] = json!(null);
     let path = format!("/v1/scores/{}/plot.svg", text(&app.score("m", &run)["id"]));

@@ -8,7 +8,7 @@ fn changes_are_audited_and_scores_outlive_their_model() {
     let (mut app, mut machine) = (TestApp::start_locked(), Machine::new());
     let key = app.post("/v1/keys", &json!({"name": "kim", "role": "admin"})).json(201);
     app.key = text(&key["key"]).to_owned();
-    app.train("m", &machine.dataset(10, 30), json!({"method": "chi2", "activate": false}));
+    app.train("m", &machine.dataset(10, 30), json!({"activate": false}));
     app.put("/v1/models/m/active", &json!({"version": 1})).json(200);
     let score = app.score("m", &with(&machine.good(20), json!({"serial": "7", "station": "A"})));
     for path in ["/v1/models/m", "/v1/datasets/m", "/v1/keys/PLUMBLINE_ADMIN_KEY"] {

@@ -110,8 +110,8 @@ fn changes_reach_every_replica() {
     other.post(&format!("{path}/cancel"), "").json(200);
     app.await_status(&path, "cancelled");
 
-    app.train("m", &machine.dataset(10, 30), json!({"method": "chi2"}));
-    app.post("/v1/models?wait=true", &json!({"name": "m", "dataset": "m", "method": "chi2"})).json(201);
+    app.train("m", &machine.dataset(10, 30), json!({}));
+    app.post("/v1/models?wait=true", &json!({"name": "m", "dataset": "m"})).json(201);
     other.key =
         text(&app.post("/v1/keys", &json!({"name": "bench", "role": "score"})).json(201)["key"]).into();
     let run = machine.good(10);

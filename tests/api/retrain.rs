@@ -137,7 +137,7 @@ fn what_cannot_be_learnt_gets_a_clear_answer() {
     retrain(&line, json!({"from": 0})).assert_problem(409, "nothing_new", "version 2");
 
     let renamed = with(&Machine::new().dataset(5, 30), json!({"channels": ["x", "v"]}));
-    line.app.train("m", &renamed, json!({"method": "chi2"}));
+    line.app.train("m", &renamed, json!({}));
     retrain(&line, json!({"from": 0})).assert_problem(409, "records_do_not_fit", "`x`");
     assert!(text(&compare(&line, 2, "")["summary"]).contains("no recorded run"));
 }

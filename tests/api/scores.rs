@@ -116,8 +116,7 @@ fn a_repeated_request_gets_the_first_answer_and_stores_nothing_more() {
             (0..8).map(|_| scope.spawn(|| app.post("/v1/models/spring/score", &run).text)).collect();
         threads.into_iter().map(|thread| thread.join().unwrap()).collect()
     });
-    app.post("/v1/models?wait=true", &json!({"name": "spring", "dataset": "spring", "method": "chi2"}))
-        .json(201);
+    app.post("/v1/models?wait=true", &json!({"name": "spring", "dataset": "spring"})).json(201);
     let later = app.post("/v1/models/spring/score", &run).text;
     assert!(answers.iter().all(|answer| *answer == later));
 

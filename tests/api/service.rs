@@ -50,7 +50,7 @@ fn sigterm_answers_waiting_requests_and_hands_jobs_back() {
 #[test]
 fn overload_gets_a_429_while_health_checks_answer() {
     let (app, mut machine) = (TestApp::start_with(&["serve", "--queue-limit", "1"]), Machine::new());
-    app.train("m", &machine.dataset(10, 30), json!({"method": "chi2"}));
+    app.train("m", &machine.dataset(10, 30), json!({}));
     let run = with(&machine.good(20_000), json!({"steps": false, "record": false})).to_string();
     let refusal = eventually(|| {
         std::thread::scope(|scope| {
@@ -71,7 +71,7 @@ fn overload_gets_a_429_while_health_checks_answer() {
 #[test]
 fn a_model_larger_than_the_cache_still_scores() {
     let (app, mut machine) = (TestApp::start_with(&["serve", "--model-cache-mb", "0"]), Machine::new());
-    app.train("m", &machine.dataset(10, 30), json!({"method": "chi2"}));
+    app.train("m", &machine.dataset(10, 30), json!({}));
     let run = machine.good(20);
     assert_eq!(app.score("m", &run)["log10_p"], app.score("m", &run)["log10_p"]);
 }

@@ -88,7 +88,7 @@ fn assert_same(original: &TestApp, copy: Database, run: &Value) {
         assert_eq!(copy.get(path).json(200), original.get(path).json(200), "{path}");
     }
     assert_eq!(copy.score("m", run)["steps"], original.score("m", run)["steps"]);
-    assert_eq!(copy.train("new", &Machine::new().dataset(4, 10), json!({"method": "chi2"}))["version"], 1);
+    assert_eq!(copy.train("new", &Machine::new().dataset(4, 10), json!({}))["version"], 1);
 }
 
 #[test]

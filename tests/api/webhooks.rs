@@ -64,7 +64,7 @@ fn app_calling(receiver: &Receiver, events: Value) -> (TestApp, Machine) {
     );
     assert!(text(&created.json(201)["secret"]).starts_with("whsec_"));
     for name in ["other", "spring"] {
-        app.train(name, &machine.dataset(10, 30), json!({"method": "chi2", "alpha": 1e-9}));
+        app.train(name, &machine.dataset(10, 30), json!({"alpha": 1e-9}));
     }
     (app, machine)
 }

@@ -67,10 +67,10 @@ impl Machine {
     }
 }
 
-/// A service with the `chi2` model `spring`, trained on the dataset of that name.
+/// A service with the model `spring`, trained on the dataset of that name.
 pub fn app_with_model() -> (TestApp, Machine) {
     let (app, mut machine) = (TestApp::start(), Machine::new());
-    app.train("spring", &machine.dataset(10, 30), json!({"method": "chi2", "alpha": 1e-4}));
+    app.train("spring", &machine.dataset(10, 30), json!({"alpha": 1e-4}));
     (app, machine)
 }
 
