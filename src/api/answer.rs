@@ -1,13 +1,14 @@
-//! Sends JSON that is written already, or while it is written.
+//! Sends JSON: a new resource, what is written already, or what is still being written.
 
 use std::convert::Infallible;
 
 use axum::body::Body;
-use axum::http::{HeaderValue, header};
+use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
 use plumbline_ingest::memory::Reservation;
+use serde::Serialize;
 
 use crate::records::Json;
 use crate::service::Answer;
@@ -52,4 +53,8 @@ fn piecewise(Answer { parts, memory }: Answer) -> Body {
             Ok::<_, Infallible>(piece)
         }
     }))
+}
+
+pub fn created(location: String, resource: impl Serialize) -> Response {
+    (StatusCode::CREATED, [(header::LOCATION, location)], axum::Json(resource)).into_response()
 }

@@ -4,37 +4,17 @@ use axum::Extension;
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
 use plumbline_ingest::ReadOptions;
-use serde::Serialize;
-use utoipa::ToSchema;
 
+use super::app::AppState;
 use super::body::Samples;
 use super::extract::Path;
-use super::openapi::{BatchAnswer, BatchRequest, Files, TABLE_EXAMPLE};
-use super::problem::{Problem, Result};
-use super::{AppState, score};
+use super::problem::Result;
+use super::schemas::{BatchAnswer, BatchRequest, Files, TABLE_EXAMPLE};
+use super::score;
+use super::unscored::unscored;
 use crate::records::{Json, ScoreOptions};
 use crate::service::access::Caller;
 use crate::service::{Answer, RefusedRun};
-
-/// Keeps the place of a run that could not be scored.
-#[derive(Serialize, ToSchema)]
-pub struct Unscored {
-    #[schema(example = false)]
-    passed: bool,
-    #[schema(example = "error")]
-    verdict: &'static str,
-    error: Cause,
-    run: String,
-    serial: String,
-}
-
-#[derive(Serialize, ToSchema)]
-#[schema(as = UnscoredCause)]
-struct Cause {
-    #[schema(example = "too_few_samples")]
-    code: String,
-    detail: String,
-}
 
 /// Score several runs
 ///
@@ -67,16 +47,4 @@ fn joined(results: Vec<std::result::Result<Json, RefusedRun>>) -> Result<Vec<Jso
     written.extend(b"]}");
     parts.push(Json::Written(written));
     Ok(parts)
-}
-
-fn unscored(RefusedRun { run, serial, error }: RefusedRun) -> Result<Vec<u8>> {
-    let Problem { code, detail, .. } = error.into();
-    let unscored = Unscored {
-        passed: false,
-        verdict: "error",
-        error: Cause { code: code.to_owned(), detail },
-        run,
-        serial,
-    };
-    serde_json::to_vec(&unscored).map_err(Problem::internal)
 }

@@ -13,7 +13,7 @@ use plumbline_runs::ErrorCode;
 use serde::de::DeserializeOwned;
 use tokio::time::{Instant, timeout, timeout_at};
 
-use super::App;
+use super::app::App;
 use super::extract::{parse_query, query_pairs};
 use super::problem::{Problem, Result};
 use crate::service::{Incoming, ServiceCode};

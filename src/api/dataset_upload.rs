@@ -7,11 +7,12 @@ use plumbline_ingest::{self, NoFields, ReadOptions, agreed_value};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
+use super::answer::created;
+use super::app::{App, AppState};
 use super::body::Samples;
 use super::extract::{Path, names};
-use super::openapi::{AppendRequest, DatasetRequest, Files, TABLE_EXAMPLE};
 use super::problem::Result;
-use super::{App, AppState, created};
+use super::schemas::{AppendRequest, DatasetRequest, Files, TABLE_EXAMPLE};
 use crate::service::{DatasetFields, DatasetView, Incoming};
 
 #[derive(Deserialize, IntoParams)]

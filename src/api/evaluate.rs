@@ -3,7 +3,7 @@
 use axum::Json;
 use axum::extract::State;
 
-use super::AppState;
+use super::app::AppState;
 use super::body::Fields;
 use super::extract::Path;
 use super::problem::Result;

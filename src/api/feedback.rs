@@ -5,7 +5,7 @@ use axum::{Extension, Json};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::AppState;
+use super::app::AppState;
 use super::body::Fields;
 use super::extract::{Path, Query};
 use super::problem::Result;

@@ -7,15 +7,16 @@ use std::time::Instant;
 
 use axum::extract::{MatchedPath, Request, State};
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
+use axum::http::{HeaderName, HeaderValue, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use uuid::Uuid;
 
+use super::app::App;
+use super::caller::{identify, unauthorized};
 use super::problem::{HiddenCause, Problem, Result};
-use super::{App, body, permissions, session};
+use super::{body, permissions};
 use crate::service::ServiceCode;
-use crate::service::access::Caller;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 /// The path under which a proxy offers the service.
@@ -104,23 +105,4 @@ async fn admit(app: &App, parts: &mut Parts, route: &str) -> Result<()> {
     }
     parts.extensions.insert(caller);
     Ok(())
-}
-
-pub async fn identify(app: &App, headers: &HeaderMap) -> Option<Caller> {
-    if !app.keyring.is_locked() {
-        return Some(Caller::anyone());
-    }
-    let words = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-    match words.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) {
-        Some((_, key)) => app.keyring.identify(key, false).await,
-        None => app.keyring.identify(session::token(headers)?, true).await,
-    }
-}
-
-pub fn unauthorized() -> Problem {
-    Problem::new(
-        StatusCode::UNAUTHORIZED,
-        ServiceCode::Unauthorized,
-        "the key is missing, wrong or revoked; send a valid one as `Authorization: Bearer KEY`",
-    )
 }

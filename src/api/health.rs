@@ -9,7 +9,7 @@ use axum::response::IntoResponse;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::AppState;
+use super::app::AppState;
 use super::problem::{Problem, Result};
 
 #[derive(Serialize, ToSchema)]

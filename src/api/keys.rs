@@ -7,7 +7,7 @@ use plumbline_runs::text::{check_name, excerpt};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::AppState;
+use super::app::AppState;
 use super::body::Fields;
 use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};

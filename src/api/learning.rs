@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::Value;
 use utoipa::{IntoParams, ToSchema};
 
-use super::AppState;
+use super::app::AppState;
 use super::body::{Fields, OptionalFields};
 use super::extract::{Path, Query, parse_time};
 use super::problem::Result;

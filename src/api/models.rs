@@ -6,12 +6,12 @@ use axum::{Extension, Json};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::app::{App, AppState};
 use super::body::Fields;
 use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};
 use super::problem::Result;
 use super::versions::VersionView;
-use super::{App, AppState};
 use crate::service::access::Caller;
 use crate::store::ModelEntry;
 

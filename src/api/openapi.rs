@@ -1,6 +1,5 @@
 //! The OpenAPI document, and the pages that serve it without the internet.
 
-use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 
 use axum::Router;
@@ -8,39 +7,17 @@ use axum::http::{HeaderValue, header};
 use axum::middleware::map_response;
 use axum::response::Response;
 use axum::routing::get;
-use utoipa::openapi::schema::{
-    AdditionalProperties, AnyOfBuilder, ArrayBuilder, ArrayItems, ObjectBuilder, OneOfBuilder,
-};
+use utoipa::openapi::schema::{AnyOfBuilder, ArrayItems, ObjectBuilder};
 use utoipa::openapi::security::{HttpAuthScheme, HttpBuilder, SecurityScheme};
 use utoipa::openapi::{Content, Ref, RefOr, ResponseBuilder, Schema};
-use utoipa::{OpenApi, PartialSchema, ToSchema};
+use utoipa::{OpenApi, ToSchema};
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
-use super::App;
-use super::batch::Unscored;
+use super::app::App;
 use super::problem::Problem;
-use crate::records::{Answer, RunTags, ScoreOptions};
-use crate::service::{ChunkFields, DatasetFields, StreamFields, Trajectory};
-
-pub const TABLE_EXAMPLE: &str =
-    "run,t,pressure,flow,valve\na,0.00,1.0,0.2,0.5\na,0.01,1.1,0.3,0.5\na,0.02,1.2,0.3,0.6\n";
-
-/// One run a file, in any form. Other parts are taken as options of the query.
-#[derive(ToSchema)]
-#[expect(dead_code, reason = "describes a multipart body")]
-pub struct Files {
-    #[schema(value_type = Vec<String>, format = Binary)]
-    file: Vec<Vec<u8>>,
-}
-
-/// A trajectory may hold this in place of `states` and `inputs`.
-#[derive(ToSchema)]
-#[expect(dead_code, reason = "describes what `ingest` reads")]
-struct ByColumns {
-    /// One list a signal, matched by name like a table's columns.
-    #[schema(required = false)]
-    columns: BTreeMap<String, Vec<Option<f64>>>,
-}
+use super::routes::{self, Routes};
+use super::unscored::Unscored;
+use crate::records::ScoreOptions;
 
 #[derive(OpenApi)]
 #[openapi(
@@ -64,58 +41,10 @@ struct ByColumns {
     security(("key" = []), ()),
     components(schemas(Problem, Unscored, ScoreOptions))
 )]
-pub struct Document;
+struct Document;
 
-/// Describes a body that is parsed in parts, by joining the parts' own schemas.
-macro_rules! joined_schema {
-    ($name:ident: $($part:expr),+) => {
-        pub struct $name;
-
-        impl ToSchema for $name {}
-
-        impl PartialSchema for $name {
-            fn schema() -> RefOr<Schema> {
-                joined([$($part),+])
-            }
-        }
-    };
-}
-
-joined_schema!(DatasetRequest: DatasetFields::schema(), list_field("trajectories", trajectory()));
-joined_schema!(AppendRequest: list_field("trajectories", trajectory()));
-joined_schema!(ScoreRequest: trajectory(), ScoreOptions::schema());
-joined_schema!(BatchRequest:
-    list_field("trajectories", joined([trajectory(), RunTags::schema()])), ScoreOptions::schema());
-joined_schema!(StreamRequest: StreamFields::schema(), ScoreOptions::schema());
-joined_schema!(ChunkRequest: trajectory(), ChunkFields::schema());
-joined_schema!(BatchAnswer: list_field("results", OneOfBuilder::new()
-    .item(Ref::from_schema_name(Answer::name()))
-    .item(Ref::from_schema_name(Unscored::name()))
-    .into()));
-
-/// A run as it may be sent.
-fn trajectory() -> RefOr<Schema> {
-    let mut run = joined([Trajectory::schema(), ByColumns::schema()]);
-    if let RefOr::T(Schema::Object(run)) = &mut run {
-        run.required.clear();
-    }
-    run
-}
-
-fn list_field(name: &str, item: RefOr<Schema>) -> RefOr<Schema> {
-    ObjectBuilder::new().property(name, ArrayBuilder::new().items(item)).required(name).into()
-}
-
-fn joined<const N: usize>(parts: [RefOr<Schema>; N]) -> RefOr<Schema> {
-    let mut whole =
-        ObjectBuilder::new().additional_properties(Some(AdditionalProperties::FreeForm(false))).build();
-    for part in parts {
-        if let RefOr::T(Schema::Object(part)) = part {
-            whole.properties.extend(part.properties);
-            whole.required.extend(part.required);
-        }
-    }
-    whole.into()
+pub fn documented_routes() -> Routes {
+    routes::with_all(Routes::with_openapi(Document::openapi()))
 }
 
 /// utoipa describes a flattened `Option` as its fields or `null`, but it is its fields or none of them.
@@ -145,7 +74,7 @@ fn mend_flattened_options(schema: &mut RefOr<Schema>) {
 /// The content of `openapi.yaml`.
 pub fn yaml() -> &'static str {
     static YAML: LazyLock<String> = LazyLock::new(|| {
-        let mut document = super::documented_routes().into_openapi();
+        let mut document = documented_routes().into_openapi();
         let problem = ResponseBuilder::new()
             .description("Refused or failed. `code` and `detail` name the cause.")
             .content("application/problem+json", Content::new(Some(Ref::from_schema_name(Problem::name()))));

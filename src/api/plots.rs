@@ -6,7 +6,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::AppState;
+use super::app::AppState;
 use super::extract::{Path, Query, names};
 use super::problem::Result;
 use crate::analysis::plot::View;

@@ -4,7 +4,7 @@ use axum::Json;
 use axum::extract::State;
 use plumbline_runs::text::check_name;
 
-use super::AppState;
+use super::app::AppState;
 use super::body::Fields;
 use super::extract::{Path, Query};
 use super::page::Page;

@@ -6,11 +6,11 @@ use axum::response::{IntoResponse, Response};
 use plumbline_ingest::ReadOptions;
 use serde::de::DeserializeOwned;
 
+use super::app::{App, AppState};
 use super::body::Samples;
 use super::extract::Path;
-use super::openapi::{Files, ScoreRequest, TABLE_EXAMPLE};
 use super::problem::Result;
-use super::{App, AppState};
+use super::schemas::{Files, ScoreRequest, TABLE_EXAMPLE};
 use crate::records::{Answer, ScoreOptions};
 use crate::service::Incoming;
 use crate::service::access::Caller;

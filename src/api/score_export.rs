@@ -7,7 +7,7 @@ use axum::response::IntoResponse;
 use chrono::SecondsFormat;
 use futures_util::stream;
 
-use super::AppState;
+use super::app::AppState;
 use super::extract::Query;
 use super::problem::Result;
 use super::scores::ScoresQuery;

@@ -7,7 +7,7 @@ use axum::{Extension, Json};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::AppState;
+use super::app::AppState;
 use super::extract::{Path, Query, parse_label, parse_time};
 use super::page::{Page, PageQuery};
 use super::problem::Result;

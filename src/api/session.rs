@@ -8,14 +8,14 @@ use chrono::TimeDelta;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::app::AppState;
 use super::body::Fields;
+use super::caller::{COOKIE, identify, session_token, unauthorized};
 use super::origin::is_same_origin;
 use super::problem::{Problem, Result};
-use super::{AppState, gate};
 use crate::runtime::clock;
 use crate::service::access::{self, Caller};
 
-const COOKIE: &str = "plumbline_session";
 /// Long enough for a screen on the shop floor.
 const LIFETIME: TimeDelta = TimeDelta::days(7);
 
@@ -42,18 +42,6 @@ impl From<Option<Caller>> for Session {
     }
 }
 
-/// Another port of the same host counts as the same site, so `SameSite` alone is not enough.
-pub fn token(headers: &HeaderMap) -> Option<&str> {
-    let cookies = headers
-        .get_all(header::COOKIE)
-        .into_iter()
-        .flat_map(|value| value.to_str().ok())
-        .flat_map(|list| list.split(';'));
-    cookies
-        .filter(|_| is_same_origin(headers))
-        .find_map(|cookie| cookie.trim().strip_prefix(COOKIE)?.strip_prefix('='))
-}
-
 fn cookie(token: &str, lifetime: TimeDelta, headers: &HeaderMap) -> [(header::HeaderName, String); 1] {
     let is_secure = ["origin", "x-forwarded-proto"]
         .iter()
@@ -72,7 +60,7 @@ fn cookie(token: &str, lifetime: TimeDelta, headers: &HeaderMap) -> [(header::He
 #[utoipa::path(get, path = "/v1/session", tag = "Keys", operation_id = "get_session", security(()),
     responses((status = 200, description = "The caller", body = Session)))]
 pub async fn get(State(app): AppState, headers: HeaderMap) -> Json<Session> {
-    Json(gate::identify(&app, &headers).await.into())
+    Json(identify(&app, &headers).await.into())
 }
 
 /// Trade a key for a cookie
@@ -88,7 +76,7 @@ pub async fn sign_in(
         .identify(&key, false)
         .await
         .filter(|_| is_same_origin(&headers))
-        .ok_or_else(gate::unauthorized)?;
+        .ok_or_else(unauthorized)?;
     let token = access::new_secret().map_err(Problem::internal)?;
     app.service
         .store
@@ -102,7 +90,7 @@ pub async fn sign_in(
 #[utoipa::path(delete, path = "/v1/session", tag = "Keys", operation_id = "sign_out", security(()),
     responses((status = 204, description = "Signed out")))]
 pub async fn sign_out(State(app): AppState, headers: HeaderMap) -> Result<impl IntoResponse> {
-    if let Some(token) = token(&headers) {
+    if let Some(token) = session_token(&headers) {
         app.service.store.end_session(&access::hash(token)).await?;
         app.keyring.refresh().await;
     }

@@ -10,9 +10,9 @@ use axum::response::sse::{Event, KeepAlive, Sse};
 use futures_util::{Stream, stream};
 use utoipa::ToSchema;
 
+use super::app::{App, AppState};
 use super::extract::Path;
 use super::problem::Result;
-use super::{App, AppState};
 use crate::service::access::Caller;
 
 const POLL: Duration = Duration::from_millis(200);

@@ -7,12 +7,13 @@ use axum::{Extension, Json};
 use plumbline_ingest::{NoFields, ReadOptions, agreed_value};
 use uuid::Uuid;
 
+use super::answer::created;
+use super::app::AppState;
 use super::body::{Payload, Samples};
 use super::extract::{Path, Query};
-use super::openapi::{ChunkRequest, StreamRequest, TABLE_EXAMPLE};
 use super::page::{Page, PageQuery};
 use super::problem::Result;
-use super::{AppState, created};
+use super::schemas::{ChunkRequest, StreamRequest, TABLE_EXAMPLE};
 use crate::records::{Answer, StreamAnswer, StreamStatus};
 use crate::service::ChunkFields;
 use crate::service::access::Caller;

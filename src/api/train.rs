@@ -10,11 +10,12 @@ use plumbline_runs::ErrorCode;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
+use super::answer::created;
+use super::app::AppState;
 use super::body::Fields;
 use super::extract::Query;
 use super::problem::{Problem, Result};
 use super::versions::VersionView;
-use super::{AppState, created};
 use crate::service::TrainingRequest;
 use crate::service::access::Caller;
 use crate::store::Version;

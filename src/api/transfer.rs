@@ -7,11 +7,12 @@ use axum::response::IntoResponse;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
+use super::answer::created;
+use super::app::AppState;
 use super::body::Payload;
 use super::extract::{Path, Query};
 use super::problem::Result;
 use super::versions::VersionView;
-use super::{AppState, created};
 use crate::service::access::Caller;
 
 #[derive(Deserialize, IntoParams)]

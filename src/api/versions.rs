@@ -8,7 +8,7 @@ use plumbline_core::{FixedLimit, Method, Recipe, Report};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::AppState;
+use super::app::AppState;
 use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};
 use super::problem::Result;

@@ -5,11 +5,12 @@ use axum::http::StatusCode;
 use axum::response::IntoResponse;
 use axum::{Extension, Json};
 
+use super::answer::created;
+use super::app::AppState;
 use super::body::Fields;
 use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};
 use super::problem::Result;
-use super::{AppState, created};
 use crate::service::access::Caller;
 use crate::service::{WebhookRequest, WebhookView};
 use crate::store::Delivery;

@@ -1,7 +1,7 @@
 //! What is asked of many scores at once, and the operators' marks on them.
 
 use chrono::{DateTime, Utc};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use sqlx::{FromRow, QueryBuilder};
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -27,19 +27,6 @@ pub struct ScorePoint {
 impl ScorePoint {
     pub fn created_at(&self) -> DateTime<Utc> {
         clock::time_of(self.id)
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum Mark {
-    Good,
-    Bad,
-}
-
-impl Mark {
-    pub fn name(self) -> &'static str {
-        if self == Self::Good { "good" } else { "bad" }
     }
 }
 

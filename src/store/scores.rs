@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use plumbline_core::{Measurement, stored};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sqlx::{FromRow, QueryBuilder};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Mark, Result, Sizing, Store};
+use super::{Result, Sizing, Store};
 use crate::records::{Event, EventKind, Record};
 use crate::runtime::clock::first_id_at;
 
@@ -107,6 +107,19 @@ impl NewScore {
         let Self { entry, measurements, .. } = self;
         (!entry.passed)
             .then(|| Event::new(EventKind::ScoreFailed, &entry.model, Failure { entry, measurements }))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Mark {
+    Good,
+    Bad,
+}
+
+impl Mark {
+    pub fn name(self) -> &'static str {
+        if self == Self::Good { "good" } else { "bad" }
     }
 }
 
