@@ -16,8 +16,7 @@ use crate::service::{DatasetEntry, DatasetView, Trajectory};
 #[utoipa::path(get, path = "/v1/datasets", tag = "Datasets", operation_id = "list_datasets", params(PageQuery),
     responses((status = 200, description = "By name", body = Page<DatasetEntry>)))]
 pub async fn list(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<DatasetEntry>>> {
-    let rows =
-        app.service.store.datasets(query.cursor.as_deref().unwrap_or(""), query.rows_to_fetch()).await?;
+    let rows = app.service.datasets(query.cursor.as_deref().unwrap_or(""), query.rows_to_fetch()).await?;
     Ok(Json(query.page(rows.into_iter().map(DatasetEntry::from), |entry| entry.name.clone())))
 }
 

@@ -30,7 +30,7 @@ pub async fn ready(State(app): AppState) -> Result<Json<Health>> {
     if !app.keyring.is_reachable() {
         return Err(Problem::outage());
     }
-    let ping = tokio::time::timeout(Duration::from_secs(2), app.service.store.ping()).await;
+    let ping = tokio::time::timeout(Duration::from_secs(2), app.service.ping_database()).await;
     ping.map_err(Problem::database_unavailable)?.map_err(Problem::database_unavailable)?;
     Ok(alive().await)
 }
@@ -44,8 +44,7 @@ pub async fn metrics(State(app): AppState) -> Result<impl IntoResponse> {
     app.service.metrics.compute_queue_depth.set(app.service.compute.places_taken() as i64);
     app.service.metrics.reserved_memory_bytes.set(app.service.compute.memory.taken() as i64);
     if is_up
-        && let Ok(Ok(jobs)) =
-            tokio::time::timeout(Duration::from_secs(1), app.service.store.count_jobs()).await
+        && let Ok(Ok(jobs)) = tokio::time::timeout(Duration::from_secs(1), app.service.count_jobs()).await
     {
         app.service.metrics.training_queue_depth.set(jobs);
     }

@@ -3,7 +3,7 @@
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::{Extension, Json};
-use plumbline_runs::text::{check_name, excerpt};
+use plumbline_runs::text::check_name;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -12,7 +12,6 @@ use super::body::Fields;
 use super::extract::{Path, Query};
 use super::page::{Page, PageQuery};
 use super::problem::{Problem, Result};
-use crate::service::ServiceCode;
 use crate::service::access::{self, Caller, Role};
 use crate::store::{AuditEntry, KeyEntry};
 
@@ -44,18 +43,7 @@ pub async fn create(
 ) -> Result<(StatusCode, Json<NewKey>)> {
     check_name("name", &name)?;
     let key = access::new_secret().map_err(Problem::internal)?;
-    let taken = || {
-        Problem::conflict(
-            ServiceCode::KeyExists,
-            format!("there is already a key `{name}`; revoke it, or choose another name"),
-        )
-    };
-    let entry = app
-        .service
-        .store
-        .create_key(&name, role, &access::hash(&key), &caller.name)
-        .await?
-        .ok_or_else(taken)?;
+    let entry = app.service.create_key(&name, role, &key, &caller.name).await?;
     app.keyring.refresh().await;
     Ok((StatusCode::CREATED, Json(NewKey { entry, key })))
 }
@@ -64,7 +52,7 @@ pub async fn create(
 #[utoipa::path(get, path = "/v1/keys", tag = "Keys", operation_id = "list_keys", params(PageQuery),
     responses((status = 200, description = "Oldest first, revoked ones too", body = Page<KeyEntry>)))]
 pub async fn list(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<KeyEntry>>> {
-    let rows = app.service.store.keys(query.after()?.unwrap_or(0), query.rows_to_fetch()).await?;
+    let rows = app.service.keys(query.after()?.unwrap_or(0), query.rows_to_fetch()).await?;
     Ok(Json(query.page(rows, |key| key.id.to_string())))
 }
 
@@ -76,12 +64,7 @@ pub async fn revoke(
     Extension(caller): Extension<Caller>,
     Path(name): Path<String>,
 ) -> Result<StatusCode> {
-    if !app.service.store.revoke_key(&name, &caller.name).await? {
-        return Err(Problem::not_found(
-            ServiceCode::KeyNotFound,
-            format!("there is no valid key `{}`", excerpt(&name)),
-        ));
-    }
+    app.service.revoke_key(&name, &caller.name).await?;
     app.keyring.refresh().await;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -90,7 +73,6 @@ pub async fn revoke(
 #[utoipa::path(get, path = "/v1/audit", tag = "Keys", operation_id = "list_audit", params(PageQuery),
     responses((status = 200, description = "Newest first", body = Page<AuditEntry>)))]
 pub async fn audit(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<AuditEntry>>> {
-    let rows =
-        app.service.store.audit_entries(query.after()?.unwrap_or(i64::MAX), query.rows_to_fetch()).await?;
+    let rows = app.service.audit_entries(query.after()?.unwrap_or(i64::MAX), query.rows_to_fetch()).await?;
     Ok(Json(query.page(rows, |entry| entry.id.to_string())))
 }

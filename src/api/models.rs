@@ -35,8 +35,7 @@ pub struct Activation {
 
 async fn view(app: &App, name: &str) -> Result<Json<ModelView>> {
     let entry = app.service.model(name).await?;
-    let versions =
-        app.service.store.versions(name, entry.latest_version - VERSIONS_SHOWN, VERSIONS_SHOWN).await?;
+    let versions = app.service.versions(name, entry.latest_version - VERSIONS_SHOWN, VERSIONS_SHOWN).await?;
     Ok(Json(ModelView { entry, versions: versions.into_iter().map(VersionView::brief).collect() }))
 }
 
@@ -44,7 +43,7 @@ async fn view(app: &App, name: &str) -> Result<Json<ModelView>> {
 #[utoipa::path(get, path = "/v1/models", tag = "Models", operation_id = "list_models", params(PageQuery),
     responses((status = 200, description = "By name", body = Page<ModelEntry>)))]
 pub async fn list(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<ModelEntry>>> {
-    let rows = app.service.store.models(query.cursor.as_deref().unwrap_or(""), query.rows_to_fetch()).await?;
+    let rows = app.service.models(query.cursor.as_deref().unwrap_or(""), query.rows_to_fetch()).await?;
     Ok(Json(query.page(rows, |entry| entry.name.clone())))
 }
 

@@ -28,9 +28,9 @@ pub async fn export(State(app): AppState, Query(query): Query<ScoresQuery>) -> R
     let (filter, paging) = query.parts()?;
     let start = (filter, paging.limit.filter(|limit| *limit > 0).unwrap_or(u32::MAX), HEADER);
     let pages = stream::try_unfold(start, move |(mut filter, left, header)| {
-        let store = app.service.store.clone();
+        let service = app.service.clone();
         async move {
-            let rows = store.scores(&filter, left.min(PAGE_ROWS).into()).await?;
+            let rows = service.scores(&filter, left.min(PAGE_ROWS).into()).await?;
             if rows.is_empty() && header.is_empty() {
                 return anyhow::Ok(None);
             }

@@ -78,7 +78,7 @@ impl ScoresQuery {
     responses((status = 200, description = "Newest first", body = Page<ScoreEntry>)))]
 pub async fn list(State(app): AppState, Query(query): Query<ScoresQuery>) -> Result<Json<Page<ScoreEntry>>> {
     let (filter, paging) = query.parts()?;
-    let rows = app.service.store.scores(&filter, paging.rows_to_fetch()).await?;
+    let rows = app.service.scores(&filter, paging.rows_to_fetch()).await?;
     Ok(Json(paging.page(rows, |entry| entry.id.to_string())))
 }
 

@@ -78,10 +78,7 @@ pub async fn sign_in(
         .filter(|_| is_same_origin(&headers))
         .ok_or_else(unauthorized)?;
     let token = access::new_secret().map_err(Problem::internal)?;
-    app.service
-        .store
-        .create_session(&access::hash(&token), &access::hash(&key), clock::now() + LIFETIME)
-        .await?;
+    app.service.create_session(&token, &key, clock::now() + LIFETIME).await?;
     app.keyring.refresh().await;
     Ok((cookie(&token, LIFETIME, &headers), Json(Session::from(Some(caller)))))
 }
@@ -91,7 +88,7 @@ pub async fn sign_in(
     responses((status = 204, description = "Signed out")))]
 pub async fn sign_out(State(app): AppState, headers: HeaderMap) -> Result<impl IntoResponse> {
     if let Some(token) = session_token(&headers) {
-        app.service.store.end_session(&access::hash(token)).await?;
+        app.service.end_session(token).await?;
         app.keyring.refresh().await;
     }
     Ok((StatusCode::NO_CONTENT, cookie("", TimeDelta::zero(), &headers)))

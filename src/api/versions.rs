@@ -103,7 +103,7 @@ pub async fn list(
     Query(query): Query<PageQuery>,
 ) -> Result<Json<Page<VersionView>>> {
     app.service.model(&name).await?;
-    let rows = app.service.store.versions(&name, query.after()?.unwrap_or(0), query.rows_to_fetch()).await?;
+    let rows = app.service.versions(&name, query.after()?.unwrap_or(0), query.rows_to_fetch()).await?;
     Ok(Json(query.page(rows.into_iter().map(VersionView::brief), |view| view.version.to_string())))
 }
 

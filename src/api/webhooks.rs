@@ -34,7 +34,7 @@ pub async fn create(
     responses((status = 200, description = "By name", body = Page<WebhookView>)))]
 pub async fn list(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<WebhookView>>> {
     let after: String = query.after()?.unwrap_or_default();
-    let rows = app.service.store.webhooks(&after, query.rows_to_fetch()).await?;
+    let rows = app.service.webhooks(&after, query.rows_to_fetch()).await?;
     Ok(Json(query.page(rows.into_iter().map(WebhookView::from), |webhook| webhook.name.clone())))
 }
 
@@ -67,10 +67,7 @@ pub async fn deliveries(
     Query(query): Query<PageQuery>,
 ) -> Result<Json<Page<Delivery>>> {
     app.service.webhook(&name).await?;
-    let rows = app
-        .service
-        .store
-        .deliveries(&name, query.after()?.unwrap_or(i64::MAX), query.rows_to_fetch())
-        .await?;
+    let rows =
+        app.service.deliveries(&name, query.after()?.unwrap_or(i64::MAX), query.rows_to_fetch()).await?;
     Ok(Json(query.page(rows, |delivery| delivery.id.to_string())))
 }

@@ -91,7 +91,7 @@ impl Server {
         let tidy = async {
             workers.join_all().await;
             self.chores.shutdown().await;
-            service.store.close().await;
+            service.close_database().await;
         };
         timeout(Duration::from_secs(5), tidy).await.context("the database did not answer during shutdown")
     }

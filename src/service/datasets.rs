@@ -136,6 +136,10 @@ impl Service {
         self.store.dataset(name).await?.ok_or_else(|| no_dataset(name))
     }
 
+    pub async fn datasets(&self, after: &str, limit: i64) -> Result<Vec<Dataset>> {
+        Ok(self.store.datasets(after, limit).await?)
+    }
+
     pub async fn dataset_view(&self, name: &str) -> Result<DatasetView> {
         let dataset = self.dataset(name).await?;
         let trajectories = self.store.run_entries(&dataset).await?;

@@ -63,10 +63,10 @@ use plumbline_ingest::SizeLimits;
 
 use crate::runtime::compute::Compute;
 use crate::runtime::metrics::Metrics;
-use crate::store::Store;
+use crate::store::{self, Store};
 
 pub struct Service {
-    pub store: Store,
+    store: Store,
     pub compute: Compute,
     pub limits: SizeLimits,
     pub metrics: Metrics,
@@ -115,6 +115,18 @@ impl Service {
     /// A bench is waiting for a verdict, so the training jobs that are running give way.
     pub fn make_way_for_scoring(&self) {
         self.scores.fetch_add(1, Relaxed);
+    }
+
+    pub async fn ping_database(&self) -> store::Result<()> {
+        self.store.ping().await
+    }
+
+    pub async fn count_jobs(&self) -> store::Result<i64> {
+        self.store.count_jobs().await
+    }
+
+    pub async fn close_database(&self) {
+        self.store.close().await;
     }
 
     /// Version 0 or none is the active one.

@@ -17,8 +17,16 @@ impl Service {
         self.store.model(name).await?.ok_or_else(|| Error::no_model(name))
     }
 
+    pub async fn models(&self, after: &str, limit: i64) -> Result<Vec<ModelEntry>> {
+        Ok(self.store.models(after, limit).await?)
+    }
+
     pub async fn version(&self, name: &str, version: i64) -> Result<Version> {
         self.store.version(name, version).await?.ok_or_else(|| Error::no_version(name, version))
+    }
+
+    pub async fn versions(&self, name: &str, after: i64, limit: i64) -> Result<Vec<Version>> {
+        Ok(self.store.versions(name, after, limit).await?)
     }
 
     /// The version asked for, or for 0 and none the active one, or failing that the latest.

@@ -11,6 +11,7 @@ use super::codes::ServiceCode;
 use super::error::{Error, Result};
 use crate::records::{Record, StepOptions};
 use crate::runtime::compute::ComputeSlot;
+use crate::store::{ScoreEntry, ScoreFilter};
 
 /// A record up to this size is fetched without asking for its size first.
 const SMALL_RECORD_BYTES: i64 = 256 << 10;
@@ -18,6 +19,10 @@ const SMALL_RECORD_BYTES: i64 = 256 << 10;
 pub(super) const COPIES: usize = 4;
 
 impl Service {
+    pub async fn scores(&self, filter: &ScoreFilter, limit: i64) -> Result<Vec<ScoreEntry>> {
+        Ok(self.store.scores(filter, limit).await?)
+    }
+
     /// As JSON.
     pub async fn recorded_score(&self, id: &str, options: StepOptions) -> Result<Answer> {
         let (mut slot, bytes) = self.record_bytes(id).await?;

@@ -1,6 +1,7 @@
 //! Who may do what: secrets, and each process's view of the keys.
 
 mod keyring;
+mod keys;
 
 use std::fmt::Write;
 

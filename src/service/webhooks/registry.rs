@@ -11,7 +11,7 @@ use crate::runtime::clock;
 use crate::service::Service;
 use crate::service::codes::ServiceCode;
 use crate::service::error::{Error, Result};
-use crate::store::Webhook;
+use crate::store::{Delivery, Webhook};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -85,6 +85,14 @@ impl Service {
     pub async fn webhook(&self, name: &str) -> Result<WebhookView> {
         check_name("name", name)?;
         self.store.webhook(name).await?.map(WebhookView::from).ok_or_else(|| no_webhook(name))
+    }
+
+    pub async fn webhooks(&self, after: &str, limit: i64) -> Result<Vec<Webhook>> {
+        Ok(self.store.webhooks(after, limit).await?)
+    }
+
+    pub async fn deliveries(&self, webhook: &str, before: i64, limit: i64) -> Result<Vec<Delivery>> {
+        Ok(self.store.deliveries(webhook, before, limit).await?)
     }
 
     pub async fn delete_webhook(&self, name: &str, actor: &str) -> Result<()> {
