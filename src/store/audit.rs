@@ -1,11 +1,12 @@
-//! The list of who changed what. `audit!` writes to it.
+//! The list of who changed what.
 
 use chrono::{DateTime, Utc};
 use serde::Serialize;
-use sqlx::FromRow;
+use sqlx::{Database, Encode, Executor, FromRow, IntoArguments, Transaction, Type};
 use utoipa::ToSchema;
 
 use super::{Result, Store};
+use crate::runtime::clock::now;
 
 #[derive(FromRow, Serialize, ToSchema)]
 pub struct AuditEntry {
@@ -19,6 +20,25 @@ pub struct AuditEntry {
     pub subject: String,
     #[schema(example = "version 3")]
     pub detail: String,
+}
+
+/// Adds to the audit list, in the transaction of the change itself.
+pub(super) async fn audit<DB>(
+    transaction: &mut Transaction<'_, DB>,
+    actor: &str,
+    action: &str,
+    subject: &str,
+    detail: &str,
+) -> Result<()>
+where
+    DB: Database<Arguments: IntoArguments<DB>>,
+    for<'c> &'c mut DB::Connection: Executor<'c, Database = DB>,
+    for<'q> &'q str: Encode<'q, DB> + Type<DB>,
+    for<'q> DateTime<Utc>: Encode<'q, DB> + Type<DB>,
+{
+    let sql = "INSERT INTO audit (created_at, actor, action, subject, detail) VALUES ($1, $2, $3, $4, $5)";
+    let insert = sqlx::query(sql).bind(now()).bind(actor).bind(action).bind(subject).bind(detail);
+    insert.execute(&mut **transaction).await.map(drop)
 }
 
 impl Store {

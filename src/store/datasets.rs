@@ -9,6 +9,7 @@ use serde::Serialize;
 use sqlx::FromRow;
 use utoipa::ToSchema;
 
+use super::audit::audit;
 use super::json::{Column, json};
 use super::{Result, Sizing, Store};
 use crate::records::{UploadReport, UploadWarnings};
@@ -138,7 +139,7 @@ impl Store {
     pub async fn create_dataset(&self, name: &str, layout: &Layout, upload: &Upload) -> Result<bool> {
         writing!(self, |pool| {
             let mut transaction = pool.for_bytes(upload.bytes()).begin().await?;
-            if insert_dataset!(transaction, name, layout, upload).is_none() {
+            if insert_dataset!(transaction, name, layout, upload).await?.is_none() {
                 return Ok(false);
             }
             transaction.commit().await?;
@@ -167,7 +168,7 @@ impl Store {
             if !avoid_taken_ids(&mut runs, taken.fetch_all(&mut *transaction).await?) {
                 return Ok(false);
             }
-            insert_runs!(transaction, dataset_id, total - runs.len() as i64, runs);
+            insert_runs!(transaction, dataset_id, total - runs.len() as i64, runs).await?;
             all_warnings.append(warnings);
             sqlx::query("UPDATE datasets SET warnings = $2, upload = $3 WHERE id = $1")
                 .bind(dataset_id)
@@ -181,10 +182,8 @@ impl Store {
     }
 
     pub async fn dataset(&self, name: &str) -> Result<Option<Dataset>> {
-        reading!(self, |pool| sqlx::query_as("SELECT * FROM datasets WHERE name = $1")
-            .bind(name)
-            .fetch_optional(pool)
-            .await)
+        let sql = "SELECT * FROM datasets WHERE name = $1";
+        reading!(self, |pool| sqlx::query_as(sql).bind(name).fetch_optional(pool).await)
     }
 
     pub async fn datasets(&self, after: &str, limit: i64) -> Result<Vec<Dataset>> {
@@ -221,7 +220,7 @@ impl Store {
             if sqlx::query(sql).bind(name).execute(&mut *transaction).await?.rows_affected() == 0 {
                 return Ok(false);
             }
-            audit!(transaction, actor, "dataset_deleted", name, "");
+            audit(&mut transaction, actor, "dataset_deleted", name, "").await?;
             transaction.commit().await?;
         });
         self.purge_datasets().await?;
@@ -257,7 +256,7 @@ impl Store {
             }
             let shrink = sqlx::query("UPDATE datasets SET samples = samples - $2 WHERE id = $1");
             shrink.bind(dataset.id).bind(samples).execute(&mut *transaction).await?;
-            audit!(transaction, actor, "run_deleted", &dataset.name, id);
+            audit(&mut transaction, actor, "run_deleted", &dataset.name, id).await?;
             transaction.commit().await?;
         });
         Ok(Removal::Done)

@@ -6,6 +6,7 @@ use sqlx::{FromRow, QueryBuilder};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::audit::audit;
 use super::{Result, ScoreFilter, Store};
 use crate::runtime::clock;
 
@@ -18,7 +19,6 @@ pub struct ScorePoint {
     pub id: Uuid,
     pub passed: bool,
     pub log10_p: f64,
-
     pub serial: String,
     pub station: String,
     pub mark: String,
@@ -100,13 +100,8 @@ impl Store {
         reading!(self, |pool| {
             let mut query = QueryBuilder::new("SELECT count(*) FROM (SELECT 1 FROM scores WHERE true");
             push_conditions!(query, filter);
-            query
-                .push(" LIMIT ")
-                .push_bind(most)
-                .push(") AS counted")
-                .build_query_scalar()
-                .fetch_one(pool)
-                .await
+            query.push(" LIMIT ").push_bind(most).push(") AS counted");
+            query.build_query_scalar().fetch_one(pool).await
         })
     }
 
@@ -128,22 +123,15 @@ impl Store {
     /// False if there is no such score.
     pub async fn set_feedback(&self, id: Uuid, feedback: &Feedback, actor: &str) -> Result<bool> {
         let Feedback { mark, fault, note } = feedback;
+        let sql = "UPDATE scores SET mark = $2, fault = $3, note = $4 WHERE id = $1";
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
-            let update = sqlx::query("UPDATE scores SET mark = $2, fault = $3, note = $4 WHERE id = $1");
-            if update
-                .bind(id)
-                .bind(mark)
-                .bind(fault)
-                .bind(note)
-                .execute(&mut *transaction)
-                .await?
-                .rows_affected()
-                == 0
-            {
+            let update = sqlx::query(sql).bind(id).bind(mark).bind(fault).bind(note);
+            if update.execute(&mut *transaction).await?.rows_affected() == 0 {
                 return Ok(false);
             }
-            audit!(transaction, actor, "score_marked", id.to_string(), format!("{mark} {fault}").trim());
+            let detail = format!("{mark} {fault}");
+            audit(&mut transaction, actor, "score_marked", &id.to_string(), detail.trim()).await?;
             transaction.commit().await?;
         });
         Ok(true)

@@ -4,6 +4,8 @@ use chrono::{DateTime, TimeDelta};
 use plumbline_core::{Recipe, Report};
 use sqlx::FromRow;
 
+use super::audit::audit;
+use super::events::announce;
 use super::json::{Column, json};
 use super::models::LOCK_MODEL;
 use super::{Pools, Result, Sizing, Status, Store, StoredRun};
@@ -194,19 +196,19 @@ impl Store {
             };
             publish.bind(now()).bind(job.version_id).execute(&mut *transaction).await?;
             let detail = format!("version {}", job.version);
-            audit!(transaction, "", action, &job.model, &detail);
-            let events = [outcome.event(job)];
-            announce!(transaction, events);
+            audit(&mut transaction, "", action, &job.model, &detail).await?;
+            announce(&mut transaction, &[outcome.event(job)]).await?;
             match outcome {
                 Outcome::Ready { held_back: Some(reason), .. } => {
-                    audit!(transaction, "", "version_held_back", &job.model, format!("{detail}: {reason}"));
+                    let detail = format!("{detail}: {reason}");
+                    audit(&mut transaction, "", "version_held_back", &job.model, &detail).await?;
                 }
                 Outcome::Ready { .. } if job.recipe.activate => {
                     let (oldest, newest) = job.may_replace();
                     let activate =
                         sqlx::query(ACTIVATE).bind(&job.model).bind(job.version).bind(oldest).bind(newest);
                     if activate.execute(&mut *transaction).await?.rows_affected() > 0 {
-                        audit!(transaction, "", "version_activated", &job.model, &detail);
+                        audit(&mut transaction, "", "version_activated", &job.model, &detail).await?;
                     }
                 }
                 _ => {}

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::{Connection, FromRow, PgConnection, SqlitePool};
 use utoipa::ToSchema;
 
+use super::audit::audit;
 use super::{Pools, Postgres, Result, Store};
 use crate::runtime::clock::now;
 
@@ -118,7 +119,7 @@ impl Store {
             let mut transaction = pool.begin().await?;
             let insert = sqlx::query_as(INSERT).bind(name).bind(role).bind(hash).bind(now());
             let Some(key) = insert.fetch_optional(&mut *transaction).await? else { return Ok(None) };
-            audit!(transaction, actor, "key_created", name, role.name());
+            audit(&mut transaction, actor, "key_created", name, role.name()).await?;
             transaction.commit().await?;
             Ok(Some(key))
         })
@@ -135,11 +136,11 @@ impl Store {
             if retire.bind(FIRST_KEY).bind(hash).bind(now()).execute(&mut *transaction).await?.rows_affected()
                 > 0
             {
-                audit!(transaction, "", "key_revoked", FIRST_KEY, "replaced");
+                audit(&mut transaction, "", "key_revoked", FIRST_KEY, "replaced").await?;
             }
             let insert = sqlx::query(INSERT).bind(FIRST_KEY).bind(Role::Admin).bind(hash).bind(now());
             if insert.fetch_optional(&mut *transaction).await?.is_some() {
-                audit!(transaction, "", "key_created", FIRST_KEY, Role::Admin.name());
+                audit(&mut transaction, "", "key_created", FIRST_KEY, Role::Admin.name()).await?;
             }
             transaction.commit().await
         })
@@ -159,7 +160,7 @@ impl Store {
             if revoke.bind(name).bind(now()).execute(&mut *transaction).await?.rows_affected() == 0 {
                 return Ok(false);
             }
-            audit!(transaction, actor, "key_revoked", name, "");
+            audit(&mut transaction, actor, "key_revoked", name, "").await?;
             transaction.commit().await?;
         });
         Ok(true)
@@ -184,10 +185,7 @@ impl Store {
     }
 
     pub async fn end_session(&self, hash: &[u8]) -> Result<()> {
-        writing!(self, |pool| sqlx::query("DELETE FROM sessions WHERE hash = $1")
-            .bind(hash)
-            .execute(pool)
-            .await
-            .map(drop))
+        let sql = "DELETE FROM sessions WHERE hash = $1";
+        writing!(self, |pool| sqlx::query(sql).bind(hash).execute(pool).await.map(drop))
     }
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::FromRow;
 use utoipa::ToSchema;
 
+use super::audit::audit;
 use super::models::{LOCK_MODEL, NEXT_VERSION};
 use super::{Result, Sizing, Store, Upload};
 
@@ -65,7 +66,8 @@ impl Store {
             sqlx::query(LOCK_MODEL).bind(model).execute(&mut *transaction).await?;
             let set = sqlx::query(sql).bind(model).bind(every).bind(promote).bind(DateTime::UNIX_EPOCH);
             set.execute(&mut *transaction).await?;
-            audit!(transaction, actor, "learning_set", model, format!("every {every}, promote {terms}"));
+            let detail = format!("every {every}, promote {terms}");
+            audit(&mut transaction, actor, "learning_set", model, &detail).await?;
             transaction.commit().await
         })
     }
@@ -103,13 +105,13 @@ impl Store {
             for (place, upload) in uploads.iter().enumerate() {
                 for attempt in 1.. {
                     let name = name_dataset(&mut recipe, place, &format!("{model:.45}-v{version}"), attempt);
-                    if let Some(id) = insert_dataset!(transaction, name, &recipe.layout, upload) {
+                    if let Some(id) = insert_dataset!(transaction, name, &recipe.layout, upload).await? {
                         datasets.push((id, upload.runs.len() as i64));
                         break;
                     }
                 }
             }
-            insert_job!(transaction, model, version, &recipe, datasets, actor);
+            insert_job!(transaction, model, version, &recipe, datasets, actor).await?;
             transaction.commit().await?;
             Ok(Some(version))
         })

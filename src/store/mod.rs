@@ -7,12 +7,12 @@
 mod statements;
 
 mod alarms;
-
 mod audit;
 mod copy;
 mod datasets;
 mod deliveries;
 mod errors;
+mod events;
 mod history;
 mod jobs;
 mod json;
@@ -30,12 +30,10 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Context;
-
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, SqlitePool};
 
 pub use self::alarms::{Alarm, AlarmUpdate};
-
 pub use self::audit::AuditEntry;
 pub use self::datasets::{Dataset, INSERT_BYTES, NewRun, Removal, RunEntry, StoredRun, Upload};
 pub use self::deliveries::{Attempt, Delivery};

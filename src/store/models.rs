@@ -9,6 +9,7 @@ use serde::Serialize;
 use sqlx::FromRow;
 use utoipa::ToSchema;
 
+use super::audit::audit;
 use super::json::{Column, Nullable, json};
 use super::{Dataset, Result, Sizing, Store};
 use crate::runtime::clock::now;
@@ -119,7 +120,7 @@ impl Store {
                 sqlx::query_scalar(NEXT_VERSION).bind(name).fetch_one(&mut *transaction).await?;
             let runs: Vec<(i64, i64)> =
                 [dataset].into_iter().chain(bad).map(|own| (own.id, own.runs)).collect();
-            insert_job!(transaction, name, version, recipe, runs, actor);
+            insert_job!(transaction, name, version, recipe, runs, actor).await?;
             transaction.commit().await?;
             Ok(Some(version))
         })
@@ -137,17 +138,13 @@ impl Store {
             );
             let insert = insert.bind(name).bind(version).bind(json(&file.recipe)).bind(json(&file.report));
             insert.bind(&file.artifact).bind(now()).execute(&mut *transaction).await?;
-            audit!(
-                transaction,
-                actor,
-                "version_imported",
-                name,
-                format!("version {version}, from version {} of {:.100}", file.version, file.name)
-            );
+            let detail = format!("version {version}, from version {} of {:.100}", file.version, file.name);
+            audit(&mut transaction, actor, "version_imported", name, &detail).await?;
             if file.recipe.activate {
                 let sql = "UPDATE models SET active_version = $2 WHERE name = $1";
                 sqlx::query(sql).bind(name).bind(version).execute(&mut *transaction).await?;
-                audit!(transaction, actor, "version_activated", name, format!("version {version}"));
+                let detail = format!("version {version}");
+                audit(&mut transaction, actor, "version_activated", name, &detail).await?;
             }
             transaction.commit().await?;
             Ok(version)
@@ -192,7 +189,8 @@ impl Store {
             );
             let changed = changed.bind(name).bind(version).execute(&mut *transaction).await?.rows_affected();
             if changed > 0 {
-                audit!(transaction, actor, "version_activated", name, format!("version {version}"));
+                let detail = format!("version {version}");
+                audit(&mut transaction, actor, "version_activated", name, &detail).await?;
             }
             transaction.commit().await?;
             Ok(changed > 0)
@@ -208,13 +206,8 @@ impl Store {
             if job.execute(&mut *transaction).await?.rows_affected() > 0 {
                 let sql = "UPDATE versions SET status = 'cancelled', finished_at = $2 WHERE id = $1";
                 sqlx::query(sql).bind(version.id).bind(now()).execute(&mut *transaction).await?;
-                audit!(
-                    transaction,
-                    actor,
-                    "training_cancelled",
-                    &version.model,
-                    format!("version {}", version.version)
-                );
+                let detail = format!("version {}", version.version);
+                audit(&mut transaction, actor, "training_cancelled", &version.model, &detail).await?;
             }
             transaction.commit().await?;
         });
@@ -238,16 +231,14 @@ impl Store {
                 deleted = query.execute(&mut *transaction).await?.rows_affected();
             }
             if version.is_none() {
-                sqlx::query("DELETE FROM learning WHERE model = $1")
-                    .bind(name)
-                    .execute(&mut *transaction)
-                    .await?;
+                let sql = "DELETE FROM learning WHERE model = $1";
+                sqlx::query(sql).bind(name).execute(&mut *transaction).await?;
             }
             if deleted > 0 {
                 let (action, detail) = version.map_or(("model_deleted", String::new()), |n| {
                     ("version_deleted", format!("version {n}"))
                 });
-                audit!(transaction, actor, action, name, detail);
+                audit(&mut transaction, actor, action, name, &detail).await?;
             }
             transaction.commit().await?;
         });

@@ -9,6 +9,8 @@ use sqlx::{FromRow, QueryBuilder};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::audit::audit;
+use super::events::announce;
 use super::{Result, Sizing, Store};
 use crate::records::{Event, EventKind, Record};
 use crate::runtime::clock::first_id_at;
@@ -256,7 +258,7 @@ impl Store {
                 insert.build().persistent(false).execute(&mut *transaction).await?;
             }
             let failures: Vec<Event> = new().filter_map(|score| score.failure()).collect();
-            announce!(transaction, failures);
+            announce(&mut transaction, &failures).await?;
             transaction.commit().await?;
             Ok(ids)
         })
@@ -302,7 +304,7 @@ impl Store {
             if was_first_attempt {
                 sqlx::query(promote).bind(model).bind(serial).execute(&mut *transaction).await?;
             }
-            audit!(transaction, actor, "score_deleted", id.to_string(), "");
+            audit(&mut transaction, actor, "score_deleted", &id.to_string(), "").await?;
             transaction.commit().await?;
         });
         Ok(true)

@@ -1,4 +1,6 @@
 //! What several files' queries share. Macros, since each is compiled for both databases.
+//!
+//! One that runs statements evaluates to a future, for the caller to await.
 
 /// Runs `$body` with `$pool` bound to a pool that may write.
 macro_rules! writing {
@@ -22,40 +24,6 @@ macro_rules! reading {
                 $body
             }
             $crate::store::Pools::Sqlite { readers: $pool, .. } => $body,
-        }
-    };
-}
-
-/// Adds to the audit list, in the transaction of the change itself.
-macro_rules! audit {
-    ($transaction:expr, $actor:expr, $action:expr, $subject:expr, $detail:expr) => {
-        sqlx::query(
-            "INSERT INTO audit (created_at, actor, action, subject, detail) VALUES ($1, $2, $3, $4, $5)",
-        )
-        .bind($crate::runtime::clock::now())
-        .bind($actor)
-        .bind($action)
-        .bind($subject)
-        .bind($detail)
-        .execute(&mut *$transaction)
-        .await?
-    };
-}
-
-/// Queues each of a slice of `Event`s for the webhooks that want it, in the transaction of its cause.
-macro_rules! announce {
-    ($transaction:expr, $events:expr) => {
-        for events in $events.chunks(500) {
-            let mut insert = sqlx::QueryBuilder::new(
-                "INSERT INTO deliveries (webhook, event_id, kind, body, created_at, due_at)
-                 SELECT name, column1, column2, column3, column4, column4 FROM webhooks, (",
-            );
-            insert.push_values(events, |mut row, event: &$crate::records::Event| {
-                row.push_bind(&event.id).push_bind(event.kind.name()).push_bind(&event.body);
-                row.push_bind(event.time).push_bind(&event.model);
-            });
-            insert.push(") AS own WHERE events LIKE '%' || column2 || '%' AND model IN ('', column5)");
-            insert.build().execute(&mut *$transaction).await?;
         }
     };
 }
@@ -113,65 +81,74 @@ macro_rules! entry_columns {
 /// Adds runs to a dataset, from the position `$first` on.
 macro_rules! insert_runs {
     ($transaction:expr, $dataset_id:expr, $first:expr, $runs:expr) => {
-        for (before, chunk) in $crate::store::datasets::in_statements(&$runs) {
-            let positions = $first + before as i64..;
-            sqlx::QueryBuilder::new(
-                "INSERT INTO trajectories (dataset_id, position, id, samples, digest, data) ",
-            )
-            .push_values(chunk.iter().zip(positions), |mut row, (run, position)| {
-                row.push_bind($dataset_id).push_bind(position).push_bind(&run.id);
-                row.push_bind(run.samples).push_bind(&run.digest).push_bind(&run.data);
-            })
-            .build()
-            .persistent(false)
-            .execute(&mut *$transaction)
-            .await?;
+        async {
+            for (before, chunk) in $crate::store::datasets::in_statements(&$runs) {
+                let positions = $first + before as i64..;
+                sqlx::QueryBuilder::new(
+                    "INSERT INTO trajectories (dataset_id, position, id, samples, digest, data) ",
+                )
+                .push_values(chunk.iter().zip(positions), |mut row, (run, position)| {
+                    row.push_bind($dataset_id).push_bind(position).push_bind(&run.id);
+                    row.push_bind(run.samples).push_bind(&run.digest).push_bind(&run.data);
+                })
+                .build()
+                .persistent(false)
+                .execute(&mut *$transaction)
+                .await?;
+            }
+            Ok::<_, sqlx::Error>(())
         }
     };
 }
 
 /// Makes a dataset of an `Upload`. Gives its id, or `None` if the name is taken.
 macro_rules! insert_dataset {
-    ($transaction:expr, $name:expr, $layout:expr, $upload:expr) => {{
-        let $crate::store::Upload { runs, warnings, report } = $upload;
-        let id: Option<i64> = sqlx::query_scalar(
-            "INSERT INTO datasets (name, layout, warnings, runs, samples, created_at, upload)
-             VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (name) DO NOTHING RETURNING id",
-        )
-        .bind($name)
-        .bind($crate::store::json::json($layout))
-        .bind($crate::store::json::json(warnings))
-        .bind(runs.len() as i64)
-        .bind(runs.iter().map(|run| run.samples).sum::<i64>())
-        .bind($crate::runtime::clock::now())
-        .bind($crate::store::json::json(report))
-        .fetch_optional(&mut *$transaction)
-        .await?;
-        if let Some(id) = id {
-            insert_runs!($transaction, id, 0, runs);
+    ($transaction:expr, $name:expr, $layout:expr, $upload:expr) => {
+        async {
+            let $crate::store::Upload { runs, warnings, report } = $upload;
+            let id: Option<i64> = sqlx::query_scalar(
+                "INSERT INTO datasets (name, layout, warnings, runs, samples, created_at, upload)
+                 VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (name) DO NOTHING RETURNING id",
+            )
+            .bind($name)
+            .bind($crate::store::json::json($layout))
+            .bind($crate::store::json::json(warnings))
+            .bind(runs.len() as i64)
+            .bind(runs.iter().map(|run| run.samples).sum::<i64>())
+            .bind($crate::runtime::clock::now())
+            .bind($crate::store::json::json(report))
+            .fetch_optional(&mut *$transaction)
+            .await?;
+            if let Some(id) = id {
+                insert_runs!($transaction, id, 0, runs).await?;
+            }
+            Ok::<_, sqlx::Error>(id)
         }
-        id
-    }};
+    };
 }
 
 /// Queues a version. `$datasets` holds the id and the number of runs of the good dataset, then of each fault's.
 macro_rules! insert_job {
     ($transaction:expr, $model:expr, $version:expr, $recipe:expr, $datasets:expr, $actor:expr) => {
-        let sql = "INSERT INTO versions (model, version, recipe, status, created_at)
-                   VALUES ($1, $2, $3, 'queued', $4) RETURNING id";
-        let insert =
-            sqlx::query_scalar(sql).bind($model).bind($version).bind($crate::store::json::json($recipe));
-        let id: i64 = insert.bind($crate::runtime::clock::now()).fetch_one(&mut *$transaction).await?;
+        async {
+            let sql = "INSERT INTO versions (model, version, recipe, status, created_at)
+                       VALUES ($1, $2, $3, 'queued', $4) RETURNING id";
+            let insert =
+                sqlx::query_scalar(sql).bind($model).bind($version).bind($crate::store::json::json($recipe));
+            let id: i64 = insert.bind($crate::runtime::clock::now()).fetch_one(&mut *$transaction).await?;
 
-        let sql = "INSERT INTO jobs (version_id, dataset_id, runs, lease_until) VALUES ($1, $2, $3, $4)";
-        let job = sqlx::query(sql).bind(id).bind($datasets[0].0).bind($datasets[0].1);
-        job.bind(chrono::DateTime::UNIX_EPOCH).execute(&mut *$transaction).await?;
-        let sql = "INSERT INTO job_faults (version_id, position, dataset_id, runs) VALUES ($1, $2, $3, $4)";
-        for (position, (dataset_id, runs)) in (0i64..).zip(&$datasets[1..]) {
-            let fault = sqlx::query(sql).bind(id).bind(position).bind(dataset_id).bind(runs);
-            fault.execute(&mut *$transaction).await?;
+            let sql = "INSERT INTO jobs (version_id, dataset_id, runs, lease_until) VALUES ($1, $2, $3, $4)";
+            let job = sqlx::query(sql).bind(id).bind($datasets[0].0).bind($datasets[0].1);
+            job.bind(chrono::DateTime::UNIX_EPOCH).execute(&mut *$transaction).await?;
+            let sql =
+                "INSERT INTO job_faults (version_id, position, dataset_id, runs) VALUES ($1, $2, $3, $4)";
+            for (position, (dataset_id, runs)) in (0i64..).zip(&$datasets[1..]) {
+                let fault = sqlx::query(sql).bind(id).bind(position).bind(dataset_id).bind(runs);
+                fault.execute(&mut *$transaction).await?;
+            }
+            let detail = format!("version {}, on the dataset {}", $version, ($recipe).dataset);
+            $crate::store::audit::audit(&mut $transaction, $actor, "training_requested", $model, &detail)
+                .await
         }
-        let detail = format!("version {}, on the dataset {}", $version, ($recipe).dataset);
-        audit!($transaction, $actor, "training_requested", $model, detail);
     };
 }

@@ -85,32 +85,32 @@ impl Store {
             push_slice!(query, rest);
             push_conditions!(query, filter);
             query.push(if rest.is_newest_first { " ORDER BY id DESC" } else { " ORDER BY id" });
-            query
-                .push(format!(" LIMIT 1 OFFSET {SCORES_A_SLICE}"))
-                .build_query_scalar()
-                .fetch_optional(pool)
-                .await
+            query.push(format!(" LIMIT 1 OFFSET {SCORES_A_SLICE}"));
+            query.build_query_scalar().fetch_optional(pool).await
         })
     }
 
     async fn alike_scores(&self, filter: &ScoreFilter, slice: Slice) -> Result<Vec<AlikeScores>> {
         let filter = slice.rest_of(filter);
-        macro_rules! fetch {
-            ($lists:expr, $pool:expr) => {{
+        macro_rules! select_alike {
+            ($lists:expr) => {{
                 let mut query = QueryBuilder::new("SELECT station, passed, is_retest, alpha, mark, ");
                 query.push($lists).push(" FROM scores WHERE true");
                 push_slice!(query, slice);
                 push_conditions!(query, filter);
-                query.push(" GROUP BY 1, 2, 3, 4, 5").build_query_as().fetch_all($pool).await?
+                query.push(" GROUP BY 1, 2, 3, 4, 5");
+                query
             }};
         }
         Ok(match &self.pools {
             Pools::Postgres(postgres) => {
-                let rows: Vec<Row<Vec<f64>>> = fetch!(POSTGRES_LISTS, postgres.handle());
+                let rows: Vec<Row<Vec<f64>>> =
+                    select_alike!(POSTGRES_LISTS).build_query_as().fetch_all(postgres.handle()).await?;
                 rows.into_iter().map(|row| alike(row, |list| list)).collect()
             }
             Pools::Sqlite { readers, .. } => {
-                let rows: Vec<Row<Json<Vec<f64>>>> = fetch!(SQLITE_LISTS, readers);
+                let rows: Vec<Row<Json<Vec<f64>>>> =
+                    select_alike!(SQLITE_LISTS).build_query_as().fetch_all(readers).await?;
                 rows.into_iter().map(|row| alike(row, |Json(list)| list)).collect()
             }
         })

@@ -6,6 +6,7 @@ use plumbline_runs::MeasuredRun;
 use sqlx::FromRow;
 use uuid::Uuid;
 
+use super::events::announce;
 use super::json::{Column, json, status_json};
 use super::{AlarmUpdate, Result, Sizing, Store};
 use crate::records::{Event, StoredStatus, StreamStatus, StreamTerms};
@@ -145,7 +146,7 @@ impl Store {
                         .await?;
                 }
             }
-            announce!(transaction, events);
+            announce(&mut transaction, events).await?;
             if let Some(last @ 1..) = alarms.last().map(|update| update.alarm.number - ALARMS_KEPT) {
                 let old = sqlx::query_scalar(
                     "DELETE FROM alarms WHERE stream_id = $1 AND number <= $2 RETURNING score",

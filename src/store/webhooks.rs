@@ -3,6 +3,8 @@
 use chrono::{DateTime, Utc};
 use sqlx::FromRow;
 
+use super::audit::audit;
+use super::events::announce;
 use super::{Result, Store};
 use crate::records::Event;
 
@@ -33,7 +35,7 @@ impl Store {
             if insert.bind(created_at).execute(&mut *transaction).await?.rows_affected() == 0 {
                 return Ok(false);
             }
-            audit!(transaction, actor, "webhook_created", name, events);
+            audit(&mut transaction, actor, "webhook_created", name, events).await?;
             transaction.commit().await?;
         });
         Ok(true)
@@ -58,7 +60,7 @@ impl Store {
             if delete.execute(&mut *transaction).await?.rows_affected() == 0 {
                 return Ok(false);
             }
-            audit!(transaction, actor, "webhook_deleted", name, "");
+            audit(&mut transaction, actor, "webhook_deleted", name, "").await?;
             transaction.commit().await?;
         });
         Ok(true)
@@ -83,8 +85,7 @@ impl Store {
             let mut transaction = pool.begin().await?;
             let insert = sqlx::query(sql).bind(&event.model).bind(version).bind(station);
             if insert.execute(&mut *transaction).await?.rows_affected() > 0 {
-                let events = [event];
-                announce!(transaction, events);
+                announce(&mut transaction, &[event]).await?;
             }
             transaction.commit().await
         })
