@@ -186,12 +186,12 @@ impl Samples {
         let read = move || {
             memory.shrink_to(body.len());
             let UnpackedBody { files, fields } = UnpackedBody::open(body, &limits, &memory)?;
-            let (reading, own) = query
+            let (reading, others) = query
                 .into_iter()
                 .chain(fields)
                 .partition(|(key, _)| ReadOptions::NAMES.contains(&key.as_str()));
             Ok::<_, Problem>((
-                parse_query(own)?,
+                parse_query(others)?,
                 plumbline_ingest::Request::read(&files, parse_query(reading)?, limits, memory)?,
             ))
         };

@@ -21,7 +21,7 @@ impl Origins {
     /// For a service without keys.
     pub fn check(&self, headers: &HeaderMap) -> Result<()> {
         let forbidden = |code, detail| Err(Problem::new(StatusCode::FORBIDDEN, code, detail));
-        if let Some(host) = headers.get(header::HOST).map(text).filter(|host| !self.is_own(host)) {
+        if let Some(host) = headers.get(header::HOST).map(text).filter(|host| !self.is_known_host(host)) {
             let detail = format!(
                 "without keys, the service does not answer to the host `{}`; create a key, or add --allowed-hosts",
                 excerpt(host)
@@ -44,7 +44,7 @@ impl Origins {
     }
 
     /// A page can point only a public name at this machine, never an address or a name without a point.
-    fn is_own(&self, authority: &str) -> bool {
+    fn is_known_host(&self, authority: &str) -> bool {
         let host = authority
             .rsplit_once(':')
             .filter(|(_, port)| !port.contains(']'))
@@ -57,7 +57,7 @@ impl Origins {
                 .iter()
                 .map(String::as_str)
                 .chain(["localhost"])
-                .any(|own| own.eq_ignore_ascii_case(host)),
+                .any(|allowed| allowed.eq_ignore_ascii_case(host)),
         }
     }
 
@@ -79,7 +79,8 @@ pub fn is_same_origin(headers: &HeaderMap) -> bool {
     let Some(origin) = headers.get(header::ORIGIN) else { return true };
     let authority = text(origin).split_once("://").map(|(_, authority)| authority);
     // A proxy may have rewritten the host, but only the browser can set the second header.
-    authority.zip(headers.get(header::HOST)).is_some_and(|(own, host)| own.eq_ignore_ascii_case(text(host)))
+    let host = headers.get(header::HOST).map(text);
+    authority.zip(host).is_some_and(|(authority, host)| authority.eq_ignore_ascii_case(host))
         || headers.get("sec-fetch-site").is_some_and(|site| site == "same-origin")
 }
 

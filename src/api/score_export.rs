@@ -65,7 +65,7 @@ fn lines(header: &str, rows: &[ScoreEntry]) -> anyhow::Result<Vec<u8>> {
             &row.key_name,
             &labels,
         ];
-        let own = (
+        let leading_cells = (
             row.id,
             time,
             as_text(&row.model),
@@ -76,7 +76,7 @@ fn lines(header: &str, rows: &[ScoreEntry]) -> anyhow::Result<Vec<u8>> {
             row.log10_p,
             row.alpha,
         );
-        writer.serialize((own, texts.map(|text| as_text(text))))?;
+        writer.serialize((leading_cells, texts.map(|text| as_text(text))))?;
     }
     Ok(writer.into_inner()?)
 }

@@ -185,9 +185,9 @@ pub fn files_in(paths: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
                 file.file_name().is_some_and(|name| name.to_string_lossy().starts_with(['.', '~']));
             file.is_file()
                 && !is_hidden
-                && file
-                    .extension()
-                    .is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
+                && file.extension().is_some_and(|extension| {
+                    endings.iter().any(|ending| extension.eq_ignore_ascii_case(ending))
+                })
         };
         let mut files: Vec<PathBuf> =
             entries.map(|entry| Ok(entry?.path())).collect::<std::io::Result<_>>()?;

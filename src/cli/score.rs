@@ -135,8 +135,10 @@ fn explain(out: &mut impl Write, results: &[Value], base: &str) -> std::io::Resu
         text(&score["model"]),
         score["alpha"]
     )?;
-    let mut channels: Vec<(f64, &Value)> =
-        list(&score["channels"]).iter().map(|own| (own["share"].as_f64().unwrap_or_default(), own)).collect();
+    let mut channels: Vec<(f64, &Value)> = list(&score["channels"])
+        .iter()
+        .map(|channel| (channel["share"].as_f64().unwrap_or_default(), channel))
+        .collect();
     channels.sort_by(|a, b| b.0.total_cmp(&a.0));
     for (share, channel) in channels.iter().take(3).filter(|_| exit_code(score) == FAIL && channels.len() > 1)
     {

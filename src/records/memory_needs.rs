@@ -25,7 +25,7 @@ pub fn memory_to_score(
     options: &ScoreOptions,
 ) -> Result<usize, Error> {
     let (runs, samples, longest) =
-        lengths.fold((0, 0, 0), |(runs, all, longest), own| (runs + 1, all + own, own.max(longest)));
+        lengths.fold((0, 0, 0), |(runs, all, longest), length| (runs + 1, all + length, length.max(longest)));
     let (channels, signals) = (model.layout.signals.channels.len(), model.layout.signals.names().count());
     let (of_run, of_steps) =
         (size_of::<f64>() * (signals + 1), size_of::<f64>() * (NUMBERS_A_STEP * channels + 1));

@@ -78,10 +78,11 @@ pub struct Score {
 impl Score {
     /// What a failure is counted under: a broken limit, or else a known fault, or else the signal that leads.
     pub fn cause(&self) -> &str {
-        let limit = self.measurements.iter().find(|own| !own.passed).map(|own| &own.name);
+        let limit = self.measurements.iter().find(|limit| !limit.passed).map(|limit| &limit.name);
         let of_signals = self.tests.iter().filter(|test| !test.channel.is_empty());
         let signal = of_signals.min_by(|a, b| a.log10_p.total_cmp(&b.log10_p)).map(|test| &test.channel);
-        let channel = self.channels.iter().max_by(|a, b| a.share.total_cmp(&b.share)).map(|own| &own.name);
+        let channel =
+            self.channels.iter().max_by(|a, b| a.share.total_cmp(&b.share)).map(|channel| &channel.name);
         let mut causes = [limit, Some(&self.likely_fault), signal, channel].into_iter().flatten();
         causes.find(|cause| !self.passed && !cause.is_empty()).map_or("", |cause| cause)
     }

@@ -18,7 +18,7 @@ pub fn choose_cryptography() {
 pub fn trusting(file: Option<&Path>) -> anyhow::Result<TlsConfig> {
     let Some(file) = file else { return Ok(TlsConfig::default()) };
     let pem = std::fs::read(file).with_context(|| format!("cannot read {}", file.display()))?;
-    let of_item = |item| if let Ok(PemItem::Certificate(own)) = item { Some(own) } else { None };
+    let of_item = |item| if let Ok(PemItem::Certificate(der)) = item { Some(der) } else { None };
     let certificates: Vec<_> = parse_pem(&pem).filter_map(of_item).collect();
     ensure!(!certificates.is_empty(), "{} holds no PEM certificate", file.display());
     Ok(TlsConfig::builder().root_certs(RootCerts::new_with_certs(&certificates)).build())

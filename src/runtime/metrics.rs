@@ -25,7 +25,7 @@ pub struct Metrics {
 
 impl Metrics {
     pub fn new() -> Self {
-        let mut own = Self {
+        let mut metrics = Self {
             registry: Registry::with_prefix("plumbline"),
             requests: Family::default(),
             request_seconds: Family::new_with_constructor(|| {
@@ -40,36 +40,40 @@ impl Metrics {
             database_up: Gauge::default(),
             reserved_memory_bytes: Gauge::default(),
         };
-        let registry = &mut own.registry;
-        registry.register("http_requests", "Answered requests", own.requests.clone());
+        let registry = &mut metrics.registry;
+        registry.register("http_requests", "Answered requests", metrics.requests.clone());
         registry.register(
             "http_request_duration_seconds",
             "Time to the answer's first byte",
-            own.request_seconds.clone(),
+            metrics.request_seconds.clone(),
         );
-        registry.register("verdicts", "Scored runs", own.verdicts.clone());
+        registry.register("verdicts", "Scored runs", metrics.verdicts.clone());
         registry.register(
             "training_duration_seconds",
             "Training jobs that this process ended",
-            own.training_seconds.clone(),
+            metrics.training_seconds.clone(),
         );
         registry.register(
             "compute_queue_depth",
             "Places taken of --queue-limit",
-            own.compute_queue_depth.clone(),
+            metrics.compute_queue_depth.clone(),
         );
         registry.register(
             "training_queue_depth",
             "Jobs that wait or run, in all replicas",
-            own.training_queue_depth.clone(),
+            metrics.training_queue_depth.clone(),
         );
-        registry.register("database_up", "Whether the database can be written to", own.database_up.clone());
+        registry.register(
+            "database_up",
+            "Whether the database can be written to",
+            metrics.database_up.clone(),
+        );
         registry.register(
             "reserved_memory_bytes",
             "What requests and jobs hold of --memory-mb",
-            own.reserved_memory_bytes.clone(),
+            metrics.reserved_memory_bytes.clone(),
         );
-        own
+        metrics
     }
 
     /// `route` is the pattern, not the path.

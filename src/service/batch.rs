@@ -26,7 +26,7 @@ struct Attempt {
 }
 
 impl Service {
-    /// Each run's score as JSON, in order, once all are committed. The ticket is for work on those.
+    /// Each run's score as JSON, in order, once all are committed. The slot is for work on those.
     pub async fn score_batch<'a>(
         &self,
         name: &str,
@@ -36,8 +36,8 @@ impl Service {
         options.check()?;
         let model = self.loaded_model(name, options.version).await?;
         model.check_noise(options.noise.as_ref())?;
-        let (own, dt) = (model.clone(), options.dt);
-        let entries = slot.run(usize::MAX, move || request.runs_for(&own.layout, dt)).await??.entries;
+        let (loaded, dt) = (model.clone(), options.dt);
+        let entries = slot.run(usize::MAX, move || request.runs_for(&loaded.layout, dt)).await??.entries;
         let lengths = || entries.iter().map(|entry| entry.run.as_ref().map_or(0, MeasuredRun::samples));
         slot.memory.resize(memory_to_score(&model, lengths(), &options)?)?;
         let is_short = has_short_answer(&model, lengths().sum());

@@ -25,7 +25,7 @@ impl<F: Default, T> Incoming<'_, F, T> {
 }
 
 impl<'a, F: DeserializeOwned + Send + 'static> Incoming<'a, F> {
-    /// Runs `read` where its cost belongs, and hands the ticket on.
+    /// Runs `read` where its cost belongs, and hands the slot on.
     pub(super) async fn read_for(
         self,
         model: &Arc<ModelVersion>,

@@ -46,7 +46,7 @@ impl Service {
                     limits.iter().map(|limit| limit.measure(&run, &dataset.layout, None)).collect();
                 runs.push(MeasuredRun {
                     id: run.id,
-                    passed: measurements.iter().all(|own| own.passed),
+                    passed: measurements.iter().all(|measurement| measurement.passed),
                     measurements,
                 });
             }

@@ -99,7 +99,7 @@ impl Service {
         scores.reverse();
         let mut charts =
             self.compute.slot(0).run(usize::MAX, move || line::charts(&scores, subject, run_length)).await?;
-        charts.retain(|own, _| request.named().is_none_or(|(_, name)| name == own));
+        charts.retain(|charted, _| request.named().is_none_or(|(_, name)| name == charted));
         Ok(charts)
     }
 }

@@ -162,7 +162,7 @@ impl PlanRequest {
 }
 
 fn fault_number(model: &Model, name: &str) -> Result<usize> {
-    model.faults.iter().position(|(own, _)| own == name).ok_or_else(|| {
+    model.faults.iter().position(|(fault, _)| fault == name).ok_or_else(|| {
         let names = name_list(model.faults.iter().map(|(name, _)| name));
         let known = if names.is_empty() { names } else { format!(", only {names}") };
         Error::invalid_field(format!(

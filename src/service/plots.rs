@@ -70,9 +70,9 @@ impl PlotRequest {
     fn signals_of(&self, run: &ScoredRun) -> Result<Vec<usize>> {
         let names = || run.record.layout.signals.names();
         let find = |name: &String| {
-            names().position(|own| own == name).ok_or_else(|| {
-                let (name, own) = (excerpt(name), name_list(names()));
-                Error::invalid_field(format!("`channels` names `{name}`, but there are only {own}"))
+            names().position(|signal| signal == name).ok_or_else(|| {
+                let (name, known) = (excerpt(name), name_list(names()));
+                Error::invalid_field(format!("`channels` names `{name}`, but there are only {known}"))
             })
         };
         let mut signals = self.channels.iter().map(find).collect::<Result<Vec<_>>>()?;

@@ -92,11 +92,11 @@ impl Service {
         self.limits.check_samples(if is_endless { chunk.samples() } else { end })?;
         let repeated = if first < had { self.store.chunks(stream.id, first, end).await? } else { Vec::new() };
 
-        let (own, chunk) = (model.clone(), chunk.clone());
+        let (loaded, chunk) = (model.clone(), chunk.clone());
         let operations = stream.terms.monitor(model).operations(chunk.samples(), had);
         let work = move || {
             check_repeats(&chunk, first, &repeated)?;
-            advance(stream, &own, records::part(&chunk, had.min(end) - first, chunk.samples()))
+            advance(stream, &loaded, records::part(&chunk, had.min(end) - first, chunk.samples()))
         };
         let Advanced { mut extension, alarms, answer } = slot.run(operations, work).await??;
         if end <= had {

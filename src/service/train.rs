@@ -197,7 +197,7 @@ impl Service {
 }
 
 fn check_has_signals_of(bad: &Dataset, good: &Dataset) -> Result<()> {
-    let is_lacking = |name: &&String| bad.layout.signals.names().all(|own| own != *name);
+    let is_lacking = |name: &&String| bad.layout.signals.names().all(|signal| signal != *name);
     let lacking: Vec<&String> = good.layout.signals.names().filter(is_lacking).collect();
     if lacking.is_empty() {
         return Ok(());

@@ -162,10 +162,12 @@ pub(super) fn admit(
 impl DatasetFields {
     fn check_against(&self, layout: &Layout) -> Result<()> {
         let Signals { channels, inputs } = &layout.signals;
-        for (field, given, own) in [("channels", &self.channels, channels), ("inputs", &self.inputs, inputs)]
+        for (field, given, stored) in
+            [("channels", &self.channels, channels), ("inputs", &self.inputs, inputs)]
         {
-            if given.as_ref().is_some_and(|given| given != own) {
-                let detail = format!("`{field}` differs from the dataset's, which are [{}]", name_list(own));
+            if given.as_ref().is_some_and(|given| given != stored) {
+                let detail =
+                    format!("`{field}` differs from the dataset's, which are [{}]", name_list(stored));
                 return Err(Error::invalid_field(detail));
             }
         }

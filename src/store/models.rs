@@ -119,7 +119,7 @@ impl Store {
             let version: i64 =
                 sqlx::query_scalar(NEXT_VERSION).bind(name).fetch_one(&mut *transaction).await?;
             let runs: Vec<(i64, i64)> =
-                [dataset].into_iter().chain(bad).map(|own| (own.id, own.runs)).collect();
+                [dataset].into_iter().chain(bad).map(|dataset| (dataset.id, dataset.runs)).collect();
             insert_job!(transaction, name, version, recipe, runs, actor).await?;
             transaction.commit().await?;
             Ok(Some(version))

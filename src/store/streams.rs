@@ -56,7 +56,7 @@ impl Extension {
 
 impl Chunk {
     pub fn new(first_sample: usize, samples: MeasuredRun, evidence: &[f32]) -> Self {
-        let evidence = evidence.iter().flat_map(|own| own.to_le_bytes()).collect();
+        let evidence = evidence.iter().flat_map(|value| value.to_le_bytes()).collect();
         Self { first_sample: first_sample as i64, data: stored::to_bytes(&samples), evidence }
     }
 

@@ -13,7 +13,7 @@ const ENOUGH_RUNS: f64 = 0.9;
 
 /// What one version says of one run.
 #[derive(Clone, Copy)]
-pub struct Judgement {
+pub struct ReplayedVerdict {
     pub log10_p: f64,
     pub passed: bool,
     /// The version learnt from this run, and this is no held-out value. It can count against it, but not for it.
@@ -25,7 +25,7 @@ pub struct ReplayedRun {
     /// Whether it stands for the line. The others were fetched for their marks.
     pub is_sampled: bool,
     /// Of each version, in the order in which they were given.
-    pub judgements: Vec<Judgement>,
+    pub verdicts: Vec<ReplayedVerdict>,
 }
 
 impl ReplayedRun {
@@ -35,8 +35,9 @@ impl ReplayedRun {
 
     /// Whether the first two versions can be compared on it.
     fn is_fair(&self) -> bool {
-        let flatters = |own: &Judgement| own.is_biased && !(self.has_mark(Mark::Bad) && own.passed);
-        !self.judgements[..2].iter().any(flatters)
+        let flatters =
+            |verdict: &ReplayedVerdict| verdict.is_biased && !(self.has_mark(Mark::Bad) && verdict.passed);
+        !self.verdicts[..2].iter().any(flatters)
     }
 }
 
@@ -113,7 +114,7 @@ struct Failures {
 impl Failures {
     fn among(runs: &[&ReplayedRun], counts: impl Fn(&ReplayedRun) -> bool) -> Self {
         let counted = || runs.iter().filter(|run| counts(run));
-        let failed = [0, 1].map(|side| counted().filter(|run| !run.judgements[side].passed).count());
+        let failed = [0, 1].map(|side| counted().filter(|run| !run.verdicts[side].passed).count());
         Self { runs: counted().count(), failed }
     }
 
@@ -143,7 +144,7 @@ struct Evidence {
 }
 
 impl Comparison {
-    /// Of the first two judgements of each run. `wear` is an objection that outranks all but missed bad runs.
+    /// Of the first two verdicts of each run. `wear` is an objection that outranks all but missed bad runs.
     pub fn new(
         model: &str,
         contenders: [Contender; 2],
@@ -152,9 +153,8 @@ impl Comparison {
     ) -> Self {
         let mut fair: Vec<&ReplayedRun> = replayed.iter().filter(|run| run.is_fair()).collect();
         fair.sort_by_key(|run| std::cmp::Reverse(run.score.id));
-        let is_lost = |run: &&ReplayedRun| {
-            run.has_mark(Mark::Bad) && run.judgements[0].passed && !run.judgements[1].passed
-        };
+        let is_lost =
+            |run: &&ReplayedRun| run.has_mark(Mark::Bad) && run.verdicts[0].passed && !run.verdicts[1].passed;
         let evidence = Evidence {
             contenders,
             bad: Failures::among(&fair, |run| run.has_mark(Mark::Bad)),
@@ -163,7 +163,7 @@ impl Comparison {
             not_bad: Failures::among(&fair, |run| run.is_sampled && !run.has_mark(Mark::Bad)),
             lost: replayed.iter().filter(is_lost).count(),
         };
-        let [version, with] = contenders.map(|own| own.version);
+        let [version, with] = contenders.map(|contender| contender.version);
         let objection = evidence.objection(wear);
         let runs: Vec<ComparedRun> = fair.into_iter().map(ComparedRun::of).collect();
         Self {
@@ -210,13 +210,15 @@ impl Evidence {
 
     /// Where the verdicts are no different, the version that knows the line better is the better one.
     fn has_gain(&self) -> bool {
-        let [own, other] = self.contenders;
-        let is_fresher = own.version > other.version && own.runs as f64 >= ENOUGH_RUNS * other.runs as f64;
+        let [candidate, other] = self.contenders;
+        let is_fresher =
+            candidate.version > other.version && candidate.runs as f64 >= ENOUGH_RUNS * other.runs as f64;
         self.bad.failed[0] > self.bad.failed[1] || self.good.failed[0] < self.good.failed[1] || is_fresher
     }
 
     fn merits(&self) -> String {
-        let ([own, other], Failures { runs, failed: [caught, caught_before] }) = (self.contenders, self.bad);
+        let ([candidate, other], Failures { runs, failed: [caught, caught_before] }) =
+            (self.contenders, self.bad);
         let of_bad = match runs {
             0 => String::new(),
             _ => format!("catches {caught} of {runs} runs marked bad, against {caught_before}; it "),
@@ -224,7 +226,7 @@ impl Evidence {
         format!(
             "it {of_bad}fails {}; and it has learnt from {} runs, against {}",
             self.not_bad.in_words(),
-            own.runs,
+            candidate.runs,
             other.runs
         )
     }
@@ -247,16 +249,16 @@ impl Evidence {
 }
 
 impl ComparedRun {
-    fn of(ReplayedRun { score, judgements, .. }: &ReplayedRun) -> Self {
+    fn of(ReplayedRun { score, verdicts, .. }: &ReplayedRun) -> Self {
         Self {
             id: score.id.to_string(),
             serial: score.serial.clone(),
             station: score.station.clone(),
             mark: score.mark.clone(),
-            passed: judgements[0].passed,
-            log10_p: judgements[0].log10_p,
-            with_passed: judgements[1].passed,
-            with_log10_p: judgements[1].log10_p,
+            passed: verdicts[0].passed,
+            log10_p: verdicts[0].log10_p,
+            with_passed: verdicts[1].passed,
+            with_log10_p: verdicts[1].log10_p,
         }
     }
 }

@@ -4,6 +4,6 @@ mod comparison;
 mod selection;
 mod wear;
 
-pub use self::comparison::{Comparison, Contender, Judgement, ReplayedRun};
+pub use self::comparison::{Comparison, Contender, ReplayedRun, ReplayedVerdict};
 pub use self::selection::{choose, share_of_earlier_runs};
 pub use self::wear::Wear;

@@ -25,7 +25,7 @@ pub fn choose(
     let mut others = one_a_unit(sample, spent_serials);
     let is_same_unit =
         |a: &ScorePoint, b: &ScorePoint| a.id == b.id || (!a.serial.is_empty() && a.serial == b.serial);
-    others.retain(|other| !chosen.iter().any(|own| is_same_unit(own, other)));
+    others.retain(|other| !chosen.iter().any(|run| is_same_unit(run, other)));
 
     // Evenly through this order is in proportion to each station's share, and across its time.
     others.sort_by(|a, b| (&a.station, a.id).cmp(&(&b.station, b.id)));

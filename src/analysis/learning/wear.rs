@@ -28,17 +28,16 @@ pub struct Wear {
 }
 
 impl Wear {
-    /// `side` is the place of the origin's judgements.
+    /// `side` is the place of the origin's verdicts.
     pub fn measure(origin: Contender, replayed: &[ReplayedRun], side: usize) -> Self {
-        let counts = |run: &&ReplayedRun| {
-            run.is_sampled && !run.has_mark(Mark::Bad) && !run.judgements[side].is_biased
-        };
+        let counts =
+            |run: &&ReplayedRun| run.is_sampled && !run.has_mark(Mark::Bad) && !run.verdicts[side].is_biased;
         let mut runs: Vec<&ReplayedRun> = replayed.iter().filter(counts).collect();
         runs.sort_by_key(|run| run.score.id);
         let latest = &runs[runs.len() / 2..];
-        let p_values = latest.iter().map(|run| 10f64.powf(run.judgements[side].log10_p));
+        let p_values = latest.iter().map(|run| 10f64.powf(run.verdicts[side].log10_p));
         let is_unmarked_failure =
-            |run: &&&ReplayedRun| run.score.mark.is_empty() && !run.judgements[side].passed;
+            |run: &&&ReplayedRun| run.score.mark.is_empty() && !run.verdicts[side].passed;
         Self {
             origin,
             mean_p_value: p_values.sum::<f64>() / latest.len().max(1) as f64,

@@ -72,7 +72,7 @@ pub struct ParetoRow {
 }
 
 pub fn pareto(counts: Vec<CauseCount>) -> Vec<ParetoRow> {
-    let (all, mut so_far) = (counts.iter().map(|own| own.count).sum::<i64>() as f64, 0);
+    let (all, mut so_far) = (counts.iter().map(|cause| cause.count).sum::<i64>() as f64, 0);
     let row = |CauseCount { cause, count }| {
         so_far += count;
         ParetoRow { cause, count, share: count as f64 / all, cumulative_share: so_far as f64 / all }

@@ -120,7 +120,7 @@ impl Buckets {
         };
         self.rows
             .into_iter()
-            .flat_map(|(start, stations)| stations.into_iter().map(move |own| finish(start, own)))
+            .flat_map(|(start, stations)| stations.into_iter().map(move |station| finish(start, station)))
             .collect()
     }
 }

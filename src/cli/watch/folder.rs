@@ -77,10 +77,10 @@ impl Folder {
         verdict["file"] = serde_json::to_value(stamp)?;
         let draft = self.path.join(format!(".plumbline-{}.tmp", uuid::Uuid::now_v7().simple()));
         let write = || {
-            let mut own = File::create_new(&draft)?;
-            own.write_all(format!("{verdict:#}\n").as_bytes())?;
-            own.sync_all()?;
-            drop(own);
+            let mut draft_file = File::create_new(&draft)?;
+            draft_file.write_all(format!("{verdict:#}\n").as_bytes())?;
+            draft_file.sync_all()?;
+            drop(draft_file);
             fs::rename(&draft, verdict_of(file))
         };
         write().inspect_err(|_| drop(fs::remove_file(&draft)))?;

@@ -86,7 +86,8 @@ impl Options {
         waiting: Vec<(PathBuf, Stamp, Duration)>,
     ) -> anyhow::Result<()> {
         let mut outcome = Ok(());
-        for (file, stamp, unchanged) in waiting.into_iter().filter(|own| own.2 >= self.settle_seconds) {
+        let settled = waiting.into_iter().filter(|(_, _, unchanged)| *unchanged >= self.settle_seconds);
+        for (file, stamp, unchanged) in settled {
             let content = std::fs::read(&file);
             if !stamp.is_of(&file) || (content.is_err() && unchanged < self.settle_seconds + LOCK_PATIENCE) {
                 continue;

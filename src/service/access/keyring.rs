@@ -100,7 +100,8 @@ impl Keyring {
     /// Who holds a key or, with `is_session`, a session's token.
     pub async fn identify(&self, secret: &str, is_session: bool) -> Option<Caller> {
         let hash = super::hash(secret);
-        let known = || self.find(&hash).filter(|(_, own)| *own == is_session).map(|(caller, _)| caller);
+        let known =
+            || self.find(&hash).filter(|(_, of_session)| *of_session == is_session).map(|(caller, _)| caller);
         if let Some(caller) = known() {
             return Some(caller);
         }

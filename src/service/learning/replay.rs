@@ -9,7 +9,7 @@ use plumbline_runs::{MeasuredRun, WarningCode};
 use uuid::Uuid;
 
 use super::history::{marked, scattered, scores_of};
-use crate::analysis::learning::{Comparison, Contender, Judgement, ReplayedRun};
+use crate::analysis::learning::{Comparison, Contender, ReplayedRun, ReplayedVerdict};
 use crate::records::{Record, ScoreOptions};
 use crate::service::Service;
 use crate::service::error::{Error, Result};
@@ -35,14 +35,14 @@ pub struct Replayer {
 impl Service {
     /// `with` is the active version by default.
     pub async fn compare(&self, name: &str, version: i64, with: Option<u32>) -> Result<Comparison> {
-        let own = self.version(name, version).await?;
+        let candidate = self.version(name, version).await?;
         let other = self.version(name, self.loaded_model(name, with).await?.version).await?;
-        let replayers = vec![self.replayer(&own).await?, self.replayer(&other).await?];
+        let replayers = vec![self.replayer(&candidate).await?, self.replayer(&other).await?];
         let contenders = [replayers[0].contender, replayers[1].contender];
-        let starts =
-            [&own, &other].map(|side| side.recipe.lineage.map_or(side.created_at, |lineage| lineage.from));
+        let starts = [&candidate, &other]
+            .map(|side| side.recipe.lineage.map_or(side.created_at, |lineage| lineage.from));
         let replayed = self.replay(name, replayers, starts[0].min(starts[1])).await?;
-        let wear = own.warning(WarningCode::LineWandered).filter(|_| own.version > other.version);
+        let wear = candidate.warning(WarningCode::LineWandered).filter(|_| candidate.version > other.version);
         Ok(Comparison::new(name, contenders, &replayed, wear))
     }
 
@@ -79,14 +79,14 @@ impl Service {
         for (ids, is_bad) in [(bad_ids, true), (others, false)] {
             let replayers = replayers.clone();
             let judge = move |record: Record| {
-                replayers.iter().map(|own| own.judge(&record, is_bad)).collect::<Option<Vec<_>>>()
+                replayers.iter().map(|replayer| replayer.judge(&record, is_bad)).collect::<Option<Vec<_>>>()
             };
-            for (id, judgements) in self.map_records(scattered(ids), judge).await? {
-                let run = points.remove(&id).zip(judgements);
-                replayed.extend(run.map(|((score, is_sampled), judgements)| ReplayedRun {
+            for (id, verdicts) in self.map_records(scattered(ids), judge).await? {
+                let run = points.remove(&id).zip(verdicts);
+                replayed.extend(run.map(|((score, is_sampled), verdicts)| ReplayedRun {
                     score,
                     is_sampled,
-                    judgements,
+                    verdicts,
                 }));
             }
         }
@@ -95,7 +95,7 @@ impl Service {
 }
 
 impl Replayer {
-    fn judge(&self, record: &Record, is_bad: bool) -> Option<Judgement> {
+    fn judge(&self, record: &Record, is_bad: bool) -> Option<ReplayedVerdict> {
         let model = &self.model;
         let run = model.layout.adopt(record.input.clone(), &record.layout).ok()?;
         let seen = self.seen.get(&MeasuredRun::short_digest(&run.digest()));
@@ -113,7 +113,7 @@ impl Replayer {
                     .map_or(REFUSED_LOG10_P, |assessment| log10(assessment.ln_p))
             }
         };
-        Some(Judgement {
+        Some(ReplayedVerdict {
             log10_p,
             passed: log10_p >= model.alpha.log10()
                 && (record.is_episode || model.keeps_limits(&run, options.run_options())),

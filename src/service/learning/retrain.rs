@@ -9,7 +9,7 @@ use plumbline_runs::text::{check_text, name_list};
 use plumbline_runs::{MeasuredRun, Warning, WarningCode};
 
 use super::history::scores_of;
-use super::training_data::{Source, TrainingData};
+use super::training_data::{RetrainingBasis, TrainingData};
 use crate::runtime::clock;
 use crate::service::Service;
 use crate::service::codes::ServiceCode;
@@ -63,7 +63,8 @@ impl Service {
             station: options.station,
             ..scores_of(name)
         };
-        let data = self.training_data(&Source { parent: &parent, seen: &seen, filter, most_runs }).await?;
+        let data =
+            self.training_data(&RetrainingBasis { parent: &parent, seen: &seen, filter, most_runs }).await?;
 
         let expiry = self.expiry_warning(lineage.from);
         if !data.has_news {

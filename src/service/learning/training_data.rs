@@ -29,7 +29,7 @@ const MOST_EARLIER_VALUES: usize = 2_000_000;
 const MOST_FAULT_VALUES: usize = 200_000;
 
 /// The version to succeed, and where to look for more.
-pub struct Source<'a> {
+pub struct RetrainingBasis<'a> {
     pub parent: &'a Version,
     pub seen: &'a SeenRuns,
     pub filter: ScoreFilter,
@@ -59,7 +59,7 @@ struct Marks {
     good: Vec<ScorePoint>,
 }
 
-impl Source<'_> {
+impl RetrainingBasis<'_> {
     fn layout(&self) -> &Layout {
         &self.parent.recipe.layout
     }
@@ -76,21 +76,21 @@ impl Source<'_> {
 }
 
 impl Service {
-    pub(super) async fn training_data(&self, source: &Source<'_>) -> Result<TrainingData> {
-        let (marks, mut data) = (self.marks(source).await?, TrainingData::default());
-        self.add_good_runs(source, &marks, &mut data).await?;
-        if source.parent.recipe.settings.method == Method::Auto {
-            self.add_faults(source, marks, &mut data).await?;
+    pub(super) async fn training_data(&self, basis: &RetrainingBasis<'_>) -> Result<TrainingData> {
+        let (marks, mut data) = (self.marks(basis).await?, TrainingData::default());
+        self.add_good_runs(basis, &marks, &mut data).await?;
+        if basis.parent.recipe.settings.method == Method::Auto {
+            self.add_faults(basis, marks, &mut data).await?;
         }
         Ok(data)
     }
 
-    async fn marks(&self, source: &Source<'_>) -> Result<Marks> {
-        let model = &source.parent.model;
+    async fn marks(&self, basis: &RetrainingBasis<'_>) -> Result<Marks> {
+        let model = &basis.parent.model;
         let bad = self.store.scores(&marked(model, Mark::Bad), MOST_MARKS).await?;
         let faults: HashMap<Uuid, String> = bad.iter().map(|score| (score.id, score.fault.clone())).collect();
         let ids = bad.iter().take(MOST_BAD_RUNS).map(|score| score.id).collect();
-        let layout = source.layout().clone();
+        let layout = basis.layout().clone();
         let runs = self.map_records(ids, move |record| learnable(record, &layout)).await?.into_iter();
         Ok(Marks {
             bad_runs: runs.filter_map(|(id, run)| Some((faults[&id].clone(), run.ok()?))).collect(),
@@ -99,9 +99,14 @@ impl Service {
         })
     }
 
-    async fn add_good_runs(&self, source: &Source<'_>, marks: &Marks, data: &mut TrainingData) -> Result<()> {
+    async fn add_good_runs(
+        &self,
+        basis: &RetrainingBasis<'_>,
+        marks: &Marks,
+        data: &mut TrainingData,
+    ) -> Result<()> {
         let mut earlier =
-            self.earlier_runs(&source.parent.recipe.dataset, |run| source.was_offered(run)).await?;
+            self.earlier_runs(&basis.parent.recipe.dataset, |run| basis.was_offered(run)).await?;
         let offered = earlier.entries.len();
         let bad_ids: HashSet<String> = marks.bad.iter().map(|score| score.id.to_string()).collect();
         let mut spent: HashSet<Vec<u8>> = marks.bad_runs.iter().map(|(_, run)| run.digest()).collect();
@@ -109,19 +114,19 @@ impl Service {
         (data.lacks_earlier_runs, data.has_news) = (offered == 0, earlier.entries.len() < offered);
         spent.extend(earlier.entries.iter().map(|run| run.digest.clone()));
         let learnt: HashSet<String> = earlier.entries.iter().map(|run| run.id.clone()).collect();
-        let mut false_alarms = marks.false_alarms(source);
+        let mut false_alarms = marks.false_alarms(basis);
         false_alarms.retain(|point| !learnt.contains(&point.id.to_string()));
 
-        let mut sample = self.store.sample_score_points(&source.filter, CANDIDATES).await?;
+        let mut sample = self.store.sample_score_points(&basis.filter, CANDIDATES).await?;
         sample.retain(|point| !learnt.contains(&point.id.to_string()));
-        let kept = share_of_earlier_runs(earlier.entries.len(), sample.len(), source.most_runs);
+        let kept = share_of_earlier_runs(earlier.entries.len(), sample.len(), basis.most_runs);
         earlier.thin_out(kept, MOST_EARLIER_VALUES);
-        data.good = self.read_earlier(earlier, source.layout()).await?;
+        data.good = self.read_earlier(earlier, basis.layout()).await?;
 
-        let room = source.most_runs - data.good.len();
+        let room = basis.most_runs - data.good.len();
         let chosen = choose(sample, false_alarms, &marks.spent_serials(&data.good), room);
         let good_ids: HashSet<String> = marks.good.iter().map(|point| point.id.to_string()).collect();
-        let (layout, confirmed) = (source.layout().clone(), good_ids.clone());
+        let (layout, confirmed) = (basis.layout().clone(), good_ids.clone());
         // A unit that is out of tolerance is known to be bad, unless a person says otherwise.
         let unless_bad = move |record: Record| {
             let is_bad =
@@ -145,23 +150,28 @@ impl Service {
         Ok(())
     }
 
-    async fn add_faults(&self, source: &Source<'_>, marks: Marks, data: &mut TrainingData) -> Result<()> {
+    async fn add_faults(
+        &self,
+        basis: &RetrainingBasis<'_>,
+        marks: Marks,
+        data: &mut TrainingData,
+    ) -> Result<()> {
         let marked_ids = marks.bad_runs.iter().map(|(_, run)| run.id.clone());
         // A mark of today outranks the dataset that a run was in.
         let relabelled: HashSet<String> =
             marked_ids.chain(marks.good.iter().map(|point| point.id.to_string())).collect();
-        let known = &source.parent.recipe.faults;
+        let known = &basis.parent.recipe.faults;
         let mut by_name: Vec<(String, Vec<MeasuredRun>)> =
             known.iter().map(|fault| (fault.name.clone(), Vec::new())).collect();
         for (name, run) in marks.bad_runs.into_iter().filter(|(name, _)| !name.is_empty()) {
-            match by_name.iter_mut().find(|(own, _)| *own == name) {
+            match by_name.iter_mut().find(|(fault, _)| *fault == name) {
                 Some((_, runs)) => runs.push(run),
                 None => by_name.push((name, vec![run])),
             }
         }
         for (place, (name, mut runs)) in by_name.into_iter().enumerate() {
             runs.truncate(MOST_FAULT_RUNS);
-            let has_news = runs.iter().any(|run| !source.has_seen(&run.digest()));
+            let has_news = runs.iter().any(|run| !basis.has_seen(&run.digest()));
             let mut earlier = match known.get(place) {
                 Some(fault) => self.earlier_runs(&fault.dataset, |run| !relabelled.contains(&run.id)).await?,
                 None if runs.len() >= FEWEST_FAULT_RUNS && data.faults.len() < MOST_FAULTS => {
@@ -170,7 +180,7 @@ impl Service {
                 None => continue,
             };
             earlier.thin_out(MOST_FAULT_RUNS - runs.len(), MOST_FAULT_VALUES);
-            runs.extend(self.read_earlier(earlier, source.layout()).await?);
+            runs.extend(self.read_earlier(earlier, basis.layout()).await?);
             data.has_news |= has_news;
             if runs.is_empty() {
                 data.lost_faults.push(name);
@@ -195,16 +205,16 @@ fn learnable(record: Record, layout: &Layout) -> std::result::Result<MeasuredRun
 
 impl Marks {
     /// Also from before the parent, as a mark often comes after the retraining that could have used it.
-    fn false_alarms(&self, source: &Source) -> Vec<ScorePoint> {
-        let ScoreFilter { station, from, to, .. } = &source.filter;
-        let lineage = source.parent.recipe.lineage.filter(|lineage| Some(lineage.to) == *from);
+    fn false_alarms(&self, basis: &RetrainingBasis) -> Vec<ScorePoint> {
+        let ScoreFilter { station, from, to, .. } = &basis.filter;
+        let lineage = basis.parent.recipe.lineage.filter(|lineage| Some(lineage.to) == *from);
         let from = lineage.map(|lineage| lineage.from).or(*from);
         let is_wanted = |point: &&ScorePoint| {
             let time = Some(point.created_at());
             !point.passed
                 && from <= time
                 && time <= *to
-                && station.as_ref().is_none_or(|own| *own == point.station)
+                && station.as_ref().is_none_or(|station| *station == point.station)
         };
         self.good.iter().filter(is_wanted).cloned().collect()
     }

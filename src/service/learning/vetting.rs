@@ -52,7 +52,7 @@ impl Service {
         if lineage.origin != lineage.parent {
             replayers.push(self.replayer(&self.oldest_from(&job.model, lineage.origin).await?).await?);
         }
-        let contenders: Vec<Contender> = replayers.iter().map(|own| own.contender).collect();
+        let contenders: Vec<Contender> = replayers.iter().map(|replayer| replayer.contender).collect();
         let replayed = self.replay(&job.model, replayers, lineage.from).await?;
 
         let origin = contenders.len() - 1;

@@ -34,7 +34,7 @@ impl Service {
         loop {
             match self.store.promptly(0, self.store.claim_webhooks(now() + LEASE)).await {
                 Ok(webhooks) => {
-                    webhooks.into_iter().for_each(|own| drop(turns.spawn(self.clone().deliver(own))))
+                    webhooks.into_iter().for_each(|webhook| drop(turns.spawn(self.clone().deliver(webhook))))
                 }
                 Err(error) => warn!(%error, "cannot read the queue of events"),
             }

@@ -76,7 +76,7 @@ mod tests {
             let all = hosts(url).unwrap();
             let parts = all
                 .iter()
-                .map(|own| (own.get_host(), own.get_port(), own.get_username(), own.get_database()));
+                .map(|host| (host.get_host(), host.get_port(), host.get_username(), host.get_database()));
             assert_eq!(parts.collect::<Vec<_>>(), expected, "{url}");
         }
         assert!(hosts("postgres://a/line?target_session_attrs=standby").is_err());

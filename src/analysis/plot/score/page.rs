@@ -51,8 +51,8 @@ impl ScoredRun<'_> {
         let channels = signals.iter().copied().filter(|&signal| self.is_channel(signal));
         match view {
             View::Both => self.draw_both(&mut figure, signals),
-            View::Signals => lay_out(&mut figure, signals.iter().map(|&own| self.signal(own)).collect(), 2),
-            View::Residuals => lay_out(&mut figure, channels.map(|own| self.residuals(own)).collect(), 2),
+            View::Signals => lay_out(&mut figure, signals.iter().map(|&i| self.signal(i)).collect(), 2),
+            View::Residuals => lay_out(&mut figure, channels.map(|i| self.residuals(i)).collect(), 2),
             View::Spectrum => match self.spectra(signals) {
                 spectra if spectra.is_empty() => {
                     figure.note("No spectrum: the model tests none, or is deleted")

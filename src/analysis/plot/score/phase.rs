@@ -16,12 +16,12 @@ impl ScoredRun<'_> {
             _ if !layout.signals.inputs.is_empty() => (layout.signals.channels.len(), Some(signals[0])),
             _ => (signals[0], None),
         };
-        let own = || input.signal(first);
+        let first_signal = || input.signal(first);
         let (title, track): (String, Vec<(f64, f64)>) = match second {
-            Some(second) => (label(layout, second), own().zip(input.signal(second)).collect()),
+            Some(second) => (label(layout, second), first_signal().zip(input.signal(second)).collect()),
             None => (
                 format!("change of {}", label(layout, first)),
-                own().zip(own().skip(1)).map(|(now, next)| (now, next - now)).collect(),
+                first_signal().zip(first_signal().skip(1)).map(|(now, next)| (now, next - now)).collect(),
             ),
         };
         let dots = |Reference { cloud, changes, .. }: &Reference| {

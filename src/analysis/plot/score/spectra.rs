@@ -20,7 +20,7 @@ impl ScoredRun<'_> {
     fn spectrum(&self, signal: usize, bands: &[SpectrumBand]) -> Panel {
         let frequency = |band: &SpectrumBand| band.frequency / self.record.clock.dt;
         let good = bands.iter().map(|band| (frequency(band), band.power.low, band.power.high));
-        let own = bands.iter().map(|band| (frequency(band), band.power.own));
+        let run = bands.iter().map(|band| (frequency(band), band.power.own));
         Panel::new(
             format!("{}: power [dB]", self.record.layout.signals.name(signal)),
             if self.counts_samples() {
@@ -28,7 +28,7 @@ impl ScoredRun<'_> {
             } else {
                 format!("frequency [{}]", self.record.layout.axis.frequency_unit())
             },
-            vec![(Ink::GoodBand, Series::Band(good.collect())), (Ink::Run, Series::Line(own.collect()))],
+            vec![(Ink::GoodBand, Series::Band(good.collect())), (Ink::Run, Series::Line(run.collect()))],
         )
     }
 }
