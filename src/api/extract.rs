@@ -4,7 +4,6 @@ use axum::extract::FromRequestParts;
 use axum::http::StatusCode;
 use axum::http::request::Parts;
 use chrono::{DateTime, Utc};
-use plumbline_ingest;
 use plumbline_ingest::field_error;
 use plumbline_runs::ErrorCode;
 use plumbline_runs::text::excerpt;
