@@ -7,7 +7,7 @@ use axum::response::IntoResponse;
 use chrono::SecondsFormat;
 use futures_util::stream;
 
-use super::AppState;
+use super::app::AppState;
 use super::extract::Query;
 use super::problem::Result;
 use super::scores::ScoresQuery;
@@ -28,9 +28,9 @@ pub async fn export(State(app): AppState, Query(query): Query<ScoresQuery>) -> R
     let (filter, paging) = query.parts()?;
     let start = (filter, paging.limit.filter(|limit| *limit > 0).unwrap_or(u32::MAX), HEADER);
     let pages = stream::try_unfold(start, move |(mut filter, left, header)| {
-        let store = app.service.store.clone();
+        let service = app.service.clone();
         async move {
-            let rows = store.scores(&filter, left.min(PAGE_ROWS).into()).await?;
+            let rows = service.scores(&filter, left.min(PAGE_ROWS).into()).await?;
             if rows.is_empty() && header.is_empty() {
                 return anyhow::Ok(None);
             }
@@ -65,7 +65,7 @@ fn lines(header: &str, rows: &[ScoreEntry]) -> anyhow::Result<Vec<u8>> {
             &row.key_name,
             &labels,
         ];
-        let own = (
+        let leading_cells = (
             row.id,
             time,
             as_text(&row.model),
@@ -76,7 +76,7 @@ fn lines(header: &str, rows: &[ScoreEntry]) -> anyhow::Result<Vec<u8>> {
             row.log10_p,
             row.alpha,
         );
-        writer.serialize((own, texts.map(|text| as_text(text))))?;
+        writer.serialize((leading_cells, texts.map(|text| as_text(text))))?;
     }
     Ok(writer.into_inner()?)
 }

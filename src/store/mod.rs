@@ -7,12 +7,12 @@
 mod statements;
 
 mod alarms;
-
 mod audit;
 mod copy;
 mod datasets;
 mod deliveries;
 mod errors;
+mod events;
 mod history;
 mod jobs;
 mod json;
@@ -30,24 +30,22 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Context;
-
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, SqlitePool};
 
 pub use self::alarms::{Alarm, AlarmUpdate};
-
 pub use self::audit::AuditEntry;
 pub use self::datasets::{Dataset, INSERT_BYTES, NewRun, Removal, RunEntry, StoredRun, Upload};
 pub use self::deliveries::{Attempt, Delivery};
 pub use self::errors::{is_passing, unstorable_text};
-pub use self::history::{Feedback, Mark, MarkCounts, ScorePoint};
+pub use self::history::{Feedback, MarkCounts, ScorePoint};
 pub use self::jobs::{Job, Outcome};
 pub use self::keys::{Credential, KeyEntry, Probe, Role};
 pub use self::learning::{Learning, Promote, Retraining};
 pub use self::models::{ModelEntry, Status, Version};
 use self::postgres::{Postgres, Sizing};
 pub use self::quality::{CauseCount, Moments};
-pub use self::scores::{NewScore, ScoreEntry, ScoreFilter, ScoreKinds};
+pub use self::scores::{Mark, NewScore, ScoreEntry, ScoreFilter, ScoreKinds};
 pub use self::stats::AlikeScores;
 pub use self::streams::{Chunk, Extension, Stream};
 pub use self::webhooks::Webhook;

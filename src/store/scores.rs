@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use plumbline_core::{Measurement, stored};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sqlx::{FromRow, QueryBuilder};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Mark, Result, Sizing, Store};
+use super::audit::audit;
+use super::events::announce;
+use super::{Result, Sizing, Store};
 use crate::records::{Event, EventKind, Record};
 use crate::runtime::clock::first_id_at;
 
@@ -107,6 +109,19 @@ impl NewScore {
         let Self { entry, measurements, .. } = self;
         (!entry.passed)
             .then(|| Event::new(EventKind::ScoreFailed, &entry.model, Failure { entry, measurements }))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Mark {
+    Good,
+    Bad,
+}
+
+impl Mark {
+    pub fn name(self) -> &'static str {
+        if self == Self::Good { "good" } else { "bad" }
     }
 }
 
@@ -243,7 +258,7 @@ impl Store {
                 insert.build().persistent(false).execute(&mut *transaction).await?;
             }
             let failures: Vec<Event> = new().filter_map(|score| score.failure()).collect();
-            announce!(transaction, failures);
+            announce(&mut transaction, &failures).await?;
             transaction.commit().await?;
             Ok(ids)
         })
@@ -289,7 +304,7 @@ impl Store {
             if was_first_attempt {
                 sqlx::query(promote).bind(model).bind(serial).execute(&mut *transaction).await?;
             }
-            audit!(transaction, actor, "score_deleted", id.to_string(), "");
+            audit(&mut transaction, actor, "score_deleted", &id.to_string(), "").await?;
             transaction.commit().await?;
         });
         Ok(true)
