@@ -1,4 +1,4 @@
-//! Reads a file, or a small table of its own, and puts each run on a time grid.
+//! Reads a file, or a small built-in table, and puts each run on a time grid.
 //!
 //! `cargo run -p plumbline-ingest --example read -- [FILE]`
 
@@ -18,12 +18,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let runs = found.take_all()?;
     let (signals, units) = found.signals.unwrap_or_default();
     let layout = infer_layout(signals, units, found.axis, None, &runs, &SizeLimits::default())?;
-    println!(
-        "Channels {:?} in {:?}, every {} s.",
-        layout.signals.channels,
-        layout.units,
-        layout.dt.unwrap_or(1.0)
-    );
+    println!("Channels {:?} in {:?}.", layout.signals.channels, layout.units);
+    match layout.dt {
+        Some(dt) => println!("Samples are {dt} s apart."),
+        None => println!("The samples have no times."),
+    }
 
     let mut repairs = Repairs::default();
     for run in &runs {

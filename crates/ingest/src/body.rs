@@ -18,23 +18,29 @@ const MAX_PARTS: usize = 10_000;
 /// A part that has no file name and holds one line up to this long is an option, as from `curl -F name=pump`.
 const FIELD_BYTES: usize = 4096;
 
+/// One file of a request's body, with any gzip already undone.
 pub struct File {
-    pub name: String,
-    pub bytes: Bytes,
+    /// Empty unless a multipart body names the file.
+    pub(crate) name: String,
+    pub(crate) bytes: Bytes,
 }
 
+/// The files and form fields of a request's body, once gzip and multipart are undone.
 #[derive(Default)]
 pub struct UnpackedBody {
+    /// The files, to be passed to [`Request::read`](crate::Request::read). There is at least one.
     pub files: Vec<File>,
+    /// The name and value of each multipart field that is an option, as from `curl -F name=pump`.
     pub fields: Vec<(String, String)>,
 }
 
-/// Whether the body may hold far more than its size suggests.
+/// Whether a body is gzip, multipart or a binary format, and so may hold far more than its size suggests.
 pub fn is_packed(body: &Bytes) -> bool {
     body.starts_with(GZIP) || boundary(body).is_some() || formats::is_binary(body)
 }
 
 impl UnpackedBody {
+    /// Unpacks a body within `limits`, and adds the memory that this takes to the reservation.
     pub fn open(body: Bytes, limits: &SizeLimits, memory: &Reservation) -> Result<Self> {
         let budget = || ReadBudget::new(*limits, memory.clone());
         let body = inflated(body, &mut budget())?;
@@ -49,25 +55,25 @@ impl UnpackedBody {
     }
 
     fn of_parts(parts: Vec<Part>, budget: &mut ReadBudget) -> Result<Self> {
-        let mut parcel = Self::default();
+        let mut body = Self::default();
         for Part { field, file_name, bytes } in parts {
             match (file_name, single_line(&bytes)) {
-                (None, Some(value)) => parcel.fields.push((field, value.to_owned())),
+                (None, Some(value)) => body.fields.push((field, value.to_owned())),
                 // A browser's file input with nothing chosen.
                 (Some(name), Some("")) if name.is_empty() => {}
                 (name, _) => {
                     let name = name.unwrap_or_default();
                     let bytes = inflated(bytes, budget).map_err(|error| error.in_file(&name))?;
 
-                    parcel.files.push(File { name, bytes });
+                    body.files.push(File { name, bytes });
                 }
             }
         }
-        if parcel.files.is_empty() {
+        if body.files.is_empty() {
             let detail = "the multipart body holds no file; with curl, send one as `-F file=@run.csv`";
             return Err(Error::new(ErrorCode::EmptyBody, detail));
         }
-        Ok(parcel)
+        Ok(body)
     }
 }
 

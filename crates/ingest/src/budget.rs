@@ -13,9 +13,9 @@ const BYTES_A_CELL: usize = 17;
 const BYTES_A_TEXT_CELL: usize = 19;
 /// What a line takes besides its cells.
 const BYTES_A_LINE: usize = 24;
-/// What a sample takes while its run is put on the grid, besides its values.
+/// The bytes of memory that a sample takes while its run is put on the grid, besides its values.
 pub const BYTES_A_PLACED_SAMPLE: usize = 128;
-/// What a run takes, however short it is.
+/// The bytes of memory that a run takes, however short it is.
 pub const BYTES_A_RUN: usize = 2048;
 const UNPACKED_AT_A_TIME: usize = 1 << 20;
 
@@ -98,7 +98,7 @@ impl ReadBudget {
         Ok(())
     }
 
-    /// A cell that a short row leaves out takes no room in the file, but does in its column.
+    /// A cell that a short row leaves out takes no space in the file, but does in its column.
     pub fn take_empty_cells(&mut self, count: usize) -> Result<()> {
         let left = self.empty_cells.checked_sub(count);
         self.empty_cells = left.ok_or_else(|| self.limits.too_large("the table's content"))?;

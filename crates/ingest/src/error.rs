@@ -25,7 +25,7 @@ impl Locate for Error {
     }
 }
 
-/// From serde's message about the field at `path`, which is `.` for the whole request.
+/// Turns serde's message about the field at `path` into a refusal. The path `.` is the whole request.
 pub fn field_error(path: &str, cause: &str) -> Error {
     let code = match cause {
         _ if cause.starts_with("unknown field") => ErrorCode::UnknownField,

@@ -4,30 +4,37 @@ use plumbline_runs::{Axis, Error, ErrorCode, MeasuredRun, Result, Signals, Warni
 
 use crate::reading::Reading;
 
-/// A run, or why it cannot be read.
+/// One run of a request, which may have failed to be read without spoiling the others.
 pub struct Entry<T> {
+    /// The run's id, from the data or the file's name, or empty if it has none.
     pub id: String,
+    /// The run, or why it cannot be read.
     pub run: Result<MeasuredRun>,
+    /// The extra fields that a JSON trajectory brought, or their defaults.
     pub tags: T,
 }
 
+/// The runs that a request holds, and what was learnt in reading them.
 pub struct Found<T> {
+    /// One entry for each run, in the order of the files.
     pub entries: Vec<Entry<T>>,
-    /// Those of the first table, with their units. `None` if there is no table.
+    /// The signals of the first table and their units, or `None` if the request has no table.
     pub signals: Option<(Signals, Vec<String>)>,
+    /// What the runs' samples are spaced along.
     pub axis: Axis,
+    /// How each file or table was read, for the user to check.
     pub readings: Vec<Reading>,
     /// What was left out of a new dataset. Doubts about a run are in its `notes`.
     pub warnings: Vec<Warning>,
 }
 
 impl<T> Found<T> {
-    /// Fails if any run does.
+    /// Takes all runs out of `entries`, or gives the error of the first that cannot be read.
     pub fn take_all(&mut self) -> Result<Vec<MeasuredRun>> {
         self.entries.drain(..).map(|entry| entry.run).collect()
     }
 
-    /// `advice` says what to do with several.
+    /// Gives the request's only run. If there are several, the refusal ends with `advice`.
     pub fn one(mut self, advice: &str) -> Result<MeasuredRun> {
         match self.entries.len() {
             0 => Err(Error::new(

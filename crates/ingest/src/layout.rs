@@ -5,7 +5,8 @@ use plumbline_runs::{Axis, Error, ErrorCode, Layout, MeasuredRun, Result, Signal
 
 use crate::options::SizeLimits;
 
-/// Fills in what the user left out: names from the first run's shape, `dt` from the time stamps.
+/// The layout of a new dataset. Unless given, signals are named `x1`, `u1` and so on, and `dt` comes from the time
+/// stamps.
 pub fn infer_layout(
     mut signals: Signals,
     units: Vec<String>,

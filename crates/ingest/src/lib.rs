@@ -1,8 +1,9 @@
 //! Plumbline's reader: the bytes of a file or a request → measured runs.
 //!
 //! It takes tables of text, workbooks, JSON, and the binary formats of test benches, and finds the time, the runs and
-//! the signals in each by the same rules. [`UnpackedBody::open`] unwraps gzip and multipart, [`Request::read`] parses each
-//! file, and [`Request::runs`] gives the runs. `examples/read.rs` goes from there onto a time grid.
+//! the signals in each by the same rules. [`UnpackedBody::open`] unwraps gzip and multipart, [`Request::read`] parses
+//! each file, and [`Request::runs`] gives the runs, or [`Request::runs_for`] those for an existing dataset or model.
+//! `examples/read.rs` reads one file with [`Request::of_file`], and puts its runs on a time grid.
 //!
 //! This library is not stable yet: any release may change it.
 
@@ -35,7 +36,7 @@ pub use self::formats::endings;
 pub use self::found::{Entry, Found};
 pub use self::json::{read_json, read_json_in_two};
 pub use self::layout::infer_layout;
-pub use self::options::{Decimal, ReadOptions, Separator, SizeLimits, TableLayout};
+pub use self::options::{ReadOptions, SizeLimits};
 pub use self::quality::Quality;
 pub use self::reading::Reading;
 pub use self::request::{NoFields, Request};

@@ -10,43 +10,44 @@ use serde::Deserialize;
 #[cfg_attr(feature = "openapi", into_params(parameter_in = Query))]
 pub struct ReadOptions {
     /// A table's column of run ids, by name or number, or `none`.
-    pub run: Option<String>,
+    pub(crate) run: Option<String>,
     /// A table's column that says which runs are of one unit, lot or recording. Training holds them out together.
-    pub group: Option<String>,
+    pub(crate) group: Option<String>,
     /// A table's column of times, by name or number, or `none`.
-    pub time: Option<String>,
+    pub(crate) time: Option<String>,
     /// The unit of that column, such as `ms`.
-    pub time_unit: Option<String>,
+    pub(crate) time_unit: Option<String>,
     /// What stands between a table's columns.
     #[cfg_attr(feature = "openapi", param(inline))]
-    pub separator: Option<Separator>,
+    pub(crate) separator: Option<Separator>,
     /// The decimal mark.
     #[cfg_attr(feature = "openapi", param(inline))]
-    pub decimal: Option<Decimal>,
+    pub(crate) decimal: Option<Decimal>,
     /// The line that names the columns, or 0 for none.
-    pub header: Option<usize>,
+    pub(crate) header: Option<usize>,
     /// The text encoding, such as `windows-1252`.
-    pub encoding: Option<String>,
+    pub(crate) encoding: Option<String>,
     /// A workbook's sheet, or a group of a binary file, by name.
-    pub sheet: Option<String>,
+    pub(crate) sheet: Option<String>,
     /// `rows` for one run a row, `long` for one reading a row, and `columns` for one sample a row.
     #[cfg_attr(feature = "openapi", param(inline))]
-    pub layout: Option<TableLayout>,
+    pub(crate) layout: Option<TableLayout>,
     /// Interpolates unevenly spaced samples onto the grid of `dt`, as for a curve over position or angle.
-    pub resample: Option<bool>,
+    pub(crate) resample: Option<bool>,
     /// Where a controller's own JSON holds the samples, such as `steps.graph`.
-    pub path: Option<String>,
+    pub(crate) path: Option<String>,
     /// The interval of the dataset or model that the runs are for.
     #[serde(skip)]
     #[cfg_attr(feature = "openapi", param(ignore))]
-    pub usual_dt: Option<f64>,
+    pub(crate) usual_dt: Option<f64>,
     /// The request's own `dt`, which outranks an increment in a file's header.
     #[serde(skip)]
     #[cfg_attr(feature = "openapi", param(ignore))]
-    pub dt: Option<f64>,
+    pub(crate) dt: Option<f64>,
 }
 
 impl ReadOptions {
+    /// The names of these options in a query, by which they are told from a route's other parameters.
     pub const NAMES: [&str; 12] = [
         "run",
         "group",
@@ -63,7 +64,7 @@ impl ReadOptions {
     ];
 
     /// The interval at which samples are wanted, if it is known.
-    pub fn grid(&self) -> Option<f64> {
+    pub(crate) fn grid(&self) -> Option<f64> {
         self.usual_dt.or(self.dt).filter(|dt| (1e-15..=1e15).contains(dt))
     }
 }
@@ -116,11 +117,11 @@ pub fn too_many_columns() -> Error {
 /// The most that one request may hold.
 #[derive(Clone, Copy, Debug)]
 pub struct SizeLimits {
-    /// Also after decompression.
+    /// The largest body in bytes, both as sent and after decompression.
     pub body_bytes: usize,
-    /// Channels and inputs together.
+    /// The most channels and inputs together.
     pub signals: usize,
-    /// In one run.
+    /// The most samples in one run.
     pub samples: usize,
 }
 
@@ -132,13 +133,14 @@ impl Default for SizeLimits {
 
 impl SizeLimits {
     /// Runs in one request.
-    pub const RUNS: usize = 100_000;
+    pub(crate) const RUNS: usize = 100_000;
 
     /// Values in one request. One takes two bytes of a file at least, and eight in a run.
-    pub fn cells(&self) -> usize {
+    pub(crate) fn cells(&self) -> usize {
         self.body_bytes / 2
     }
 
+    /// The refusal that says that `what` is larger than `body_bytes`.
     pub fn too_large(&self, what: &str) -> Error {
         let megabytes = self.body_bytes >> 20;
         let detail = format!(
@@ -147,6 +149,7 @@ impl SizeLimits {
         Error::new(ErrorCode::BodyTooLarge, detail)
     }
 
+    /// Refuses a run with more samples than the limit.
     pub fn check_samples(&self, samples: usize) -> Result<()> {
         if samples <= self.samples {
             return Ok(());
@@ -158,6 +161,7 @@ impl SizeLimits {
         Err(Error::new(ErrorCode::TooManySamples, detail))
     }
 
+    /// Refuses more channels and inputs than the limit.
     pub fn check_signals(&self, signals: usize) -> Result<()> {
         if signals <= self.signals {
             return Ok(());
@@ -170,7 +174,7 @@ impl SizeLimits {
         Err(Error::new(ErrorCode::TooManySignals, detail))
     }
 
-    pub fn check_runs(runs: usize) -> Result<()> {
+    pub(crate) fn check_runs(runs: usize) -> Result<()> {
         if runs <= Self::RUNS {
             return Ok(());
         }

@@ -16,16 +16,23 @@ const COMPARED_SAMPLES: usize = 2000;
 /// Fewer samples show none of these patterns.
 const FEWEST_SAMPLES: usize = 8;
 
+/// One signal's range over the uploaded runs, and what looks wrong with it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Quality {
+    /// The name of the channel or input.
     pub name: String,
+    /// The signal's unit, or empty if none is known.
     pub unit: String,
+    /// Whether the signal is an input, and not a channel.
     pub is_input: bool,
+    /// The lowest reading in any run.
     pub min: f64,
+    /// The highest reading in any run.
     pub max: f64,
     /// How many values are missing.
     pub missing: usize,
+    /// Every reading has the same value.
     pub constant: bool,
     /// It stays at its highest or lowest reading, as a saturated sensor does.
     pub clipped: bool,
@@ -38,7 +45,7 @@ pub struct Quality {
 }
 
 impl Quality {
-    /// One for each channel, then one for each input.
+    /// Assesses each channel and then each input, over all the runs.
     pub fn of_all(layout: &Layout, runs: &[MeasuredRun]) -> Vec<Self> {
         let count = layout.signals.channels.len() + layout.signals.inputs.len();
         let mut all: Vec<Self> = (0..count).map(|signal| Self::of(layout, runs, signal)).collect();
@@ -83,7 +90,7 @@ impl Quality {
         }
     }
 
-    /// About the channels. An input may well be constant, stepped or a ramp.
+    /// One warning for each flaw found in the channels. Inputs get none, since they may well be constant or ramps.
     pub fn warnings(all: &[Self]) -> Vec<Warning> {
         type Flaw = (WarningCode, fn(&Quality) -> bool, &'static str);
         let flaws: [Flaw; 5] = [

@@ -22,20 +22,23 @@ use crate::options::{ReadOptions, SizeLimits};
 use crate::reading::Reading;
 use crate::run_id::{joined, stem};
 
-/// `F` are a JSON body's own fields, and `T` those that each of its trajectories may bring.
+/// The parsed files of a request, whose signals are yet to be picked. `F` holds the options at the top of a JSON
+/// body, and `T` those that each of its trajectories may bring.
 pub struct Request<F, T> {
+    /// The options at the top of a JSON body, or `None` if no file gave any.
     pub fields: Option<F>,
-    parts: Vec<(Source<T>, Result<Samples>)>,
+    parts: Vec<(PartOrigin<T>, Result<Samples>)>,
     readings: Vec<Reading>,
     options: ReadOptions,
     budget: ReadBudget,
 }
 
+/// Stands for `F` or `T` in a [`Request`] that takes no such options.
 #[derive(Clone, Default, Deserialize)]
 pub struct NoFields {}
 
 /// Where a table or a trajectory came from.
-struct Source<T> {
+struct PartOrigin<T> {
     file: String,
     /// The id of its run, unless it has a run column.
     id: String,
@@ -43,10 +46,11 @@ struct Source<T> {
     group: String,
     tags: T,
     /// Whether the report tells how this table was read, and not only its file.
-    has_own_reading: bool,
+    is_reported_separately: bool,
 }
 
 impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
+    /// Parses each file. Among several, one that cannot be read becomes a failed entry, unless it is too large.
     pub fn read(
         files: &[File],
         options: ReadOptions,
@@ -75,11 +79,11 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
                 }
             }
         }
-        request.number_namesakes();
+        request.number_duplicate_ids();
         Ok(request)
     }
 
-    /// One file, with the default options and limits, for a program that has the machine's memory to itself.
+    /// Parses one file with the default options and size limits, and no bound on memory.
     pub fn of_file(bytes: Vec<u8>) -> Result<Self> {
         let (limits, memory) = (SizeLimits::default(), Reservation::unbounded());
         let body = UnpackedBody::open(bytes.into(), &limits, &memory)?;
@@ -109,11 +113,11 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
         Ok(())
     }
 
-    fn add_part(&mut self, file: &File, part: Part, has_own_reading: bool) {
+    fn add_part(&mut self, file: &File, part: Part, is_reported_separately: bool) {
         let id = match part.name {
             RunName::File => stem(&file.name),
             RunName::Sheet(sheet) => joined(&stem(&file.name), &sheet),
-            RunName::Own(id) => id,
+            RunName::Stated(id) => id,
         };
         let (id, tags, samples) = match part.fields.map_or_else(|| Ok(T::default()), |fields| fields.parse())
         {
@@ -121,27 +125,27 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
             Err(error) => (String::new(), T::default(), part.samples.and(Err(error))),
         };
         self.parts.push((
-            Source { file: file.name.clone(), id, group: part.group, tags, has_own_reading },
+            PartOrigin { file: file.name.clone(), id, group: part.group, tags, is_reported_separately },
             samples,
         ));
     }
 
     /// Files from different folders may share a name.
-    fn number_namesakes(&mut self) {
+    fn number_duplicate_ids(&mut self) {
         let mut seen = HashMap::<String, usize>::new();
-        for (source, _) in &mut self.parts {
-            if source.file.is_empty() || source.id != stem(&source.file) {
+        for (origin, _) in &mut self.parts {
+            if origin.file.is_empty() || origin.id != stem(&origin.file) {
                 continue;
             }
-            let count = seen.entry(source.id.clone()).or_default();
+            let count = seen.entry(origin.id.clone()).or_default();
             *count += 1;
             if *count > 1 {
-                source.id = format!("{}-{count}", source.id);
+                origin.id = format!("{}-{count}", origin.id);
             }
         }
     }
 
-    /// The bytes that `runs` has yet to read.
+    /// The bytes of memory in the parsed tables that are yet to be turned into runs.
     pub fn table_bytes(&self) -> usize {
         let bytes = |samples: &Result<Samples>| match samples {
             Ok(Samples::Table(table)) => table.as_ref().as_ref().map_or(0, |table| table.bytes()),
@@ -150,7 +154,8 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
         self.parts.iter().map(|(_, samples)| bytes(samples)).sum()
     }
 
-    /// The runs as a dataset or model with this layout needs them.
+    /// The runs with the signals and units of an existing dataset or model. `dt` is the interval that the request
+    /// states.
     pub fn runs_for(mut self, layout: &Layout, dt: Option<f64>) -> Result<Found<T>> {
         let (options, axis) = (&mut self.options, &layout.axis);
         options.usual_dt = layout.dt;
@@ -159,10 +164,10 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
             options.time.get_or_insert_with(|| axis.name.clone());
         }
         let found = self.runs_along(Wanted::Known(&layout.signals, &layout.units), dt, axis.clone())?;
-        let (own, usual) = (&found.axis.unit, &axis.unit);
-        if !own.is_empty() && !usual.is_empty() && own != usual {
+        let (unit, usual) = (&found.axis.unit, &axis.unit);
+        if !unit.is_empty() && !usual.is_empty() && unit != usual {
             let detail = format!(
-                "`{}` is in {own} here, but was in {usual} before; give it in {usual}",
+                "`{}` is in {unit} here, but was in {usual} before; give it in {usual}",
                 found.axis.name
             );
             return Err(Error::new(ErrorCode::UnitMismatch, detail));
@@ -170,12 +175,13 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
         Ok(found)
     }
 
-    /// A chunk of a stream must keep its samples, since they are counted.
+    /// Turns resampling off unless the request asks for it, since the samples of a stream's chunk are counted.
     pub fn without_resampling(mut self) -> Self {
         self.options.resample.get_or_insert(false);
         self
     }
 
+    /// The runs with the `wanted` signals, as for a new dataset. `dt` is the interval that the request states.
     pub fn runs(self, wanted: Wanted, dt: Option<f64>) -> Result<Found<T>> {
         self.runs_along(wanted, dt, Axis::default())
     }
@@ -192,35 +198,35 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
             warnings: Vec::new(),
         };
         let is_only_part = self.parts.len() == 1;
-        for (source, samples) in self.parts {
+        for (origin, samples) in self.parts {
             match samples {
                 Ok(Samples::Run(run)) if axis.resamples => {
                     let locate = |sample| format!("sample {sample}");
                     found.entries.push(
                         match retime::resample(run, options.grid(), &axis, &mut budget, &locate) {
-                            Ok(run) => source.with_run(run, &budget),
+                            Ok(run) => origin.with_run(run, &budget),
                             Err(error) => {
-                                let error = error.in_run(&source.id);
-                                source.with_error(error)
+                                let error = error.in_run(&origin.id);
+                                origin.with_error(error)
                             }
                         },
                     );
                 }
-                Ok(Samples::Run(run)) => found.entries.push(source.with_run(run, &budget)),
+                Ok(Samples::Run(run)) => found.entries.push(origin.with_run(run, &budget)),
                 Ok(Samples::Table(table)) => {
                     let wanted = match (wanted, &found.signals) {
                         (Wanted::New(_), Some((signals, units))) => Wanted::Known(signals, units),
                         _ => wanted,
                     };
                     match table.and_then(|table| columns::read(&table, wanted, &options, &mut budget)) {
-                        Ok(table) => source.add_table(table, is_only_part, &mut found)?,
+                        Ok(table) => origin.add_table(table, is_only_part, &mut found)?,
                         Err(error) if is_only_part || error.is_about_size() => {
-                            return Err(error.in_file(&source.file));
+                            return Err(error.in_file(&origin.file));
                         }
-                        Err(error) => found.entries.push(source.with_error(error)),
+                        Err(error) => found.entries.push(origin.with_error(error)),
                     }
                 }
-                Err(error) => found.entries.push(source.with_error(error)),
+                Err(error) => found.entries.push(origin.with_error(error)),
             }
         }
         let refusal = found
@@ -232,7 +238,7 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
     }
 }
 
-impl<T: Clone> Source<T> {
+impl<T: Clone> PartOrigin<T> {
     fn with_run(self, run: MeasuredRun, budget: &ReadBudget) -> Entry<T> {
         let run = budget.check_run(run.samples()).map(|()| MeasuredRun {
             id: self.id.clone(),
@@ -248,13 +254,13 @@ impl<T: Clone> Source<T> {
 
     fn add_table(self, table: TableRuns, is_only_part: bool, found: &mut Found<T>) -> Result<()> {
         let is_only_run = table.runs.len() == 1;
-        for (own_id, run) in table.runs {
-            let id = if is_only_part && !own_id.is_empty() {
-                own_id
+        for (id_in_table, run) in table.runs {
+            let id = if is_only_part && !id_in_table.is_empty() {
+                id_in_table
             } else if is_only_run && !self.id.is_empty() {
                 self.id.clone()
             } else {
-                joined(&self.id, &own_id)
+                joined(&self.id, &id_in_table)
             };
             let run = match run {
                 Ok(run) if run.group.is_empty() => {
@@ -271,11 +277,11 @@ impl<T: Clone> Source<T> {
         }
         // The first table that names a signal's unit settles it.
         let (_, units) = found.signals.get_or_insert((table.signals, table.units.clone()));
-        for (unit, own) in units.iter_mut().zip(table.units).filter(|(unit, _)| unit.is_empty()) {
-            *unit = own;
+        for (unit, table_unit) in units.iter_mut().zip(table.units).filter(|(unit, _)| unit.is_empty()) {
+            *unit = table_unit;
         }
         found.warnings.extend(table.warnings);
-        if self.has_own_reading {
+        if self.is_reported_separately {
             found.readings.push(Reading { file: self.file, ..table.reading });
         }
         SizeLimits::check_runs(found.entries.len())

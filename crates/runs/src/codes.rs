@@ -129,14 +129,14 @@ pub enum WarningCode {
 }
 
 impl ErrorCode {
-    /// As the API spells it.
+    /// The code as the API spells it, such as `invalid_field`.
     pub fn name(self) -> &'static str {
         self.into()
     }
 }
 
 impl WarningCode {
-    /// As the API spells it.
+    /// The code as the API spells it, such as `long_gap`.
     pub fn name(self) -> &'static str {
         self.into()
     }

@@ -8,6 +8,7 @@ use crate::matrix::Matrix;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct GriddedRun {
+    /// The id of the measured run that this one was made from.
     pub id: String,
     /// Runs of one group are held out together. Empty for a run that stands alone.
     #[serde(default)]
@@ -15,26 +16,27 @@ pub struct GriddedRun {
     /// A person has checked the unit, so training never leaves it out.
     #[serde(default)]
     pub is_confirmed_good: bool,
-    /// channels × samples
+    /// The channels' values, as channels × samples.
     pub states: Matrix,
-    /// inputs × samples
+    /// The inputs' values, as inputs × samples.
     pub inputs: Matrix,
     /// Each sample's place on the grid, rising. A skipped number is a missing sample.
     pub ticks: Vec<usize>,
 }
 
 impl GriddedRun {
-    /// A run without gaps.
+    /// A run without gaps or a group, whose samples are at the places 0, 1, 2 and so on.
     pub fn regular(id: impl Into<String>, states: Matrix, inputs: Matrix) -> Self {
         let ticks = (0..states.cols()).collect();
         Self { id: id.into(), group: String::new(), is_confirmed_good: false, states, inputs, ticks }
     }
 
+    /// The number of samples, not counting gaps.
     pub fn samples(&self) -> usize {
         self.ticks.len()
     }
 
-    /// The places on the grid from its first sample to its last, those of gaps included.
+    /// The number of places on the grid from the first sample to the last, gaps included.
     pub fn span(&self) -> usize {
         self.ticks.last().map_or(0, |last| last + 1 - self.ticks[0])
     }
@@ -58,7 +60,7 @@ impl GriddedRun {
         (1..self.samples()).filter(|&next| self.ticks[next] == self.ticks[next - 1] + 1).map(|next| next - 1)
     }
 
-    /// One value, numbered as in `Signals::name`.
+    /// One signal's value at one sample. Signals are numbered channels first, then inputs.
     pub fn signal(&self, signal: usize, sample: usize) -> f64 {
         match signal.checked_sub(self.states.rows()) {
             None => self.states[(signal, sample)],
@@ -66,11 +68,12 @@ impl GriddedRun {
         }
     }
 
+    /// One signal's values at all samples, passing over gaps.
     pub fn readings(&self, signal: usize) -> impl Iterator<Item = f64> + '_ {
         (0..self.samples()).map(move |sample| self.signal(signal, sample))
     }
 
-    /// The states, then the inputs, at one sample.
+    /// The channels' values and then the inputs' values at one sample.
     pub fn signals_at(&self, sample: usize) -> impl Iterator<Item = f64> + '_ {
         self.states.col(sample).iter().chain(self.inputs.col(sample)).copied()
     }

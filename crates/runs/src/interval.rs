@@ -5,9 +5,10 @@ use crate::error::{Error, Result};
 /// How far a run's sampling interval may be from the grid's, beyond what its jitter explains.
 const RATE_TOLERANCE: f64 = 0.005;
 
-/// How far it may be if the run is resampled, as a clock that wanders needs.
+/// The fraction by which a run's sampling interval may differ from the grid's and still be interpolated onto it.
 pub const WANDER_TOLERANCE: f64 = 0.05;
 
+/// Refuses a sampling interval outside 1e-15 to 1e15, and returns any other.
 pub fn check_dt(dt: f64) -> Result<f64> {
     if (1e-15..=1e15).contains(&dt) {
         Ok(dt)
@@ -16,7 +17,7 @@ pub fn check_dt(dt: f64) -> Result<f64> {
     }
 }
 
-/// The interval that most of these runs of stamps have, or `None` when all are empty.
+/// The sampling interval that most of these runs' time stamps show, or `None` if time advances in none.
 pub fn common_interval<'a>(runs: impl Iterator<Item = &'a [f64]> + Clone) -> Option<f64> {
     let intervals: Vec<Interval> = runs.clone().filter_map(Interval::of).collect();
     let typical = median(intervals.iter().map(|interval| interval.length).collect())?;
@@ -29,31 +30,33 @@ pub fn common_interval<'a>(runs: impl Iterator<Item = &'a [f64]> + Clone) -> Opt
     Some(shortest_near(time / count, (rounding / count).max(1e-10 * time / count)))
 }
 
-/// The fewest digits that the slack allows, so that 0.05 is not reported as 0.049999999999.
+/// The number with the fewest digits within `slack` of `value`, so that 0.05 is not reported as 0.049999999999.
 pub fn shortest_near(value: f64, slack: f64) -> f64 {
     let mut spellings = (0..10).filter_map(|digits| format!("{value:.digits$e}").parse::<f64>().ok());
     spellings.find(|short| (short - value).abs() <= slack.min(0.1 * value)).unwrap_or(value)
 }
 
-/// Times since 1904 or 1970 resolve only about half a microsecond.
+/// The floating-point resolution of these time stamps, which is about half a microsecond for times since 1970.
 pub fn rounding(t: &[f64]) -> f64 {
     t.iter().rfind(|t| !t.is_nan()).map_or(0.0, |last| last.abs() * f64::EPSILON)
 }
 
-/// A run's own sampling interval.
+/// The sampling interval of one run, as estimated from its time stamps.
 pub struct Interval {
+    /// The mean time between samples, in the unit of the stamps and leaving out gaps.
     pub length: f64,
-    pub uncertainty: f64,
+    /// How far jitter and rounding may have moved `length`.
+    pub(crate) uncertainty: f64,
     /// The steps that it was measured on.
-    pub count: f64,
+    pub(crate) count: f64,
 }
 
 impl Interval {
-    pub fn stated(dt: f64) -> Result<Self> {
+    pub(crate) fn stated(dt: f64) -> Result<Self> {
         Ok(Self { length: check_dt(dt)?, uncertainty: 0.0, count: 1.0 })
     }
 
-    /// `None` unless time advances.
+    /// Estimates the interval from time stamps, or gives `None` if time never advances.
     pub fn of(t: &[f64]) -> Option<Self> {
         let steps = || t.windows(2).map(|pair| pair[1] - pair[0]);
         let typical = median(steps().filter(|step| *step > 0.0).collect())?;
@@ -78,11 +81,12 @@ impl Interval {
         })
     }
 
-    pub fn matches(&self, dt: f64) -> bool {
+    pub(crate) fn matches(&self, dt: f64) -> bool {
         (self.length - dt).abs() <= RATE_TOLERANCE * dt + self.uncertainty
     }
 }
 
+/// The middle value, or the lower of the two middle ones, or `None` if there are no values.
 pub fn median(mut values: Vec<f64>) -> Option<f64> {
     let middle = values.len().checked_sub(1)? / 2;
     Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)

@@ -21,30 +21,34 @@ use crate::warning::Warning;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Layout {
+    /// The channels and inputs that every run must have, in their order.
     pub signals: Signals,
-    /// `None` when time just counts samples.
+    /// The grid's interval, in seconds or in the unit of `axis`, or `None` if time only counts samples.
     pub dt: Option<f64>,
-    /// One a signal, or none at all.
+    /// The unit of each signal, or an empty list if none is known.
     pub units: Vec<String>,
     /// What the samples are spaced along.
     #[serde(default)]
     pub axis: Axis,
 }
 
-/// Runs that fit a layout, each with an id of its own.
+/// Runs that [`Layout::admit`] has accepted for a dataset.
 pub struct NewRuns {
+    /// The checked runs, each with a unique id.
     pub runs: Vec<MeasuredRun>,
+    /// What reading the runs and putting them on the grid gave cause to warn about.
     pub warnings: Vec<Warning>,
 }
 
 impl Layout {
-    /// For a layout that did not come from an upload.
+    /// Refuses an invalid interval, axis or signal name, as a layout from a model file may have.
     pub fn check(&self) -> Result<()> {
         self.dt.map(check_dt).transpose()?;
         check_text("the axis", &self.axis.label())?;
         self.signals.check()
     }
 
+    /// The unit of the signal with this number, or an empty string if it is not known.
     pub fn unit(&self, signal: usize) -> &str {
         self.units.get(signal).map_or("", |unit| unit)
     }
@@ -52,7 +56,7 @@ impl Layout {
     /// How runs of another layout get this one's units.
     fn conversion_from(&self, other: &Self) -> Conversion {
         let unit_there = |name: &String| {
-            let signal = other.signals.names().position(|own| own == name);
+            let signal = other.signals.names().position(|other_name| other_name == name);
             signal.map_or("", |signal| other.unit(signal)).to_owned()
         };
         Conversion::between(
@@ -62,20 +66,20 @@ impl Layout {
         )
     }
 
-    /// What there is to say about the units of a dataset that has `other` as its layout, and these `warnings`.
+    /// The warnings about units for using a dataset here, given its layout `other` and its stored `warnings`.
     pub fn unit_warnings(&self, other: &Self, warnings: &[Warning]) -> Vec<Warning> {
         let among_its_runs = warnings.iter().filter(|warning| is_about_units(warning)).cloned();
         among_its_runs.chain(self.conversion_from(other).warnings).collect()
     }
 
-    /// A run of another layout, with this one's signals and units.
+    /// Gives a run of the layout `from` this layout's signals, picked by name, and its units.
     pub fn adopt(&self, run: MeasuredRun, from: &Self) -> Result<MeasuredRun> {
         let mut run = run.rearranged(&from.signals, &self.signals)?;
         self.conversion_from(from).apply(&mut run);
         Ok(run)
     }
 
-    /// Passes on an adopted run only if training could take it.
+    /// Refuses an adopted run that training could not use, and turns its overload codes into missing values.
     pub fn fit_to_learn(&self, mut run: MeasuredRun) -> Result<MeasuredRun> {
         if let Some(mixed) = mixed_units(&run.notes) {
             return Err(Error::new(ErrorCode::UnitMismatch, mixed.message.clone()));
@@ -86,12 +90,17 @@ impl Layout {
         Ok(run)
     }
 
-    /// Puts a checked run on this layout's grid. `own_dt` is the interval stated for this run.
-    pub fn place(&self, raw: &MeasuredRun, own_dt: Option<f64>, repairs: &mut Repairs) -> Result<GriddedRun> {
-        grid::place(raw, own_dt, &self.signals, self.dt, repairs)
+    /// Puts a checked run on this layout's grid. `stated_dt` is the run's interval if it has no time stamps.
+    pub fn place(
+        &self,
+        run: &MeasuredRun,
+        stated_dt: Option<f64>,
+        repairs: &mut Repairs,
+    ) -> Result<GriddedRun> {
+        grid::place(run, stated_dt, &self.signals, self.dt, repairs)
     }
 
-    /// When scoring, an overload code stays as it is, and so fails the run.
+    /// Warns of a meter's overload codes in a run to be scored, where they stay and so fail the run.
     pub fn overload_warning(&self, run: &MeasuredRun) -> Option<Warning> {
         overload::warning(run, &self.signals, "which are far out of range")
     }
@@ -101,7 +110,8 @@ impl Layout {
         self.dt.map_or(Ok(()), |dt| grid::check_rate(t, dt))
     }
 
-    /// `taken` holds the ids of the runs that the dataset has already.
+    /// Checks runs that are to join a dataset, and numbers those without an id. `taken` holds the ids already in
+    /// use.
     pub fn admit(&self, mut runs: Vec<MeasuredRun>, mut taken: HashSet<String>) -> Result<NewRuns> {
         if runs.is_empty() {
             return Err(Error::no_runs());

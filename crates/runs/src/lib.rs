@@ -2,6 +2,7 @@
 //!
 //! A [`MeasuredRun`] holds readings and their times. [`Layout::place`] puts it on a regular time grid, which
 //! gives a [`GriddedRun`]. Limits and guards take only the first, and the detector only the second.
+//! The [`Error`] and [`Warning`] types that all of Plumbline's libraries share are here too.
 //!
 //! This library is not stable yet: any release may change it.
 

@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut, Range};
 
 use serde::{Deserialize, Serialize};
 
-/// Numbers, column by column. It has no padding, so element-wise work is one loop and storage one copy.
+/// A dense matrix, stored column by column without padding, and indexed by `(row, column)`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "UncheckedMatrix")]
 pub struct Matrix {
@@ -35,25 +35,25 @@ impl TryFrom<UncheckedMatrix> for Matrix {
 }
 
 impl Matrix {
-    /// Filled with zeros.
+    /// A matrix of this size, filled with zeros.
     #[inline]
     pub fn zeros(rows: usize, cols: usize) -> Self {
         Self::from_columns(rows, cols, vec![0.0; rows * cols])
     }
 
-    /// No columns yet, and room for `capacity` of them.
+    /// A matrix without columns, with memory allocated for `capacity` of them.
     pub fn with_capacity(rows: usize, capacity: usize) -> Self {
         Self::from_columns(rows, 0, Vec::with_capacity(rows * capacity))
     }
 
-    /// Panics unless `data` has `rows` × `cols` numbers.
+    /// Takes the numbers column by column. Panics unless there are `rows` × `cols` of them.
     #[inline]
     pub fn from_columns(rows: usize, cols: usize, data: Vec<f64>) -> Self {
         assert_eq!(data.len(), rows * cols);
         Self { rows, cols, data }
     }
 
-    /// `entry` takes a row and a column.
+    /// Builds a matrix by calling `entry(row, column)` for each of its numbers.
     #[inline]
     pub fn from_fn(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
         let mut data = Vec::with_capacity(rows * cols);
@@ -63,50 +63,50 @@ impl Matrix {
         Self { rows, cols, data }
     }
 
-    /// How many there are.
+    /// The number of rows, which in a run is the number of channels or of inputs.
     pub fn rows(&self) -> usize {
         self.rows
     }
 
-    /// How many there are.
+    /// The number of columns, which in a run is the number of samples.
     pub fn cols(&self) -> usize {
         self.cols
     }
 
-    /// Column by column.
+    /// Gives up all numbers, column by column, without copying them.
     pub fn into_data(self) -> Vec<f64> {
         self.data
     }
 
-    /// Column by column.
+    /// All numbers, column by column.
     pub fn data(&self) -> &[f64] {
         &self.data
     }
 
-    /// Column by column.
+    /// All numbers, column by column, for changing in place.
     pub fn data_mut(&mut self) -> &mut [f64] {
         &mut self.data
     }
 
-    /// One column.
+    /// The numbers of one column, from top to bottom.
     #[inline]
     pub fn col(&self, col: usize) -> &[f64] {
         &self.data[col * self.rows..(col + 1) * self.rows]
     }
 
-    /// One column.
+    /// The numbers of one column, for changing in place.
     #[inline]
     pub fn col_mut(&mut self, col: usize) -> &mut [f64] {
         &mut self.data[col * self.rows..(col + 1) * self.rows]
     }
 
-    /// One row.
+    /// The numbers of one row, from left to right.
     #[inline]
     pub fn row(&self, row: usize) -> impl ExactSizeIterator<Item = f64> + Clone + '_ {
         (0..self.cols).map(move |col| self[(row, col)])
     }
 
-    /// Panics unless there is one value for each row.
+    /// Appends a column. Panics unless there is one value for each row.
     #[inline]
     pub fn push_col(&mut self, values: impl IntoIterator<Item = f64>) {
         self.data.extend(values);

@@ -26,45 +26,48 @@ const LOSSES: [(WarningCode, ErrorCode, bool); 4] = [
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct MeasuredRun {
+    /// The run's name in its dataset and in messages, or empty if it has none yet.
     pub id: String,
-    /// The unit, lot or recording that it is of, or nothing.
+    /// The unit, lot or recording that the run belongs to, or empty.
     #[serde(default)]
     pub group: String,
     /// Whether an operator marked it good.
     #[serde(default)]
     pub is_confirmed_good: bool,
-    /// channels × samples, with NaN for a missing value
+    /// The channels' readings, as channels × samples, with NaN for a missing value.
     pub states: Matrix,
-    /// inputs × samples
+    /// The inputs' values, as inputs × samples.
     pub inputs: Matrix,
-    /// Empty when the run came without time stamps.
+    /// Each sample's time or position, or an empty list if the run came without time stamps.
     #[serde(with = "crate::floats")]
     pub t: Vec<f64>,
     /// Whether `t` was worked out from dates or an increment, so that each file's starts again.
     #[serde(skip)]
     pub t_counts_from_start: bool,
-    /// Doubts about how it was read.
+    /// Warnings about how the run was read, which are not stored with it.
     #[serde(skip)]
     pub notes: Vec<Warning>,
 }
 
 impl MeasuredRun {
+    /// The number of samples, including those with missing values.
     pub fn samples(&self) -> usize {
         self.states.cols()
     }
 
-    /// What its numbers take.
+    /// The memory that the run's values and times take, in bytes.
     pub fn bytes(&self) -> usize {
         size_of::<f64>() * (self.states.data().len() + self.inputs.data().len() + self.t.len())
     }
 
-    /// Signals are numbered channels first, then inputs.
+    /// One signal's value at one sample. Signals are numbered channels first, then inputs.
     pub fn value(&self, signal: usize, sample: usize) -> f64 {
         signal
             .checked_sub(self.states.rows())
             .map_or_else(|| self.states[(signal, sample)], |input| self.inputs[(input, sample)])
     }
 
+    /// One signal's values at all samples, with NaN for a missing one.
     pub fn signal(&self, signal: usize) -> impl Iterator<Item = f64> + '_ {
         (0..self.samples()).map(move |sample| self.value(signal, sample))
     }
@@ -83,7 +86,7 @@ impl MeasuredRun {
         }
     }
 
-    /// The same for runs with the same values, whatever their ids and times. Stored ones are compared with it, so it never changes.
+    /// A 16-byte hash of the run's values, without its id and times. Digests are stored, so this must never change.
     pub fn digest(&self) -> Vec<u8> {
         let mut hasher = Sha256::new();
         for values in self.states.data().chunks(512).chain(self.inputs.data().chunks(512)) {
@@ -93,7 +96,7 @@ impl MeasuredRun {
         hasher.finalize()[..16].to_vec()
     }
 
-    /// The start of `digest`, which is enough to tell a training run by.
+    /// The first eight bytes of a digest, which are enough to recognise a training run.
     pub fn short_digest(digest: &[u8]) -> u64 {
         digest.first_chunk().map_or(0, |start| u64::from_le_bytes(*start))
     }
@@ -105,17 +108,17 @@ impl MeasuredRun {
 
     /// The run with the signals `to`, picked by name from those it has.
     pub(super) fn rearranged(self, from: &Signals, to: &Signals) -> Result<Self> {
-        let own = || from.channels.iter().chain(&from.inputs);
+        let available = || from.channels.iter().chain(&from.inputs);
         let pick = |names: &[String]| -> Result<Matrix> {
             let mut rows = Vec::new();
             for name in names {
                 let missing = || {
                     Error::new(
                         ErrorCode::MissingColumn,
-                        format!("there is no signal `{name}`, only {}", name_list(own())),
+                        format!("there is no signal `{name}`, only {}", name_list(available())),
                     )
                 };
-                let signal = own().position(|other| other == name).ok_or_else(missing)?;
+                let signal = available().position(|other| other == name).ok_or_else(missing)?;
                 rows.push(
                     signal
                         .checked_sub(from.channels.len())
@@ -128,6 +131,7 @@ impl MeasuredRun {
         Ok(Self { states, inputs, ..self })
     }
 
+    /// Refuses a run that does not match `signals`, has under two samples, or has an invalid id, value or time.
     pub fn check(&self, signals: &Signals) -> Result<()> {
         check_text("a run's `id`", &self.id)?;
         check_text("a run's `group`", &self.group)?;
@@ -145,7 +149,7 @@ impl MeasuredRun {
         self.check_part(signals).map_err(|error| error.in_run(&self.id))
     }
 
-    /// Refuses a run that lost samples on its way in. One that `is_partial` may lack its end.
+    /// Refuses a run whose file had samples that could not be read. With `is_partial`, its end may be missing.
     pub fn check_nothing_lost(&self, is_partial: bool) -> Result<()> {
         for (warning, refusal, is_end) in LOSSES {
             let Some(note) = self.notes.iter().find(|note| note.code == warning) else { continue };
@@ -160,7 +164,7 @@ impl MeasuredRun {
         Ok(())
     }
 
-    /// The checks that also hold for a chunk of a run.
+    /// Checks the shape, values and times of a chunk of a live run, which may have any length.
     pub fn check_part(&self, signals: &Signals) -> Result<()> {
         self.check_shape(signals).and_then(|()| self.check_values(signals))
     }

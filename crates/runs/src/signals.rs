@@ -12,19 +12,19 @@ use crate::text::check_text;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Signals {
-    /// What the machine does, which is modelled.
+    /// The measured signals, whose behaviour is modelled.
     pub channels: Vec<String>,
-    /// What it is told to do, which is taken as given.
+    /// The commanded signals, such as set points, which are taken as given.
     pub inputs: Vec<String>,
 }
 
 impl Signals {
-    /// In the order of their numbers.
+    /// The names of all signals, channels first and then inputs.
     pub fn names(&self) -> impl Iterator<Item = &String> {
         self.channels.iter().chain(&self.inputs)
     }
 
-    /// That of the signal with this number.
+    /// The name of the signal with this number. Panics if there is none.
     pub fn name(&self, signal: usize) -> &str {
         signal
             .checked_sub(self.channels.len())

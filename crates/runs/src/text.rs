@@ -7,22 +7,22 @@ use crate::error::{Error, Result};
 pub const DECIMAL_COMMAS: &str = "the numbers seem to be written with decimal commas, which JSON takes for separators; \
     write them with points (in LabVIEW, start the format with `%.;`)";
 
-/// To six significant digits.
+/// Rounds a number to six significant digits.
 pub fn rounded(value: f64) -> f64 {
     format!("{value:.5e}").parse().unwrap_or(value)
 }
 
-/// A number for a message.
+/// Writes a number for a message, with at most six significant digits.
 pub fn short(value: f64) -> String {
     plain(rounded(value))
 }
 
-/// With an exponent only where it would have many zeros.
+/// Writes a number with all its digits, and with an exponent only if it is very large or very small.
 pub fn plain(value: f64) -> String {
     if value == 0.0 || (1e-4..1e9).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }
 
-/// The first few names, quoted, and how many more there are.
+/// Lists the first eight names in backticks, and says how many more there are.
 pub fn name_list<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
     let mut names = names.into_iter();
     let shown: Vec<String> = names.by_ref().take(8).map(|name| format!("`{name}`")).collect();
@@ -32,7 +32,8 @@ pub fn name_list<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
     }
 }
 
-/// Users' text is stored, indexed and shown, so it is short and free of control characters.
+/// Refuses a user's text that is over 200 characters long or holds a control character. `what` names it in the
+/// error.
 pub fn check_text(what: &str, text: &str) -> Result<()> {
     if text.chars().count() > 200 {
         return Err(Error::invalid_field(format!("{what} is longer than 200 characters; shorten it")));
@@ -43,7 +44,7 @@ pub fn check_text(what: &str, text: &str) -> Result<()> {
     Ok(())
 }
 
-/// Checks the name of a dataset, model, key or fault.
+/// Refuses a name of a dataset, model, key or fault that could not stand in a URL.
 pub fn check_name(field: &str, name: &str) -> Result<()> {
     let allowed = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c);
     // Clients resolve `.` and `..` in a URL, so such a name could never be asked for.
@@ -56,7 +57,7 @@ pub fn check_name(field: &str, name: &str) -> Result<()> {
     ))
 }
 
-/// The start of a user's text, fit for a message.
+/// The first 40 characters of a user's text, escaped so that a message can quote them.
 pub fn excerpt(text: &str) -> String {
     let start: String = text.chars().take(40).flat_map(char::escape_debug).collect();
     if text.chars().nth(40).is_some() { start + "…" } else { start }

@@ -71,7 +71,7 @@ impl Unit {
         PREFIXES.iter().find_map(|&(prefix, factor)| {
             let base = name.strip_prefix(prefix)?;
             // Case tells a milli from a mega, and a metre from neither, but does not matter in a word.
-            let spells = |own: &&str| *own == base || (own.len() > 2 && own.eq_ignore_ascii_case(base));
+            let spells = |word: &&str| *word == base || (word.len() > 2 && word.eq_ignore_ascii_case(base));
             let is_it =
                 |unit: &&(_, &[&str], _, bool)| (unit.3 || prefix.is_empty()) && unit.1.iter().any(spells);
             UNITS.iter().find(is_it).map(|&(quantity, _, size, _)| Self {
@@ -83,25 +83,26 @@ impl Unit {
     }
 }
 
-/// How to bring the signals of runs into the units that they had before.
+/// Converts the signals of runs into the units of a dataset or a model.
 #[derive(Default)]
 pub struct Conversion {
     /// A signal, its factor and its offset.
     changes: Vec<(usize, f64, f64)>,
     /// About the first signal that is converted, and the first that cannot be.
-    pub warnings: Vec<Warning>,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl Conversion {
-    /// Each list has one unit a signal, or none. An unnamed unit matches any.
-    pub fn between(own: &[String], usual: &[String], signals: &Signals) -> Self {
+    /// The conversion from `units` to the `usual` ones. Each list is empty or has one unit for each signal, and an
+    /// empty unit matches any.
+    pub fn between(units: &[String], usual: &[String], signals: &Signals) -> Self {
         let (mut changes, mut converted, mut unknown) = (Vec::new(), None, None);
-        for (signal, (own, usual)) in own.iter().zip(usual).enumerate() {
-            let [from, to] = [own, usual].map(|name| name.replace([' ', '·', '⋅', '*', '.', '-'], ""));
+        for (signal, (unit, usual)) in units.iter().zip(usual).enumerate() {
+            let [from, to] = [unit, usual].map(|name| name.replace([' ', '·', '⋅', '*', '.', '-'], ""));
             if from.is_empty() || to.is_empty() || from == to {
                 continue;
             }
-            let fact = format!("`{}` is in {own} here, but was in {usual} before", signals.name(signal));
+            let fact = format!("`{}` is in {unit} here, but was in {usual} before", signals.name(signal));
             match Unit::named(&from).zip(Unit::named(&to)).filter(|(from, to)| from.quantity == to.quantity) {
                 Some((from, to)) if (from.size, from.offset) == (to.size, to.offset) => {}
                 Some((from, to)) => {
@@ -119,7 +120,7 @@ impl Conversion {
         Self { changes, warnings: warnings.collect() }
     }
 
-    /// Converts the run, and notes that in it.
+    /// Converts the run's values, and adds the warnings about its units to its `notes`.
     pub fn apply(&self, run: &mut MeasuredRun) {
         for &(signal, factor, offset) in &self.changes {
             let (matrix, row) = match signal.checked_sub(run.states.rows()) {
@@ -134,6 +135,7 @@ impl Conversion {
     }
 }
 
+/// Whether a warning says that a signal came in another unit, converted or not.
 pub fn is_about_units(warning: &Warning) -> bool {
     matches!(warning.code, WarningCode::UnitMismatch | WarningCode::UnitUnknown)
 }

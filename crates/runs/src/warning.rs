@@ -16,7 +16,7 @@ pub struct Warning {
 }
 
 impl Warning {
-    /// The message should say what to change.
+    /// A warning of this kind, whose `message` should tell the user what to change.
     pub fn new(code: WarningCode, message: impl Into<String>) -> Self {
         Self { code, message: message.into() }
     }

@@ -3,17 +3,17 @@
 use plumbline_runs::text::excerpt;
 use plumbline_runs::{Error, ErrorCode, Result};
 
-use super::profile::Spelling;
+use super::profile::NumberSpelling;
 use super::survey::Survey;
 use crate::options::{Decimal, Separator};
 
 /// The mark of each column.
-pub struct Marks(Vec<Decimal>);
+pub struct DecimalMarks(Vec<Decimal>);
 
-impl Marks {
+impl DecimalMarks {
     /// Only the columns that are `read` can be refused. The others count as having points.
     pub fn of(survey: &Survey, read: impl Iterator<Item = usize>, stated: Option<Decimal>) -> Result<Self> {
-        let shown = |count: fn(&Spelling) -> usize| {
+        let shown = |count: fn(&NumberSpelling) -> usize| {
             survey.columns.iter().any(|column| count(&column.profile.spelling) > column.profile.texts)
         };
         let of_table = only(shown(|spelling| spelling.points), shown(|spelling| spelling.commas));
@@ -62,12 +62,12 @@ fn of_column(
     of_table: Option<Decimal>,
 ) -> Result<Decimal> {
     let (table, spelling) = (survey.table, &survey.columns[column].profile.spelling);
-    let own = only(spelling.points > 0, spelling.commas > 0);
+    let shown_by_column = only(spelling.points > 0, spelling.commas > 0);
     let Some((row, mark)) = spelling.doubtful else {
-        return Ok(own.or(stated).unwrap_or(Decimal::Point));
+        return Ok(shown_by_column.or(stated).unwrap_or(Decimal::Point));
     };
     let by_context = of_table.or(is_plausible(mark, spelling, table.lines.separator).then_some(mark));
-    stated.or(own).or(by_context.filter(|_| !spelling.has_certain_mark())).ok_or_else(|| {
+    stated.or(shown_by_column).or(by_context.filter(|_| !spelling.has_certain_mark())).ok_or_else(|| {
         let detail = format!(
             "{} holds `{}`, whose mark may be decimal or group thousands; add `decimal=point` or `decimal=comma`",
             table.locate(row),
@@ -78,7 +78,7 @@ fn of_column(
 }
 
 /// Whether a mark may be taken for decimal, where nothing else in the table shows it.
-fn is_plausible(mark: Decimal, spelling: &Spelling, separator: Option<Separator>) -> bool {
+fn is_plausible(mark: Decimal, spelling: &NumberSpelling, separator: Option<Separator>) -> bool {
     // Thousands come with numbers below 1000, and a fixed three decimals do not.
     let is_fixed = spelling.whole == 0;
     match mark {

@@ -34,13 +34,13 @@ pub fn holds_serials(survey: &Survey, place: usize) -> bool {
     let profile = &column.profile;
     let is_counted = || {
         profile.spelling.whole == profile.values
-            && (profile.trend.rises() || !Blocks::of(survey, place).returns)
+            && (profile.trend.rises() || !ConstantBlocks::of(survey, place).returns)
     };
     column.content != Content::Empty && (profile.texts > 0 || is_counted())
 }
 
 /// The stretches of rows in which a column keeps its value.
-pub struct Blocks {
+pub struct ConstantBlocks {
     /// The first row of each but the first.
     pub changes: Vec<usize>,
     pub distinct: usize,
@@ -49,7 +49,7 @@ pub struct Blocks {
     has_empty_cells: bool,
 }
 
-impl Blocks {
+impl ConstantBlocks {
     pub fn of(survey: &Survey, column: usize) -> Self {
         let (table, cell) = (survey.table, |row| survey.table.cell(row, column));
         let changes: Vec<usize> = (1..table.rows).filter(|&row| cell(row) != cell(row - 1)).collect();
@@ -77,7 +77,7 @@ pub fn detect(survey: &Survey, others: &[usize], time: Option<usize>) -> Result<
         }
     }
     let divides = |&column: &usize| {
-        holds_serials(survey, column) && Blocks::of(survey, column).may_be_runs(survey.table.rows)
+        holds_serials(survey, column) && ConstantBlocks::of(survey, column).may_be_runs(survey.table.rows)
     };
     if let Some(column) = others.iter().copied().find(divides) {
         return Ok(RunColumn { column: Some(column), doubt: None });
@@ -93,7 +93,7 @@ fn unless_switch(survey: &Survey, column: usize, steps: Option<&Steps>) -> RunCo
     if !(0..table.rows).all(is_state) {
         return as_ids;
     }
-    let blocks = Blocks::of(survey, column);
+    let blocks = ConstantBlocks::of(survey, column);
     let goes_on = steps
         .is_none_or(|steps| blocks.changes.iter().all(|&row| steps.goes_on_at(row) && steps.to(row) != 0.0));
     if survey.columns[column].profile.switches > 0
@@ -111,12 +111,12 @@ fn unless_switch(survey: &Survey, column: usize, steps: Option<&Steps>) -> RunCo
 
 /// For a column of any name that changes just where time starts again or pauses. `None` if it does not.
 fn by_breaks_in_time(survey: &Survey, column: usize, steps: &Steps) -> Option<Result<RunColumn>> {
-    let (own, table) = (&survey.columns[column], survey.table);
-    let is_named_so = may_name_units(&own.name);
-    if !is_named_so && own.content != Content::Text {
+    let (surveyed, table) = (&survey.columns[column], survey.table);
+    let is_named_so = may_name_units(&surveyed.name);
+    if !is_named_so && surveyed.content != Content::Text {
         return None;
     }
-    let blocks = Some(Blocks::of(survey, column))
+    let blocks = Some(ConstantBlocks::of(survey, column))
         .filter(|blocks| blocks.may_be_runs(table.rows) && !blocks.returns)?;
     let follows_text = |row: usize| table.lines.samples.get(row).is_some_and(|line| line.follows_text);
     let restarts = blocks.changes.iter().all(|&row| steps.restarts_at(row) && !follows_text(row));

@@ -6,15 +6,15 @@ use std::sync::Arc;
 use plumbline_runs::text::excerpt;
 use plumbline_runs::{Error, ErrorCode, Result};
 
-use super::deal::{Share, deal};
-use super::decimal::Marks;
-use super::ids::{Blocks, holds_serials, is_called_run};
-use super::lookup::{self, Choice};
+use super::decimal::DecimalMarks;
+use super::ids::{ConstantBlocks, holds_serials, is_called_run};
+use super::lookup::{self, ColumnChoice};
 use super::roles::Roles;
 use super::samples::SampleReader;
+use super::split::{RowsOfRun, split_into_runs};
 use super::steps::Steps;
 use super::survey::{Content, Survey};
-use super::timing::Source;
+use super::timing::TimeSource;
 use super::wanted::Wanted;
 use crate::budget::ReadBudget;
 use crate::options::{MAX_COLUMNS, ReadOptions, TableLayout, too_many_columns};
@@ -44,9 +44,10 @@ impl<'a> LongForm<'a> {
         if options.layout.is_some() && !is_stated {
             return Ok(None);
         }
-        let chosen = [&options.run, &options.group].map(|option| Choice::of(survey, option.as_deref()).ok());
+        let chosen =
+            [&options.run, &options.group].map(|option| ColumnChoice::of(survey, option.as_deref()).ok());
         let free: Vec<usize> = (0..survey.columns.len())
-            .filter(|&place| !chosen.contains(&Some(Choice::Column(place))))
+            .filter(|&place| !chosen.contains(&Some(ColumnChoice::Column(place))))
             .collect();
         let unit = free.iter().copied().find(|&place| {
             is_unit_key(&survey.columns[place].name) && survey.columns[place].profile.values == 0
@@ -81,7 +82,7 @@ impl<'a> LongForm<'a> {
         if !is_named && self.values.len() > 1 {
             return false;
         }
-        let Blocks { changes, distinct, returns, .. } = Blocks::of(survey, tag);
+        let ConstantBlocks { changes, distinct, returns, .. } = ConstantBlocks::of(survey, tag);
         if distinct == 1 {
             let sought: Vec<&str> = wanted.signals().names().map(String::as_str).collect();
             return is_all_named
@@ -108,21 +109,22 @@ impl<'a> LongForm<'a> {
     }
 
     pub fn pivot(&self, options: &ReadOptions, budget: &mut ReadBudget) -> Result<Vec<Pivoted>> {
-        let marks = Marks::of(self.survey, self.roles.timing.numeric_column().into_iter(), options.decimal)?;
+        let marks =
+            DecimalMarks::of(self.survey, self.roles.timing.numeric_column().into_iter(), options.decimal)?;
         let (table, reader) = (self.survey.table, SampleReader::new(self.survey, &self.roles, &marks));
         let tags = self.number_tags()?;
-        let pivot_one = |share: Share| {
-            budget.take_cells(tags.names.len() * self.values.len() + 2 * share.len())?;
-            let own = self.table_of(&share, &tags, &reader)?;
-            Ok(Pivoted { group: share.group(table, self.roles.group)?, id: share.id, table: own })
+        let pivot_one = |run_rows: RowsOfRun| {
+            budget.take_cells(tags.names.len() * self.values.len() + 2 * run_rows.len())?;
+            let pivoted = self.table_of(&run_rows, &tags, &reader)?;
+            Ok(Pivoted { group: run_rows.group(table, self.roles.group)?, id: run_rows.id, table: pivoted })
         };
         // A text between the blocks of two tags begins no run.
-        let shares = if self.roles.run.is_some() {
-            deal(table, &self.roles, &reader)?
+        let runs = if self.roles.run.is_some() {
+            split_into_runs(table, &self.roles, &reader)?
         } else {
-            vec![Share::whole(table)]
+            vec![RowsOfRun::whole(table)]
         };
-        shares.into_iter().map(pivot_one).collect()
+        runs.into_iter().map(pivot_one).collect()
     }
 
     fn number_tags(&self) -> Result<Tags> {
@@ -145,19 +147,19 @@ impl<'a> LongForm<'a> {
         Ok(tags)
     }
 
-    fn table_of(&self, share: &Share, tags: &Tags, reader: &SampleReader) -> Result<Table> {
+    fn table_of(&self, run_rows: &RowsOfRun, tags: &Tags, reader: &SampleReader) -> Result<Table> {
         let table = self.survey.table;
-        let mut times = reader.times(share.rows())?;
+        let mut times = reader.times(run_rows.iter())?;
         match self.roles.timing.source {
-            Source::Moments(_) => {
+            TimeSource::Moments(_) => {
                 let start = times.iter().copied().fold(f64::INFINITY, f64::min);
                 times.iter_mut().for_each(|time| *time -= start);
             }
-            Source::Numbers { .. } => {}
-            Source::None | Source::Clocks | Source::Increment { .. } => times.clear(),
+            TimeSource::Numbers { .. } => {}
+            TimeSource::None | TimeSource::Clocks | TimeSource::Increment { .. } => times.clear(),
         }
         let mut readings = vec![Vec::new(); tags.names.len()];
-        for (place, row) in share.rows().enumerate() {
+        for (place, row) in run_rows.iter().enumerate() {
             reader.check_width(row)?;
             readings[usize::from(tags.of_rows[row])].push((row, times.get(place).copied()));
         }
@@ -169,13 +171,13 @@ impl<'a> LongForm<'a> {
             for &value in &self.values {
                 let mut builder = ColumnBuilder::default();
                 readings.iter().for_each(|&(row, _)| builder.push(table.cell(row, value)));
-                let own = &self.survey.columns[value];
+                let value_column = &self.survey.columns[value];
                 let label = if self.values.len() == 1 {
                     name.clone()
                 } else {
-                    tidy_name(&format!("{name}.{}", own.name))
+                    tidy_name(&format!("{name}.{}", value_column.name))
                 };
-                let unit = if unit.is_empty() { own.unit.clone() } else { unit.clone() };
+                let unit = if unit.is_empty() { value_column.unit.clone() } else { unit.clone() };
                 columns.push(Column { unit, clock: clock.clone(), ..builder.finish(Some(label)) });
             }
         }
@@ -188,7 +190,7 @@ impl<'a> LongForm<'a> {
     fn check_one_series(&self, tag: &str, stamps: &[f64]) -> Result<()> {
         let repeats = stamps.windows(2).filter(|pair| pair[0] == pair[1]).count();
         let is_other_text =
-            |&place: &usize| !self.roles.uses(place) && Blocks::of(self.survey, place).distinct > 1;
+            |&place: &usize| !self.roles.uses(place) && ConstantBlocks::of(self.survey, place).distinct > 1;
         if 3 * repeats <= stamps.len() {
             return Ok(());
         }

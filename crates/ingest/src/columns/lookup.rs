@@ -8,13 +8,13 @@ use crate::table::words::{folded, name_and_unit};
 
 /// What an option such as `time=` says.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Choice {
+pub enum ColumnChoice {
     Unset,
     None,
     Column(usize),
 }
 
-impl Choice {
+impl ColumnChoice {
     /// The column is given by its name or number.
     pub fn of(survey: &Survey, option: Option<&str>) -> Result<Self> {
         let Some(name) = option else { return Ok(Self::Unset) };
@@ -58,7 +58,7 @@ pub fn find_all(survey: &Survey, names: &[&str]) -> Result<Vec<usize>> {
 
 /// How a name may match a column, from the strictest on.
 #[derive(Clone, Copy)]
-enum Match {
+enum NameMatch {
     Name,
     Label,
     AnyCaseAndSpacing,
@@ -72,11 +72,12 @@ pub fn find(survey: &Survey, name: &str, all: &[&str]) -> Result<Option<usize>> 
     let columns = &survey.columns;
     // A column that has exactly one of the other names is theirs.
     let is_free = |&column: &usize| !all.iter().any(|&other| other != name && other == columns[column].name);
-    for rule in [Match::Name, Match::Label, Match::AnyCaseAndSpacing, Match::AnyUnit, Match::Beginning] {
+    use NameMatch::{AnyCaseAndSpacing, AnyUnit, Beginning, Label, Name};
+    for rule in [Name, Label, AnyCaseAndSpacing, AnyUnit, Beginning] {
         let mut matches = rule.columns(survey, name).into_iter().filter(is_free);
         let Some(found) = matches.next() else { continue };
-        let is_twin = |&other: &usize| other != found && is_mistakable(&columns[found], &columns[other]);
-        if matches.next().is_some() || (0..columns.len()).filter(is_twin).any(|twin| is_free(&twin)) {
+        let is_alike = |&other: &usize| other != found && is_mistakable(&columns[found], &columns[other]);
+        if matches.next().is_some() || (0..columns.len()).filter(is_alike).any(|other| is_free(&other)) {
             let detail = format!("two columns are named `{}`; rename one", excerpt(name));
             return Err(Error::new(ErrorCode::DuplicateName, detail));
         }
@@ -85,7 +86,7 @@ pub fn find(survey: &Survey, name: &str, all: &[&str]) -> Result<Option<usize>> 
     Ok(None)
 }
 
-impl Match {
+impl NameMatch {
     fn columns(self, survey: &Survey, name: &str) -> Vec<usize> {
         let sought = self.key(name);
         let matches = |&place: &usize| {
@@ -126,7 +127,7 @@ fn is_mistakable(column: &SurveyedColumn, other: &SurveyedColumn) -> bool {
 }
 
 fn missing(survey: &Survey, names: &[&str]) -> Error {
-    let own: Vec<&str> =
+    let present: Vec<&str> =
         survey.columns.iter().map(|column| &*column.name).filter(|name| !name.is_empty()).collect();
     let shown = |names: &[&str]| name_list(&names.iter().map(|name| excerpt(name)).collect::<Vec<_>>());
     let reading = &survey.table.reading;
@@ -134,6 +135,6 @@ fn missing(survey: &Survey, names: &[&str]) -> Error {
     let header = if has_lines { format!("line {}", reading.header_line) } else { "it".to_owned() };
     Error::new(
         ErrorCode::MissingColumn,
-        format!("the table has no column {}; {header} names {}", shown(names), shown(&own)),
+        format!("the table has no column {}; {header} names {}", shown(names), shown(&present)),
     )
 }

@@ -1,21 +1,21 @@
 //! A table's columns → runs, by the same rules for every format.
 //!
 //! `survey` finds what each column holds, `roles` and `timing` what each is for, `runs` reads those that are
-//! wanted, and `report` says what was done. `long_form` and `run_rows` first give a table of another layout one
+//! wanted, and `report` says what was done. `long_form` and `run_per_row` first give a table of another layout one
 //! sample a row.
 
-mod deal;
+mod compare_times;
 mod decimal;
 mod ids;
 mod long_form;
 mod lookup;
 mod profile;
 mod report;
-mod rival_times;
 mod roles;
-mod run_rows;
+mod run_per_row;
 mod runs;
 mod samples;
+mod split;
 mod steps;
 mod survey;
 mod time_columns;
@@ -26,11 +26,11 @@ mod wanted;
 
 use plumbline_runs::ErrorCode;
 
-use self::decimal::Marks;
+use self::decimal::DecimalMarks;
 use self::long_form::LongForm;
 use self::report::Report;
 use self::roles::Roles;
-use self::run_rows::{RunRows, Turned};
+use self::run_per_row::{RunPerRow, Transposed};
 use self::runs::Runs;
 use self::survey::Survey;
 pub use self::wanted::Wanted;
@@ -58,8 +58,8 @@ pub fn read(
     budget: &mut ReadBudget,
 ) -> Result<TableRuns> {
     let survey = Survey::of(table);
-    if let Some(rows) = RunRows::find(&survey, wanted, options)? {
-        return read_run_rows(rows.turn(budget)?, wanted, options, budget);
+    if let Some(rows) = RunPerRow::find(&survey, wanted, options)? {
+        return read_run_per_row(rows.transpose(budget)?, wanted, options, budget);
     }
     match LongForm::find(&survey, wanted, options)? {
         Some(form) => read_long_form(&survey, &form, wanted, options, budget),
@@ -75,8 +75,8 @@ fn read_samples(
 ) -> Result<TableRuns> {
     let roles = Roles::assign(survey, wanted, options)?;
     roles.check_size(survey.table, wanted, &budget.limits)?;
-    let other_layout = run_rows::suspect(survey, &roles, wanted, options)?;
-    let marks = Marks::of(survey, roles.numeric_columns(), options.decimal)?;
+    let other_layout = run_per_row::suspect(survey, &roles, wanted, options)?;
+    let marks = DecimalMarks::of(survey, roles.numeric_columns(), options.decimal)?;
     let mut runs = runs::read(survey, &roles, &marks, options, budget)?;
 
     let report = Report { survey, roles: &roles };
@@ -97,25 +97,26 @@ fn read_samples(
 }
 
 /// The options that name columns do not apply to a table that was made from another.
-fn for_made_table(options: &ReadOptions, run: &str) -> ReadOptions {
+fn for_reshaped_table(options: &ReadOptions, run: &str) -> ReadOptions {
     let (run, layout) = (Some(run.to_owned()), Some(TableLayout::Columns));
     ReadOptions { run, layout, group: None, time: None, time_unit: None, ..options.clone() }
 }
 
-fn read_run_rows(
-    turned: Turned,
+fn read_run_per_row(
+    transposed: Transposed,
     wanted: Wanted,
     options: &ReadOptions,
     budget: &mut ReadBudget,
 ) -> Result<TableRuns> {
-    let mut read = read_samples(&Survey::of(&turned.table), wanted, &for_made_table(options, "1"), budget)?;
-    for ((id, run), (own_id, group)) in read.runs.iter_mut().zip(turned.runs) {
-        *id = own_id;
+    let mut read =
+        read_samples(&Survey::of(&transposed.table), wanted, &for_reshaped_table(options, "1"), budget)?;
+    for ((id, run), (row_id, group)) in read.runs.iter_mut().zip(transposed.runs) {
+        *id = row_id;
         if let Ok(run) = run {
             run.group = group;
         }
     }
-    read.reading.run_column = turned.table.reading.run_column;
+    read.reading.run_column = transposed.table.reading.run_column;
     Ok(read)
 }
 
@@ -127,14 +128,14 @@ fn read_long_form(
     options: &ReadOptions,
     budget: &mut ReadBudget,
 ) -> Result<TableRuns> {
-    let (own_options, mut all) = (for_made_table(options, "none"), None::<TableRuns>);
+    let (pivoted_options, mut all) = (for_reshaped_table(options, "none"), None::<TableRuns>);
     let has_stated_times = form.roles.timing.numeric_column().is_some();
     for pivoted in form.pivot(options, budget)? {
         let wanted = match (wanted, &all) {
             (Wanted::New(_), Some(first)) => Wanted::Known(&first.signals, &first.units),
             _ => wanted,
         };
-        let mut read = read_samples(&Survey::of(&pivoted.table), wanted, &own_options, budget)?;
+        let mut read = read_samples(&Survey::of(&pivoted.table), wanted, &pivoted_options, budget)?;
         let run = read.runs.remove(0).1.map(|run| MeasuredRun {
             group: pivoted.group,
             t_counts_from_start: !has_stated_times,
@@ -143,8 +144,9 @@ fn read_long_form(
         all.get_or_insert(read).runs.push((pivoted.id, run));
     }
     let mut all = all.ok_or_else(|| Error::new(ErrorCode::TooFewSamples, "the table has no rows"))?;
-    let own = Report { survey, roles: &form.roles }.reading(&Marks::of(survey, std::iter::empty(), None)?);
-    let ignored = own.ignored.iter().cloned().chain(all.reading.ignored).collect();
-    all.reading = Reading { ignored, time: form.description(), decimal: all.reading.decimal, ..own };
+    let reading =
+        Report { survey, roles: &form.roles }.reading(&DecimalMarks::of(survey, std::iter::empty(), None)?);
+    let ignored = reading.ignored.iter().cloned().chain(all.reading.ignored).collect();
+    all.reading = Reading { ignored, time: form.description(), decimal: all.reading.decimal, ..reading };
     Ok(all)
 }

@@ -2,7 +2,7 @@
 
 use super::trend::Trend;
 use crate::options::Decimal;
-use crate::table::number::{Style, quantity, switch_state};
+use crate::table::number::{DecimalStyle, quantity, switch_state};
 use crate::table::{Cell, Column, Kind, Values};
 
 #[derive(Default)]
@@ -19,12 +19,12 @@ pub struct Profile<'a> {
     pub rows_of_values: usize,
     pub rows_of_text: usize,
     pub trend: Trend,
-    pub spelling: Spelling<'a>,
+    pub spelling: NumberSpelling<'a>,
 }
 
 /// How a column's numbers are written.
 #[derive(Default)]
-pub struct Spelling<'a> {
+pub struct NumberSpelling<'a> {
     pub whole: usize,
     /// The numbers that leave no doubt about their decimal mark.
     pub points: usize,
@@ -97,22 +97,22 @@ impl<'a> Profile<'a> {
     }
 }
 
-impl<'a> Spelling<'a> {
+impl<'a> NumberSpelling<'a> {
     pub fn has_certain_mark(&self) -> bool {
         self.points + self.commas > 0
     }
 
-    fn add(&mut self, row: usize, text: &'a str, style: Style) {
+    fn add(&mut self, row: usize, text: &'a str, style: DecimalStyle) {
         let may_have_unit = text.ends_with(|c: char| !c.is_ascii_digit());
         let unit = if may_have_unit { quantity(text).map_or("", |(_, unit)| unit) } else { "" };
         if *self.unit.get_or_insert(unit) != unit {
             self.other_unit.get_or_insert(row);
         }
         match style {
-            Style::Whole => self.whole += 1,
-            Style::Certain(Decimal::Point) => self.points += 1,
-            Style::Certain(Decimal::Comma) => self.commas += 1,
-            Style::Doubtful(mark) => {
+            DecimalStyle::Whole => self.whole += 1,
+            DecimalStyle::Certain(Decimal::Point) => self.points += 1,
+            DecimalStyle::Certain(Decimal::Comma) => self.commas += 1,
+            DecimalStyle::Doubtful(mark) => {
                 self.doubtful.get_or_insert((row, mark));
             }
         }

@@ -3,10 +3,10 @@
 use plumbline_runs::text::name_list;
 use plumbline_runs::{Warning, WarningCode};
 
-use super::decimal::Marks;
+use super::decimal::DecimalMarks;
 use super::roles::Roles;
 use super::survey::{Content, Survey};
-use super::timing::Source;
+use super::timing::TimeSource;
 use super::wanted::Wanted;
 use crate::options::ReadOptions;
 use crate::reading::Reading;
@@ -19,7 +19,7 @@ pub struct Report<'a> {
 }
 
 impl Report<'_> {
-    pub fn reading(&self, marks: &Marks) -> Reading {
+    pub fn reading(&self, marks: &DecimalMarks) -> Reading {
         let table = self.survey.table;
         let mut reading = Reading {
             decimal: if marks.has_commas(self.survey) { "comma" } else { "point" }.into(),
@@ -67,7 +67,7 @@ impl Report<'_> {
         if matches!(wanted, Wanted::New(_)) {
             warnings.extend(self.roles.doubt.clone());
         }
-        let is_untimed = matches!(self.roles.timing.source, Source::None)
+        let is_untimed = matches!(self.roles.timing.source, TimeSource::None)
             && options.dt.is_none()
             && options.time.is_none();
         if is_untimed && matches!(wanted, Wanted::New(_)) {

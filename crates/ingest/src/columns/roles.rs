@@ -4,7 +4,7 @@ use plumbline_runs::text::name_list;
 use plumbline_runs::{Error, ErrorCode, Result, Signals, Warning};
 
 use super::ids::{self, RunColumn};
-use super::lookup::{self, Choice};
+use super::lookup::{self, ColumnChoice};
 use super::survey::{Content, Survey, SurveyedColumn};
 use super::timing::{self, Timing};
 use super::wanted::Wanted;
@@ -50,7 +50,7 @@ impl Roles {
             .iter()
             .copied()
             .chain(self.timing.numeric_column())
-            .chain(self.timing.twins.iter().copied())
+            .chain(self.timing.per_signal_times.iter().copied())
     }
 
     /// Whether a column is a signal, the run, its group or a time.
@@ -106,7 +106,7 @@ impl Roles {
         let numbered: Vec<String> = (1..=free.len()).map(|number| format!("x{number}")).collect();
         let signals = with_default_channels(asked, &numbered);
 
-        let by_number = |name| numbered.iter().position(|own| own == name).map(|place| free[place]);
+        let by_number = |name| numbered.iter().position(|other| other == name).map(|place| free[place]);
         let takes_all = signals.names().count() == free.len();
         let columns = match signals.names().map(by_number).collect::<Option<Vec<usize>>>() {
             Some(columns) if takes_all || !has_names => columns,
@@ -133,13 +133,13 @@ impl Roles {
     ) -> Result<Self> {
         let columns = &survey.columns;
         let mut free: Vec<usize> = (0..columns.len()).filter(|column| !signals.contains(column)).collect();
-        let group = Choice::of(survey, options.group.as_deref())?.or_detected(None);
+        let group = ColumnChoice::of(survey, options.group.as_deref())?.or_detected(None);
         // A column such as `batch` would pass for the run ids, but where another one does too, it is the group.
         free.sort_by_key(|&column| Some(column) == group);
-        let choice = Choice::of(survey, options.run.as_deref())?;
+        let choice = ColumnChoice::of(survey, options.run.as_deref())?;
         let likely_run =
             choice.or_detected(free.iter().copied().find(|&column| ids::is_called_run(&columns[column])));
-        let is_chosen = |column: usize| Some(column) == group || choice == Choice::Column(column);
+        let is_chosen = |column: usize| Some(column) == group || choice == ColumnChoice::Column(column);
         let serials: Vec<usize> = free
             .iter()
             .copied()
@@ -156,7 +156,7 @@ impl Roles {
 
         free.retain(|&column| !timing.uses(column) && (Some(column) != group || Some(column) == likely_run));
         let RunColumn { column: run, doubt } = match choice {
-            Choice::Unset => ids::detect(survey, &free, timing.column())?,
+            ColumnChoice::Unset => ids::detect(survey, &free, timing.column())?,
             _ => RunColumn { column: likely_run, doubt: None },
         };
         Ok(Self { columns: signals, run, group, timing, indices, serials, doubt, ..Self::default() })

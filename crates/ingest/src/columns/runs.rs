@@ -2,12 +2,12 @@
 
 use plumbline_runs::{Matrix, MeasuredRun, Result};
 
-use super::deal::{Share, deal};
-use super::decimal::Marks;
+use super::decimal::DecimalMarks;
 use super::roles::Roles;
 use super::samples::SampleReader;
+use super::split::{RowsOfRun, split_into_runs};
 use super::survey::Survey;
-use super::timing::Source;
+use super::timing::TimeSource;
 use crate::budget::ReadBudget;
 use crate::options::ReadOptions;
 use crate::retime::{self, Series};
@@ -18,20 +18,20 @@ pub type Runs = Vec<(String, Result<MeasuredRun>)>;
 pub fn read(
     survey: &Survey,
     roles: &Roles,
-    marks: &Marks,
+    marks: &DecimalMarks,
     options: &ReadOptions,
     budget: &mut ReadBudget,
 ) -> Result<Runs> {
     let reader = RunReader { survey, roles, options, samples: SampleReader::new(survey, roles, marks) };
     let (mut runs, mut are_all_reversed) = (Runs::new(), true);
-    for share in deal(survey.table, roles, &reader.samples)? {
-        budget.check_run(share.len())?;
-        let run = match reader.read(&share, budget) {
+    for rows in split_into_runs(survey.table, roles, &reader.samples)? {
+        budget.check_run(rows.len())?;
+        let run = match reader.read(&rows, budget) {
             Err(error) if error.is_about_size() => return Err(error),
             run => run,
         };
         are_all_reversed &= run.as_ref().is_ok_and(|(_, is_reversed)| *is_reversed);
-        runs.push((share.id, run.map(|(run, _)| run)));
+        runs.push((rows.id, run.map(|(run, _)| run)));
     }
     if are_all_reversed {
         runs.reverse();
@@ -48,34 +48,34 @@ struct RunReader<'a> {
 
 impl RunReader<'_> {
     /// The run, and whether its newest row was first.
-    fn read(&self, share: &Share, budget: &mut ReadBudget) -> Result<(MeasuredRun, bool)> {
+    fn read(&self, rows: &RowsOfRun, budget: &mut ReadBudget) -> Result<(MeasuredRun, bool)> {
         let (table, timing) = (self.survey.table, &self.roles.timing);
         let (mut run, is_reversed) = match timing.has_several_clocks() {
-            true => (self.with_own_times(share, budget)?, false),
-            false => self.with_common_times(share, budget)?,
+            true => (self.with_times_per_signal(rows, budget)?, false),
+            false => self.with_common_times(rows, budget)?,
         };
         if self.options.resample == Some(true) {
-            let has_own_rows = run.samples() == share.len();
+            let has_row_per_sample = run.samples() == rows.len();
             let locate = |sample: usize| {
-                let row = if is_reversed { share.rows().nth_back(sample) } else { share.rows().nth(sample) };
-                row.filter(|_| has_own_rows).map_or(String::new(), |row| table.locate(row) + ", ")
+                let row = if is_reversed { rows.iter().nth_back(sample) } else { rows.iter().nth(sample) };
+                row.filter(|_| has_row_per_sample).map_or(String::new(), |row| table.locate(row) + ", ")
                     + &format!("sample {sample}")
             };
             run = retime::resample(run, self.options.grid(), &timing.axis, budget, &locate)?;
         }
-        run.t_counts_from_start = !matches!(timing.source, Source::Numbers { .. });
-        if matches!(timing.source, Source::Moments(_)) {
+        run.t_counts_from_start = !matches!(timing.source, TimeSource::Numbers { .. });
+        if matches!(timing.source, TimeSource::Moments(_)) {
             let start = run.t.iter().copied().find(|stamp| !stamp.is_nan()).unwrap_or(0.0);
             run.t.iter_mut().for_each(|stamp| *stamp -= start);
         }
-        Ok((MeasuredRun { group: share.group(table, self.roles.group)?, ..run }, is_reversed))
+        Ok((MeasuredRun { group: rows.group(table, self.roles.group)?, ..run }, is_reversed))
     }
 
-    fn with_common_times(&self, share: &Share, budget: &mut ReadBudget) -> Result<(MeasuredRun, bool)> {
+    fn with_common_times(&self, rows: &RowsOfRun, budget: &mut ReadBudget) -> Result<(MeasuredRun, bool)> {
         let is_resampled = self.options.resample == Some(true);
         // A cell that is no number is named before the time that it may have shifted.
-        let mut run = self.values(share)?;
-        run.t = self.samples.times(share.rows())?;
+        let mut run = self.values(rows)?;
+        run.t = self.samples.times(rows.iter())?;
         let is_reversed =
             !self.survey.table.must_be_in_order && retime::is_newest_first(&run.t, is_resampled);
         if is_reversed {
@@ -94,12 +94,12 @@ impl RunReader<'_> {
         Ok((run, is_reversed))
     }
 
-    fn values(&self, share: &Share) -> Result<MeasuredRun> {
+    fn values(&self, rows: &RowsOfRun) -> Result<MeasuredRun> {
         let (channels, inputs) = self.roles.columns.split_at(self.roles.signals.channels.len());
-        let count = share.len();
+        let count = rows.len();
         let (mut states, mut controls) =
             (Vec::with_capacity(count * channels.len()), Vec::with_capacity(count * inputs.len()));
-        for row in share.rows() {
+        for row in rows.iter() {
             self.samples.check_width(row)?;
             for &column in channels {
                 states.push(self.samples.value(row, column)?);
@@ -115,13 +115,13 @@ impl RunReader<'_> {
         })
     }
 
-    fn with_own_times(&self, share: &Share, budget: &mut ReadBudget) -> Result<MeasuredRun> {
-        budget.memory.grow(share.len() * self.roles.columns.len() * 2 * size_of::<f64>())?;
+    fn with_times_per_signal(&self, rows: &RowsOfRun, budget: &mut ReadBudget) -> Result<MeasuredRun> {
+        budget.memory.grow(rows.len() * self.roles.columns.len() * 2 * size_of::<f64>())?;
         let mut all = Vec::new();
         for &column in &self.roles.columns {
             let (mut series, length) = (Series::default(), self.survey.table.columns[column].len());
-            let rows = share.rows().take_while(|&row| row < length);
-            for (row, stamp) in rows.clone().zip(self.samples.times_of(column, rows)?) {
+            let filled = rows.iter().take_while(|&row| row < length);
+            for (row, stamp) in filled.clone().zip(self.samples.times_of(column, filled)?) {
                 let value = self.samples.value(row, column)?;
                 if stamp.is_finite() {
                     series.t.push(stamp);

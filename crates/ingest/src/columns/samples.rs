@@ -3,24 +3,24 @@
 use plumbline_runs::text::excerpt;
 use plumbline_runs::{Error, ErrorCode, Result};
 
-use super::decimal::Marks;
+use super::decimal::DecimalMarks;
 use super::roles::Roles;
 use super::survey::Survey;
-use super::timing::{MomentColumns, Source};
+use super::timing::{MomentColumns, TimeSource};
 use crate::options::Decimal;
 use crate::table::{Moment, Values};
 
 pub struct SampleReader<'a> {
     survey: &'a Survey<'a>,
     roles: &'a Roles,
-    marks: &'a Marks,
+    marks: &'a DecimalMarks,
 
     /// A row with fewer cells lacks a signal.
     cells_needed: usize,
 }
 
 impl<'a> SampleReader<'a> {
-    pub fn new(survey: &'a Survey<'a>, roles: &'a Roles, marks: &'a Marks) -> Self {
+    pub fn new(survey: &'a Survey<'a>, roles: &'a Roles, marks: &'a DecimalMarks) -> Self {
         let cells_needed = roles.columns.iter().max().map_or(0, |last| last + 1);
         Self { survey, roles, marks, cells_needed }
     }
@@ -59,21 +59,21 @@ impl<'a> SampleReader<'a> {
         let (timing, table) = (&self.roles.timing, self.survey.table);
         let mut watch = Stopwatch::default();
         match timing.source {
-            Source::Clocks => {
+            TimeSource::Clocks => {
                 let clock = table.columns[signal].clock.as_ref();
                 Ok(rows.map(|row| clock.map_or(f64::NAN, |clock| clock.time(row))).collect())
             }
             // All signals count from the first one's start.
-            Source::Moments(columns) => {
+            TimeSource::Moments(columns) => {
                 rows.clone().next().map(|row| self.elapsed(row, columns, &mut watch)).transpose()?;
                 self.times_by(
-                    Source::Moments(MomentColumns { column: timing.column_of(signal), ..columns }),
+                    TimeSource::Moments(MomentColumns { column: timing.column_of(signal), ..columns }),
                     rows,
                     watch,
                 )
             }
-            Source::Numbers { unit, .. } => {
-                self.times_by(Source::Numbers { column: timing.column_of(signal), unit }, rows, watch)
+            TimeSource::Numbers { unit, .. } => {
+                self.times_by(TimeSource::Numbers { column: timing.column_of(signal), unit }, rows, watch)
             }
             source => self.times_by(source, rows, watch),
         }
@@ -81,22 +81,22 @@ impl<'a> SampleReader<'a> {
 
     fn times_by(
         &self,
-        source: Source,
+        source: TimeSource,
         rows: impl Iterator<Item = usize>,
         mut watch: Stopwatch,
     ) -> Result<Vec<f64>> {
         let mut times = Vec::new();
         for row in rows {
             times.push(match source {
-                Source::None | Source::Clocks => break,
-                Source::Increment { seconds, index: None } => seconds * times.len() as f64,
-                Source::Increment { seconds, index: Some(index) } => seconds * self.value(row, index)?,
+                TimeSource::None | TimeSource::Clocks => break,
+                TimeSource::Increment { seconds, index: None } => seconds * times.len() as f64,
+                TimeSource::Increment { seconds, index: Some(index) } => seconds * self.value(row, index)?,
                 // Dividing keeps 300 ms exactly 0.3.
-                Source::Numbers { column, unit } if unit < 1.0 => {
+                TimeSource::Numbers { column, unit } if unit < 1.0 => {
                     self.value(row, column)? / unit.recip().round()
                 }
-                Source::Numbers { column, unit } => self.value(row, column)? * unit,
-                Source::Moments(columns) => self.elapsed(row, columns, &mut watch)?,
+                TimeSource::Numbers { column, unit } => self.value(row, column)? * unit,
+                TimeSource::Moments(columns) => self.elapsed(row, columns, &mut watch)?,
             });
         }
         Ok(times)
@@ -113,7 +113,7 @@ impl<'a> SampleReader<'a> {
             |clock: Moment| if clock.has_date { clock } else { date().map_or(clock, |date| clock.on(date)) };
         let whole = cell.moment(day_first).map(|moment| watch.read(dated(moment)));
         let part = match fraction {
-            Some((own, unit)) => self.number(row, own, Decimal::Point)? * unit,
+            Some((fraction_column, unit)) => self.number(row, fraction_column, Decimal::Point)? * unit,
             None => 0.0,
         };
         Ok(whole.ok_or_else(|| self.refusal(row, column, "a date or clock time"))? + part)

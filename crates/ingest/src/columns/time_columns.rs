@@ -37,7 +37,7 @@ impl TimeColumns {
             numbers.iter().copied().filter(|&column| is_called_time(&columns[column])).collect();
         // A `Ts` that wavers is a temperature, if anything else can be the time.
         let is_steady = |&column: &usize| {
-            columns[column].profile.trend.hardly_turns() || fraction.is_some_and(|(own, _)| own == column)
+            columns[column].profile.trend.hardly_turns() || fraction.is_some_and(|(place, _)| place == column)
         };
         if candidates.iter().any(is_steady) || clocks.iter().any(varies) {
             candidates.retain(is_steady);
@@ -52,7 +52,8 @@ impl TimeColumns {
                 .filter(|&column| !candidates.contains(column) && is_further_time(&columns[*column]));
             candidates.extend(further.collect::<Vec<_>>());
         }
-        candidates.sort_by_key(|column| (fraction.is_some_and(|(own, _)| own == *column), !varies(column)));
+        candidates
+            .sort_by_key(|column| (fraction.is_some_and(|(place, _)| place == *column), !varies(column)));
         Self { candidates, leading: numbers.first().copied().filter(|_| may_guess), dates, fraction }
     }
 }

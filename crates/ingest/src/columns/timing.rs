@@ -3,8 +3,8 @@
 use plumbline_runs::text::{excerpt, short};
 use plumbline_runs::{Axis, Error, ErrorCode, Result};
 
-use super::lookup::Choice;
-use super::rival_times::{self, ClockSays};
+use super::compare_times::{self, ClockComparison};
+use super::lookup::ColumnChoice;
 use super::survey::{Content, Survey, SurveyedColumn};
 use super::time_columns::{TimeColumns, first_and_last, is_called_time, time_unit};
 use crate::options::{Decimal, ReadOptions};
@@ -13,18 +13,18 @@ use crate::table::{StatedInterval, Table};
 
 #[derive(Default)]
 pub struct Timing {
-    pub source: Source,
+    pub source: TimeSource,
     /// Other columns of time, which are not signals either.
     pub others: Vec<usize>,
     /// Where signals have time columns of their own, all of those, from left to right.
-    pub twins: Vec<usize>,
+    pub per_signal_times: Vec<usize>,
     pub axis: Axis,
 
     pub description: String,
 }
 
 #[derive(Clone, Copy, Default)]
-pub enum Source {
+pub enum TimeSource {
     #[default]
     None,
     /// With the seconds in its unit.
@@ -55,34 +55,37 @@ pub struct MomentColumns {
 impl Timing {
     pub fn column(&self) -> Option<usize> {
         match self.source {
-            Source::Numbers { column, .. } | Source::Moments(MomentColumns { column, .. }) => Some(column),
-            Source::None | Source::Clocks | Source::Increment { .. } => None,
+            TimeSource::Numbers { column, .. } | TimeSource::Moments(MomentColumns { column, .. }) => {
+                Some(column)
+            }
+            TimeSource::None | TimeSource::Clocks | TimeSource::Increment { .. } => None,
         }
     }
 
     /// The column of numbers from which the times are worked out.
     pub fn numeric_column(&self) -> Option<usize> {
         match self.source {
-            Source::Numbers { column, .. } => Some(column),
-            Source::Increment { index, .. } => index,
-            Source::None | Source::Clocks | Source::Moments(_) => None,
+            TimeSource::Numbers { column, .. } => Some(column),
+            TimeSource::Increment { index, .. } => index,
+            TimeSource::None | TimeSource::Clocks | TimeSource::Moments(_) => None,
         }
     }
 
     pub fn has_several_clocks(&self) -> bool {
-        matches!(self.source, Source::Clocks) || !self.twins.is_empty()
+        matches!(self.source, TimeSource::Clocks) || !self.per_signal_times.is_empty()
     }
 
-    /// Among the twins, the nearest on the signal's left.
+    /// Among `per_signal_times`, the nearest on the signal's left.
     pub fn column_of(&self, signal: usize) -> usize {
-        self.twins[self.twins.partition_point(|&twin| twin < signal).saturating_sub(1)]
+        let on_the_left = self.per_signal_times.partition_point(|&time| time < signal);
+        self.per_signal_times[on_the_left.saturating_sub(1)]
     }
 
     pub fn uses(&self, column: usize) -> bool {
         self.column() == Some(column) || self.others.contains(&column)
     }
 
-    fn new(source: Source, description: String) -> Self {
+    fn new(source: TimeSource, description: String) -> Self {
         Self { source, description, ..Self::default() }
     }
 }
@@ -96,29 +99,29 @@ pub fn find(
     indices: &mut Vec<usize>,
     may_guess: bool,
 ) -> Result<Timing> {
-    let choice = Choice::of(survey, options.time.as_deref())?;
-    if choice == Choice::Unset && survey.table.columns.iter().any(|column| column.clock.is_some()) {
-        return Ok(Timing::new(Source::Clocks, "each signal's own times".to_owned()));
+    let choice = ColumnChoice::of(survey, options.time.as_deref())?;
+    if choice == ColumnChoice::Unset && survey.table.columns.iter().any(|column| column.clock.is_some()) {
+        return Ok(Timing::new(TimeSource::Clocks, "each signal's own times".to_owned()));
     }
     let found = TimeColumns::find(survey, free, indices, may_guess);
     // A clock starts again at midnight, and the date beside it is no better time.
-    let rivals: Vec<usize> =
+    let undated: Vec<usize> =
         found.candidates.iter().copied().filter(|column| !found.dates.contains(column)).collect();
-    let mut column =
-        choice.or_detected(rival_times::unbroken(survey, &rivals, run).or(found.candidates.first().copied()));
+    let mut column = choice
+        .or_detected(compare_times::unbroken(survey, &undated, run).or(found.candidates.first().copied()));
     let mut unit = options.time_unit.as_deref();
-    if let Some(own) = column.filter(|&own| {
+    if let Some(candidate) = column.filter(|&candidate| {
         unit.is_none()
-            && survey.columns[own].content == Content::Numbers
-            && !is_position(survey, own, choice, options)
+            && survey.columns[candidate].content == Content::Numbers
+            && !is_position(survey, candidate, choice, options)
     }) {
-        match rival_times::compare_with_clock(survey, own, &found.candidates) {
-            ClockSays::TakeClock(clock) if choice == Choice::Unset => column = Some(clock),
-            ClockSays::Unit(shown) => unit = Some(shown),
-            ClockSays::TakeClock(_) | ClockSays::Nothing => {}
+        match compare_times::compare_with_clock(survey, candidate, &found.candidates) {
+            ClockComparison::UseClock(clock) if choice == ColumnChoice::Unset => column = Some(clock),
+            ClockComparison::Unit(shown) => unit = Some(shown),
+            ClockComparison::UseClock(_) | ClockComparison::NoChange => {}
         }
     }
-    let is_over_position = column.is_some_and(|own| is_position(survey, own, choice, options));
+    let is_over_position = column.is_some_and(|column| is_position(survey, column, choice, options));
     let others = other_times(survey, &found.candidates, choice, column, is_over_position);
 
     indices.retain(|&index| Some(index) != column);
@@ -126,7 +129,7 @@ pub fn find(
     let counter = found.leading.filter(|&first| survey.columns[first].profile.trend.counts());
     indices.extend(counter.filter(|&first| column == Some(first + 1) && !others.contains(&first)));
 
-    let is_counted = choice == Choice::Unset && unit.is_none();
+    let is_counted = choice == ColumnChoice::Unset && unit.is_none();
     let interval = if is_counted { increment(survey, options, column)? } else { None };
     let timing = match (interval, column) {
         (Some(StatedInterval { seconds, origin }), _) => {
@@ -134,7 +137,7 @@ pub fn find(
             let index = column.or(indices.first().copied()).or(counter);
             indices.extend(index.filter(|index| !indices.contains(index)));
             let description = format!("an increment of {} s, from {origin}", short(seconds));
-            Timing::new(Source::Increment { seconds, index }, description)
+            Timing::new(TimeSource::Increment { seconds, index }, description)
         }
         (None, Some(column)) if survey.columns[column].content == Content::Moments => {
             by_moments(survey, column, &found)
@@ -143,22 +146,22 @@ pub fn find(
         (None, Some(column)) => by_numbers(survey, column, unit)?,
         (None, None) => Timing::default(),
     };
-    let twins = timing
+    let per_signal_times = timing
         .column()
-        .filter(|_| choice == Choice::Unset)
-        .map(|own| rival_times::twins(survey, own, &others));
+        .filter(|_| choice == ColumnChoice::Unset)
+        .map(|column| compare_times::per_signal_times(survey, column, &others));
     let axis = Axis { resamples: options.resample == Some(true), ..timing.axis };
-    Ok(Timing { others, twins: twins.unwrap_or_default(), axis, ..timing })
+    Ok(Timing { others, per_signal_times: per_signal_times.unwrap_or_default(), axis, ..timing })
 }
 
 /// Whether the user has chosen an axis that is not time, such as a stroke or an angle.
-fn is_position(survey: &Survey, place: usize, choice: Choice, options: &ReadOptions) -> bool {
+fn is_position(survey: &Survey, place: usize, choice: ColumnChoice, options: &ReadOptions) -> bool {
     let column = &survey.columns[place];
     let may_be_time = column.name.is_empty()
         || is_called_time(column)
         || hints_at_time(&column.name)
         || time_unit(column).is_some();
-    let is_chosen = choice == Choice::Column(place) && options.time_unit.is_none();
+    let is_chosen = choice == ColumnChoice::Column(place) && options.time_unit.is_none();
     is_chosen && (is_unit_of_other_quantity(&column.unit) || (options.resample == Some(true) && !may_be_time))
 }
 
@@ -166,22 +169,22 @@ fn by_positions(survey: &Survey, column: usize) -> Timing {
     let SurveyedColumn { name, unit, .. } = &survey.columns[column];
     let axis = Axis { name: name.clone(), unit: unit.clone(), resamples: false };
     let description = format!("no time, but the axis `{}`", axis.label());
-    Timing { axis, ..Timing::new(Source::Numbers { column, unit: 1.0 }, description) }
+    Timing { axis, ..Timing::new(TimeSource::Numbers { column, unit: 1.0 }, description) }
 }
 
 /// Where the user has chosen, a candidate that was only guessed is free to be a signal.
 fn other_times(
     survey: &Survey,
     candidates: &[usize],
-    choice: Choice,
+    choice: ColumnChoice,
     column: Option<usize>,
     is_over_position: bool,
 ) -> Vec<usize> {
     let is_time = |other: &SurveyedColumn| match choice {
-        Choice::Unset => true,
-        Choice::None => is_called_time(other),
+        ColumnChoice::Unset => true,
+        ColumnChoice::None => is_called_time(other),
         // Beside a position, a time would be a signal that only shows how long the run took.
-        Choice::Column(chosen) => {
+        ColumnChoice::Column(chosen) => {
             other.label == survey.columns[chosen].label || (is_over_position && is_called_time(other))
         }
     };
@@ -202,7 +205,7 @@ fn has_sparse_column(survey: &Survey, time: usize) -> bool {
     survey
         .columns
         .iter()
-        .any(|own| own.content == Content::Numbers && (3..=half).contains(&own.profile.values))
+        .any(|column| column.content == Content::Numbers && (3..=half).contains(&column.profile.values))
 }
 
 /// The interval that times the table, if it has no `column` of times or one that only counts the samples.
@@ -231,7 +234,7 @@ fn increment(
 fn by_moments(survey: &Survey, column: usize, found: &TimeColumns) -> Timing {
     let date = found.dates.first().copied().filter(|&date| date != column);
     let day_first = is_day_first(&survey.columns[date.unwrap_or(column)]);
-    let source = Source::Moments(MomentColumns { column, date, fraction: found.fraction, day_first });
+    let source = TimeSource::Moments(MomentColumns { column, date, fraction: found.fraction, day_first });
     Timing::new(source, format!("the dates or clock times in {}", survey.mention(column)))
 }
 
@@ -258,7 +261,7 @@ fn by_numbers(survey: &Survey, column: usize, unit: Option<&str>) -> Result<Timi
             format!("`time_unit` is `{}`; give `s`, `ms`, `us`, `ns`, `min`, `h` or `d`", excerpt(unit));
         return Err(Error::invalid_field(detail));
     };
-    Ok(Timing::new(Source::Numbers { column, unit: seconds }, format!("{name}, in {unit}")))
+    Ok(Timing::new(TimeSource::Numbers { column, unit: seconds }, format!("{name}, in {unit}")))
 }
 
 /// Times that step by 2, below a stated increment of 2 ms, are in milliseconds.

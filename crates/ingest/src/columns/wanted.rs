@@ -5,9 +5,9 @@ use plumbline_runs::Signals;
 /// The signals to pick from tables.
 #[derive(Clone, Copy)]
 pub enum Wanted<'a> {
-    /// For a new dataset. With no channels named, every column that has no other use is one.
+    /// The signals asked for in a new dataset. If no channel is named, every column that has no other use is one.
     New(&'a Signals),
-    /// With the unit of each, if known.
+    /// The signals of an existing dataset or model, and the units to convert them to, if known.
     Known(&'a Signals, &'a [String]),
 }
 

@@ -89,10 +89,10 @@ impl<'a> Arrays<'a> {
             self.folders.push((folder.to_owned(), Vec::new()));
             self.folders.len() - 1
         });
-        let (own, added) = (&mut self.folders[place].1, columns.len());
-        own.extend(columns);
-        let first = own.len() - added;
-        Ok(&mut own[first..])
+        let (folder_columns, added) = (&mut self.folders[place].1, columns.len());
+        folder_columns.extend(columns);
+        let first = folder_columns.len() - added;
+        Ok(&mut folder_columns[first..])
     }
 
     /// A single number, which may give the rate of its folder and of those inside it.

@@ -31,7 +31,7 @@ pub enum RunName {
     /// From the file, and this sheet or group of it.
     Sheet(String),
     /// Empty if it is to be numbered.
-    Own(String),
+    Stated(String),
 }
 
 /// Samples whose signals are not yet picked.

@@ -45,22 +45,22 @@ impl Format for Hdf5 {
 
     fn read(&self, input: &Input, budget: &mut ReadBudget) -> Result<Contents> {
         let file = File::from_bytes(input.bytes.to_vec()).map_err(damaged)?;
-        let mut walk = Walk {
+        let mut visitor = GroupVisitor {
             arrays: Arrays::new(input.options),
             budget,
             is_from_matlab: input.bytes.starts_with(b"MATLAB"),
             visits_left: input.bytes.len() / 32,
         };
-        walk.add_group(&file.root(), "", 0)?;
-        walk.arrays.into_contents()
+        visitor.add_group(&file.root(), "", 0)?;
+        visitor.arrays.into_contents()
     }
 }
 
-struct Walk<'a, 'r> {
+struct GroupVisitor<'a, 'r> {
     arrays: Arrays<'a>,
     budget: &'r mut ReadBudget,
     is_from_matlab: bool,
-    /// Each group and dataset takes room in the file, unless many links lead to the same.
+    /// Each group and dataset takes space in the file, unless many links lead to the same.
     visits_left: usize,
 }
 
@@ -75,7 +75,7 @@ fn number_in(value: &AttrValue) -> Option<f64> {
     value.as_f64().or_else(|| value.as_i64().map(|whole| whole as f64))
 }
 
-impl Walk<'_, '_> {
+impl GroupVisitor<'_, '_> {
     fn visit(&mut self) -> Result<()> {
         self.visits_left =
             self.visits_left.checked_sub(1).ok_or_else(|| damaged("its links lead in circles"))?;

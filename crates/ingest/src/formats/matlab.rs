@@ -130,8 +130,8 @@ impl Variables<'_, '_> {
             .take(32)
             .map(|side| side as usize)
             .collect();
-        let own_name = text(element(&mut matrix)?.1.rest);
-        let name = name.unwrap_or(&own_name);
+        let stored_name = text(element(&mut matrix)?.1.rest);
+        let name = name.unwrap_or(&stored_name);
         let count = shape.iter().fold(1usize, |all, &side| all.saturating_mul(side));
         match class {
             // MATLAB keeps the insides of objects in a variable without a name.
@@ -173,10 +173,10 @@ impl Variables<'_, '_> {
         let name_bytes = element(&mut matrix)?.1.count(4)?;
         let fields = element(&mut matrix)?.1.rest;
         for place in (1..=count).take_while(|_| !fields.is_empty()) {
-            let own =
+            let struct_folder =
                 inside(folder, &if count == 1 { name.to_owned() } else { format!("{name:.30}({place})") });
             for field in fields.chunks(name_bytes.max(1)) {
-                self.add_next(&mut matrix, &own, Some(&text(field)), depth + 1)?;
+                self.add_next(&mut matrix, &struct_folder, Some(&text(field)), depth + 1)?;
             }
         }
         Ok(())

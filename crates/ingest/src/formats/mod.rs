@@ -84,7 +84,7 @@ pub fn is_binary(bytes: &Bytes) -> bool {
     FORMATS.iter().any(|format| format.is_binary() && format.recognises(&input))
 }
 
-/// The endings by which commands pick files from a folder.
+/// The file name endings of all readable formats, by which commands pick files from a folder.
 pub fn endings() -> impl Iterator<Item = &'static str> {
     FORMATS.iter().rev().flat_map(|format| format.endings()).copied()
 }

@@ -48,7 +48,7 @@ impl Fields {
 
     fn set_values(&self, known: &[&str]) -> Result<Map<String, Value>> {
         let mut values = Map::new();
-        for (name, raw) in &self.entries {
+        for (name, json) in &self.entries {
             if !known.contains(&name.as_str()) {
                 let all: Vec<String> =
                     self.taken.iter().chain(known).map(|name| format!("`{name}`")).collect();
@@ -56,7 +56,7 @@ impl Fields {
                     format!("unknown field `{}`; the fields here are {}", excerpt(name), all.join(", "));
                 return Err(Error::new(ErrorCode::UnknownField, detail));
             }
-            if let Some(value) = small_value(name, raw)? {
+            if let Some(value) = small_value(name, json)? {
                 values.insert(name.clone(), value);
             }
         }
@@ -65,11 +65,11 @@ impl Fields {
 }
 
 /// A small field's value, or `None` when it is blank.
-pub fn small_value(name: &str, raw: &RawValue) -> Result<Option<Value>> {
-    if raw.get().len() > MAX_OPTION_BYTES {
+pub fn small_value(name: &str, json: &RawValue) -> Result<Option<Value>> {
+    if json.get().len() > MAX_OPTION_BYTES {
         return Err(Error::invalid_field(format!("`{name}` is larger than 1 MB")));
     }
-    let mut value: Value = serde_json::from_str(raw.get())
+    let mut value: Value = serde_json::from_str(json.get())
         .map_err(|error| Error::invalid_field(format!("`{name}`: {}", cause(&error))))?;
     if is_blank(&value) {
         return Ok(None);
@@ -93,9 +93,9 @@ fn is_blank(value: &Value) -> bool {
 
 /// The fields that a derived `Deserialize` accepts, which it tells any deserializer.
 fn field_names<T: DeserializeOwned>() -> &'static [&'static str] {
-    struct Listener<'a>(&'a mut &'static [&'static str]);
+    struct FieldNameRecorder<'a>(&'a mut &'static [&'static str]);
 
-    impl<'de> Deserializer<'de> for Listener<'_> {
+    impl<'de> Deserializer<'de> for FieldNameRecorder<'_> {
         type Error = serde::de::value::Error;
 
         fn deserialize_any<V: Visitor<'de>>(self, _: V) -> std::result::Result<V::Value, Self::Error> {
@@ -119,6 +119,6 @@ fn field_names<T: DeserializeOwned>() -> &'static [&'static str] {
     }
 
     let mut names: &[&str] = &[];
-    let _ = T::deserialize(Listener(&mut names));
+    let _ = T::deserialize(FieldNameRecorder(&mut names));
     names
 }

@@ -14,12 +14,12 @@ use plumbline_runs::{Error, Result};
 
 use crate::encoding::decode;
 
-/// The body of a route that takes no samples.
+/// Parses a JSON object that holds options and no samples, with errors that name the field at fault.
 pub fn read_json<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
     fields_of(body)?.parse()
 }
 
-/// The same for one that has the fields of two types.
+/// Like [`read_json`], for an object in which `A` takes the fields that it knows and `B` the rest.
 pub fn read_json_in_two<A: DeserializeOwned, B: DeserializeOwned>(body: &[u8]) -> Result<(A, B)> {
     let (first, rest) = fields_of(body)?.split::<A>();
     let second = rest.parse()?;

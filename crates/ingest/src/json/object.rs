@@ -40,35 +40,35 @@ impl<'a> Object<'a> {
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (&str, &'a RawValue)> {
-        self.fields.iter().map(|(name, raw)| (&**name, *raw))
+        self.fields.iter().map(|(name, json)| (&**name, *json))
     }
 
     /// Removes a field. `null` and `""` count as none.
     pub fn take(&mut self, name: &str) -> Option<&'a RawValue> {
         let place = self.fields.iter().position(|(key, _)| key == name)?;
-        Some(self.fields.remove(place).1).filter(|raw| !matches!(raw.get(), "null" | "\"\""))
+        Some(self.fields.remove(place).1).filter(|json| !matches!(json.get(), "null" | "\"\""))
     }
 
     /// Removes the fields that are chosen.
     pub fn take_all(&mut self, is_chosen: impl Fn(&str, &RawValue) -> bool) -> Self {
-        Self { fields: self.fields.extract_if(.., |(name, raw)| is_chosen(name, raw)).collect() }
+        Self { fields: self.fields.extract_if(.., |(name, json)| is_chosen(name, json)).collect() }
     }
 
     /// Removes those of these fields that hold nothing, however deeply nested.
     pub fn drop_blank(&mut self, names: &[&str]) {
-        self.fields.retain(|(name, raw)| !(names.contains(&&**name) && is_blank(raw)));
+        self.fields.retain(|(name, json)| !(names.contains(&&**name) && is_blank(json)));
     }
 
     /// The fields that remain. `taken` names those that could be taken before.
     pub fn into_fields(self, taken: &'static [&'static str]) -> Fields {
-        let owned = self.fields.into_iter().map(|(name, raw)| (name.into_owned(), raw.to_owned()));
+        let owned = self.fields.into_iter().map(|(name, json)| (name.into_owned(), json.to_owned()));
         Fields::new(owned.collect(), taken)
     }
 }
 
 /// Without parsing it, since it may be large.
-fn is_blank(raw: &RawValue) -> bool {
-    matches!(raw.get(), "null" | "\"\"") || raw.get().bytes().all(|byte| b"[]{}, \t\r\n".contains(&byte))
+fn is_blank(json: &RawValue) -> bool {
+    matches!(json.get(), "null" | "\"\"") || json.get().bytes().all(|byte| b"[]{}, \t\r\n".contains(&byte))
 }
 
 impl<'de> Deserialize<'de> for Object<'de> {

@@ -42,13 +42,13 @@ pub fn has_slower_signal(run: &MeasuredRun, options: &ReadOptions) -> bool {
             return false;
         }
         let t = Series::present_in(run, signal).t;
-        let Some((own, all)) = Interval::of(&t).zip(Interval::of(&run.t)) else { return false };
+        let Some((slow, all)) = Interval::of(&t).zip(Interval::of(&run.t)) else { return false };
         let is_regular =
-            t.windows(2).filter(|pair| ((pair[1] - pair[0]) / own.length - 1.0).abs() < 0.25).count() * 10
+            t.windows(2).filter(|pair| ((pair[1] - pair[0]) / slow.length - 1.0).abs() < 0.25).count() * 10
                 >= 8 * (t.len() - 1);
         let is_grid_too_fine =
-            options.dt.is_none() && options.usual_dt.is_some_and(|dt| dt < 0.9 * own.length);
-        is_regular && own.length > 1.5 * all.length && !is_grid_too_fine
+            options.dt.is_none() && options.usual_dt.is_some_and(|dt| dt < 0.9 * slow.length);
+        is_regular && slow.length > 1.5 * all.length && !is_grid_too_fine
     };
     let has_holes = run.states.data().iter().chain(run.inputs.data()).any(|value| value.is_nan());
     has_holes && (0..run.states.rows() + run.inputs.rows()).any(is_slower)
@@ -71,7 +71,7 @@ pub fn merge(
     let (fastest, slowest) = intervals
         .iter()
         .flatten()
-        .fold((f64::MAX, 0.0), |(least, most), &own| (own.min(least), own.max(most)));
+        .fold((f64::MAX, 0.0), |(least, most), &interval| (interval.min(least), interval.max(most)));
     let lacks_times = all.iter().any(|series| series.t.len() < series.values.len());
     let Rows { t, values } = if lacks_times || all.iter().all(|series| series.t == all[0].t) {
         let t = if lacks_times { Vec::new() } else { std::mem::take(&mut all[0].t) };
@@ -110,7 +110,7 @@ fn put_in_order(series: &mut Series, name: &str) -> Result<()> {
 
 fn several_rates(intervals: &[Option<f64>], signals: &Signals, fastest: f64, slowest: f64) -> Error {
     let name_of = |interval| {
-        excerpt(signals.name(intervals.iter().position(|&own| own == Some(interval)).unwrap_or(0)))
+        excerpt(signals.name(intervals.iter().position(|&other| other == Some(interval)).unwrap_or(0)))
     };
     let detail = format!(
         "the signals have several rates: `{}` has an interval of {} s, and `{}` of {} s; choose their grid with `dt=`, \

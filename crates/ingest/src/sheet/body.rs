@@ -2,7 +2,7 @@
 
 use plumbline_runs::{Error, ErrorCode, Result, Warning};
 
-use super::dropped::{Dropped, not_a_sample};
+use super::dropped::{DroppedSampleFinder, not_a_sample};
 use super::frame::Frame;
 use super::row::{Row, Sheet};
 use crate::options::MAX_COLUMNS;
@@ -14,7 +14,7 @@ const FOOTER_LINES: (usize, usize) = (30, 200);
 
 /// The lines that held no sample.
 #[derive(Default)]
-pub struct Skipped {
+pub struct SkippedLines {
     pub blank: usize,
     pub notes: usize,
     pub repeated_headers: usize,
@@ -32,8 +32,8 @@ pub fn walk<'a>(
     sheet: &impl Sheet<'a>,
     frame: &Frame<'a>,
     mut visit: impl FnMut(&Row<'a>, bool) -> Result<()>,
-) -> Result<Skipped> {
-    let (mut rows, mut row, mut walk) = (frame.data(sheet), Row::default(), Walk::new(frame));
+) -> Result<SkippedLines> {
+    let (mut rows, mut row, mut walk) = (frame.data(sheet), Row::default(), RowWalker::new(frame));
     while rows.read(&mut row) {
         if row.cells.len() > MAX_COLUMNS {
             let detail = format!(
@@ -55,7 +55,7 @@ pub fn walk<'a>(
     walk.finish()
 }
 
-struct Walk<'f, 'a> {
+struct RowWalker<'f, 'a> {
     frame: &'f Frame<'a>,
     header: Option<&'f Row<'a>>,
     run_column: Option<usize>,
@@ -64,14 +64,14 @@ struct Walk<'f, 'a> {
     samples: usize,
     interruption: Interruption<'a>,
     /// The lines of the interruption.
-    dropped: Dropped<'f, 'a>,
+    dropped: DroppedSampleFinder<'f, 'a>,
     /// The cells before this column are filled only in the rows of an outer table.
     indent: usize,
     /// Of the last sample.
     width: usize,
     /// A short row and whether it follows text, held back until another shows that it is not the last.
     held: Option<(Row<'a>, bool)>,
-    skipped: Skipped,
+    skipped: SkippedLines,
 }
 
 /// Lines of text since the last sample.
@@ -84,7 +84,7 @@ struct Interruption<'a> {
     suspect: Option<Row<'a>>,
 }
 
-impl<'f, 'a> Walk<'f, 'a> {
+impl<'f, 'a> RowWalker<'f, 'a> {
     fn new(frame: &'f Frame<'a>) -> Self {
         Self {
             frame,
@@ -93,11 +93,11 @@ impl<'f, 'a> Walk<'f, 'a> {
             run: Cell::EMPTY,
             samples: 0,
             interruption: Interruption::default(),
-            dropped: Dropped::new(frame),
+            dropped: DroppedSampleFinder::new(frame),
             indent: frame.indent(),
             width: 0,
             held: None,
-            skipped: Skipped::default(),
+            skipped: SkippedLines::default(),
         }
     }
 
@@ -169,7 +169,7 @@ impl<'f, 'a> Walk<'f, 'a> {
 
     fn end_interruption(&mut self) -> Result<()> {
         let Interruption { lines, repeats_header, suspect, .. } = std::mem::take(&mut self.interruption);
-        std::mem::replace(&mut self.dropped, Dropped::new(self.frame)).check()?;
+        std::mem::replace(&mut self.dropped, DroppedSampleFinder::new(self.frame)).check()?;
         match suspect {
             _ if repeats_header => self.skipped.repeated_headers += 1,
             Some(suspect) => return Err(not_a_sample(self.frame, &suspect)),
@@ -178,7 +178,7 @@ impl<'f, 'a> Walk<'f, 'a> {
         Ok(())
     }
 
-    fn finish(self) -> Result<Skipped> {
+    fn finish(self) -> Result<SkippedLines> {
         let Interruption { first_line, lines, suspect, .. } = &self.interruption;
         // More lines than a footer has are data that must not be dropped.
         if let Some(suspect) = suspect
@@ -187,7 +187,7 @@ impl<'f, 'a> Walk<'f, 'a> {
             return Err(not_a_sample(self.frame, suspect));
         }
         self.dropped.check()?;
-        Ok(Skipped {
+        Ok(SkippedLines {
             lost: self.dropped.warning(1),
             footer: (*lines > 0).then_some(*first_line),
             cut_short: self.held.map(|(row, _)| row.line),

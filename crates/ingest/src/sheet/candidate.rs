@@ -4,22 +4,22 @@ use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use super::row::{Row, Sheet};
-use super::shape::Shape;
+use super::shape::RowShape;
 use crate::options::Separator;
 use crate::table::Kind;
 use crate::table::words::{hints_at_time, is_increment_key, is_time_name, is_unit, unbracketed};
 
-pub struct Candidate<'s> {
+pub struct HeaderCandidate<'s> {
     pub line: usize,
     pub cells: Vec<String>,
     pub is_comment: bool,
     /// Where spaces separate the cells, only their number shows that they stand above the columns.
     is_aligned: bool,
-    shape: &'s Shape,
+    shape: &'s RowShape,
 }
 
-impl<'s> Candidate<'s> {
-    pub fn of<'a>(sheet: &impl Sheet<'a>, row: &Row, first: &Row, shape: &'s Shape) -> Self {
+impl<'s> HeaderCandidate<'s> {
+    pub fn of<'a>(sheet: &impl Sheet<'a>, row: &Row, first: &Row, shape: &'s RowShape) -> Self {
         let cells = sheet.names_in(row, first);
         let is_aligned = sheet.separator() != Some(Separator::Space) || cells.len() == first.cells.len();
         Self { line: row.line, cells, is_comment: row.is_comment(), is_aligned, shape }

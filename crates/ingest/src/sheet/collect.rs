@@ -3,8 +3,8 @@
 use plumbline_runs::text::excerpt;
 use plumbline_runs::{Error, ErrorCode, Result, Warning, WarningCode};
 
-use super::body::{self, Skipped};
-use super::dropped::Dropped;
+use super::body::{self, SkippedLines};
+use super::dropped::DroppedSampleFinder;
 use super::frame::Frame;
 use super::header::Header;
 use super::increment;
@@ -22,7 +22,7 @@ pub fn collect<'a>(
     budget: &mut ReadBudget,
 ) -> Result<Table> {
     check_header(frame, header)?;
-    let lost_above = Dropped::above(frame, header)?;
+    let lost_above = DroppedSampleFinder::above(frame, header)?;
     let (separator, width) = (sheet.separator(), frame.header.names.len().max(frame.shape.width()));
     let (mut builders, mut samples) = (Vec::new(), Vec::new());
     let skipped = body::walk(sheet, frame, |row, follows_text| {
@@ -117,7 +117,7 @@ fn labelled(mut builders: Vec<ColumnBuilder>, header: &Header) -> Vec<Column> {
     builders.into_iter().enumerate().map(column).collect()
 }
 
-fn dropped_samples(frame: &Frame, skipped: &Skipped) -> Vec<Warning> {
+fn dropped_samples(frame: &Frame, skipped: &SkippedLines) -> Vec<Warning> {
     let mut warnings = Vec::new();
     if let Some(row) = frame.spoilt_first_sample().or_else(|| frame.words_for_first_samples()) {
         let (line, cell) = (row.line, excerpt(&row.lead().spelled()));
@@ -141,7 +141,7 @@ fn dropped_samples(frame: &Frame, skipped: &Skipped) -> Vec<Warning> {
     warnings
 }
 
-fn describe(frame: &Frame, skipped: &Skipped) -> Vec<String> {
+fn describe(frame: &Frame, skipped: &SkippedLines) -> Vec<String> {
     let counts = [
         (frame.preamble.len() - usize::from(frame.header.line > 0), "other lines above the data"),
         (skipped.notes, "comment lines"),

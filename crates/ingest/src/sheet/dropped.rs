@@ -6,7 +6,7 @@ use plumbline_runs::{Error, ErrorCode, Result, Warning, WarningCode};
 use super::frame::Frame;
 use super::row::Row;
 use crate::table::Kind;
-use crate::table::number::Style;
+use crate::table::number::DecimalStyle;
 use crate::table::words::{
     hints_at_time, is_fault_word, is_index_name, is_summary_label, is_time_name, name_and_unit,
 };
@@ -15,7 +15,7 @@ use crate::table::words::{
 const FEWEST_ROWS_OF_A_TABLE: usize = 3;
 
 /// Looks through lines that were not taken as samples.
-pub struct Dropped<'f, 'a> {
+pub struct DroppedSampleFinder<'f, 'a> {
     frame: &'f Frame<'a>,
     /// Whether the first column of values is a signal, and not a time or a count that a label may replace.
     begins_with_signal: bool,
@@ -26,7 +26,7 @@ pub struct Dropped<'f, 'a> {
     whole: Option<(usize, usize)>,
 }
 
-impl<'f, 'a> Dropped<'f, 'a> {
+impl<'f, 'a> DroppedSampleFinder<'f, 'a> {
     pub fn new(frame: &'f Frame<'a>) -> Self {
         let first = frame.shape.columns().next().unwrap_or(0);
         let name = frame.header.names.get(first).map(|label| name_and_unit(label).0);
@@ -64,7 +64,7 @@ impl<'f, 'a> Dropped<'f, 'a> {
         let is_count = self.frame.header.line == 0
             && self.before.as_ref().is_none_or(|before| before.lead().kind() == Kind::Text)
             && values == 1
-            && row.lead().kind() == Kind::Number(Style::Whole);
+            && row.lead().kind() == Kind::Number(DecimalStyle::Whole);
         let is_short_sample = row.line > self.frame.header.line && shape.fits(row) && values > 0;
         if !is_count && (is_short_sample || (values == kinds.len() && !self.has_label(row))) {
             self.whole.get_or_insert((row.line, 0)).1 += 1;

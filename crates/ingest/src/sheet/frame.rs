@@ -6,7 +6,7 @@ use plumbline_runs::{Error, ErrorCode};
 use super::header::Header;
 use super::preview::Preview;
 use super::row::{Row, Sheet};
-use super::shape::Shape;
+use super::shape::RowShape;
 use crate::table::Kind;
 
 pub struct Frame<'a> {
@@ -14,14 +14,14 @@ pub struct Frame<'a> {
     pub preamble: Vec<Row<'a>>,
     pub first: Row<'a>,
     pub header: Header,
-    pub shape: Shape,
+    pub shape: RowShape,
 }
 
 impl<'a> Frame<'a> {
     /// `None` if no row looks like a sample. `header` is the line of the names, if known.
     pub fn find(sheet: &impl Sheet<'a>, preview: Preview<'a>, header: Option<usize>) -> Option<Self> {
-        let mut shape = Shape::of(&preview);
-        let search = Search { preview: &preview, shape: &shape, header_line: header.unwrap_or(0) };
+        let mut shape = RowShape::of(&preview);
+        let search = FirstSampleSearch { preview: &preview, shape: &shape, header_line: header.unwrap_or(0) };
         let anchor = search.anchor()?;
         let first = search.first_sample(anchor);
         shape.unlabelled_from = search.unlabelled_from(anchor);
@@ -92,13 +92,13 @@ impl<'a> Frame<'a> {
 }
 
 /// The search for the first sample among a preview's rows.
-struct Search<'s, 'a> {
+struct FirstSampleSearch<'s, 'a> {
     preview: &'s Preview<'a>,
-    shape: &'s Shape,
+    shape: &'s RowShape,
     header_line: usize,
 }
 
-impl Search<'_, '_> {
+impl FirstSampleSearch<'_, '_> {
     /// The first row that is surely a sample, or else the first that may be one.
     fn anchor(&self) -> Option<usize> {
         let Preview { rows, typical } = self.preview;

@@ -1,8 +1,8 @@
 //! Picks the rows of names and of units from those above the data.
 
-use super::candidate::Candidate;
+use super::candidate::HeaderCandidate;
 use super::row::{Row, Sheet};
-use super::shape::Shape;
+use super::shape::RowShape;
 use crate::table::Kind;
 use crate::table::words::{is_name_key, is_time_name, is_unit, is_unit_key, seconds_in, unbracketed};
 
@@ -25,11 +25,11 @@ impl Header {
         sheet: &impl Sheet<'a>,
         preamble: &[Row],
         first: &Row,
-        shape: &Shape,
+        shape: &RowShape,
         stated: Option<usize>,
     ) -> Self {
-        let candidate = |row: &Row| Candidate::of(sheet, row, first, shape);
-        let named = |names: &Candidate, units: Option<Vec<String>>| Self {
+        let candidate = |row: &Row| HeaderCandidate::of(sheet, row, first, shape);
+        let named = |names: &HeaderCandidate, units: Option<Vec<String>>| Self {
             line: names.line,
             names: names.cells.clone(),
             units: units.or_else(|| labelled_units(preamble, shape)).unwrap_or_default(),
@@ -53,14 +53,14 @@ impl Header {
 
 /// The rows nearest above the data that span its columns.
 struct Block<'s> {
-    rows: Vec<Candidate<'s>>,
-    shape: &'s Shape,
+    rows: Vec<HeaderCandidate<'s>>,
+    shape: &'s RowShape,
 }
 
 impl<'s> Block<'s> {
     /// Once it holds more than units, it ends at a title, a gap or the start of comments.
-    fn of(upwards: impl Iterator<Item = Candidate<'s>>, shape: &'s Shape) -> Self {
-        let mut rows: Vec<Candidate> = Vec::new();
+    fn of(upwards: impl Iterator<Item = HeaderCandidate<'s>>, shape: &'s RowShape) -> Self {
+        let mut rows: Vec<HeaderCandidate> = Vec::new();
         for row in upwards {
             let has_names = rows.iter().any(|row| !row.is_units());
             let is_apart = rows
@@ -77,7 +77,7 @@ impl<'s> Block<'s> {
         Self { rows, shape }
     }
 
-    fn likeliest_names(&self) -> Option<&Candidate<'s>> {
+    fn likeliest_names(&self) -> Option<&HeaderCandidate<'s>> {
         let possible = self.rows.iter().filter(|row| row.may_name());
         possible.max_by_key(|row| (!self.holds_units(row), row.merit(), row.wording(), row.line))
     }
@@ -89,7 +89,7 @@ impl<'s> Block<'s> {
     }
 
     /// Units that are not known still show by a unit of time that goes with the name of time.
-    fn holds_units(&self, row: &Candidate) -> bool {
+    fn holds_units(&self, row: &HeaderCandidate) -> bool {
         let is_time = |column: usize| {
             self.rows.iter().any(|other| other.line != row.line && is_time_name(&other.cells[column]))
         };
@@ -100,7 +100,7 @@ impl<'s> Block<'s> {
 
 /// The row that begins `Name` in a header of keys and values. It counts if its key returns beside each
 /// signal, or if the header ends in another key, since `Name,Pump 4` may also stand above ordinary names.
-fn keyed_names<'p, 'a>(preamble: &'p [Row<'a>], shape: &Shape) -> Option<&'p Row<'a>> {
+fn keyed_names<'p, 'a>(preamble: &'p [Row<'a>], shape: &RowShape) -> Option<&'p Row<'a>> {
     let row = preamble.iter().rev().take(MOST_ROWS).find(|row| is_name_key(row.cell(0).text()))?;
     let last = preamble.last()?;
     let ends_in_key = is_unit_key(last.cell(0).text())
@@ -113,7 +113,7 @@ fn keyed_names<'p, 'a>(preamble: &'p [Row<'a>], shape: &Shape) -> Option<&'p Row
 }
 
 /// A row further up whose first cell says that it holds the units.
-fn labelled_units(preamble: &[Row], shape: &Shape) -> Option<Vec<String>> {
+fn labelled_units(preamble: &[Row], shape: &RowShape) -> Option<Vec<String>> {
     let is_labelled = |row: &&Row| is_unit_key(row.cell(0).text()) && row.cells.len() >= shape.width();
     let mut units = preamble.iter().rev().find(is_labelled)?.names();
     units[0].clear();
@@ -121,7 +121,7 @@ fn labelled_units(preamble: &[Row], shape: &Shape) -> Option<Vec<String>> {
 }
 
 /// A lone row of two words or more just above the data is meant as its names.
-fn too_narrow(preamble: &[Row], shape: &Shape) -> Option<(usize, usize)> {
+fn too_narrow(preamble: &[Row], shape: &RowShape) -> Option<(usize, usize)> {
     let row = preamble.last().filter(|row| !row.is_comment())?;
     let is_names =
         row.cells.iter().all(|cell| cell.kind() == Kind::Text && !cell.text().contains([':', '=']));

@@ -5,7 +5,7 @@ use plumbline_runs::{Error, ErrorCode, Result};
 use super::frame::Frame;
 use super::row::{Row, Sheet, uncommented};
 use crate::options::Decimal;
-use crate::table::number::{self, Style};
+use crate::table::number::{self, DecimalStyle};
 use crate::table::words::{hertz_in, is_increment_key, is_rate_key, name_and_unit, seconds_in, unbracketed};
 use crate::table::{Cell, Kind, StatedInterval};
 
@@ -79,7 +79,7 @@ fn neighbours<'a>(row: &Row<'a>, below: Option<&Row<'a>>, frame: &Frame) -> Vec<
             settings.push(Setting { key, value: row.cell(column + 1), beside: row.cell(column + 2).text() });
         }
         // Below the name of a column of values stands a sample.
-        if (is_alone && !is_header) || !frame.shape.columns().any(|own| own == column) {
+        if (is_alone && !is_header) || !frame.shape.columns().any(|value_column| value_column == column) {
             settings.extend(below.map(|below| Setting { key, value: below.cell(column), beside: "" }));
         }
     }
@@ -99,10 +99,10 @@ impl Setting<'_> {
         let digits = spelled.trim_end_matches(|c: char| !c.is_ascii_digit());
         let is_rate = is_rate_key(name);
         let decimal = match Kind::of_text(digits) {
-            Kind::Number(Style::Doubtful(_)) if is_rate => {
+            Kind::Number(DecimalStyle::Doubtful(_)) if is_rate => {
                 return Err(doubt("has a mark that may be decimal or group thousands"));
             }
-            Kind::Number(Style::Doubtful(mark)) => mark,
+            Kind::Number(DecimalStyle::Doubtful(mark)) => mark,
             Kind::Number(_) => Decimal::Point,
             _ => return Ok(None),
         };

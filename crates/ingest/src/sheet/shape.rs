@@ -5,7 +5,7 @@ use super::row::Row;
 use crate::table::words::{is_run_name, is_summary_label};
 use crate::table::{Cell, Kind};
 
-pub struct Shape {
+pub struct RowShape {
     /// The columns that mostly hold values.
     values: Vec<ValueColumn>,
     /// From this line on, the first column is empty in rows of data.
@@ -18,28 +18,28 @@ struct ValueColumn {
 }
 
 #[derive(Clone, Default)]
-struct Tally {
+struct KindCounts {
     numbers: usize,
     moments: usize,
     missing: usize,
 }
 
-impl Shape {
+impl RowShape {
     pub fn of(preview: &Preview) -> Self {
-        let mut tallies = Vec::new();
+        let mut column_counts = Vec::new();
         for row in preview.typical_rows() {
-            tallies.resize(tallies.len().max(row.cells.len()), Tally::default());
-            for (cell, tally) in row.cells.iter().zip(&mut tallies) {
+            column_counts.resize(column_counts.len().max(row.cells.len()), KindCounts::default());
+            for (cell, counts) in row.cells.iter().zip(&mut column_counts) {
                 match cell.kind() {
-                    Kind::Number(_) => tally.numbers += 1,
-                    Kind::Moment => tally.moments += 1,
-                    Kind::Missing => tally.missing += 1,
+                    Kind::Number(_) => counts.numbers += 1,
+                    Kind::Moment => counts.moments += 1,
+                    Kind::Missing => counts.missing += 1,
                     Kind::Empty | Kind::Text => {}
                 }
             }
         }
         let mut values = Vec::new();
-        for (place, Tally { numbers, moments, missing }) in tallies.into_iter().enumerate() {
+        for (place, KindCounts { numbers, moments, missing }) in column_counts.into_iter().enumerate() {
             if numbers + moments > 0 && 2 * (numbers + moments + missing) >= preview.typical.len() {
                 values.push(ValueColumn { place, holds_moments: moments > numbers });
             }

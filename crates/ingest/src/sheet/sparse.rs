@@ -20,11 +20,11 @@ pub struct SparseSheet {
 struct Entry {
     row: u32,
     column: u32,
-    value: Stored,
+    value: StoredCell,
 }
 
 /// What is larger than a number is kept apart, so that entries stay small.
-enum Stored {
+enum StoredCell {
     Number(f64),
     Moment(usize),
     Text(usize),
@@ -53,14 +53,14 @@ impl SparseSheet {
             rows => rows as usize + (self.last_column - last_column + column) as usize,
         };
         let (value, bytes) = match cell {
-            Cell::Number(number) => (Stored::Number(number), VALUE_BYTES),
+            Cell::Number(number) => (StoredCell::Number(number), VALUE_BYTES),
             Cell::Moment(moment) => {
                 self.moments.push(moment);
-                (Stored::Moment(self.moments.len() - 1), VALUE_BYTES)
+                (StoredCell::Moment(self.moments.len() - 1), VALUE_BYTES)
             }
             Cell::Text(text) => {
                 self.texts.push(text);
-                (Stored::Text(self.texts.len() - 1), text.len() + 2)
+                (StoredCell::Text(self.texts.len() - 1), text.len() + 2)
             }
         };
         self.entries.push(Entry { row, column, value });
@@ -86,9 +86,9 @@ impl SparseSheet {
 
     fn cell(&self, entry: &Entry) -> Cell<'_> {
         match entry.value {
-            Stored::Number(number) => Cell::Number(number),
-            Stored::Moment(place) => Cell::Moment(self.moments[place]),
-            Stored::Text(place) => Cell::Text(self.texts.get(place).unwrap_or_default()),
+            StoredCell::Number(number) => Cell::Number(number),
+            StoredCell::Moment(place) => Cell::Moment(self.moments[place]),
+            StoredCell::Text(place) => Cell::Text(self.texts.get(place).unwrap_or_default()),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::moment::Moment;
-use super::number::{self, Style};
+use super::number::{self, DecimalStyle};
 use crate::options::Decimal;
 
 const LONGEST_TEXT: usize = 1000;
@@ -21,7 +21,7 @@ pub enum Cell<'a> {
 pub enum Kind {
     Empty,
     Missing,
-    Number(Style),
+    Number(DecimalStyle),
     Moment,
     Text,
 }
@@ -58,8 +58,8 @@ impl<'a> Cell<'a> {
     pub fn kind(self) -> Kind {
         match self {
             Self::Number(number) if !number.is_finite() => Kind::Missing,
-            Self::Number(number) if number.fract() == 0.0 => Kind::Number(Style::Whole),
-            Self::Number(_) => Kind::Number(Style::Certain(Decimal::Point)),
+            Self::Number(number) if number.fract() == 0.0 => Kind::Number(DecimalStyle::Whole),
+            Self::Number(_) => Kind::Number(DecimalStyle::Certain(Decimal::Point)),
             Self::Moment(_) => Kind::Moment,
             Self::Text(text) => Kind::of_text(text),
         }
@@ -113,9 +113,9 @@ impl<'a> Cell<'a> {
 impl PartialEq for Cell<'_> {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Number(own), Self::Number(other)) => own.to_bits() == other.to_bits(),
-            (Self::Moment(own), Self::Moment(other)) => own == other,
-            (Self::Text(own), Self::Text(other)) => own == other,
+            (Self::Number(number), Self::Number(other)) => number.to_bits() == other.to_bits(),
+            (Self::Moment(moment), Self::Moment(other)) => moment == other,
+            (Self::Text(text), Self::Text(other)) => text == other,
             _ => self.spelled() == other.spelled(),
         }
     }

@@ -15,7 +15,7 @@ const LONGEST_NUMBER: usize = 400;
 
 /// What a number shows of the decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Style {
+pub enum DecimalStyle {
     Whole,
     Certain(Decimal),
     /// As in `1.234`, where the mark may also group thousands.
@@ -49,7 +49,7 @@ pub fn quantity(text: &str) -> Option<(&str, &str)> {
 }
 
 /// `None` if the text is no number.
-pub fn style(text: &str) -> Option<Style> {
+pub fn style(text: &str) -> Option<DecimalStyle> {
     let unsigned = text.strip_prefix(['+', '-', '−']).map_or(text, str::trim_start);
     let Mantissa { text: mantissa, points, commas, last_mark } =
         Mantissa::of(unsigned).filter(|_| text.len() <= LONGEST_NUMBER)?;
@@ -63,12 +63,12 @@ pub fn style(text: &str) -> Option<Style> {
     }
     let has_exponent = mantissa.len() < unsigned.len();
     Some(match points + commas {
-        0 => Style::Whole,
-        _ if only_groups => Style::Certain(last_mark.other()),
+        0 => DecimalStyle::Whole,
+        _ if only_groups => DecimalStyle::Certain(last_mark.other()),
         _ if is_plain && fraction.len() == 3 && !has_exponent && is_grouped(whole) => {
-            Style::Doubtful(last_mark)
+            DecimalStyle::Doubtful(last_mark)
         }
-        _ => Style::Certain(last_mark),
+        _ => DecimalStyle::Certain(last_mark),
     })
 }
 
@@ -126,7 +126,7 @@ pub fn parse(text: &str, decimal: Decimal) -> Option<f64> {
         return Some(value);
     }
     match style(text) {
-        Some(Style::Certain(own)) => parse_with_mark(text, own.mark()),
+        Some(DecimalStyle::Certain(certain)) => parse_with_mark(text, certain.mark()),
         Some(_) => parse_with_mark(text, decimal.mark()),
         None if text.is_empty() || is_missing(text) => Some(f64::NAN),
         None => match quantity(text) {
@@ -156,5 +156,5 @@ pub fn switch_state(text: &str) -> Option<f64> {
 pub(super) fn spell(number: f64) -> String {
     let is_moderate = number == 0.0 || (1e-5..1e16).contains(&number.abs());
     let text = if is_moderate { format!("{number}") } else { format!("{number:e}") };
-    if matches!(style(&text), Some(Style::Doubtful(_))) { text + "0" } else { text }
+    if matches!(style(&text), Some(DecimalStyle::Doubtful(_))) { text + "0" } else { text }
 }

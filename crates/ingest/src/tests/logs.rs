@@ -62,11 +62,11 @@ fn one_reading_a_row() {
 #[test]
 fn several_rates_need_a_grid() {
     let slow = |k: usize| if k.is_multiple_of(5) { wave(k).to_string() } else { String::new() };
-    let own_times = |k: usize| if k < 8 { format!("{},{}", 5 * k, wave(5 * k)) } else { ",".to_owned() };
+    let slow_with_time = |k: usize| if k < 8 { format!("{},{}", 5 * k, wave(5 * k)) } else { ",".to_owned() };
     let lvm = "LabVIEW Measurement\nX0\t0\t0\nDelta_X\t1\t5\n***End_of_Header***\nX_Value\ta\tb\tComment\n";
     let tables = [
         format!("t,a,b\n{}", lines(40, |k| format!("{k},{},{}", wave(k + 1), slow(k)))),
-        format!("time a,a,time b,b\n{}", lines(40, |k| format!("{k},{},{}", wave(k + 1), own_times(k))))
+        format!("time a,a,time b,b\n{}", lines(40, |k| format!("{k},{},{}", wave(k + 1), slow_with_time(k))))
             .replace("time a", "time"),
         format!("t,tag,value\n{}", lines(40, |k| format!("{k},a,{}\n{k},b,{}", wave(k + 1), slow(k))))
             .lines()

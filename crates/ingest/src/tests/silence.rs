@@ -8,7 +8,7 @@ use super::upload;
 
 /// What happens to a stretch of the samples.
 #[derive(Clone, Debug)]
-enum Mishap {
+enum Corruption {
     TextAfterEach(&'static str),
     HeaderAfterEach,
     TextBelow(&'static str),
@@ -16,15 +16,15 @@ enum Mishap {
     CellsLost,
 }
 
-fn mishaps() -> impl Strategy<Value = Mishap> {
+fn mishaps() -> impl Strategy<Value = Corruption> {
     let texts = || select(vec!["OK", "# note", "--- page ---", "Status: ready", "> ", "Gain,2"]);
     prop_oneof![
-        texts().prop_map(Mishap::TextAfterEach),
-        Just(Mishap::HeaderAfterEach),
-        texts().prop_map(Mishap::TextBelow),
+        texts().prop_map(Corruption::TextAfterEach),
+        Just(Corruption::HeaderAfterEach),
+        texts().prop_map(Corruption::TextBelow),
         (select(vec!["OVER", "ERR", "+OVLD", "o.L.", "BURNOUT"]), 0..4usize)
-            .prop_map(|(word, column)| Mishap::WordInColumn(word, column)),
-        Just(Mishap::CellsLost),
+            .prop_map(|(word, column)| Corruption::WordInColumn(word, column)),
+        Just(Corruption::CellsLost),
     ]
 }
 
@@ -39,7 +39,7 @@ proptest! {
         channels in 1..4usize,
         [has_time, has_names] in any::<[bool; 2]>(),
         separator in select(vec![",", ";", "\t"]),
-        mishap in mishaps(),
+        corruption in mishaps(),
         (from, to) in select(vec![(0, 1), (0, 25), (0, 100), (40, 60), (75, 100), (99, 100)]),
     ) {
         let names = has_time.then(|| "time".to_owned()).into_iter().chain((0..channels).map(|channel| format!("p{channel}")));
@@ -50,16 +50,16 @@ proptest! {
             let readings = (0..channels).map(|channel| format!("{:.2}", 5.0 * (0.9 * (sample + 7 * channel) as f64).sin()));
             let mut cells: Vec<String> = has_time.then(|| format!("{:.1}", 0.1 * sample as f64)).into_iter().chain(readings).collect();
             let mut after = String::new();
-            match &mishap {
+            match &corruption {
                 _ if !stretch.contains(&sample) => {}
-                Mishap::TextAfterEach(text) => after = format!("{text}\n"),
-                Mishap::HeaderAfterEach => after.clone_from(&header),
-                Mishap::TextBelow(text) if sample + 1 == stretch.end => after = format!("{text}\n"),
-                Mishap::TextBelow(_) => {}
+                Corruption::TextAfterEach(text) => after = format!("{text}\n"),
+                Corruption::HeaderAfterEach => after.clone_from(&header),
+                Corruption::TextBelow(text) if sample + 1 == stretch.end => after = format!("{text}\n"),
+                Corruption::TextBelow(_) => {}
                 // A sensor that never gives a number is a column of text.
-                Mishap::WordInColumn(..) | Mishap::CellsLost if stretch.len() == samples => {}
-                Mishap::WordInColumn(word, column) => cells[usize::from(has_time) + column % channels] = (*word).to_owned(),
-                Mishap::CellsLost => cells.truncate(cells.len().max(2) - 1),
+                Corruption::WordInColumn(..) | Corruption::CellsLost if stretch.len() == samples => {}
+                Corruption::WordInColumn(word, column) => cells[usize::from(has_time) + column % channels] = (*word).to_owned(),
+                Corruption::CellsLost => cells.truncate(cells.len().max(2) - 1),
             }
             file += &(cells.join(separator) + "\n" + &after);
         }

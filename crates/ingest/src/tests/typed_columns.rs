@@ -55,11 +55,11 @@ fn typed_columns_give_the_runs_of_the_same_table_as_text() {
     ]);
     let csv = "run;when;p [bar];u [V]\n7;2026-01-01T00:00:00;1.234;1,5\n7;2026-01-01T00:00:00.2;;2\n\
                8;2026-01-01T00:00:00.4;-2.0;2,5\n8;2026-01-01T00:00:00.6;1e-7;3\n";
-    let [own, expected] =
+    let [actual, expected] =
         [typed, table_in(csv, SizeLimits::default()).unwrap()].map(|table| read(&table, &[]).unwrap());
-    assert_eq!(own.signals.channels, ["p", "u"]);
-    assert_eq!(own.units, ["bar", "V"]);
-    assert_eq!(format!("{:?}", own.runs), format!("{:?}", expected.runs));
+    assert_eq!(actual.signals.channels, ["p", "u"]);
+    assert_eq!(actual.units, ["bar", "V"]);
+    assert_eq!(format!("{:?}", actual.runs), format!("{:?}", expected.runs));
 }
 
 #[test]

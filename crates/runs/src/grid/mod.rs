@@ -5,9 +5,9 @@
 mod jitter;
 mod place;
 mod repairs;
+mod resample;
 mod snap;
 mod usable;
-mod wander;
 
 pub use self::place::{check_rate, is_on_grid, place};
 pub use self::repairs::Repairs;

@@ -1,9 +1,9 @@
 //! Compares a run's rate with the grid's, and puts the run on it.
 
 use super::repairs::{Repair, Repairs};
+use super::resample::resample;
 use super::snap::snap;
-use super::usable::Usable;
-use super::wander::stretch;
+use super::usable::UsableSamples;
 use crate::codes::ErrorCode;
 use crate::error::{Error, Result};
 use crate::gridded::GriddedRun;
@@ -17,101 +17,103 @@ const FEWEST_STEPS: f64 = 7.0;
 
 /// Refuses a live run's stamps that are not `dt` apart.
 pub fn check_rate(t: &[f64], dt: f64) -> Result<()> {
-    let Some(mut own) = Interval::of(t).filter(|own| own.count >= FEWEST_STEPS) else { return Ok(()) };
+    let Some(mut interval) = Interval::of(t).filter(|interval| interval.count >= FEWEST_STEPS) else {
+        return Ok(());
+    };
     // A live run is checked again and again, and a false refusal would end it.
-    own.uncertainty *= 2.0;
-    if own.matches(dt) {
+    interval.uncertainty *= 2.0;
+    if interval.matches(dt) {
         return Ok(());
     }
     let detail = format!(
         "the sample rate is wrong: samples are {} apart, but the model's dt is {}",
-        short(own.length),
+        short(interval.length),
         short(dt)
     );
     Err(Error::new(ErrorCode::SampleRateMismatch, detail))
 }
 
-/// `own_dt` is the interval stated for this run. The grid has none if its time just counts samples.
+/// `stated_dt` is the interval stated for this run. The grid has none if its time just counts samples.
 pub fn place(
-    raw: &MeasuredRun,
-    own_dt: Option<f64>,
+    measured: &MeasuredRun,
+    stated_dt: Option<f64>,
     signals: &Signals,
     grid_dt: Option<f64>,
     repairs: &mut Repairs,
 ) -> Result<GriddedRun> {
-    let usable = Usable::of(raw, signals)?;
-    repairs.note(Repair::MissingValues, usable.missing(), raw);
-    let Some(own) = own_interval(raw, own_dt)? else {
+    let usable = UsableSamples::of(measured, signals)?;
+    repairs.note(Repair::MissingValues, usable.missing(), measured);
+    let Some(interval) = interval_of(measured, stated_dt)? else {
         return Ok(unstamped(&usable, repairs));
     };
-    if grid_dt.is_none() && !own.matches(1.0) {
-        repairs.note(Repair::RateUnchecked, 1, raw);
+    if grid_dt.is_none() && !interval.matches(1.0) {
+        repairs.note(Repair::RateUnchecked, 1, measured);
     }
-    let dt = grid_dt.unwrap_or(own.length);
-    if !own.matches(dt) && (own.length / dt - 1.0).abs() <= WANDER_TOLERANCE {
-        repairs.note(Repair::Stretched, 1, raw);
-        let run = stretch(&at_own_rate(&usable, own.length, repairs)?, dt / own.length);
+    let dt = grid_dt.unwrap_or(interval.length);
+    if !interval.matches(dt) && (interval.length / dt - 1.0).abs() <= WANDER_TOLERANCE {
+        repairs.note(Repair::Interpolated, 1, measured);
+        let run = resample(&at_measured_rate(&usable, interval.length, repairs)?, dt / interval.length);
         let too_short = || {
             Error::new(ErrorCode::TooFewSamples, "fewer than 2 of its samples fall on the grid")
-                .in_run(&raw.id)
+                .in_run(&measured.id)
         };
         return if run.samples() < 2 { Err(too_short()) } else { Ok(run) };
     }
-    let every = samples_a_tick(&own, dt).map_err(|error| error.in_run(&raw.id))?;
-    let run = at_own_rate(&usable, dt / every as f64, repairs)?;
+    let every = decimation_factor(&interval, dt).map_err(|error| error.in_run(&measured.id))?;
+    let run = at_measured_rate(&usable, dt / every as f64, repairs)?;
     if every == 1 {
         return Ok(run);
     }
-    repairs.note(Repair::Resampled, every, raw);
+    repairs.note(Repair::Decimated, every, measured);
     Ok(keep_every(&run, every))
 }
 
-fn at_own_rate(usable: &Usable, interval: f64, repairs: &mut Repairs) -> Result<GriddedRun> {
-    if usable.raw.t.is_empty() {
+fn at_measured_rate(usable: &UsableSamples, interval: f64, repairs: &mut Repairs) -> Result<GriddedRun> {
+    if usable.measured.t.is_empty() {
         return Ok(unstamped(usable, repairs));
     }
-    snap(usable, interval, repairs).map_err(|error| error.in_run(&usable.raw.id))
+    snap(usable, interval, repairs).map_err(|error| error.in_run(&usable.measured.id))
 }
 
 /// Whether placing the run would change nothing, which takes no copy of it to tell.
-pub fn is_on_grid(raw: &MeasuredRun, dt: Option<f64>) -> bool {
+pub fn is_on_grid(run: &MeasuredRun, dt: Option<f64>) -> bool {
     let is_even = |dt: f64| {
-        (0..raw.t.len()).all(|sample| ((raw.t[sample] - raw.t[0]) / dt - sample as f64).abs() < 1e-3)
+        (0..run.t.len()).all(|sample| ((run.t[sample] - run.t[0]) / dt - sample as f64).abs() < 1e-3)
     };
-    let is_complete = !raw.states.data().iter().chain(raw.inputs.data()).any(|value| value.is_nan());
-    is_complete && (raw.t.is_empty() || dt.is_some_and(is_even))
+    let is_complete = !run.states.data().iter().chain(run.inputs.data()).any(|value| value.is_nan());
+    is_complete && (run.t.is_empty() || dt.is_some_and(is_even))
 }
 
 /// Stamps outrank a stated interval.
-fn own_interval(raw: &MeasuredRun, stated: Option<f64>) -> Result<Option<Interval>> {
+fn interval_of(measured: &MeasuredRun, stated: Option<f64>) -> Result<Option<Interval>> {
     let stated = stated.map(Interval::stated).transpose()?;
-    match Interval::of(&raw.t) {
-        None if !raw.t.is_empty() => {
+    match Interval::of(&measured.t) {
+        None if !measured.t.is_empty() => {
             let detail = "every sample has the same time stamp; send the real times, or `dt` in their place";
-            Err(Error::new(ErrorCode::TimeStandsStill, detail).in_run(&raw.id))
+            Err(Error::new(ErrorCode::TimeStandsStill, detail).in_run(&measured.id))
         }
-        measured => Ok(measured.or(stated)),
+        from_stamps => Ok(from_stamps.or(stated)),
     }
 }
 
 /// A run's rate must be a whole multiple of the grid's.
-fn samples_a_tick(own: &Interval, dt: f64) -> Result<usize> {
-    let every = (dt / own.length).round().max(1.0);
-    if own.matches(dt / every) && every <= 1e9 {
+fn decimation_factor(interval: &Interval, dt: f64) -> Result<usize> {
+    let every = (dt / interval.length).round().max(1.0);
+    if interval.matches(dt / every) && every <= 1e9 {
         return Ok(every as usize);
     }
     let detail = format!(
         "its sample rate is wrong: samples are {} apart, but dt is {}; record at that interval or a whole \
          fraction of it, and give time in the same unit",
-        short(own.length),
+        short(interval.length),
         short(dt)
     );
     Err(Error::new(ErrorCode::SampleRateMismatch, detail))
 }
 
 /// Without stamps, each sample's number is its place.
-fn unstamped(usable: &Usable, repairs: &mut Repairs) -> GriddedRun {
-    repairs.note(Repair::LongGaps, usable.long_gaps(&usable.samples), usable.raw);
+fn unstamped(usable: &UsableSamples, repairs: &mut Repairs) -> GriddedRun {
+    repairs.note(Repair::LongGaps, usable.long_gaps(&usable.samples), usable.measured);
     usable.run(&usable.samples, usable.samples.clone())
 }
 

@@ -15,16 +15,16 @@ pub enum Repair {
     Jitter,
     ShortGaps,
     LongGaps,
-    Resampled,
-    Stretched,
+    Decimated,
+    Interpolated,
     RateUnchecked,
 }
 
-/// What was done to the runs' time stamps, with one warning a kind however many runs there are.
+/// Collects what putting runs on the grid had to do about gaps, jitter and sample rates.
 #[derive(Default)]
-pub struct Repairs(Vec<Tally>);
+pub struct Repairs(Vec<RepairCount>);
 
-struct Tally {
+struct RepairCount {
     repair: Repair,
     count: usize,
     /// The ids of the runs that needed it.
@@ -36,8 +36,8 @@ impl Repairs {
         if count == 0 {
             return;
         }
-        let place = self.0.iter().position(|tally| tally.repair == repair).unwrap_or_else(|| {
-            self.0.push(Tally { repair, count: 0, runs: Vec::new() });
+        let place = self.0.iter().position(|entry| entry.repair == repair).unwrap_or_else(|| {
+            self.0.push(RepairCount { repair, count: 0, runs: Vec::new() });
             self.0.len() - 1
         });
         self.0[place].count += count;
@@ -46,12 +46,13 @@ impl Repairs {
         }
     }
 
+    /// One warning for each kind of repair, which names the runs that needed it.
     pub fn warnings(&self) -> Vec<Warning> {
-        self.0.iter().map(Tally::warning).collect()
+        self.0.iter().map(RepairCount::warning).collect()
     }
 }
 
-impl Tally {
+impl RepairCount {
     fn warning(&self) -> Warning {
         let (code, message) = self.repair.describe(self.count);
         let place = match self.runs.len() {
@@ -87,12 +88,12 @@ impl Repair {
                 WarningCode::LongGap,
                 format!("gaps of {LONG_GAP} samples or more, where nothing is known of the machine: {count}"),
             ),
-            Self::Resampled => (
+            Self::Decimated => (
                 WarningCode::Resampled,
                 "samples came at a multiple of the expected rate, and those between grid points were dropped"
                     .to_owned(),
             ),
-            Self::Stretched => (
+            Self::Interpolated => (
                 WarningCode::Resampled,
                 "the sample rate is a few percent off, so the samples were interpolated onto the grid"
                     .to_owned(),

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::jitter::remove_jitter;
 use super::repairs::{LONG_GAP, Repair, Repairs};
-use super::usable::{Usable, gaps};
+use super::usable::{UsableSamples, gaps};
 use crate::codes::ErrorCode;
 use crate::error::{Error, Result};
 use crate::gridded::GriddedRun;
@@ -18,9 +18,10 @@ const STRAY_THRESHOLD: f64 = 0.15;
 const PHASE_SAMPLES: usize = 16;
 const PHASE_GAIN: f64 = 0.1;
 
-pub fn snap(usable: &Usable, dt: f64, repairs: &mut Repairs) -> Result<GriddedRun> {
-    let (raw, origin) = (usable.raw, usable.raw.start());
-    let positions: Vec<f64> = usable.samples.iter().map(|&sample| (raw.t[sample] - origin) / dt).collect();
+pub fn snap(usable: &UsableSamples, dt: f64, repairs: &mut Repairs) -> Result<GriddedRun> {
+    let (measured, origin) = (usable.measured, usable.measured.start());
+    let positions: Vec<f64> =
+        usable.samples.iter().map(|&sample| (measured.t[sample] - origin) / dt).collect();
     if positions.last().is_some_and(|last| *last > 1e12) {
         return Err(Error::invalid_field(
             "`t` spans more than 1e12 sampling intervals; look for a wrong time stamp",
@@ -30,12 +31,12 @@ pub fn snap(usable: &Usable, dt: f64, repairs: &mut Repairs) -> Result<GriddedRu
     let repeats = positions.len() - snapped.kept.len();
     snapped.check_regular(repeats)?;
 
-    let jittered = snapped.further_than(JITTER_THRESHOLD + rounding(&raw.t) / dt);
+    let jittered = snapped.further_than(JITTER_THRESHOLD + rounding(&measured.t) / dt);
     let in_short_gaps: usize = gaps(&snapped.ticks).filter(|&gap| gap < LONG_GAP).sum();
-    repairs.note(Repair::RepeatedStamps, repeats, raw);
-    repairs.note(Repair::ShortGaps, in_short_gaps.saturating_sub(usable.missing()), raw);
-    repairs.note(Repair::LongGaps, usable.long_gaps(&snapped.ticks), raw);
-    repairs.note(Repair::Jitter, jittered, raw);
+    repairs.note(Repair::RepeatedStamps, repeats, measured);
+    repairs.note(Repair::ShortGaps, in_short_gaps.saturating_sub(usable.missing()), measured);
+    repairs.note(Repair::LongGaps, usable.long_gaps(&snapped.ticks), measured);
+    repairs.note(Repair::Jitter, jittered, measured);
 
     let samples: Vec<usize> = snapped.kept.iter().map(|&place| usable.samples[place]).collect();
     let mut run = usable.run(&samples, snapped.ticks);

@@ -11,54 +11,54 @@ use crate::signals::Signals;
 /// A run may lack values in this share of its samples.
 const MOST_MISSING: f64 = 0.2;
 
-pub struct Usable<'a> {
-    pub raw: &'a MeasuredRun,
+pub struct UsableSamples<'a> {
+    pub measured: &'a MeasuredRun,
     /// Their places in the run. There are at least two.
     pub samples: Vec<usize>,
 }
 
-impl<'a> Usable<'a> {
-    pub fn of(raw: &'a MeasuredRun, signals: &Signals) -> Result<Self> {
+impl<'a> UsableSamples<'a> {
+    pub fn of(run: &'a MeasuredRun, signals: &Signals) -> Result<Self> {
         let is_usable =
-            |&sample: &usize| raw.is_complete(sample) && !raw.t.get(sample).is_some_and(|t| t.is_nan());
-        let usable = Self { raw, samples: (0..raw.samples()).filter(is_usable).collect() };
+            |&sample: &usize| run.is_complete(sample) && !run.t.get(sample).is_some_and(|t| t.is_nan());
+        let usable = Self { measured: run, samples: (0..run.samples()).filter(is_usable).collect() };
         let missing = usable.missing();
         if usable.samples.len() >= 2
-            && (missing <= 1 || missing as f64 <= MOST_MISSING * raw.samples() as f64)
+            && (missing <= 1 || missing as f64 <= MOST_MISSING * run.samples() as f64)
         {
             return Ok(usable);
         }
         let detail = format!(
             "{missing} of {} samples lack a value, most of them in `{}`, and at most a fifth may; record the run \
              again, or leave that signal out of the dataset with `channels`",
-            raw.samples(),
-            least_complete(raw, signals)
+            run.samples(),
+            least_complete(run, signals)
         );
-        Err(Error::new(ErrorCode::TooMuchMissing, detail).in_run(&raw.id))
+        Err(Error::new(ErrorCode::TooMuchMissing, detail).in_run(&run.id))
     }
 
     pub fn missing(&self) -> usize {
-        self.raw.samples() - self.samples.len()
+        self.measured.samples() - self.samples.len()
     }
 
     /// Those between the ticks, and those that missing values leave at the run's ends.
     pub fn long_gaps(&self, ticks: &[usize]) -> usize {
-        let ends = [self.samples[0], self.raw.samples() - 1 - self.samples[self.samples.len() - 1]];
+        let ends = [self.samples[0], self.measured.samples() - 1 - self.samples[self.samples.len() - 1]];
         gaps(ticks).chain(ends).filter(|&gap| gap >= LONG_GAP).count()
     }
 
     /// The run that has these samples at these ticks.
     pub fn run(&self, samples: &[usize], ticks: Vec<usize>) -> GriddedRun {
-        let raw = self.raw;
+        let run = self.measured;
         let pick = |signals: &Matrix| {
-            if samples.len() == raw.samples() { signals.clone() } else { signals.select_cols(samples) }
+            if samples.len() == run.samples() { signals.clone() } else { signals.select_cols(samples) }
         };
         GriddedRun {
-            id: raw.id.clone(),
-            group: raw.group.clone(),
-            is_confirmed_good: raw.is_confirmed_good,
-            states: pick(&raw.states),
-            inputs: pick(&raw.inputs),
+            id: run.id.clone(),
+            group: run.group.clone(),
+            is_confirmed_good: run.is_confirmed_good,
+            states: pick(&run.states),
+            inputs: pick(&run.inputs),
             ticks,
         }
     }
@@ -70,10 +70,10 @@ pub fn gaps(ticks: &[usize]) -> impl Iterator<Item = usize> {
 }
 
 /// The name of the signal, or the time, that lacks most values.
-fn least_complete<'s>(raw: &MeasuredRun, signals: &'s Signals) -> &'s str {
+fn least_complete<'s>(run: &MeasuredRun, signals: &'s Signals) -> &'s str {
     let holes = |(signal, name): (usize, &'s String)| {
-        (raw.signal(signal).filter(|value| value.is_nan()).count(), name.as_str())
+        (run.signal(signal).filter(|value| value.is_nan()).count(), name.as_str())
     };
-    let in_time = (raw.t.iter().filter(|t| t.is_nan()).count(), "t");
+    let in_time = (run.t.iter().filter(|t| t.is_nan()).count(), "t");
     signals.names().enumerate().map(holes).fold(in_time, Ord::max).1
 }

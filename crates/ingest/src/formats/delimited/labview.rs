@@ -93,9 +93,9 @@ fn clock(table: &Table, column: usize, segments: &[Segment], are_alike: bool) ->
     for (row, line) in table.lines.samples.iter().enumerate() {
         let place = segments.partition_point(|segment| segment.line < line.number as usize).checked_sub(1)?;
         if current.replace(place) != Some(place) {
-            let (own_start, own_increment) = segments[place].timing(column)?;
-            start = if own_start > stated { own_start } else { start + count * increment };
-            (stated, increment, count) = (own_start, own_increment, 0.0);
+            let (segment_start, segment_increment) = segments[place].timing(column)?;
+            start = if segment_start > stated { segment_start } else { start + count * increment };
+            (stated, increment, count) = (segment_start, segment_increment, 0.0);
         }
         let is_sampled = are_alike || !table.cell(row, column).is_empty();
         stamps.push(if is_sampled { start + count * increment } else { f64::NAN });

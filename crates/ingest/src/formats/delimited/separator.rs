@@ -22,7 +22,7 @@ const SEARCHED_BYTES: usize = 4 << 20;
 const CONVINCING_ROWS: usize = 8;
 
 /// The text as one separator splits it.
-pub struct Split<'a> {
+pub struct SeparatorTrial<'a> {
     pub separator: Separator,
     pub rows: Rows<'a>,
     pub frame: Frame<'a>,
@@ -32,17 +32,17 @@ pub struct Split<'a> {
     is_clean: bool,
 }
 
-pub fn choose<'a>(text: &'a str, options: &ReadOptions) -> Result<Split<'a>> {
+pub fn choose<'a>(text: &'a str, options: &ReadOptions) -> Result<SeparatorTrial<'a>> {
     let mut splits = Vec::new();
     for separator in possible(text, options.separator) {
-        match Split::with(text, separator, options.header) {
+        match SeparatorTrial::with(text, separator, options.header) {
             Some(split) if split.is_convincing() => return Ok(split),
             split => splits.extend(split),
         }
     }
     let most = splits.iter().map(|split| split.samples).max().ok_or_else(|| sheet::no_numbers(text))?;
     splits.retain(|split| 2 * split.samples >= most);
-    let best = splits.iter().map(Split::rank).max().unwrap_or_default();
+    let best = splits.iter().map(SeparatorTrial::rank).max().unwrap_or_default();
     splits.retain(|split| split.rank() == best);
     if let [comma, .., single] = &splits[..]
         && (comma.separator, single.separator) == (Separator::Comma, Separator::None)
@@ -67,7 +67,7 @@ fn possible(text: &str, stated: Option<Separator>) -> impl Iterator<Item = Separ
     })
 }
 
-impl<'a> Split<'a> {
+impl<'a> SeparatorTrial<'a> {
     fn with(text: &'a str, separator: Separator, header: Option<usize>) -> Option<Self> {
         let rows = Rows::new(text, separator);
         let preview = Preview::of(&rows, header);

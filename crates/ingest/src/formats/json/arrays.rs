@@ -11,21 +11,21 @@ use crate::json::cause;
 use crate::table::{Cell, Moment};
 
 /// A list of rows of equal length, each of which becomes a column. A flat list is one signal.
-pub fn rows(name: &str, raw: &RawValue) -> Result<Matrix> {
-    if has_decimal_commas(raw.get()) {
+pub fn rows(name: &str, json: &RawValue) -> Result<Matrix> {
+    if has_decimal_commas(json.get()) {
         return Err(Error::new(ErrorCode::DecimalCommas, format!("in `{name}`, {DECIMAL_COMMAS}")));
     }
-    let first = raw.get().strip_prefix('[').map(str::trim_start);
+    let first = json.get().strip_prefix('[').map(str::trim_start);
     if first.is_some_and(|first| !first.starts_with(['[', ']'])) {
-        let values = list(name, raw)?;
+        let values = list(name, json)?;
         return Ok(Matrix::from_columns(1, values.len(), values));
     }
     let mut rows = Rows::default();
-    let outcome = serde_json::Deserializer::from_str(raw.get()).deserialize_seq(&mut rows);
+    let outcome = serde_json::Deserializer::from_str(json.get()).deserialize_seq(&mut rows);
     match (outcome, rows.odd_width) {
         (Ok(()), _) => Ok(Matrix::from_columns(rows.width, rows.count, rows.values)),
         (Err(_), Some(odd)) => {
-            let hint = if raw.get().contains('.') {
+            let hint = if json.get().contains('.') {
                 ""
             } else {
                 ", and decimal points in place of any decimal commas"
@@ -40,21 +40,21 @@ pub fn rows(name: &str, raw: &RawValue) -> Result<Matrix> {
     }
 }
 
-fn list(name: &str, raw: &RawValue) -> Result<Vec<f64>> {
+fn list(name: &str, json: &RawValue) -> Result<Vec<f64>> {
     let mut values = Vec::new();
-    match Row(&mut values).deserialize(&mut serde_json::Deserializer::from_str(raw.get())) {
+    match Row(&mut values).deserialize(&mut serde_json::Deserializer::from_str(json.get())) {
         Ok(()) => Ok(values),
         Err(error) => Err(refusal(name, values.len(), &error)),
     }
 }
 
 /// Numbers, or dates and clock times, which become seconds since the first.
-pub fn times(raw: &RawValue) -> Result<Vec<f64>> {
-    list("t", raw).or_else(|error| seconds_since_first(raw).ok_or(error))
+pub fn times(json: &RawValue) -> Result<Vec<f64>> {
+    list("t", json).or_else(|error| seconds_since_first(json).ok_or(error))
 }
 
-fn seconds_since_first(raw: &RawValue) -> Option<Vec<f64>> {
-    let stamps: Vec<&str> = serde_json::from_str(raw.get()).ok()?;
+fn seconds_since_first(json: &RawValue) -> Option<Vec<f64>> {
+    let stamps: Vec<&str> = serde_json::from_str(json.get()).ok()?;
     let first = Moment::parse(stamps.first()?, false)?;
     stamps.into_iter().map(|stamp| Some(Moment::parse(stamp, false)?.since(first))).collect()
 }

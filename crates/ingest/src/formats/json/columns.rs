@@ -20,9 +20,9 @@ pub fn lists<'a>(
     limits: &SizeLimits,
 ) -> Result<Vec<Column>> {
     let mut lists = Vec::new();
-    for (name, raw) in entries {
+    for (name, json) in entries {
         let mut list = ColumnBuilder::default();
-        extend(&mut list, raw).ok_or_else(|| {
+        extend(&mut list, json).ok_or_else(|| {
             Error::invalid_field(format!(
                 "`{prefix}{}` must be a list with one value a sample",
                 excerpt(name)
@@ -52,34 +52,34 @@ fn check_lengths(lists: &[Column], prefix: &str) -> Result<()> {
 }
 
 /// What follows a list's bracket, or `None` for anything else.
-pub fn list_content(raw: &RawValue) -> Option<&str> {
-    raw.get().strip_prefix('[').map(str::trim_start)
+pub fn list_content(json: &RawValue) -> Option<&str> {
+    json.get().strip_prefix('[').map(str::trim_start)
 }
 
 /// Judged by its first item.
-pub fn is_flat_list(raw: &RawValue) -> bool {
-    list_content(raw).is_some_and(|items| !items.starts_with(['[', '{', ']']))
+pub fn is_flat_list(json: &RawValue) -> bool {
+    list_content(json).is_some_and(|items| !items.starts_with(['[', '{', ']']))
 }
 
 /// Judged by its first item that is not missing.
-pub fn holds_numbers(raw: &RawValue) -> bool {
-    let items = list_content(raw).into_iter().flat_map(|items| items.split(','));
+pub fn holds_numbers(json: &RawValue) -> bool {
+    let items = list_content(json).into_iter().flat_map(|items| items.split(','));
     let first = items.map(str::trim).find(|item| !matches!(*item, "null" | "\"NaN\""));
     first.is_some_and(|first| first.starts_with(|c: char| c.is_ascii_digit() || "-tf".contains(c)))
 }
 
-/// `None` unless `raw` is a flat list.
-pub fn extend(list: &mut ColumnBuilder, raw: &RawValue) -> Option<()> {
-    serde_json::Deserializer::from_str(raw.get()).deserialize_seq(List(list)).ok()
+/// `None` unless `json` is a flat list.
+pub fn extend(list: &mut ColumnBuilder, json: &RawValue) -> Option<()> {
+    serde_json::Deserializer::from_str(json.get()).deserialize_seq(List(list)).ok()
 }
 
-/// `raw` is neither a list nor an object.
-pub fn push(list: &mut ColumnBuilder, raw: &str) {
-    match raw.parse::<f64>() {
+/// `json` is neither a list nor an object.
+pub fn push(list: &mut ColumnBuilder, json: &str) {
+    match json.parse::<f64>() {
         Ok(number) if number.is_finite() => list.push(Cell::Number(number)),
-        _ if matches!(raw, "null" | "\"\"") => list.push(Cell::Text("null")),
+        _ if matches!(json, "null" | "\"\"") => list.push(Cell::Text("null")),
         _ => {
-            let text = serde_json::from_str(raw).unwrap_or_else(|_| raw.to_owned());
+            let text = serde_json::from_str(json).unwrap_or_else(|_| json.to_owned());
             list.push(Cell::Text(&Cell::tidy(&text)));
         }
     }
@@ -167,11 +167,11 @@ impl<'de> Visitor<'de> for List<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut values: A) -> std::result::Result<(), A::Error> {
-        while let Some(raw) = values.next_element::<&RawValue>()?.map(RawValue::get) {
-            if raw.starts_with(['[', '{']) {
+        while let Some(json) = values.next_element::<&RawValue>()?.map(RawValue::get) {
+            if json.starts_with(['[', '{']) {
                 return Err(serde::de::Error::custom("nested"));
             }
-            push(self.0, raw);
+            push(self.0, json);
         }
         Ok(())
     }

@@ -25,7 +25,7 @@ const REQUEST_FIELDS: [&str; 7] = ["states", "columns", LIST, "alpha", "noise", 
 const STEP_WORDS: [&str; 7] = ["step", "stage", "phase", "segment", "section", "stufe", "schritt"];
 
 /// What stands at one path, in all items of the lists on the way.
-struct Source<'a> {
+struct CurveLocation<'a> {
     path: String,
     /// Objects of arrays, or else the records of one table.
     objects: Vec<&'a RawValue>,
@@ -40,28 +40,31 @@ pub fn read(body: &Object, options: &ReadOptions, budget: &mut ReadBudget) -> Re
     if is_request && options.path.is_none() {
         return Ok(None);
     }
-    let mut sources = Vec::new();
-    search(body, "", 0, false, &mut sources)?;
-    sources.sort_by_key(|source| std::cmp::Reverse(source.bytes));
-    let at_top: usize =
-        body.entries().filter(|(_, raw)| columns::holds_numbers(raw)).map(|(_, raw)| raw.get().len()).sum();
-    if options.path.is_none() && sources.first().is_none_or(|largest| largest.bytes <= at_top) {
+    let mut locations = Vec::new();
+    search(body, "", 0, false, &mut locations)?;
+    locations.sort_by_key(|location| std::cmp::Reverse(location.bytes));
+    let at_top = bytes_of_numbers(body);
+    if options.path.is_none() && locations.first().is_none_or(|largest| largest.bytes <= at_top) {
         return Ok(None);
     }
-    let source = choose(&sources, options.path.as_deref())?;
-    let mut tables = if source.are_records {
-        vec![records::table(&source.objects, budget)]
+    let location = choose(&locations, options.path.as_deref())?;
+    let mut tables = if location.are_records {
+        vec![records::table(&location.objects, budget)]
     } else {
-        source.tables(budget)?
+        location.tables(budget)?
     };
     for table in tables.iter_mut().flatten() {
-        table.reading.ignored.push(format!("all fields outside `{}`", source.path));
+        table.reading.ignored.push(format!("all fields outside `{}`", location.path));
     }
     let is_one = tables.len() == 1;
-    let name = |place: usize| if is_one { source.path.clone() } else { format!("part-{}", place + 1) };
+    let name = |place: usize| if is_one { location.path.clone() } else { format!("part-{}", place + 1) };
     Ok(Some(Contents::of_sheets(
         tables.into_iter().enumerate().map(|(place, table)| (name(place), table)).collect(),
     )))
+}
+
+fn bytes_of_numbers(object: &Object) -> usize {
+    object.entries().filter(|(_, json)| columns::holds_numbers(json)).map(|(_, json)| json.get().len()).sum()
 }
 
 fn search<'a>(
@@ -69,19 +72,19 @@ fn search<'a>(
     path: &str,
     depth: usize,
     is_in_list: bool,
-    sources: &mut Vec<Source<'a>>,
+    locations: &mut Vec<CurveLocation<'a>>,
 ) -> Result<()> {
-    for (name, raw) in object.entries().filter(|_| depth < DEEPEST) {
-        let is_list = columns::list_content(raw).is_some_and(|items| items.starts_with('{'));
+    for (name, json) in object.entries().filter(|_| depth < DEEPEST) {
+        let is_list = columns::list_content(json).is_some_and(|items| items.starts_with('{'));
         let items: Vec<&RawValue> = match is_list {
-            true => serde_json::from_str(raw.get()).unwrap_or_default(),
-            false if raw.get().starts_with('{') => vec![raw],
+            true => serde_json::from_str(json.get()).unwrap_or_default(),
+            false if json.get().starts_with('{') => vec![json],
             false => continue,
         };
         let path = format!("{path}{}{name:.100}", if depth == 0 { "" } else { "." });
         let is_flat = |item: &RawValue| !item.get()[1..].contains('[');
         if items.len() >= FEWEST_RECORDS && is_flat(items[0]) {
-            note(sources, &path, &items, true, true, raw.get().len());
+            note(locations, &path, &items, true, true, json.get().len());
             continue;
         }
         SizeLimits::check_runs(items.len())?;
@@ -89,31 +92,28 @@ fn search<'a>(
             // Runs under a misspelt `trajectories` are no controller's.
             let is_foreign = |inner: &Object| !inner.has("states") && !inner.has("columns");
             let Some(inner) = Object::parse(item.get()).ok().filter(is_foreign) else { continue };
-            let bytes = inner
-                .entries()
-                .filter(|(_, raw)| columns::holds_numbers(raw))
-                .map(|(_, raw)| raw.get().len())
-                .sum();
+            let bytes = bytes_of_numbers(&inner);
             if bytes > 0 {
-                note(sources, &path, &[item], false, is_in_list || is_list, bytes);
+                note(locations, &path, &[item], false, is_in_list || is_list, bytes);
             }
-            search(&inner, &path, depth + 1, is_in_list || is_list, sources)?;
+            search(&inner, &path, depth + 1, is_in_list || is_list, locations)?;
         }
     }
     Ok(())
 }
 
 fn note<'a>(
-    sources: &mut Vec<Source<'a>>,
+    locations: &mut Vec<CurveLocation<'a>>,
     path: &str,
     objects: &[&'a RawValue],
     are_records: bool,
     is_in_list: bool,
     bytes: usize,
 ) {
-    let known = sources.iter().position(|source| source.path == path && source.are_records == are_records);
-    if known.is_none() && sources.len() < MOST_PATHS {
-        sources.push(Source {
+    let known =
+        locations.iter().position(|location| location.path == path && location.are_records == are_records);
+    if known.is_none() && locations.len() < MOST_PATHS {
+        locations.push(CurveLocation {
             path: path.to_owned(),
             objects: objects.to_vec(),
             are_records,
@@ -121,23 +121,24 @@ fn note<'a>(
             bytes,
         });
     } else if let Some(place) = known {
-        sources[place].objects.extend(objects);
-        sources[place].bytes += bytes;
+        locations[place].objects.extend(objects);
+        locations[place].bytes += bytes;
     }
 }
 
-/// `sources` has the largest first. A lone object is never guessed, since it may be a misspelt `columns`.
-fn choose<'s, 'a>(sources: &'s [Source<'a>], path: Option<&str>) -> Result<&'s Source<'a>> {
-    let paths = name_list(sources.iter().map(|source| &source.path));
+/// `locations` has the largest first. A lone object is never guessed, since it may be a misspelt `columns`.
+fn choose<'s, 'a>(locations: &'s [CurveLocation<'a>], path: Option<&str>) -> Result<&'s CurveLocation<'a>> {
+    let paths = name_list(locations.iter().map(|location| &location.path));
     if let Some(path) = path {
         let detail =
             || format!("`path` is `{}`, but arrays of numbers stand only at [{paths}]", excerpt(path));
-        return sources
+        return locations
             .iter()
-            .find(|source| source.path == path)
+            .find(|location| location.path == path)
             .ok_or_else(|| Error::invalid_field(detail()));
     }
-    let (largest, others) = (&sources[0], sources[1..].iter().map(|source| source.bytes).sum::<usize>());
+    let (largest, others) =
+        (&locations[0], locations[1..].iter().map(|location| location.bytes).sum::<usize>());
     if !largest.is_in_list {
         let field = largest.path.split('.').next().unwrap_or_default();
         let detail = format!(
@@ -154,7 +155,7 @@ fn choose<'s, 'a>(sources: &'s [Source<'a>], path: Option<&str>) -> Result<&'s S
     Ok(largest)
 }
 
-impl Source<'_> {
+impl CurveLocation<'_> {
     /// One, if the objects are steps by their name or because time goes on. Otherwise each is a run.
     fn tables(&self, budget: &mut ReadBudget) -> Result<Vec<Result<Table>>> {
         let (mut lists, starts) = joined(&self.objects, budget)?;
@@ -197,11 +198,11 @@ fn joined(objects: &[&RawValue], budget: &mut ReadBudget) -> Result<(Vec<Column>
     let (mut lists, mut starts, mut rows) = (NamedLists::default(), Vec::new(), 0);
     for object in objects {
         let start = rows;
-        for (name, raw) in
-            Object::parse(object.get())?.entries().filter(|(_, raw)| columns::is_flat_list(raw))
+        for (name, json) in
+            Object::parse(object.get())?.entries().filter(|(_, json)| columns::is_flat_list(json))
         {
             let list = lists.at(name, start, budget)?;
-            columns::extend(list, raw).ok_or_else(|| {
+            columns::extend(list, json).ok_or_else(|| {
                 Error::invalid_field(format!("`{}` must be a list with one value a sample", excerpt(name)))
             })?;
             rows = rows.max(list.len());

@@ -27,18 +27,20 @@ fn add(
     lists: &mut NamedLists,
     budget: &mut ReadBudget,
 ) -> Result<()> {
-    for (name, raw) in Object::parse(record.get())?.entries() {
+    for (name, json) in Object::parse(record.get())?.entries() {
         let name = format!("{prefix}{name:.400}");
-        match raw.get().as_bytes()[0] {
-            b'{' if name.matches('.').count() < DEEPEST => add(raw, &format!("{name}."), row, lists, budget)?,
-            b'[' if !columns::holds_numbers(raw) && !raw.get()[1..].contains(['[', '{']) => {}
+        match json.get().as_bytes()[0] {
+            b'{' if name.matches('.').count() < DEEPEST => {
+                add(json, &format!("{name}."), row, lists, budget)?
+            }
+            b'[' if !columns::holds_numbers(json) && !json.get()[1..].contains(['[', '{']) => {}
             b'{' | b'[' => {
                 let detail = format!(
                     "`{name}` is no single value; send one object a sample, or runs as {{\"trajectories\": [...]}}"
                 );
                 return Err(Error::new(ErrorCode::InvalidJson, detail));
             }
-            _ => columns::push(lists.at(&name, row, budget)?, raw.get()),
+            _ => columns::push(lists.at(&name, row, budget)?, json.get()),
         }
     }
     Ok(())

@@ -20,7 +20,7 @@ pub fn read(mut body: Object, budget: &mut ReadBudget) -> Result<Contents> {
     body.drop_blank(RUN_FIELDS);
     let (parts, taken) = if body.has("states") || body.has("columns") {
         let (id, group, samples) = take_trajectory(&mut body, budget)?;
-        let name = if id.is_empty() { RunName::File } else { RunName::Own(id) };
+        let name = if id.is_empty() { RunName::File } else { RunName::Stated(id) };
         (vec![Part { name, group, samples: Ok(samples), fields: None }], RUN_FIELDS)
     } else if body.has(LIST) {
         let items = body.take(LIST).map_or(Ok(Vec::new()), items)?;
@@ -30,7 +30,7 @@ pub fn read(mut body: Object, budget: &mut ReadBudget) -> Result<Contents> {
         )
     } else if let Some(lists) = take_bare_columns(&mut body) {
         let (id, group) = (take_name(&mut body, "id")?, take_name(&mut body, "group")?);
-        let name = if id.is_empty() { RunName::File } else { RunName::Own(id) };
+        let name = if id.is_empty() { RunName::File } else { RunName::Stated(id) };
         let table = columns::table(&columns::lists(lists.entries(), "", &budget.limits)?, budget);
         (
             vec![Part { name, group, samples: Ok(Samples::Table(Box::new(table))), fields: None }],
@@ -45,10 +45,10 @@ pub fn read(mut body: Object, budget: &mut ReadBudget) -> Result<Contents> {
 
 /// Lists that stand in the body itself, if any but `t` and `inputs` holds numbers.
 fn take_bare_columns<'a>(body: &mut Object<'a>) -> Option<Object<'a>> {
-    body.entries().find(|(name, raw)| !RUN_FIELDS.contains(name) && columns::holds_numbers(raw))?;
+    body.entries().find(|(name, json)| !RUN_FIELDS.contains(name) && columns::holds_numbers(json))?;
     let lists_names =
-        |name: &str, raw: &RawValue| ["channels", "inputs"].contains(&name) && !columns::holds_numbers(raw);
-    Some(body.take_all(|name, raw| columns::is_flat_list(raw) && !lists_names(name, raw)))
+        |name: &str, json: &RawValue| ["channels", "inputs"].contains(&name) && !columns::holds_numbers(json);
+    Some(body.take_all(|name, json| columns::is_flat_list(json) && !lists_names(name, json)))
 }
 
 fn items(list: &RawValue) -> Result<Vec<&RawValue>> {
@@ -73,7 +73,7 @@ fn listed(place: usize, item: &RawValue, budget: &mut ReadBudget) -> Part {
         Ok((id, group, samples)) => (id, group, Ok(samples)),
         Err(error) => (String::new(), String::new(), Err(error.at_path(&path))),
     };
-    Part { name: RunName::Own(id), group, samples, fields: fields.map(|fields| fields.at_path(path)) }
+    Part { name: RunName::Stated(id), group, samples, fields: fields.map(|fields| fields.at_path(path)) }
 }
 
 /// Its id, group and samples. Beside `columns`, `inputs` is left, as it can only hold names.
@@ -93,7 +93,7 @@ fn take_trajectory(object: &mut Object, budget: &mut ReadBudget) -> Result<(Stri
 }
 
 fn take_name(object: &mut Object, field: &str) -> Result<String> {
-    match object.take(field).map(|raw| small_value(field, raw)).transpose()?.flatten() {
+    match object.take(field).map(|json| small_value(field, json)).transpose()?.flatten() {
         None => Ok(String::new()),
         Some(Value::String(id)) => Ok(id),
         Some(Value::Number(id)) => Ok(id.to_string()),
@@ -105,14 +105,14 @@ fn take_rows(object: &mut Object) -> Result<MeasuredRun> {
     // All are taken before any can fail, or they would be left as unknown options.
     let [states, inputs, stamps] = ["states", "inputs", "t"].map(|name| object.take(name));
     let matrix =
-        |name, raw: Option<&RawValue>| raw.map_or(Ok(Matrix::default()), |raw| arrays::rows(name, raw));
+        |name, json: Option<&RawValue>| json.map_or(Ok(Matrix::default()), |json| arrays::rows(name, json));
     let t = stamps.map_or(Ok(Vec::new()), arrays::times)?;
     let (states, inputs) = (matrix("states", states)?, matrix("inputs", inputs)?);
     Ok(MeasuredRun {
         inputs: if inputs.rows() == 0 { Matrix::zeros(0, states.cols()) } else { inputs },
         states,
         t,
-        t_counts_from_start: stamps.is_some_and(|raw| raw.get().contains(':')),
+        t_counts_from_start: stamps.is_some_and(|json| json.get().contains(':')),
         ..MeasuredRun::default()
     })
 }

@@ -122,7 +122,7 @@ fn piece<'a>(block: &Block<'a>, budget: &mut ReadBudget) -> Result<Cow<'a, [u8]>
             if unpacked.len() != length {
                 return Err(damaged("a compressed block has not the size that it claims"));
             }
-            // A block that is much larger than its content would cost time, but no room.
+            // A block that is much larger than its content would cost time, but no memory.
             budget.take_unpacked(data.rest.len().saturating_sub(length))?;
             Ok(if compression == DEFLATED { unpacked } else { untransposed(&unpacked, record_bytes.max(1)) }
                 .into())
@@ -134,8 +134,8 @@ fn piece<'a>(block: &Block<'a>, budget: &mut ReadBudget) -> Result<Cow<'a, [u8]>
 /// The first bytes of all records come first, and a last part of a record stays as it is.
 fn untransposed(bytes: &[u8], record_bytes: usize) -> Vec<u8> {
     let (records, mut plain) = (bytes.len() / record_bytes, bytes.to_vec());
-    for (record, own) in plain.chunks_exact_mut(record_bytes).enumerate() {
-        for (place, byte) in own.iter_mut().enumerate() {
+    for (record, plain_record) in plain.chunks_exact_mut(record_bytes).enumerate() {
+        for (place, byte) in plain_record.iter_mut().enumerate() {
             *byte = bytes[place * records + record];
         }
     }

@@ -84,7 +84,7 @@ fn unpacked(packed: &Bytes, codec: CompressionCodec, budget: &mut ReadBudget) ->
     Ok(budget.unpack(stream, damaged)?.into())
 }
 
-/// A block does not state its size, so the room for it is doubled until it fits.
+/// A block does not state its size, so the buffer for it is doubled until it fits.
 fn lz4(packed: &[u8], budget: &mut ReadBudget) -> Result<Bytes> {
     let mut size = 2 * packed.len();
     loop {

@@ -33,31 +33,31 @@ pub fn read<'a>(
     let chunks: Vec<_> =
         chunks.map(|(chunk, rows)| (chunk, usize::try_from(rows).unwrap_or(usize::MAX))).collect();
     budget.take_cells(chunks.iter().fold(0usize, |all, (_, rows)| all.saturating_add(*rows)))?;
-    let mut source = Source { file, description, chunks, budget };
+    let mut decoder = ColumnDecoder { file, description, chunks, budget };
     let logical = description.logical_type_ref();
     let is_decimal = description.converted_type() == ConvertedType::DECIMAL;
     let divisor = if is_decimal { 10f64.powi(description.type_scale()) } else { 1.0 };
     let is_unsigned = matches!(description.converted_type(), ConvertedType::UINT_32 | ConvertedType::UINT_64);
     Ok(Some(match (description.physical_type(), tick(description)) {
-        (Type::INT32, Some(tick)) => source.moments::<Int32Type>(|&ticks| tick.moment(ticks.into()))?,
-        (Type::INT64, Some(tick)) => source.moments::<Int64Type>(|&ticks| tick.moment(ticks))?,
-        (Type::INT96, _) => source.moments::<Int96Type>(|stamp| Moment::of_ticks(stamp.to_nanos(), 1))?,
-        (Type::BOOLEAN, _) => source.numbers::<BoolType>(|&flag| flag.into())?,
-        (Type::FLOAT, _) => source.numbers::<FloatType>(|&number| number.into())?,
-        (Type::DOUBLE, _) => source.numbers::<DoubleType>(|&number| number)?,
-        (Type::INT32, _) if is_unsigned => source.numbers::<Int32Type>(|&bits| (bits as u32).into())?,
-        (Type::INT64, _) if is_unsigned => source.numbers::<Int64Type>(|&bits| bits as u64 as f64)?,
-        (Type::INT32, _) => source.numbers::<Int32Type>(|&whole| f64::from(whole) / divisor)?,
-        (Type::INT64, _) => source.numbers::<Int64Type>(|&whole| whole as f64 / divisor)?,
+        (Type::INT32, Some(tick)) => decoder.moments::<Int32Type>(|&ticks| tick.moment(ticks.into()))?,
+        (Type::INT64, Some(tick)) => decoder.moments::<Int64Type>(|&ticks| tick.moment(ticks))?,
+        (Type::INT96, _) => decoder.moments::<Int96Type>(|stamp| Moment::of_ticks(stamp.to_nanos(), 1))?,
+        (Type::BOOLEAN, _) => decoder.numbers::<BoolType>(|&flag| flag.into())?,
+        (Type::FLOAT, _) => decoder.numbers::<FloatType>(|&number| number.into())?,
+        (Type::DOUBLE, _) => decoder.numbers::<DoubleType>(|&number| number)?,
+        (Type::INT32, _) if is_unsigned => decoder.numbers::<Int32Type>(|&bits| (bits as u32).into())?,
+        (Type::INT64, _) if is_unsigned => decoder.numbers::<Int64Type>(|&bits| bits as u64 as f64)?,
+        (Type::INT32, _) => decoder.numbers::<Int32Type>(|&whole| f64::from(whole) / divisor)?,
+        (Type::INT64, _) => decoder.numbers::<Int64Type>(|&whole| whole as f64 / divisor)?,
         (Type::BYTE_ARRAY, _) if is_decimal => {
-            source.numbers::<ByteArrayType>(|digits| whole_number(digits.data()) / divisor)?
+            decoder.numbers::<ByteArrayType>(|digits| whole_number(digits.data()) / divisor)?
         }
-        (Type::BYTE_ARRAY, _) => source.texts()?,
+        (Type::BYTE_ARRAY, _) => decoder.texts()?,
         (Type::FIXED_LEN_BYTE_ARRAY, _) if !(1..=32).contains(&description.type_length()) => return Ok(None),
         (Type::FIXED_LEN_BYTE_ARRAY, _) if is_decimal => {
-            source.numbers::<FixedLenByteArrayType>(|digits| whole_number(digits.data()) / divisor)?
+            decoder.numbers::<FixedLenByteArrayType>(|digits| whole_number(digits.data()) / divisor)?
         }
-        (Type::FIXED_LEN_BYTE_ARRAY, _) if logical == Some(&LogicalType::Float16) => source
+        (Type::FIXED_LEN_BYTE_ARRAY, _) if logical == Some(&LogicalType::Float16) => decoder
             .numbers::<FixedLenByteArrayType>(
             |half| NumberType::Float(2).of_bits(Order::Little.unsigned(half.data())),
         )?,
@@ -67,19 +67,19 @@ pub fn read<'a>(
 
 /// What a date or time is counted in.
 #[derive(Clone, Copy)]
-struct Tick {
+struct TickUnit {
     nanoseconds: i64,
     has_date: bool,
 }
 
-impl Tick {
+impl TickUnit {
     fn moment(self, ticks: i64) -> Moment {
         let moment = Moment::of_ticks(ticks, self.nanoseconds);
         if self.has_date { moment } else { moment.without_date() }
     }
 }
 
-fn tick(description: &ColumnDescPtr) -> Option<Tick> {
+fn tick(description: &ColumnDescPtr) -> Option<TickUnit> {
     let length = |unit: &TimeUnit| match unit {
         TimeUnit::MILLIS => 1_000_000,
         TimeUnit::MICROS => 1000,
@@ -93,7 +93,7 @@ fn tick(description: &ColumnDescPtr) -> Option<Tick> {
         (_, ConvertedType::DATE) => (DAY * 1_000_000_000, true),
         _ => return None,
     };
-    Some(Tick { nanoseconds, has_date })
+    Some(TickUnit { nanoseconds, has_date })
 }
 
 /// Signed, with the highest byte first.
@@ -103,14 +103,14 @@ fn whole_number(bytes: &[u8]) -> f64 {
         as f64
 }
 
-struct Source<'a, 'r> {
+struct ColumnDecoder<'a, 'r> {
     file: &'a Arc<Bytes>,
     description: &'a ColumnDescPtr,
     chunks: Vec<(&'a ColumnChunkMetaData, usize)>,
     budget: &'r mut ReadBudget,
 }
 
-impl Source<'_, '_> {
+impl ColumnDecoder<'_, '_> {
     fn numbers<T: DataType>(&mut self, number: impl Fn(&T::T) -> f64) -> Result<Values> {
         let mut numbers = Vec::new();
         self.each::<T>(&mut |value| numbers.push(value.map_or(f64::NAN, &number)))?;

@@ -32,7 +32,7 @@ pub struct Object {
     /// Empty for the file, then the group's name, then the channel's.
     pub path: Vec<String>,
     pub properties: HashMap<String, Property>,
-    pub index: Option<Index>,
+    pub index: Option<RawDataIndex>,
     pub has_data: bool,
     pub values: Option<Values>,
     pub is_unreadable: bool,
@@ -46,7 +46,7 @@ pub enum Property {
 }
 
 /// A channel's share of one chunk.
-pub struct Index {
+pub struct RawDataIndex {
     pub kind: DataType,
     pub count: usize,
     pub bytes: usize,
@@ -131,7 +131,7 @@ impl Object {
         let is_digital = DAQMX_DIGITAL.contains(&header);
         self.index = Some(if header == DAQMX_ANALOG || is_digital {
             let (kind, daqmx) = Daqmx::read(metadata, is_digital)?;
-            Index { kind, count, bytes: 0, daqmx: Some(daqmx) }
+            RawDataIndex { kind, count, bytes: 0, daqmx: Some(daqmx) }
         } else {
             let kind = DataType::of(code)?;
             let bytes = if let DataType::Text = kind {
@@ -139,7 +139,7 @@ impl Object {
             } else {
                 count.saturating_mul(kind.size())
             };
-            Index { kind, count, bytes, daqmx: None }
+            RawDataIndex { kind, count, bytes, daqmx: None }
         });
         Ok(())
     }

@@ -2,13 +2,13 @@
 
 use plumbline_runs::Result;
 
-use super::metadata::{DataType, Index, Object, Objects, moment};
+use super::metadata::{DataType, Object, Objects, RawDataIndex, moment};
 use crate::budget::ReadBudget;
 use crate::formats::binary::{Order, Reader, damaged, text};
 use crate::table::{Cell, Strings, Values};
 
 /// Where a channel's values stand in a chunk.
-struct Share {
+struct ChannelPosition {
     object: usize,
     start: usize,
     stride: usize,
@@ -27,10 +27,10 @@ pub fn read(
         let object = &objects.all[place];
         Some((place, object.index.as_ref().filter(|index| object.has_data && index.count > 0)?))
     };
-    let indices: Vec<(usize, &Index)> = objects.listed.iter().filter_map(index_of).collect();
-    let (shares, chunk_bytes) = match indices[..] {
+    let indices: Vec<(usize, &RawDataIndex)> = objects.listed.iter().filter_map(index_of).collect();
+    let (positions, chunk_bytes) = match indices[..] {
         [] => return Ok(data.rest.len()),
-        [(_, Index { daqmx: Some(first), .. }), ..] => in_buffers(&indices, &first.widths, budget)?,
+        [(_, RawDataIndex { daqmx: Some(first), .. }), ..] => in_buffers(&indices, &first.widths, budget)?,
         [_, _, ..] if is_interleaved => interleaved(&indices)?,
         _ => in_turn(&indices),
     };
@@ -38,50 +38,50 @@ pub fn read(
         return Ok(data.rest.len());
     }
     for chunk in data.rest.chunks_exact(chunk_bytes) {
-        for share in &shares {
-            add(&mut objects.all[share.object], chunk, share, data.order, budget)?;
+        for position in &positions {
+            add(&mut objects.all[position.object], chunk, position, data.order, budget)?;
         }
     }
     Ok(data.rest.len() % chunk_bytes)
 }
 
-fn in_turn(indices: &[(usize, &Index)]) -> (Vec<Share>, usize) {
-    let (mut shares, mut start) = (Vec::new(), 0usize);
+fn in_turn(indices: &[(usize, &RawDataIndex)]) -> (Vec<ChannelPosition>, usize) {
+    let (mut positions, mut start) = (Vec::new(), 0usize);
     for &(object, index) in indices {
-        shares.push(Share { object, start, stride: index.kind.size() });
+        positions.push(ChannelPosition { object, start, stride: index.kind.size() });
         start = start.saturating_add(index.bytes);
     }
-    (shares, start)
+    (positions, start)
 }
 
-fn interleaved(indices: &[(usize, &Index)]) -> Result<(Vec<Share>, usize)> {
+fn interleaved(indices: &[(usize, &RawDataIndex)]) -> Result<(Vec<ChannelPosition>, usize)> {
     let (stride, count) =
         (indices.iter().map(|(_, index)| index.kind.size()).sum::<usize>(), indices[0].1.count);
-    let (mut shares, mut start) = (Vec::new(), 0);
+    let (mut positions, mut start) = (Vec::new(), 0);
     for &(object, index) in indices {
         if index.count != count || matches!(index.kind, DataType::Text) {
             return Err(damaged("interleaved channels differ in length, or hold text"));
         }
-        shares.push(Share { object, start, stride });
+        positions.push(ChannelPosition { object, start, stride });
         start += index.kind.size();
     }
-    Ok((shares, stride.saturating_mul(count)))
+    Ok((positions, stride.saturating_mul(count)))
 }
 
 /// The buffers follow each other, each with as many records as its channels have values.
 fn in_buffers(
-    indices: &[(usize, &Index)],
+    indices: &[(usize, &RawDataIndex)],
     widths: &[usize],
     budget: &mut ReadBudget,
-) -> Result<(Vec<Share>, usize)> {
+) -> Result<(Vec<ChannelPosition>, usize)> {
     budget.take_steps(widths.len())?;
     let (mut records, mut layouts) = (vec![0; widths.len()], Vec::new());
     for &(object, index) in indices {
         let size = |is_line| if is_line { 1 } else { index.kind.size() };
-        let daqmx = index.daqmx.as_ref().filter(|own| {
+        let daqmx = index.daqmx.as_ref().filter(|daqmx| {
             widths
-                .get(own.buffer)
-                .is_some_and(|&width| own.offset.saturating_add(size(own.bit.is_some())) <= width)
+                .get(daqmx.buffer)
+                .is_some_and(|&width| daqmx.offset.saturating_add(size(daqmx.bit.is_some())) <= width)
         });
         let daqmx = daqmx.ok_or_else(|| damaged("a DAQmx channel lies outside its buffer"))?;
         records[daqmx.buffer] = index.count.max(records[daqmx.buffer]);
@@ -91,25 +91,25 @@ fn in_buffers(
     for (count, width) in records.iter().zip(widths) {
         starts.push(starts[starts.len() - 1].saturating_add(count.saturating_mul(*width)));
     }
-    let shares = layouts.into_iter().map(|(object, own)| Share {
+    let positions = layouts.into_iter().map(|(object, daqmx)| ChannelPosition {
         object,
-        start: starts[own.buffer].saturating_add(own.offset),
-        stride: widths[own.buffer],
+        start: starts[daqmx.buffer].saturating_add(daqmx.offset),
+        stride: widths[daqmx.buffer],
     });
-    Ok((shares.collect(), starts[widths.len()]))
+    Ok((positions.collect(), starts[widths.len()]))
 }
 
 fn add(
     object: &mut Object,
     chunk: &[u8],
-    share: &Share,
+    position: &ChannelPosition,
     order: Order,
     budget: &mut ReadBudget,
 ) -> Result<()> {
     let Some(index) = &object.index else { return Ok(()) };
     budget.take_cells(index.count)?;
-    let bytes = chunk.get(share.start..).unwrap_or_default();
-    let records = bytes.chunks(share.stride.max(1)).take(index.count);
+    let bytes = chunk.get(position.start..).unwrap_or_default();
+    let records = bytes.chunks(position.stride.max(1)).take(index.count);
     let values = match index.kind {
         DataType::Number(_) => object.values.get_or_insert(Values::Numbers(Vec::new())),
         DataType::Timestamp => object.values.get_or_insert(Values::Moments(Vec::new())),
@@ -125,7 +125,7 @@ fn add(
         }
         (Values::Numbers(numbers), DataType::Number(kind), None) => {
             numbers.reserve(index.count);
-            numbers.extend(kind.every(share.stride, order, bytes).take(index.count));
+            numbers.extend(kind.every(position.stride, order, bytes).take(index.count));
         }
         (Values::Moments(moments), DataType::Timestamp, None) => {
             moments.extend(records.map(|record| Some(moment(record.get(..16)?, order))));

@@ -49,27 +49,27 @@ impl Format for Ods {
         let mut xml =
             quick_xml::Reader::from_reader(BufReader::new(archive.by_name("content.xml").map_err(damaged)?));
         xml.config_mut().expand_empty_elements = true;
-        let (mut walk, mut buffer) = (Walk::new(Workbook::new(budget)), Vec::new());
+        let (mut parser, mut buffer) = (ContentParser::new(Workbook::new(budget)), Vec::new());
         loop {
             buffer.clear();
             match xml.read_event_into(&mut buffer).map_err(damaged)? {
-                Event::Start(tag) => walk.open(&tag)?,
-                Event::End(tag) => walk.close(tag.name().0)?,
-                Event::Text(text) => walk.write(&text.xml10_content()),
+                Event::Start(tag) => parser.open(&tag)?,
+                Event::End(tag) => parser.close(tag.name().0)?,
+                Event::Text(text) => parser.write(&text.xml10_content()),
                 Event::GeneralRef(entity) => {
-                    walk.write(
+                    parser.write(
                         &quick_xml::escape::unescape(&format!("&{};", entity.xml10_content()))
                             .map_err(damaged)?,
                     );
                 }
-                Event::Eof => return walk.workbook.into_contents(input.options, budget),
+                Event::Eof => return parser.workbook.into_contents(input.options, budget),
                 _ => {}
             }
         }
     }
 }
 
-struct Walk {
+struct ContentParser {
     workbook: Workbook,
     row: u32,
     column: u32,
@@ -83,7 +83,7 @@ struct Walk {
     is_in_comment: bool,
 }
 
-impl Walk {
+impl ContentParser {
     fn new(workbook: Workbook) -> Self {
         Self {
             workbook,

@@ -22,8 +22,8 @@ const BYTES_A_CELL: usize = 56;
 
 pub struct Workbook {
     sheets: Vec<Worksheet>,
-    /// Empty cells take no room in the file, and sheets may share one part, so cells have their own bound.
-    cell_room: usize,
+    /// Empty cells take no space in the file, and sheets may share one part, so cells have their own bound.
+    cell_bytes_left: usize,
     limits: SizeLimits,
     memory: Reservation,
 }
@@ -38,8 +38,8 @@ struct Worksheet {
 
 impl Workbook {
     pub fn new(budget: &ReadBudget) -> Self {
-        let cell_room = budget.limits.body_bytes.min(XML_OVERHEAD * budget.unpacked_bytes + (1 << 20));
-        Self { sheets: Vec::new(), cell_room, limits: budget.limits, memory: budget.memory.clone() }
+        let cell_bytes_left = budget.limits.body_bytes.min(XML_OVERHEAD * budget.unpacked_bytes + (1 << 20));
+        Self { sheets: Vec::new(), cell_bytes_left, limits: budget.limits, memory: budget.memory.clone() }
     }
 
     pub fn begin_sheet(&mut self, name: String) -> Result<()> {
@@ -65,8 +65,8 @@ impl Workbook {
             self.memory.grow(BYTES_A_CELL)?;
             sheet.add(row, column, value);
         }
-        let left = self.cell_room.checked_sub((sheet.cells.bytes() - before).max(1));
-        self.cell_room = left.ok_or_else(|| too_large(&self.limits))?;
+        let left = self.cell_bytes_left.checked_sub((sheet.cells.bytes() - before).max(1));
+        self.cell_bytes_left = left.ok_or_else(|| too_large(&self.limits))?;
         Ok(())
     }
 

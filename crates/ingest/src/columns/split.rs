@@ -1,4 +1,4 @@
-//! Deals a table's rows out to runs.
+//! Splits a table's rows into runs.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -12,33 +12,33 @@ use crate::options::SizeLimits;
 use crate::table::{Cell, Table};
 
 /// The rows of one run.
-pub struct Share {
+pub struct RowsOfRun {
     pub id: String,
-    stretches: Vec<Range<usize>>,
+    ranges: Vec<Range<usize>>,
 }
 
-impl Share {
+impl RowsOfRun {
     pub fn whole(table: &Table) -> Self {
         Self::of(String::new(), 0..table.rows)
     }
 
     fn of(id: String, rows: Range<usize>) -> Self {
-        Self { id, stretches: vec![rows] }
+        Self { id, ranges: vec![rows] }
     }
 
-    pub fn rows(&self) -> impl DoubleEndedIterator<Item = usize> + Clone {
-        self.stretches.iter().cloned().flatten()
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = usize> + Clone {
+        self.ranges.iter().cloned().flatten()
     }
 
     pub fn len(&self) -> usize {
-        self.stretches.iter().map(Range::len).sum()
+        self.ranges.iter().map(Range::len).sum()
     }
 
     /// It may stand in any of the rows.
     pub fn group(&self, table: &Table, column: Option<usize>) -> Result<String> {
         let Some(column) = column else { return Ok(String::new()) };
         let mut cells =
-            self.rows().map(|row| (row, table.cell(row, column))).filter(|(_, cell)| !cell.is_empty());
+            self.iter().map(|row| (row, table.cell(row, column))).filter(|(_, cell)| !cell.is_empty());
         let Some((_, group)) = cells.next() else { return Ok(String::new()) };
         let Some((row, other)) = cells.find(|(_, cell)| *cell != group) else {
             return Ok(group.spelled().into_owned());
@@ -54,15 +54,15 @@ impl Share {
 }
 
 /// In the order in which the runs first appear.
-pub fn deal(table: &Table, roles: &Roles, reader: &SampleReader) -> Result<Vec<Share>> {
+pub fn split_into_runs(table: &Table, roles: &Roles, reader: &SampleReader) -> Result<Vec<RowsOfRun>> {
     match roles.run {
         Some(column) => by_ids(table, column),
         None => by_restarts(table, reader),
     }
 }
 
-fn by_ids(table: &Table, column: usize) -> Result<Vec<Share>> {
-    let (mut shares, mut places, mut start) = (Vec::<Share>::new(), HashMap::new(), 0);
+fn by_ids(table: &Table, column: usize) -> Result<Vec<RowsOfRun>> {
+    let (mut runs, mut places, mut start) = (Vec::<RowsOfRun>::new(), HashMap::new(), 0);
     while start < table.rows {
         let id: Cell = table.cell(start, column);
         if id.is_empty() {
@@ -74,20 +74,20 @@ fn by_ids(table: &Table, column: usize) -> Result<Vec<Share>> {
             .find(|&row| table.cell(row, column) != id)
             .unwrap_or(table.rows)
             .max(start + 1);
-        let place = *places.entry(id.spelled()).or_insert(shares.len());
-        if place == shares.len() {
+        let place = *places.entry(id.spelled()).or_insert(runs.len());
+        if place == runs.len() {
             SizeLimits::check_runs(place + 1)?;
-            shares.push(Share { id: id.spelled().into_owned(), stretches: Vec::new() });
+            runs.push(RowsOfRun { id: id.spelled().into_owned(), ranges: Vec::new() });
         }
-        shares[place].stretches.push(start..end);
+        runs[place].ranges.push(start..end);
         start = end;
     }
-    Ok(shares)
+    Ok(runs)
 }
 
 /// Joined files and stepped simulations start their time again below a line of text. Without names, the
 /// parts could as well be different signals.
-fn by_restarts(table: &Table, reader: &SampleReader) -> Result<Vec<Share>> {
+fn by_restarts(table: &Table, reader: &SampleReader) -> Result<Vec<RowsOfRun>> {
     let falls_at =
         |row: usize| reader.times([row - 1, row].into_iter()).is_ok_and(|t| t.len() == 2 && t[1] < t[0]);
     let restarts = |&row: &usize| {
@@ -98,9 +98,9 @@ fn by_restarts(table: &Table, reader: &SampleReader) -> Result<Vec<Share>> {
     };
     let starts: Vec<usize> = [0].into_iter().chain((1..table.lines.samples.len()).filter(restarts)).collect();
     SizeLimits::check_runs(starts.len())?;
-    let share = |(place, &start): (usize, &usize)| {
+    let run_rows = |(place, &start): (usize, &usize)| {
         let rows = start..starts.get(place + 1).copied().unwrap_or(table.rows);
-        Share::of(if starts.len() > 1 { format!("part-{}", place + 1) } else { String::new() }, rows)
+        RowsOfRun::of(if starts.len() > 1 { format!("part-{}", place + 1) } else { String::new() }, rows)
     };
-    Ok(starts.iter().enumerate().map(share).collect())
+    Ok(starts.iter().enumerate().map(run_rows).collect())
 }

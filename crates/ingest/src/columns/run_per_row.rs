@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use plumbline_runs::{Error, ErrorCode, Result, Warning, WarningCode};
 
 use super::ids::{holds_serials, is_called_run};
-use super::lookup::{self, Choice};
+use super::lookup::{self, ColumnChoice};
 use super::roles::Roles;
 use super::survey::{Content, Survey};
 use super::wanted::Wanted;
@@ -18,7 +18,7 @@ use crate::table::{Column, ColumnBuilder, Lines, Table, Values};
 const FEWEST_SUSPECT_COLUMNS: usize = 16;
 const COMPARED_ROWS: usize = 200;
 
-pub struct RunRows<'a> {
+pub struct RunPerRow<'a> {
     survey: &'a Survey<'a>,
     /// Each signal's name, which may be empty, and the columns of its samples.
     signals: Vec<(&'a str, Vec<usize>)>,
@@ -26,19 +26,19 @@ pub struct RunRows<'a> {
     group: Option<usize>,
 }
 
-pub struct Turned {
+pub struct Transposed {
     /// Its first column numbers the runs.
     pub table: Table,
     /// The id and group of each run.
     pub runs: Vec<(String, String)>,
 }
 
-impl<'a> RunRows<'a> {
+impl<'a> RunPerRow<'a> {
     /// `None` unless the user says so, or the signals that are wanted stand in numbered columns.
     pub fn find(survey: &'a Survey<'a>, wanted: Wanted, options: &ReadOptions) -> Result<Option<Self>> {
         let sought: Vec<&str> = wanted.signals().names().map(String::as_str).collect();
         let is_numbered = |signals: &[(&str, Vec<usize>)]| {
-            let is_there = |name: &&str| signals.iter().any(|(own, _)| folded(own) == folded(name));
+            let is_there = |name: &&str| signals.iter().any(|(signal, _)| folded(signal) == folded(name));
             !sought.is_empty() && sought.iter().all(is_there) && lookup::find_all(survey, &sought).is_err()
         };
         match options.layout {
@@ -47,20 +47,20 @@ impl<'a> RunRows<'a> {
                 && is_numbered(&numbered_columns(survey, &[])) => {}
             _ => return Ok(None),
         }
-        let group = Choice::of(survey, options.group.as_deref())?.or_detected(None);
+        let group = ColumnChoice::of(survey, options.group.as_deref())?.or_detected(None);
         let is_id = |&place: &usize| {
             Some(place) != group && (is_called_run(&survey.columns[place]) || holds_serials(survey, place))
         };
         let detected = (0..survey.columns.len())
             .find(is_id)
             .or(survey.holding(Content::Text).find(|&place| Some(place) != group));
-        let id = Choice::of(survey, options.run.as_deref())?.or_detected(detected);
+        let id = ColumnChoice::of(survey, options.run.as_deref())?.or_detected(detected);
         let signals = numbered_columns(survey, &[id, group]);
         Ok(Some(Self { survey, signals, id, group }))
     }
 
     /// A row that is shorter than the others is a shorter run.
-    pub fn turn(&self, budget: &mut ReadBudget) -> Result<Turned> {
+    pub fn transpose(&self, budget: &mut ReadBudget) -> Result<Transposed> {
         let table = self.survey.table;
         SizeLimits::check_runs(table.rows)?;
         let mut builders: Vec<ColumnBuilder> =
@@ -95,9 +95,10 @@ impl<'a> RunRows<'a> {
         reading.ignored.extend(self.other_columns().chain(table.lines.skipped.iter().cloned()));
 
         let mut columns = vec![Column::named("run", Values::Numbers(numbers))];
-        for ((name, own), builder) in self.signals.iter().zip(builders) {
+        for ((name, places), builder) in self.signals.iter().zip(builders) {
             let label = Some((*name).to_owned()).filter(|name| !name.is_empty());
-            columns.push(Column { unit: self.survey.columns[own[0]].unit.clone(), ..builder.finish(label) });
+            columns
+                .push(Column { unit: self.survey.columns[places[0]].unit.clone(), ..builder.finish(label) });
         }
         let table = Table {
             has_names: self.signals.iter().any(|(name, _)| !name.is_empty()),
@@ -108,22 +109,22 @@ impl<'a> RunRows<'a> {
             lines: Lines { separator: table.lines.separator, ..Lines::default() },
             ..Table::new(columns)
         };
-        Ok(Turned { table, runs })
+        Ok(Transposed { table, runs })
     }
 
     /// pandas writes the columns' numbers above a bare matrix.
     fn begins_with_numbering(&self) -> bool {
         let (table, Some((_, columns))) = (self.survey.table, self.signals.first()) else { return false };
-        let is_own_number = |(place, &column): (usize, &usize)| {
+        let holds_its_index = |(place, &column): (usize, &usize)| {
             table.cell(0, column).number(Decimal::Point) == Some(place as f64)
         };
-        !table.has_names && table.rows > 1 && columns.iter().enumerate().all(is_own_number)
+        !table.has_names && table.rows > 1 && columns.iter().enumerate().all(holds_its_index)
     }
 
     fn other_columns(&self) -> impl Iterator<Item = String> {
         let is_read = |place| {
             [self.id, self.group].contains(&Some(place))
-                || self.signals.iter().any(|(_, own)| own.contains(&place))
+                || self.signals.iter().any(|(_, columns)| columns.contains(&place))
         };
         let others = (0..self.survey.columns.len())
             .filter(move |&place| self.survey.columns[place].content != Content::Empty && !is_read(place));
@@ -148,7 +149,7 @@ fn numbered_columns<'a>(survey: &'a Survey<'a>, taken: &[Option<usize>]) -> Vec<
             continue;
         }
         let stem = stem.trim_end_matches(['_', ' ', '-', '[', '(']);
-        match signals.iter_mut().rev().take(256).find(|(own, _)| *own == stem) {
+        match signals.iter_mut().rev().take(256).find(|(signal, _)| *signal == stem) {
             Some((_, columns)) => columns.push(place),
             None => signals.push((stem, vec![place])),
         }

@@ -1,4 +1,4 @@
-//! What a table's other times say about the likeliest one.
+//! Compares the likeliest time column with a table's other times.
 
 use super::steps::Steps;
 use super::survey::{Content, Survey};
@@ -36,54 +36,54 @@ pub fn unbroken(survey: &Survey, candidates: &[usize], run: Option<usize>) -> Op
     }
 }
 
-pub enum ClockSays {
-    Nothing,
+pub enum ClockComparison {
+    NoChange,
     Unit(&'static str),
     /// The numbers are in another unit than they seem, and perhaps coarsely rounded.
-    TakeClock(usize),
+    UseClock(usize),
 }
 
 /// Compares a column of numbers with the first clock among the `candidates`.
-pub fn compare_with_clock(survey: &Survey, column: usize, candidates: &[usize]) -> ClockSays {
+pub fn compare_with_clock(survey: &Survey, column: usize, candidates: &[usize]) -> ClockComparison {
     let Some(&clock) = candidates.iter().find(|&&other| survey.columns[other].content == Content::Moments)
     else {
-        return ClockSays::Nothing;
+        return ClockComparison::NoChange;
     };
-    let (own, other) = (Steps::of(survey, column), Steps::of(survey, clock));
+    let (steps, times) = (Steps::of(survey, column), Steps::of(survey, clock));
     let rows = 1..survey.table.rows.min(COMPARED_ROWS);
-    let last = rows.take_while(|&row| !own.restarts_at(row) && !other.restarts_at(row)).last().unwrap_or(0);
-    let (span, seconds) = (own.between(0, last).abs(), other.between(0, last).abs());
-    let has_repeats = (1..=last).any(|row| other.to(row) == 0.0);
+    let last = rows.take_while(|&row| !steps.restarts_at(row) && !times.restarts_at(row)).last().unwrap_or(0);
+    let (span, seconds) = (steps.between(0, last).abs(), times.between(0, last).abs());
+    let has_repeats = (1..=last).any(|row| times.to(row) == 0.0);
     let fits =
         |unit: &&str| seconds_in(unit).is_some_and(|unit| (0.8..1.25).contains(&(span * unit / seconds)));
     let seeming = time_unit(&survey.columns[column]).unwrap_or("s");
     match ["ns", "us", "ms", "s", "min", "h", "d"].into_iter().find(fits) {
-        _ if fits(&seeming) || (has_repeats && seconds < FEWEST_SECONDS) => ClockSays::Nothing,
-        Some("min" | "h" | "d") if !has_repeats => ClockSays::TakeClock(clock),
-        Some(unit) => ClockSays::Unit(unit),
-        None => ClockSays::Nothing,
+        _ if fits(&seeming) || (has_repeats && seconds < FEWEST_SECONDS) => ClockComparison::NoChange,
+        Some("min" | "h" | "d") if !has_repeats => ClockComparison::UseClock(clock),
+        Some(unit) => ClockComparison::Unit(unit),
+        None => ClockComparison::NoChange,
     }
 }
 
 /// The time columns of signals that were sampled apart, with `column` among them. Empty if all agree.
-pub fn twins(survey: &Survey, column: usize, others: &[usize]) -> Vec<usize> {
-    let (table, own) = (survey.table, &survey.columns[column]);
-    let is_twin = |&other: &usize| {
-        let twin = &survey.columns[other];
+pub fn per_signal_times(survey: &Survey, column: usize, others: &[usize]) -> Vec<usize> {
+    let (table, time) = (survey.table, &survey.columns[column]);
+    let is_per_signal_time = |&other: &usize| {
+        let peer = &survey.columns[other];
         // Under another name, it must leave empty just the cells that the signal after it does.
         let times_next =
-            survey.columns.get(other + 1).is_some_and(|next| next.profile.values == twin.profile.values);
-        let is_of_other_length = twin.profile.rows_of_values != own.profile.rows_of_values && times_next;
-        let has_same_unit = time_unit(twin).and_then(seconds_in) == time_unit(own).and_then(seconds_in);
-        twin.content == own.content && (twin.label == own.label || (is_of_other_length && has_same_unit))
+            survey.columns.get(other + 1).is_some_and(|next| next.profile.values == peer.profile.values);
+        let is_of_other_length = peer.profile.rows_of_values != time.profile.rows_of_values && times_next;
+        let has_same_unit = time_unit(peer).and_then(seconds_in) == time_unit(time).and_then(seconds_in);
+        peer.content == time.content && (peer.label == time.label || (is_of_other_length && has_same_unit))
     };
-    let mut twins: Vec<usize> = others.iter().copied().filter(is_twin).collect();
+    let mut per_signal_times: Vec<usize> = others.iter().copied().filter(is_per_signal_time).collect();
     let differs =
         |&other: &usize| (0..table.rows).any(|row| table.cell(row, other) != table.cell(row, column));
-    if !twins.iter().any(differs) {
+    if !per_signal_times.iter().any(differs) {
         return Vec::new();
     }
-    twins.push(column);
-    twins.sort_unstable();
-    twins
+    per_signal_times.push(column);
+    per_signal_times.sort_unstable();
+    per_signal_times
 }
