@@ -56,7 +56,7 @@ impl Content<'_> {
 pub struct Unreadable {
     /// From [`Stored::KIND`].
     pub kind: &'static str,
-    /// Why.
+    /// Whether it is damaged or too new.
     pub cause: Unusable,
 }
 

@@ -37,7 +37,7 @@ pub use self::model::change::Change;
 pub use self::model::reference::Reference;
 pub use self::model::trained::{Model, SeenRun};
 pub use self::monitor::rule::Monitor;
-pub use self::monitor::watch::AlarmBudget;
+pub use self::monitor::state::AlarmBudget;
 pub use self::numeric::spread_indices;
 pub use self::numeric::yielding::give_way_to;
 pub use self::plan::{Plan, PlanQuery, Start};
@@ -56,5 +56,5 @@ pub use self::types::training_runs::{KnownFault, TrainingRuns};
 pub use self::types::tuning::Tuning;
 pub use self::verdict::{
     ChannelResult, Chi2, Judgement, ModelVersion, RunOptions, TestResult, TimeBase, Verdict, check_alpha,
-    log10, significant,
+    log10,
 };

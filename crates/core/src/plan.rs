@@ -25,50 +25,61 @@ const KNOWN_FACTOR: f64 = 2.5;
 const LEAST_APART: f64 = 0.3;
 const MOST_VALUES: usize = 20_000_000;
 
+/// The fault and the conditions that [`Model::plan`] is to plan a test for.
 pub struct PlanQuery<'a> {
     /// For each channel, the least and greatest starting value, if the user bounds it.
     pub bounds: Vec<Option<(f64, f64)>>,
     /// `None` asks about any smooth change.
     pub change: Option<&'a Change>,
+    /// The length of a test. The default is that of a usual training run, up to 50 steps.
     pub steps: Option<usize>,
+    /// Replaces the parts of the model's noise that it names.
     pub noise: Option<&'a StatedNoise>,
+    /// The most starts to list, both for tests and for gaps.
     pub count: usize,
 }
 
+/// A state from which to start a run, and how useful that run would be.
 pub struct Start {
+    /// The starting value of each channel, in its unit.
     pub state: Vec<f64>,
+    /// What the start is ranked by, which [`Plan::tests`] and [`Plan::gaps`] each define. Larger is more useful.
     pub value: f64,
 }
 
+/// The best starts for a test, and the starts from which more good runs would teach the model most.
 pub struct Plan {
+    /// The length of the runs that were simulated.
     pub steps: usize,
-    /// With the root of δᵀΣ⁻¹δ.
+    /// The best starts for a test. Each value is √(δᵀΣ⁻¹δ), the separation of faulty runs from good ones.
     pub tests: Vec<Start>,
-    /// With the model's share of the residual variance along the run.
+    /// Where good runs are lacking. Each value is the model's share of the residual variance along the run.
     pub gaps: Vec<Start>,
-    /// How the best test's separation would grow with half the model's variance, and with half the noise's.
+    /// The factor by which the best test's separation would grow with half the model's variance.
     pub gain_of_data: f64,
+    /// The factor by which the best test's separation would grow with half the noise variance.
     pub gain_of_sensors: f64,
 }
 
 struct Planner<'a> {
     model: &'a Model,
     space: ChangeSpace,
-    question: &'a PlanQuery<'a>,
+    query: &'a PlanQuery<'a>,
     steps: usize,
     changes: Vec<Change>,
 }
 
 impl Model {
-    pub fn plan(&self, question: &PlanQuery) -> Result<Plan> {
+    /// Finds the starts from which a test would show a fault best, by simulating runs with the model.
+    pub fn plan(&self, query: &PlanQuery) -> Result<Plan> {
         let Structure { lags, stride, .. } = self.structure();
         let usual = (self.reference.usual_samples.saturating_sub(1) / stride).saturating_sub(lags);
-        let steps = question.steps.unwrap_or(usual.clamp(1, MOST_USUAL_STEPS));
+        let steps = query.steps.unwrap_or(usual.clamp(1, MOST_USUAL_STEPS));
         let space = ChangeSpace::of(&self.reference, stride)?;
-        let changes = question
+        let changes = query
             .change
             .map_or_else(|| space.unknown_changes(&self.reference, stride), |change| vec![change.clone()]);
-        let planner = Planner { model: self, space, question, steps, changes };
+        let planner = Planner { model: self, space, query, steps, changes };
         let mut openings = planner.openings();
         openings.truncate((MOST_VALUES / ((steps + lags) * stride * self.reference.cloud.rows())).max(1));
 
@@ -104,7 +115,7 @@ impl Model {
 impl Planner<'_> {
     /// A model with lags or a clock needs a real past, which only the training runs have.
     fn openings(&self) -> Vec<GriddedRun> {
-        let (reference, bounds) = (&self.model.reference, &self.question.bounds);
+        let (reference, bounds) = (&self.model.reference, &self.query.bounds);
         let is_within = |opening: &&GriddedRun| {
             state_of(opening)
                 .iter()
@@ -142,7 +153,7 @@ impl Planner<'_> {
         let cloud = self.space.standardised(&self.model.reference.cloud);
         let (search, reach) = (NearestSearch::new(&cloud.transposed()), reach(&cloud));
         for (opening, run) in openings.iter().zip(self.roll(openings, None)) {
-            let Ok(Some(steps)) = self.model.residuals(&run, self.question.noise, 1.0) else { continue };
+            let Ok(Some(steps)) = self.model.residuals(&run, self.query.noise, 1.0) else { continue };
             let distances = search.squared_distances(&self.space.standardised(&signals_of(&run)));
             if distances.iter().all(|distance| *distance <= reach) {
                 known.push(opening.clone());
@@ -187,15 +198,17 @@ impl Planner<'_> {
     /// For several changes, the geometric mean, so that a start must do well on all.
     fn separations(&self, openings: &[GriddedRun], noise_scale: f64) -> Vec<f64> {
         let ln_squares = |change: &Change| -> Vec<f64> {
-            let ln_square =
-                |run: &GriddedRun| match self.model.residuals(run, self.question.noise, noise_scale) {
-                    Ok(Some(steps)) => squared_norm(steps.z.data()).max(1e-100).ln(),
-                    _ => -1e3,
-                };
+            let ln_square = |run: &GriddedRun| match self.model.residuals(run, self.query.noise, noise_scale)
+            {
+                Ok(Some(steps)) => squared_norm(steps.z.data()).max(1e-100).ln(),
+                _ => -1e3,
+            };
             self.roll(openings, Some(change)).par_iter().map(ln_square).collect()
         };
         let all: Vec<Vec<f64>> = self.changes.iter().map(ln_squares).collect();
-        (0..openings.len()).map(|opening| (0.5 * mean(all.iter().map(|own| own[opening]))).exp()).collect()
+        (0..openings.len())
+            .map(|opening| (0.5 * mean(all.iter().map(|of_change| of_change[opening]))).exp())
+            .collect()
     }
 
     /// Those with the largest values, skipping any that is next to a better one.
@@ -216,7 +229,7 @@ impl Planner<'_> {
         };
         let mut chosen: Vec<(&GriddedRun, f64)> = Vec::new();
         for (run, value) in starts {
-            if chosen.len() < self.question.count && chosen.iter().all(|(other, _)| is_apart(run, other)) {
+            if chosen.len() < self.query.count && chosen.iter().all(|(other, _)| is_apart(run, other)) {
                 chosen.push((run, value));
             }
         }

@@ -7,18 +7,26 @@ use serde::{Deserialize, Serialize};
 use crate::limits::FixedLimit;
 use crate::types::settings::Settings;
 
+/// Everything that a training request asked for. It is stored with the version.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Recipe {
+    /// The name of the dataset of good runs.
     pub dataset: String,
     /// The ids of its runs that are left out.
     #[serde(default)]
     pub exclude: Vec<String>,
+    /// The signals, their units and the time grid.
     pub layout: Layout,
+    /// The method, and the choices that are not left to training.
     pub settings: Settings,
+    /// The share of good runs that may be rejected.
     pub alpha: f64,
+    /// Whether the version is to become the active one once it is trained.
     pub activate: bool,
+    /// The known faults to look for and name.
     pub faults: Vec<FaultSource>,
+    /// The fixed limits that a run must keep, whatever its p-value.
     #[serde(default)]
     pub limits: Vec<FixedLimit>,
     /// What was noticed when its runs were gathered. They join those of the report.
@@ -46,6 +54,7 @@ impl Recipe {
     }
 }
 
+/// Where a retrained version comes from.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Lineage {
@@ -53,8 +62,9 @@ pub struct Lineage {
     pub parent: i64,
     /// The version that wear is measured against: the first, or the last that a person accepted in spite of it.
     pub origin: i64,
-    /// The times between which recorded runs were looked at.
+    /// The start of the period whose recorded runs were looked at.
     pub from: DateTime<Utc>,
+    /// The end of the period that begins at `from`.
     pub to: DateTime<Utc>,
     /// Whether `activate` holds only if it proves better than its parent.
     pub must_be_better: bool,
@@ -64,7 +74,10 @@ pub struct Lineage {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct FaultSource {
+    /// What scores call the fault.
     pub name: String,
+    /// The name of the dataset that holds its runs.
     pub dataset: String,
+    /// The signals, units and time grid of that dataset.
     pub layout: Layout,
 }

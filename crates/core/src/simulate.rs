@@ -13,6 +13,7 @@ const SUBSTEPS: usize = 4;
 const TRAINING_VARIANCE: f64 = 0.01;
 const TEST_START: [f64; 2] = [0.7, 0.4];
 
+/// The generator that all simulations draw from. Make one with [`seeded`].
 pub type Random = ChaCha8Rng;
 
 /// The same seed gives the same runs on every platform.
@@ -20,14 +21,17 @@ pub fn seeded(seed: u64) -> Random {
     Random::seed_from_u64(seed)
 }
 
+/// Draws one value from the standard normal distribution.
 pub fn normal(random: &mut Random) -> f64 {
     random.sample(StandardNormal)
 }
 
+/// The signals of both systems: the channels `angle` and `rate`, and no inputs.
 pub fn signals() -> Signals {
     Signals { channels: vec!["angle".into(), "rate".into()], inputs: Vec::new() }
 }
 
+/// One of the two systems that the paper simulates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum System {
     /// The fault is an imbalance that moves the resting angle by 0.3.
@@ -39,15 +43,22 @@ pub enum System {
 /// The conditions of one simulated run.
 #[derive(Clone, Copy)]
 pub struct Trial {
+    /// Whether the system has its fault.
     pub faulty: bool,
+    /// Added to the coefficient of linear damping, as a second kind of fault.
     pub extra_damping: f64,
+    /// The angle and the rate at the first sample.
     pub start: [f64; 2],
+    /// The number of steps, which is one less than the number of samples.
     pub steps: usize,
+    /// The variance of the noise that is added to each state once a step.
     pub process_variance: f64,
+    /// The variance of the noise that is added to each reading.
     pub observation_variance: f64,
 }
 
 impl System {
+    /// The system's name, for tables and plots.
     pub fn name(self) -> &'static str {
         match self {
             Self::Pendulum => "Pendulum",
@@ -94,15 +105,18 @@ impl System {
         self.run(trial, random)
     }
 
+    /// The noise of the training runs, which have process noise only.
     pub fn training_noise(self) -> StatedNoise {
         StatedNoise { process: Some(Covariance::Scalar(TRAINING_VARIANCE)), observation: None }
     }
 
+    /// The process and observation noise of the runs from [`Self::test_run`].
     pub fn test_noise(self) -> StatedNoise {
         let variance = Some(Covariance::Scalar(self.test_variance()));
         StatedNoise { process: variance.clone(), observation: variance }
     }
 
+    /// Simulates one run by Eq. 2 of the paper, with fourth-order Runge-Kutta steps between samples.
     pub fn run(self, trial: Trial, random: &mut Random) -> GriddedRun {
         let mut states = Matrix::with_capacity(2, trial.steps + 1);
         let mut state = trial.start;

@@ -113,7 +113,8 @@ impl Trials {
 
     fn figures(&self) -> Figures {
         let detection = |trials: &[Trial]| mean(trials.iter().map(|trial| trial.outcomes.bad.rate(0.01)));
-        let false_alarms = |alpha: f64| mean(self.reshuffled.iter().map(|own| own.outcomes.good.rate(alpha)));
+        let false_alarms =
+            |alpha: f64| mean(self.reshuffled.iter().map(|trial| trial.outcomes.good.rate(alpha)));
         let given = &self.given.outcomes;
         [
             given.auc(),

@@ -40,16 +40,16 @@ fn read_runs(path: &Path, inputs: &[String], layout: &mut Option<Layout>) -> any
         Some(layout) => request.runs_for(layout, None)?,
         None => request.runs(Wanted::New(&asked), None)?,
     };
-    let raw = found.take_all()?;
+    let measured = found.take_all()?;
     let layout = match layout {
         Some(layout) => layout,
         None => {
             let (signals, units) = found.signals.context("it is not a table")?;
-            layout.insert(infer_layout(signals, units, found.axis, None, &raw, &SizeLimits::default())?)
+            layout.insert(infer_layout(signals, units, found.axis, None, &measured, &SizeLimits::default())?)
         }
     };
     let place = |run: &MeasuredRun| {
         run.check(&layout.signals).and_then(|()| layout.place(run, None, &mut Repairs::default()))
     };
-    Ok(raw.iter().map(place).collect::<Result<_, _>>()?)
+    Ok(measured.iter().map(place).collect::<Result<_, _>>()?)
 }

@@ -9,16 +9,21 @@ use rayon::prelude::*;
 
 use crate::rates::Outcomes;
 
+/// The lengths of the test runs, in steps.
 pub const RUN_LENGTHS: [usize; 2] = [10, 20];
 /// As in the paper, hyperparameters are fitted on this many sets, and their mean serves the rest.
 const FITTED_SETS: usize = 20;
 
+/// The method and the size of one experiment.
 #[derive(Clone, Copy)]
 pub struct Design {
+    /// The method that every model is trained with.
     pub method: Method,
+    /// How many models are trained, each on fresh runs.
     pub training_sets: usize,
     /// Of each kind, for each training set. Every set gets fresh ones.
     pub runs: usize,
+    /// The same seed gives the same outcomes.
     pub seed: u64,
 }
 

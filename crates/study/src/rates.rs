@@ -9,10 +9,12 @@ use statrs::function::beta::inv_beta_reg;
 pub struct Sample(Vec<f64>);
 
 impl Sample {
+    /// The number of runs whose p-value is below `alpha`.
     pub fn rejected(&self, alpha: f64) -> usize {
         self.0.partition_point(|ln_p| ln_p.exp() < alpha)
     }
 
+    /// The share of runs whose p-value is below `alpha`, or 0 if there are none.
     pub fn rate(&self, alpha: f64) -> f64 {
         self.rejected(alpha) as f64 / self.0.len().max(1) as f64
     }
@@ -38,19 +40,26 @@ impl Deref for Sample {
     }
 }
 
+/// The p-values that a detector gave to runs whose true condition is known.
 pub struct Outcomes {
+    /// The runs that should pass.
     pub good: Sample,
+    /// The runs that should fail.
     pub bad: Sample,
 }
 
 /// What rejecting every run with a p-value up to `ln_p` would do.
 pub struct RocPoint {
+    /// The natural logarithm of the threshold.
     pub ln_p: f64,
+    /// The share of good runs that would be rejected.
     pub false_alarm_rate: f64,
+    /// The share of bad runs that would be rejected.
     pub detection_rate: f64,
 }
 
 impl Outcomes {
+    /// Takes the natural logarithms of the p-values, in any order.
     pub fn new(mut good: Vec<f64>, mut bad: Vec<f64>) -> Self {
         good.sort_by(f64::total_cmp);
         bad.sort_by(f64::total_cmp);

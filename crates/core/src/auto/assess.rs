@@ -16,27 +16,29 @@ impl AutoModel {
     pub fn assess(
         &self,
         run: &GriddedRun,
-        own_noise: Option<&StatedNoise>,
+        stated_noise: Option<&StatedNoise>,
         is_partial: bool,
         gaps: &GapTuning,
     ) -> Result<Assessment> {
-        let noise = self.run_noise(own_noise)?;
+        let noise = self.run_noise(stated_noise)?;
         let stepped = self.dynamics.features.stepped(run);
         require_enough(run, stepped.step_count(), self.structure().lags, self.structure().stride, gaps)?;
         let results = ScoringPlan::new(self, &stepped, &noise, is_partial).judge(&stepped)?;
 
-        let is_about_range = |result: &CheckResult| result.of.is_about(Subject::Range);
+        let is_about_range = |result: &CheckResult| result.check.is_about(Subject::Range);
         let about_range = results.checks.iter().filter(|result| is_about_range(result));
         let length_warning = self.length_warning(stepped.step_count()).filter(|_| !is_partial);
         Ok(Assessment {
             ln_p: results.ln_p(|_| true),
             ln_p_within_range: results
-                .ln_p(|result| !is_about_range(result) && !result.of.is_about(Subject::MotionOrRange)),
+                .ln_p(|result| !is_about_range(result) && !result.check.is_about(Subject::MotionOrRange)),
             ln_p_of_range: about_range.map(|result| result.evidence.ln_p).fold(0.0, f64::min),
             channel_ln_p: (0..run.states.rows()).map(|channel| channel_ln_p(&results, channel)).collect(),
             findings: findings(&results, run.states.rows()),
-            pattern: results.leading(|result| !is_about_range(result)).and_then(|own| results.explain(own)),
-            excursion: results.leading(is_about_range).and_then(|own| results.explain(own)),
+            pattern: results
+                .leading(|result| !is_about_range(result))
+                .and_then(|result| results.explain(result)),
+            excursion: results.leading(is_about_range).and_then(|result| results.explain(result)),
             skipped: results.skipped(),
             likely_fault: self.likely_fault(&results)?,
             warnings: length_warning.into_iter().chain(self.noise_warning(&noise)).collect(),
@@ -49,10 +51,13 @@ impl AutoModel {
     fn likely_fault(&self, results: &Results) -> Result<Option<usize>> {
         for scope in [Scope::Projections, Scope::WholeRun] {
             let mut candidates = Vec::new();
-            for (number, own) in self.checks.iter().enumerate().filter(|(_, own)| own.usage.scope == scope) {
-                let Some(fault_check) = own.check.abilities().fault else { continue };
-                candidates
-                    .extend(own.usage.fault.zip(fault_check.resemblance(&results.measured.whole(number))?));
+            for (number, weighted) in
+                self.checks.iter().enumerate().filter(|(_, weighted)| weighted.usage.scope == scope)
+            {
+                let Some(fault_check) = weighted.check.abilities().fault else { continue };
+                candidates.extend(
+                    weighted.usage.fault.zip(fault_check.resemblance(&results.measured.whole(number))?),
+                );
             }
             let best = candidates.into_iter().max_by(|a, b| a.1.evidence.total_cmp(&b.1.evidence));
             if let Some((fault, _)) = best.filter(|(_, resemblance)| resemblance.fits) {
@@ -75,32 +80,33 @@ impl AutoModel {
 
     fn noise_warning(&self, noise: &RunNoise) -> Option<Warning> {
         let message = "the tests along known faults are calibrated for the training noise, so with another they only name a fault";
-        let is_skipped = |own: &WeightedCheck| own.usage.fault.is_some() && !noise.suits(own);
+        let is_skipped = |check: &WeightedCheck| check.usage.fault.is_some() && !noise.suits(check);
         self.checks.iter().any(is_skipped).then(|| Warning::new(WarningCode::FaultTestsSkipped, message))
     }
 }
 
 fn channel_ln_p(results: &Results, channel: usize) -> f64 {
-    let own = results.checks.iter().filter(|result| result.of.usage.signal == Some(channel));
-    let mut own: Vec<Weighted> = own.map(|result| result.evidence).collect();
-    join::share_out(own.iter_mut().map(|evidence| &mut evidence.weight), 1.0);
-    join::simes(own.into_iter())
+    let of_channel = results.checks.iter().filter(|result| result.check.usage.signal == Some(channel));
+    let mut tests: Vec<Weighted> = of_channel.map(|result| result.evidence).collect();
+    join::share_out(tests.iter_mut().map(|evidence| &mut evidence.weight), 1.0);
+    join::simes(tests.into_iter())
 }
 
 /// One finding for each test and signal. Checks that share a test's name share its alpha.
 fn findings(results: &Results, channels: usize) -> Vec<Finding> {
     let mut findings: Vec<Finding> = Vec::new();
-    for result @ CheckResult { of, evidence, .. } in &results.checks {
+    for result @ CheckResult { check, evidence, .. } in &results.checks {
         // A constant input is listed only when it fails, and under no name.
-        let signal = of.usage.signal.filter(|&signal| signal < channels || !of.is_veto());
+        let signal = check.usage.signal.filter(|&signal| signal < channels || !check.is_veto());
         if signal.is_none() && result.is_idle_veto() {
             continue;
         }
         let deviation = (evidence.ln_p < EXPLAINED_BELOW.ln()).then(|| results.explain(result)).flatten();
-        let new = Finding { test: of.test(), signal, fault: of.usage.fault, ln_p: evidence.ln_p, deviation };
+        let new =
+            Finding { test: check.test(), signal, fault: check.usage.fault, ln_p: evidence.ln_p, deviation };
         let is_same =
             |old: &&mut Finding| (old.test, old.signal, old.fault) == (new.test, new.signal, new.fault);
-        match findings.iter_mut().find(is_same).filter(|_| !of.is_veto()) {
+        match findings.iter_mut().find(is_same).filter(|_| !check.is_veto()) {
             Some(old) => {
                 let stronger = if new.ln_p < old.ln_p { new } else { *old };
                 *old = Finding { ln_p: join::either(old.ln_p, new.ln_p), ..stronger };

@@ -65,10 +65,10 @@ pub fn learn(fit: &mut Fit, set: &TrainingSet, faults: &[KnownFault]) -> Result<
         let count = faults.len() * (1 + likeness.iter().len());
         let check = NewCheck::new(check, Usage::of_fault(number, Scope::Projections));
         added.push((WeightedCheck::new(&fault::KIND, check, count, set), row));
-        if let Some((check, row, own_separation)) = likeness {
+        if let Some((check, row, likeness_separation)) = likeness {
             let check = NewCheck::new(check, Usage::of_fault(number, Scope::WholeRun));
             added.push((WeightedCheck::new(&likeness::KIND, check, count, set), row));
-            separation = separation.max(own_separation);
+            separation = separation.max(likeness_separation);
         }
         fits.push(FaultFit { name: fault.name.clone(), runs: projected[number].len(), separation });
     }
@@ -204,8 +204,8 @@ impl Learner<'_> {
         let whitening = self.whitening(posteriors, run);
         let stretches = self.fit.model.calibration.prefix_stretches(run.step_count());
         let mut starts = vec![whitening.empty_projections(); stretches.len()];
-        whitening.in_stretches(&stretches, |stretch, _, own| {
-            starts[stretch..].iter_mut().for_each(|start| Projection::add_each(start, own));
+        whitening.in_stretches(&stretches, |stretch, _, projections| {
+            starts[stretch..].iter_mut().for_each(|start| Projection::add_each(start, projections));
             Ok(())
         })?;
         Ok(starts)

@@ -84,9 +84,9 @@ impl Fit {
     /// For rare runs that are kept. They widen the checks that see them, so that their like passes, but
     /// must not blunt the pool as well. Every check that sees one of `signals` gets heavier tails.
     pub fn allow_for(&mut self, rare_runs: &[usize], signals: &[usize]) {
-        for (own, row) in self.model.checks.iter().zip(&mut self.model.calibration.rows) {
-            let sees = |signal: &usize| own.usage.signal.is_none_or(|own| own == *signal);
-            if !own.is_about(Subject::Length) && signals.iter().any(sees) {
+        for (check, row) in self.model.checks.iter().zip(&mut self.model.calibration.rows) {
+            let sees = |signal: &usize| check.usage.signal.is_none_or(|seen| seen == *signal);
+            if !check.is_about(Subject::Length) && signals.iter().any(sees) {
                 row.expect_excursions();
             }
         }

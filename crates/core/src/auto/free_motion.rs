@@ -12,7 +12,7 @@ pub fn is_free_motion(training: &Training, held_out: &[HeldOutRun]) -> bool {
     let is_predictable = |(regression, channel): (usize, usize)| {
         let error = (held_out.iter().map(|run| run.squares[regression].0).sum::<f64>() / steps).sqrt();
         let swings: Vec<f64> =
-            held_out.iter().map(|own| swing(&training.set.runs[own.run], channel)).collect();
+            held_out.iter().map(|run| swing(&training.set.runs[run.run], channel)).collect();
         error < standard_deviation(|| swings.iter().copied())
     };
     !training.follows_programme && training.dynamics.channels().enumerate().all(is_predictable)

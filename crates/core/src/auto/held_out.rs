@@ -70,8 +70,8 @@ pub fn rows(table: &CalibrationTable, checks: &[WeightedCheck], runs: &[&HeldOut
 
 impl<'a> FoldModel<'a> {
     fn without(training: &'a Training, checks: &'a [WeightedCheck], runs: &[usize]) -> Result<Self> {
-        let refit = |own: &WeightedCheck| {
-            training.set.control.check().and_then(|()| own.check.without(runs, training))
+        let refit = |weighted: &WeightedCheck| {
+            training.set.control.check().and_then(|()| weighted.check.without(runs, training))
         };
         Ok(Self {
             posteriors: training.steps.posteriors_without(training.dynamics, runs, training.set.control)?,
@@ -122,8 +122,8 @@ fn live_peak(check: &dyn LiveCheck, whole: Stretch, tuning: &MonitorTuning) -> S
     let whole = Stretch { prepared: &prepared, ..whole };
     let (mut state, mut peak) = (LiveState::default(), Statistic::plain(0.0));
     for step in whole.steps.clone() {
-        let value = check.track(&mut state, &whole, step, tuning);
-        peak = Statistic { size: peak.size.max(value.size), ..value };
+        let statistic = check.track(&mut state, &whole, step, tuning);
+        peak = Statistic { size: peak.size.max(statistic.size), ..statistic };
     }
     peak
 }

@@ -49,17 +49,20 @@ impl<'a> LiveWindow<'a> {
     pub fn new(
         model: &'a AutoModel,
         samples: &'a GriddedRun,
-        own_noise: Option<&StatedNoise>,
+        stated_noise: Option<&StatedNoise>,
     ) -> Result<Option<Self>> {
-        let noise = model.run_noise(own_noise)?;
+        let noise = model.run_noise(stated_noise)?;
         let run = model.dynamics.features.stepped(samples);
         if run.step_count() == 0 {
             return Ok(None);
         }
         let residuals = model.whitening(&run, noise.stated.as_ref()).residuals()?;
-        let checks = model.checks.iter().map(|own| {
-            let live =
-                own.check.abilities().live.filter(|_| own.live_weight.is_some() && noise.suits(own))?;
+        let checks = model.checks.iter().map(|weighted| {
+            let live = weighted
+                .check
+                .abilities()
+                .live
+                .filter(|_| weighted.live_weight.is_some() && noise.suits(weighted))?;
             Some((live, live.prepare_live(&run)))
         });
         Ok(Some(Self { model, checks: checks.collect(), run, residuals }))
@@ -72,17 +75,21 @@ impl<'a> LiveWindow<'a> {
         step: usize,
         tuning: &MonitorTuning,
     ) -> Option<StepEvidence> {
-        let live =
-            self.model.checks.iter().enumerate().filter_map(|(number, own)| Some((number, own.live_weight?)));
+        let live = self
+            .model
+            .checks
+            .iter()
+            .enumerate()
+            .filter_map(|(number, check)| Some((number, check.live_weight?)));
         trackers.resize(live.clone().count(), Tracker::default());
         let results = live.zip(trackers).map(|((number, weight), tracker)| {
             self.track(number, tracker, step, tuning);
             (&self.model.checks[number], Weighted { ln_p: tracker.ln_p, weight })
         });
-        strongest(results).map(|(own, ln_p)| StepEvidence {
+        strongest(results).map(|(check, ln_p)| StepEvidence {
             ln_p,
-            test: own.test(),
-            signal: own.usage.signal,
+            test: check.test(),
+            signal: check.usage.signal,
         })
     }
 
@@ -91,10 +98,10 @@ impl<'a> LiveWindow<'a> {
         let steps = 0..self.run.step_count();
         let window =
             Stretch { run: &self.run, residuals: &self.residuals, steps, projections: &[], prepared };
-        let value = live.track(&mut tracker.state, &window, step, tuning);
-        if value.size > tracker.largest {
-            tracker.largest = value.size;
-            tracker.ln_p = self.model.calibration.live_ln_p(check, value);
+        let statistic = live.track(&mut tracker.state, &window, step, tuning);
+        if statistic.size > tracker.largest {
+            tracker.largest = statistic.size;
+            tracker.ln_p = self.model.calibration.live_ln_p(check, statistic);
         }
     }
 }

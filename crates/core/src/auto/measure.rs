@@ -91,9 +91,9 @@ impl<'a> RunStatistics<'a> {
 
         let mut outcomes = vec![Vec::new(); checks.len()];
         let mut so_far = whitening.empty_projections();
-        let residuals = whitening.in_stretches(stretches, |part, residuals, own| {
-            Projection::add_each(&mut so_far, own);
-            let projections = if matches!(parts, Parts::Starts(_)) { &so_far } else { own };
+        let residuals = whitening.in_stretches(stretches, |part, residuals, of_part| {
+            Projection::add_each(&mut so_far, of_part);
+            let projections = if matches!(parts, Parts::Starts(_)) { &so_far } else { of_part };
             let measure = |check: usize| {
                 let (steps, prepared) = (parts.steps(part), &all_prepared[check]);
                 checks[check].0.measure(&Stretch { run, residuals, steps, projections, prepared })

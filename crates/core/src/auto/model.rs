@@ -55,8 +55,8 @@ impl RunNoise {
 }
 
 impl AutoModel {
-    pub fn run_noise(&self, own: Option<&StatedNoise>) -> Result<RunNoise> {
-        let Some(own) = own else {
+    pub fn run_noise(&self, stated_noise: Option<&StatedNoise>) -> Result<RunNoise> {
+        let Some(stated_noise) = stated_noise else {
             return Ok(RunNoise { stated: self.noise.clone(), differs: false, is_greater: false });
         };
         let Some(usual) = &self.noise else {
@@ -66,7 +66,7 @@ impl AutoModel {
                  or train with `noise` stated",
             ));
         };
-        let noise = usual.overridden(own)?;
+        let noise = usual.overridden(stated_noise)?;
         noise.check_lags(self.structure().lags)?;
         Ok(RunNoise { differs: noise != *usual, is_greater: noise.exceeds(usual), stated: Some(noise) })
     }
@@ -79,10 +79,10 @@ impl AutoModel {
     pub fn steps(
         &self,
         run: &GriddedRun,
-        own_noise: Option<&StatedNoise>,
+        stated_noise: Option<&StatedNoise>,
         noise_scale: f64,
     ) -> Result<Option<Steps>> {
-        let noise = self.run_noise(own_noise)?.stated.map(|noise| noise.scaled(noise_scale));
+        let noise = self.run_noise(stated_noise)?.stated.map(|noise| noise.scaled(noise_scale));
         let stepped = self.dynamics.features.stepped(run);
         if stepped.step_count() == 0 {
             return Ok(None);
@@ -96,14 +96,14 @@ impl AutoModel {
 
     /// Whether a run that ends early or late is a faulty one.
     pub fn follows_programme(&self) -> bool {
-        self.checks.iter().any(|own| own.is_about(Subject::Length))
+        self.checks.iter().any(|check| check.is_about(Subject::Length))
     }
 
     pub fn tests(&self) -> Vec<Test> {
         Test::VARIANTS
             .iter()
             .copied()
-            .filter(|test| self.checks.iter().any(|own| own.test() == *test))
+            .filter(|test| self.checks.iter().any(|check| check.test() == *test))
             .collect()
     }
 

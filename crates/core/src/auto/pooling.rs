@@ -57,8 +57,8 @@ pub fn fill(
                 let known = distribution.zip(run.values[check].at(place));
                 (
                     check,
-                    known.map_or(pool.tuning.usual_evidence, |(own, value)| {
-                        own.evidence(value, pool.tuning.plain_dof, &table.tuning)
+                    known.map_or(pool.tuning.usual_evidence, |(distribution, value)| {
+                        distribution.evidence(value, pool.tuning.plain_dof, &table.tuning)
                     }),
                 )
             }))

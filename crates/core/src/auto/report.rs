@@ -77,7 +77,7 @@ impl ReportSources<'_> {
 
     fn unpooled_ln_ps(&self, fold: usize) -> Vec<(usize, f64)> {
         let Fit { model, held_out, .. } = self.fit;
-        let (own, others): (Vec<&HeldOutRun>, Vec<_>) = held_out.iter().partition(|run| run.fold == fold);
+        let (in_fold, others): (Vec<&HeldOutRun>, Vec<_>) = held_out.iter().partition(|run| run.fold == fold);
         if others.is_empty() {
             return Vec::new();
         }
@@ -90,7 +90,7 @@ impl ReportSources<'_> {
             });
             (run.run, simes(results))
         };
-        own.into_iter().map(ln_p).collect()
+        in_fold.into_iter().map(ln_p).collect()
     }
 
     fn regressions(&self) -> &[Regression] {

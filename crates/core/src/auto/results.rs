@@ -36,7 +36,7 @@ pub struct ScoringPlan<'a> {
 pub struct CheckResult<'a> {
     /// Its place in the model's list.
     pub number: usize,
-    pub of: &'a WeightedCheck,
+    pub check: &'a WeightedCheck,
     pub evidence: Weighted,
     /// Why it could not judge the run. It keeps its share of alpha, and its p-value is 1.
     skipped: Option<SkipReason>,
@@ -72,9 +72,12 @@ impl<'a> ScoringPlan<'a> {
     pub fn judge(self, run: &'a SteppedRun) -> Result<Results<'a>> {
         let (model, noise) = (self.model, self.noise);
         let is_measured =
-            |own: &WeightedCheck| self.applies(own) && noise.suits(own) && !noise.has_theory_for(own);
-        let measurements: Vec<Measurement> =
-            model.checks.iter().map(|own| (&*own.check, is_measured(own).then(|| own.usage.scope))).collect();
+            |check: &WeightedCheck| self.applies(check) && noise.suits(check) && !noise.has_theory_for(check);
+        let measurements: Vec<Measurement> = model
+            .checks
+            .iter()
+            .map(|weighted| (&*weighted.check, is_measured(weighted).then_some(weighted.usage.scope)))
+            .collect();
         let whitening = model.whitening(run, noise.stated.as_ref());
         let measured = RunStatistics::new(&whitening, &measurements, &Parts::Each(&self.stretches))?;
 
@@ -110,19 +113,19 @@ impl<'a> ScoringPlan<'a> {
     }
 
     fn result(&self, number: usize, measured: &RunStatistics) -> Result<CheckResult<'a>> {
-        let (of, table) = (&self.model.checks[number], &self.model.calibration);
+        let (check, table) = (&self.model.checks[number], &self.model.calibration);
         let outcomes = &measured.outcomes[number];
-        let values: Vec<Statistic> = outcomes.iter().filter_map(Outcome::statistic).collect();
-        let theory = of.check.abilities().theory.filter(|_| self.noise.has_theory_for(of));
-        let ln_p = match (theory, of.usage.scope, values.first()) {
+        let statistics: Vec<Statistic> = outcomes.iter().filter_map(Outcome::statistic).collect();
+        let theory = check.check.abilities().theory.filter(|_| self.noise.has_theory_for(check));
+        let ln_p = match (theory, check.usage.scope, statistics.first()) {
             (Some(theory), ..) => theory.ln_p(&measured.whole(number))?,
-            (None, Scope::WholeRun, Some(&value)) => table.whole_ln_p(number, value),
-            (None, ..) => table.ln_p(number, &values, self.stretches[0].len()),
+            (None, Scope::WholeRun, Some(&statistic)) => table.whole_ln_p(number, statistic),
+            (None, ..) => table.ln_p(number, &statistics, self.stretches[0].len()),
         };
         let skipped = match outcomes.first() {
             _ if theory.is_some() => None,
-            _ if !self.noise.suits(of) => Some(SkipReason::OtherNoise),
-            Some(&Outcome::Skipped(reason)) if values.is_empty() => Some(reason),
+            _ if !self.noise.suits(check) => Some(SkipReason::OtherNoise),
+            Some(&Outcome::Skipped(reason)) if statistics.is_empty() => Some(reason),
             _ => table.rows[number].whole.is_none().then_some(SkipReason::NotCalibrated),
         };
         let pooled = self.model.pool.as_ref().map_or(Vec::new(), |pool| {
@@ -132,13 +135,13 @@ impl<'a> ScoringPlan<'a> {
             };
             outcomes.iter().map(|outcome| evidence(outcome).unwrap_or(pool.tuning.usual_evidence)).collect()
         });
-        Ok(CheckResult { number, of, evidence: Weighted { ln_p, weight: of.weight }, skipped, pooled })
+        Ok(CheckResult { number, check, evidence: Weighted { ln_p, weight: check.weight }, skipped, pooled })
     }
 }
 
 impl CheckResult<'_> {
     pub fn is_idle_veto(&self) -> bool {
-        self.of.is_veto() && self.evidence.ln_p == 0.0
+        self.check.is_veto() && self.evidence.ln_p == 0.0
     }
 }
 
@@ -157,7 +160,7 @@ impl Results<'_> {
     pub fn skipped(&self) -> Vec<SkippedTest> {
         let all = self.plan.model.checks.iter();
         let left_out = all.filter_map(|check| Some((check, self.plan.reason_to_leave_out(check)?)));
-        let idle = self.checks.iter().filter_map(|result| Some((result.of, result.skipped?)));
+        let idle = self.checks.iter().filter_map(|result| Some((result.check, result.skipped?)));
         let skipped = |(check, reason): (&WeightedCheck, _)| SkippedTest {
             test: check.test(),
             signal: check.usage.signal,
@@ -169,20 +172,21 @@ impl Results<'_> {
     /// The check that words a failure: a veto that was cast, else a clearly wrong length, which explains
     /// whatever else is wrong, else the strongest.
     pub fn leading(&self, counts: impl Fn(&CheckResult) -> bool) -> Option<&CheckResult<'_>> {
-        let speaking = || self.checks.iter().filter(|result| counts(result) && !result.is_idle_veto());
+        let candidates = || self.checks.iter().filter(|result| counts(result) && !result.is_idle_veto());
         let has_wrong_length = |result: &&CheckResult| {
-            result.of.is_about(Subject::Length) && result.evidence.ln_p < CLEAR_BELOW.ln()
+            result.check.is_about(Subject::Length) && result.evidence.ln_p < CLEAR_BELOW.ln()
         };
-        let strongest =
-            || join::strongest(speaking().map(|result| (result, result.evidence))).map(|(result, _)| result);
-        speaking()
-            .rfind(|result| result.of.is_veto())
-            .or_else(|| speaking().find(has_wrong_length))
+        let strongest = || {
+            join::strongest(candidates().map(|result| (result, result.evidence))).map(|(result, _)| result)
+        };
+        candidates()
+            .rfind(|result| result.check.is_veto())
+            .or_else(|| candidates().find(has_wrong_length))
             .or_else(strongest)
     }
 
     pub fn explain(&self, result: &CheckResult) -> Option<Deviation> {
-        result.of.check.explain(&self.measured.whole(result.number))
+        result.check.check.explain(&self.measured.whole(result.number))
     }
 
     fn pooled_ln_p(&self, pool: &Pool, counts: &impl Fn(&CheckResult) -> bool) -> f64 {
@@ -200,7 +204,7 @@ impl Results<'_> {
         }
         let stretches = 0..self.plan.stretches.len();
         let ln_ps: Vec<f64> =
-            stretches.map(|own| pool.stretch_ln_p(on_stretch(own), self.plan.bracket())).collect();
+            stretches.map(|stretch| pool.stretch_ln_p(on_stretch(stretch), self.plan.bracket())).collect();
         join::over_pooled_stretches(&ln_ps)
     }
 }

@@ -8,8 +8,8 @@ use std::borrow::Cow;
 use plumbline_runs::{ErrorCode, GriddedRun, Result};
 
 use super::fit::Fit;
+use super::rescore::{self, Decision, ScreenedRun};
 use super::suspects::{self, Suspect};
-use super::trial::{self, Decision, ScreenedRun};
 use crate::gp::features::Structure;
 use crate::gp::training_set::TrainingSet;
 use crate::numeric::mean;
@@ -28,27 +28,27 @@ pub fn fit<'a>(set: &TrainingSet<'a>, structure: Structure) -> Result<Screened<'
     let (tuning, count) = (set.tuning.screening, set.runs.len());
     let (fit, numbers) = (Fit::new(set, structure)?, (0..count).collect());
     let mut screened = Screened { fit, kept: set.runs.into(), numbers, screened_runs: Vec::new() };
-    // With misstated noise every run would fail its trial, so there it takes a clear suspect.
+    // With misstated noise every run would fail when scored again, so there it takes a clear suspect.
     let level = if set.noise.is_some() { tuning.suspect_level } else { tuning.trial_level };
-    let (most, mut tried) = (count.div_ceil(tuning.runs_a_suspect), Vec::new());
+    let (most, mut rescored) = (count.div_ceil(tuning.runs_a_suspect), Vec::new());
     for round in 0..tuning.most_rounds {
-        let mut accused = screened.suspects(set.tuning, most - screened.screened_runs.len(), level);
-        if accused.is_empty() && round == 0 && screened.fit.is_free_motion && set.noise.is_none() {
-            accused = screened.suspects(set.tuning, most, tuning.trial_level_in_free_motion);
+        let mut suspects = screened.suspects(set.tuning, most - screened.screened_runs.len(), level);
+        if suspects.is_empty() && round == 0 && screened.fit.is_free_motion && set.noise.is_none() {
+            suspects = screened.suspects(set.tuning, most, tuning.trial_level_in_free_motion);
         }
-        if accused.iter().all(|suspect| decided(&tried, suspect).is_some()) {
+        if suspects.iter().all(|suspect| decided(&rescored, suspect).is_some()) {
             break;
         }
-        match screened.try_without(set, &accused) {
-            Ok(screened_runs) => tried = screened_runs,
+        match screened.rescore_without(set, &suspects) {
+            Ok(screened_runs) => rescored = screened_runs,
             Err(error) if error.code == ErrorCode::Cancelled => return Err(error),
-            // The others are too few or too poor to judge anyone.
+            // The others are too few or too poor to score a suspect with.
             Err(_) => break,
         }
     }
     for suspect in screened.suspects(set.tuning, most, tuning.suspect_level) {
-        let untried = ScreenedRun { suspect, decision: Decision::Kept, deviation: None };
-        screened.screened_runs.push(decided(&tried, &suspect).unwrap_or(untried));
+        let not_rescored = ScreenedRun { suspect, decision: Decision::Kept, deviation: None };
+        screened.screened_runs.push(decided(&rescored, &suspect).unwrap_or(not_rescored));
     }
     screened.allow_for_operating_points();
     Ok(screened)
@@ -82,7 +82,7 @@ impl Screened<'_> {
             .iter()
             .filter(|screened_run| screened_run.decision == Decision::KeptAsOperatingPoint);
         let rare: Vec<usize> =
-            rare.filter_map(|own| self.numbers.binary_search(&own.suspect.run).ok()).collect();
+            rare.filter_map(|screened| self.numbers.binary_search(&screened.suspect.run).ok()).collect();
         let erratic: Vec<usize> =
             rare.iter().flat_map(|&run| far_signals(&self.kept[run], &self.kept)).collect();
         if !rare.is_empty() {
@@ -90,14 +90,17 @@ impl Screened<'_> {
         }
     }
 
-    /// Judges the accused by a model without any of them, and leaves out those that it rejects.
-    fn try_without(&mut self, set: &TrainingSet, accused: &[Suspect]) -> Result<Vec<ScreenedRun>> {
-        let others = self.without(set, accused.iter().map(|suspect| suspect.run).collect())?;
+    /// Scores the suspects with a model without any of them, and leaves out those that it rejects.
+    fn rescore_without(&mut self, set: &TrainingSet, suspects: &[Suspect]) -> Result<Vec<ScreenedRun>> {
+        let others = self.without(set, suspects.iter().map(|suspect| suspect.run).collect())?;
         let screened_runs =
-            trial::hold(&others.fit.model, &others.kept, set.runs, accused, &set.tuning.screening)?;
-        let excluded: Vec<ScreenedRun> =
-            screened_runs.iter().filter(|own| own.decision == Decision::Excluded).copied().collect();
-        if excluded.len() == accused.len() {
+            rescore::decide(&others.fit.model, &others.kept, set.runs, suspects, &set.tuning.screening)?;
+        let excluded: Vec<ScreenedRun> = screened_runs
+            .iter()
+            .filter(|screened| screened.decision == Decision::Excluded)
+            .copied()
+            .collect();
+        if excluded.len() == suspects.len() {
             *self = others;
         } else if !excluded.is_empty() {
             *self =

@@ -44,9 +44,9 @@ pub fn find(fit: &Fit, most: usize, level: f64, tuning: &Tuning) -> Vec<Suspect>
 
     let usual = Others::without(&statistics, &aside, &tuning.tails);
     let describe = |&place: &usize| {
-        let (own, ln_p) = usual.leading(place);
-        let own = own.filter(|_| ln_p < ln_level)?;
-        Some(Suspect { run: runs[place].run, ln_p, test: own.test(), signal: own.usage.signal })
+        let (check, ln_p) = usual.leading(place);
+        let check = check.filter(|_| ln_p < ln_level)?;
+        Some(Suspect { run: runs[place].run, ln_p, test: check.test(), signal: check.usage.signal })
     };
     let mut suspects: Vec<Suspect> = aside.iter().filter_map(describe).collect();
     suspects.sort_by(|a, b| a.ln_p.total_cmp(&b.ln_p));
@@ -55,7 +55,7 @@ pub fn find(fit: &Fit, most: usize, level: f64, tuning: &Tuning) -> Vec<Suspect>
 
 /// One way in which a check measures the held-out runs.
 struct ScreeningStatistic<'a> {
-    of: &'a WeightedCheck,
+    check: &'a WeightedCheck,
     weight: Weight,
     values: Vec<Option<Statistic>>,
 }
@@ -63,12 +63,12 @@ struct ScreeningStatistic<'a> {
 impl<'a> ScreeningStatistic<'a> {
     fn all(fit: &'a Fit) -> Vec<Self> {
         let mut statistics = Vec::new();
-        for (number, of) in fit.model.checks.iter().enumerate().filter(|(_, own)| !own.is_veto()) {
-            let own = |run: &'a HeldOutRun| &run.values[number];
-            let whole: Vec<_> = fit.held_out.iter().map(|run| own(run).whole).collect();
-            let robust: Vec<_> = fit.held_out.iter().map(|run| own(run).robust).collect();
+        for (number, check) in fit.model.checks.iter().enumerate().filter(|(_, check)| !check.is_veto()) {
+            let values_of = |run: &'a HeldOutRun| &run.values[number];
+            let whole: Vec<_> = fit.held_out.iter().map(|run| values_of(run).whole).collect();
+            let robust: Vec<_> = fit.held_out.iter().map(|run| values_of(run).robust).collect();
             let measured = [whole, robust].into_iter().filter(|values| values.iter().any(Option::is_some));
-            statistics.extend(measured.map(|values| Self { of, weight: of.weight, values }));
+            statistics.extend(measured.map(|values| Self { check, weight: check.weight, values }));
         }
         share_out(statistics.iter_mut().map(|statistic| &mut statistic.weight), 1.0);
         statistics
@@ -86,7 +86,7 @@ impl<'a> Others<'a> {
         let fit = |statistic: &'a ScreeningStatistic| {
             let places = (0..statistic.values.len()).filter(|place| !aside.contains(place));
             let values: Vec<Statistic> = places.filter_map(|place| statistic.values[place]).collect();
-            (statistic, HeldOutDistribution::fit(statistic.of.kind.tail, &values, tuning))
+            (statistic, HeldOutDistribution::fit(statistic.check.kind.tail, &values, tuning))
         };
         Self { distributions: statistics.iter().map(fit).collect(), tuning }
     }
@@ -96,7 +96,7 @@ impl<'a> Others<'a> {
         let results = self.distributions.iter().map(|(statistic, usual)| {
             let known = usual.zip(statistic.values[place]);
             let ln_p = known.map_or(0.0, |(usual, value)| usual.ln_p_if_normal(value, self.tuning));
-            (Some(statistic.of), Weighted { ln_p, weight: statistic.weight })
+            (Some(statistic.check), Weighted { ln_p, weight: statistic.weight })
         });
         strongest(results).unwrap_or((None, 0.0))
     }

@@ -6,8 +6,8 @@ use plumbline_runs::{GriddedRun, Result, Signals};
 
 use super::model::AutoModel;
 use super::report::ReportSources;
+use super::rescore::{Decision, ScreenedRun};
 use super::screening::{self, Screened};
-use super::trial::{Decision, ScreenedRun};
 use super::{faults, warnings, windows};
 use crate::checks::mean_curve::MeanCurve;
 use crate::gp::structure_search::choose_structure;

@@ -55,9 +55,11 @@ fn about_forced_tests(report: &AutoReport, set: &TrainingSet) -> Option<Warning>
 }
 
 fn about_constants(model: &AutoModel, signals: &Signals) -> Option<Warning> {
-    let watched = model.checks.iter().filter(|own| own.test() == Test::Constant);
-    let names: Vec<String> =
-        watched.filter_map(|own| own.usage.signal).map(|signal| signals.name(signal).to_owned()).collect();
+    let watched = model.checks.iter().filter(|check| check.test() == Test::Constant);
+    let names: Vec<String> = watched
+        .filter_map(|check| check.usage.signal)
+        .map(|signal| signals.name(signal).to_owned())
+        .collect();
     let message =
         format!("{} never changed in training, so a run in which it does will fail", name_list(&names));
     (!names.is_empty()).then(|| Warning::new(WarningCode::ConstantSignal, message))

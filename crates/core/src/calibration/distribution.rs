@@ -25,11 +25,11 @@ pub struct HeldOutDistribution {
 }
 
 impl HeldOutDistribution {
-    pub fn fit(rule: TailRule, values: &[Statistic], tuning: &TailTuning) -> Option<Self> {
-        if values.len() < 2 {
+    pub fn fit(rule: TailRule, statistics: &[Statistic], tuning: &TailTuning) -> Option<Self> {
+        if statistics.len() < 2 {
             return None;
         }
-        let (count, sizes) = (values.len() as f64, values.iter().map(|value| value.size));
+        let (count, sizes) = (statistics.len() as f64, statistics.iter().map(|statistic| statistic.size));
         let mut fitted = Self {
             rule,
             shift: rule.relative_shift * mean(sizes.clone()) + rule.shift,
@@ -45,7 +45,8 @@ impl HeldOutDistribution {
         let variance = mean(sizes.map(|size| (fitted.scaled(size) - fitted.centre).powi(2)));
         fitted.spread = (variance * count / (count - 1.0)).sqrt();
 
-        let mut standardised: Vec<f64> = values.iter().map(|&value| fitted.standardised(value)).collect();
+        let mut standardised: Vec<f64> =
+            statistics.iter().map(|&statistic| fitted.standardised(statistic)).collect();
         let tail_runs = fitted.tail_runs(tuning) as usize;
         let (beyond, start, _) = standardised.select_nth_unstable_by(tail_runs, |a, b| b.total_cmp(a));
         (fitted.tail_start, fitted.tail_excess) = (*start, beyond.iter().map(|value| value - *start).sum());
@@ -53,43 +54,46 @@ impl HeldOutDistribution {
     }
 
     /// The p-value if the scaled statistic were normal: Student's t, which allows for the few runs.
-    pub fn ln_p_if_normal(&self, value: Statistic, tuning: &TailTuning) -> f64 {
-        let student = tail::student(self.standardised(value), self.count - 1.0 + tuning.prior_dof);
-        self.beyond_largest(value.size, student, tuning)
+    pub fn ln_p_if_normal(&self, statistic: Statistic, tuning: &TailTuning) -> f64 {
+        let student = tail::student(self.standardised(statistic), self.count - 1.0 + tuning.prior_dof);
+        self.beyond_largest(statistic.size, student, tuning)
     }
 
     /// The p-value to act on. Real machines have heavier tails than the normal, so the most
     /// extreme runs also get an exponential tail, and the more cautious of the two counts.
-    pub fn ln_p(&self, value: Statistic, tuning: &TailTuning) -> f64 {
-        let (standardised, dof) = (self.standardised(value), self.count - 1.0 + tuning.prior_dof);
+    pub fn ln_p(&self, statistic: Statistic, tuning: &TailTuning) -> f64 {
+        let (standardised, dof) = (self.standardised(statistic), self.count - 1.0 + tuning.prior_dof);
         let dof = match self.is_erratic {
             true => dof.min(tuning.erratic_dof),
             false => self.rule.dof_share * dof + self.rule.extra_dof,
         };
         let fitted = tail::student(standardised, dof).max(self.exponential_ln_p(standardised, tuning));
-        self.beyond_largest(value.size, fitted, tuning)
+        self.beyond_largest(statistic.size, fitted, tuning)
     }
 
     /// What a value adds to the pool: −ln p, halfway between the cautious tail and a plain one.
-    pub fn evidence(&self, value: Statistic, plain_dof: f64, tuning: &TailTuning) -> f64 {
+    pub fn evidence(&self, statistic: Statistic, plain_dof: f64, tuning: &TailTuning) -> f64 {
         if self.is_erratic {
-            return -self.ln_p(value, tuning);
+            return -self.ln_p(statistic, tuning);
         }
-        let plain =
-            self.beyond_largest(value.size, tail::student(self.standardised(value), plain_dof), tuning);
-        -0.5 * (plain + self.ln_p(value, tuning))
+        let plain = self.beyond_largest(
+            statistic.size,
+            tail::student(self.standardised(statistic), plain_dof),
+            tuning,
+        );
+        -0.5 * (plain + self.ln_p(statistic, tuning))
     }
 
     /// The distribution for a length that lies the share `along` of the way to `other`'s.
     pub fn towards(self, other: Self, along: f64) -> Self {
         let between = |part: fn(&Self) -> f64| (1.0 - along) * part(&self) + along * part(&other);
         Self {
-            shift: between(|own| own.shift),
-            centre: between(|own| own.centre),
-            spread: between(|own| own.spread),
-            largest: between(|own| own.largest),
-            tail_start: between(|own| own.tail_start),
-            tail_excess: between(|own| own.tail_excess),
+            shift: between(|distribution| distribution.shift),
+            centre: between(|distribution| distribution.centre),
+            spread: between(|distribution| distribution.spread),
+            largest: between(|distribution| distribution.largest),
+            tail_start: between(|distribution| distribution.tail_start),
+            tail_excess: between(|distribution| distribution.tail_excess),
             ..self
         }
     }
@@ -144,15 +148,16 @@ impl HeldOutDistribution {
     }
 
     /// How far a value lies above the good runs, in standard deviations no smaller than theory's.
-    fn standardised(&self, value: Statistic) -> f64 {
+    fn standardised(&self, statistic: Statistic) -> f64 {
         let least = match self.rule.least_spread {
             LeastSpread::Fixed(spread) => spread,
             LeastSpread::Proportional => {
-                value.spread * (1.0 - self.shift / self.centre.exp().max(1.0 + self.shift))
+                statistic.spread * (1.0 - self.shift / self.centre.exp().max(1.0 + self.shift))
             }
-            LeastSpread::Additive => value.spread / self.centre.exp(),
+            LeastSpread::Additive => statistic.spread / self.centre.exp(),
         };
-        (self.scaled(value.size) - self.centre) / (self.spread.max(least) * (1.0 + 1.0 / self.count).sqrt())
+        (self.scaled(statistic.size) - self.centre)
+            / (self.spread.max(least) * (1.0 + 1.0 / self.count).sqrt())
     }
 }
 
@@ -168,11 +173,11 @@ mod tests {
         let rule = TailRule::logarithmic(0.2, LeastSpread::Proportional);
         for (runs, size) in [(20, light), (100, light), (100, heavy), (1000, heavy)] {
             let [at_one, at_five] = rejection_rates(|random| {
-                let mut value = || Statistic::plain(size(random));
-                let seen: Vec<Statistic> = (0..runs).map(|_| value()).collect();
+                let mut draw = || Statistic::plain(size(random));
+                let seen: Vec<Statistic> = (0..runs).map(|_| draw()).collect();
                 HeldOutDistribution::fit(rule, &seen, &TailTuning::default())
                     .unwrap()
-                    .ln_p(value(), &TailTuning::default())
+                    .ln_p(draw(), &TailTuning::default())
             });
             assert!(at_one < 0.015 && (0.02..0.06).contains(&at_five), "{runs} runs: {at_one}, {at_five}");
         }

@@ -63,14 +63,14 @@ pub fn either(first: f64, second: f64) -> f64 {
 ///
 /// A lasting change shows in the median without the price of the search. However the stretches are
 /// correlated, their median varies no more than one of them.
-pub fn over_stretches(values: &[Statistic], ln_p: impl Fn(Statistic) -> f64) -> f64 {
-    let worst = values.iter().map(|&value| ln_p(value)).fold(0.0, f64::min);
-    if values.len() <= 1 {
+pub fn over_stretches(statistics: &[Statistic], ln_p: impl Fn(Statistic) -> f64) -> f64 {
+    let worst = statistics.iter().map(|&statistic| ln_p(statistic)).fold(0.0, f64::min);
+    if statistics.len() <= 1 {
         return worst;
     }
-    let mut sorted = values.to_vec();
+    let mut sorted = statistics.to_vec();
     sorted.sort_by(|a, b| a.size.total_cmp(&b.size));
-    either(ln_p(sorted[(values.len() - 1) / 2]), worst + (values.len() as f64).ln())
+    either(ln_p(sorted[(statistics.len() - 1) / 2]), worst + (statistics.len() as f64).ln())
 }
 
 /// The pooled evidence on the stretches of a long run: its worst, or its median stretch.

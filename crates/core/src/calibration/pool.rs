@@ -29,7 +29,8 @@ impl Pool {
         let terms: Vec<(f64, f64)> = weighted.filter(|(weight, _)| *weight > 0.0).collect();
         let (sharpness, total) = (self.tuning.sharpness, terms.iter().map(|term| term.0).sum::<f64>());
         let Some(largest) = terms.iter().map(|term| term.1).reduce(f64::max) else { return 0.0 };
-        let sum: f64 = terms.iter().map(|(weight, own)| weight * (sharpness * (own - largest)).exp()).sum();
+        let sum: f64 =
+            terms.iter().map(|(weight, evidence)| weight * (sharpness * (evidence - largest)).exp()).sum();
         largest + (sum / total).ln() / sharpness
     }
 

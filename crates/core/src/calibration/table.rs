@@ -43,7 +43,7 @@ pub struct HeldOutValues {
     pub whole: Option<Statistic>,
     pub starts: Vec<Option<Statistic>>,
     pub live: Option<Statistic>,
-    /// From `Check::measure_robustly`.
+    /// From `WholeRunCheck::measure_robustly`.
     pub robust: Option<Statistic>,
 }
 
@@ -105,8 +105,8 @@ impl CalibrationTable {
     /// A check's row, from its values on held-out runs of so many steps.
     pub fn row(&self, rule: TailRule, runs: &[&HeldOutValues], lengths: &[usize]) -> Row {
         let fit = |place: &dyn Fn(&HeldOutValues) -> Option<Statistic>| {
-            let values: Vec<Statistic> = runs.iter().filter_map(|run| place(run)).collect();
-            HeldOutDistribution::fit(rule, &values, &self.tuning)
+            let statistics: Vec<Statistic> = runs.iter().filter_map(|run| place(run)).collect();
+            HeldOutDistribution::fit(rule, &statistics, &self.tuning)
         };
         let start = |prefix: usize| fit(&|run| *run.starts.get(prefix)?);
         Row {
@@ -135,18 +135,18 @@ impl CalibrationTable {
     }
 
     /// One check's ln p from its values on a run's stretches, each `steps` long.
-    pub fn ln_p(&self, check: usize, values: &[Statistic], steps: usize) -> f64 {
-        join::over_stretches(values, |value| self.stretch_ln_p(&self.rows[check], value, steps))
+    pub fn ln_p(&self, check: usize, statistics: &[Statistic], steps: usize) -> f64 {
+        join::over_stretches(statistics, |statistic| self.stretch_ln_p(&self.rows[check], statistic, steps))
     }
 
     /// For a check that takes the run as it is.
-    pub fn whole_ln_p(&self, check: usize, value: Statistic) -> f64 {
-        self.ln_p_under(self.rows[check].whole, value)
+    pub fn whole_ln_p(&self, check: usize, statistic: Statistic) -> f64 {
+        self.ln_p_under(self.rows[check].whole, statistic)
     }
 
     /// For the largest value so far in a live run.
-    pub fn live_ln_p(&self, check: usize, value: Statistic) -> f64 {
-        self.ln_p_under(self.rows[check].live, value)
+    pub fn live_ln_p(&self, check: usize, statistic: Statistic) -> f64 {
+        self.ln_p_under(self.rows[check].live, statistic)
     }
 
     pub fn usual_bracket(&self) -> LengthBracket {
@@ -174,15 +174,16 @@ impl CalibrationTable {
     }
 
     /// A short run may be the start of a usual one or a quick whole one, and passes as either.
-    fn stretch_ln_p(&self, row: &Row, value: Statistic, steps: usize) -> f64 {
-        let whole = self.ln_p_under(row.whole, value);
+    fn stretch_ln_p(&self, row: &Row, statistic: Statistic, steps: usize) -> f64 {
+        let whole = self.ln_p_under(row.whole, statistic);
         let LengthBracket { lower, upper, along } = self.bracket_below(steps, row.shortest_whole);
-        let at = |prefix: usize| row.starts.get(prefix).map_or(whole, |start| self.ln_p_under(*start, value));
+        let at =
+            |prefix: usize| row.starts.get(prefix).map_or(whole, |start| self.ln_p_under(*start, statistic));
         whole.max((1.0 - along) * at(lower) + along * at(upper))
     }
 
-    fn ln_p_under(&self, distribution: Option<HeldOutDistribution>, value: Statistic) -> f64 {
-        distribution.map_or(0.0, |distribution| distribution.ln_p(value, &self.tuning))
+    fn ln_p_under(&self, distribution: Option<HeldOutDistribution>, statistic: Statistic) -> f64 {
+        distribution.map_or(0.0, |distribution| distribution.ln_p(statistic, &self.tuning))
     }
 }
 

@@ -29,8 +29,11 @@ pub enum Symptom {
 /// A number of this run, and its range among the good runs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ComparedValue {
-    pub own: f64,
+    /// The number that this run gave.
+    pub value: f64,
+    /// The least among the good runs, in the same unit.
     pub low: f64,
+    /// The greatest among the good runs, in the same unit.
     pub high: f64,
 }
 

@@ -64,15 +64,16 @@ impl Check for Duration {
 
     /// One sample more or less is free, since a trigger can fall on either side of it.
     fn measure(&self, whole: &Stretch) -> Result<Outcome> {
-        let own = (whole.run.run.span() - 1) as f64;
-        let nearer = own + (self.usual - own).clamp(-1.0, 1.0);
+        let length = (whole.run.run.span() - 1) as f64;
+        let nearer = length + (self.usual - length).clamp(-1.0, 1.0);
         Ok(Outcome::plain((nearer / self.usual).ln().abs()))
     }
 
     fn explain(&self, whole: &Stretch) -> Option<Deviation> {
-        let own = (whole.run.run.span() - 1) as f64;
-        let symptom = Symptom::Length(ComparedValue { own, low: self.shortest, high: self.longest });
-        Some(Deviation { from: own.min(self.longest) as usize, ..Deviation::throughout(0, symptom) })
+        let length = (whole.run.run.span() - 1) as f64;
+        let symptom =
+            Symptom::Length(ComparedValue { value: length, low: self.shortest, high: self.longest });
+        Some(Deviation { from: length.min(self.longest) as usize, ..Deviation::throughout(0, symptom) })
     }
 }
 

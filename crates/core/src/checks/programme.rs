@@ -22,7 +22,7 @@ pub fn follows_programme(set: &TrainingSet) -> bool {
     let needed = tuning.programme_share.max(tuning.runs_that_agree_by_chance / (runs.len() as f64 + 0.5));
     let is_explained = |signal: usize, span: &dyn Fn(&GriddedRun) -> usize| {
         let values = at_moments(&runs, signal, span);
-        explained_share(&values) > needed || explained_share(&by_own_size(&values)) > needed
+        explained_share(&values) > needed || explained_share(&standardised_by_run(&values)) > needed
     };
     (0..set.signals())
         .any(|signal| is_explained(signal, &|_| usual) || is_explained(signal, &GriddedRun::span))
@@ -37,7 +37,8 @@ pub fn is_commanded_otherwise(run: &GriddedRun, others: &[GriddedRun], tuning: &
         let values = at_moments(&runs, run.states.rows() + input, &|_| run.span().min(others[0].span()));
         let usual = |moment: usize| median(values.col(moment).iter().copied());
         let usual: Vec<f64> = (0..MOMENTS).map(usual).collect();
-        let gap = |run: usize| median(values.row(run).zip(&usual).map(|(own, usual)| (own - usual).abs()));
+        let gap =
+            |run: usize| median(values.row(run).zip(&usual).map(|(value, usual)| (value - usual).abs()));
         gap(runs.len() - 1) > tuning.other_command * mean((0..runs.len() - 1).map(gap))
     };
     (0..run.inputs.rows()).any(differs)
@@ -47,13 +48,13 @@ pub fn is_commanded_otherwise(run: &GriddedRun, others: &[GriddedRun], tuning: &
 fn at_moments(runs: &[&GriddedRun], signal: usize, span: &dyn Fn(&GriddedRun) -> usize) -> Matrix {
     Matrix::from_fn(runs.len(), MOMENTS, |run, moment| {
         let (run, tick) = (runs[run], moment * (span(runs[run]) - 1) / (MOMENTS - 1));
-        let sample = run.ticks.partition_point(|&own| own < run.ticks[0] + tick);
+        let sample = run.ticks.partition_point(|&other| other < run.ticks[0] + tick);
         run.signal(signal, sample.min(run.samples() - 1)) - runs[0].signal(signal, 0)
     })
 }
 
 /// Each run about its own mean and in its own spread, since one programme may serve parts of several sizes.
-fn by_own_size(values: &Matrix) -> Matrix {
+fn standardised_by_run(values: &Matrix) -> Matrix {
     let centres: Vec<f64> = (0..values.rows()).map(|run| mean(values.row(run))).collect();
     let mut centred =
         Matrix::from_fn(values.rows(), values.cols(), |run, moment| values[(run, moment)] - centres[run]);
@@ -70,6 +71,6 @@ fn explained_share(values: &Matrix) -> f64 {
     let scatter =
         |moment: usize| mean(values.col(moment).iter().map(|value| (value - means[moment]).powi(2)));
     let within = mean((0..values.cols()).map(scatter)) * runs / (runs - 1.0);
-    let between = mean(means.iter().map(|own| (own - overall).powi(2))) - within / runs;
+    let between = mean(means.iter().map(|at_moment| (at_moment - overall).powi(2))) - within / runs;
     between / (between + within)
 }

@@ -82,7 +82,10 @@ impl Signature {
     }
 
     fn along(&self, run: &[Projection]) -> (f64, f64) {
-        let parts = run.iter().enumerate().map(|(regression, own)| along(self.weights.col(regression), own));
+        let parts = run
+            .iter()
+            .enumerate()
+            .map(|(regression, projection)| along(self.weights.col(regression), projection));
         let (agreement, information) = parts.fold((0.0, 0.0), |sum, part| (sum.0 + part.0, sum.1 + part.1));
         (agreement, f64::max(information, 1e-100))
     }

@@ -11,16 +11,17 @@ use crate::types::test::Test;
 use crate::types::tuning::GapTuning;
 
 impl Chi2Model {
+    /// The p-value is the χ² tail of ‖z‖², Eq. 25 of the paper.
     pub fn assess(
         &self,
         run: &GriddedRun,
         signals: &Signals,
-        own_noise: Option<&StatedNoise>,
+        stated_noise: Option<&StatedNoise>,
         gaps: &GapTuning,
     ) -> Result<Assessment> {
-        let own_noise = own_noise.map(|stated| self.noise.overridden(stated)).transpose()?;
+        let stated_noise = stated_noise.map(|stated| self.noise.overridden(stated)).transpose()?;
         require_enough(run, run.step_starts().count(), 0, 1, gaps)?;
-        let (steps, warnings) = self.residuals(run, signals, own_noise.as_ref().unwrap_or(&self.noise))?;
+        let (steps, warnings) = self.residuals(run, signals, stated_noise.as_ref().unwrap_or(&self.noise))?;
         let findings = (0..signals.channels.len()).map(|channel| Finding {
             test: Test::Energy,
             signal: Some(channel),
@@ -50,10 +51,11 @@ impl Chi2Model {
         &self,
         run: &GriddedRun,
         signals: &Signals,
-        own_noise: Option<&StatedNoise>,
+        stated_noise: Option<&StatedNoise>,
         noise_scale: f64,
     ) -> Result<Option<Steps>> {
-        let noise = self.noise.overridden(own_noise.unwrap_or(&StatedNoise::default()))?.scaled(noise_scale);
+        let noise =
+            self.noise.overridden(stated_noise.unwrap_or(&StatedNoise::default()))?.scaled(noise_scale);
         run.step_starts().next().map(|_| Ok(self.residuals(run, signals, &noise)?.0)).transpose()
     }
 }

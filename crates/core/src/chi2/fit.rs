@@ -1,4 +1,5 @@
 //! σf, ℓ and, where it is not stated, the noise, by marginal likelihood.
+//! σf and ℓ are the hyperparameters of the kernel in Eq. 9 of the paper.
 //!
 //! The outer search is over ln ℓ alone. At each ℓ an inner search settles the variances, so the
 //! partial derivative by ln ℓ is also the total one.
@@ -6,7 +7,7 @@
 use plumbline_runs::Result;
 use rayon::prelude::*;
 
-use super::spectrum::{MAX_RANK, Spectrum};
+use super::eigendecomposition::{Eigendecomposition, MAX_RANK};
 use super::transitions::Transitions;
 use crate::numeric::optimise::{Effort, minimise};
 use crate::numeric::{numerical_failure, squared_norm};
@@ -49,7 +50,7 @@ pub fn hyperparameters(
 
     found.retain(|(_, log_likelihood)| *log_likelihood > top - 10.0);
     found.dedup_by(|a, b| (a.0.length_scale / b.0.length_scale).ln().abs() < 0.1);
-    let rank = Spectrum::new(&data.subset(MAX_RANK), leader.length_scale, control)?.basis.size();
+    let rank = Eigendecomposition::new(&data.subset(MAX_RANK), leader.length_scale, control)?.basis.size();
     let many = data.subset((2_000_000_000 / (rank * rank)).clamp(MAX_RANK, 100_000));
     control.reached(0.3)?;
     let refined: Vec<_> =
@@ -76,40 +77,44 @@ impl Search<'_> {
         let mut evaluations_without_gain = 0;
         minimise(&[start.ln()], &bounds, effort, |at| {
             let length_scale = at[0].exp();
-            let spectrum = Spectrum::new(data, length_scale, self.control).ok()?;
-            let Variances { signal, noise, log_likelihood } = variances(&spectrum, None, self.stated)?;
+            let decomposition = Eigendecomposition::new(data, length_scale, self.control).ok()?;
+            let Variances { signal, noise, log_likelihood } = variances(&decomposition, None, self.stated)?;
             let gain = best.map_or(f64::INFINITY, |(_, top)| log_likelihood - top);
             if gain > 0.0 {
                 best = Some((Hyperparameters { signal_std: signal.sqrt(), length_scale }, log_likelihood));
             }
             // At the noise floor rounding roughens the likelihood, and a line search would dither.
             evaluations_without_gain = if gain > 1e-5 { 0 } else { evaluations_without_gain + 1 };
-            let slope = spectrum.by_length_scale(signal, &noise).ok()?;
+            let slope = decomposition.by_length_scale(signal, &noise).ok()?;
             (evaluations_without_gain < 4).then(|| (scale * log_likelihood, vec![scale * slope]))
         });
         best
     }
 }
 
-/// The best variances at a spectrum's length scale, keeping whichever are given.
-pub fn variances(spectrum: &Spectrum, signal: Option<f64>, stated: Option<&[f64]>) -> Option<Variances> {
-    let typical = spectrum.target_variance().max(f64::MIN_POSITIVE).ln();
+/// The best variances at a decomposition's length scale, keeping whichever are given.
+pub fn variances(
+    decomposition: &Eigendecomposition,
+    signal: Option<f64>,
+    stated: Option<&[f64]>,
+) -> Option<Variances> {
+    let typical = decomposition.target_variance().max(f64::MIN_POSITIVE).ln();
     let signal_bounds = signal.map_or((typical - 25.0, typical + 30.0), |signal| (signal.ln(), signal.ln()));
     let effort = Effort { iterations: 200, gradient_tolerance: 1e-6 };
     let starts = signal.map_or(vec![typical, typical + 8.0], |signal| vec![signal.ln()]);
     let best = (starts.into_iter())
         .filter_map(|ln_signal| {
             let (mut start, mut bounds) = (vec![ln_signal], vec![signal_bounds]);
-            for variance in spectrum.channel_variances().filter(|_| stated.is_none()) {
+            for variance in decomposition.channel_variances().filter(|_| stated.is_none()) {
                 start.push((0.1 * variance).max(f64::MIN_POSITIVE).ln() - ln_signal);
                 bounds.push((NOISE_FLOOR.ln(), 60.0));
             }
-            minimise(&start, &bounds, effort, |at| Some(cost(spectrum, stated, at)))
+            minimise(&start, &bounds, effort, |at| Some(cost(decomposition, stated, at)))
         })
         .min_by(|a, b| a.cost.total_cmp(&b.cost))?;
     Some(Variances {
         signal: signal.unwrap_or(best.at[0].exp()),
-        noise: noise_at(spectrum, stated, &best.at).map(|(noise, _)| noise).collect(),
+        noise: noise_at(decomposition, stated, &best.at).map(|(noise, _)| noise).collect(),
         log_likelihood: -best.cost,
     })
 }
@@ -117,19 +122,27 @@ pub fn variances(spectrum: &Spectrum, signal: Option<f64>, stated: Option<&[f64]
 /// Each channel's noise variance, and whether it moves with σf².
 ///
 /// `at` is ln σf², then for estimated noise each channel's ln(noise / σf²).
-fn noise_at(spectrum: &Spectrum, stated: Option<&[f64]>, at: &[f64]) -> impl Iterator<Item = (f64, bool)> {
+fn noise_at(
+    decomposition: &Eigendecomposition,
+    stated: Option<&[f64]>,
+    at: &[f64],
+) -> impl Iterator<Item = (f64, bool)> {
     let signal = at[0].exp();
-    let floor = NOISE_FLOOR.max(spectrum.remainder) * signal;
+    let floor = NOISE_FLOOR.max(decomposition.remainder) * signal;
     (0..stated.map_or(at.len() - 1, <[f64]>::len)).map(move |channel| match stated {
         Some(stated) => (stated[channel].max(floor), stated[channel] < floor),
         None => (signal * at[1 + channel].exp(), true),
     })
 }
 
-pub(super) fn cost(spectrum: &Spectrum, stated: Option<&[f64]>, at: &[f64]) -> (f64, Vec<f64>) {
+pub(super) fn cost(
+    decomposition: &Eigendecomposition,
+    stated: Option<&[f64]>,
+    at: &[f64],
+) -> (f64, Vec<f64>) {
     let (mut cost, mut gradient) = (0.0, vec![0.0; at.len()]);
-    for (channel, (noise, tied)) in noise_at(spectrum, stated, at).enumerate() {
-        let likelihood = spectrum.likelihood(channel, at[0].exp(), noise);
+    for (channel, (noise, tied)) in noise_at(decomposition, stated, at).enumerate() {
+        let likelihood = decomposition.likelihood(channel, at[0].exp(), noise);
         cost -= likelihood.value;
         gradient[0] -= likelihood.by_signal + if tied { likelihood.by_noise } else { 0.0 };
         if stated.is_none() {

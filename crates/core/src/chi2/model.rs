@@ -20,7 +20,7 @@ pub struct Chi2Model {
     /// Times k(centres, x), it gives F̂(x), then the functions ψ(x), then for each channel and state
     /// coordinate the mean's terms weighted by the centres' coordinate, from which ∂F̂/∂x follows.
     pub readout: Matrix,
-    /// functions × channels: the posterior covariance is σf² (k(x, x') − Σ gain² ψ(x) ψ(x')).
+    /// functions × channels: the posterior covariance, Eq. 8 of the paper, is σf² (k(x, x') − Σ gain² ψ(x) ψ(x')).
     pub gains: Matrix,
     pub training_noise: Vec<f64>,
     pub noise: Noise,

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use plumbline_runs::{GriddedRun, Matrix, Result, Signals, Warning, WarningCode};
 
+use super::eigendecomposition::SHAPE;
 use super::model::Chi2Model;
-use super::spectrum::SHAPE;
 use crate::gp::whiten::{Block, StepNoise, Whitener, channel_groups};
 use crate::numeric::basis::{Accuracy, Basis, Points};
 use crate::numeric::linalg::{add_product, cholesky, product, solve_lower_vector};
@@ -54,6 +54,7 @@ struct Prepared {
 }
 
 impl Chi2Model {
+    /// The residuals ε of Eq. 10 of the paper, and z, their whitened form of Eq. 24.
     pub(super) fn residuals(
         &self,
         run: &GriddedRun,
@@ -111,6 +112,7 @@ impl Chi2Model {
         product(self.readout.view().subrows(0, rows), SHAPE.between(&self.centres, coordinates).view())
     }
 
+    /// The mean F̂ of Eq. 7 of the paper and, with observation noise, its Jacobian of Eq. 18.
     fn predict(&self, coordinates: Matrix, noise: &Noise) -> Prediction {
         let channels = noise.channels();
         let first_moment = channels + self.gains.rows();
@@ -141,6 +143,7 @@ impl Chi2Model {
 }
 
 impl Whitening<'_> {
+    /// Builds Σ from Eqs. 16, 22 and 23 of the paper, and whitens by its Cholesky factor (Eq. 24).
     fn whiten_densely(&mut self, group: Range<usize>) -> Result<()> {
         let (model, count, size) = (self.model, self.steps.count(), group.len());
         let Prediction { coordinates, read, means, slopes } = model.predict(self.points.clone(), self.noise);
@@ -170,10 +173,10 @@ impl Whitening<'_> {
             let follows = self.steps.follows(step);
             step_noise.set(slopes.col(step));
             for (i, channel) in group.clone().enumerate() {
-                step_noise.own[(i, i)] += model.jitter(self.noise, channel);
-                self.steps.noise_variance[(channel, step)] = step_noise.own[(i, i)];
+                step_noise.diagonal[(i, i)] += model.jitter(self.noise, channel);
+                self.steps.noise_variance[(channel, step)] = step_noise.diagonal[(i, i)];
                 for j in 0..size {
-                    covariance[(step * size + i, step * size + j)] += step_noise.own[(i, j)];
+                    covariance[(step * size + i, step * size + j)] += step_noise.diagonal[(i, j)];
                     if follows {
                         covariance[(step * size + i, (step - 1) * size + j)] += step_noise.link[(i, j)];
                     }
@@ -187,7 +190,7 @@ impl Whitening<'_> {
         Ok(())
     }
 
-    /// Returns whether a basis was too small for the run.
+    /// Eq. 24 of the paper without forming Σ. Returns whether a basis was too small for the run.
     fn whiten_by_filter(&mut self, group: Range<usize>) -> Result<bool> {
         let model = self.model;
         let mut bases: Vec<Basis> = Vec::new();

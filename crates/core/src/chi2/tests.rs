@@ -6,9 +6,9 @@ use plumbline_runs::{GriddedRun, Matrix, Signals};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::eigendecomposition::{self, Eigendecomposition};
 use super::fit;
 use super::model::Chi2Model;
-use super::spectrum::{self, Spectrum};
 use super::transitions::Transitions;
 use crate::numeric::linalg::{cholesky, solve_lower};
 use crate::numeric::optimise::assert_gradient;
@@ -40,7 +40,7 @@ fn dense_log_likelihood(data: &Transitions, length_scale: f64, signal: f64, nois
     let mut scaled = data.points.clone();
     scaled.scale(1.0 / length_scale);
     let channel = |(channel, noise): (usize, &f64)| {
-        let mut covariance = spectrum::SHAPE.between(&scaled.transposed(), &scaled);
+        let mut covariance = eigendecomposition::SHAPE.between(&scaled.transposed(), &scaled);
         covariance.scale(signal);
         covariance.add_to_diagonal(*noise);
         let factor = cholesky(covariance).unwrap();
@@ -61,14 +61,14 @@ proptest! {
     fn likelihood_and_gradients_match_the_dense_form(seed: u64, ln_length in -1.0..2.5f64, ln_signal in -3.0..3.0f64) {
         let data = Transitions::of(&System::Pendulum.training_runs(&mut simulate::seeded(seed)));
         let (signal, noise) = (ln_signal.exp(), [0.01, 0.003]);
-        let spectrum = Spectrum::new(&data, ln_length.exp(), &TrainingControl::default()).unwrap();
+        let decomposition = Eigendecomposition::new(&data, ln_length.exp(), &TrainingControl::default()).unwrap();
 
         let dense = dense_log_likelihood(&data, ln_length.exp(), signal, &noise);
-        prop_assert!((fit::cost(&spectrum, Some(&noise), &[ln_signal]).0 + dense).abs() < 1e-7 * dense.abs().max(1.0));
-        assert_gradient(&[ln_signal], |at| fit::cost(&spectrum, Some(&noise), at));
-        assert_gradient(&[ln_signal, -4.0, -5.0], |at| fit::cost(&spectrum, None, at));
+        prop_assert!((fit::cost(&decomposition, Some(&noise), &[ln_signal]).0 + dense).abs() < 1e-7 * dense.abs().max(1.0));
+        assert_gradient(&[ln_signal], |at| fit::cost(&decomposition, Some(&noise), at));
+        assert_gradient(&[ln_signal, -4.0, -5.0], |at| fit::cost(&decomposition, None, at));
         assert_gradient(&[ln_length], |at| {
-            let slope = spectrum.by_length_scale(signal, &noise).unwrap();
+            let slope = decomposition.by_length_scale(signal, &noise).unwrap();
             (dense_log_likelihood(&data, at[0].exp(), signal, &noise), vec![slope])
         });
     }

@@ -3,9 +3,9 @@
 use plumbline_runs::text::{name_list, short};
 use plumbline_runs::{Error, ErrorCode, GriddedRun, Matrix, Result, Signals, Warning, WarningCode};
 
+use super::eigendecomposition::Eigendecomposition;
 use super::fit::{self, NOISE_FLOOR, Variances};
 use super::model::Chi2Model;
-use super::spectrum::Spectrum;
 use super::transitions::Transitions;
 use crate::numeric::{Algebra, numerical_failure};
 use crate::results::report::{Fitted, Report};
@@ -54,10 +54,11 @@ impl Chi2Model {
             None => fit::hyperparameters(&data, stated_variances.as_deref(), control)?,
         };
         let Hyperparameters { signal_std, length_scale } = hyperparameters;
-        let spectrum = Spectrum::new(&data, length_scale, control)?;
-        let variances = fit::variances(&spectrum, Some(signal_std * signal_std), stated_variances.as_deref())
-            .ok_or_else(numerical_failure)?;
-        let model = Self::new(&spectrum, &variances, origin, stated)?;
+        let decomposition = Eigendecomposition::new(&data, length_scale, control)?;
+        let variances =
+            fit::variances(&decomposition, Some(signal_std * signal_std), stated_variances.as_deref())
+                .ok_or_else(numerical_failure)?;
+        let model = Self::new(&decomposition, &variances, origin, stated)?;
 
         let report = Report {
             hyperparameters: Fitted::Shared(hyperparameters),
@@ -71,41 +72,42 @@ impl Chi2Model {
             warnings: model
                 .floor_warning(signals)
                 .into_iter()
-                .chain(size_warnings(&spectrum, fitted_on))
+                .chain(size_warnings(&decomposition, fitted_on))
                 .collect(),
         };
         Ok((model, report))
     }
 
     fn new(
-        spectrum: &Spectrum,
+        decomposition: &Eigendecomposition,
         variances: &Variances,
         origin: Vec<f64>,
         stated: Option<Noise>,
     ) -> Result<Self> {
         let (signal, noise, channels) = (variances.signal, &variances.noise, variances.noise.len());
-        let (centres, rank) = (spectrum.basis.centres().clone(), spectrum.basis.size());
-        let weights = spectrum.mean_weights(signal, noise).transposed();
+        let (centres, rank) = (decomposition.basis.centres().clone(), decomposition.basis.size());
+        let weights = decomposition.mean_weights(signal, noise).transposed();
         if !weights.is_finite() {
             return Err(numerical_failure());
         }
         // Eigenvalues ascend.
         let gain = |j: usize, noise: f64| {
-            (spectrum.eigenvalues[j] / (spectrum.eigenvalues[j] + noise / signal)).sqrt()
+            (decomposition.eigenvalues[j] / (decomposition.eigenvalues[j] + noise / signal)).sqrt()
         };
         let least_noise = noise.iter().copied().fold(f64::INFINITY, f64::min);
         let idle = (0..rank).take_while(|&j| gain(j, least_noise) < LEAST_GAIN).count();
         let first_moment = channels + rank - idle;
         let readout = |row: usize, j: usize| match row.checked_sub(first_moment) {
             _ if row < channels => weights[(row, j)],
-            None => spectrum.rotation[(idle + row - channels, j)],
+            None => decomposition.rotation[(idle + row - channels, j)],
             Some(moment) => weights[(moment / channels, j)] * centres[(j, moment % channels)],
         };
-        let extent =
-            |row| spectrum.data.points.row(row).fold((0.0, 0.0), |(low, high), v| (v.min(low), v.max(high)));
+        let extent = |row| {
+            decomposition.data.points.row(row).fold((0.0, 0.0), |(low, high), v| (v.min(low), v.max(high)))
+        };
         Ok(Self {
             signal_variance: signal,
-            length_scale: spectrum.length_scale,
+            length_scale: decomposition.length_scale,
             extents: (0..origin.len()).map(extent).collect(),
             origin,
             gains: Matrix::from_fn(rank - idle, channels, |row, channel| gain(idle + row, noise[channel])),
@@ -133,17 +135,17 @@ impl Chi2Model {
     }
 }
 
-fn size_warnings(spectrum: &Spectrum, fitted_on: usize) -> Vec<Warning> {
-    let (mut warnings, count) = (Vec::new(), spectrum.data.count());
+fn size_warnings(decomposition: &Eigendecomposition, fitted_on: usize) -> Vec<Warning> {
+    let (mut warnings, count) = (Vec::new(), decomposition.data.count());
     if fitted_on < count {
         let message = format!("the hyperparameters were fitted to {fitted_on} of the {count} transitions");
         warnings.push(Warning::new(WarningCode::FittedOnSubset, message));
     }
-    if spectrum.basis.capped {
+    if decomposition.basis.capped {
         let message = format!(
             "the data needs more than {} basis functions, so the model is approximate; \
              the method `auto` suits large data sets better",
-            spectrum.basis.size()
+            decomposition.basis.size()
         );
         warnings.push(Warning::new(WarningCode::BasisCapped, message));
     }

@@ -1,4 +1,6 @@
 //! The training pairs: a sample, and the change that followed it.
+//!
+//! These are Eqs. 5 and 6 of the paper, but with changes for targets, as its Eq. 10 needs.
 
 use plumbline_runs::{GriddedRun, Matrix};
 

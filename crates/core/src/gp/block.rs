@@ -144,7 +144,7 @@ impl Whitening<'_> {
         uncertainty.loadings.push(loadings);
     }
 
-    /// ∂F/∂x among the modelled channels, row by row: members² × steps.
+    /// ∂F/∂x among the modelled channels (Eq. 18 of the paper), row by row: members² × steps.
     fn slopes(&self, inputs: &BlockInputs) -> Matrix {
         let (regressions, features) = (&self.dynamics.regressions, &self.dynamics.features);
         let mut slopes = Matrix::zeros(regressions.len().pow(2), inputs.steps.len());

@@ -109,7 +109,7 @@ impl TrainingSteps {
 
     /// Up to `most` of the runs that have steps.
     pub fn runs(&self, most: usize) -> Vec<usize> {
-        let runs: Vec<usize> = self.steps.chunk_by(|a, b| a.0 == b.0).map(|own| own[0].0).collect();
+        let runs: Vec<usize> = self.steps.chunk_by(|a, b| a.0 == b.0).map(|of_run| of_run[0].0).collect();
         spread_indices(runs.len(), most).into_iter().map(|place| runs[place]).collect()
     }
 

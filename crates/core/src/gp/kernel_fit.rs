@@ -147,9 +147,9 @@ impl KernelFit<'_> {
         let shape = prior.shape.unwrap_or(Shape::SquaredExponential);
         let scaled = prior.scaled(self.features);
         let mut kernel = lower_squared_distances(&scaled);
-        let own_slopes = shape.slopes_unless_own(&kernel);
+        let separate_slopes = shape.slopes_if_different(&kernel);
         shape.apply(&mut kernel);
-        let slopes = own_slopes.as_ref().unwrap_or(&kernel);
+        let slopes = separate_slopes.as_ref().unwrap_or(&kernel);
 
         let mut covariance = Matrix::zeros(count, count);
         for (col, packed) in lower_columns(count) {
@@ -170,14 +170,14 @@ impl KernelFit<'_> {
         let alpha = product(inverse.t(), whitened.view()).into_data();
         let mut gradient = vec![0.0; 3];
         for (col, packed) in lower_columns(count) {
-            let own = &mut weights.col_mut(col)[col..];
-            own.iter_mut().zip(&alpha[col..]).for_each(|(weight, other)| *weight -= alpha[col] * other);
-            own[0] *= 0.5;
-            gradient[0] += prior.signal * dot(own, &kernel.data()[packed.clone()]);
-            gradient[1] += prior.linear * dot(own, &linear_kernel.col(col)[col..]);
-            gradient[2] += prior.noise * own[0];
+            let column = &mut weights.col_mut(col)[col..];
+            column.iter_mut().zip(&alpha[col..]).for_each(|(weight, other)| *weight -= alpha[col] * other);
+            column[0] *= 0.5;
+            gradient[0] += prior.signal * dot(column, &kernel.data()[packed.clone()]);
+            gradient[1] += prior.linear * dot(column, &linear_kernel.col(col)[col..]);
+            gradient[2] += prior.noise * column[0];
             // The length scales' gradients all have this factor.
-            own.iter_mut().zip(&slopes.data()[packed]).for_each(|(weight, slope)| *weight *= slope);
+            column.iter_mut().zip(&slopes.data()[packed]).for_each(|(weight, slope)| *weight *= slope);
         }
         // Left alone, the fit would often rule out all curvature that the data cannot prove, and the
         // model would be too sure of itself.
@@ -221,9 +221,9 @@ fn lower_columns(size: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
 fn length_slopes(scaled: &Matrix, weights: &Matrix) -> Vec<f64> {
     let (mut totals, ones) = (vec![0.0; weights.cols()], vec![1.0; weights.cols()]);
     for col in 0..weights.cols() {
-        let own = &weights.col(col)[col..];
-        totals[col..].iter_mut().zip(own).for_each(|(total, weight)| *total += weight);
-        totals[col] += dot(own, &ones[col..]);
+        let column = &weights.col(col)[col..];
+        totals[col..].iter_mut().zip(column).for_each(|(total, weight)| *total += weight);
+        totals[col] += dot(column, &ones[col..]);
     }
     let crossed = product(scaled.view(), weights.view());
     let slope = |feature: usize| {

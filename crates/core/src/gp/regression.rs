@@ -203,9 +203,9 @@ impl Regression {
             self.prior.linear.sqrt() * straight[feature]
         });
         for curved in &self.curved {
-            let own;
-            (own, weights) = weights.split_at(curved.size());
-            gradient.add(&curved.gradient(own, features));
+            let basis_weights;
+            (basis_weights, weights) = weights.split_at(curved.size());
+            gradient.add(&curved.gradient(basis_weights, features));
         }
         gradient.scale(self.target.scale);
         gradient
@@ -248,11 +248,13 @@ impl NormalEquations {
 }
 
 impl Posterior {
+    /// The posterior mean of the standardised changes: Eq. 7 of the paper, in terms of the basis functions.
     pub fn predict(&self, values: &Matrix) -> Vec<f64> {
         (0..values.cols()).map(|step| dot(values.col(step), self.mean.data())).collect()
     }
 
     /// How the model's error at each step loads on independent standard normal weights.
+    /// Products of these loadings give the covariance in Eq. 16 of the paper, as far as the basis spans it.
     pub fn loadings(&self, mut values: Matrix) -> Matrix {
         solve_lower(&self.factor, values.view_mut());
         values

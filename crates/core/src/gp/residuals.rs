@@ -173,13 +173,13 @@ impl Whitening<'_> {
     fn record(&self, pass: &Pass, Residuals { steps, normal_scores, .. }: &mut Residuals) {
         for (number, channel) in self.dynamics.channels().enumerate() {
             for (inputs, block) in pass.inputs.iter().zip(&pass.whitened[number / pass.members]) {
-                let own = block.steps.iter().skip(number % pass.members).step_by(pass.members);
-                for (step, own) in inputs.steps.clone().zip(own) {
-                    steps.predicted[(channel, step)] = own.predicted;
-                    steps.gp_variance[(channel, step)] = own.gp_variance;
-                    steps.noise_variance[(channel, step)] = own.noise_variance;
-                    steps.z[(channel, step)] = own.z;
-                    normal_scores[channel][step] = own.normal_score;
+                let of_channel = block.steps.iter().skip(number % pass.members).step_by(pass.members);
+                for (step, whitened) in inputs.steps.clone().zip(of_channel) {
+                    steps.predicted[(channel, step)] = whitened.predicted;
+                    steps.gp_variance[(channel, step)] = whitened.gp_variance;
+                    steps.noise_variance[(channel, step)] = whitened.noise_variance;
+                    steps.z[(channel, step)] = whitened.z;
+                    normal_scores[channel][step] = whitened.normal_score;
                 }
             }
         }

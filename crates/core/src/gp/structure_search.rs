@@ -121,8 +121,8 @@ fn held_out_error(set: &TrainingSet, structure: Structure) -> Result<f64> {
         return Ok(f64::INFINITY);
     }
     let part = |held_out: bool, count: usize| {
-        let own: Vec<_> = steps.iter().filter(|(run, _)| (run % 3 == 1) == held_out).collect();
-        spread_indices(own.len(), count).into_iter().map(|index| *own[index]).collect::<Vec<_>>()
+        let chosen: Vec<_> = steps.iter().filter(|(run, _)| (run % 3 == 1) == held_out).collect();
+        spread_indices(chosen.len(), count).into_iter().map(|index| *chosen[index]).collect::<Vec<_>>()
     };
     let (fit_steps, test_steps) = (
         part(

@@ -96,7 +96,8 @@ proptest! {
 #[test]
 fn whitening_blocks_apart_is_exact_at_first_and_close_afterwards_whatever_the_stretches() {
     let (mut dynamics, training) = learnt(0, Shape::SquaredExponential);
-    let posteriors: Vec<_> = training.equations.iter().map(|own| own.posterior().unwrap()).collect();
+    let posteriors: Vec<_> =
+        training.equations.iter().map(|equations| equations.posterior().unwrap()).collect();
     // Long enough for more than one pass.
     let trial = Trial {
         faulty: false,
@@ -119,8 +120,8 @@ fn whitening_blocks_apart_is_exact_at_first_and_close_afterwards_whatever_the_st
         };
         let stretches: Vec<_> = ends.windows(2).map(|pair| pair[0]..pair[1]).collect();
         let mut sums = whitening.empty_projections();
-        let residuals = whitening.in_stretches(&stretches, |_, _, own| {
-            Projection::add_each(&mut sums, own);
+        let residuals = whitening.in_stretches(&stretches, |_, _, projections| {
+            Projection::add_each(&mut sums, projections);
             Ok(())
         });
         (residuals.unwrap().steps.z.into_data(), sums.remove(1).moments.into_data())

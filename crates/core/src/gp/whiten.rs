@@ -1,4 +1,4 @@
-//! z = L⁻¹ ε in time linear in the run's length.
+//! z = L⁻¹ ε in time linear in the run's length: the whitening of Eq. 24 of the paper.
 //!
 //! The residual covariance is Σ = N + HᵀH, with N block-tridiagonal noise and H the loadings on a
 //! few basis weights. N's factor is applied step by step. What is left, I + H̃ᵀH̃, is the covariance
@@ -21,14 +21,14 @@ pub fn channel_groups(noise: &Noise) -> impl Iterator<Item = Range<usize>> {
     crate::numeric::blocks(channels, if noise.couples_channels() { channels } else { 1 })
 }
 
-/// The noise of one step, for one group of channels.
+/// The noise of one step, for one group of channels: Eq. 22 of the paper without the model's error.
 pub struct StepNoise<'a> {
     noise: &'a Noise,
     group: Range<usize>,
     /// Σv + Σw
     at_rest: Matrix,
     /// N[k,k] = A Σv Aᵀ + Σv + Σw
-    pub own: Matrix,
+    pub diagonal: Matrix,
     /// N[k,k−1] = −A Σv
     pub link: Matrix,
 }
@@ -39,7 +39,7 @@ impl<'a> StepNoise<'a> {
         let entry = |i, j| noise.process[(i, j)] + noise.observation[(i, j)];
         let at_rest =
             Matrix::from_fn(group.len(), group.len(), |i, j| entry(group.start + i, group.start + j));
-        Self { noise, group, at_rest, own: zeros.clone(), link: zeros }
+        Self { noise, group, at_rest, diagonal: zeros.clone(), link: zeros }
     }
 
     /// Moves to a step. `slopes` is ∂F/∂x row by row, or empty when there is no observation noise.
@@ -54,8 +54,9 @@ impl<'a> StepNoise<'a> {
 
     #[inline(always)]
     fn set_sized(&mut self, slopes: &[f64], size: usize) {
-        let (own, link) = (&mut self.own.data_mut()[..size * size], &mut self.link.data_mut()[..size * size]);
-        own.copy_from_slice(&self.at_rest.data()[..size * size]);
+        let (diagonal, link) =
+            (&mut self.diagonal.data_mut()[..size * size], &mut self.link.data_mut()[..size * size]);
+        diagonal.copy_from_slice(&self.at_rest.data()[..size * size]);
         if slopes.is_empty() {
             return;
         }
@@ -67,7 +68,7 @@ impl<'a> StepNoise<'a> {
             }
             for j in 0..size {
                 let through: f64 = (0..size).map(|k| link[k * size + i] * slopes[j * size + k]).sum();
-                own[j * size + i] -= link[j * size + i] + through;
+                diagonal[j * size + i] -= link[j * size + i] + through;
             }
         }
     }
@@ -174,8 +175,8 @@ impl<'a> Whitener<'a> {
         for step in 0..steps {
             self.step_noise.set(block.slopes.col(step));
             for member in 0..members {
-                noise_variance[(member, step)] = self.step_noise.own[(member, member)];
-                self.step_noise.own[(member, member)] += block.extra_variance[(member, step)];
+                noise_variance[(member, step)] = self.step_noise.diagonal[(member, member)];
+                self.step_noise.diagonal[(member, member)] += block.extra_variance[(member, step)];
             }
             let linked = block.follows[step] && block.slopes.rows() > 0;
             self.factor_step(linked)?;
@@ -186,12 +187,12 @@ impl<'a> Whitener<'a> {
                 column[offset(member)..][..loading.rows()].copy_from_slice(loading.col(step));
                 column[weights..top].copy_from_slice(values.col(step * members + member));
                 column[top..].copy_from_slice(spreads.get(member).map_or(&[], |spread| spread.col(step)));
-                let (before, own) = done.split_at(step * members * height);
+                let (before, this_step) = done.split_at(step * members * height);
                 let before =
                     if step == 0 { previous.data() } else { &before[(step - 1) * members * height..] };
                 let earlier = (0..if linked { members } else { 0 })
                     .map(|other| (self.step_noise.link[(member, other)], before, other));
-                let beside = (0..member).map(|other| (self.factor[(member, other)], own, other));
+                let beside = (0..member).map(|other| (self.factor[(member, other)], this_step, other));
                 let terms = earlier
                     .chain(beside)
                     .map(|(factor, columns, other)| (factor, &columns[other * height..][..height]));
@@ -206,8 +207,8 @@ impl<'a> Whitener<'a> {
     ///
     /// Written out because the blocks are tiny, and a library call would cost more than the work.
     fn factor_step(&mut self, linked: bool) -> Result<()> {
-        let StepNoise { own, link, .. } = &mut self.step_noise;
-        let (factor, size) = (&mut self.factor, own.rows());
+        let StepNoise { diagonal, link, .. } = &mut self.step_noise;
+        let (factor, size) = (&mut self.factor, diagonal.rows());
         let row_product =
             |a: &Matrix, i, b: &Matrix, j, count| (0..count).map(|k| a[(i, k)] * b[(j, k)]).sum::<f64>();
         for (i, j) in (0..size).flat_map(|i| (0..size).map(move |j| (i, j))).filter(|_| linked) {
@@ -215,10 +216,10 @@ impl<'a> Whitener<'a> {
         }
         for (i, j) in (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))) {
             let carried = if linked { row_product(link, i, link, j, size) } else { 0.0 };
-            let rest = own[(i, j)] - carried - row_product(factor, i, factor, j, j);
+            let rest = diagonal[(i, j)] - carried - row_product(factor, i, factor, j, j);
             // A singular stated covariance leaves only rounding here.
             factor[(i, j)] =
-                if i == j { rest.max(1e-12 * own[(i, i)]).sqrt() } else { rest / factor[(j, j)] };
+                if i == j { rest.max(1e-12 * diagonal[(i, i)]).sqrt() } else { rest / factor[(j, j)] };
         }
         if (0..size).all(|i| factor[(i, i)].is_normal()) { Ok(()) } else { Err(numerical_failure()) }
     }

@@ -8,15 +8,15 @@ use crate::auto::live::Tracker;
 use crate::checks::check::LiveState;
 use crate::checks::likelihood_ratios::LikelihoodRatios;
 use crate::live::{Coverage, Episodes, LiveRun};
-use crate::log::follower::LogFilter;
-use crate::monitor::watch::MonitorState;
+use crate::log::filter::LogFilter;
+use crate::monitor::state::MonitorState;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct LiveRun1 {
     recent: GriddedRun,
     numbers: Vec<usize>,
-    watch: Watch1,
+    watch: MonitorState1,
     has_times: Option<bool>,
     origin: Option<f64>,
     phase: f64,
@@ -26,7 +26,7 @@ pub struct LiveRun1 {
 
 /// It also has a count of `alarms`, which nothing reads.
 #[derive(Deserialize)]
-struct Watch1 {
+struct MonitorState1 {
     next_tick: usize,
     steps: usize,
     evidence: Vec<LikelihoodRatios>,

@@ -28,7 +28,7 @@ const USUAL_EVIDENCE: f64 = 0.8;
 #[serde(deny_unknown_fields)]
 pub struct Model2 {
     signals: Signals,
-    learnt: Learnt2,
+    learnt: Detector2,
     reference: Reference,
     faults: Vec<(String, Change)>,
     monitor: MonitorTuning,
@@ -37,7 +37,7 @@ pub struct Model2 {
 }
 
 #[derive(Deserialize)]
-enum Learnt2 {
+enum Detector2 {
     Chi2(Box<Chi2Model>),
     Auto(Box<AutoModel2>),
 }
@@ -102,8 +102,8 @@ impl TryFrom<Model2> for Model {
     fn try_from(old: Model2) -> Result<Self, Unusable> {
         let Model2 { signals, learnt, reference, faults, monitor, endless, seen_runs } = old;
         let learnt = match learnt {
-            Learnt2::Chi2(model) => Detector::Chi2(model),
-            Learnt2::Auto(model) => Detector::Auto(Box::new(auto_model(*model)?)),
+            Detector2::Chi2(model) => Detector::Chi2(model),
+            Detector2::Auto(model) => Detector::Auto(Box::new(auto_model(*model)?)),
         };
         Ok(Self { signals, learnt, reference, faults, monitor, gaps: GAPS, endless, seen_runs })
     }

@@ -9,21 +9,29 @@ use sha2::{Digest, Sha256};
 
 const MOST_LIMITS: usize = 64;
 
+/// Which number a limit takes from the samples between `from` and `to`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum Measure {
+    /// The lowest reading.
     Min,
+    /// The highest reading.
     Max,
+    /// The arithmetic mean of the readings.
     Mean,
+    /// The root mean square of the readings.
     Rms,
+    /// The last reading.
     Final,
+    /// The integral of the readings over time, by the trapezoidal rule.
     Area,
+    /// The time from the first sample to the last.
     Duration,
 }
 
 impl Measure {
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Min => "min",
             Self::Max => "max",
@@ -42,10 +50,12 @@ impl Measure {
 #[serde(deny_unknown_fields)]
 #[cfg_attr(feature = "openapi", schema(example = json!({"name": "peak-flow", "channel": "flow", "measure": "max", "high": 10.5})))]
 pub struct FixedLimit {
+    /// What scores call the limit. No two limits of a version may share it.
     pub name: String,
     /// A channel or an input. `duration` needs none.
     #[serde(default)]
     pub channel: String,
+    /// The number that is compared with `low` and `high`.
     pub measure: Measure,
     /// On the run's time axis. Default: its start.
     #[serde(default, deserialize_with = "unless_nan", skip_serializing_if = "Option::is_none")]
@@ -56,6 +66,7 @@ pub struct FixedLimit {
     /// The least value that passes.
     #[serde(default, deserialize_with = "unless_nan", skip_serializing_if = "Option::is_none")]
     pub low: Option<f64>,
+    /// The greatest value that passes.
     #[serde(default, deserialize_with = "unless_nan", skip_serializing_if = "Option::is_none")]
     pub high: Option<f64>,
 }
@@ -102,6 +113,7 @@ impl FixedLimit {
     }
 }
 
+/// Refuses limits that are too many, share a name, lack a bound, contradict themselves or name an unknown signal.
 pub fn check_limits(limits: &[FixedLimit], signals: &Signals) -> Result<(), Error> {
     if limits.len() > MOST_LIMITS {
         return Err(Error::invalid_field(format!("`limits` takes up to {MOST_LIMITS}")));

@@ -29,9 +29,9 @@ pub struct Measurement {
 }
 
 impl FixedLimit {
-    /// `own_dt` is the interval of a run without stamps, if that is not the layout's.
-    pub fn measure(&self, run: &MeasuredRun, layout: &Layout, own_dt: Option<f64>) -> Measurement {
-        let dt = run.mean_interval().or(own_dt).or(layout.dt).unwrap_or(1.0);
+    /// `run_dt` is the interval of a run without stamps, if that is not the layout's.
+    pub fn measure(&self, run: &MeasuredRun, layout: &Layout, run_dt: Option<f64>) -> Measurement {
+        let dt = run.mean_interval().or(run_dt).or(layout.dt).unwrap_or(1.0);
         let value = self
             .points(run, layout, dt)
             .map(|points| self.value_of(&points))
@@ -91,7 +91,7 @@ impl FixedLimit {
         if !measurement.measured {
             return format!("limit {name} is broken: the run's samples do not cover its window");
         }
-        let signal = layout.signals.names().position(|own| own == channel);
+        let signal = layout.signals.names().position(|known| known == channel);
         let (figure, unit) = match (measure, signal) {
             (Measure::Duration, _) | (_, None) => ("duration".to_owned(), ""),
             (Measure::Area, _) => (format!("area of {channel}"), ""),
@@ -103,7 +103,7 @@ impl FixedLimit {
             (None, high) => format!("up to {}", high.unwrap_or_default()),
         };
         // Rounding must not put it on the bound that it breaks.
-        let value = Some(rounded(measurement.value)).filter(|own| ![*low, *high].contains(&Some(*own)));
+        let value = Some(rounded(measurement.value)).filter(|shown| ![*low, *high].contains(&Some(*shown)));
         let reading = format!("{} {unit}", plain(value.unwrap_or(measurement.value)));
         format!("limit {name} is broken: {figure} {}, allowed {allowed}", reading.trim_end())
     }

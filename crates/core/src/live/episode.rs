@@ -15,20 +15,23 @@ use crate::verdict::significant;
 const SAMPLES_BEFORE: usize = 100;
 const SAMPLES_AFTER: usize = 200;
 
-/// Samples are numbered as in the stream.
+/// One alarm, from its start to its end. Samples are numbered as in the stream.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Episode {
-    /// From 1.
+    /// Its number among the stream's alarms, from 1.
     pub number: usize,
     /// Where the evidence began to rise.
     pub onset: usize,
+    /// The sample that raised the alarm.
     pub raised_at: usize,
+    /// The sample at which the alarm ended, or `None` while it is open.
     pub cleared_at: Option<usize>,
-    /// Empty if no signal leads.
+    /// The signal that is most to blame, or empty if none is.
     pub channel: String,
+    /// One sentence that says what was wrong.
     pub summary: String,
-    /// Empty until it is recorded.
+    /// The id of the score that records it, or empty until there is one.
     pub score: String,
     /// Whether its record will not grow any more.
     pub is_record_whole: bool,

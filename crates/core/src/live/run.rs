@@ -1,4 +1,4 @@
-//! A stream's memory: its last few hundred samples on the model's grid, and the detector's watch.
+//! A stream's memory: its last few hundred samples on the model's grid, and the monitor's state.
 
 use plumbline_runs::{Error, ErrorCode, GriddedRun, Layout, Matrix, MeasuredRun};
 use serde::{Deserialize, Serialize};
@@ -7,7 +7,7 @@ use super::coverage::{Arrival, Coverage};
 use super::episode::{Episode, Episodes, sentence};
 use crate::monitor::observation::{AlarmLevel, Cause, MonitorOutput, Observation};
 use crate::monitor::rule::Monitor;
-use crate::monitor::watch::MonitorState;
+use crate::monitor::state::MonitorState;
 use crate::types::steps::Steps;
 
 /// The sample rate is checked on each full group of this many stamps, and on the first few.
@@ -95,19 +95,19 @@ impl LiveRun {
         let Chunk { samples: chunk, first, follows_pause } = chunk;
         self.watch.has_paused |= follows_pause;
         let mut alarm_levels = self.remember(chunk, first, layout, monitor)?;
-        let watched = monitor.watch(&mut self.watch, &self.recent)?;
+        let output = monitor.watch(&mut self.watch, &self.recent)?;
         let mut evidence = vec![f32::NAN; chunk.samples()];
-        for &Observation { tick, evidence: own, alarm_level } in &watched.observations {
+        for &Observation { tick, evidence: ratio, alarm_level } in &output.observations {
             let number = self.numbers[self.recent.ticks.partition_point(|&other| other < tick)].max(first);
-            evidence.get_mut(number - first).into_iter().for_each(|slot| *slot = own as f32);
+            evidence.get_mut(number - first).into_iter().for_each(|slot| *slot = ratio as f32);
             alarm_levels.push((number, alarm_level));
         }
         alarm_levels.sort_by_key(|(number, _)| *number);
-        let ended = self.report_alarms(&alarm_levels, &watched, layout, monitor, alarms);
+        let ended = self.report_alarms(&alarm_levels, &output, layout, monitor, alarms);
 
         self.recent = self.recent.between(monitor.first_tick_needed(&self.watch), usize::MAX);
         self.numbers.drain(..self.numbers.len() - self.recent.samples());
-        Ok(Progress { steps: watched.steps, evidence, ended })
+        Ok(Progress { steps: output.steps, evidence, ended })
     }
 
     /// The natural logarithm of the least p-value so far. In endless monitoring, of the present one.
@@ -213,7 +213,7 @@ impl LiveRun {
     fn report_alarms(
         &mut self,
         alarm_levels: &[(usize, AlarmLevel)],
-        watched: &MonitorOutput,
+        output: &MonitorOutput,
         layout: &Layout,
         monitor: Monitor,
         alarms: &mut AlarmHistory,
@@ -223,7 +223,7 @@ impl LiveRun {
             if alarms.raised_at.is_some() && !monitor.is_endless() {
                 break;
             }
-            ended.extend(self.episodes.note(number, alarm_level, watched, layout));
+            ended.extend(self.episodes.note(number, alarm_level, output, layout));
             let (AlarmLevel::Alarm(cause), Some(episode)) = (alarm_level, &self.episodes.open) else {
                 continue;
             };

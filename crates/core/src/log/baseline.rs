@@ -3,17 +3,17 @@
 use plumbline_runs::{GriddedRun, Warning, WarningCode};
 use serde::{Deserialize, Serialize};
 
-use super::follower::{LogFilter, LogModel};
-use super::frame::SignalScale;
+use super::filter::{LogFilter, LogModel};
 use super::limits::AlarmLimits;
 use super::linear::Linear;
+use super::signal_scale::SignalScale;
 use super::statistics::Statistics;
 use crate::types::tuning::LogWatchTuning;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Baseline {
-    /// Channels first, then inputs.
+    /// The scale of each signal: channels first, then inputs.
     pub frames: Vec<SignalScale>,
     pub memory: usize,
     pub linear: Linear,
@@ -26,7 +26,7 @@ pub struct Baseline {
 impl Baseline {
     pub fn log_model(&self) -> LogModel<'_> {
         LogModel {
-            frames: &self.frames,
+            scales: &self.frames,
             linear: &self.linear,
             window: self.tuning.window,
             memory: self.memory,
@@ -37,16 +37,16 @@ impl Baseline {
         self.frames
             .iter()
             .zip(run.signals_at(sample))
-            .map(|(frame, reading)| frame.standardised(reading))
+            .map(|(scale, reading)| scale.standardised(reading))
             .collect()
     }
 
     /// Touches every part, so that one from a file that does not fit fails a bounds check now.
     pub fn try_out(&self, run: &GriddedRun) {
-        let mut follower = LogFilter::new(self.frames.len(), self.tuning.window.min(1 << 12));
+        let mut filter = LogFilter::new(self.frames.len(), self.tuning.window.min(1 << 12));
         for sample in 0..run.samples().min(4) {
-            follower.add(self.log_model(), &self.standardised(run, sample), 0);
-            follower.statistics(self.log_model());
+            filter.add(self.log_model(), &self.standardised(run, sample), 0);
+            filter.statistics(self.log_model());
         }
     }
 

@@ -3,8 +3,8 @@
 use plumbline_runs::Matrix;
 
 use super::baseline::Baseline;
-use super::follower::LogFilter;
-use super::statistics::{Kind, Statistics};
+use super::filter::LogFilter;
+use super::statistics::{StatisticKind, Statistics};
 use crate::numeric::{Algebra, dot, linalg, squared_norm};
 
 #[derive(Clone, Copy, Debug)]
@@ -17,48 +17,70 @@ pub struct LogCause {
 }
 
 impl Baseline {
-    pub fn cause(&self, follower: &LogFilter, statistics: &Statistics) -> LogCause {
+    pub fn cause(&self, filter: &LogFilter, statistics: &Statistics) -> LogCause {
         let ratios = statistics.ratios(&self.extremes);
         // A stuck sensor also upsets all that it is related to.
-        if let (signal, 1.0..) = strongest(ratios.of(Kind::Repeats).iter().copied()) {
+        if let (signal, 1.0..) = strongest(ratios.of(StatisticKind::Repeats).iter().copied()) {
             return LogCause { signal, symptom: "is stuck at one reading", distance: None };
         }
-        let (kind, signal) = self.leading(follower, statistics, &ratios);
+        let (kind, signal) = self.leading(filter, statistics, &ratios);
         let is_off = |kind| ratios.of(kind)[signal] > 1.0;
         let side = |kind, above, below| {
             let distance = statistics.of(kind)[signal] * self.frames[signal].scale;
             (if distance > 0.0 { above } else { below }, Some(distance.abs()))
         };
         let (symptom, distance) = match kind {
-            _ if is_off(Kind::Level) && self.frames[signal].wanders => {
-                side(Kind::Level, "has risen unusually fast", "has fallen unusually fast")
+            _ if is_off(StatisticKind::Level) && self.frames[signal].wanders => {
+                side(StatisticKind::Level, "has risen unusually fast", "has fallen unusually fast")
             }
-            _ if is_off(Kind::Level) => {
-                side(Kind::Level, "is above its usual level", "is below its usual level")
+            _ if is_off(StatisticKind::Level) => {
+                side(StatisticKind::Level, "is above its usual level", "is below its usual level")
             }
-            _ if is_off(Kind::Relation) => side(
-                Kind::Relation,
+            _ if is_off(StatisticKind::Relation) => side(
+                StatisticKind::Relation,
                 "is higher than the other signals imply",
                 "is lower than the other signals imply",
             ),
-            Kind::Scatter => ("varies more than usual from sample to sample", None),
+            StatisticKind::Scatter => ("varies more than usual from sample to sample", None),
             _ => ("no longer moves with the other signals", None),
         };
         LogCause { signal, symptom, distance }
     }
 
-    fn leading(&self, follower: &LogFilter, statistics: &Statistics, ratios: &Statistics) -> (Kind, usize) {
-        let kinds = [Kind::Level, Kind::Relation, Kind::Scatter, Kind::JointScatter, Kind::JointLevel];
+    fn leading(
+        &self,
+        filter: &LogFilter,
+        statistics: &Statistics,
+        ratios: &Statistics,
+    ) -> (StatisticKind, usize) {
+        let kinds = [
+            StatisticKind::Level,
+            StatisticKind::Relation,
+            StatisticKind::Scatter,
+            StatisticKind::JointScatter,
+            StatisticKind::JointLevel,
+        ];
         let strengths = kinds.map(|kind| {
             let (signal, ratio) = strongest(ratios.of(kind).iter().copied());
-            (signal, if matches!(kind, Kind::Scatter | Kind::JointScatter) { ratio.sqrt() } else { ratio })
+            (
+                signal,
+                if matches!(kind, StatisticKind::Scatter | StatisticKind::JointScatter) {
+                    ratio.sqrt()
+                } else {
+                    ratio
+                },
+            )
         });
         let (place, _) = strongest(strengths.iter().map(|&(_, strength)| strength));
-        let levels = Matrix::from_columns(self.frames.len(), 1, statistics.of(Kind::Level).to_vec());
+        let levels = Matrix::from_columns(self.frames.len(), 1, statistics.of(StatisticKind::Level).to_vec());
         // One signal's fault upsets its relations to all others, so the joint statistics point to it best.
         let signal = match kinds[place] {
-            Kind::JointScatter => most_to_blame(&self.linear.innovation_whitener, &follower.innovations),
-            _ if ratios.of(Kind::JointLevel)[0] > 1.0 => most_to_blame(&self.linear.level_whitener, &levels),
+            StatisticKind::JointScatter => {
+                most_to_blame(&self.linear.innovation_whitener, &filter.innovations)
+            }
+            _ if ratios.of(StatisticKind::JointLevel)[0] > 1.0 => {
+                most_to_blame(&self.linear.level_whitener, &levels)
+            }
             _ => strengths[place].0,
         };
         (kinds[place], signal)
@@ -70,7 +92,7 @@ fn most_to_blame(whitener: &Matrix, samples: &Matrix) -> usize {
     let precision = linalg::product(whitener.view(), whitener.t());
     let gain = |signal: usize| {
         let pulls: Vec<f64> =
-            (0..samples.cols()).map(|own| dot(precision.col(signal), samples.col(own))).collect();
+            (0..samples.cols()).map(|sample| dot(precision.col(signal), samples.col(sample))).collect();
         squared_norm(&pulls) / precision[(signal, signal)]
     };
     strongest((0..precision.cols()).map(gain)).0

@@ -68,9 +68,9 @@ impl AlarmLimits {
     pub fn for_rate(&self, between: f64, tuning: &LogWatchTuning) -> AlarmLimit {
         let (samples, window) = (self.samples as f64, tuning.window as f64);
         let most_alarming = samples * tuning.most_time_alarming.max(3.0 * window / between);
-        let keeps_rate = |own: &&Candidate| {
-            (own.alarms + 1) as f64 <= tuning.rate_share * samples / between
-                && own.alarming_samples as f64 <= most_alarming
+        let keeps_rate = |candidate: &&Candidate| {
+            (candidate.alarms + 1) as f64 <= tuning.rate_share * samples / between
+                && candidate.alarming_samples as f64 <= most_alarming
         };
         let lowest = self.candidates.iter().take_while(keeps_rate).last().or(self.candidates.first());
         let shortfall = (Self::samples_needed(between, tuning) / samples).ln();
@@ -78,7 +78,7 @@ impl AlarmLimits {
             if shortfall > 0.0 { 1.0 + tuning.margin * shortfall * (window / samples).sqrt() } else { 0.0 };
         AlarmLimit::new(
             self.usual,
-            lowest.map_or(tuning.highest_limit, |own| own.limit).max(with_margin),
+            lowest.map_or(tuning.highest_limit, |candidate| candidate.limit).max(with_margin),
             tuning,
         )
     }

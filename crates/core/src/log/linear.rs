@@ -3,7 +3,7 @@
 use plumbline_runs::Matrix;
 use serde::{Deserialize, Serialize};
 
-use super::frame::SignalScale;
+use super::signal_scale::SignalScale;
 use crate::numeric::{Algebra, Singular, dot, linalg, mean};
 use crate::types::tuning::LogTuning;
 
@@ -33,7 +33,7 @@ impl Linear {
     pub fn fit(
         values: &Matrix,
         deviations: &Matrix,
-        frames: &[SignalScale],
+        scales: &[SignalScale],
         kept: &[usize],
         tuning: &LogTuning,
     ) -> Result<Self, Singular> {
@@ -41,7 +41,7 @@ impl Linear {
         let centres: Vec<f64> =
             (0..signals).map(|signal| mean(kept.iter().map(|&sample| values[(signal, sample)]))).collect();
         let deviation = |signal: usize, sample: usize| {
-            deviations[(signal, sample)] - if frames[signal].wanders { 0.0 } else { centres[signal] }
+            deviations[(signal, sample)] - if scales[signal].wanders { 0.0 } else { centres[signal] }
         };
         let now = Matrix::from_fn(signals, values.cols(), deviation);
         let before = Matrix::from_fn(LAGS * signals, values.cols(), |row, sample| {
@@ -53,7 +53,7 @@ impl Linear {
 
         let window = tuning.watch.window;
         let levels = Matrix::from_fn(signals, values.cols(), |signal, sample| {
-            ((sample + 1).saturating_sub(window)..=sample).map(|own| now[(signal, own)]).sum::<f64>()
+            ((sample + 1).saturating_sub(window)..=sample).map(|earlier| now[(signal, earlier)]).sum::<f64>()
                 / window as f64
         });
         let crowding = signals as f64 / kept.len() as f64;
@@ -107,8 +107,8 @@ fn autoregression(before: &Matrix, now: &Matrix, tuning: &LogTuning) -> Result<M
 
 /// About zero, with each variance raised by the share `shrinkage`.
 fn covariance(samples: &Matrix, kept: &[usize], shrinkage: f64) -> Matrix {
-    let own = samples.select_cols(kept);
-    let mut covariance = linalg::product(own.view(), own.t());
+    let selected = samples.select_cols(kept);
+    let mut covariance = linalg::product(selected.view(), selected.t());
     covariance.scale(1.0 / kept.len() as f64);
     for signal in 0..samples.rows() {
         let least = LEAST_SHARE_OF_VARIANCE * mean(samples.row(signal).map(|value| value * value));

@@ -5,10 +5,10 @@
 pub mod baseline;
 pub mod blame;
 pub mod calm_streak;
-pub mod follower;
-pub mod frame;
+pub mod filter;
 pub mod limits;
 pub mod linear;
+pub mod signal_scale;
 pub mod statistics;
 mod train;
 mod wander;

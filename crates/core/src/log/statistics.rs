@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 /// What is measured of each signal.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum StatisticKind {
     /// The mean deviation from its reference.
     Level,
     /// The mean squared innovation.
@@ -32,26 +32,26 @@ impl Statistics {
         Self(Matrix::zeros(signals, KINDS))
     }
 
-    pub fn of(&self, kind: Kind) -> &[f64] {
+    pub fn of(&self, kind: StatisticKind) -> &[f64] {
         self.0.col(kind as usize)
     }
 
-    pub fn of_mut(&mut self, kind: Kind) -> &mut [f64] {
+    pub fn of_mut(&mut self, kind: StatisticKind) -> &mut [f64] {
         self.0.col_mut(kind as usize)
     }
 
     /// Keeps the larger in size of each pair.
     pub fn widen(&mut self, other: &Self) {
-        for (own, other) in self.0.data_mut().iter_mut().zip(other.0.data()) {
-            *own = own.max(other.abs());
+        for (extreme, other) in self.0.data_mut().iter_mut().zip(other.0.data()) {
+            *extreme = extreme.max(other.abs());
         }
     }
 
     /// Each in multiples of its `usual` extreme. Where that is 0, it is not watched.
     pub fn ratios(&self, usual: &Self) -> Self {
         let mut ratios = self.clone();
-        for (own, &usual) in ratios.0.data_mut().iter_mut().zip(usual.0.data()) {
-            *own = if usual > 0.0 { own.abs() / usual } else { 0.0 };
+        for (ratio, &usual) in ratios.0.data_mut().iter_mut().zip(usual.0.data()) {
+            *ratio = if usual > 0.0 { ratio.abs() / usual } else { 0.0 };
         }
         ratios
     }

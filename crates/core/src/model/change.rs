@@ -31,9 +31,9 @@ const SMOOTH_FUNCTIONS: SmoothTuning =
 #[serde(deny_unknown_fields)]
 pub struct Change {
     /// channels × functions of `ChangeSpace`, in the channels' units.
-    pub smooth: Matrix,
+    pub(crate) smooth: Matrix,
     /// For each channel.
-    pub nonlinear: Vec<f64>,
+    pub(crate) nonlinear: Vec<f64>,
 }
 
 /// The signals in units of their spread in training, and smooth functions of them.

@@ -13,11 +13,13 @@ const CLOUD_POINTS: usize = 1200;
 const OPENINGS: usize = 120;
 const MOST_VALUES: usize = 100_000;
 
+/// A small summary of the training runs, kept with the model for plots and for planning.
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Reference {
-    /// signals × buckets: the least and the greatest value that a good run had at that time. Format 1 has no inputs here.
+    /// signals × buckets: the least value that a good run had at that time. Format 1 has no inputs here.
     pub lows: Matrix,
+    /// The greatest values, in the same layout as `lows`.
     pub highs: Matrix,
     /// The grid points in a bucket. There is one endless bucket when the runs are too few.
     pub bucket_ticks: usize,
@@ -26,15 +28,15 @@ pub struct Reference {
     /// channels × points: the change from each to the next sample.
     pub changes: Matrix,
     /// Stretches of training runs that are just long enough to start a prediction from.
-    pub openings: Vec<GriddedRun>,
+    pub(crate) openings: Vec<GriddedRun>,
     /// inputs × samples: those of one training run.
-    pub programme: Matrix,
+    pub(crate) programme: Matrix,
     /// The median number of samples in a run.
-    pub usual_samples: usize,
+    pub(crate) usual_samples: usize,
 }
 
 impl Reference {
-    pub fn of(runs: &[&GriddedRun], structure: Structure) -> Self {
+    pub(crate) fn of(runs: &[&GriddedRun], structure: Structure) -> Self {
         let (channels, inputs) = (runs[0].states.rows(), runs[0].inputs.rows());
         let mut lengths: Vec<usize> = runs.iter().map(|run| run.samples()).collect();
         lengths.sort_unstable();

@@ -46,7 +46,7 @@ impl Model {
         let TrainingRuns { signals, good, faults } = runs;
         let lengths: Vec<usize> = good.iter().map(GriddedRun::samples).collect();
         Self::check_trainable(signals, &lengths, settings, tuning)?;
-        let (learnt, report, are_pieces) = match settings.method {
+        let (detector, report, are_pieces) = match settings.method {
             Method::Chi2 => Chi2Model::train(good, signals, settings, control)
                 .map(|(model, report)| (Detector::Chi2(model.into()), report, false)),
             Method::Auto => AutoModel::train(runs, settings, tuning, control)
@@ -56,7 +56,7 @@ impl Model {
             return Err(numerical_failure());
         }
         let kept: Vec<&GriddedRun> = good.iter().filter(|run| !report.has_excluded(&run.id)).collect();
-        let reference = Reference::of(&kept, learnt.structure());
+        let reference = Reference::of(&kept, detector.structure());
         let are_long = kept.iter().any(|run| run.samples() >= tuning.log.long_run);
         // The method `chi2` keeps to its theory.
         let is_log = settings.method == Method::Auto && (are_pieces || are_long);
@@ -64,7 +64,7 @@ impl Model {
         let endless = baseline.map_or(EndlessRule::Episodes, |baseline| EndlessRule::Log(baseline.into()));
         let mut model = Self {
             signals: signals.clone(),
-            learnt,
+            learnt: detector,
             reference,
             faults: Vec::new(),
             monitor: tuning.monitor,

@@ -49,10 +49,11 @@ pub(crate) enum EndlessRule {
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SeenRun {
-    /// Tells it under any name.
+    /// A hash that identifies the run, whatever its id.
     pub digest: u64,
+    /// False if it was learnt as an example of a known fault.
     pub is_good: bool,
-    /// What a model without it gave it.
+    /// The natural logarithm of its p-value when it was held out.
     pub held_out_ln_p: Option<f64>,
 }
 

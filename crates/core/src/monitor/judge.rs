@@ -1,9 +1,9 @@
-//! New samples → steps, and the watch moved on by each.
+//! New samples → steps, and the monitor's state moved on by each.
 
 use plumbline_runs::{GriddedRun, Result};
 
 use super::observation::MonitorOutput;
-use super::watch::{AlarmBudget, MonitorState, Rules};
+use super::state::{AlarmBudget, MonitorState, Rules};
 use crate::auto::live::{LiveWindow, StepEvidence};
 use crate::calibration::join::{Weighted, strongest};
 use crate::checks::usage::Weight;
@@ -29,13 +29,13 @@ impl Model {
 
     pub(super) fn watch(
         &self,
-        watch: &mut MonitorState,
+        state: &mut MonitorState,
         run: &GriddedRun,
         noise: Option<&StatedNoise>,
         budget: AlarmBudget,
     ) -> Result<MonitorOutput> {
         let (stride, length, rules) = (self.structure().stride, self.segment_ticks(), self.rules(budget));
-        let mut judged = MonitorOutput {
+        let mut output = MonitorOutput {
             steps: Steps::none(self.signals.channels.len(), stride),
             observations: Vec::new(),
             calm_to_clear: budget
@@ -44,25 +44,25 @@ impl Model {
             samples_to_settle: 0,
         };
         let mut segments: Vec<usize> =
-            run.ticks.iter().filter(|&&tick| tick >= watch.next_tick).map(|tick| tick / length).collect();
+            run.ticks.iter().filter(|&&tick| tick >= state.next_tick).map(|tick| tick / length).collect();
         segments.dedup();
         for segment in segments {
             let samples = run.between(self.context_start(segment), (segment + 1) * length);
             match &self.learnt {
                 Detector::Chi2(_) => {
                     let Some(steps) = self.residuals(&samples, noise, 1.0)? else { continue };
-                    judge_new_steps(watch, &steps, None, &rules, &mut judged)?;
+                    judge_new_steps(state, &steps, None, &rules, &mut output)?;
                 }
                 Detector::Auto(model) => {
                     let Some(window) = LiveWindow::new(model, &samples, noise)? else { continue };
-                    judge_new_steps(watch, &window.residuals.steps, Some(&window), &rules, &mut judged)?;
+                    judge_new_steps(state, &window.residuals.steps, Some(&window), &rules, &mut output)?;
                 }
             }
         }
         // Steps that gaps have made impossible are passed too.
-        watch.next_tick =
-            run.ticks.last().map_or(0, |last| (last + 1).saturating_sub(stride)).max(watch.next_tick);
-        Ok(judged)
+        state.next_tick =
+            run.ticks.last().map_or(0, |last| (last + 1).saturating_sub(stride)).max(state.next_tick);
+        Ok(output)
     }
 
     /// The most samples before a chunk that its steps are whitened with.
@@ -98,11 +98,11 @@ impl Model {
 
 /// `checks` holds the same steps, for a model with calibrated checks.
 fn judge_new_steps(
-    watch: &mut MonitorState,
+    state: &mut MonitorState,
     steps: &Steps,
     checks: Option<&LiveWindow>,
     rules: &Rules,
-    judged: &mut MonitorOutput,
+    output: &mut MonitorOutput,
 ) -> Result<()> {
     if !steps.is_finite() {
         return Err(numerical_failure());
@@ -110,21 +110,21 @@ fn judge_new_steps(
     let with_share = |evidence: StepEvidence, share| {
         (evidence, Weighted { ln_p: evidence.ln_p, weight: Weight::Share(share) })
     };
-    for step in steps.ticks.partition_point(|&tick| tick < watch.next_tick)..steps.count() {
-        if watch.steps.is_multiple_of(rules.epoch) {
-            watch.trackers.clear();
+    for step in steps.ticks.partition_point(|&tick| tick < state.next_tick)..steps.count() {
+        if state.steps.is_multiple_of(rules.epoch) {
+            state.trackers.clear();
         }
-        let calibrated = checks.and_then(|checks| checks.advance(&mut watch.trackers, step, rules.tuning));
-        let calibrated = calibrated.map(|evidence| with_share(evidence, watch.epoch_share(rules)));
+        let calibrated = checks.and_then(|checks| checks.advance(&mut state.trackers, step, rules.tuning));
+        let calibrated = calibrated.map(|evidence| with_share(evidence, state.epoch_share(rules)));
         let theoretical = (rules.theory_share > 0.0)
-            .then(|| with_share(watch.advance_ratios(steps, step, rules), rules.theory_share));
+            .then(|| with_share(state.advance_ratios(steps, step, rules), rules.theory_share));
         let leading = strongest(calibrated.into_iter().chain(theoretical));
         let (evidence, ln_p) = leading.filter(|(_, ln_p)| !ln_p.is_nan()).ok_or_else(numerical_failure)?;
 
         let tick = steps.ticks[step] + steps.stride;
-        judged.observations.push(watch.note(StepEvidence { ln_p, ..evidence }, tick, rules));
-        judged.steps.push(steps, step);
-        watch.next_tick = steps.ticks[step] + 1;
+        output.observations.push(state.note(StepEvidence { ln_p, ..evidence }, tick, rules));
+        output.steps.push(steps, step);
+        state.next_tick = steps.ticks[step] + 1;
     }
     Ok(())
 }

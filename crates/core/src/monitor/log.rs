@@ -3,9 +3,9 @@
 use plumbline_runs::{GriddedRun, Matrix};
 
 use super::observation::{AlarmLevel, Cause, MonitorOutput, Observation};
-use super::watch::{AlarmBudget, MonitorState};
+use super::state::{AlarmBudget, MonitorState};
 use crate::log::baseline::Baseline;
-use crate::log::follower::{Innovation, LogFilter};
+use crate::log::filter::{Innovation, LogFilter};
 use crate::types::steps::Steps;
 
 impl Baseline {
@@ -15,32 +15,32 @@ impl Baseline {
         budget.samples_between().map_or(0.0, |between| window / (between + window))
     }
 
-    /// Judges the samples of `run` that `watch` has not seen.
-    pub(super) fn watch(&self, watch: &mut MonitorState, run: &GriddedRun, between: f64) -> MonitorOutput {
+    /// Judges the samples of `run` that `state` has not seen.
+    pub(super) fn watch(&self, state: &mut MonitorState, run: &GriddedRun, between: f64) -> MonitorOutput {
         let (log_model, limit) = (self.log_model(), self.limits.for_rate(between, &self.tuning));
         let ln_level = self.level(AlarmBudget::SamplesBetween(between)).ln();
-        let follower =
-            watch.follower.get_or_insert_with(|| LogFilter::new(self.frames.len(), log_model.window));
+        let filter =
+            state.follower.get_or_insert_with(|| LogFilter::new(self.frames.len(), log_model.window));
         let (mut steps, mut observations) = (Steps::none(run.states.rows(), 1), Vec::new());
-        for sample in run.ticks.partition_point(|&tick| tick < watch.next_tick)..run.samples() {
+        for sample in run.ticks.partition_point(|&tick| tick < state.next_tick)..run.samples() {
             let tick = run.ticks[sample];
-            let gap = if std::mem::take(&mut watch.has_paused) { usize::MAX } else { tick - watch.next_tick };
-            if let Some(innovation) = follower.add(log_model, &self.standardised(run, sample), gap) {
+            let gap = if std::mem::take(&mut state.has_paused) { usize::MAX } else { tick - state.next_tick };
+            if let Some(innovation) = filter.add(log_model, &self.standardised(run, sample), gap) {
                 self.add_step(&mut steps, tick - 1, &innovation);
             }
-            let statistics = follower.statistics(log_model);
+            let statistics = filter.statistics(log_model);
             let evidence = statistics.ratios(&self.extremes).largest();
             let alarm_level = match evidence {
                 _ if limit.is_calm(evidence) => AlarmLevel::Calm,
                 _ if limit.is_alarming(evidence) => {
-                    AlarmLevel::Alarm(Cause::Log(self.cause(follower, &statistics)))
+                    AlarmLevel::Alarm(Cause::Log(self.cause(filter, &statistics)))
                 }
                 _ => AlarmLevel::Elevated,
             };
             observations.push(Observation { tick, evidence: evidence / limit.raises_above, alarm_level });
             // An exponential tail through the usual evidence and the limit.
-            watch.ln_p = ln_level * ((evidence - limit.usual) / (limit.raises_above - limit.usual)).max(0.0);
-            watch.next_tick = tick + 1;
+            state.ln_p = ln_level * ((evidence - limit.usual) / (limit.raises_above - limit.usual)).max(0.0);
+            state.next_tick = tick + 1;
         }
         MonitorOutput {
             steps,

@@ -4,4 +4,4 @@ mod judge;
 mod log;
 pub mod observation;
 pub mod rule;
-pub mod watch;
+pub mod state;

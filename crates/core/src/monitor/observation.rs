@@ -1,4 +1,4 @@
-//! What a watch makes of new samples, whichever rule it follows.
+//! What a monitor makes of new samples, whichever rule it follows.
 
 use crate::log::blame::LogCause;
 use crate::types::steps::Steps;

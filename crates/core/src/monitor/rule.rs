@@ -3,7 +3,7 @@
 use plumbline_runs::{GriddedRun, Result, Warning};
 
 use super::observation::MonitorOutput;
-use super::watch::{AlarmBudget, MonitorState};
+use super::state::{AlarmBudget, MonitorState};
 use crate::gp::features::Structure;
 use crate::log::baseline::Baseline;
 use crate::model::trained::{EndlessRule, Model};
@@ -12,8 +12,11 @@ use crate::types::noise::StatedNoise;
 /// A model, and what one stream asks of it.
 #[derive(Clone, Copy)]
 pub struct Monitor<'a> {
+    /// The model that judges the samples.
     pub model: &'a Model,
+    /// How many false alarms the stream allows.
     pub budget: AlarmBudget,
+    /// Replaces the parts of the model's noise that it names.
     pub noise: Option<&'a StatedNoise>,
 }
 
@@ -24,7 +27,7 @@ impl Monitor<'_> {
         Some((baseline, self.budget.samples_between().filter(|_| self.noise.is_none())?))
     }
 
-    /// The level below which a watch's p-value raises the alarm.
+    /// The level below which a live run's p-value raises the alarm.
     pub fn level(&self) -> f64 {
         self.baseline()
             .map_or_else(|| self.model.level(self.budget), |(baseline, _)| baseline.level(self.budget))
@@ -53,10 +56,10 @@ impl Monitor<'_> {
     }
 
     /// Samples before this place on the grid will not be needed again.
-    pub(crate) fn first_tick_needed(&self, watch: &MonitorState) -> usize {
+    pub(crate) fn first_tick_needed(&self, state: &MonitorState) -> usize {
         match self.baseline() {
-            Some(_) => watch.next_tick.saturating_sub(self.structure().context()),
-            None => self.model.context_start(watch.next_tick / self.model.segment_ticks()),
+            Some(_) => state.next_tick.saturating_sub(self.structure().context()),
+            None => self.model.context_start(state.next_tick / self.model.segment_ticks()),
         }
     }
 
@@ -68,11 +71,11 @@ impl Monitor<'_> {
         }
     }
 
-    /// Judges the steps of `run` that `watch` has not seen.
-    pub(crate) fn watch(&self, watch: &mut MonitorState, run: &GriddedRun) -> Result<MonitorOutput> {
+    /// Judges the steps of `run` that `state` has not seen.
+    pub(crate) fn watch(&self, state: &mut MonitorState, run: &GriddedRun) -> Result<MonitorOutput> {
         match self.baseline() {
-            Some((baseline, between)) => Ok(baseline.watch(watch, run, between)),
-            None => self.model.watch(watch, run, self.noise, self.budget),
+            Some((baseline, between)) => Ok(baseline.watch(state, run, between)),
+            None => self.model.watch(state, run, self.noise, self.budget),
         }
     }
 }

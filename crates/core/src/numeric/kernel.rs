@@ -29,7 +29,7 @@ impl Shape {
     }
 
     /// As `apply_slope`, or `None` where the slopes equal the kernel's own values.
-    pub fn slopes_unless_own(self, squared_distances: &Matrix) -> Option<Matrix> {
+    pub fn slopes_if_different(self, squared_distances: &Matrix) -> Option<Matrix> {
         let mut slopes = (self != Self::SquaredExponential).then(|| squared_distances.clone())?;
         self.apply_slope(&mut slopes);
         Some(slopes)

@@ -30,10 +30,10 @@ impl NearestSearch {
             Matrix::from_fn(POINTS_A_BOX, points.cols(), |row, col| points[(rows[row % rows.len()], col)])
         };
         let boxes: Vec<Matrix> = order.chunks(POINTS_A_BOX).map(fill).collect();
-        let ends = |own: usize, col: usize| extremes(boxes[own].col(col).iter().copied());
+        let ends = |box_number: usize, col: usize| extremes(boxes[box_number].col(col).iter().copied());
         Self {
-            lows: Matrix::from_fn(boxes.len(), points.cols(), |own, col| ends(own, col).0),
-            highs: Matrix::from_fn(boxes.len(), points.cols(), |own, col| ends(own, col).1),
+            lows: Matrix::from_fn(boxes.len(), points.cols(), |box_number, col| ends(box_number, col).0),
+            highs: Matrix::from_fn(boxes.len(), points.cols(), |box_number, col| ends(box_number, col).1),
             boxes,
         }
     }
@@ -104,12 +104,12 @@ impl WithSimd for Queries<'_> {
                 }
             }
             let mut best = lesser(nearest_in::<S>(&boxes[best_box], point), FAR);
-            for (own, &bound) in bounds.iter().enumerate() {
+            for (box_number, &bound) in bounds.iter().enumerate() {
                 // The margin covers rounding, so that the result does not depend on the query before.
                 if bound * (1.0 - 1e-12) < best {
-                    let distance = nearest_in::<S>(&boxes[own], point);
+                    let distance = nearest_in::<S>(&boxes[box_number], point);
                     if distance < best {
-                        (best, best_box) = (distance, own);
+                        (best, best_box) = (distance, box_number);
                     }
                 }
             }

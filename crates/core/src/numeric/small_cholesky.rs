@@ -50,9 +50,9 @@ fn subtract_earlier<S: Simd>(simd: S, done: &[f64], panel: &mut [f64], first: us
         let mut sums: [S::f64s; PANEL] = std::array::from_fn(|col| panel[col * vectors + vector]);
         let mut rest = done;
         while let Some((column, later)) = rest.split_at_checked(size) {
-            let own = S::as_simd_f64s(column).0[vector];
+            let entries = S::as_simd_f64s(column).0[vector];
             for (sum, factor) in sums.iter_mut().zip(&column[first..first + PANEL]) {
-                *sum = simd.mul_add_e_f64s(own, simd.splat_f64s(-factor), *sum);
+                *sum = simd.mul_add_e_f64s(entries, simd.splat_f64s(-factor), *sum);
             }
             rest = later;
         }
@@ -76,19 +76,20 @@ fn factor_panel<S: Simd>(simd: S, panel: &mut [f64], first: usize) -> Option<()>
         scales[col] = inverse.sqrt();
         for later in col + 1..PANEL {
             ratios[col][later] = -corner[col][later] * inverse;
-            let own = corner[col];
-            (later..PANEL).for_each(|row| corner[later][row] += ratios[col][later] * own[row]);
+            let pivot_column = corner[col];
+            (later..PANEL).for_each(|row| corner[later][row] += ratios[col][later] * pivot_column[row]);
         }
     }
 
     let (vectors, panel) = (size / S::F64_LANES, S::as_mut_simd_f64s(panel).0);
     for vector in first / S::F64_LANES..vectors {
-        let mut own: [S::f64s; PANEL] = std::array::from_fn(|col| panel[col * vectors + vector]);
+        let mut entries: [S::f64s; PANEL] = std::array::from_fn(|col| panel[col * vectors + vector]);
         for col in 0..PANEL {
             for later in col + 1..PANEL {
-                own[later] = simd.mul_add_e_f64s(own[col], simd.splat_f64s(ratios[col][later]), own[later]);
+                entries[later] =
+                    simd.mul_add_e_f64s(entries[col], simd.splat_f64s(ratios[col][later]), entries[later]);
             }
-            panel[col * vectors + vector] = simd.mul_f64s(own[col], simd.splat_f64s(scales[col]));
+            panel[col * vectors + vector] = simd.mul_f64s(entries[col], simd.splat_f64s(scales[col]));
         }
     }
     Some(())
@@ -128,8 +129,8 @@ mod tests {
             for factor in
                 scalar.map(|factor| with_upper(&factor, 0.0)).into_iter().chain([cholesky(lower).unwrap()])
             {
-                for (back, own) in product(factor.view(), factor.t()).data().iter().zip(mirrored.data()) {
-                    assert!((back - own).abs() < 1e-12, "size {size}");
+                for (back, entry) in product(factor.view(), factor.t()).data().iter().zip(mirrored.data()) {
+                    assert!((back - entry).abs() < 1e-12, "size {size}");
                 }
             }
         }

@@ -33,18 +33,18 @@ pub fn give_way_to(foreground_tasks: Arc<AtomicU64>) {
 /// For the routines in which computations spend their time.
 pub(super) fn offer_core() {
     BACKGROUND.with_borrow_mut(|background| {
-        let Some(own) = background else { return };
+        let Some(background) = background else { return };
         let now = Instant::now();
-        if now - own.turn_began < TURN {
+        if now - background.turn_began < TURN {
             return;
         }
-        let tasks = own.foreground_tasks.load(Relaxed);
-        if std::mem::replace(&mut own.seen, tasks) != tasks {
-            own.alert_until = now + ALERT_TIME;
+        let tasks = background.foreground_tasks.load(Relaxed);
+        if std::mem::replace(&mut background.seen, tasks) != tasks {
+            background.alert_until = now + ALERT_TIME;
         }
-        if now < own.alert_until {
+        if now < background.alert_until {
             std::thread::sleep(PAUSE);
         }
-        own.turn_began = Instant::now();
+        background.turn_began = Instant::now();
     });
 }

@@ -32,7 +32,7 @@ pub struct SkippedTest {
     pub test: Test,
     /// `None` for a check on all signals together.
     pub signal: Option<usize>,
-    /// Why.
+    /// What kept it from judging the run.
     pub reason: SkipReason,
 }
 
@@ -81,14 +81,14 @@ impl Assessment {
         let is_from_start = seen.from <= self.steps.ticks.last()? / 10;
         let is_vague = matches!(seen.symptom, Symptom::Point { .. })
             || (seen.symptom == Symptom::ERRATIC && is_from_start);
-        let is_tone = |own: &Deviation| match own.symptom {
+        let is_tone = |deviation: &Deviation| match deviation.symptom {
             Symptom::Power { decibels, frequencies: (low, high) } => {
                 decibels >= TONE_DECIBELS && high <= 2.0 * low
             }
             _ => false,
         };
         let mut deviations = self.findings.iter().filter_map(|finding| finding.deviation);
-        deviations.find(|own| is_vague && own.signal == seen.signal && is_tone(own))
+        deviations.find(|deviation| is_vague && deviation.signal == seen.signal && is_tone(deviation))
     }
 
     pub(crate) fn least_usual_channel(&self) -> usize {

@@ -10,34 +10,42 @@ use crate::types::noise::StatedNoise;
 use crate::types::settings::{Hyperparameters, KernelSettings};
 use crate::types::test::Test;
 
+/// The kernel's hyperparameters: one pair for all channels with `chi2`, and a set for each channel with `auto`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(untagged)]
 #[cfg_attr(feature = "openapi", schema(as = FittedHyperparameters))]
 pub enum Fitted {
+    /// With the method `chi2`, all channels share one kernel.
     Shared(Hyperparameters),
+    /// With the method `auto`, each channel has its own kernel.
     PerChannel(ChannelKernels),
 }
 
+/// What training chose and found.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[cfg_attr(feature = "openapi", schema(as = TrainingReport))]
 #[serde(deny_unknown_fields)]
 pub struct Report {
+    /// The kernel's hyperparameters, as they were fitted or given.
     pub hyperparameters: Fitted,
     /// The channels' summed log marginal likelihood, constants included.
     pub log_likelihood: f64,
     /// What a run is scored with unless it brings its own.
     pub noise: StatedNoise,
+    /// True if the noise was learnt from the runs, and false if it was stated.
     pub noise_estimated: bool,
     /// The variance added to each channel's noise to keep the computation safe. Mostly 0.
     pub jitter: Vec<f64>,
+    /// The number of runs or windows that the model learnt from.
     pub runs: usize,
     /// The steps learnt from.
     pub transitions: usize,
     /// Only for the method `auto`.
     #[serde(flatten)]
     pub auto: Option<AutoReport>,
+    /// What the user should know before relying on the model.
     pub warnings: Vec<Warning>,
 }
 
@@ -70,6 +78,7 @@ impl Report {
     }
 }
 
+/// The part of a training report that only the method `auto` gives.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct AutoReport {
@@ -81,6 +90,7 @@ pub struct AutoReport {
     pub clock: bool,
     /// The samples a window, or 0 if the runs were kept whole.
     pub window: usize,
+    /// The type of kernel that was used, and the signals that were taken as angles.
     pub kernel: KernelSettings,
     /// The runs or windows that were held out in turn.
     pub calibration_runs: usize,
@@ -99,23 +109,28 @@ pub struct AutoReport {
     pub smallest_alpha: f64,
     /// Training runs that look unlike the rest, the least usual first.
     pub suspect_runs: Vec<SuspectRun>,
+    /// How well each channel is predicted, in the model's order.
     pub channel_fit: Vec<ChannelFit>,
     /// Of up to 100 held-out runs, each against the others, ascending. Ideally they are uniform.
     pub held_out_p_values: Vec<f64>,
     /// The same for all of them, by id. It goes into the model, and is not stored with the report.
     #[serde(skip)]
     pub held_out_ln_ps: Vec<(String, f64)>,
+    /// How well each known fault can be told from the good runs.
     pub faults: Vec<FaultFit>,
 }
 
+/// A training run that looks unlike the others, and may come from a bad unit.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct SuspectRun {
+    /// The run's id in the dataset. A window's id also gives the samples that it spans.
     pub id: String,
     /// Against the other training runs.
     pub p_value: f64,
     /// The test that it fails most clearly.
     pub test: Test,
+    /// The channel or input in which it stands out most, or empty if there is none.
     pub channel: String,
     /// Whether the model was trained without it.
     pub excluded: bool,
@@ -136,6 +151,7 @@ pub struct SuspectRun {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ChannelFit {
+    /// The channel that these figures describe.
     pub name: String,
     /// In the channel's unit.
     pub rms_error: f64,
@@ -143,7 +159,9 @@ pub struct ChannelFit {
     pub r_squared: f64,
     /// Near 1 when the noise is described well.
     pub mean_z_squared: f64,
+    /// The number of basis functions that stand in for the channel's kernel.
     pub basis_functions: usize,
+    /// Whether the noise was found to depend on the machine's state.
     pub noise_varies: bool,
     /// Whether it repeats from run to run, so that the `profile` test applies.
     pub repeats: bool,
@@ -151,27 +169,35 @@ pub struct ChannelFit {
     pub constant: bool,
 }
 
+/// The kernels that the method `auto` fitted.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ChannelKernels {
+    /// What the changes are predicted from, in the order of `length_scales`.
     pub features: Vec<String>,
+    /// One kernel for each channel that changed in training.
     pub channels: Vec<ChannelKernel>,
 }
 
+/// The hyperparameters of one channel's kernel.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct ChannelKernel {
+    /// The channel whose changes the kernel describes.
     pub name: String,
     /// In the channel's unit.
     pub signal_std: f64,
+    /// The prior standard deviation of the linear part's weights, in the channel's unit.
     pub linear_std: f64,
     /// One a feature, in that feature's standard deviations.
     pub length_scales: Vec<f64>,
 }
 
+/// How well a known fault can be told from the good runs.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct FaultFit {
+    /// What scores call the fault.
     pub name: String,
     /// The bad runs learnt from.
     pub runs: usize,

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 
 use plumbline_runs::{Error, ErrorCode, Result};
 
+/// Lets another thread follow a training's progress, or cancel it.
 #[derive(Debug, Default)]
 pub struct TrainingControl {
     thousandths: AtomicU32,
@@ -13,10 +14,12 @@ pub struct TrainingControl {
 }
 
 impl TrainingControl {
+    /// Asks the training to stop, which it soon does with the error `Cancelled`.
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }
 
+    /// The share of the training that is done, from 0 to 1.
     pub fn progress(&self) -> f64 {
         f64::from(self.thousandths.load(Relaxed)) / 1000.0
     }

@@ -14,11 +14,15 @@ use crate::numeric::linalg::cholesky;
     expecting = "expected a variance, a list with one variance a channel, or a covariance matrix"
 )]
 pub enum Covariance {
+    /// The same variance for every channel, with no correlation.
     Scalar(f64),
+    /// One variance for each channel, with no correlation.
     PerChannel(Vec<f64>),
+    /// A symmetric, positive semi-definite matrix with a row and a column for each channel.
     Full(Vec<Vec<f64>>),
 }
 
+/// The covariances of the noise, for a user who knows them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(deny_unknown_fields)]
@@ -51,9 +55,9 @@ impl Noise {
 
     /// This noise with the parts that `stated` names replaced.
     pub fn overridden(&self, stated: &StatedNoise) -> Result<Self> {
-        let part = |name: &str, stated: &Option<Covariance>, own: &Matrix| match stated {
-            None => Ok(own.clone()),
-            Some(covariance) => checked(covariance, own.rows())
+        let part = |name: &str, stated: &Option<Covariance>, current: &Matrix| match stated {
+            None => Ok(current.clone()),
+            Some(covariance) => checked(covariance, current.rows())
                 .map_err(|cause| Error::new(ErrorCode::InvalidNoise, format!("`noise.{name}` {cause}"))),
         };
         Ok(Self {

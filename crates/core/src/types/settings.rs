@@ -11,6 +11,7 @@ use crate::numeric::kernel::Shape;
 /// The fit of the kernels grows with the cube of this.
 const MAX_FEATURES: usize = 640;
 
+/// How a model is trained, and how it turns a run into a p-value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "snake_case")]
@@ -23,6 +24,7 @@ pub enum Method {
 }
 
 impl Method {
+    /// The name that the API uses.
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
@@ -44,6 +46,7 @@ pub struct Hyperparameters {
     pub length_scale: f64,
 }
 
+/// The family of functions that the dynamics are taken to come from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "snake_case")]
@@ -59,11 +62,13 @@ pub enum KernelType {
     Linear,
 }
 
+/// A type of kernel, together with the signals that are angles.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(deny_unknown_fields)]
 #[cfg_attr(feature = "openapi", schema(example = json!({"type": "matern52", "angles": ["shaft"], "period": 360})))]
 pub struct KernelSettings {
+    /// The family of the kernel. Default: `squared_exponential`.
     #[serde(default)]
     pub r#type: KernelType,
     /// Channels or inputs that come round again after `period`.
@@ -74,6 +79,7 @@ pub struct KernelSettings {
     pub period: Option<f64>,
 }
 
+/// The kernel of the method `auto`: the name of a type, or an object that can also declare angles.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(
@@ -81,7 +87,9 @@ pub struct KernelSettings {
     expecting = "expected `squared_exponential`, `matern52` or `linear`, or an object with no other fields than `type`, `angles` and `period`"
 )]
 pub enum Kernel {
+    /// A type of kernel, with no signal taken as an angle.
     Type(KernelType),
+    /// A type of kernel, and the signals that are angles.
     Settings(KernelSettings),
 }
 
@@ -103,13 +111,21 @@ impl KernelSettings {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
+    /// How the model is trained, and how it turns a run into a p-value.
     pub method: Method,
+    /// The covariances of the noise, if they are known.
     pub noise: Option<StatedNoise>,
+    /// For `chi2`: the kernel's σf and ℓ, which are then not fitted.
     pub hyperparameters: Option<Hyperparameters>,
+    /// For `auto`: how many past changes the model sees.
     pub lags: Option<usize>,
+    /// For `auto`: how many samples a step spans.
     pub stride: Option<usize>,
+    /// For `auto`: whether the model sees the time since the run began.
     pub clock: Option<bool>,
+    /// For `auto`: the length, in samples, of the windows that long runs are cut into.
     pub window: Option<usize>,
+    /// For `auto`: the type of kernel, and the signals that are angles.
     pub kernel: Option<Kernel>,
     /// For `auto`: tests to switch off.
     #[serde(default)]

@@ -16,10 +16,15 @@ pub struct Steps {
     pub ticks: Vec<usize>,
     /// How many grid points a step spans.
     pub stride: usize,
+    /// The measured change over each step.
     pub observed: Matrix,
+    /// The change that the model expected.
     pub predicted: Matrix,
+    /// The variance of the prediction that comes from the model's own uncertainty.
     pub gp_variance: Matrix,
+    /// The variance of the residual that comes from process and sensor noise.
     pub noise_variance: Matrix,
+    /// The whitened residuals, which are standard normal for a good run if the model is right.
     pub z: Matrix,
 }
 
@@ -43,6 +48,7 @@ impl Steps {
         }
     }
 
+    /// An empty list of steps for so many channels.
     pub fn none(channels: usize, stride: usize) -> Self {
         Self::new(Vec::new(), stride, Matrix::zeros(channels, 0))
     }
@@ -50,29 +56,30 @@ impl Steps {
     /// Appends one of `other`'s steps.
     pub(crate) fn push(&mut self, other: &Self, step: usize) {
         self.ticks.push(other.ticks[step]);
-        let own = [
+        let matrices = [
             &mut self.observed,
             &mut self.predicted,
             &mut self.gp_variance,
             &mut self.noise_variance,
             &mut self.z,
         ];
-        for (own, other) in own.into_iter().zip([
+        for (matrix, other) in matrices.into_iter().zip([
             &other.observed,
             &other.predicted,
             &other.gp_variance,
             &other.noise_variance,
             &other.z,
         ]) {
-            own.push_col(other.col(step).iter().copied());
+            matrix.push_col(other.col(step).iter().copied());
         }
     }
 
+    /// The number of steps, which is the number of columns in each matrix.
     pub fn count(&self) -> usize {
         self.ticks.len()
     }
 
-    /// ‖z‖² over all steps and channels, and its tail.
+    /// ‖z‖² over all steps and channels, and its tail: Eq. 25 of the paper.
     pub(crate) fn chi_squared(&self) -> ChiSquared {
         let (statistic, dof) = (squared_norm(self.z.data()), self.z.data().len());
         ChiSquared { statistic, dof, ln_p: tail::chi_squared(statistic, dof as f64) }
@@ -88,10 +95,12 @@ impl Steps {
         self.z.col(step).iter().map(|z| z * z).sum()
     }
 
+    /// The χ² tail probability of one step's ‖z‖², with no calibration.
     pub fn p_value(&self, step: usize) -> f64 {
         tail::chi_squared(self.surprise(step), self.z.rows() as f64).exp()
     }
 
+    /// The observed change less the predicted one, in the channel's unit: Eq. 10 of the paper.
     pub fn residual(&self, channel: usize, step: usize) -> f64 {
         self.observed[(channel, step)] - self.predicted[(channel, step)]
     }

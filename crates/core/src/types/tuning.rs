@@ -356,7 +356,7 @@ section! {
         runs_a_suspect: usize = 10,
         /// About how often a set of good runs yields a suspect.
         suspect_level: f64 = 0.05,
-        /// The same for a run that is tried by a model without it. A bad run hides itself, so this is lenient.
+        /// The same for a run to be scored again by a model without it. A bad run hides itself, so this is lenient.
         trial_level: f64 = 0.5,
         /// In free motion the noise is so small that one bad run spoils the others' residuals, and hides better still.
         trial_level_in_free_motion: f64 = 2.0,
@@ -472,7 +472,7 @@ section! {
         rate_share: f64 = 0.6,
         /// A limit with few but endless alarms keeps no promise.
         most_time_alarming: f64 = 0.05,
-        /// One rare event in the log must not make the watch deaf.
+        /// One rare event in the log must not make the monitor deaf.
         highest_limit: f64 = 4.0,
         /// With no alarm in three times the asked distance, the rate holds with 95% confidence.
         alarms_to_learn_from: f64 = 3.0,

@@ -29,7 +29,7 @@ impl ModelVersion {
 
         let dt = self.layout.dt.or_else(|| run.mean_interval()).or(options.dt);
         let time_base = TimeBase { start: run.start(), dt: dt.unwrap_or(1.0) };
-        let wording = Wording { layout: &self.layout, clock: dt.map(|_| time_base) };
+        let wording = Wording { layout: &self.layout, time_base: dt.map(|_| time_base) };
         let deviation = failed.then(|| assessment.deviation(verdict == Verdict::OutOfRange));
         Ok(self.with_limits(Judgement {
             verdict,

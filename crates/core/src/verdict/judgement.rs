@@ -41,12 +41,15 @@ pub struct Judgement {
     pub time_base: TimeBase,
 }
 
+/// The outcome for one run, which has passed only if it is `nominal`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "snake_case")]
 #[cfg_attr(feature = "openapi", schema(example = "anomalous"))]
 pub enum Verdict {
+    /// The run moves like the good ones, and keeps all limits.
     Nominal,
+    /// The run's p-value is below alpha.
     #[default]
     Anomalous,
     /// The run went where no good run has been, and nothing else is provably wrong.
@@ -56,6 +59,7 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// The name that the API uses.
     pub fn name(self) -> &'static str {
         match self {
             Self::Nominal => "nominal",
@@ -71,9 +75,13 @@ impl Verdict {
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[cfg_attr(feature = "openapi", schema(example = json!({"statistic": 103.4, "dof": 40, "p_value": 1.6e-7, "log10_p": -6.8})))]
 pub struct Chi2 {
+    /// The sum of the squared whitened residuals.
     pub statistic: f64,
+    /// The degrees of freedom: channels times steps.
     pub dof: usize,
+    /// The chance that a χ² variable with `dof` degrees of freedom exceeds `statistic`.
     pub p_value: f64,
+    /// The base-10 logarithm of `p_value`, which stays exact where that rounds to 0.
     pub log10_p: f64,
 }
 
@@ -85,17 +93,21 @@ impl From<&Steps> for Chi2 {
     }
 }
 
+/// What one test found in a run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[cfg_attr(feature = "openapi", schema(example = json!({"name": "energy", "channel": "flow", "fault": "", "p_value": 4.1e-8, "log10_p": -7.39,
     "summary": "flow changes more slowly than in good runs from t = 1.2 on"})))]
 pub struct TestResult {
+    /// Which test this is.
     pub name: Test,
     /// A channel or an input. Empty for a test on all signals together.
     pub channel: String,
     /// The known fault that a test named `fault` looks for, and otherwise empty.
     pub fault: String,
+    /// The chance that a good run does at least this badly in the test, not corrected for the other tests.
     pub p_value: f64,
+    /// The base-10 logarithm of `p_value`, which stays exact where that rounds to 0.
     pub log10_p: f64,
     /// What it saw, if its `p_value` is below 0.05 and the run failed. Otherwise empty.
     #[serde(default)]
@@ -103,12 +115,16 @@ pub struct TestResult {
     pub summary: String,
 }
 
+/// The evidence against a run in one channel.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[cfg_attr(feature = "openapi", schema(example = json!({"name": "flow", "p_value": 1.2e-7, "log10_p": -6.92, "share": 0.83})))]
 pub struct ChannelResult {
+    /// The channel that this evidence comes from.
     pub name: String,
+    /// The chance that a good run looks at least this unusual in the channel.
     pub p_value: f64,
+    /// The base-10 logarithm of `p_value`, which stays exact where that rounds to 0.
     pub log10_p: f64,
     /// This channel's part of the evidence against the run. The parts add up to 1.
     pub share: f64,

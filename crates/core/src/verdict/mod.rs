@@ -8,6 +8,6 @@ mod version;
 mod wording;
 
 pub use self::judgement::{ChannelResult, Chi2, Judgement, TestResult, Verdict, log10};
-pub use self::numbers::significant;
+pub(crate) use self::numbers::significant;
 pub use self::time_base::TimeBase;
 pub use self::version::{ModelVersion, RunOptions, check_alpha};

@@ -33,15 +33,18 @@ pub fn time(value: f64, step: f64) -> String {
 }
 
 /// This run's number, and the good runs' range, to the place at which they differ clearly.
-pub fn comparison(ComparedValue { own, low, high }: ComparedValue, finest: Option<f64>) -> (String, String) {
-    let largest = own.abs().max(low.abs()).max(high.abs());
-    let gap = (own - own.max(low).min(high)).abs();
+pub fn comparison(
+    ComparedValue { value, low, high }: ComparedValue,
+    finest: Option<f64>,
+) -> (String, String) {
+    let largest = value.abs().max(low.abs()).max(high.abs());
+    let gap = (value - value.max(low).min(high)).abs();
     let clear = [gap / 2.0, high - low].into_iter().chain(finest).filter(|size| *size > 0.0);
     let place = clear.map(|size| last_place(size, 1)).fold(last_place(largest, 2), i32::min);
     // Digits that only the good runs' own narrow range calls for would hide the point.
     let place = place.max(last_place(gap, 3)).max(last_place(largest, MOST_DIGITS));
     let (low, high) = (to_place(low, place), to_place(high, place));
-    (to_place(own, place), if low == high { low } else { format!("{low} to {high}") })
+    (to_place(value, place), if low == high { low } else { format!("{low} to {high}") })
 }
 
 #[cfg(test)]
@@ -50,9 +53,9 @@ mod tests {
 
     #[test]
     fn numbers_keep_the_digits_that_matter() {
-        let compared = |own, low, high| {
-            let (own, range) = comparison(ComparedValue { own, low, high }, None);
-            format!("{own}; {range}")
+        let compared = |value, low, high| {
+            let (value, range) = comparison(ComparedValue { value, low, high }, None);
+            format!("{value}; {range}")
         };
         assert_eq!(compared(4.1234, 2.0123, 2.6345), "4.1; 2.0 to 2.6");
         assert_eq!(compared(101_412.7, 101_300.2, 101_350.9), "101410; 101300 to 101350");

@@ -14,7 +14,7 @@ pub const NOMINAL: &str = "the run moves like the good ones";
 pub struct Wording<'a> {
     pub layout: &'a Layout,
     /// `None` when time only counts samples.
-    pub clock: Option<TimeBase>,
+    pub time_base: Option<TimeBase>,
 }
 
 impl Wording<'_> {
@@ -29,15 +29,15 @@ impl Wording<'_> {
             (Symptom::Lasting(symptom), None) => format!("{signal} {symptom} from {from} on"),
             (Symptom::Overall(symptom), _) => format!("{signal} {symptom}"),
             (Symptom::Figure { figure, reading, has_unit }, _) => {
-                let (own, range) = comparison(reading, None);
+                let (value, range) = comparison(reading, None);
                 format!(
                     "{figure} {signal} {}, good runs {range}",
-                    with_unit(own, if has_unit { unit } else { "" })
+                    with_unit(value, if has_unit { unit } else { "" })
                 )
             }
             (Symptom::Point { tick, reading }, _) => {
-                let (own, range) = comparison(reading, None);
-                format!("{signal} {} at {}, good runs {range}", with_unit(own, unit), self.moment(tick))
+                let (value, range) = comparison(reading, None);
+                format!("{signal} {} at {}, good runs {range}", with_unit(value, unit), self.moment(tick))
             }
             (Symptom::Power { decibels, frequencies }, _) => {
                 let direction = if decibels > 0.0 { "up" } else { "down" };
@@ -50,21 +50,23 @@ impl Wording<'_> {
 
     fn moment(self, tick: usize) -> String {
         let axis = &self.layout.axis;
-        match self.clock {
-            Some(clock) if clock.start.abs() < 1e5 * clock.dt || !axis.is_time() => {
-                axis.at(&time(clock.at(tick), clock.dt))
+        match self.time_base {
+            Some(time_base) if time_base.start.abs() < 1e5 * time_base.dt || !axis.is_time() => {
+                axis.at(&time(time_base.at(tick), time_base.dt))
             }
             // A time since 1970 says nothing to a reader.
-            Some(clock) => format!("t = start + {}", time(clock.dt * tick as f64, clock.dt)),
+            Some(time_base) => format!("t = start + {}", time(time_base.dt * tick as f64, time_base.dt)),
             None => format!("sample {tick}"),
         }
     }
 
     fn band(self, (low, high): (f64, f64)) -> String {
-        let (axis, own_unit) = (&self.layout.axis, self.layout.axis.frequency_unit());
-        let (per_unit, unit) = match self.clock {
-            Some(clock) if axis.is_time() && low / clock.dt >= 1000.0 => (1000.0 * clock.dt, "kHz"),
-            Some(clock) => (clock.dt, &*own_unit),
+        let (axis, axis_unit) = (&self.layout.axis, self.layout.axis.frequency_unit());
+        let (per_unit, unit) = match self.time_base {
+            Some(time_base) if axis.is_time() && low / time_base.dt >= 1000.0 => {
+                (1000.0 * time_base.dt, "kHz")
+            }
+            Some(time_base) => (time_base.dt, &*axis_unit),
             None => (1.0, "cycles a sample"),
         };
         format!("{} to {} {unit}", significant(low / per_unit, 2), significant(high / per_unit, 2))
@@ -72,22 +74,24 @@ impl Wording<'_> {
 
     fn length(self, intervals: ComparedValue) -> String {
         let axis = &self.layout.axis;
-        let own_unit = if axis.is_time() { "s" } else { &axis.unit };
-        let (step, extra, unit) = self.clock.map_or((1.0, 1.0, "samples"), |clock| (clock.dt, 0.0, own_unit));
-        let [own, low, high] =
-            [intervals.own, intervals.low, intervals.high].map(|count| step * count + extra);
-        let (own, range) = comparison(ComparedValue { own, low, high }, Some(step));
-        format!("ended after {}, good runs take {}", with_unit(own, unit), with_unit(range, unit))
+        let axis_unit = if axis.is_time() { "s" } else { &axis.unit };
+        let (step, extra, unit) =
+            self.time_base.map_or((1.0, 1.0, "samples"), |time_base| (time_base.dt, 0.0, axis_unit));
+        let [value, low, high] =
+            [intervals.value, intervals.low, intervals.high].map(|count| step * count + extra);
+        let (value, range) = comparison(ComparedValue { value, low, high }, Some(step));
+        format!("ended after {}, good runs take {}", with_unit(value, unit), with_unit(range, unit))
     }
 }
 
 impl Report {
     /// Says for each suspect run what sets it apart, in the layout's names and units.
     pub fn word_reasons(&mut self, layout: &Layout) {
-        let wording = Wording { layout, clock: layout.dt.map(|dt| TimeBase { start: 0.0, dt }) };
+        let wording = Wording { layout, time_base: layout.dt.map(|dt| TimeBase { start: 0.0, dt }) };
         for run in self.auto.iter_mut().flat_map(|auto| &mut auto.suspect_runs) {
-            let untried = || format!("stands out in the test `{}`", run.test.name());
-            run.reason = run.deviation.map_or_else(untried, |deviation| wording.sentence(&deviation));
+            let without_deviation = || format!("stands out in the test `{}`", run.test.name());
+            run.reason =
+                run.deviation.map_or_else(without_deviation, |deviation| wording.sentence(&deviation));
         }
     }
 }

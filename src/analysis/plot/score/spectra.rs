@@ -20,7 +20,7 @@ impl ScoredRun<'_> {
     fn spectrum(&self, signal: usize, bands: &[SpectrumBand]) -> Panel {
         let frequency = |band: &SpectrumBand| band.frequency / self.record.clock.dt;
         let good = bands.iter().map(|band| (frequency(band), band.power.low, band.power.high));
-        let own = bands.iter().map(|band| (frequency(band), band.power.own));
+        let own = bands.iter().map(|band| (frequency(band), band.power.value));
         Panel::new(
             format!("{}: power [dB]", self.record.layout.signals.name(signal)),
             if self.counts_samples() {

@@ -36,7 +36,7 @@ pub const fn single_kind<V: View>() -> CheckKind {
     CheckKind {
         name: V::SINGLE_NAME,
         learn: |training| {
-            let several = Vectors::<V>::plan(training).filter(|all| all.standards.len() > 1);
+            let several = Vectors::<V>::plan(training).filter(|all| all.standardisers.len() > 1);
             WholeRun::learn(training, several.iter().flat_map(Vectors::of_each_signal))
         },
         weight: |tuning| {
@@ -71,11 +71,11 @@ impl<V: View> Check for WholeRun<V> {
     }
 
     fn parameters(&self) -> Parameters {
-        let own = Parameters::default()
+        let parameters = Parameters::default()
             .with_matrix("known", self.known.clone())
             .with_index("follows_programme", self.follows_programme.into())
             .with_number("ridge_share", self.ridge_share);
-        self.vectors.store(self.distance.scaling.rule.store(own))
+        self.vectors.store(self.distance.scaling.rule.store(parameters))
     }
 
     fn prepare(&self, run: &SteppedRun) -> Vec<f64> {
@@ -102,11 +102,11 @@ impl<V: View> Check for WholeRun<V> {
                 / self.distance.scaling.spreads[row];
             excess * view.plainness(row % size) + 1e-9 * within.abs()
         };
-        let rows = (0..size * self.vectors.standards.len()).map(|row| (row, clarity(row)));
+        let rows = (0..size * self.vectors.standardisers.len()).map(|row| (row, clarity(row)));
         let (row, _) = rows.max_by(|a, b| a.1.total_cmp(&b.1))?;
         let signal = self.compare(whole.run.run, whole.prepared, row / size);
         Some(match signal.entries[row % size].excess {
-            0.0 => Deviation::throughout(signal.standard.signal, Symptom::SLIGHTLY_OFF),
+            0.0 => Deviation::throughout(signal.standardiser.signal, Symptom::SLIGHTLY_OFF),
             _ => view.describe(&signal, row % size),
         })
     }
@@ -172,7 +172,7 @@ impl<V: View> WholeRun<V> {
     }
 
     fn only_signal(&self) -> Option<usize> {
-        match self.vectors.standards[..] {
+        match self.vectors.standardisers[..] {
             [only] => Some(only.signal),
             _ => None,
         }
@@ -185,19 +185,19 @@ impl<V: View> WholeRun<V> {
 
     /// `place` is the signal's among those of this check.
     fn compare(&self, run: &GriddedRun, vector: &[f64], place: usize) -> Comparison {
-        let (standard, size) = (self.vectors.standards[place], self.vectors.view.size());
+        let (standardiser, size) = (self.vectors.standardisers[place], self.vectors.view.size());
         Comparison {
-            standard,
-            series: series(run, standard, 0..run.samples()),
+            standardiser,
+            series: series(run, standardiser, 0..run.samples()),
             entries: (place * size..(place + 1) * size).map(|row| self.compare_entry(vector, row)).collect(),
         }
     }
 
     fn compare_entry(&self, vector: &[f64], row: usize) -> ComparedEntry {
-        let (own, scaling) = (vector[row], &self.distance.scaling);
+        let (value, scaling) = (vector[row], &self.distance.scaling);
         let low = self.known.row(row).fold(f64::MAX, f64::min);
         let high = self.known.row(row).fold(f64::MIN, f64::max);
-        let excess = (own - own.max(low).min(high)) / scaling.spreads[row];
-        ComparedEntry { own, low, usual: scaling.medians[row], high, excess }
+        let excess = (value - value.max(low).min(high)) / scaling.spreads[row];
+        ComparedEntry { value, low, usual: scaling.medians[row], high, excess }
     }
 }

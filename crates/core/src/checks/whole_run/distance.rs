@@ -37,12 +37,12 @@ impl RidgeDistance {
 
     /// By Woodbury's identity, through the Gram matrix.
     pub fn to(&self, vector: &[f64]) -> f64 {
-        let mut own = self.scaling.apply(vector);
-        own.iter_mut().zip(&self.centre).for_each(|(value, centre)| *value -= centre);
+        let mut scaled = self.scaling.apply(vector);
+        scaled.iter_mut().zip(&self.centre).for_each(|(value, centre)| *value -= centre);
         let runs = self.centred.cols();
-        let mut along: Vec<f64> = (0..runs).map(|run| dot(self.centred.col(run), &own)).collect();
+        let mut along: Vec<f64> = (0..runs).map(|run| dot(self.centred.col(run), &scaled)).collect();
         solve_lower_vector(&self.factor, &mut along);
-        ((squared_norm(&own) - squared_norm(&along)).max(0.0) * runs as f64 / self.ridge).sqrt()
+        ((squared_norm(&scaled) - squared_norm(&along)).max(0.0) * runs as f64 / self.ridge).sqrt()
     }
 }
 

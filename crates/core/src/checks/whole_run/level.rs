@@ -18,7 +18,7 @@ const MOST_CORRELATED: usize = 10;
 
 /// How an entry is turned back into a number for people.
 #[derive(Clone, Copy)]
-enum Kind {
+enum FigureKind {
     Reading,
     LogSize,
     Plain,
@@ -35,17 +35,17 @@ enum Place {
 }
 
 /// In the order of `Level::vector`, with how plain each is to an operator.
-const FIGURES: [(&str, Kind, Place, f64); 10] = [
-    ("mean", Kind::Reading, Place::Throughout, 1.0),
-    ("spread of", Kind::LogSize, Place::Throughout, 0.7),
-    ("lowest", Kind::Reading, Place::AtItsValue, 1.0),
-    ("peak", Kind::Reading, Place::AtItsValue, 1.0),
-    ("initial", Kind::Reading, Place::Throughout, 0.7),
-    ("final", Kind::Reading, Place::End, 0.7),
-    ("typical step of", Kind::LogSize, Place::Throughout, 0.5),
-    ("largest step of", Kind::LogSize, Place::LargestStep, 0.5),
-    ("skew of", Kind::Plain, Place::Throughout, 0.1),
-    ("kurtosis of", Kind::LogPlain, Place::Throughout, 0.1),
+const FIGURES: [(&str, FigureKind, Place, f64); 10] = [
+    ("mean", FigureKind::Reading, Place::Throughout, 1.0),
+    ("spread of", FigureKind::LogSize, Place::Throughout, 0.7),
+    ("lowest", FigureKind::Reading, Place::AtItsValue, 1.0),
+    ("peak", FigureKind::Reading, Place::AtItsValue, 1.0),
+    ("initial", FigureKind::Reading, Place::Throughout, 0.7),
+    ("final", FigureKind::Reading, Place::End, 0.7),
+    ("typical step of", FigureKind::LogSize, Place::Throughout, 0.5),
+    ("largest step of", FigureKind::LogSize, Place::LargestStep, 0.5),
+    ("skew of", FigureKind::Plain, Place::Throughout, 0.1),
+    ("kurtosis of", FigureKind::LogPlain, Place::Throughout, 0.1),
 ];
 
 #[derive(Clone, Debug)]
@@ -125,21 +125,21 @@ impl View for Level {
     fn describe(&self, signal: &Comparison, entry: usize) -> Deviation {
         let ((figure, kind, place, _), compared) = (FIGURES[entry], signal.entries[entry]);
         let for_people = |value: f64| match kind {
-            Kind::Reading => signal.standard.reading(value),
-            Kind::LogSize => signal.standard.scale * (value.exp() - LEAST_SIZE).max(0.0),
-            Kind::Plain => value,
-            Kind::LogPlain => value.exp_m1(),
+            FigureKind::Reading => signal.standardiser.reading(value),
+            FigureKind::LogSize => signal.standardiser.scale * (value.exp() - LEAST_SIZE).max(0.0),
+            FigureKind::Plain => value,
+            FigureKind::LogPlain => value.exp_m1(),
         };
         let reading = ComparedValue {
-            own: for_people(compared.own),
+            value: for_people(compared.value),
             low: for_people(compared.low),
             high: for_people(compared.high),
         };
-        let has_unit = matches!(kind, Kind::Reading | Kind::LogSize);
+        let has_unit = matches!(kind, FigureKind::Reading | FigureKind::LogSize);
         let symptom = Symptom::Figure { figure, reading, has_unit };
         Deviation {
-            from: onset(place, &signal.series, compared.own),
-            ..Deviation::throughout(signal.standard.signal, symptom)
+            from: onset(place, &signal.series, compared.value),
+            ..Deviation::throughout(signal.standardiser.signal, symptom)
         }
     }
 }
@@ -152,7 +152,7 @@ fn centre_and_spread(series: &[f64]) -> (f64, f64) {
 fn onset(place: Place, series: &[f64], value: f64) -> usize {
     let step = |sample: &usize| (series[*sample] - series[*sample - 1]).abs();
     match place {
-        Place::AtItsValue => series.iter().position(|own| *own == value).unwrap_or(0),
+        Place::AtItsValue => series.iter().position(|reading| *reading == value).unwrap_or(0),
         Place::End => series.len() - (series.len() / END_PARTS).max(1),
         Place::LargestStep => (1..series.len()).max_by(|a, b| step(a).total_cmp(&step(b))).unwrap_or(0),
         Place::Throughout => 0,

@@ -72,12 +72,12 @@ fn restore(parameters: &Parameters) -> Result<BoxedCheck, MissingParameter> {
 
 impl Check for Likeness {
     fn parameters(&self) -> Parameters {
-        let own = Parameters::default()
+        let parameters = Parameters::default()
             .with_index("fault", self.number)
             .with_matrix("good", self.good.clone())
             .with_matrix("bad", self.bad.clone())
             .with_number("reach", self.reach);
-        self.level.store(self.spectrum.store(self.rule.store(own)))
+        self.level.store(self.spectrum.store(self.rule.store(parameters)))
     }
 
     fn prepare(&self, run: &SteppedRun) -> Vec<f64> {
@@ -106,8 +106,8 @@ impl FaultCheck for Likeness {
             return Ok(None);
         }
         let Space { scaling, bad, .. } = &self.space;
-        let among_own = (0..bad.cols()).map(|run| nearest(bad, bad.col(run), Some(run)));
-        let is_near = nearest(bad, &scaling.apply(whole.prepared), None) <= self.reach * mean(among_own);
+        let among_bad_runs = (0..bad.cols()).map(|run| nearest(bad, bad.col(run), Some(run)));
+        let is_near = nearest(bad, &scaling.apply(whole.prepared), None) <= self.reach * mean(among_bad_runs);
         let evidence = self.space.log_ratio(whole.prepared);
         Ok(Some(Resemblance { evidence, fits: evidence > 0.0 && is_near }))
     }
@@ -154,13 +154,13 @@ impl Space {
 
     /// Positive where the nearest bad run is nearer than the nearest good one.
     fn log_ratio(&self, vector: &[f64]) -> f64 {
-        let own = self.scaling.apply(vector);
-        (nearest(&self.good, &own, None) / nearest(&self.bad, &own, None)).ln()
+        let scaled = self.scaling.apply(vector);
+        (nearest(&self.good, &scaled, None) / nearest(&self.bad, &scaled, None)).ln()
     }
 }
 
-fn nearest(runs: &Matrix, own: &[f64], except: Option<usize>) -> f64 {
-    let square = |run: usize| runs.col(run).iter().zip(own).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
+fn nearest(runs: &Matrix, vector: &[f64], except: Option<usize>) -> f64 {
+    let square = |run: usize| runs.col(run).iter().zip(vector).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
     let others = (0..runs.cols()).filter(|&run| Some(run) != except);
     others.map(square).fold(f64::MAX, f64::min).sqrt().max(1e-6)
 }

@@ -66,13 +66,13 @@ impl View for Shape {
     }
 
     fn describe(&self, signal: &Comparison, entry: usize) -> Deviation {
-        let ComparedEntry { own, low, high, .. } = signal.entries[entry];
-        let [own, low, high] = [own, low, high].map(|value| signal.standard.reading(value));
+        let ComparedEntry { value, low, high, .. } = signal.entries[entry];
+        let [value, low, high] = [value, low, high].map(|value| signal.standardiser.reading(value));
         let tick = |point: usize| (point * self.samples_a_point).min(signal.series.len() - 1);
-        let symptom = Symptom::Point { tick: tick(entry), reading: ComparedValue { own, low, high } };
+        let symptom = Symptom::Point { tick: tick(entry), reading: ComparedValue { value, low, high } };
         Deviation {
             from: tick(signal.stretch_around(entry).start),
-            ..Deviation::throughout(signal.standard.signal, symptom)
+            ..Deviation::throughout(signal.standardiser.signal, symptom)
         }
     }
 }

@@ -85,19 +85,19 @@ impl View for Spectrum {
 
     fn describe(&self, signal: &Comparison, entry: usize) -> Deviation {
         let bands = signal.stretch_around(entry);
-        let change = mean(signal.entries[bands.clone()].iter().map(|band| band.own - band.usual));
+        let change = mean(signal.entries[bands.clone()].iter().map(|band| band.value - band.usual));
         let symptom = Symptom::Power {
             decibels: DECIBELS * change,
             frequencies: (self.frequency(self.edges[bands.start]), self.frequency(self.edges[bands.end])),
         };
-        Deviation::throughout(signal.standard.signal, symptom)
+        Deviation::throughout(signal.standardiser.signal, symptom)
     }
 
     fn spectrum(&self, signal: &Comparison) -> Option<Vec<SpectrumBand>> {
-        let level = |power: f64| DECIBELS * (power + 2.0 * signal.standard.scale.ln());
+        let level = |power: f64| DECIBELS * (power + 2.0 * signal.standardiser.scale.ln());
         let bands = self.edges.windows(2).zip(&signal.entries).map(|(edges, band)| SpectrumBand {
             frequency: 0.5 * (self.frequency(edges[0]) + self.frequency(edges[1])),
-            power: ComparedValue { own: level(band.own), low: level(band.low), high: level(band.high) },
+            power: ComparedValue { value: level(band.value), low: level(band.low), high: level(band.high) },
         });
         Some(bands.collect())
     }

@@ -16,7 +16,7 @@ const LARGEST_VALUE: f64 = 1e12;
 #[derive(Clone, Debug)]
 pub struct Vectors<V> {
     pub view: V,
-    pub standards: Vec<Standardiser>,
+    pub standardisers: Vec<Standardiser>,
 }
 
 impl<V: View> Vectors<V> {
@@ -24,42 +24,47 @@ impl<V: View> Vectors<V> {
     pub fn plan(training: &Training) -> Option<Self> {
         let set = training.set;
         let plain = (0..set.signals()).filter(|&signal| set.periods[signal].is_none());
-        let standards: Vec<Standardiser> = plain.filter_map(|signal| standard(set.runs, signal)).collect();
-        Some(Self { view: V::plan(training)?, standards }).filter(|own| !own.standards.is_empty())
+        let standardisers: Vec<Standardiser> =
+            plain.filter_map(|signal| standardiser(set.runs, signal)).collect();
+        Some(Self { view: V::plan(training)?, standardisers })
+            .filter(|vectors| !vectors.standardisers.is_empty())
     }
 
     pub fn of_each_signal(&self) -> impl Iterator<Item = Self> {
-        self.standards.iter().map(|&standard| Self { view: self.view.clone(), standards: vec![standard] })
+        self.standardisers
+            .iter()
+            .map(|&standardiser| Self { view: self.view.clone(), standardisers: vec![standardiser] })
     }
 
     /// The signal whose entry has the greatest `size`.
     pub fn signal_of_largest(&self, size: impl Fn(&usize) -> f64) -> Option<usize> {
-        let entries = 0..self.view.size() * self.standards.len();
+        let entries = 0..self.view.size() * self.standardisers.len();
         let entry = entries.max_by(|a, b| size(a).total_cmp(&size(b)))?;
-        Some(self.standards[entry / self.view.size()].signal)
+        Some(self.standardisers[entry / self.view.size()].signal)
     }
 
     pub fn store(&self, parameters: Parameters) -> Parameters {
-        let list = |part: fn(&Standardiser) -> f64| self.standards.iter().map(part);
+        let list = |part: fn(&Standardiser) -> f64| self.standardisers.iter().map(part);
         self.view
             .store(parameters)
-            .with_list("signals", list(|standard| standard.signal as f64))
-            .with_list("centres", list(|standard| standard.centre))
-            .with_list("scales", list(|standard| standard.scale))
+            .with_list("signals", list(|standardiser| standardiser.signal as f64))
+            .with_list("centres", list(|standardiser| standardiser.centre))
+            .with_list("scales", list(|standardiser| standardiser.scale))
     }
 
     pub fn restore(parameters: &Parameters) -> Result<Self, MissingParameter> {
         let signals = parameters.indices("signals")?.into_iter();
-        let standards = signals.zip(parameters.list("centres")?).zip(parameters.list("scales")?);
-        let standards = standards.map(|((signal, &centre), &scale)| Standardiser { signal, centre, scale });
-        Ok(Self { view: V::restore(parameters)?, standards: standards.collect() })
+        let standardisers = signals.zip(parameters.list("centres")?).zip(parameters.list("scales")?);
+        let standardisers =
+            standardisers.map(|((signal, &centre), &scale)| Standardiser { signal, centre, scale });
+        Ok(Self { view: V::restore(parameters)?, standardisers: standardisers.collect() })
     }
 
     pub fn of_samples(&self, run: &GriddedRun, samples: Range<usize>) -> Vec<f64> {
-        let of_signal = |&standard: &Standardiser| series(run, standard, samples.clone());
-        let all: Vec<Vec<f64>> = self.standards.iter().map(of_signal).collect();
-        let own = all.iter().flat_map(|series| self.view.vector(series));
-        own.chain(self.view.across(&all)).collect()
+        let of_signal = |&standardiser: &Standardiser| series(run, standardiser, samples.clone());
+        let all: Vec<Vec<f64>> = self.standardisers.iter().map(of_signal).collect();
+        let of_signals = all.iter().flat_map(|series| self.view.vector(series));
+        of_signals.chain(self.view.across(&all)).collect()
     }
 
     pub fn of_run(&self, run: &GriddedRun) -> Vec<f64> {
@@ -82,11 +87,11 @@ pub fn reference_runs(training: &Training) -> Vec<usize> {
 }
 
 /// Gaps are bridged by straight lines. An endless one, as training may hold, is shortened.
-pub fn series(run: &GriddedRun, standard: Standardiser, samples: Range<usize>) -> Vec<f64> {
+pub fn series(run: &GriddedRun, standardiser: Standardiser, samples: Range<usize>) -> Vec<f64> {
     let mut series: Vec<f64> = Vec::with_capacity(samples.len());
     let mut room = 3 * samples.len();
     for sample in samples {
-        let value = (run.signal(standard.signal, sample) - standard.centre) / standard.scale;
+        let value = (run.signal(standardiser.signal, sample) - standardiser.centre) / standardiser.scale;
         let value = value.clamp(-LARGEST_VALUE, LARGEST_VALUE);
         if let Some(&before) = series.last() {
             let missing = (run.ticks[sample] - run.ticks[sample - 1] - 1).min(room);
@@ -100,7 +105,7 @@ pub fn series(run: &GriddedRun, standard: Standardiser, samples: Range<usize>) -
 }
 
 /// `None` for a signal that varies by no more than a file's rounding.
-fn standard(runs: &[GriddedRun], signal: usize) -> Option<Standardiser> {
+fn standardiser(runs: &[GriddedRun], signal: usize) -> Option<Standardiser> {
     let values = || runs.iter().flat_map(|run| run.readings(signal));
     let first = runs[0].signal(signal, 0);
     let centre = first + mean(values().map(|value| value - first));

@@ -76,19 +76,19 @@ impl Standardiser {
 
 /// One signal of a run beside the good runs.
 pub struct Comparison {
-    pub standard: Standardiser,
+    pub standardiser: Standardiser,
     pub series: Vec<f64>,
     pub entries: Vec<ComparedEntry>,
 }
 
 #[derive(Clone, Copy)]
 pub struct ComparedEntry {
-    pub own: f64,
+    pub value: f64,
     /// The least, median and greatest among the good runs.
     pub low: f64,
     pub usual: f64,
     pub high: f64,
-    /// How far `own` lies outside, in the good runs' spreads: negative below, and 0 within.
+    /// How far `value` lies outside, in the good runs' spreads: negative below, and 0 within.
     pub excess: f64,
 }
 

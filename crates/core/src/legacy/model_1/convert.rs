@@ -2,7 +2,7 @@
 
 use plumbline_runs::Matrix;
 
-use super::format::{self, AutoModel1, Check1, Kind, Learnt1, Model1};
+use super::format::{self, AutoModel1, Check1, CheckKind1, Detector1, Model1};
 use crate::auto::battery::WeightedCheck;
 use crate::auto::model::AutoModel;
 use crate::calibration::distribution::HeldOutDistribution;
@@ -69,8 +69,8 @@ impl TryFrom<Model1> for Model {
 
     fn try_from(old: Model1) -> Result<Self> {
         let learnt = match old.learnt {
-            Learnt1::Chi2(model) => Detector::Chi2(model),
-            Learnt1::Auto(model) => Detector::Auto(auto_model(*model, old.signals.channels.len())?.into()),
+            Detector1::Chi2(model) => Detector::Chi2(model),
+            Detector1::Auto(model) => Detector::Auto(auto_model(*model, old.signals.channels.len())?.into()),
         };
         Ok(Model {
             signals: old.signals,
@@ -162,11 +162,18 @@ impl LearntParts<'_> {
     fn parameters(&self, check: &Check1) -> Result<Parameters> {
         let of_channel = Parameters::of_signal(check.channel.unwrap_or(0));
         Ok(match check.kind {
-            Kind::Energy | Kind::Burst | Kind::Peak | Kind::Spike | Kind::Stuck | Kind::Quiet => of_channel,
-            Kind::Dynamics => of_channel.with_index("regression", check.source),
-            Kind::Range => self.range()?,
-            Kind::Profile | Kind::ProfileBurst => profile(entry(&self.model.battery.profiles, check.source)?),
-            Kind::Fault => {
+            CheckKind1::Energy
+            | CheckKind1::Burst
+            | CheckKind1::Peak
+            | CheckKind1::Spike
+            | CheckKind1::Stuck
+            | CheckKind1::Quiet => of_channel,
+            CheckKind1::Dynamics => of_channel.with_index("regression", check.source),
+            CheckKind1::Range => self.range()?,
+            CheckKind1::Profile | CheckKind1::ProfileBurst => {
+                profile(entry(&self.model.battery.profiles, check.source)?)
+            }
+            CheckKind1::Fault => {
                 let known = self.model.faults.as_ref().map_or(&[][..], |faults| &faults.known);
                 fault(entry(known, check.source)?)?.with_index("fault", check.source)
             }
@@ -217,7 +224,7 @@ fn constant_check(stored: &format::Constant, channels: usize) -> Result<(Weighte
     let never_seen = Some(HeldOutDistribution {
         rule: TailRule {
             beyond: Extrapolation::NeverSeen { p_value: P_OF_NEVER_SEEN },
-            ..tail_rule(Kind::Stuck)
+            ..tail_rule(CheckKind1::Stuck)
         },
         shift: 1.0,
         centre: 0.0,
@@ -234,38 +241,38 @@ fn constant_check(stored: &format::Constant, channels: usize) -> Result<(Weighte
     Ok((check.try_into()?, row))
 }
 
-fn name(kind: Kind) -> &'static str {
+fn name(kind: CheckKind1) -> &'static str {
     match kind {
-        Kind::Energy => "energy",
-        Kind::Dynamics => "dynamics",
-        Kind::Burst => "burst",
-        Kind::Peak => "peak",
-        Kind::Spike => "spike",
-        Kind::Range => "range",
-        Kind::Profile => "profile",
-        Kind::ProfileBurst => "profile_window",
-        Kind::Stuck => "stuck",
-        Kind::Quiet => "quiet",
-        Kind::Fault => "fault",
+        CheckKind1::Energy => "energy",
+        CheckKind1::Dynamics => "dynamics",
+        CheckKind1::Burst => "burst",
+        CheckKind1::Peak => "peak",
+        CheckKind1::Spike => "spike",
+        CheckKind1::Range => "range",
+        CheckKind1::Profile => "profile",
+        CheckKind1::ProfileBurst => "profile_window",
+        CheckKind1::Stuck => "stuck",
+        CheckKind1::Quiet => "quiet",
+        CheckKind1::Fault => "fault",
     }
 }
 
 /// The shifts are left out, since each distribution holds its own.
-fn tail_rule(kind: Kind) -> TailRule {
+fn tail_rule(kind: CheckKind1) -> TailRule {
     use LeastSpread::{Additive, Fixed, Proportional};
     let (scale, least_spread, prior_excess, beyond) = match kind {
-        Kind::Energy | Kind::Dynamics => (Scale::Log, Proportional, 0.55, Extrapolation::Fitted),
-        Kind::Burst => (Scale::Log, Additive, 0.55, Extrapolation::Fitted),
-        Kind::Peak => (Scale::Log, Fixed(0.1), 0.55, Extrapolation::PowerLaw),
-        Kind::Spike => (Scale::Log, Fixed(0.1), 0.55, Extrapolation::FittedOrPowerLaw),
-        Kind::Range => (Scale::Log, Fixed(0.1), 0.55, Extrapolation::SquaredMultiples { most: 20.0 }),
-        Kind::Profile => (Scale::Log, Proportional, 0.45, Extrapolation::Fitted),
-        Kind::ProfileBurst => (Scale::Log, Additive, 0.45, Extrapolation::Fitted),
-        Kind::Stuck => (Scale::Log, Fixed(0.5), 0.55, Extrapolation::Multiples),
-        Kind::Quiet => (Scale::NegativeLog, Fixed(0.5), 0.55, Extrapolation::Fitted),
-        Kind::Fault => (Scale::Linear, Fixed(0.5), 0.55, Extrapolation::Fitted),
+        CheckKind1::Energy | CheckKind1::Dynamics => (Scale::Log, Proportional, 0.55, Extrapolation::Fitted),
+        CheckKind1::Burst => (Scale::Log, Additive, 0.55, Extrapolation::Fitted),
+        CheckKind1::Peak => (Scale::Log, Fixed(0.1), 0.55, Extrapolation::PowerLaw),
+        CheckKind1::Spike => (Scale::Log, Fixed(0.1), 0.55, Extrapolation::FittedOrPowerLaw),
+        CheckKind1::Range => (Scale::Log, Fixed(0.1), 0.55, Extrapolation::SquaredMultiples { most: 20.0 }),
+        CheckKind1::Profile => (Scale::Log, Proportional, 0.45, Extrapolation::Fitted),
+        CheckKind1::ProfileBurst => (Scale::Log, Additive, 0.45, Extrapolation::Fitted),
+        CheckKind1::Stuck => (Scale::Log, Fixed(0.5), 0.55, Extrapolation::Multiples),
+        CheckKind1::Quiet => (Scale::NegativeLog, Fixed(0.5), 0.55, Extrapolation::Fitted),
+        CheckKind1::Fault => (Scale::Linear, Fixed(0.5), 0.55, Extrapolation::Fitted),
     };
-    let (dof_share, extra_dof) = if kind == Kind::Range { (0.25, 1.0) } else { (1.0, 0.0) };
+    let (dof_share, extra_dof) = if kind == CheckKind1::Range { (0.25, 1.0) } else { (1.0, 0.0) };
     TailRule {
         scale,
         shift: 0.0,

@@ -15,14 +15,14 @@ use crate::types::noise::Noise;
 #[serde(deny_unknown_fields)]
 pub struct Model1 {
     pub signals: Signals,
-    pub learnt: Learnt1,
+    pub learnt: Detector1,
     pub reference: Reference,
     pub faults: Vec<(String, Change)>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub enum Learnt1 {
+pub enum Detector1 {
     Chi2(Box<Chi2Model>),
     Auto(Box<AutoModel1>),
 }
@@ -61,7 +61,7 @@ pub struct Battery {
 #[derive(Clone, Copy, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Check1 {
-    pub kind: Kind,
+    pub kind: CheckKind1,
     pub channel: Option<usize>,
     pub source: usize,
     pub share: f64,
@@ -69,7 +69,7 @@ pub struct Check1 {
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub enum Kind {
+pub enum CheckKind1 {
     Energy,
     Dynamics,
     Burst,
@@ -112,7 +112,7 @@ pub struct Calibration {
 #[derive(Clone, Copy, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Null {
-    pub kind: Kind,
+    pub kind: CheckKind1,
     pub shift: f64,
     pub centre: f64,
     pub spread: f64,

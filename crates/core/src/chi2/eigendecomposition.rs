@@ -15,13 +15,15 @@ use crate::numeric::linalg::{add_outer_lower, add_product, eigen, product, solve
 use crate::numeric::{Algebra, blocks, dot, squared_norm};
 use crate::types::control::TrainingControl;
 
+/// Eq. 9 of the paper, without its noise term, which belongs only on the training matrix's diagonal.
 pub const SHAPE: Shape = Shape::SquaredExponential;
 /// Just above rounding, so that the low-rank form is exact for all purposes.
 const TOLERANCE: f64 = 1e-13;
 /// Up to this many transitions are modelled exactly, whatever their rank.
 pub const MAX_RANK: usize = 2048;
 
-pub struct Spectrum<'a> {
+/// The kernel matrix's eigenvalues and eigenvectors at one length scale, in low-rank form.
+pub struct Eigendecomposition<'a> {
     pub data: &'a Transitions,
     pub length_scale: f64,
     pub basis: Basis,
@@ -42,7 +44,7 @@ pub struct Likelihood {
     pub by_noise: f64,
 }
 
-impl<'a> Spectrum<'a> {
+impl<'a> Eigendecomposition<'a> {
     pub fn new(data: &'a Transitions, length_scale: f64, control: &TrainingControl) -> Result<Self> {
         let scaled = |mut points: Matrix| {
             points.scale(1.0 / length_scale);
@@ -109,7 +111,7 @@ impl<'a> Spectrum<'a> {
         }
     }
 
-    /// The posterior mean is `k(x, centres) · weights`: rank × channels.
+    /// The posterior mean, Eq. 7 of the paper, is `k(x, centres) · weights`: rank × channels.
     pub fn mean_weights(&self, signal: f64, noise: &[f64]) -> Matrix {
         let weights = Matrix::from_fn(self.eigenvalues.len(), noise.len(), |j, channel| {
             self.projections[(j, channel)] / (self.eigenvalues[j] + noise[channel] / signal)

@@ -1,17 +1,17 @@
-//! Follows a log sample by sample, in memory that does not grow.
+//! Filters a log sample by sample, in memory that does not grow.
 
 use plumbline_runs::Matrix;
 use serde::{Deserialize, Serialize};
 
-use super::frame::SignalScale;
 use super::linear::{LAGS, Linear, applied};
-use super::statistics::{Kind, Statistics};
+use super::signal_scale::SignalScale;
+use super::statistics::{StatisticKind, Statistics};
 use crate::numeric::squared_norm;
 
-/// What a log is followed with.
+/// The model that a `LogFilter` predicts each sample with.
 #[derive(Clone, Copy)]
 pub struct LogModel<'a> {
-    pub frames: &'a [SignalScale],
+    pub scales: &'a [SignalScale],
     pub linear: &'a Linear,
     /// The samples that statistics span.
     pub window: usize,
@@ -66,11 +66,11 @@ impl LogFilter {
         // What wanders may be anywhere after a pause.
         self.averaged = if gap > log_model.window { 1 } else { (self.averaged + 1).min(log_model.memory) };
         let centred: Vec<f64> =
-            values.iter().zip(&log_model.linear.centres).map(|(own, centre)| own - centre).collect();
+            values.iter().zip(&log_model.linear.centres).map(|(value, centre)| value - centre).collect();
         let mut deviations = centred.clone();
-        for (signal, frame) in log_model.frames.iter().enumerate() {
-            if frame.wanders {
-                deviations[signal] = frame.follow(&mut self.averages[signal], values[signal], self.averaged);
+        for (signal, scale) in log_model.scales.iter().enumerate() {
+            if scale.wanders {
+                deviations[signal] = scale.follow(&mut self.averages[signal], values[signal], self.averaged);
             }
             self.repeats[signal] =
                 if values[signal] == self.latest[signal] { self.repeats[signal] + 1 } else { 0 };
@@ -84,7 +84,8 @@ impl LogFilter {
             Some(innovation) => self.innovations.col_mut(place).copy_from_slice(&innovation.error),
             None => self.innovations.col_mut(place).fill(0.0),
         }
-        self.surprises[place] = innovation.as_ref().map_or(0.0, |own| squared_norm(&own.whitened));
+        self.surprises[place] =
+            innovation.as_ref().map_or(0.0, |innovation| squared_norm(&innovation.whitened));
         self.latest.copy_from_slice(values);
         (self.samples, self.in_a_row) = (self.samples + 1, self.in_a_row + 1);
         innovation
@@ -107,24 +108,24 @@ impl LogFilter {
                     *sum += share * term(value);
                 }
             };
-            add(Kind::Level, &self.deviations, |value| value);
-            add(Kind::Scatter, &self.innovations, |value| value * value);
-            add(Kind::Relation, &self.relations, |value| value);
+            add(StatisticKind::Level, &self.deviations, |value| value);
+            add(StatisticKind::Scatter, &self.innovations, |value| value * value);
+            add(StatisticKind::Relation, &self.relations, |value| value);
         }
-        for (own, &repeats) in statistics.of_mut(Kind::Repeats).iter_mut().zip(&self.repeats) {
-            *own = repeats as f64;
+        for (count, &repeats) in statistics.of_mut(StatisticKind::Repeats).iter_mut().zip(&self.repeats) {
+            *count = repeats as f64;
         }
-        let levels = applied(&log_model.linear.level_whitener, statistics.of(Kind::Level));
-        statistics.of_mut(Kind::JointLevel)[0] = squared_norm(&levels).sqrt();
-        statistics.of_mut(Kind::JointScatter)[0] = share * self.surprises.iter().sum::<f64>();
+        let levels = applied(&log_model.linear.level_whitener, statistics.of(StatisticKind::Level));
+        statistics.of_mut(StatisticKind::JointLevel)[0] = squared_norm(&levels).sqrt();
+        statistics.of_mut(StatisticKind::JointScatter)[0] = share * self.surprises.iter().sum::<f64>();
         statistics
     }
 }
 
 /// A relation is known less well the farther its signals have wandered from where it was learnt.
 fn relations(log_model: LogModel, values: &[f64], centred: &[f64]) -> Vec<f64> {
-    let wandering = log_model.frames.iter().zip(values).filter(|(frame, _)| frame.wanders);
-    let leverage = wandering.map(|(frame, value)| value.abs() / frame.reach).fold(1.0, f64::max);
+    let wandering = log_model.scales.iter().zip(values).filter(|(scale, _)| scale.wanders);
+    let leverage = wandering.map(|(scale, value)| value.abs() / scale.reach).fold(1.0, f64::max);
     applied(&log_model.linear.relations, centred).into_iter().map(|distance| distance / leverage).collect()
 }
 

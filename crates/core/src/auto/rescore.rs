@@ -1,4 +1,4 @@
-//! Judges suspect training runs by a model that has seen none of them.
+//! Scores suspect training runs again, with a model that has seen none of them.
 
 use plumbline_runs::{GriddedRun, Result};
 
@@ -30,17 +30,17 @@ pub struct ScreenedRun {
     pub deviation: Option<Deviation>,
 }
 
-/// `model` was fitted to `others`, and the accused are numbered among `all`.
-pub fn hold(
+/// `model` was fitted to `others`, and the suspects are numbered among `all`.
+pub fn decide(
     model: &AutoModel,
     others: &[GriddedRun],
     all: &[GriddedRun],
-    accused: &[Suspect],
+    suspects: &[Suspect],
     tuning: &ScreeningTuning,
 ) -> Result<Vec<ScreenedRun>> {
     // The greater the share that is set aside, the more alike the others look.
-    let leniency = (accused.len() as f64 / others.len() as f64 / tuning.usual_share).max(0.5);
-    let judge = |&suspect: &Suspect| {
+    let leniency = (suspects.len() as f64 / others.len() as f64 / tuning.usual_share).max(0.5);
+    let rescore = |&suspect: &Suspect| {
         let run = &all[suspect.run];
         let (noise, stepped) = (model.run_noise(None)?, model.dynamics.features.stepped(run));
         let results = ScoringPlan::new(model, &stepped, &noise, false).judge(&stepped)?;
@@ -54,11 +54,11 @@ pub fn hold(
         };
         Ok(screened_run(&results, suspect, decision))
     };
-    accused.iter().map(judge).collect()
+    suspects.iter().map(rescore).collect()
 }
 
 fn is_lasting(result: &CheckResult) -> bool {
-    result.of.kind.extent != Extent::Brief
+    result.check.kind.extent != Extent::Brief
 }
 
 fn stands_out(results: &Results, leniency: f64, tuning: &ScreeningTuning) -> bool {
@@ -80,30 +80,34 @@ fn is_operating_point(
     let failed = || results.checks.iter().filter(is_failed);
     let channels = run.states.rows();
     let few_channels_fail = |counts: fn(&CheckResult) -> bool| {
-        let fails =
-            |&channel: &usize| failed().any(|own| counts(own) && own.of.usage.signal == Some(channel));
+        let fails = |&channel: &usize| {
+            failed().any(|result| counts(result) && result.check.usage.signal == Some(channel))
+        };
         4 * (0..channels).filter(fails).count() <= channels
     };
-    let telling =
-        failed().filter(|own| !own.of.is_about(Subject::MotionOrRange)).map(|own| (own, own.evidence));
-    let is_elsewhere = join::strongest(telling).is_some_and(|(own, _)| own.of.is_about(Subject::Range));
-    let moves_properly = !failed().any(|own| own.of.is_about(Subject::Length))
-        && few_channels_fail(|own| own.of.has_theory || own.of.test() == Test::Frozen);
+    let telling = failed()
+        .filter(|result| !result.check.is_about(Subject::MotionOrRange))
+        .map(|result| (result, result.evidence));
+    let is_elsewhere =
+        join::strongest(telling).is_some_and(|(result, _)| result.check.is_about(Subject::Range));
+    let moves_properly = !failed().any(|result| result.check.is_about(Subject::Length))
+        && few_channels_fail(|result| result.check.has_theory || result.check.test() == Test::Frozen);
     let has_cause = || is_commanded_otherwise(run, others, tuning) || few_channels_fail(|_| true);
     is_elsewhere && moves_properly && (!model.follows_programme() || has_cause())
 }
 
 fn screened_run(results: &Results, suspect: Suspect, decision: Decision) -> ScreenedRun {
-    let speaks =
-        |own: &CheckResult| own.of.is_about(Subject::Range) == (decision == Decision::KeptAsOperatingPoint);
-    let Some(leading) = results.leading(speaks) else {
+    let is_relevant = |result: &CheckResult| {
+        result.check.is_about(Subject::Range) == (decision == Decision::KeptAsOperatingPoint)
+    };
+    let Some(leading) = results.leading(is_relevant) else {
         return ScreenedRun { suspect, decision, deviation: None };
     };
     let steps = &results.measured.residuals.steps;
-    let in_residuals = || leading.of.usage.signal.map(|channel| Deviation::in_residuals(steps, channel));
+    let in_residuals = || leading.check.usage.signal.map(|channel| Deviation::in_residuals(steps, channel));
     let deviation = results.explain(leading).or_else(in_residuals);
     let signal =
-        deviation.filter(|_| !leading.of.is_about(Subject::Length)).map(|deviation| deviation.signal);
-    let suspect = Suspect { ln_p: results.ln_p(|_| true), test: leading.of.test(), signal, ..suspect };
+        deviation.filter(|_| !leading.check.is_about(Subject::Length)).map(|deviation| deviation.signal);
+    let suspect = Suspect { ln_p: results.ln_p(|_| true), test: leading.check.test(), signal, ..suspect };
     ScreenedRun { suspect, decision, deviation }
 }

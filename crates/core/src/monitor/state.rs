@@ -5,11 +5,12 @@ use serde::{Deserialize, Serialize};
 use super::observation::{AlarmLevel, Cause, Observation};
 use crate::auto::live::{StepEvidence, Tracker};
 use crate::checks::likelihood_ratios::{LikelihoodRatios, ln_add, ln_mean, weight_from};
-use crate::log::follower::LogFilter;
+use crate::log::filter::LogFilter;
 use crate::types::steps::Steps;
 use crate::types::test::Test;
 use crate::types::tuning::MonitorTuning;
 
+/// How many false alarms a live run allows: a chance for a run that ends, or a rate for endless monitoring.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum AlarmBudget {
     /// The chance that a good run alarms at any point.
@@ -19,6 +20,7 @@ pub enum AlarmBudget {
 }
 
 impl AlarmBudget {
+    /// The mean number of samples between false alarms, or `None` for a run that ends.
     pub fn samples_between(self) -> Option<f64> {
         if let Self::SamplesBetween(samples) = self { Some(samples) } else { None }
     }
