@@ -3005,6 +3005,7 @@ components:
           example: version 3
     AutoReport:
       type: object
+      description: The part of a training report that only the method `auto` gives.
       required:
       - lags
       - stride
@@ -3038,6 +3039,7 @@ components:
           minimum: 0
         kernel:
           $ref: '#/components/schemas/KernelSettings'
+          description: The type of kernel that was used, and the signals that were taken as angles.
         calibration_runs:
           type: integer
           description: The runs or windows that were held out in turn.
@@ -3068,6 +3070,7 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/ChannelFit'
+          description: How well each channel is predicted, in the model's order.
         held_out_p_values:
           type: array
           items:
@@ -3078,6 +3081,7 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/FaultFit'
+          description: How well each known fault can be told from the good runs.
     BatchAnswer:
       type: object
       required:
@@ -3303,6 +3307,7 @@ components:
       properties:
         name:
           type: string
+          description: The channel that these figures describe.
         rms_error:
           type: number
           format: double
@@ -3317,9 +3322,11 @@ components:
           description: Near 1 when the noise is described well.
         basis_functions:
           type: integer
+          description: The number of basis functions that stand in for the channel's kernel.
           minimum: 0
         noise_varies:
           type: boolean
+          description: Whether the noise was found to depend on the machine's state.
         repeats:
           type: boolean
           description: Whether it repeats from run to run, so that the `profile` test applies.
@@ -3328,6 +3335,7 @@ components:
           description: Whether it never changed, so that it is only watched.
     ChannelKernel:
       type: object
+      description: The hyperparameters of one channel's kernel.
       required:
       - name
       - signal_std
@@ -3336,6 +3344,7 @@ components:
       properties:
         name:
           type: string
+          description: The channel whose changes the kernel describes.
         signal_std:
           type: number
           format: double
@@ -3343,6 +3352,7 @@ components:
         linear_std:
           type: number
           format: double
+          description: The prior standard deviation of the linear part's weights, in the channel's unit.
         length_scales:
           type: array
           items:
@@ -3351,6 +3361,7 @@ components:
           description: One a feature, in that feature's standard deviations.
     ChannelKernels:
       type: object
+      description: The kernels that the method `auto` fitted.
       required:
       - features
       - channels
@@ -3359,12 +3370,15 @@ components:
           type: array
           items:
             type: string
+          description: What the changes are predicted from, in the order of `length_scales`.
         channels:
           type: array
           items:
             $ref: '#/components/schemas/ChannelKernel'
+          description: One kernel for each channel that changed in training.
     ChannelResult:
       type: object
+      description: The evidence against a run in one channel.
       required:
       - name
       - p_value
@@ -3373,12 +3387,15 @@ components:
       properties:
         name:
           type: string
+          description: The channel that this evidence comes from.
         p_value:
           type: number
           format: double
+          description: The chance that a good run looks at least this unusual in the channel.
         log10_p:
           type: number
           format: double
+          description: The base-10 logarithm of `p_value`, which stays exact where that rounds to 0.
         share:
           type: number
           format: double
@@ -3436,15 +3453,19 @@ components:
         statistic:
           type: number
           format: double
+          description: The sum of the squared whitened residuals.
         dof:
           type: integer
+          description: 'The degrees of freedom: channels times steps.'
           minimum: 0
         p_value:
           type: number
           format: double
+          description: The chance that a χ² variable with `dof` degrees of freedom exceeds `statistic`.
         log10_p:
           type: number
           format: double
+          description: The base-10 logarithm of `p_value`, which stays exact where that rounds to 0.
       example:
         dof: 40
         log10_p: -6.8
@@ -3600,16 +3621,19 @@ components:
       oneOf:
       - type: number
         format: double
+        description: The same variance for every channel, with no correlation.
       - type: array
         items:
           type: number
           format: double
+        description: One variance for each channel, with no correlation.
       - type: array
         items:
           type: array
           items:
             type: number
             format: double
+        description: A symmetric, positive semi-definite matrix with a row and a column for each channel.
       description: One variance, one variance a channel, or a covariance matrix, in the channels' units squared.
     Dataset:
       allOf:
@@ -3950,6 +3974,7 @@ components:
       - version.failed
     FaultFit:
       type: object
+      description: How well a known fault can be told from the good runs.
       required:
       - name
       - runs
@@ -3957,6 +3982,7 @@ components:
       properties:
         name:
           type: string
+          description: What scores call the fault.
         runs:
           type: integer
           description: The bad runs learnt from.
@@ -4051,7 +4077,10 @@ components:
     FittedHyperparameters:
       oneOf:
       - $ref: '#/components/schemas/Hyperparameters'
+        description: With the method `chi2`, all channels share one kernel.
       - $ref: '#/components/schemas/ChannelKernels'
+        description: With the method `auto`, each channel has its own kernel.
+      description: 'The kernel''s hyperparameters: one pair for all channels with `chi2`, and a set for each channel with `auto`.'
     FixedLimit:
       type: object
       description: A number that is NaN counts as left out, and so do `from` and `to` that are both 0.
@@ -4061,11 +4090,13 @@ components:
       properties:
         name:
           type: string
+          description: What scores call the limit. No two limits of a version may share it.
         channel:
           type: string
           description: A channel or an input. `duration` needs none.
         measure:
           $ref: '#/components/schemas/Measure'
+          description: The number that is compared with `low` and `high`.
         from:
           type:
           - number
@@ -4089,6 +4120,7 @@ components:
           - number
           - 'null'
           format: double
+          description: The greatest value that passes.
       additionalProperties: false
       example:
         channel: flow
@@ -4129,12 +4161,17 @@ components:
     Kernel:
       oneOf:
       - $ref: '#/components/schemas/KernelType'
+        description: A type of kernel, with no signal taken as an angle.
       - $ref: '#/components/schemas/KernelSettings'
+        description: A type of kernel, and the signals that are angles.
+      description: 'The kernel of the method `auto`: the name of a type, or an object that can also declare angles.'
     KernelSettings:
       type: object
+      description: A type of kernel, together with the signals that are angles.
       properties:
         type:
           $ref: '#/components/schemas/KernelType'
+          description: 'The family of the kernel. Default: `squared_exponential`.'
         angles:
           type: array
           items:
@@ -4154,6 +4191,7 @@ components:
         type: matern52
     KernelType:
       type: string
+      description: The family of functions that the dynamics are taken to come from.
       enum:
       - squared_exponential
       - matern52
@@ -4318,6 +4356,7 @@ components:
       additionalProperties: false
     Measure:
       type: string
+      description: Which number a limit takes from the samples between `from` and `to`.
       enum:
       - min
       - max
@@ -4344,10 +4383,12 @@ components:
             $ref: '#/components/schemas/Measurement'
     Measurement:
       type: object
+      description: What one fixed limit measured in a run.
       required:
       - name
       - value
       - passed
+      - measured
       properties:
         name:
           type: string
@@ -4358,8 +4399,13 @@ components:
           description: 0 if the run's samples do not cover the limit, which breaks it.
         passed:
           type: boolean
+          description: Whether the run keeps the limit.
+        measured:
+          type: boolean
+          description: False where the run did not allow it.
     Method:
       type: string
+      description: How a model is trained, and how it turns a run into a p-value.
       enum:
       - auto
       - chi2
@@ -4411,6 +4457,7 @@ components:
             description: The secret. It is shown only this once.
     Noise:
       type: object
+      description: The covariances of the noise, for a user who knows them.
       properties:
         process:
           oneOf:
@@ -5434,6 +5481,7 @@ components:
       - if_better
     Quality:
       type: object
+      description: One signal's range over the uploaded runs, and what looks wrong with it.
       required:
       - name
       - unit
@@ -5449,22 +5497,28 @@ components:
       properties:
         name:
           type: string
+          description: The name of the channel or input.
         unit:
           type: string
+          description: The signal's unit, or empty if none is known.
         is_input:
           type: boolean
+          description: Whether the signal is an input, and not a channel.
         min:
           type: number
           format: double
+          description: The lowest reading in any run.
         max:
           type: number
           format: double
+          description: The highest reading in any run.
         missing:
           type: integer
           description: How many values are missing.
           minimum: 0
         constant:
           type: boolean
+          description: Every reading has the same value.
         clipped:
           type: boolean
           description: It stays at its highest or lowest reading, as a saturated sensor does.
@@ -5502,14 +5556,18 @@ components:
           description: Such as `json`, `table`, `xlsx`, `tdms` or `parquet`.
         sheet:
           type: string
+          description: The workbook's sheet, or the binary file's group, that was read.
         encoding:
           type: string
+          description: The text encoding that the file was read in.
           example: UTF-8
         separator:
           type: string
+          description: What stands between the table's columns.
           example: semicolon
         decimal:
           type: string
+          description: 'The decimal mark that the numbers were read with: `point` or `comma`.'
           example: comma
         header_line:
           type: integer
@@ -5517,11 +5575,14 @@ components:
           minimum: 0
         first_data_line:
           type: integer
+          description: The line of the first sample, counted from 1.
           minimum: 0
         run_column:
           type: string
+          description: The column that tells the runs apart, by name or number.
         time_column:
           type: string
+          description: The column that holds the times, by name or number.
         time:
           type: string
           description: Where the times came from, in words.
@@ -6592,6 +6653,7 @@ components:
       additionalProperties: false
     SuspectRun:
       type: object
+      description: A training run that looks unlike the others, and may come from a bad unit.
       required:
       - id
       - p_value
@@ -6603,6 +6665,7 @@ components:
       properties:
         id:
           type: string
+          description: The run's id in the dataset. A window's id also gives the samples that it spans.
         p_value:
           type: number
           format: double
@@ -6612,6 +6675,7 @@ components:
           description: The test that it fails most clearly.
         channel:
           type: string
+          description: The channel or input in which it stands out most, or empty if there is none.
         excluded:
           type: boolean
           description: Whether the model was trained without it.
@@ -6669,6 +6733,7 @@ components:
           format: double
     TestName:
       type: string
+      description: A test of a run. Several checks may report under one.
       enum:
       - energy
       - dynamics
@@ -6739,6 +6804,7 @@ components:
             $ref: '#/components/schemas/Warning'
     TestResult:
       type: object
+      description: What one test found in a run.
       required:
       - name
       - channel
@@ -6749,6 +6815,7 @@ components:
       properties:
         name:
           $ref: '#/components/schemas/TestName'
+          description: Which test this is.
         channel:
           type: string
           description: A channel or an input. Empty for a test on all signals together.
@@ -6758,9 +6825,11 @@ components:
         p_value:
           type: number
           format: double
+          description: The chance that a good run does at least this badly in the test, not corrected for the other tests.
         log10_p:
           type: number
           format: double
+          description: The base-10 logarithm of `p_value`, which stays exact where that rounds to 0.
         summary:
           type: string
           description: What it saw, if its `p_value` is below 0.05 and the run failed. Otherwise empty.
@@ -6807,6 +6876,7 @@ components:
         properties:
           hyperparameters:
             $ref: '#/components/schemas/FittedHyperparameters'
+            description: The kernel's hyperparameters, as they were fitted or given.
           log_likelihood:
             type: number
             format: double
@@ -6816,6 +6886,7 @@ components:
             description: What a run is scored with unless it brings its own.
           noise_estimated:
             type: boolean
+            description: True if the noise was learnt from the runs, and false if it was stated.
           jitter:
             type: array
             items:
@@ -6824,6 +6895,7 @@ components:
             description: The variance added to each channel's noise to keep the computation safe. Mostly 0.
           runs:
             type: integer
+            description: The number of runs or windows that the model learnt from.
             minimum: 0
           transitions:
             type: integer
@@ -6833,6 +6905,8 @@ components:
             type: array
             items:
               $ref: '#/components/schemas/Warning'
+            description: What the user should know before relying on the model.
+      description: What training chose and found.
     TrainingRequest:
       type: object
       required:
@@ -7059,6 +7133,7 @@ components:
           description: One for each channel, then one for each input.
     Verdict:
       type: string
+      description: The outcome for one run, which has passed only if it is `nominal`.
       enum:
       - nominal
       - anomalous
@@ -7161,6 +7236,7 @@ components:
             format: date-time
     Warning:
       type: object
+      description: Something the user should know that did not stop the request.
       required:
       - code
       - message

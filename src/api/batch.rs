@@ -1,19 +1,12 @@
 //! Scoring several runs in one request.
 
-use axum::Extension;
-use axum::extract::State;
-use axum::response::{IntoResponse, Response};
 use plumbline_ingest::ReadOptions;
 
-use super::app::AppState;
-use super::body::Samples;
-use super::extract::Path;
-use super::problem::Result;
+use super::prelude::*;
 use super::schemas::{BatchAnswer, BatchRequest, Files, TABLE_EXAMPLE};
 use super::score;
 use super::unscored::unscored;
 use crate::records::{Json, ScoreOptions};
-use crate::service::access::Caller;
 use crate::service::{Answer, RefusedRun};
 
 /// Score several runs

@@ -1,17 +1,10 @@
 //! Creating a dataset and adding runs to it.
 
-use axum::Json;
-use axum::extract::State;
-use axum::response::{IntoResponse, Response};
 use plumbline_ingest::{self, NoFields, ReadOptions, agreed_value};
-use serde::Deserialize;
-use utoipa::IntoParams;
 
 use super::answer::created;
-use super::app::{App, AppState};
-use super::body::Samples;
-use super::extract::{Path, names};
-use super::problem::Result;
+use super::extract::names;
+use super::prelude::*;
 use super::schemas::{AppendRequest, DatasetRequest, Files, TABLE_EXAMPLE};
 use crate::service::{DatasetFields, DatasetView, Incoming};
 

@@ -1,15 +1,6 @@
 //! Reading and deleting datasets.
 
-use axum::extract::State;
-use axum::http::StatusCode;
-use axum::response::{IntoResponse, Response};
-use axum::{Extension, Json};
-
-use super::app::AppState;
-use super::extract::{Path, Query};
-use super::page::{Page, PageQuery};
-use super::problem::Result;
-use crate::service::access::Caller;
+use super::prelude::*;
 use crate::service::{DatasetEntry, DatasetView, Trajectory};
 
 /// List datasets

@@ -1,12 +1,6 @@
 //! How a model does on runs that are known to be good and known to be bad.
 
-use axum::Json;
-use axum::extract::State;
-
-use super::app::AppState;
-use super::body::Fields;
-use super::extract::Path;
-use super::problem::Result;
+use super::prelude::*;
 use crate::service::{Evaluation, EvaluationRequest};
 
 /// Evaluate a model on good and bad runs

@@ -5,8 +5,7 @@ use axum::http::StatusCode;
 use axum::http::request::Parts;
 use chrono::{DateTime, Utc};
 use plumbline_ingest::field_error;
-use plumbline_runs::ErrorCode;
-use plumbline_runs::text::excerpt;
+use plumbline_runs::{ErrorCode, excerpt};
 use serde::de::DeserializeOwned;
 
 use super::problem::{Problem, Result};

@@ -1,15 +1,6 @@
 //! What operators found when they looked at a unit, and learning from it.
 
-use axum::extract::State;
-use axum::{Extension, Json};
-use serde::Deserialize;
-use utoipa::IntoParams;
-
-use super::app::AppState;
-use super::body::Fields;
-use super::extract::{Path, Query};
-use super::problem::Result;
-use crate::service::access::Caller;
+use super::prelude::*;
 use crate::service::{DatasetView, FeedbackRequest, FeedbackSummary, MarkedRuns};
 use crate::store::Feedback;
 

@@ -2,15 +2,7 @@
 
 use std::time::Duration;
 
-use axum::Json;
-use axum::extract::State;
-use axum::http::header;
-use axum::response::IntoResponse;
-use serde::Serialize;
-use utoipa::ToSchema;
-
-use super::app::AppState;
-use super::problem::{Problem, Result};
+use super::prelude::*;
 
 #[derive(Serialize, ToSchema)]
 pub struct Health {

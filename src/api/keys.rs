@@ -1,18 +1,9 @@
 //! Keys, and the audit list.
 
-use axum::extract::State;
-use axum::http::StatusCode;
-use axum::{Extension, Json};
-use plumbline_runs::text::check_name;
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
+use plumbline_runs::check_name;
 
-use super::app::AppState;
-use super::body::Fields;
-use super::extract::{Path, Query};
-use super::page::{Page, PageQuery};
-use super::problem::{Problem, Result};
-use crate::service::access::{self, Caller, Role};
+use super::prelude::*;
+use crate::service::access::{self, Role};
 use crate::store::{AuditEntry, KeyEntry};
 
 #[derive(Deserialize, ToSchema)]

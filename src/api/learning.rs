@@ -1,20 +1,13 @@
 //! Learning from the line.
 
-use axum::extract::State;
-use axum::response::IntoResponse;
-use axum::{Extension, Json};
-use serde::Deserialize;
 use serde_json::Value;
-use utoipa::{IntoParams, ToSchema};
 
-use super::app::AppState;
-use super::body::{Fields, OptionalFields};
-use super::extract::{Path, Query, parse_time};
-use super::problem::Result;
+use super::body::OptionalFields;
+use super::extract::parse_time;
+use super::prelude::*;
 use super::train::{self, WaitQuery};
 use super::versions::VersionView;
 use crate::analysis::learning::Comparison;
-use crate::service::access::Caller;
 use crate::service::{LearningRequest, LearningView, RetrainOptions};
 
 #[derive(Default, Deserialize, ToSchema)]

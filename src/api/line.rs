@@ -1,17 +1,10 @@
 //! A model's scores over time.
 
-use axum::Json;
-use axum::extract::State;
 use chrono::DateTime;
-use plumbline_runs::ErrorCode;
-use plumbline_runs::text::check_name;
-use serde::Deserialize;
-use utoipa::IntoParams;
+use plumbline_runs::{ErrorCode, check_name};
 
-use super::app::AppState;
-use super::extract::{Path, Query, parse_label, parse_time};
-use super::page::{Page, PageQuery};
-use super::problem::{Problem, Result};
+use super::extract::{parse_label, parse_time};
+use super::prelude::*;
 use crate::analysis::line::{ChartPoint, Drift, StatsRow, Subject};
 use crate::service::ChartRequest;
 use crate::store::ScoreFilter;

@@ -22,6 +22,7 @@ mod page;
 mod permissions;
 mod plan;
 mod plots;
+mod prelude;
 mod problem;
 mod quality;
 mod routes;

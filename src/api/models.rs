@@ -1,18 +1,7 @@
 //! Model names: which there are, and which version of each scores.
 
-use axum::extract::State;
-use axum::http::StatusCode;
-use axum::{Extension, Json};
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
-
-use super::app::{App, AppState};
-use super::body::Fields;
-use super::extract::{Path, Query};
-use super::page::{Page, PageQuery};
-use super::problem::Result;
+use super::prelude::*;
 use super::versions::VersionView;
-use crate::service::access::Caller;
 use crate::store::ModelEntry;
 
 const VERSIONS_SHOWN: i64 = 100;

@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 
 use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode, header};
-use plumbline_runs::text::excerpt;
+use plumbline_runs::excerpt;
 use tower_http::cors::CorsLayer;
 
 use super::problem::{Problem, Result};

@@ -1,12 +1,6 @@
 //! Test planning.
 
-use axum::Json;
-use axum::extract::State;
-
-use super::app::AppState;
-use super::body::Fields;
-use super::extract::Path;
-use super::problem::Result;
+use super::prelude::*;
 use crate::service::{PlanRequest, TestPlan};
 
 /// Rank starting states for a test

@@ -1,14 +1,7 @@
 //! Plots by URL.
 
-use axum::extract::State;
-use axum::http::header;
-use axum::response::{IntoResponse, Response};
-use serde::Deserialize;
-use utoipa::IntoParams;
-
-use super::app::AppState;
-use super::extract::{Path, Query, names};
-use super::problem::Result;
+use super::extract::names;
+use super::prelude::*;
 use crate::analysis::plot::View;
 use crate::service::PlotRequest;
 

@@ -1,14 +1,8 @@
 //! Fixed limits and quality figures.
 
-use axum::Json;
-use axum::extract::State;
-use plumbline_runs::text::check_name;
+use plumbline_runs::check_name;
 
-use super::app::AppState;
-use super::body::Fields;
-use super::extract::{Path, Query};
-use super::page::Page;
-use super::problem::Result;
+use super::prelude::*;
 use super::scores::ScoresQuery;
 use crate::analysis::line::{Capability, ParetoRow};
 use crate::service::{LimitTrial, LimitTrialRequest};

@@ -1,19 +1,12 @@
 //! Scoring one run.
 
-use axum::Extension;
-use axum::extract::State;
-use axum::response::{IntoResponse, Response};
 use plumbline_ingest::ReadOptions;
 use serde::de::DeserializeOwned;
 
-use super::app::{App, AppState};
-use super::body::Samples;
-use super::extract::Path;
-use super::problem::Result;
+use super::prelude::*;
 use super::schemas::{Files, ScoreRequest, TABLE_EXAMPLE};
 use crate::records::{Answer, ScoreOptions};
 use crate::service::Incoming;
-use crate::service::access::Caller;
 
 /// Score a run
 ///

@@ -1,15 +1,10 @@
 //! Scores as CSV, a page at a time.
 
 use axum::body::Body;
-use axum::extract::State;
-use axum::http::header;
-use axum::response::IntoResponse;
 use chrono::SecondsFormat;
 use futures_util::stream;
 
-use super::app::AppState;
-use super::extract::Query;
-use super::problem::Result;
+use super::prelude::*;
 use super::scores::ScoresQuery;
 use crate::store::ScoreEntry;
 

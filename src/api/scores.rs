@@ -1,18 +1,8 @@
 //! Recorded scores.
 
-use axum::extract::State;
-use axum::http::StatusCode;
-use axum::response::{IntoResponse, Response};
-use axum::{Extension, Json};
-use serde::Deserialize;
-use utoipa::IntoParams;
-
-use super::app::AppState;
-use super::extract::{Path, Query, parse_label, parse_time};
-use super::page::{Page, PageQuery};
-use super::problem::Result;
+use super::extract::{parse_label, parse_time};
+use super::prelude::*;
 use crate::records::{Answer, StepOptions};
-use crate::service::access::Caller;
 use crate::store::{Mark, ScoreEntry, ScoreFilter, ScoreKinds};
 
 #[derive(Deserialize, IntoParams)]

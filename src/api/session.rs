@@ -1,20 +1,13 @@
 //! The console's sign-in: a key is traded for a cookie that scripts cannot read.
 
-use axum::Json;
-use axum::extract::State;
-use axum::http::{HeaderMap, StatusCode, header};
-use axum::response::IntoResponse;
+use axum::http::HeaderMap;
 use chrono::TimeDelta;
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
 
-use super::app::AppState;
-use super::body::Fields;
 use super::caller::{COOKIE, identify, session_token, unauthorized};
 use super::origin::is_same_origin;
-use super::problem::{Problem, Result};
+use super::prelude::*;
 use crate::runtime::clock;
-use crate::service::access::{self, Caller};
+use crate::service::access;
 
 /// Long enough for a screen on the shop floor.
 const LIFETIME: TimeDelta = TimeDelta::days(7);

@@ -4,16 +4,10 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::Extension;
-use axum::extract::State;
 use axum::response::sse::{Event, KeepAlive, Sse};
 use futures_util::{Stream, stream};
-use utoipa::ToSchema;
 
-use super::app::{App, AppState};
-use super::extract::Path;
-use super::problem::Result;
-use crate::service::access::Caller;
+use super::prelude::*;
 
 const POLL: Duration = Duration::from_millis(200);
 /// An event holds no more than this many of the newest samples.

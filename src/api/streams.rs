@@ -1,22 +1,14 @@
 //! Live runs.
 
-use axum::extract::State;
-use axum::http::StatusCode;
-use axum::response::{IntoResponse, Response};
-use axum::{Extension, Json};
 use plumbline_ingest::{NoFields, ReadOptions, agreed_value};
 use uuid::Uuid;
 
 use super::answer::created;
-use super::app::AppState;
-use super::body::{Payload, Samples};
-use super::extract::{Path, Query};
-use super::page::{Page, PageQuery};
-use super::problem::Result;
+use super::body::Payload;
+use super::prelude::*;
 use super::schemas::{ChunkRequest, StreamRequest, TABLE_EXAMPLE};
 use crate::records::{Answer, StreamAnswer, StreamStatus};
 use crate::service::ChunkFields;
-use crate::service::access::Caller;
 use crate::store::Alarm;
 
 /// Open a live run

@@ -2,22 +2,12 @@
 
 use std::time::Duration;
 
-use axum::Extension;
-use axum::extract::State;
-use axum::http::StatusCode;
-use axum::response::IntoResponse;
 use plumbline_runs::ErrorCode;
-use serde::Deserialize;
-use utoipa::IntoParams;
 
 use super::answer::created;
-use super::app::AppState;
-use super::body::Fields;
-use super::extract::Query;
-use super::problem::{Problem, Result};
+use super::prelude::*;
 use super::versions::VersionView;
 use crate::service::TrainingRequest;
-use crate::service::access::Caller;
 use crate::store::Version;
 
 const LONGEST_WAIT: Duration = Duration::from_secs(7 * 24 * 3600);

@@ -1,19 +1,9 @@
 //! Moving a model version from one service to another.
 
-use axum::Extension;
-use axum::extract::State;
-use axum::http::header;
-use axum::response::IntoResponse;
-use serde::Deserialize;
-use utoipa::{IntoParams, ToSchema};
-
 use super::answer::created;
-use super::app::AppState;
 use super::body::Payload;
-use super::extract::{Path, Query};
-use super::problem::Result;
+use super::prelude::*;
 use super::versions::VersionView;
-use crate::service::access::Caller;
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]

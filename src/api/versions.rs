@@ -1,18 +1,9 @@
 //! A model's versions.
 
-use axum::extract::State;
-use axum::http::StatusCode;
-use axum::{Extension, Json};
 use chrono::{DateTime, Utc};
 use plumbline_core::{FixedLimit, Method, Recipe, Report};
-use serde::Serialize;
-use utoipa::ToSchema;
 
-use super::app::AppState;
-use super::extract::{Path, Query};
-use super::page::{Page, PageQuery};
-use super::problem::Result;
-use crate::service::access::Caller;
+use super::prelude::*;
 use crate::store::{Status, Version};
 
 #[derive(Serialize, ToSchema)]

@@ -1,17 +1,7 @@
 //! Webhooks and their deliveries.
 
-use axum::extract::State;
-use axum::http::StatusCode;
-use axum::response::IntoResponse;
-use axum::{Extension, Json};
-
 use super::answer::created;
-use super::app::AppState;
-use super::body::Fields;
-use super::extract::{Path, Query};
-use super::page::{Page, PageQuery};
-use super::problem::Result;
-use crate::service::access::Caller;
+use super::prelude::*;
 use crate::service::{WebhookRequest, WebhookView};
 use crate::store::Delivery;
 

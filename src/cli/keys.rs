@@ -1,7 +1,7 @@
 //! Keys, managed on the database itself, so that a lost admin key can be replaced.
 
 use anyhow::{Context, ensure};
-use plumbline_runs::text::check_name;
+use plumbline_runs::check_name;
 
 use crate::server::Location;
 use crate::service::access::{self, Role};

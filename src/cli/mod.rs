@@ -147,7 +147,9 @@ fn serving(
         LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).init(),
         LogFormat::Json => log.json().flatten_event(true).init(),
     }
-    let runtime = tokio::runtime::Runtime::new()?;
+    // Unoptimised, as in the tests, the handlers' futures need far more than the default. Unused stack costs nothing.
+    let runtime =
+        tokio::runtime::Builder::new_multi_thread().thread_stack_size(16 << 20).enable_all().build()?;
     let outcome = runtime.block_on(work);
     // A cancelled training may still be inside a long factorisation.
     runtime.shutdown_background();

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use plumbline_runs::text::check_name;
+use plumbline_runs::check_name;
 
 use super::client::{Connection, list, text};
 

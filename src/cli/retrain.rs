@@ -1,6 +1,6 @@
 //! Recorded runs → the next version, and whether to switch to it.
 
-use plumbline_runs::text::check_name;
+use plumbline_runs::check_name;
 use serde_json::{Value, json};
 
 use super::client::{Client, Connection, list, text};

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use plumbline_runs::text::check_name;
+use plumbline_runs::check_name;
 use serde_json::Value;
 
 use super::client::{Connection, files_in, given, list, pair, text};

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, bail};
 use indicatif::{ProgressBar, ProgressStyle};
-use plumbline_runs::text::check_name;
+use plumbline_runs::check_name;
 use serde_json::{Value, json};
 
 use super::client::{Client, Connection, Refusal, files_in, given, list, pair, text};

@@ -7,7 +7,8 @@ use serde::Deserialize;
 
 use super::record::Record;
 use super::silence::Rhythm;
-use super::stream::{StreamStatus, StreamTerms};
+use super::stream::{StoredStatus, StreamStatus, StreamTerms};
+use super::upload::UploadWarnings;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -58,25 +59,54 @@ pub struct StreamStatus2 {
     chunks: usize,
 }
 
-impl From<StreamStatus2> for StreamStatus {
+impl From<StreamStatus2> for StoredStatus {
     fn from(StreamStatus2 { base, alarming, usual_wait, chunks }: StreamStatus2) -> Self {
-        with_alarming(Self { alarming, rhythm: Rhythm { usual_wait, chunks }, ..base })
+        StreamStatus1(StreamStatus { alarming, rhythm: Rhythm { usual_wait, chunks }, ..base }).into()
     }
 }
 
-/// Release 1 did not store `alarming`. The alarm of a run that ends lasts.
-pub fn with_alarming(status: StreamStatus) -> StreamStatus {
-    let has_lasting_alarm = status.alarm && status.samples_between_false_alarms == 0.0;
-    StreamStatus { alarming: status.alarming || has_lasting_alarm, ..status }
+#[derive(Deserialize)]
+#[serde(transparent)]
+pub struct StreamStatus1(StreamStatus);
+
+impl From<StreamStatus1> for StoredStatus {
+    /// Release 1 did not store `alarming`. The alarm of a run that ends lasts.
+    fn from(StreamStatus1(mut status): StreamStatus1) -> Self {
+        status.alarming |= status.alarm && status.samples_between_false_alarms == 0.0;
+        status.into()
+    }
 }
 
-/// Release 1 had no code for units that it had left as they were, and said so only in the message.
-pub fn with_unknown_units(mut warnings: Vec<Warning>) -> Vec<Warning> {
-    let unconverted = warnings.iter().find(|warning| warning.message.contains("values are not converted"));
-    let is_told = warnings.iter().any(|warning| warning.code == WarningCode::UnitUnknown);
-    let added = unconverted
-        .filter(|_| !is_told)
-        .map(|warning| Warning::new(WarningCode::UnitUnknown, &warning.message));
-    warnings.extend(added);
-    warnings
+#[derive(Deserialize)]
+#[serde(transparent)]
+pub struct Warnings1(Vec<Warning>);
+
+impl From<Warnings1> for UploadWarnings {
+    /// Release 1 had no code for units that it had left as they were, and said so only in the message.
+    fn from(Warnings1(mut warnings): Warnings1) -> Self {
+        if warnings.iter().all(|warning| warning.code != WarningCode::UnitUnknown)
+            && let Some(mixed) =
+                warnings.iter().find(|warning| warning.message.contains("values are not converted"))
+        {
+            warnings.push(Warning::new(WarningCode::UnitUnknown, &mixed.message));
+        }
+        Self(warnings)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use plumbline_core::stored::from_json;
+    use serde_json::json;
+    use serde_json::value::to_raw_value;
+
+    use super::*;
+
+    #[test]
+    fn units_that_release_1_did_not_convert_still_count_as_mixed() {
+        let message = "`force` is in V here, but was in kN before; values are not converted";
+        let stored = to_raw_value(&json!([{"code": "unit_mismatch", "message": message}])).unwrap();
+        let UploadWarnings(warnings) = from_json(&stored).unwrap();
+        assert_eq!(plumbline_runs::mixed_units(&warnings).unwrap().message, message);
+    }
 }

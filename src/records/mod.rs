@@ -23,6 +23,5 @@ pub use self::options::{RunTags, ScoreOptions, StepOptions};
 pub use self::record::{Json, Record};
 pub use self::score::Answer;
 pub use self::step_list::json_bytes_a_step;
-pub use self::stored::StoredStatus;
-pub use self::stream::{StreamAnswer, StreamStatus, StreamTerms};
+pub use self::stream::{StoredStatus, StreamAnswer, StreamStatus, StreamTerms};
 pub use self::upload::{UploadReport, UploadWarnings};

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use plumbline_core::{RunOptions, StatedNoise, check_alpha};
 use plumbline_ingest::agreed_value;
-use plumbline_runs::Error;
-use plumbline_runs::text::check_text;
+use plumbline_runs::{Error, check_text};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 

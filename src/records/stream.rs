@@ -174,6 +174,27 @@ impl StreamStatus {
     }
 }
 
+/// A stream's status, with the part of it that clients do not see.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct StoredStatus {
+    status: StreamStatus,
+    rhythm: Rhythm,
+}
+
+impl From<StreamStatus> for StoredStatus {
+    fn from(status: StreamStatus) -> Self {
+        // Silence grows while nothing happens, so it is worked out on reading.
+        Self { rhythm: status.rhythm, status: StreamStatus { silent: false, silent_seconds: 0.0, ..status } }
+    }
+}
+
+impl From<StoredStatus> for StreamStatus {
+    fn from(StoredStatus { status, rhythm }: StoredStatus) -> Self {
+        Self { rhythm, ..status }
+    }
+}
+
 #[derive(ToSchema)]
 #[expect(dead_code, reason = "describes what `StreamStatus::answer` writes")]
 pub struct StreamAnswer {

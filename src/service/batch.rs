@@ -5,10 +5,9 @@ use plumbline_ingest::Entry;
 use plumbline_runs::{ErrorCode, MeasuredRun};
 use rayon::prelude::*;
 
-use super::Service;
-use super::error::{Error, Result};
 use super::incoming::Incoming;
 use super::score::Scored;
+use super::{Error, Result, Service};
 use crate::records::{Json, RunTags, ScoreOptions, has_short_answer, memory_to_score};
 use crate::runtime::compute::ComputeSlot;
 

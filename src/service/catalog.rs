@@ -8,7 +8,7 @@ use std::time::Duration;
 use moka::future::Cache;
 use plumbline_core::{ModelVersion, stored};
 
-use super::error::{Error, Result};
+use super::{Error, Result};
 use crate::store::{Status, Store};
 
 /// How long a change made by another process can go unnoticed.

@@ -6,48 +6,21 @@ use strum::{EnumString, IntoStaticStr, VariantArray};
 /// The errors that only the service makes.
 #[derive(Clone, Copy, Debug, PartialEq, EnumString, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
+#[rustfmt::skip]
 pub enum ServiceCode {
-    InvalidPath,
-    RouteNotFound,
-    MethodNotAllowed,
-    DatasetNotFound,
-    TrajectoryNotFound,
-    ModelNotFound,
-    VersionNotFound,
-    ScoreNotFound,
-    StreamNotFound,
-    KeyNotFound,
-    WebhookNotFound,
-    DatasetExists,
-    KeyExists,
-    WebhookExists,
-    RequestIdReused,
-    Unauthorized,
-    Forbidden,
-    ForeignHost,
-    ForeignOrigin,
-    UrlNotAllowed,
+    // Errors in a request
+    InvalidPath, RouteNotFound, MethodNotAllowed, DatasetNotFound, TrajectoryNotFound, ModelNotFound,
+    VersionNotFound, ScoreNotFound, StreamNotFound, KeyNotFound, WebhookNotFound, DatasetExists, KeyExists,
+    WebhookExists, RequestIdReused, Unauthorized, Forbidden, ForeignHost, ForeignOrigin, UrlNotAllowed,
     TextNotStorable,
-    UnreadableBody,
-    UnreadableFile,
-    NoSerial,
-    WorkerLost,
-    ModelNotReady,
-    TrainingEnded,
-    DatasetInUse,
-    DatasetChanged,
-    LastRun,
-    NothingNew,
-    NoMarkedRuns,
-    RecordsDoNotFit,
-    SamplesMissing,
-    ChunkDiffers,
-    StreamClosed,
-    DatabaseUnavailable,
-    ClientTooSlow,
-    TrainingOnly,
-    NewerFormat,
-    Internal,
+    // Errors in the samples
+    UnreadableBody, UnreadableFile, NoSerial,
+    // Errors in training and streams
+    WorkerLost, ModelNotReady, TrainingEnded, DatasetInUse, DatasetChanged, LastRun, NothingNew, NoMarkedRuns,
+    RecordsDoNotFit, SamplesMissing, ChunkDiffers, StreamClosed,
+    // Errors of the service
+    DatabaseUnavailable, ClientTooSlow, TrainingOnly, NewerFormat, Internal,
+    // Warnings that are errors where a verdict depends on them
     RecordsExpired,
 }
 

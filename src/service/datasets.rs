@@ -3,16 +3,15 @@
 use std::collections::HashMap;
 
 use chrono::{DateTime, Utc};
-use plumbline_runs::text::{check_name, excerpt, name_list};
-use plumbline_runs::{GriddedRun, Layout, Matrix, MeasuredRun, Repairs, Warning, WarningCode};
+use plumbline_runs::{
+    GriddedRun, Layout, Matrix, MeasuredRun, Repairs, Warning, WarningCode, check_name, excerpt, name_list,
+};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::Service;
 use super::answer::Answer;
-use super::codes::ServiceCode;
-use super::error::{Error, Result};
 use super::records::COPIES;
+use super::{Error, Result, Service, ServiceCode};
 use crate::records::{Json, UploadReport};
 use crate::store::{Dataset, NewRun, Removal, RunEntry, StoredRun, Upload};
 

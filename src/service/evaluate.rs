@@ -9,10 +9,9 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Service;
 use super::datasets::LoadedDataset;
-use super::error::{Error, Result};
 use super::models::SeenRuns;
+use super::{Error, Result, Service};
 use crate::records::{ScoreOptions, memory_to_score};
 
 const ROC_POINTS: usize = 200;

@@ -7,7 +7,7 @@ use plumbline_ingest::{NoFields, Request};
 use plumbline_runs::MeasuredRun;
 use serde::de::DeserializeOwned;
 
-use super::error::Result;
+use super::Result;
 use crate::runtime::compute::ComputeSlot;
 
 /// Files that are opened but whose signals are not picked yet, with their place in the compute queue.

@@ -4,9 +4,8 @@ use plumbline_core::{FixedLimit, Measurement, check_limits};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Service;
-use super::error::Result;
 use super::records::COPIES;
+use super::{Result, Service};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use futures_util::TryStreamExt;
 
-use super::Service;
-use super::error::{Error, Result};
+use super::{Error, Result, Service};
 use crate::analysis::line::{self, Buckets, Chart, ChartPoint, Drift, StatsRow, Subject};
 use crate::store::ScoreFilter;
 

@@ -4,17 +4,14 @@ use std::collections::HashSet;
 
 use plumbline_core::{rate_bound, stored};
 use plumbline_ingest::memory::Reservation;
-use plumbline_runs::Layout;
-use plumbline_runs::text::{check_name, check_text};
+use plumbline_runs::{Layout, check_name, check_text};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Service;
-use super::codes::ServiceCode;
 use super::datasets::DatasetView;
-use super::error::{Error, Result};
 use super::records::{no_score, score_id};
 use super::upload::admit;
+use super::{Error, Result, Service, ServiceCode};
 use crate::records::Record;
 use crate::store::{Feedback, Mark, MarkCounts, ScoreFilter, ScoreKinds, Upload};
 

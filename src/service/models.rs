@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use plumbline_core::{ModelVersion, SeenRun};
 use plumbline_runs::MeasuredRun;
 
-use super::Service;
-use super::error::{Error, Result};
+use super::{Error, Result, Service};
 use crate::store::{ModelEntry, Version};
 
 /// By digest.

@@ -3,14 +3,12 @@
 use std::collections::BTreeMap;
 
 use plumbline_core::{Model, ModelVersion, PlanQuery, StatedNoise};
-use plumbline_runs::Warning;
-use plumbline_runs::text::{excerpt, name_list, short};
+use plumbline_runs::{Warning, excerpt, name_list, short};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Service;
 use super::datasets::{LoadedDataset, place_runs};
-use super::error::{Error, Result};
+use super::{Error, Result, Service};
 use crate::records::{ScoreOptions, memory_to_score};
 
 const DEFAULT_STARTS: u8 = 5;

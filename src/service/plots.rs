@@ -1,11 +1,10 @@
 //! Fetches what a plot shows, and draws it as SVG.
 
 use plumbline_core::stored;
-use plumbline_runs::text::{excerpt, name_list};
+use plumbline_runs::{excerpt, name_list};
 
-use super::Service;
-use super::error::{Error, ErrorKind, Result};
 use super::records::COPIES;
+use super::{Error, ErrorKind, Result, Service};
 use crate::analysis::plot::{self, ScoredRun, View};
 use crate::records::Record;
 use crate::store::RunEntry;

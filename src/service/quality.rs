@@ -1,7 +1,6 @@
 //! Capability and causes of failure over a model's scores.
 
-use super::Service;
-use super::error::Result;
+use super::{Result, Service};
 use crate::analysis::line::{self, Capability, ParetoRow};
 use crate::store::ScoreFilter;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use plumbline_ingest::memory::Reservation;
 use tokio::sync::{Mutex, mpsc, oneshot};
 
-use super::error::{Error, Result};
+use super::{Error, Result};
 use crate::store::{NewScore, Store};
 
 /// While one group waits for the disk, the next can be sent.

@@ -2,13 +2,11 @@
 
 use plumbline_core::stored;
 use plumbline_ingest::memory::Reservation;
-use plumbline_runs::text::excerpt;
+use plumbline_runs::excerpt;
 use uuid::Uuid;
 
-use super::Service;
 use super::answer::Answer;
-use super::codes::ServiceCode;
-use super::error::{Error, Result};
+use super::{Error, Result, Service, ServiceCode};
 use crate::records::{Record, StepOptions};
 use crate::runtime::compute::ComputeSlot;
 use crate::store::{ScoreEntry, ScoreFilter};

@@ -4,11 +4,9 @@ use plumbline_core::{ModelVersion, Verdict, stored};
 use plumbline_runs::MeasuredRun;
 use uuid::Uuid;
 
-use super::Service;
 use super::answer::Answer;
-use super::codes::ServiceCode;
-use super::error::{Error, Result};
 use super::incoming::Incoming;
+use super::{Error, Result, Service, ServiceCode};
 use crate::records;
 use crate::records::{Json, Record, ScoreOptions, memory_to_score};
 use crate::runtime::compute::{ComputeSlot, OPERATIONS_A_BYTE};

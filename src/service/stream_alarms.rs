@@ -7,9 +7,8 @@ use plumbline_core::{Episode, ModelVersion};
 use serde::Serialize;
 use uuid::Uuid;
 
-use super::Service;
-use super::error::{Error, Result};
 use super::streams::joined;
+use super::{Error, Result, Service};
 use crate::records::{self, Event, EventKind, Record, StreamStatus, StreamTerms, memory_to_score};
 use crate::runtime::compute::ComputeSlot;
 use crate::store::{Alarm, AlarmUpdate, Chunk, Extension, NewScore};

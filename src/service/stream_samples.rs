@@ -8,13 +8,11 @@ use plumbline_runs::MeasuredRun;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::Service;
 use super::answer::Answer;
-use super::codes::ServiceCode;
-use super::error::{Error, Result};
 use super::incoming::Incoming;
 use super::stream_alarms::{self, Change};
 use super::streams::{ENDLESS_SAMPLES_KEPT, joined, stream_id};
+use super::{Error, Result, Service, ServiceCode};
 use crate::records::{self, Json, StreamStatus, json_bytes_a_step, memory_to_score};
 use crate::runtime::compute::ComputeSlot;
 use crate::store::{Chunk, Extension, Stream};

@@ -3,17 +3,14 @@
 use std::sync::Arc;
 
 use plumbline_core::{AlarmBudget, LiveRun, ModelVersion, stored};
-use plumbline_runs::text::{check_name, excerpt};
-use plumbline_runs::{MeasuredRun, Warning, WarningCode, is_about_units};
+use plumbline_runs::{MeasuredRun, Warning, WarningCode, check_name, excerpt, is_about_units};
 use serde::Deserialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::Service;
 use super::answer::Answer;
-use super::codes::ServiceCode;
-use super::error::{Error, Result};
 use super::score::Scored;
+use super::{Error, Result, Service, ServiceCode};
 use crate::records::{self, ScoreOptions, StreamStatus, StreamTerms, memory_to_score};
 use crate::runtime::clock;
 use crate::runtime::compute::ComputeSlot;

@@ -7,16 +7,13 @@ use plumbline_core::{
     FaultSource, FixedLimit, Hyperparameters, Kernel, Method, Model, Recipe, Settings, StatedNoise, Test,
     Tuning, check_alpha, check_limits,
 };
-use plumbline_runs::text::{check_name, excerpt, name_list};
-use plumbline_runs::{ErrorCode, Warning, mixed_units};
+use plumbline_runs::{ErrorCode, Warning, check_name, excerpt, mixed_units, name_list};
 use serde::Deserialize;
 use tokio::time::{Instant, sleep_until};
 use utoipa::ToSchema;
 
-use super::Service;
-use super::codes::{Code, ServiceCode};
 use super::datasets::no_dataset;
-use super::error::{Error, Result};
+use super::{Code, Error, Result, Service, ServiceCode};
 use crate::store::{Dataset, RunEntry, Status, Version};
 
 pub(super) const MOST_FAULTS: usize = 16;

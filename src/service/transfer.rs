@@ -3,10 +3,9 @@
 use bytes::Bytes;
 use plumbline_core::ModelFile;
 use plumbline_ingest::SizeLimits;
-use plumbline_runs::text::check_name;
+use plumbline_runs::check_name;
 
-use super::Service;
-use super::error::{Error, Result};
+use super::{Error, Result, Service};
 use crate::store::Version;
 
 impl Service {

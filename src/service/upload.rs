@@ -6,17 +6,14 @@ use plumbline_ingest::memory::Reservation;
 use plumbline_ingest::{
     BYTES_A_PLACED_SAMPLE, BYTES_A_RUN, NoFields, Quality, Reading, Request, SizeLimits, Wanted, infer_layout,
 };
-use plumbline_runs::text::{check_name, name_list};
-use plumbline_runs::{ErrorCode, Layout, MeasuredRun, NewRuns, Signals};
+use plumbline_runs::{ErrorCode, Layout, MeasuredRun, NewRuns, Signals, check_name, name_list};
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::Service;
-use super::codes::ServiceCode;
 use super::datasets::DatasetView;
-use super::error::{Error, Result};
 use super::incoming::Incoming;
 use super::records::COPIES;
+use super::{Error, Result, Service, ServiceCode};
 use crate::records::{UploadReport, UploadWarnings};
 use crate::runtime::clock;
 use crate::store::{Dataset, INSERT_BYTES, NewRun, Upload};

@@ -89,6 +89,12 @@ fn look_up_in_globs<'a>(modules: &'a Modules, place: &'a str, name: &str) -> Opt
     let globs = modules.0[place].uses.iter().filter(|own| own.name == "*" && own.path[0] != name);
     globs.filter_map(|glob| resolve(modules, place, &glob.path)).find_map(|target| match target {
         Target::Module(other) if modules.0[other].defines.contains(name) => Some(Target::Item(other)),
-        _ => None,
+        // A prelude passes names on.
+        Target::Module(other) => {
+            let passed_on =
+                modules.0[other].uses.iter().find(|import| import.is_public && import.name == name)?;
+            resolve(modules, other, &passed_on.path)
+        }
+        Target::Item(_) => None,
     })
 }

@@ -12,41 +12,29 @@ use serde_json::value::RawValue;
 /// The format that is written. It is the serde form of the types in memory.
 pub const FORMAT: u8 = 3;
 
-/// A format that is only read.
-#[derive(Clone, Copy, PartialEq)]
-pub enum OlderFormat {
-    /// That of release 1.
-    One,
-    /// That of release 2.
-    Two,
-}
-
 /// A kind of value that is stored by itself.
 pub trait Stored: Serialize + DeserializeOwned {
-    /// For messages.
+    /// What messages call it.
     const KIND: &'static str;
-
-    /// The default serves a kind that has only gained fields with `#[serde(default)]`.
-    fn read_older(_format: OlderFormat, content: Content) -> Result<Self, Unusable> {
-        content.parse()
-    }
+    /// What release 1 stored. `Self` serves where it has only gained fields with `#[serde(default)]`.
+    type Format1: DeserializeOwned + TryInto<Self, Error: Display>;
+    /// What release 2 stored.
+    type Format2: DeserializeOwned + TryInto<Self, Error: Display>;
 }
 
 /// What follows the number of the format.
-pub enum Content<'a> {
-    /// From [`to_bytes`].
+enum Content<'a> {
     MessagePack(&'a [u8]),
-    /// From [`to_json`].
     Json(&'a str),
 }
 
 impl Content<'_> {
-    /// What does not fit the type counts as damage.
-    pub fn parse<T: DeserializeOwned>(self) -> Result<T, Unusable> {
-        match self {
-            Self::MessagePack(bytes) => rmp_serde::from_slice(bytes).map_err(Unusable::damaged),
-            Self::Json(text) => serde_json::from_str(text).map_err(Unusable::damaged),
-        }
+    fn parse<Format: DeserializeOwned + TryInto<T, Error: Display>, T>(self) -> Result<T, Unusable> {
+        let parsed: Format = match self {
+            Self::MessagePack(bytes) => rmp_serde::from_slice(bytes).map_err(Unusable::damaged)?,
+            Self::Json(text) => serde_json::from_str(text).map_err(Unusable::damaged)?,
+        };
+        parsed.try_into().map_err(Unusable::damaged)
     }
 }
 
@@ -72,7 +60,7 @@ pub enum Unusable {
 }
 
 impl Unusable {
-    pub(crate) fn damaged(cause: impl Display) -> Self {
+    fn damaged(cause: impl Display) -> Self {
         Self::Damaged(cause.to_string())
     }
 }
@@ -119,9 +107,9 @@ pub fn from_json<T: Stored>(json: &RawValue) -> Result<T, Unreadable> {
 fn read<T: Stored>(format: u8, content: Content) -> Result<T, Unreadable> {
     let value = match format {
         0 => Err(Unusable::damaged("it names no format")),
-        1 => T::read_older(OlderFormat::One, content),
-        2 => T::read_older(OlderFormat::Two, content),
-        FORMAT => content.parse(),
+        1 => content.parse::<T::Format1, T>(),
+        2 => content.parse::<T::Format2, T>(),
+        FORMAT => content.parse::<T, T>(),
         _ => Err(Unusable::Newer(format)),
     };
     value.map_err(|cause| Unreadable { kind: T::KIND, cause })

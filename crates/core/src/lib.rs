@@ -28,32 +28,23 @@ pub mod stored;
 mod types;
 mod verdict;
 
-pub use self::checks::check::SpectrumBand;
-pub use self::checks::deviation::ComparedValue;
-pub use self::checks::skip::SkipReason;
+pub use self::checks::{ComparedValue, SkipReason, SpectrumBand};
 pub use self::limits::{FixedLimit, Measure, Measurement, check_limits};
 pub use self::live::{AlarmHistory, Chunk, Episode, LiveRun, Progress};
-pub use self::model::change::Change;
-pub use self::model::reference::Reference;
-pub use self::model::trained::{Model, SeenRun};
-pub use self::monitor::rule::Monitor;
-pub use self::monitor::state::AlarmBudget;
-pub use self::numeric::spread_indices;
-pub use self::numeric::yielding::give_way_to;
+pub use self::model::{Change, Model, Reference, SeenRun};
+pub use self::monitor::{AlarmBudget, Monitor};
+pub use self::numeric::{give_way_to, spread_indices};
 pub use self::plan::{Plan, PlanQuery, Start};
 pub use self::recipe::{FaultSource, Lineage, Recipe};
-pub use self::results::assessment::{Assessment, SkippedTest};
-pub use self::results::report::{
-    AutoReport, ChannelFit, ChannelKernel, ChannelKernels, FaultFit, Fitted, Report, SuspectRun, rate_bound,
+pub use self::results::{
+    Assessment, AutoReport, ChannelFit, ChannelKernel, ChannelKernels, FaultFit, Fitted, Report, SkippedTest,
+    SuspectRun, rate_bound,
 };
 pub use self::stored::model_file::ModelFile;
-pub use self::types::control::TrainingControl;
-pub use self::types::noise::{Covariance, StatedNoise};
-pub use self::types::settings::{Hyperparameters, Kernel, KernelSettings, KernelType, Method, Settings};
-pub use self::types::steps::Steps;
-pub use self::types::test::Test;
-pub use self::types::training_runs::{KnownFault, TrainingRuns};
-pub use self::types::tuning::Tuning;
+pub use self::types::{
+    Covariance, Hyperparameters, Kernel, KernelSettings, KernelType, KnownFault, Method, Settings,
+    StatedNoise, Steps, Test, TrainingControl, TrainingRuns, Tuning,
+};
 pub use self::verdict::{
     ChannelResult, Chi2, Judgement, ModelVersion, RunOptions, TestResult, TimeBase, Verdict, check_alpha,
     log10,

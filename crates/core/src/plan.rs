@@ -6,14 +6,11 @@
 use plumbline_runs::{Error, ErrorCode, GriddedRun, Matrix, Result};
 use rayon::prelude::*;
 
-use crate::gp::features::Structure;
-use crate::model::change::{Change, ChangeSpace};
-use crate::model::trained::Model;
+use crate::gp::Structure;
+use crate::model::{Change, ChangeSpace, Model};
 use crate::numeric::kernel::squared_distances;
-use crate::numeric::nearest::NearestSearch;
-use crate::numeric::{Algebra, mean, squared_norm};
-use crate::types::noise::StatedNoise;
-use crate::types::steps::Steps;
+use crate::numeric::{Algebra, NearestSearch, mean, squared_norm};
+use crate::types::{StatedNoise, Steps};
 
 /// Starts that are spread over the bounds, besides those from the training runs.
 const SPREAD_STARTS: usize = 200;

@@ -5,7 +5,7 @@ use plumbline_runs::{Layout, Warning};
 use serde::{Deserialize, Serialize};
 
 use crate::limits::FixedLimit;
-use crate::types::settings::Settings;
+use crate::types::Settings;
 
 /// Everything that a training request asked for. It is stored with the version.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
-use crate::types::noise::{Covariance, StatedNoise};
+use crate::types::{Covariance, StatedNoise};
 
 /// Seconds between samples.
 pub const DT: f64 = 0.3;

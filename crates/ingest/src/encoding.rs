@@ -4,8 +4,7 @@ use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use plumbline_runs::text::excerpt;
-use plumbline_runs::{Error, ErrorCode, Result};
+use plumbline_runs::{Error, ErrorCode, Result, excerpt};
 
 const SAMPLE_BYTES: usize = 64 << 10;
 

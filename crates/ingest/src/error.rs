@@ -1,7 +1,6 @@
 //! Refusals that only a reader makes.
 
-use plumbline_runs::text::excerpt;
-use plumbline_runs::{Error, ErrorCode, Result};
+use plumbline_runs::{Error, ErrorCode, Result, excerpt};
 
 /// Adds to a refusal where in a body its cause lies.
 pub trait Locate {

@@ -2,8 +2,7 @@
 
 use std::collections::HashSet;
 
-use plumbline_runs::text::name_list;
-use plumbline_runs::{Layout, MeasuredRun, Warning, WarningCode};
+use plumbline_runs::{Layout, MeasuredRun, Warning, WarningCode, name_list};
 use serde::{Deserialize, Serialize};
 
 /// A signal with no more distinct readings than this, each seen several times, is coarsely quantised.

@@ -4,8 +4,7 @@
 
 use std::collections::HashMap;
 
-use plumbline_runs::text::excerpt;
-use plumbline_runs::{Axis, Error, ErrorCode, Layout, MeasuredRun, Result};
+use plumbline_runs::{Axis, Error, ErrorCode, Layout, MeasuredRun, Result, excerpt};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 

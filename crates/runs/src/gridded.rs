@@ -41,6 +41,11 @@ impl GriddedRun {
         self.ticks.last().map_or(0, |last| last + 1 - self.ticks[0])
     }
 
+    /// The same run with other samples.
+    pub fn with_samples(&self, states: Matrix, inputs: Matrix, ticks: Vec<usize>) -> Self {
+        Self { id: self.id.clone(), group: self.group.clone(), states, inputs, ticks, ..*self }
+    }
+
     /// The samples at the places `first..=last` of the grid, which they keep.
     pub fn between(&self, first: usize, last: usize) -> Self {
         let samples = self.ticks.partition_point(|&tick| tick < first)

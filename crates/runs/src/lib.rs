@@ -18,7 +18,7 @@ mod matrix;
 mod measured;
 mod overload;
 mod signals;
-pub mod text;
+mod text;
 mod unit;
 mod warning;
 
@@ -31,5 +31,6 @@ pub use self::layout::{Layout, NewRuns};
 pub use self::matrix::Matrix;
 pub use self::measured::MeasuredRun;
 pub use self::signals::Signals;
+pub use self::text::{DECIMAL_COMMAS, check_name, check_text, excerpt, name_list, plain, rounded, short};
 pub use self::unit::{Conversion, is_about_units, mixed_units};
 pub use self::warning::Warning;

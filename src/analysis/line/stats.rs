@@ -112,7 +112,7 @@ impl Buckets {
                 log10_p_q25: quantile(0.25),
                 log10_p_median: quantile(0.5),
                 log10_p_q75: quantile(0.75),
-                alpha: plumbline_runs::text::rounded(row.alpha / runs as f64),
+                alpha: plumbline_runs::rounded(row.alpha / runs as f64),
                 confirmed_false_alarm_rate: row.confirmed_false_alarms as f64
                     / (runs - row.confirmed_bad).max(1) as f64,
                 ..row

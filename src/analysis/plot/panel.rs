@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
-use plumbline_runs::text::short;
+use plumbline_runs::short;
 
 use super::style::{CHARACTER, Ink, escaped};
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
-use plumbline_runs::text::check_name;
+use plumbline_runs::check_name;
 use regex_lite::Regex;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};

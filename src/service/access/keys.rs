@@ -1,12 +1,10 @@
 //! Keys, sessions and the audit list. A change takes effect once the keyring is refreshed.
 
 use chrono::{DateTime, Utc};
-use plumbline_runs::text::excerpt;
+use plumbline_runs::excerpt;
 
 use super::hash;
-use crate::service::Service;
-use crate::service::codes::ServiceCode;
-use crate::service::error::{Error, Result};
+use crate::service::{Error, Result, Service, ServiceCode};
 use crate::store::{AuditEntry, KeyEntry, Role};
 
 impl Service {

@@ -3,8 +3,7 @@
 use plumbline_core::spread_indices;
 use plumbline_runs::{Layout, MeasuredRun};
 
-use crate::service::Service;
-use crate::service::error::Result;
+use crate::service::{Result, Service};
 use crate::store::{Dataset, RunEntry, StoredRun};
 
 /// Some of a dataset's runs, not yet read.

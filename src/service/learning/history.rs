@@ -7,8 +7,7 @@ use rayon::prelude::*;
 use uuid::Uuid;
 
 use crate::records::Record;
-use crate::service::Service;
-use crate::service::error::Result;
+use crate::service::{Result, Service};
 use crate::store::{Mark, ScoreFilter, ScoreKinds};
 
 /// Of records, in one pass.

@@ -11,9 +11,8 @@ use uuid::Uuid;
 use super::history::{marked, scattered, scores_of};
 use crate::analysis::learning::{Comparison, Contender, ReplayedRun, ReplayedVerdict};
 use crate::records::{Record, ScoreOptions};
-use crate::service::Service;
-use crate::service::error::{Error, Result};
 use crate::service::models::SeenRuns;
+use crate::service::{Error, Result, Service};
 use crate::store::{Mark, ScoreFilter, ScorePoint, Version};
 
 /// The runs that stand for the line, and the scores among which they are picked.

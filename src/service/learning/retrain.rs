@@ -5,16 +5,13 @@ use std::time::Duration;
 
 use chrono::{DateTime, Utc};
 use plumbline_core::{FaultSource, Lineage, Model, Recipe, Tuning};
-use plumbline_runs::text::{check_text, name_list};
-use plumbline_runs::{MeasuredRun, Warning, WarningCode};
+use plumbline_runs::{MeasuredRun, Warning, WarningCode, check_text, name_list};
 
 use super::history::scores_of;
 use super::training_data::{RetrainingBasis, TrainingData};
 use crate::runtime::clock;
-use crate::service::Service;
-use crate::service::codes::ServiceCode;
-use crate::service::error::{Error, Result};
 use crate::service::upload::admit;
+use crate::service::{Error, Result, Service, ServiceCode};
 use crate::store::{Retraining, ScoreFilter, Version};
 
 /// Enough to prove 1% with a failure or two among them.

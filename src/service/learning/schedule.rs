@@ -11,8 +11,7 @@ use utoipa::ToSchema;
 use super::history::scores_of;
 use super::retrain::{RetrainOptions, learnt_until};
 use crate::runtime::clock;
-use crate::service::Service;
-use crate::service::error::{Error, Result};
+use crate::service::{Error, Result, Service};
 use crate::store::{Learning, Promote, ScoreFilter, Status, Version};
 
 const POLL: Duration = Duration::from_secs(1);

@@ -10,10 +10,9 @@ use super::earlier_runs::EarlierRuns;
 use super::history::{marked, scattered};
 use crate::analysis::learning::{choose, share_of_earlier_runs};
 use crate::records::Record;
-use crate::service::Service;
-use crate::service::error::Result;
 use crate::service::models::SeenRuns;
 use crate::service::train::MOST_FAULTS;
+use crate::service::{Result, Service};
 use crate::store::{Mark, RunEntry, ScoreEntry, ScoreFilter, ScorePoint, Version};
 
 /// The scores among which the good runs are chosen.

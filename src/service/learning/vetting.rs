@@ -9,8 +9,7 @@ use plumbline_runs::{Warning, WarningCode};
 
 use super::replay::Replayer;
 use crate::analysis::learning::{Comparison, Contender, Wear};
-use crate::service::Service;
-use crate::service::error::{Error, Result};
+use crate::service::{Error, Result, Service};
 use crate::store::{Job, Outcome, Version};
 
 const PAUSE: Duration = Duration::from_secs(1);

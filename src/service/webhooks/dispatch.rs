@@ -8,9 +8,8 @@ use tokio::task::{JoinSet, spawn_blocking};
 use tracing::warn;
 
 use crate::runtime::clock::now;
-use crate::service::Service;
-use crate::service::error::{Error, Result};
 use crate::service::webhooks::sender::TIMEOUT;
+use crate::service::{Error, Result, Service};
 use crate::store::{Attempt, Webhook};
 
 const POLL: Duration = Duration::from_millis(250);

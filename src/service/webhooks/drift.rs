@@ -9,9 +9,8 @@ use uuid::Uuid;
 
 use crate::analysis::line::Drift;
 use crate::records::{Event, EventKind};
-use crate::service::Service;
-use crate::service::error::Result;
 use crate::service::line::ChartRequest;
+use crate::service::{Result, Service};
 use crate::store::ScoreFilter;
 
 const PERIOD: Duration = Duration::from_secs(5);

@@ -1,16 +1,14 @@
 //! Creating, showing and deleting webhooks.
 
 use chrono::{DateTime, Utc};
-use plumbline_runs::text::{check_name, check_text, excerpt};
+use plumbline_runs::{check_name, check_text, excerpt};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::sender;
 use crate::records::EventKind;
 use crate::runtime::clock;
-use crate::service::Service;
-use crate::service::codes::ServiceCode;
-use crate::service::error::{Error, Result};
+use crate::service::{Error, Result, Service, ServiceCode};
 use crate::store::{Delivery, Webhook};
 
 #[derive(Deserialize, ToSchema)]

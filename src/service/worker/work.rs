@@ -12,9 +12,8 @@ use plumbline_core::{
 use plumbline_runs::{Repairs, Warning, WarningCode};
 use rayon::ThreadPoolBuilder;
 
-use crate::service::codes::ServiceCode;
 use crate::service::datasets::place_runs;
-use crate::service::error::{Error, ErrorKind, Result};
+use crate::service::{Error, ErrorKind, Result, ServiceCode};
 use crate::store::{Outcome, StoredRun};
 
 /// `runs` holds the good runs, then each known fault's. `scores` counts those that the service has begun.

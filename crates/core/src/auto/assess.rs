@@ -5,12 +5,10 @@ use plumbline_runs::{GriddedRun, Result, Warning, WarningCode};
 use super::battery::WeightedCheck;
 use super::model::{AutoModel, RunNoise};
 use super::results::{CheckResult, Results, ScoringPlan};
-use crate::calibration::join::{self, Weighted};
-use crate::checks::usage::{Scope, Subject};
-use crate::results::assessment::{Assessment, EXPLAINED_BELOW, Finding};
-use crate::types::noise::StatedNoise;
-use crate::types::steps::require_enough;
-use crate::types::tuning::GapTuning;
+use crate::calibration::{Weighted, join};
+use crate::checks::{Scope, Subject};
+use crate::results::{Assessment, EXPLAINED_BELOW, Finding};
+use crate::types::{GapTuning, StatedNoise, require_enough};
 
 impl AutoModel {
     pub fn assess(

@@ -2,14 +2,10 @@
 
 use plumbline_runs::{Error, Result};
 
-use crate::calibration::join::share_out;
-use crate::checks::check::BoxedCheck;
-use crate::checks::context::Training;
-use crate::checks::kind::{CheckKind, Extent, NewCheck};
-use crate::checks::list::CHECKS;
-use crate::checks::usage::{Subject, Usage, Weight};
-use crate::gp::training_set::TrainingSet;
-use crate::types::test::Test;
+use crate::calibration::share_out;
+use crate::checks::{BoxedCheck, CHECKS, CheckKind, Extent, NewCheck, Subject, Training, Usage, Weight};
+use crate::gp::TrainingSet;
+use crate::types::Test;
 
 #[derive(Debug)]
 pub struct WeightedCheck {

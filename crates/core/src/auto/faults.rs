@@ -6,23 +6,15 @@ use rayon::prelude::*;
 use super::battery::WeightedCheck;
 use super::fit::Fit;
 use super::measure::{Parts, RunStatistics};
-use crate::calibration::table::{HeldOutValues, Row};
-use crate::checks::fault::{self, Fault};
-use crate::checks::kind::NewCheck;
-use crate::checks::signature::{Misfit, Projections, Signature, others};
-use crate::checks::tail_rule::Statistic;
-use crate::checks::usage::{Scope, Usage};
-use crate::checks::whole_run::likeness::{self, Likeness};
-use crate::gp::block::Whitening;
-use crate::gp::features::SteppedRun;
-use crate::gp::regression::Posterior;
-use crate::gp::residuals::Projection;
-use crate::gp::training_set::TrainingSet;
+use crate::calibration::{HeldOutValues, Row};
+use crate::checks::whole_run::likeness;
+use crate::checks::{
+    Fault, Likeness, Misfit, NewCheck, Projections, Scope, Signature, Statistic, Usage, fault, others,
+};
+use crate::gp::{Posterior, Projection, SteppedRun, TrainingSet, Whitening};
 use crate::numeric::{mean, spread_indices};
-use crate::results::report::FaultFit;
-use crate::types::test::Test;
-use crate::types::training_runs::KnownFault;
-use crate::types::tuning::FaultTuning;
+use crate::results::FaultFit;
+use crate::types::{FaultTuning, KnownFault, Test};
 
 struct Learner<'a> {
     fit: &'a Fit,

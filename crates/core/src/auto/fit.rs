@@ -7,15 +7,8 @@ use super::free_motion::is_free_motion;
 use super::held_out::{self, HeldOutRun};
 use super::model::AutoModel;
 use super::{battery, pooling, windows};
-use crate::checks::context::Training;
-use crate::checks::mean_curve::MeanCurve;
-use crate::checks::programme::follows_programme;
-use crate::checks::usage::Subject;
-use crate::checks::whole_run::neighbours::alike_within;
-use crate::gp::dynamics::{Dynamics, TrainingSteps};
-use crate::gp::features::Structure;
-use crate::gp::regression::NormalEquations;
-use crate::gp::training_set::TrainingSet;
+use crate::checks::{MeanCurve, Subject, Training, alike_within, follows_programme};
+use crate::gp::{Dynamics, NormalEquations, Structure, TrainingSet, TrainingSteps};
 
 pub struct Fit {
     pub model: AutoModel,

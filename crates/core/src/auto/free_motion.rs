@@ -3,7 +3,7 @@
 use plumbline_runs::GriddedRun;
 
 use super::held_out::HeldOutRun;
-use crate::checks::context::Training;
+use crate::checks::Training;
 use crate::numeric::mean;
 
 /// True if each channel's steps are predicted more closely than its swing repeats from run to run.

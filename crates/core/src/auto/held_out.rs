@@ -6,13 +6,10 @@ use rayon::prelude::*;
 use super::battery::WeightedCheck;
 use super::folds::Folds;
 use super::measure::{Measurement, Parts, RunStatistics};
-use crate::calibration::table::{CalibrationTable, HeldOutValues, Row};
-use crate::checks::check::{BoxedCheck, Check, LiveCheck, LiveState, Outcome};
-use crate::checks::context::{Stretch, Training};
-use crate::checks::tail_rule::Statistic;
-use crate::gp::block::Whitening;
-use crate::gp::regression::Posterior;
-use crate::types::tuning::MonitorTuning;
+use crate::calibration::{CalibrationTable, HeldOutValues, Row};
+use crate::checks::{BoxedCheck, Check, LiveCheck, LiveState, Outcome, Statistic, Stretch, Training};
+use crate::gp::{Posterior, Whitening};
+use crate::types::MonitorTuning;
 
 pub struct HeldOutRun {
     /// Its number in the training set.

@@ -7,14 +7,10 @@ use plumbline_runs::{GriddedRun, Result};
 use serde::{Deserialize, Serialize};
 
 use super::model::AutoModel;
-use crate::calibration::join::{Weighted, strongest};
-use crate::checks::check::{LiveCheck, LiveState};
-use crate::checks::context::Stretch;
-use crate::gp::features::SteppedRun;
-use crate::gp::residuals::Residuals;
-use crate::types::noise::StatedNoise;
-use crate::types::test::Test;
-use crate::types::tuning::MonitorTuning;
+use crate::calibration::{Weighted, strongest};
+use crate::checks::{LiveCheck, LiveState, Stretch};
+use crate::gp::{Residuals, SteppedRun};
+use crate::types::{MonitorTuning, StatedNoise, Test};
 
 /// One check's progress through a live run.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -4,12 +4,8 @@ use std::ops::Range;
 
 use plumbline_runs::Result;
 
-use crate::checks::check::{Check, Outcome};
-use crate::checks::context::Stretch;
-use crate::checks::usage::Scope;
-use crate::gp::block::Whitening;
-use crate::gp::features::SteppedRun;
-use crate::gp::residuals::{Projection, Residuals};
+use crate::checks::{Check, Outcome, Scope, Stretch};
+use crate::gp::{Projection, Residuals, SteppedRun, Whitening};
 use crate::numeric::{map_in_parallel, numerical_failure};
 
 /// The parts of a run that are measured. The stretches tile its steps.

@@ -1,15 +1,15 @@
 //! The method for real machines: a richer model, several checks, and p-values calibrated on held-out runs.
 
 mod assess;
-pub mod battery;
+mod battery;
 mod faults;
 mod fit;
 mod folds;
 mod free_motion;
 mod held_out;
-pub mod live;
+mod live;
 mod measure;
-pub mod model;
+mod model;
 mod pooling;
 mod report;
 mod rescore;
@@ -17,5 +17,9 @@ mod results;
 mod screening;
 mod suspects;
 mod train;
-pub mod warnings;
+mod warnings;
 pub mod windows;
+
+pub use self::battery::WeightedCheck;
+pub use self::live::{LiveWindow, StepEvidence, Tracker};
+pub use self::model::AutoModel;

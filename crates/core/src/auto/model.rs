@@ -5,16 +5,10 @@ use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
 use super::battery::WeightedCheck;
-use crate::calibration::pool::Pool;
-use crate::calibration::table::CalibrationTable;
-use crate::checks::usage::{Subject, ValidNoise};
-use crate::gp::block::Whitening;
-use crate::gp::dynamics::Dynamics;
-use crate::gp::features::{SteppedRun, Structure};
-use crate::gp::regression::{Posterior, Regression};
-use crate::types::noise::{Noise, StatedNoise};
-use crate::types::steps::Steps;
-use crate::types::test::Test;
+use crate::calibration::{CalibrationTable, Pool};
+use crate::checks::{Subject, ValidNoise};
+use crate::gp::{Dynamics, Posterior, Regression, SteppedRun, Structure, Whitening};
+use crate::types::{Noise, StatedNoise, Steps, Test};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

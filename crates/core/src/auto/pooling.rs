@@ -4,10 +4,9 @@ use rayon::prelude::*;
 
 use super::battery::WeightedCheck;
 use super::held_out::{HeldOutRun, rows};
-use crate::calibration::pool::Pool;
-use crate::calibration::table::{CalibrationTable, Row};
-use crate::checks::usage::Scope;
-use crate::types::tuning::Tuning;
+use crate::calibration::{CalibrationTable, Pool, Row};
+use crate::checks::Scope;
+use crate::types::Tuning;
 
 /// Hands the checks' alpha to the pool: most of it, unless the held-out runs or groups are few.
 pub fn open(checks: &mut [WeightedCheck], held_out: usize, tuning: &Tuning) -> Pool {

@@ -4,15 +4,11 @@ use plumbline_runs::Signals;
 
 use super::fit::Fit;
 use super::held_out::{HeldOutRun, rows};
-use crate::calibration::join::{Weighted, simes};
-use crate::calibration::pool::ln_p_among;
-use crate::gp::regression::Regression;
-use crate::gp::training_set::TrainingSet;
+use crate::calibration::{Weighted, ln_p_among, simes};
+use crate::gp::{Regression, TrainingSet};
 use crate::numeric::{mean, spread_indices};
-use crate::results::report::{
-    AutoReport, ChannelFit, ChannelKernel, ChannelKernels, Fitted, Report, SuspectRun,
-};
-use crate::types::noise::Noise;
+use crate::results::{AutoReport, ChannelFit, ChannelKernel, ChannelKernels, Fitted, Report, SuspectRun};
+use crate::types::Noise;
 
 /// The parts of training that the report draws on.
 pub struct ReportSources<'a> {

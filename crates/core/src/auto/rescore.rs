@@ -6,12 +6,8 @@ use super::model::AutoModel;
 use super::results::{CheckResult, Results, ScoringPlan};
 use super::suspects::Suspect;
 use crate::calibration::join;
-use crate::checks::deviation::Deviation;
-use crate::checks::kind::Extent;
-use crate::checks::programme::is_commanded_otherwise;
-use crate::checks::usage::Subject;
-use crate::types::test::Test;
-use crate::types::tuning::ScreeningTuning;
+use crate::checks::{Deviation, Extent, Subject, is_commanded_otherwise};
+use crate::types::{ScreeningTuning, Test};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Decision {

@@ -7,16 +7,11 @@ use plumbline_runs::Result;
 use super::battery::WeightedCheck;
 use super::measure::{Measurement, Parts, RunStatistics};
 use super::model::{AutoModel, RunNoise};
-use crate::calibration::join::{self, Weighted};
-use crate::calibration::pool::Pool;
-use crate::calibration::table::LengthBracket;
-use crate::checks::check::Outcome;
-use crate::checks::deviation::Deviation;
-use crate::checks::skip::SkipReason;
-use crate::checks::tail_rule::Statistic;
-use crate::checks::usage::{Scope, Subject, ValidNoise, Weight};
-use crate::gp::features::SteppedRun;
-use crate::results::assessment::SkippedTest;
+use crate::calibration::join;
+use crate::calibration::{LengthBracket, Pool, Weighted};
+use crate::checks::{Deviation, Outcome, Scope, SkipReason, Statistic, Subject, ValidNoise, Weight};
+use crate::gp::SteppedRun;
+use crate::results::SkippedTest;
 
 /// From this p-value down, a check is sure enough to word a failure. It moves no verdict.
 const CLEAR_BELOW: f64 = 1e-4;

@@ -10,10 +10,9 @@ use plumbline_runs::{ErrorCode, GriddedRun, Result};
 use super::fit::Fit;
 use super::rescore::{self, Decision, ScreenedRun};
 use super::suspects::{self, Suspect};
-use crate::gp::features::Structure;
-use crate::gp::training_set::TrainingSet;
+use crate::gp::{Structure, TrainingSet};
 use crate::numeric::mean;
-use crate::types::tuning::Tuning;
+use crate::types::Tuning;
 
 pub struct Screened<'a> {
     pub fit: Fit,

@@ -3,12 +3,9 @@
 use super::battery::WeightedCheck;
 use super::fit::Fit;
 use super::held_out::HeldOutRun;
-use crate::calibration::distribution::HeldOutDistribution;
-use crate::calibration::join::{Weighted, share_out, strongest};
-use crate::checks::tail_rule::Statistic;
-use crate::checks::usage::Weight;
-use crate::types::test::Test;
-use crate::types::tuning::{TailTuning, Tuning};
+use crate::calibration::{HeldOutDistribution, Weighted, share_out, strongest};
+use crate::checks::{Statistic, Weight};
+use crate::types::{TailTuning, Test, Tuning};
 
 #[derive(Clone, Copy)]
 pub struct Suspect {

@@ -9,14 +9,10 @@ use super::report::ReportSources;
 use super::rescore::{Decision, ScreenedRun};
 use super::screening::{self, Screened};
 use super::{faults, warnings, windows};
-use crate::checks::mean_curve::MeanCurve;
-use crate::gp::structure_search::choose_structure;
-use crate::gp::training_set::TrainingSet;
-use crate::results::report::{Report, SuspectRun};
-use crate::types::control::TrainingControl;
-use crate::types::settings::Settings;
-use crate::types::training_runs::TrainingRuns;
-use crate::types::tuning::Tuning;
+use crate::checks::MeanCurve;
+use crate::gp::{TrainingSet, choose_structure};
+use crate::results::{Report, SuspectRun};
+use crate::types::{Settings, TrainingControl, TrainingRuns, Tuning};
 
 impl AutoModel {
     /// Also tells whether the runs are pieces of a few recordings, rather than runs of separate units.

@@ -1,13 +1,12 @@
 //! What a user should know about a trained `auto` model.
 
-use plumbline_runs::text::{name_list, short};
-use plumbline_runs::{GriddedRun, Signals, Warning, WarningCode};
+use plumbline_runs::{GriddedRun, Signals, Warning, WarningCode, name_list, short};
 
 use super::fit::Fit;
 use super::model::AutoModel;
-use crate::gp::training_set::TrainingSet;
-use crate::results::report::{AutoReport, ChannelFit, FaultFit, Report};
-use crate::types::test::Test;
+use crate::gp::TrainingSet;
+use crate::results::{AutoReport, ChannelFit, FaultFit, Report};
+use crate::types::Test;
 
 /// Adds the known faults and the warnings to a report.
 pub fn complete(report: &mut Report, fit: &Fit, set: &TrainingSet, faults: Vec<FaultFit>, signals: &Signals) {

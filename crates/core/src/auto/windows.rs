@@ -2,8 +2,7 @@
 
 use plumbline_runs::{Error, ErrorCode, GriddedRun, Result};
 
-use crate::types::settings::Settings;
-use crate::types::tuning::WindowTuning;
+use crate::types::{Settings, WindowTuning};
 
 /// The samples a window, or `None` to keep the runs whole. Refuses too little data.
 pub fn length(run_samples: &[usize], settings: &Settings, tuning: &WindowTuning) -> Result<Option<usize>> {
@@ -54,18 +53,13 @@ pub fn cut(runs: &[GriddedRun], window: usize) -> Vec<GriddedRun> {
     let pieces = runs.iter().flat_map(|run| spans(run.samples(), window).map(move |span| (run, span)));
     let piece = |(run, span): (&GriddedRun, std::ops::Range<usize>)| {
         let ticks = &run.ticks[span.clone()];
-        GriddedRun {
-            id: if span.len() == run.samples() {
-                run.id.clone()
-            } else {
-                format!("{}[{}..{}]", run.id, ticks[0], ticks[ticks.len() - 1])
-            },
-            group: run.group.clone(),
-            is_confirmed_good: run.is_confirmed_good,
-            states: run.states.col_range(span.clone()),
-            inputs: run.inputs.col_range(span),
-            ticks: ticks.iter().map(|tick| tick - ticks[0]).collect(),
+        let from_start = ticks.iter().map(|tick| tick - ticks[0]).collect();
+        let mut piece =
+            run.with_samples(run.states.col_range(span.clone()), run.inputs.col_range(span), from_start);
+        if piece.samples() < run.samples() {
+            piece.id = format!("{}[{}..{}]", run.id, ticks[0], ticks[ticks.len() - 1]);
         }
+        piece
     };
     pieces.map(piece).collect()
 }

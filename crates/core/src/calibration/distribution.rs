@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::checks::tail_rule::{Extrapolation, GUMBEL_SPREAD, LeastSpread, Scale, Statistic, TailRule};
+use crate::checks::{Extrapolation, GUMBEL_SPREAD, LeastSpread, Scale, Statistic, TailRule};
 use crate::numeric::{mean, tail};
-use crate::types::tuning::TailTuning;
+use crate::types::TailTuning;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -2,8 +2,7 @@
 
 use std::f64::consts::LN_2;
 
-use crate::checks::tail_rule::Statistic;
-use crate::checks::usage::Weight;
+use crate::checks::{Statistic, Weight};
 
 /// A check's own ln p, and its part of alpha.
 #[derive(Clone, Copy, Debug)]

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::table::LengthBracket;
 use crate::numeric::tail;
-use crate::types::tuning::PoolTuning;
+use crate::types::PoolTuning;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

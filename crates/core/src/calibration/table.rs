@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::distribution::HeldOutDistribution;
 use super::join;
-use crate::checks::tail_rule::{Statistic, TailRule};
-use crate::types::tuning::TailTuning;
+use crate::checks::{Statistic, TailRule};
+use crate::types::TailTuning;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -1,16 +1,8 @@
 //! A short stretch of the residuals stands out.
 
-use plumbline_runs::Result;
-
-use super::check::{Abilities, Check, LiveCheck, LiveState, Outcome, TheoryCheck};
-use super::context::Stretch;
-use super::kind::{CheckKind, Extent, NewCheck};
-use super::parameters::Parameters;
+use super::prelude::*;
 use super::squares::{worst_window, worst_window_ln_p};
-use super::tail_rule::{GUMBEL_SPREAD, LeastSpread, Statistic, TailRule};
-use super::usage::Weight;
-use crate::types::test::Test;
-use crate::types::tuning::MonitorTuning;
+use super::tail_rule::GUMBEL_SPREAD;
 
 pub const KIND: CheckKind = CheckKind {
     name: "burst",

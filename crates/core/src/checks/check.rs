@@ -11,8 +11,8 @@ use super::likelihood_ratios::LikelihoodRatios;
 use super::parameters::Parameters;
 use super::skip::SkipReason;
 use super::tail_rule::Statistic;
-use crate::gp::features::SteppedRun;
-use crate::types::tuning::MonitorTuning;
+use crate::gp::SteppedRun;
+use crate::types::MonitorTuning;
 
 pub type BoxedCheck = Box<dyn Check>;
 

@@ -1,17 +1,7 @@
 //! A signal that never changed in training has changed. Such signals are watched, not modelled.
 
-use plumbline_runs::{GriddedRun, Result};
-
-use super::check::{Abilities, BoxedCheck, Check, LiveCheck, LiveState, Outcome};
-use super::context::{Stretch, Training};
-use super::deviation::{Deviation, Symptom};
-use super::kind::{CheckKind, Extent, NewCheck};
-use super::parameters::{MissingParameter, Parameters};
-use super::tail_rule::{Extrapolation, LeastSpread, Statistic, TailRule};
-use super::usage::{Scope, Subject, Usage, Weight};
+use super::prelude::*;
 use crate::numeric::SINGLE_PRECISION;
-use crate::types::test::Test;
-use crate::types::tuning::MonitorTuning;
 
 const SYMPTOM: &str = "is off the value that it kept in all good runs";
 

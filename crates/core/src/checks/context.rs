@@ -3,10 +3,7 @@
 use std::ops::Range;
 
 use super::mean_curve::MeanCurve;
-use crate::gp::dynamics::{Dynamics, TrainingSteps};
-use crate::gp::features::SteppedRun;
-use crate::gp::residuals::{Projection, Residuals};
-use crate::gp::training_set::TrainingSet;
+use crate::gp::{Dynamics, Projection, Residuals, SteppedRun, TrainingSet, TrainingSteps};
 
 /// What a check learns from.
 #[derive(Clone, Copy)]

@@ -5,7 +5,7 @@ use std::ops::Range;
 use plumbline_runs::GriddedRun;
 
 use crate::numeric::{blocks, mean};
-use crate::types::steps::Steps;
+use crate::types::Steps;
 
 /// What was seen in a signal. The words follow its name in a sentence.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,16 +1,7 @@
 //! A run that follows a programme ends early or late.
 
-use plumbline_runs::Result;
-
-use super::check::{BoxedCheck, Check, Outcome};
-use super::context::{Stretch, Training};
-use super::deviation::{ComparedValue, Deviation, Symptom};
-use super::kind::{CheckKind, Extent, NewCheck};
-use super::parameters::{MissingParameter, Parameters};
-use super::tail_rule::{LeastSpread, Scale, TailRule};
-use super::usage::{Scope, Subject, Usage, Weight};
+use super::prelude::*;
 use crate::numeric::median;
-use crate::types::test::Test;
 
 pub const KIND: CheckKind = CheckKind {
     name: "duration",

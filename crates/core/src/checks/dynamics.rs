@@ -1,17 +1,9 @@
 //! A smooth change of the dynamics explains the residuals.
 
-use plumbline_runs::Result;
-
-use super::check::{Abilities, BoxedCheck, Check, Outcome, TheoryCheck};
-use super::context::{Stretch, Training};
-use super::kind::{CheckKind, Extent, NewCheck};
-use super::parameters::{MissingParameter, Parameters};
-use super::tail_rule::{LeastSpread, Statistic, TailRule};
-use super::usage::{Scope, Usage, Weight};
-use crate::gp::residuals::Projection;
+use super::prelude::*;
+use crate::gp::Projection;
 use crate::numeric::linalg::{cholesky, eigen, invert_lower, lower_gram, product};
 use crate::numeric::{Algebra, squared_norm, tail};
-use crate::types::test::Test;
 
 pub const KIND: CheckKind = CheckKind {
     name: "dynamics",

@@ -1,16 +1,8 @@
 //! The residuals are larger than those of good runs.
 
-use plumbline_runs::Result;
-
-use super::check::{Abilities, Check, Outcome, TheoryCheck};
-use super::context::Stretch;
-use super::kind::{CheckKind, Extent, NewCheck};
-use super::parameters::Parameters;
+use super::prelude::*;
 use super::squares::mean_square;
-use super::tail_rule::{LeastSpread, TailRule};
-use super::usage::Weight;
 use crate::numeric::tail;
-use crate::types::test::Test;
 
 pub const KIND: CheckKind = CheckKind {
     name: "energy",

@@ -1,15 +1,7 @@
 //! The residuals point along a known fault.
 
-use plumbline_runs::Result;
-
-use super::check::{Abilities, BoxedCheck, Check, FaultCheck, Outcome, Resemblance};
-use super::context::Stretch;
-use super::kind::{CheckKind, Extent};
-use super::parameters::{MissingParameter, Parameters};
+use super::prelude::*;
 use super::signature::Signature;
-use super::tail_rule::{LeastSpread, Scale, TailRule};
-use super::usage::Weight;
-use crate::types::test::Test;
 
 pub const KIND: CheckKind = CheckKind {
     name: "fault",

@@ -7,8 +7,7 @@ use super::context::Training;
 use super::parameters::{MissingParameter, Parameters};
 use super::tail_rule::TailRule;
 use super::usage::{Usage, Weight};
-use crate::types::test::Test;
-use crate::types::tuning::Tuning;
+use crate::types::{Test, Tuning};
 
 /// A stored model takes only the names and `restore` from here.
 #[derive(Debug)]

@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::types::tuning::MonitorTuning;
+use crate::types::MonitorTuning;
 
 /// The tuning's shifts, paces and variances.
 const KINDS: usize = 8;

@@ -3,11 +3,9 @@
 use plumbline_runs::{GriddedRun, Matrix, Result};
 
 use super::parameters::{MissingParameter, Parameters};
-use crate::gp::kernel_fit::ChangeScale;
-use crate::gp::noise_model::normal_score;
-use crate::gp::training_set::TrainingSet;
+use crate::gp::{ChangeScale, TrainingSet, normal_score};
 use crate::numeric::mean;
-use crate::types::test::Test;
+use crate::types::Test;
 
 #[derive(Clone, Debug)]
 pub struct MeanCurve {

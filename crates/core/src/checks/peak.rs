@@ -1,15 +1,6 @@
 //! The largest z as it is. `Burst` tames heavy tails, and so cannot tell large from huge.
 
-use plumbline_runs::Result;
-
-use super::check::{Abilities, Check, LiveCheck, LiveState, Outcome};
-use super::context::{Stretch, Training};
-use super::kind::{CheckKind, Extent, NewCheck};
-use super::parameters::Parameters;
-use super::tail_rule::{Extrapolation, LeastSpread, Statistic, TailRule};
-use super::usage::Weight;
-use crate::types::test::Test;
-use crate::types::tuning::MonitorTuning;
+use super::prelude::*;
 
 pub const KIND: CheckKind = CheckKind {
     name: "peak",

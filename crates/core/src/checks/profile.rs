@@ -1,21 +1,10 @@
 //! A channel that repeats from run to run is off its usual curve, in its worst window.
 
-use plumbline_runs::Result;
-
-use super::check::{Abilities, BoxedCheck, Check, LiveCheck, LiveState, Outcome};
-use super::context::{Stretch, Training};
-use super::deviation::{Deviation, Symptom, deviating_stretch};
-use super::kind::{CheckKind, Extent, NewCheck};
+use super::deviation::deviating_stretch;
 use super::mean_curve::MeanCurve;
-use super::parameters::Parameters;
-use super::skip::SkipReason;
+use super::prelude::*;
 use super::squares::worst_window;
-use super::tail_rule::{LeastSpread, Statistic, TailRule};
-use super::usage::{Usage, ValidNoise, Weight};
-use crate::gp::features::SteppedRun;
 use crate::numeric::mean;
-use crate::types::test::Test;
-use crate::types::tuning::MonitorTuning;
 
 /// The standard deviation of a running mean of a few squares.
 const LIVE_SPREAD: f64 = 0.6;

@@ -2,10 +2,9 @@
 
 use plumbline_runs::{GriddedRun, Matrix};
 
-use crate::gp::training_set::TrainingSet;
+use crate::gp::TrainingSet;
 use crate::numeric::{Algebra, mean, median, spread_indices};
-use crate::types::test::Test;
-use crate::types::tuning::ScreeningTuning;
+use crate::types::{ScreeningTuning, Test};
 
 /// Enough runs and moments to measure a share of variance.
 const MOST_RUNS: usize = 200;

@@ -1,16 +1,7 @@
 //! A channel's changes are far too small, as from a sensor that has come off.
 
-use plumbline_runs::Result;
-
-use super::check::{Check, Outcome};
-use super::context::Stretch;
-use super::deviation::{Deviation, Symptom};
-use super::kind::{CheckKind, Extent, NewCheck};
-use super::parameters::Parameters;
-use super::tail_rule::{Scale, TailRule};
-use super::usage::Weight;
+use super::prelude::*;
 use crate::numeric::mean;
-use crate::types::test::Test;
 
 pub const KIND: CheckKind = CheckKind {
     name: "quiet",

@@ -2,21 +2,9 @@
 
 use std::ops;
 
-use plumbline_runs::{Matrix, Result};
-
-use super::check::{Abilities, BoxedCheck, Check, LiveCheck, LiveState, Outcome};
-use super::context::{Stretch, Training};
-use super::deviation::{Deviation, Symptom};
-use super::kind::{CheckKind, Extent, NewCheck};
-use super::parameters::{MissingParameter, Parameters};
-use super::tail_rule::{Extrapolation, LeastSpread, Statistic, TailRule};
-use super::usage::{Subject, Usage, Weight};
-use crate::gp::features::SteppedRun;
+use super::prelude::*;
 use crate::numeric::kernel::squared_distances;
-use crate::numeric::nearest::NearestSearch;
-use crate::numeric::{mean, spread_indices};
-use crate::types::test::Test;
-use crate::types::tuning::MonitorTuning;
+use crate::numeric::{NearestSearch, mean, spread_indices};
 
 pub const KIND: CheckKind = CheckKind {
     name: "range",

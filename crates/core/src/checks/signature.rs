@@ -2,7 +2,7 @@
 
 use plumbline_runs::{Matrix, Result};
 
-use crate::gp::residuals::Projection;
+use crate::gp::Projection;
 use crate::numeric::linalg::{cholesky, invert_lower, product, solve_lower, solve_lower_transposed};
 use crate::numeric::{Algebra, dot, squared_norm};
 

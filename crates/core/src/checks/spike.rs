@@ -2,16 +2,7 @@
 
 use std::ops::Range;
 
-use plumbline_runs::{GriddedRun, Result};
-
-use super::check::{Check, Outcome};
-use super::context::{Stretch, Training};
-use super::deviation::{Deviation, Symptom};
-use super::kind::{CheckKind, Extent, NewCheck};
-use super::parameters::Parameters;
-use super::tail_rule::{Extrapolation, TailRule};
-use super::usage::Weight;
-use crate::types::test::Test;
+use super::prelude::*;
 
 pub const KIND: CheckKind = CheckKind {
     name: "spike",

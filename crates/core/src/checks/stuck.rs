@@ -2,17 +2,7 @@
 
 use std::ops::Range;
 
-use plumbline_runs::{GriddedRun, Result};
-
-use super::check::{Abilities, Check, LiveCheck, LiveState, Outcome};
-use super::context::Stretch;
-use super::deviation::{Deviation, Symptom};
-use super::kind::{CheckKind, Extent, NewCheck};
-use super::parameters::Parameters;
-use super::tail_rule::{Extrapolation, LeastSpread, Statistic, TailRule};
-use super::usage::Weight;
-use crate::types::test::Test;
-use crate::types::tuning::MonitorTuning;
+use super::prelude::*;
 
 const SYMPTOM: &str = "is frozen at one reading";
 

@@ -4,11 +4,8 @@ use plumbline_runs::{GriddedRun, Result, Signals};
 
 use super::model::Chi2Model;
 use crate::numeric::tail;
-use crate::results::assessment::{Assessment, Finding};
-use crate::types::noise::StatedNoise;
-use crate::types::steps::{Steps, require_enough};
-use crate::types::test::Test;
-use crate::types::tuning::GapTuning;
+use crate::results::{Assessment, Finding};
+use crate::types::{GapTuning, StatedNoise, Steps, Test, require_enough};
 
 impl Chi2Model {
     /// The p-value is the χ² tail of ‖z‖², Eq. 25 of the paper.

@@ -13,7 +13,7 @@ use crate::numeric::basis::{Accuracy, Basis, Points};
 use crate::numeric::kernel::{Shape, squared_distances};
 use crate::numeric::linalg::{add_outer_lower, add_product, eigen, product, solve_lower_transposed};
 use crate::numeric::{Algebra, blocks, dot, squared_norm};
-use crate::types::control::TrainingControl;
+use crate::types::TrainingControl;
 
 /// Eq. 9 of the paper, without its noise term, which belongs only on the training matrix's diagonal.
 pub const SHAPE: Shape = Shape::SquaredExponential;

@@ -11,8 +11,7 @@ use super::eigendecomposition::{Eigendecomposition, MAX_RANK};
 use super::transitions::Transitions;
 use crate::numeric::optimise::{Effort, minimise};
 use crate::numeric::{numerical_failure, squared_norm};
-use crate::types::control::TrainingControl;
-use crate::types::settings::Hyperparameters;
+use crate::types::{Hyperparameters, TrainingControl};
 
 /// The least noise variance, as a share of σf², that leaves the covariance safe to factor.
 pub const NOISE_FLOOR: f64 = 1e-10;

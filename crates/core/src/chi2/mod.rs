@@ -3,9 +3,12 @@
 mod assess;
 mod eigendecomposition;
 mod fit;
-pub mod model;
+mod model;
 mod residuals;
 #[cfg(test)]
 mod tests;
-pub mod train;
+mod train;
 mod transitions;
+
+pub use self::model::Chi2Model;
+pub use self::train::require_steps;

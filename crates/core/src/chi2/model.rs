@@ -4,7 +4,7 @@ use plumbline_runs::Matrix;
 use serde::{Deserialize, Serialize};
 
 use super::fit::NOISE_FLOOR;
-use crate::types::noise::Noise;
+use crate::types::Noise;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -6,12 +6,11 @@ use plumbline_runs::{GriddedRun, Matrix, Result, Signals, Warning, WarningCode};
 
 use super::eigendecomposition::SHAPE;
 use super::model::Chi2Model;
-use crate::gp::whiten::{Block, StepNoise, Whitener, channel_groups};
+use crate::gp::{Block, StepNoise, Whitener, channel_groups};
 use crate::numeric::basis::{Accuracy, Basis, Points};
 use crate::numeric::linalg::{add_product, cholesky, product, solve_lower_vector};
 use crate::numeric::{Algebra, blocks, join};
-use crate::types::noise::Noise;
-use crate::types::steps::Steps;
+use crate::types::{Noise, Steps};
 
 /// Up to this many rows, factoring Σ outright is quicker than finding a basis for the run.
 const DENSE_ROWS: usize = 192;

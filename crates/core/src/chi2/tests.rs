@@ -14,9 +14,7 @@ use crate::numeric::linalg::{cholesky, solve_lower};
 use crate::numeric::optimise::assert_gradient;
 use crate::numeric::{Algebra, squared_norm};
 use crate::simulate::{self, System};
-use crate::types::control::TrainingControl;
-use crate::types::noise::{Covariance, Noise, StatedNoise};
-use crate::types::settings::{Hyperparameters, Method, Settings};
+use crate::types::{Covariance, Hyperparameters, Method, Noise, Settings, StatedNoise, TrainingControl};
 
 fn trained(seed: u64) -> (Chi2Model, Signals) {
     let system = System::VanDerPol;

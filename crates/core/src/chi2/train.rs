@@ -1,18 +1,16 @@
 //! Good runs → a `chi2` model.
 
-use plumbline_runs::text::{name_list, short};
-use plumbline_runs::{Error, ErrorCode, GriddedRun, Matrix, Result, Signals, Warning, WarningCode};
+use plumbline_runs::{
+    Error, ErrorCode, GriddedRun, Matrix, Result, Signals, Warning, WarningCode, name_list, short,
+};
 
 use super::eigendecomposition::Eigendecomposition;
 use super::fit::{self, NOISE_FLOOR, Variances};
 use super::model::Chi2Model;
 use super::transitions::Transitions;
 use crate::numeric::{Algebra, numerical_failure};
-use crate::results::report::{Fitted, Report};
-use crate::types::control::TrainingControl;
-use crate::types::noise::Noise;
-use crate::types::settings::{Hyperparameters, Settings};
-use crate::types::training_runs::nothing_moves;
+use crate::results::{Fitted, Report};
+use crate::types::{Hyperparameters, Noise, Settings, TrainingControl, nothing_moves};
 
 const FEWEST_STEPS: usize = 2;
 /// Leaving out a function changes the posterior covariance by its gain² at most.

@@ -9,7 +9,7 @@ use super::features::SteppedRun;
 use super::regression::{Functions, Posterior};
 use super::whiten::{Block, Whitener};
 use crate::numeric::{Algebra, squared_norm};
-use crate::types::noise::Noise;
+use crate::types::Noise;
 
 /// One run under one model.
 pub struct Whitening<'a> {

@@ -13,9 +13,7 @@ use super::regression::{NormalEquations, Posterior, Regression};
 use super::smooth_basis::SmoothBasis;
 use super::training_set::TrainingSet;
 use crate::numeric::spread_indices;
-use crate::types::control::TrainingControl;
-use crate::types::training_runs::nothing_moves;
-use crate::types::tuning::{KernelTuning, ResidualTuning};
+use crate::types::{KernelTuning, ResidualTuning, TrainingControl, nothing_moves};
 
 /// The model but for its weights, which calibration learns again without each run.
 #[derive(Debug, Serialize, Deserialize)]

@@ -7,7 +7,7 @@ use plumbline_runs::{GriddedRun, Matrix, Signals};
 use serde::{Deserialize, Serialize};
 
 use crate::numeric::mean;
-use crate::types::steps::is_consecutive;
+use crate::types::is_consecutive;
 
 /// Features are cut off here, far beyond any good run, so that no product of them overflows.
 const LARGEST_FEATURE: f64 = 1e4;

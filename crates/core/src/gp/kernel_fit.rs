@@ -12,8 +12,7 @@ use crate::numeric::kernel::{Shape, lower_squared_distances};
 use crate::numeric::linalg::{cholesky, invert_lower, lower_gram, product, ridge_weights};
 use crate::numeric::optimise::{Effort, minimise};
 use crate::numeric::{Algebra, dot, mean, numerical_failure, squared_norm};
-use crate::types::control::TrainingControl;
-use crate::types::tuning::KernelTuning;
+use crate::types::{KernelTuning, TrainingControl};
 
 /// The least noise variance, as a share of the variance of the changes.
 pub const NOISE_FLOOR: f64 = 1e-8;

@@ -1,17 +1,29 @@
 //! From runs to residuals: each channel's Gaussian process, its noise, and the whitening.
 
-pub mod block;
-pub mod dynamics;
-pub mod features;
-pub mod kernel_basis;
-pub mod kernel_fit;
-pub mod noise_model;
-pub mod parameter_directions;
-pub mod regression;
-pub mod residuals;
-pub mod smooth_basis;
-pub mod structure_search;
+mod block;
+mod dynamics;
+mod features;
+mod kernel_basis;
+mod kernel_fit;
+mod noise_model;
+mod parameter_directions;
+mod regression;
+mod residuals;
+mod smooth_basis;
+mod structure_search;
 #[cfg(test)]
 mod tests;
-pub mod training_set;
-pub mod whiten;
+mod training_set;
+mod whiten;
+
+pub use self::block::Whitening;
+pub use self::dynamics::{Dynamics, TrainingSteps};
+pub use self::features::{Features, SteppedRun, Structure};
+pub use self::kernel_fit::ChangeScale;
+pub use self::noise_model::normal_score;
+pub use self::regression::{NormalEquations, Posterior, Regression};
+pub use self::residuals::{Projection, Residuals};
+pub use self::smooth_basis::SmoothBasis;
+pub use self::structure_search::choose_structure;
+pub use self::training_set::TrainingSet;
+pub use self::whiten::{Block, StepNoise, Whitener, channel_groups};

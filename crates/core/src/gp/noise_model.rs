@@ -7,7 +7,7 @@ use statrs::function::gamma::ln_gamma;
 use crate::numeric::linalg::product;
 use crate::numeric::optimise::{Effort, minimise};
 use crate::numeric::{Algebra, dot, mean, squared_norm};
-use crate::types::tuning::NoiseTuning;
+use crate::types::NoiseTuning;
 
 /// A residual of a model that had not seen its step.
 #[derive(Clone, Copy)]

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::smooth_basis::LARGEST_VALUE;
 use crate::numeric::linalg::ridge_weights;
 use crate::numeric::{dot, mean};
-use crate::types::tuning::ResidualTuning;
+use crate::types::ResidualTuning;
 
 /// A nonlinear part below this share of the changes is only rounding and shrinkage.
 const LEAST_NONLINEAR: f64 = 1e-4;

@@ -16,8 +16,7 @@ use super::smooth_basis::SmoothBasis;
 use crate::numeric::basis::Accuracy;
 use crate::numeric::linalg::{add_outer_lower, add_product, cholesky, solve_lower, solve_lower_transposed};
 use crate::numeric::{Algebra, blocks, dot, squared_norm};
-use crate::types::control::TrainingControl;
-use crate::types::tuning::{KernelTuning, NoiseTuning};
+use crate::types::{KernelTuning, NoiseTuning, TrainingControl};
 
 /// All that is fixed before the weights are learnt.
 #[derive(Debug, Serialize, Deserialize)]

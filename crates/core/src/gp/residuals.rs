@@ -9,8 +9,7 @@ use super::features::SteppedRun;
 use super::whiten::{Whitener, channel_groups};
 use crate::numeric::linalg::{add_outer_lower, add_product};
 use crate::numeric::{Algebra, blocks, map_in_parallel};
-use crate::types::noise::Noise;
-use crate::types::steps::Steps;
+use crate::types::{Noise, Steps};
 
 /// The blocks of all channels that are whitened at once, and held in memory.
 const BLOCKS_A_PASS: usize = 64;

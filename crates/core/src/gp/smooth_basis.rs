@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::kernel_basis::KernelBasis;
 use crate::numeric::linalg::{eigen, product};
 use crate::numeric::{Algebra, spread_indices};
-use crate::types::tuning::SmoothTuning;
+use crate::types::SmoothTuning;
 
 /// Functions are cut off here, far outside the training data, where the `range` test takes over.
 pub const LARGEST_VALUE: f64 = 5.0;

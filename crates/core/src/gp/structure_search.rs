@@ -7,7 +7,7 @@ use super::features::{Design, Features, Structure};
 use super::kernel_fit::{ChangeScale, KernelFit};
 use super::training_set::TrainingSet;
 use crate::numeric::{map_in_parallel, mean, spread_indices};
-use crate::types::tuning::StructureTuning;
+use crate::types::StructureTuning;
 
 #[derive(Clone, Copy)]
 struct Candidate {

@@ -16,9 +16,7 @@ use crate::numeric::linalg::product;
 use crate::numeric::optimise::assert_gradient;
 use crate::numeric::{Algebra, mean};
 use crate::simulate::{self, Random, System, Trial, normal};
-use crate::types::control::TrainingControl;
-use crate::types::noise::Noise;
-use crate::types::settings::Settings;
+use crate::types::{Noise, Settings, TrainingControl};
 
 const PLAIN: Structure = Structure { lags: 0, stride: 1, clock: false };
 

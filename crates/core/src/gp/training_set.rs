@@ -5,10 +5,7 @@ use plumbline_runs::{GriddedRun, Result, Signals};
 use super::features::{Design, Features, Structure};
 use crate::numeric::kernel::Shape;
 use crate::numeric::median;
-use crate::types::control::TrainingControl;
-use crate::types::noise::Noise;
-use crate::types::settings::Settings;
-use crate::types::tuning::Tuning;
+use crate::types::{Noise, Settings, TrainingControl, Tuning};
 
 #[derive(Clone)]
 pub struct TrainingSet<'a> {

@@ -13,7 +13,7 @@ use crate::numeric::linalg::{
     add_outer_lower, add_product, cholesky, eliminate, invert_lower, lower_product, product,
 };
 use crate::numeric::{Algebra, numerical_failure, squared_norm};
-use crate::types::noise::Noise;
+use crate::types::Noise;
 
 /// The sets of channels that must be whitened together.
 pub fn channel_groups(noise: &Noise) -> impl Iterator<Item = Range<usize>> {

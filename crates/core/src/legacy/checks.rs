@@ -3,13 +3,11 @@
 use serde::Deserialize;
 
 use super::overall_profile;
-use crate::auto::battery::WeightedCheck;
-use crate::checks::check::BoxedCheck;
-use crate::checks::kind::CheckKind;
-use crate::checks::list::kind_named;
-use crate::checks::parameters::{MissingParameter, Parameters};
-use crate::checks::usage::{Scope, Subject, Usage, ValidNoise, Weight};
-use crate::encoding::Unusable;
+use crate::auto::WeightedCheck;
+use crate::checks::{
+    BoxedCheck, CheckKind, MissingParameter, Parameters, Scope, Subject, Usage, ValidNoise, Weight,
+    kind_named,
+};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -29,11 +27,11 @@ pub fn restore(name: &str, parameters: &Parameters) -> Result<(&'static CheckKin
 }
 
 impl TryFrom<Check2> for WeightedCheck {
-    type Error = Unusable;
+    type Error = String;
 
-    fn try_from(Check2 { name, parameters, weight, live_weight }: Check2) -> Result<Self, Unusable> {
-        let (kind, check) = restore(&name, &parameters).map_err(Unusable::Damaged)?;
-        let usage = usage(&name, &parameters).map_err(Unusable::damaged)?;
+    fn try_from(Check2 { name, parameters, weight, live_weight }: Check2) -> Result<Self, String> {
+        let (kind, check) = restore(&name, &parameters)?;
+        let usage = usage(&name, &parameters).map_err(|error| error.to_string())?;
         let has_theory = matches!(name.as_str(), "energy" | "dynamics" | "burst");
         Ok(Self { kind, check, usage, weight, live_weight, has_theory })
     }

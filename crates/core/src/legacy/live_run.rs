@@ -4,12 +4,11 @@ use plumbline_runs::GriddedRun;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use crate::auto::live::Tracker;
-use crate::checks::check::LiveState;
-use crate::checks::likelihood_ratios::LikelihoodRatios;
+use crate::auto::Tracker;
+use crate::checks::{LikelihoodRatios, LiveState};
 use crate::live::{Coverage, Episodes, LiveRun};
-use crate::log::filter::LogFilter;
-use crate::monitor::state::MonitorState;
+use crate::log::LogFilter;
+use crate::monitor::MonitorState;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -4,20 +4,12 @@ use plumbline_runs::Signals;
 use serde::Deserialize;
 
 use super::checks::Check2;
-use crate::auto::model::AutoModel;
-use crate::calibration::pool::Pool;
-use crate::calibration::table::CalibrationTable;
-use crate::chi2::model::Chi2Model;
-use crate::encoding::Unusable;
-use crate::gp::dynamics::Dynamics;
-use crate::gp::features::Features;
-use crate::gp::regression::{Posterior, Regression};
-use crate::gp::smooth_basis::SmoothBasis;
-use crate::model::change::Change;
-use crate::model::reference::Reference;
-use crate::model::trained::{Detector, EndlessRule, Model, SeenRun};
-use crate::types::noise::Noise;
-use crate::types::tuning::{GapTuning, MonitorTuning, PoolTuning, ResidualTuning};
+use crate::auto::AutoModel;
+use crate::calibration::{CalibrationTable, Pool};
+use crate::chi2::Chi2Model;
+use crate::gp::{Dynamics, Features, Posterior, Regression, SmoothBasis};
+use crate::model::{Change, Detector, EndlessRule, Model, Reference, SeenRun};
+use crate::types::{GapTuning, MonitorTuning, Noise, PoolTuning, ResidualTuning};
 
 pub const GAPS: GapTuning = GapTuning { shortest_hole: 10, samples_a_missing_one: 5, live_grace: 16 };
 pub const BLOCK_STEPS: usize = 64;
@@ -97,9 +89,9 @@ struct PoolTuning2 {
 }
 
 impl TryFrom<Model2> for Model {
-    type Error = Unusable;
+    type Error = String;
 
-    fn try_from(old: Model2) -> Result<Self, Unusable> {
+    fn try_from(old: Model2) -> Result<Self, String> {
         let Model2 { signals, learnt, reference, faults, monitor, endless, seen_runs } = old;
         let learnt = match learnt {
             Detector2::Chi2(model) => Detector::Chi2(model),
@@ -109,7 +101,7 @@ impl TryFrom<Model2> for Model {
     }
 }
 
-fn auto_model(old: AutoModel2) -> Result<AutoModel, Unusable> {
+fn auto_model(old: AutoModel2) -> Result<AutoModel, String> {
     Ok(AutoModel {
         dynamics: dynamics(old.dynamics),
         posteriors: old.posteriors,

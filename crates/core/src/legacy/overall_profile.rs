@@ -2,15 +2,11 @@
 
 use plumbline_runs::Result;
 
-use crate::checks::check::{Check, Outcome};
-use crate::checks::context::Stretch;
-use crate::checks::deviation::Deviation;
-use crate::checks::kind::CheckKind;
-use crate::checks::mean_curve::MeanCurve;
-use crate::checks::parameters::Parameters;
-use crate::checks::profile::{self, Profile, summarise};
-use crate::checks::squares::mean_square;
-use crate::gp::features::SteppedRun;
+use crate::checks::profile;
+use crate::checks::{
+    Check, CheckKind, Deviation, MeanCurve, Outcome, Parameters, Profile, Stretch, mean_square, summarise,
+};
+use crate::gp::SteppedRun;
 
 pub const KIND: CheckKind = CheckKind {
     name: "profile",

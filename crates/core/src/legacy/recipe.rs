@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use crate::limits::{FixedLimit, Measure};
 use crate::recipe::{Lineage, Recipe};
-use crate::types::test::Test;
+use crate::types::Test;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -1,9 +1,13 @@
-//! A training report of format 2, which is that of format 1 with what that lacks beside it.
+//! Training reports. That of format 2 is one of format 1, with what that lacks beside it.
 
 use serde::Deserialize;
 
-use crate::results::report::Report;
-use crate::types::test::Test;
+use crate::results::Report;
+use crate::types::Test;
+
+#[derive(Deserialize)]
+#[serde(transparent)]
+pub struct Report1(Report);
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -40,14 +44,16 @@ impl From<Report2> for Report {
             }
         }
         // Release 2 wrote the reports of format 1 again when it imported or exported them.
-        with_groups(report)
+        Report1(report).into()
     }
 }
 
-/// Release 1 knew no groups, so each run counts as one.
-pub fn with_groups(mut report: Report) -> Report {
-    if let Some(auto) = report.auto.as_mut().filter(|auto| auto.calibration_groups == 0) {
-        auto.calibration_groups = auto.calibration_runs;
+impl From<Report1> for Report {
+    /// Release 1 knew no groups, so each run counts as one.
+    fn from(Report1(mut report): Report1) -> Self {
+        if let Some(auto) = report.auto.as_mut().filter(|auto| auto.calibration_groups == 0) {
+            auto.calibration_groups = auto.calibration_runs;
+        }
+        report
     }
-    report
 }

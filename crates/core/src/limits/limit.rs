@@ -1,7 +1,6 @@
 //! What a limit says, and whether that makes sense.
 
-use plumbline_runs::text::{check_text, excerpt, name_list};
-use plumbline_runs::{Error, Signals};
+use plumbline_runs::{Error, Signals, check_text, excerpt, name_list};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;

@@ -1,7 +1,6 @@
 //! Measures a run for a limit, from its samples as they came: resampling could shave a peak.
 
-use plumbline_runs::text::{plain, rounded};
-use plumbline_runs::{Layout, MeasuredRun};
+use plumbline_runs::{Layout, MeasuredRun, plain, rounded};
 use serde::{Deserialize, Serialize};
 
 use super::limit::{FixedLimit, Measure};

@@ -5,10 +5,9 @@ use std::ops::Range;
 use plumbline_runs::Layout;
 use serde::{Deserialize, Serialize};
 
-use crate::log::blame::LogCause;
-use crate::log::calm_streak::CalmStreak;
-use crate::monitor::observation::{AlarmLevel, Cause, MonitorOutput};
-use crate::types::test::Test;
+use crate::log::{CalmStreak, LogCause};
+use crate::monitor::{AlarmLevel, Cause, MonitorOutput};
+use crate::types::Test;
 use crate::verdict::significant;
 
 /// The samples that an alarm's record holds before it was raised, and at most after.

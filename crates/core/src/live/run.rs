@@ -5,10 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::coverage::{Arrival, Coverage};
 use super::episode::{Episode, Episodes, sentence};
-use crate::monitor::observation::{AlarmLevel, Cause, MonitorOutput, Observation};
-use crate::monitor::rule::Monitor;
-use crate::monitor::state::MonitorState;
-use crate::types::steps::Steps;
+use crate::monitor::{AlarmLevel, Cause, Monitor, MonitorOutput, MonitorState, Observation};
+use crate::types::Steps;
 
 /// The sample rate is checked on each full group of this many stamps, and on the first few.
 const RATE_STAMPS: usize = 64;

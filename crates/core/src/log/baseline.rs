@@ -8,7 +8,7 @@ use super::limits::AlarmLimits;
 use super::linear::Linear;
 use super::signal_scale::SignalScale;
 use super::statistics::Statistics;
-use crate::types::tuning::LogWatchTuning;
+use crate::types::LogWatchTuning;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::calm_streak::CalmStreak;
 use crate::numeric::median;
-use crate::types::tuning::LogWatchTuning;
+use crate::types::LogWatchTuning;
 
 const CANDIDATES: usize = 80;
 

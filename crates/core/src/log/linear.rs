@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::signal_scale::SignalScale;
 use crate::numeric::{Algebra, Singular, dot, linalg, mean};
-use crate::types::tuning::LogTuning;
+use crate::types::LogTuning;
 
 pub const LAGS: usize = 2;
 /// A variance below this is rounding.

@@ -2,13 +2,18 @@
 //!
 //! A log wanders, so this rests on a linear model, which extrapolates where the Gaussian process does not.
 
-pub mod baseline;
-pub mod blame;
-pub mod calm_streak;
-pub mod filter;
-pub mod limits;
-pub mod linear;
-pub mod signal_scale;
-pub mod statistics;
+mod baseline;
+mod blame;
+mod calm_streak;
+mod filter;
+mod limits;
+mod linear;
+mod signal_scale;
+mod statistics;
 mod train;
 mod wander;
+
+pub use self::baseline::Baseline;
+pub use self::blame::LogCause;
+pub use self::calm_streak::CalmStreak;
+pub use self::filter::{Innovation, LogFilter};

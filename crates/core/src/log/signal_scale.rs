@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::wander::{variance, wanders};
 use crate::numeric::{SINGLE_PRECISION, mean};
-use crate::types::tuning::LogTuning;
+use crate::types::LogTuning;
 
 /// In standard deviations. It keeps the squares of an overload code finite.
 const FARTHEST: f64 = 1e9;

@@ -13,7 +13,7 @@ use super::signal_scale::{Log, SignalScale};
 use super::statistics::{StatisticKind, Statistics};
 use super::wander::{stretches, wanders};
 use crate::numeric::{Algebra, linalg, mean};
-use crate::types::tuning::LogTuning;
+use crate::types::LogTuning;
 
 /// Bounds time and memory. Of a longer log, the end is used.
 const MOST_VALUES: usize = 1_000_000;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::numeric::mean;
-use crate::types::tuning::LogTuning;
+use crate::types::LogTuning;
 
 /// `count` neighbouring ranges of about equal length that cover `0..samples`.
 pub fn stretches(samples: usize, count: usize) -> impl Iterator<Item = Range<usize>> {

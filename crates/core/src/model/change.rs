@@ -7,11 +7,10 @@ use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
 
 use super::reference::Reference;
-use crate::gp::smooth_basis::SmoothBasis;
+use crate::gp::SmoothBasis;
 use crate::numeric::linalg::{product, ridge_weights};
 use crate::numeric::{Algebra, dot, mean};
-use crate::types::steps::Steps;
-use crate::types::tuning::SmoothTuning;
+use crate::types::{SmoothTuning, Steps};
 
 /// The size of an unknown change, as a share of a channel's usual movement in a step.
 const UNKNOWN_SIZE: f64 = 0.1;

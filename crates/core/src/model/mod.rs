@@ -1,6 +1,10 @@
 //! A trained model of either method, with what is kept beside it for plots and planning.
 
-pub mod change;
-pub mod reference;
+mod change;
+mod reference;
 mod train;
-pub mod trained;
+mod trained;
+
+pub use self::change::{Change, ChangeSpace};
+pub use self::reference::Reference;
+pub use self::trained::{Detector, EndlessRule, Model, SeenRun};

@@ -3,7 +3,7 @@
 use plumbline_runs::{GriddedRun, Matrix};
 use serde::{Deserialize, Serialize};
 
-use crate::gp::features::Structure;
+use crate::gp::Structure;
 use crate::numeric::spread_indices;
 
 const ENVELOPE_BUCKETS: usize = 400;

@@ -5,18 +5,12 @@ use plumbline_runs::{Error, ErrorCode, GriddedRun, Matrix, Result, Signals};
 use super::change::{Change, ChangeSpace};
 use super::reference::Reference;
 use super::trained::{Detector, EndlessRule, Model};
-use crate::auto::model::AutoModel;
-use crate::auto::windows;
-use crate::chi2::model::Chi2Model;
-use crate::chi2::train::require_steps;
-use crate::log::baseline::Baseline;
+use crate::auto::{AutoModel, windows};
+use crate::chi2::{Chi2Model, require_steps};
+use crate::log::Baseline;
 use crate::numeric::{numerical_failure, spread_indices};
-use crate::results::report::Report;
-use crate::types::control::TrainingControl;
-use crate::types::settings::{Method, Settings};
-use crate::types::steps::Steps;
-use crate::types::training_runs::TrainingRuns;
-use crate::types::tuning::Tuning;
+use crate::results::Report;
+use crate::types::{Method, Settings, Steps, TrainingControl, TrainingRuns, Tuning};
 
 /// Bounds the time that fitting a change takes.
 const MOST_CHANGE_STEPS: usize = 20_000;

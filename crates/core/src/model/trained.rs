@@ -1,21 +1,18 @@
 //! A model, whichever method trained it.
 
-use plumbline_runs::text::short;
-use plumbline_runs::{GriddedRun, Matrix, Result, Signals, Warning, WarningCode};
+use plumbline_runs::{GriddedRun, Matrix, Result, Signals, Warning, WarningCode, short};
 use serde::{Deserialize, Serialize};
 
 use super::change::Change;
 use super::reference::Reference;
-use crate::auto::model::AutoModel;
-use crate::checks::check::SpectrumBand;
-use crate::chi2::model::Chi2Model;
-use crate::gp::features::Structure;
-use crate::log::baseline::Baseline;
+use crate::auto::AutoModel;
+use crate::checks::SpectrumBand;
+use crate::chi2::Chi2Model;
+use crate::gp::Structure;
+use crate::log::Baseline;
 use crate::numeric::numerical_failure;
-use crate::results::assessment::Assessment;
-use crate::types::noise::{Noise, StatedNoise};
-use crate::types::steps::Steps;
-use crate::types::tuning::{GapTuning, MonitorTuning};
+use crate::results::Assessment;
+use crate::types::{GapTuning, MonitorTuning, Noise, StatedNoise, Steps};
 
 /// A trained detector. It holds all that decides its p-values.
 #[derive(Debug, Serialize, Deserialize)]
@@ -36,7 +33,7 @@ pub struct Model {
 
 /// How a machine that never stops is watched.
 #[derive(Debug, Serialize, Deserialize)]
-pub(crate) enum EndlessRule {
+pub enum EndlessRule {
     /// As a run is, starting afresh after each alarm and counting all. Only `legacy` gives a model this rule.
     EveryAlarm,
     /// The same, but alarms that follow closely count as one. For a model that was trained on separate runs.
@@ -58,7 +55,7 @@ pub struct SeenRun {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub(crate) enum Detector {
+pub enum Detector {
     Chi2(Box<Chi2Model>),
     Auto(Box<AutoModel>),
 }

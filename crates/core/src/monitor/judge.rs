@@ -4,13 +4,12 @@ use plumbline_runs::{GriddedRun, Result};
 
 use super::observation::MonitorOutput;
 use super::state::{AlarmBudget, MonitorState, Rules};
-use crate::auto::live::{LiveWindow, StepEvidence};
-use crate::calibration::join::{Weighted, strongest};
-use crate::checks::usage::Weight;
-use crate::model::trained::{Detector, Model};
+use crate::auto::{LiveWindow, StepEvidence};
+use crate::calibration::{Weighted, strongest};
+use crate::checks::Weight;
+use crate::model::{Detector, Model};
 use crate::numeric::numerical_failure;
-use crate::types::noise::StatedNoise;
-use crate::types::steps::Steps;
+use crate::types::{StatedNoise, Steps};
 
 /// Alarms of the rule for runs that are no more than this many steps apart are one disturbance.
 const MOST_STEPS_WITHIN_EPISODE: usize = 100;

@@ -4,9 +4,8 @@ use plumbline_runs::{GriddedRun, Matrix};
 
 use super::observation::{AlarmLevel, Cause, MonitorOutput, Observation};
 use super::state::{AlarmBudget, MonitorState};
-use crate::log::baseline::Baseline;
-use crate::log::filter::{Innovation, LogFilter};
-use crate::types::steps::Steps;
+use crate::log::{Baseline, Innovation, LogFilter};
+use crate::types::Steps;
 
 impl Baseline {
     /// The p-value at the limit: about the chance of a false alarm within one window.

@@ -2,6 +2,10 @@
 
 mod judge;
 mod log;
-pub mod observation;
-pub mod rule;
-pub mod state;
+mod observation;
+mod rule;
+mod state;
+
+pub use self::observation::{AlarmLevel, Cause, MonitorOutput, Observation};
+pub use self::rule::Monitor;
+pub use self::state::{AlarmBudget, MonitorState};

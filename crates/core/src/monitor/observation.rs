@@ -1,8 +1,7 @@
 //! What a monitor makes of new samples, whichever rule it follows.
 
-use crate::log::blame::LogCause;
-use crate::types::steps::Steps;
-use crate::types::test::Test;
+use crate::log::LogCause;
+use crate::types::{Steps, Test};
 
 /// Why an alarm is raised.
 #[derive(Clone, Copy, Debug)]

@@ -4,10 +4,10 @@ use plumbline_runs::{GriddedRun, Result, Warning};
 
 use super::observation::MonitorOutput;
 use super::state::{AlarmBudget, MonitorState};
-use crate::gp::features::Structure;
-use crate::log::baseline::Baseline;
-use crate::model::trained::{EndlessRule, Model};
-use crate::types::noise::StatedNoise;
+use crate::gp::Structure;
+use crate::log::Baseline;
+use crate::model::{EndlessRule, Model};
+use crate::types::StatedNoise;
 
 /// A model, and what one stream asks of it.
 #[derive(Clone, Copy)]

@@ -3,12 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::observation::{AlarmLevel, Cause, Observation};
-use crate::auto::live::{StepEvidence, Tracker};
-use crate::checks::likelihood_ratios::{LikelihoodRatios, ln_add, ln_mean, weight_from};
-use crate::log::filter::LogFilter;
-use crate::types::steps::Steps;
-use crate::types::test::Test;
-use crate::types::tuning::MonitorTuning;
+use crate::auto::{StepEvidence, Tracker};
+use crate::checks::{LikelihoodRatios, ln_add, ln_mean, weight_from};
+use crate::log::LogFilter;
+use crate::types::{MonitorTuning, Steps, Test};
 
 /// How many false alarms a live run allows: a chance for a run that ends, or a rate for endless monitoring.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

@@ -5,18 +5,20 @@ pub mod basis;
 mod failure;
 pub mod kernel;
 pub mod linalg;
-pub mod nearest;
+mod nearest;
 pub mod optimise;
 mod parts;
 mod small_cholesky;
 mod sums;
 pub mod tail;
-pub mod yielding;
+mod yielding;
 
 pub use self::algebra::Algebra;
 pub use self::failure::{Singular, numerical_failure};
+pub use self::nearest::NearestSearch;
 pub use self::parts::{blocks, join, map_in_parallel, spread_indices};
 pub use self::sums::{dot, mean, median, squared_norm};
+pub use self::yielding::give_way_to;
 
 /// The share by which a reading may change when a bench saves it as a 32-bit float, with seven digits.
 pub const SINGLE_PRECISION: f64 = 6e-7;

@@ -2,10 +2,8 @@
 
 use plumbline_runs::Warning;
 
-use crate::checks::deviation::{Deviation, Symptom};
-use crate::checks::skip::SkipReason;
-use crate::types::steps::Steps;
-use crate::types::test::Test;
+use crate::checks::{Deviation, SkipReason, Symptom};
+use crate::types::{Steps, Test};
 
 /// A test says what it saw when its own p-value is below this.
 pub const EXPLAINED_BELOW: f64 = 0.05;
@@ -14,7 +12,7 @@ const TONE_DECIBELS: f64 = 6.0;
 
 /// One test's own p-value, not corrected for the other tests.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Finding {
+pub struct Finding {
     pub test: Test,
     /// `None` for a test on all signals together.
     pub signal: Option<usize>,

@@ -1,4 +1,9 @@
 //! What the methods hand back: an assessment of a run, and a report of a training.
 
-pub mod assessment;
-pub mod report;
+mod assessment;
+mod report;
+
+pub use self::assessment::{Assessment, EXPLAINED_BELOW, Finding, SkippedTest};
+pub use self::report::{
+    AutoReport, ChannelFit, ChannelKernel, ChannelKernels, FaultFit, Fitted, Report, SuspectRun, rate_bound,
+};

@@ -4,11 +4,9 @@ use plumbline_runs::Warning;
 use serde::{Deserialize, Serialize};
 use statrs::function::beta::inv_beta_reg;
 
-use crate::checks::deviation::Deviation;
+use crate::checks::Deviation;
 use crate::numeric::spread_indices;
-use crate::types::noise::StatedNoise;
-use crate::types::settings::{Hyperparameters, KernelSettings};
-use crate::types::test::Test;
+use crate::types::{Hyperparameters, KernelSettings, StatedNoise, Test};
 
 /// The kernel's hyperparameters: one pair for all channels with `chi2`, and a set for each channel with `auto`.
 #[derive(Clone, Debug, Serialize, Deserialize)]

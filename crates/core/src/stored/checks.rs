@@ -3,9 +3,8 @@
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::auto::battery::WeightedCheck;
-use crate::checks::parameters::Parameters;
-use crate::checks::usage::{Usage, Weight};
+use crate::auto::WeightedCheck;
+use crate::checks::{Parameters, Usage, Weight};
 use crate::legacy::checks::restore;
 
 #[derive(Serialize, Deserialize)]

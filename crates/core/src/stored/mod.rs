@@ -7,6 +7,5 @@ pub(crate) mod model_file;
 mod tests;
 
 pub use crate::encoding::{
-    Content, OlderFormat, Stored, Unreadable, Unusable, append_content, from_bytes, from_json, to_bytes,
-    to_json,
+    Stored, Unreadable, Unusable, append_content, from_bytes, from_json, to_bytes, to_json,
 };

@@ -9,9 +9,9 @@ use sha2::{Digest, Sha256};
 
 use crate::encoding::{FORMAT, from_bytes, from_json, to_json};
 use crate::limits::check_limits;
-use crate::model::trained::Model;
+use crate::model::Model;
 use crate::recipe::Recipe;
-use crate::results::report::Report;
+use crate::results::Report;
 use crate::verdict::{ModelVersion, check_alpha};
 
 const MAGIC: &str = "plumbline-model ";

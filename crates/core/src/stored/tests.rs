@@ -5,10 +5,9 @@ use serde_json::json;
 use serde_json::value::to_raw_value;
 
 use crate::encoding::{from_bytes, from_json, to_bytes, to_json};
-use crate::model::trained::Model;
+use crate::model::Model;
 use crate::simulate::{self, System};
-use crate::types::training_runs::TrainingRuns;
-use crate::types::tuning::Tuning;
+use crate::types::{TrainingRuns, Tuning};
 
 fn trained(tuning: &Tuning) -> Model {
     let good = System::Pendulum.scattered_runs(12, 30, &mut simulate::seeded(0));

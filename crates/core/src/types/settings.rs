@@ -1,7 +1,6 @@
 //! What a user may choose about a model.
 
-use plumbline_runs::text::name_list;
-use plumbline_runs::{Error, Result, Signals};
+use plumbline_runs::{Error, Result, Signals, name_list};
 use serde::{Deserialize, Serialize};
 
 use super::noise::{Noise, StatedNoise};

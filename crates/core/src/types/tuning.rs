@@ -3,8 +3,7 @@
 //! Training takes a `Tuning` as an argument, and copies the sections that scoring needs into the model. So a change
 //! here never moves a stored model's verdicts. Other constants define a statistic, or are numerical safeguards.
 
-use plumbline_runs::text::name_list;
-use plumbline_runs::{Error, Result};
+use plumbline_runs::{Error, Result, name_list};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 

@@ -8,8 +8,8 @@ use super::judgement::{ChannelResult, Judgement, TestResult, Verdict, log10};
 use super::time_base::TimeBase;
 use super::version::{ModelVersion, RunOptions, check_alpha};
 use super::wording::{NOMINAL, Wording};
-use crate::checks::deviation::Deviation;
-use crate::results::assessment::{Assessment, EXPLAINED_BELOW, Finding};
+use crate::checks::Deviation;
+use crate::results::{Assessment, EXPLAINED_BELOW, Finding};
 
 impl ModelVersion {
     /// A run's verdict. One that cannot be judged is refused, and never passes.

@@ -7,9 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::time_base::TimeBase;
 use crate::limits::Measurement;
-use crate::results::assessment::SkippedTest;
-use crate::types::steps::Steps;
-use crate::types::test::Test;
+use crate::results::SkippedTest;
+use crate::types::{Steps, Test};
 
 /// All that follows from a run and a version.
 pub struct Judgement {

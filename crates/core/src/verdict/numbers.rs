@@ -1,8 +1,8 @@
 //! Numbers, rounded as a person would.
 
-use plumbline_runs::text::plain;
+use plumbline_runs::plain;
 
-use crate::checks::deviation::ComparedValue;
+use crate::checks::ComparedValue;
 
 /// More digits than this are a file's rounding.
 const MOST_DIGITS: i32 = 9;

@@ -3,10 +3,10 @@
 use plumbline_runs::{Error, ErrorCode, Layout, MeasuredRun, Repairs, Result};
 
 use crate::limits::{FixedLimit, Measurement};
-use crate::model::trained::Model;
+use crate::model::Model;
 use crate::recipe::Recipe;
-use crate::results::assessment::Assessment;
-use crate::types::noise::StatedNoise;
+use crate::results::Assessment;
+use crate::types::StatedNoise;
 
 /// A model together with all else that decides a verdict.
 pub struct ModelVersion {

@@ -4,8 +4,8 @@ use plumbline_runs::Layout;
 
 use super::numbers::{comparison, significant, time};
 use super::time_base::TimeBase;
-use crate::checks::deviation::{ComparedValue, Deviation, Symptom};
-use crate::results::report::Report;
+use crate::checks::{ComparedValue, Deviation, Symptom};
+use crate::results::Report;
 
 pub const NOMINAL: &str = "the run moves like the good ones";
 

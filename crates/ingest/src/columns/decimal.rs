@@ -1,7 +1,6 @@
 //! Settles the decimal mark of numbers such as `1.234`: by their own column, else by the rest of the table.
 
-use plumbline_runs::text::excerpt;
-use plumbline_runs::{Error, ErrorCode, Result};
+use plumbline_runs::{Error, ErrorCode, Result, excerpt};
 
 use super::profile::NumberSpelling;
 use super::survey::Survey;

@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use plumbline_runs::text::excerpt;
-use plumbline_runs::{Error, ErrorCode, Result};
+use plumbline_runs::{Error, ErrorCode, Result, excerpt};
 
 use super::decimal::DecimalMarks;
 use super::ids::{ConstantBlocks, holds_serials, is_called_run};

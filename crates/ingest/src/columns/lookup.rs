@@ -1,7 +1,6 @@
 //! Finds columns by the names that a user or a model gives.
 
-use plumbline_runs::text::{excerpt, name_list};
-use plumbline_runs::{Error, ErrorCode, Result};
+use plumbline_runs::{Error, ErrorCode, Result, excerpt, name_list};
 
 use super::survey::{Survey, SurveyedColumn};
 use crate::table::words::{folded, name_and_unit};

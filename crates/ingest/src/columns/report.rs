@@ -1,7 +1,6 @@
 //! Tells the user how a table was read, and what was left out.
 
-use plumbline_runs::text::name_list;
-use plumbline_runs::{Warning, WarningCode};
+use plumbline_runs::{Warning, WarningCode, name_list};
 
 use super::decimal::DecimalMarks;
 use super::roles::Roles;

@@ -1,7 +1,6 @@
 //! Which columns are the signals, the run and the time.
 
-use plumbline_runs::text::name_list;
-use plumbline_runs::{Error, ErrorCode, Result, Signals, Warning};
+use plumbline_runs::{Error, ErrorCode, Result, Signals, Warning, name_list};
 
 use super::ids::{self, RunColumn};
 use super::lookup::{self, ColumnChoice};

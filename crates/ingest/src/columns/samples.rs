@@ -1,7 +1,6 @@
 //! Reads one row as a sample: its values, and its time in seconds.
 
-use plumbline_runs::text::excerpt;
-use plumbline_runs::{Error, ErrorCode, Result};
+use plumbline_runs::{Error, ErrorCode, Result, excerpt};
 
 use super::decimal::DecimalMarks;
 use super::roles::Roles;

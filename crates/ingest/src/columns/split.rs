@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use plumbline_runs::text::excerpt;
-use plumbline_runs::{Error, Result};
+use plumbline_runs::{Error, Result, excerpt};
 
 use super::roles::Roles;
 use super::samples::SampleReader;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use plumbline_runs::text::excerpt;
+use plumbline_runs::excerpt;
 
 use super::profile::Profile;
 use super::units;

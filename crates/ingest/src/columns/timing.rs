@@ -1,7 +1,6 @@
 //! Decides where a table's times come from.
 
-use plumbline_runs::text::{excerpt, short};
-use plumbline_runs::{Axis, Error, ErrorCode, Result};
+use plumbline_runs::{Axis, Error, ErrorCode, Result, excerpt, short};
 
 use super::compare_times::{self, ClockComparison};
 use super::lookup::ColumnChoice;

@@ -3,8 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use plumbline_runs::Result;
-use plumbline_runs::text::excerpt;
+use plumbline_runs::{Result, excerpt};
 
 use super::binary::damaged;
 use super::contents::Contents;

@@ -5,8 +5,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use plumbline_runs::text::{excerpt, name_list};
-use plumbline_runs::{Error, ErrorCode, Result, Warning, WarningCode};
+use plumbline_runs::{Error, ErrorCode, Result, Warning, WarningCode, excerpt, name_list};
 
 use super::binary::damaged;
 use super::contents::Contents;

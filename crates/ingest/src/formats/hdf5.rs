@@ -4,13 +4,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use hdf5_pure::{AttrValue, DType, Dataset, File, Group};
-use plumbline_runs::Result;
 
 use super::arrays::{Array, Arrays, inside, interval_in};
-use super::binary::damaged;
-use super::contents::Contents;
-use super::format::{Format, Input};
-use crate::budget::ReadBudget;
+use super::prelude::*;
 use crate::table::words::is_unit_key;
 use crate::table::{Clock, tidy_name};
 

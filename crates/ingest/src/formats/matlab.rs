@@ -3,13 +3,10 @@
 //! Not the `matrw` crate, which allocates the sizes that a file claims.
 
 use flate2::read::ZlibDecoder;
-use plumbline_runs::Result;
 
 use super::arrays::{Array, Arrays, inside};
-use super::binary::{NumberType, Order, Reader, damaged, text};
-use super::contents::Contents;
-use super::format::{Format, Input};
-use crate::budget::ReadBudget;
+use super::binary::{NumberType, Order, Reader, text};
+use super::prelude::*;
 
 const HEADER_BYTES: usize = 128;
 const DEEPEST: usize = 8;

@@ -14,6 +14,7 @@ mod matlab;
 mod mdf;
 mod numpy;
 mod parquet;
+mod prelude;
 mod tdms;
 mod unread;
 mod wav;

@@ -2,14 +2,11 @@
 //!
 //! Not the `hound` crate, which reads neither 64-bit floats, as SciPy writes them, nor a file that is cut short.
 
-use plumbline_runs::{Result, Warning, WarningCode};
+use plumbline_runs::{Warning, WarningCode};
 
-use super::binary::{NumberType, Order, Reader, damaged};
-use super::contents::Contents;
-use super::format::{Format, Input};
-use crate::budget::ReadBudget;
-use crate::options::{MAX_COLUMNS, too_many_columns};
-use crate::table::{Column, StatedInterval, Table, Values};
+use super::binary::{NumberType, Order, Reader};
+use super::prelude::*;
+use crate::table::StatedInterval;
 
 const PCM: u64 = 1;
 const FLOAT: u64 = 3;

@@ -1,7 +1,6 @@
 //! A request's options, kept as JSON until the route says which it takes.
 
-use plumbline_runs::text::excerpt;
-use plumbline_runs::{Error, ErrorCode, Result};
+use plumbline_runs::{Error, ErrorCode, Result, excerpt};
 use serde::Deserializer;
 use serde::de::{DeserializeOwned, Visitor};
 use serde_json::value::RawValue;

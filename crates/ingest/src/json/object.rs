@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use plumbline_runs::text::excerpt;
-use plumbline_runs::{Error, ErrorCode, Result};
+use plumbline_runs::{Error, ErrorCode, Result, excerpt};
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;

@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use plumbline_runs::text::DECIMAL_COMMAS;
-use plumbline_runs::{Error, ErrorCode};
+use plumbline_runs::{DECIMAL_COMMAS, Error, ErrorCode};
 
 use crate::table::number::is_missing;
 

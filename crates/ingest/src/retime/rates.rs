@@ -4,8 +4,9 @@
 //! spoils the run, and does not shorten it.
 
 use plumbline_runs::interval::{Interval, WANDER_TOLERANCE, median};
-use plumbline_runs::text::{excerpt, short};
-use plumbline_runs::{Error, ErrorCode, Matrix, MeasuredRun, Result, Signals, Warning, WarningCode};
+use plumbline_runs::{
+    Error, ErrorCode, Matrix, MeasuredRun, Result, Signals, Warning, WarningCode, excerpt, short,
+};
 
 use super::interpolate::{at_points, even_points};
 use super::stamps::{is_newest_first, mend_coarse_stamps};

@@ -1,8 +1,7 @@
 //! A curve whose samples are spaced unevenly, as over position or angle → one on an even grid.
 
 use plumbline_runs::interval::Interval;
-use plumbline_runs::text::short;
-use plumbline_runs::{Axis, Error, ErrorCode, Matrix, MeasuredRun, Result, Warning, WarningCode};
+use plumbline_runs::{Axis, Error, ErrorCode, Matrix, MeasuredRun, Result, Warning, WarningCode, short};
 
 use super::interpolate::{SAME_PLACE, at_points, even_points};
 use crate::budget::ReadBudget;

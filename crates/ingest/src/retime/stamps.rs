@@ -1,8 +1,7 @@
 //! Time stamps that are in the wrong order, or have too few digits.
 
 use plumbline_runs::interval::{rounding, shortest_near};
-use plumbline_runs::text::short;
-use plumbline_runs::{Error, ErrorCode, Result, Warning, WarningCode};
+use plumbline_runs::{Error, ErrorCode, Result, Warning, WarningCode, short};
 
 use crate::options::ReadOptions;
 

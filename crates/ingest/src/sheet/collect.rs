@@ -1,7 +1,6 @@
 //! Gathers the samples of a framed sheet into columns.
 
-use plumbline_runs::text::excerpt;
-use plumbline_runs::{Error, ErrorCode, Result, Warning, WarningCode};
+use plumbline_runs::{Error, ErrorCode, Result, Warning, WarningCode, excerpt};
 
 use super::body::{self, SkippedLines};
 use super::dropped::DroppedSampleFinder;

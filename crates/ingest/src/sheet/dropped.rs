@@ -1,7 +1,6 @@
 //! The rule against silence: a line that looks like a sample is never passed over as a title or a footer.
 
-use plumbline_runs::text::excerpt;
-use plumbline_runs::{Error, ErrorCode, Result, Warning, WarningCode};
+use plumbline_runs::{Error, ErrorCode, Result, Warning, WarningCode, excerpt};
 
 use super::frame::Frame;
 use super::row::Row;

@@ -1,7 +1,6 @@
 //! Where on a sheet the block of data begins, and what stands above it.
 
-use plumbline_runs::text::excerpt;
-use plumbline_runs::{Error, ErrorCode};
+use plumbline_runs::{Error, ErrorCode, excerpt};
 
 use super::header::Header;
 use super::preview::Preview;

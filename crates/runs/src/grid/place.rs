@@ -120,12 +120,6 @@ fn unstamped(usable: &UsableSamples, repairs: &mut Repairs) -> GriddedRun {
 fn keep_every(run: &GriddedRun, every: usize) -> GriddedRun {
     let kept: Vec<usize> =
         (0..run.samples()).filter(|&sample| run.ticks[sample].is_multiple_of(every)).collect();
-    GriddedRun {
-        id: run.id.clone(),
-        group: run.group.clone(),
-        is_confirmed_good: run.is_confirmed_good,
-        states: run.states.select_cols(&kept),
-        inputs: run.inputs.select_cols(&kept),
-        ticks: kept.iter().map(|&sample| run.ticks[sample] / every).collect(),
-    }
+    let ticks = kept.iter().map(|&sample| run.ticks[sample] / every).collect();
+    run.with_samples(run.states.select_cols(&kept), run.inputs.select_cols(&kept), ticks)
 }

@@ -32,14 +32,7 @@ pub fn resample(run: &GriddedRun, ratio: f64) -> GriddedRun {
         }
         first += unbroken.len();
     }
-    GriddedRun {
-        id: run.id.clone(),
-        group: run.group.clone(),
-        is_confirmed_good: run.is_confirmed_good,
-        states,
-        inputs,
-        ticks,
-    }
+    run.with_samples(states, inputs, ticks)
 }
 
 /// Works out the values at one point between two samples.

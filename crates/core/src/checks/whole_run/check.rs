@@ -1,20 +1,10 @@
 //! The check that all views share.
 
-use plumbline_runs::{GriddedRun, Matrix, Result};
-
 use super::distance::RidgeDistance;
 use super::scaling::ScalingRule;
 use super::vectors::{Vectors, reference_runs, series};
 use super::view::{ComparedEntry, Comparison, View};
-use crate::checks::check::{Abilities, BoxedCheck, Check, Outcome, SpectrumBand, WholeRunCheck};
-use crate::checks::context::{Stretch, Training};
-use crate::checks::deviation::{Deviation, Symptom};
-use crate::checks::kind::{CheckKind, Extent, NewCheck};
-use crate::checks::parameters::{MissingParameter, Parameters};
-use crate::checks::skip::SkipReason;
-use crate::checks::tail_rule::{LeastSpread, Statistic, TailRule};
-use crate::checks::usage::{Scope, Subject, Usage, ValidNoise, Weight};
-use crate::gp::features::SteppedRun;
+use crate::checks::prelude::*;
 
 /// On all signals together, where weak signs add up.
 pub const fn joint_kind<V: View>() -> CheckKind {

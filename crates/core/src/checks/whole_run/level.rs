@@ -1,12 +1,9 @@
 //! A signal's summary figures, and the correlations between signals.
 
 use super::view::{Comparison, View};
-use crate::checks::context::Training;
-use crate::checks::deviation::{ComparedValue, Deviation, Symptom};
-use crate::checks::parameters::{MissingParameter, Parameters};
+use crate::checks::prelude::*;
 use crate::numeric::mean;
-use crate::types::test::Test;
-use crate::types::tuning::{CheckWeights, WholeRunTuning};
+use crate::types::{CheckWeights, WholeRunTuning};
 
 // These three define the stored vectors, so they never change.
 /// Keeps the logarithm of a still signal's spread finite.

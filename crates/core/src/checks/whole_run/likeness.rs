@@ -1,21 +1,11 @@
 //! A run is nearer to the runs of a known fault than to the good ones.
 
-use plumbline_runs::{GriddedRun, Matrix, Result};
-
 use super::level::Level;
 use super::scaling::{Scaling, ScalingRule};
 use super::spectrum::Spectrum;
 use super::vectors::{Vectors, reference_runs};
-use crate::checks::check::{Abilities, BoxedCheck, Check, FaultCheck, Outcome, Resemblance};
-use crate::checks::context::{Stretch, Training};
-use crate::checks::deviation::{Deviation, Symptom};
-use crate::checks::kind::{CheckKind, Extent};
-use crate::checks::parameters::{MissingParameter, Parameters};
-use crate::checks::tail_rule::{LeastSpread, Scale, TailRule};
-use crate::checks::usage::Weight;
-use crate::gp::features::SteppedRun;
+use crate::checks::prelude::*;
 use crate::numeric::{mean, spread_indices};
-use crate::types::test::Test;
 
 pub const KIND: CheckKind = CheckKind {
     name: "fault_likeness",

@@ -4,7 +4,7 @@ use plumbline_runs::Matrix;
 
 use crate::checks::parameters::{MissingParameter, Parameters};
 use crate::numeric::{mean, median};
-use crate::types::tuning::WholeRunTuning;
+use crate::types::WholeRunTuning;
 
 /// A normal variable's standard deviation over its mean absolute deviation.
 const NORMAL_RATIO: f64 = 1.2533;

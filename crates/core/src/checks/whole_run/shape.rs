@@ -1,12 +1,9 @@
 //! A signal's curve, averaged down to a few points.
 
 use super::view::{ComparedEntry, Comparison, View, held};
-use crate::checks::context::Training;
-use crate::checks::deviation::{ComparedValue, Deviation, Symptom};
-use crate::checks::parameters::{MissingParameter, Parameters};
+use crate::checks::prelude::*;
 use crate::numeric::mean;
-use crate::types::test::Test;
-use crate::types::tuning::{CheckWeights, WholeRunTuning};
+use crate::types::{CheckWeights, WholeRunTuning};
 
 #[derive(Clone, Debug)]
 pub struct Shape {

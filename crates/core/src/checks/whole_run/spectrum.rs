@@ -7,13 +7,9 @@ use std::sync::Arc;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use super::view::{Comparison, View, held};
-use crate::checks::check::SpectrumBand;
-use crate::checks::context::Training;
-use crate::checks::deviation::{ComparedValue, Deviation, Symptom};
-use crate::checks::parameters::{MissingParameter, Parameters};
+use crate::checks::prelude::*;
 use crate::numeric::mean;
-use crate::types::test::Test;
-use crate::types::tuning::{CheckWeights, WholeRunTuning};
+use crate::types::{CheckWeights, WholeRunTuning};
 
 /// Keeps the logarithm of a still signal's power finite. It defines the stored vectors, so it never changes.
 const LEAST_POWER: f64 = 1e-6;

@@ -2,11 +2,8 @@
 
 use std::ops::Range;
 
-use plumbline_runs::{GriddedRun, Matrix};
-
 use super::view::{Standardiser, View};
-use crate::checks::context::Training;
-use crate::checks::parameters::{MissingParameter, Parameters};
+use crate::checks::prelude::*;
 use crate::numeric::{SINGLE_PRECISION, mean, spread_indices};
 
 /// Series are cut off here, far beyond any good run, so that their fourth powers stay finite.

@@ -3,12 +3,8 @@
 use std::fmt::Debug;
 use std::ops::Range;
 
-use crate::checks::check::SpectrumBand;
-use crate::checks::context::Training;
-use crate::checks::deviation::Deviation;
-use crate::checks::parameters::{MissingParameter, Parameters};
-use crate::types::test::Test;
-use crate::types::tuning::{CheckWeights, WholeRunTuning};
+use crate::checks::prelude::*;
+use crate::types::{CheckWeights, WholeRunTuning};
 
 /// A series is one signal without gaps, in units of its spread in training.
 pub trait View: Clone + Debug + Send + Sync + 'static {

@@ -3,19 +3,14 @@
 use plumbline_runs::Matrix;
 
 use super::format::{self, AutoModel1, Check1, CheckKind1, Detector1, Model1};
-use crate::auto::battery::WeightedCheck;
-use crate::auto::model::AutoModel;
-use crate::calibration::distribution::HeldOutDistribution;
-use crate::calibration::table::{CalibrationTable, Row};
-use crate::checks::parameters::Parameters;
-use crate::checks::tail_rule::{Extrapolation, LeastSpread, Scale, TailRule};
-use crate::checks::usage::Weight;
-use crate::encoding::Unusable;
-use crate::gp::dynamics::Dynamics;
+use crate::auto::{AutoModel, WeightedCheck};
+use crate::calibration::{CalibrationTable, HeldOutDistribution, Row};
+use crate::checks::{Extrapolation, LeastSpread, Parameters, Scale, TailRule, Weight};
+use crate::gp::Dynamics;
 use crate::legacy::checks::Check2;
 use crate::legacy::model_2::{BLOCK_STEPS, GAPS};
-use crate::model::trained::{Detector, EndlessRule, Model};
-use crate::types::tuning::{MonitorTuning, ResidualTuning, TailTuning};
+use crate::model::{Detector, EndlessRule, Model};
+use crate::types::{MonitorTuning, ResidualTuning, TailTuning};
 
 const RESIDUALS: ResidualTuning = ResidualTuning {
     gp_variance_inflation: 3.0,
@@ -48,7 +43,7 @@ const MONITOR: MonitorTuning = MonitorTuning {
 const FAULT_SHARE: f64 = 0.5;
 const P_OF_NEVER_SEEN: f64 = 1e-12;
 
-type Result<T> = std::result::Result<T, Unusable>;
+type Result<T> = std::result::Result<T, String>;
 
 /// What the checks had learnt, which format 1 kept apart from them.
 struct LearntParts<'a> {
@@ -65,7 +60,7 @@ struct CheckData {
 }
 
 impl TryFrom<Model1> for Model {
-    type Error = Unusable;
+    type Error = String;
 
     fn try_from(old: Model1) -> Result<Self> {
         let learnt = match old.learnt {
@@ -302,5 +297,5 @@ fn distribution(null: format::Null) -> HeldOutDistribution {
 }
 
 fn entry<T>(list: &[T], number: usize) -> Result<&T> {
-    list.get(number).ok_or_else(|| Unusable::damaged("its parts do not fit together"))
+    list.get(number).ok_or_else(|| "its parts do not fit together".to_owned())
 }

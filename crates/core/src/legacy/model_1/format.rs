@@ -3,13 +3,10 @@
 use plumbline_runs::{Matrix, Signals};
 use serde::Deserialize;
 
-use crate::chi2::model::Chi2Model;
-use crate::gp::features::Features;
-use crate::gp::regression::{Posterior, Regression};
-use crate::gp::smooth_basis::SmoothBasis;
-use crate::model::change::Change;
-use crate::model::reference::Reference;
-use crate::types::noise::Noise;
+use crate::chi2::Chi2Model;
+use crate::gp::{Features, Posterior, Regression, SmoothBasis};
+use crate::model::{Change, Reference};
+use crate::types::Noise;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

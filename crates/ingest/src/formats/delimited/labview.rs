@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use plumbline_runs::Result;
-
 use super::rows::Rows;
-use crate::budget::ReadBudget;
+use crate::formats::prelude::*;
 use crate::sheet::{Row, Sheet};
-use crate::table::{Clock, Table};
+use crate::table::Clock;
 
 const TIME_LABEL: &str = "X_Value";
 const REMARKS_LABEL: &str = "Comment";

@@ -5,15 +5,10 @@ mod names;
 mod rows;
 mod separator;
 
-use plumbline_runs::Result;
-
-use super::contents::Contents;
-use super::format::{Format, Input};
-use crate::budget::ReadBudget;
 use crate::encoding::Decoded;
+use crate::formats::prelude::*;
 use crate::options::{ReadOptions, TableLayout};
 use crate::sheet;
-use crate::table::Table;
 
 pub struct Delimited;
 

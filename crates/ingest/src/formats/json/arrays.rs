@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use plumbline_runs::text::DECIMAL_COMMAS;
-use plumbline_runs::{Error, ErrorCode, Matrix, Result};
+use plumbline_runs::{DECIMAL_COMMAS, Error, ErrorCode, Matrix, Result};
 use serde::de::{DeserializeSeed, Deserializer, SeqAccess, Unexpected, Visitor};
 use serde_json::value::RawValue;
 

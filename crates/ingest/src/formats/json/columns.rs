@@ -3,15 +3,13 @@
 use std::collections::HashMap;
 use std::fmt;
 
-use plumbline_runs::text::excerpt;
-use plumbline_runs::{Error, ErrorCode, Result};
 use serde::de::{Deserializer, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::budget::ReadBudget;
-use crate::options::{MAX_COLUMNS, SizeLimits, too_many_columns};
+use crate::formats::prelude::*;
+use crate::options::SizeLimits;
 use crate::sheet::{self, Row, Sheet};
-use crate::table::{Cell, Column, ColumnBuilder, Table};
+use crate::table::{Cell, ColumnBuilder};
 
 /// The lists that are not empty, all of one length. A message puts `prefix` before their names.
 pub fn lists<'a>(

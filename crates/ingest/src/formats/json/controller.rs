@@ -1,20 +1,17 @@
 //! A controller's own JSON: header fields, and somewhere below them the curves, often step by step.
 
 use plumbline_runs::interval::Interval;
-use plumbline_runs::text::{excerpt, name_list};
-use plumbline_runs::{Error, ErrorCode, Result, Warning, WarningCode};
+use plumbline_runs::{Warning, WarningCode, name_list};
 use serde_json::value::RawValue;
 
 use super::columns::{self, NamedLists};
 use super::records;
 use super::trajectories::LIST;
-use crate::budget::ReadBudget;
-use crate::formats::contents::Contents;
 use crate::formats::groups::DOMINANCE;
+use crate::formats::prelude::*;
 use crate::json::Object;
 use crate::options::{ReadOptions, SizeLimits};
 use crate::table::words::{folded, hints_at_time};
-use crate::table::{Column, Table, Values};
 
 const DEEPEST: usize = 6;
 const MOST_PATHS: usize = 64;

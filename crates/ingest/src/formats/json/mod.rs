@@ -8,11 +8,7 @@ mod records;
 mod sequence;
 mod trajectories;
 
-use plumbline_runs::Result;
-
-use super::contents::Contents;
-use super::format::{Format, Input};
-use crate::budget::ReadBudget;
+use crate::formats::prelude::*;
 use crate::json::{Object, is_json, quote_non_finite, without_comments};
 
 pub struct Json;

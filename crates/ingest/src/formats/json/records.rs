@@ -1,12 +1,10 @@
 //! JSON with an object for each row.
 
-use plumbline_runs::{Error, ErrorCode, Result};
 use serde_json::value::RawValue;
 
 use super::columns::{self, NamedLists};
-use crate::budget::ReadBudget;
+use crate::formats::prelude::*;
 use crate::json::Object;
-use crate::table::Table;
 
 const DEEPEST: usize = 4;
 

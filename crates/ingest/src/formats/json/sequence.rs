@@ -1,11 +1,10 @@
 //! Several JSON objects, in a list or one a line: records, or a controller's documents.
 
-use plumbline_runs::{Error, ErrorCode, Result};
 use serde_json::value::RawValue;
 
 use super::{controller, records};
-use crate::budget::ReadBudget;
-use crate::formats::contents::{Contents, RunName};
+use crate::formats::contents::RunName;
+use crate::formats::prelude::*;
 use crate::json::Object;
 use crate::options::{ReadOptions, SizeLimits};
 

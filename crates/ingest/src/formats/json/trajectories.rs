@@ -1,14 +1,14 @@
 //! Takes the trajectories out of a JSON body, and leaves its options.
 
-use plumbline_runs::{Error, Matrix, MeasuredRun, Result};
+use plumbline_runs::{Matrix, MeasuredRun};
 use serde::de::IgnoredAny;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::{arrays, columns};
-use crate::budget::ReadBudget;
 use crate::error::Locate;
-use crate::formats::contents::{Contents, Part, RunName, Samples};
+use crate::formats::contents::{Part, RunName, Samples};
+use crate::formats::prelude::*;
 use crate::json::{Object, small_value};
 use crate::options::SizeLimits;
 use crate::reading::Reading;

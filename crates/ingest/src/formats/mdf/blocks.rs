@@ -4,10 +4,9 @@ use std::borrow::Cow;
 use std::cell::Cell;
 
 use flate2::read::ZlibDecoder;
-use plumbline_runs::{Error, Result};
 
-use crate::budget::ReadBudget;
-use crate::formats::binary::{Order, Reader, damaged, text};
+use crate::formats::binary::{Order, Reader, text};
+use crate::formats::prelude::*;
 
 const HEADER_BYTES: usize = 24;
 const LINK_BYTES: usize = 8;

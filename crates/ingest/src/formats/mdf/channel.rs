@@ -1,14 +1,12 @@
 //! The channels of one MDF channel group.
 
-use plumbline_runs::Result;
-
 use super::blocks::{Block, File};
 use super::conversion::Conversion;
-use crate::budget::ReadBudget;
-use crate::formats::binary::{NumberType, Order, damaged, sign_extended};
+use crate::formats::binary::{NumberType, Order, sign_extended};
 use crate::formats::groups::Groups;
+use crate::formats::prelude::*;
+use crate::table::tidy_name;
 use crate::table::words::is_time_name;
-use crate::table::{Column, Values, tidy_name};
 
 // Kinds of channel. A virtual one takes no bits, and counts the records.
 const PLAIN: u64 = 0;

@@ -1,10 +1,8 @@
 //! From an MDF channel's raw values to physical ones.
 
-use plumbline_runs::Result;
-
 use super::blocks::File;
-use crate::budget::ReadBudget;
 use crate::formats::binary::{NumberType, Order};
+use crate::formats::prelude::*;
 
 pub struct Conversion {
     rule: Rule,

@@ -8,15 +8,13 @@ mod conversion;
 
 use std::collections::HashMap;
 
-use plumbline_runs::{Result, Warning, WarningCode};
+use plumbline_runs::{Warning, WarningCode};
 
 use self::blocks::{Block, File};
 use self::channel::Records;
-use super::binary::{Order, Reader, damaged};
-use super::contents::Contents;
-use super::format::{Format, Input};
+use super::binary::{Order, Reader};
 use super::groups::{Group, Groups};
-use crate::budget::ReadBudget;
+use crate::formats::prelude::*;
 use crate::table::tidy_name;
 
 const FINISHED: &[u8] = b"MDF     ";

@@ -6,15 +6,11 @@ mod header;
 
 use std::io::Cursor;
 
-use plumbline_runs::Result;
-
 use self::header::{Field, Header, Item};
 use super::arrays::{Array, Arrays};
-use super::binary::{NumberType, Order, damaged, sign_extended, text};
-use super::contents::Contents;
-use super::format::{Format, Input};
-use crate::budget::ReadBudget;
-use crate::table::{Cell, Column, Moment, Values};
+use super::binary::{NumberType, Order, sign_extended, text};
+use crate::formats::prelude::*;
+use crate::table::{Cell, Moment};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 const ENDING: &str = ".npy";

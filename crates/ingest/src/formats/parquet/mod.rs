@@ -7,16 +7,10 @@ mod values;
 use std::sync::Arc;
 
 use parquet::file::metadata::ParquetMetaDataReader;
-use plumbline_runs::Result;
 
 use self::footer::MAGIC;
-use super::binary::damaged;
-use super::contents::Contents;
-use super::format::{Format, Input};
 use super::groups::{Group, Groups};
-use crate::budget::ReadBudget;
-use crate::options::{MAX_COLUMNS, too_many_columns};
-use crate::table::{Column, Values};
+use crate::formats::prelude::*;
 
 /// pandas stores row numbers that have no name so.
 const PANDAS_INDEX: &str = "__index_level_0__";

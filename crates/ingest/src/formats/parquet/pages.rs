@@ -9,10 +9,8 @@ use parquet::column::page::{Page, PageMetadata, PageReader};
 use parquet::errors::Result as PageResult;
 use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::serialized_reader::SerializedPageReader;
-use plumbline_runs::Result;
 
-use crate::budget::ReadBudget;
-use crate::formats::binary::damaged;
+use crate::formats::prelude::*;
 
 /// Neither Snappy nor LZ4 packs anything smaller than this share.
 const BEST_RATIO: usize = 256;

@@ -11,12 +11,11 @@ use parquet::data_type::{
 };
 use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::schema::types::ColumnDescPtr;
-use plumbline_runs::Result;
 
 use super::pages::Pages;
-use crate::budget::ReadBudget;
-use crate::formats::binary::{NumberType, Order, damaged, text};
-use crate::table::{Cell, DAY, Moment, Strings, Values};
+use crate::formats::binary::{NumberType, Order, text};
+use crate::formats::prelude::*;
+use crate::table::{Cell, DAY, Moment, Strings};
 
 const BATCH_ROWS: usize = 8192;
 

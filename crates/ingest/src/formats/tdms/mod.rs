@@ -10,15 +10,13 @@ mod scaling;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use plumbline_runs::{Result, Warning, WarningCode};
+use plumbline_runs::{Warning, WarningCode};
 
 use self::metadata::{Object, Objects, Property};
-use super::binary::{Order, Reader, damaged};
-use super::contents::Contents;
-use super::format::{Format, Input};
+use super::binary::{Order, Reader};
 use super::groups::{Group, Groups};
-use crate::budget::ReadBudget;
-use crate::table::{Clock, Column, Moment, Values, tidy_name};
+use crate::formats::prelude::*;
+use crate::table::{Clock, Moment, tidy_name};
 
 const MAGIC: &[u8] = b"TDSm";
 const LEAD_IN_BYTES: usize = 28;

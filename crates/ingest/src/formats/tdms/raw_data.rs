@@ -1,11 +1,9 @@
 //! The samples of one TDMS segment.
 
-use plumbline_runs::Result;
-
 use super::metadata::{DataType, Object, Objects, RawDataIndex, moment};
-use crate::budget::ReadBudget;
-use crate::formats::binary::{Order, Reader, damaged, text};
-use crate::table::{Cell, Strings, Values};
+use crate::formats::binary::{Order, Reader, text};
+use crate::formats::prelude::*;
+use crate::table::{Cell, Strings};
 
 /// Where a channel's values stand in a chunk.
 struct ChannelPosition {

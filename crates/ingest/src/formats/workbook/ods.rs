@@ -5,17 +5,12 @@
 use std::io::{BufReader, Cursor};
 
 use calamine::{CellErrorType, DataRef};
-use plumbline_runs::Result;
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
 use super::worksheet::Workbook;
 use super::xlsx::check_unpacked_size;
-use crate::budget::ReadBudget;
-use crate::formats::binary::damaged;
-use crate::formats::contents::Contents;
-use crate::formats::format::{Format, Input};
-use crate::options::MAX_COLUMNS;
+use crate::formats::prelude::*;
 use crate::table::Moment;
 
 const LONGEST_TEXT: usize = 1000;

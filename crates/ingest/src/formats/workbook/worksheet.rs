@@ -1,17 +1,14 @@
 //! A workbook's sheets, whatever its format, and which of them hold the data.
 
 use calamine::{DataRef, ExcelDateTime};
-use plumbline_runs::text::{excerpt, name_list};
-use plumbline_runs::{Error, ErrorCode, Result};
+use plumbline_runs::name_list;
 
-use crate::budget::ReadBudget;
-use crate::formats::binary::damaged;
-use crate::formats::contents::Contents;
 use crate::formats::groups::{DOMINANCE, MOST_IGNORED};
+use crate::formats::prelude::*;
 use crate::memory::Reservation;
-use crate::options::{MAX_COLUMNS, ReadOptions, SizeLimits, TableLayout, too_many_columns};
+use crate::options::{ReadOptions, SizeLimits, TableLayout};
 use crate::sheet::{self, SparseSheet};
-use crate::table::{Cell, Moment, Table};
+use crate::table::{Cell, Moment};
 
 /// A cell takes about this many times more bytes as XML than as text.
 pub const XML_OVERHEAD: usize = 4;

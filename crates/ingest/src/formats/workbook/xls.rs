@@ -4,13 +4,10 @@ use std::collections::HashSet;
 use std::io::Cursor;
 
 use calamine::{Data, DataRef, Reader as _, XlsError, XlsOptions};
-use plumbline_runs::Result;
 
 use super::worksheet::{Workbook, too_large, wanted_names};
-use crate::budget::ReadBudget;
-use crate::formats::binary::{Order, Reader, damaged};
-use crate::formats::contents::Contents;
-use crate::formats::format::{Format, Input};
+use crate::formats::binary::{Order, Reader};
+use crate::formats::prelude::*;
 
 // Kinds of record
 const END_OF_SHEET: u64 = 0x0a;

@@ -3,13 +3,9 @@
 use std::io::{self, Cursor, Read};
 
 use calamine::{Reader, SheetType};
-use plumbline_runs::Result;
 
 use super::worksheet::{MOST_SHEETS, Workbook, XML_OVERHEAD, too_large, wanted_names};
-use crate::budget::ReadBudget;
-use crate::formats::binary::damaged;
-use crate::formats::contents::Contents;
-use crate::formats::format::{Format, Input};
+use crate::formats::prelude::*;
 
 pub struct Xlsx;
 

@@ -1,16 +1,14 @@
-//! The reader alone. `tests/api/forms.rs` checks the same forms through the service.
+//! The reader through its public items. The service's tests check the same forms over HTTP.
 
 mod layouts;
 mod logs;
 mod round_trip;
 mod silence;
-mod typed_columns;
 
 use bytes::Bytes;
+use plumbline_ingest::memory::Budget;
+use plumbline_ingest::{NoFields, Reading, Request, SizeLimits, UnpackedBody, Wanted, infer_layout};
 use plumbline_runs::{Layout, MeasuredRun, NewRuns, Result, Signals, Warning};
-
-use super::*;
-use crate::memory::Reservation;
 
 struct Upload {
     layout: Layout,
@@ -21,13 +19,13 @@ struct Upload {
 
 fn upload(body: impl AsRef<[u8]>, query: &str) -> Result<Upload> {
     let limits = SizeLimits { body_bytes: 1 << 20, ..SizeLimits::default() };
-    let files =
-        UnpackedBody::open(Bytes::copy_from_slice(body.as_ref()), &limits, &Reservation::unbounded())?.files;
+    let memory = Budget::new(1 << 30).reservation();
+    let files = UnpackedBody::open(Bytes::copy_from_slice(body.as_ref()), &limits, &memory)?.files;
     let pairs: Vec<(String, String)> = serde_urlencoded::from_str(query).unwrap();
     let (stated, options): (Vec<_>, Vec<_>) = pairs.into_iter().partition(|(name, _)| name == "dt");
     let dt = stated.first().map(|(_, dt)| dt.parse().unwrap());
     let options = serde_urlencoded::from_str(&serde_urlencoded::to_string(options).unwrap()).unwrap();
-    let request = Request::<NoFields, NoFields>::read(&files, options, limits, Reservation::unbounded())?;
+    let request = Request::<NoFields, NoFields>::read(&files, options, limits, memory)?;
     let mut found = request.runs(Wanted::New(&Signals::default()), dt)?;
     let runs = found.take_all()?;
     let (signals, units) = found.signals.unwrap_or_default();

@@ -1,0 +1,17 @@
+//! What nearly every check needs.
+
+pub use plumbline_runs::{GriddedRun, Matrix, Result};
+
+pub use super::check::{
+    Abilities, BoxedCheck, Check, FaultCheck, LiveCheck, LiveState, Outcome, Resemblance, SpectrumBand,
+    TheoryCheck, WholeRunCheck,
+};
+pub use super::context::{Stretch, Training};
+pub use super::deviation::{ComparedValue, Deviation, Symptom};
+pub use super::kind::{CheckKind, Extent, NewCheck};
+pub use super::parameters::{MissingParameter, Parameters};
+pub use super::skip::SkipReason;
+pub use super::tail_rule::{Extrapolation, LeastSpread, Scale, Statistic, TailRule};
+pub use super::usage::{Scope, Subject, Usage, ValidNoise, Weight};
+pub use crate::gp::SteppedRun;
+pub use crate::types::{MonitorTuning, Test};
