@@ -147,9 +147,7 @@ fn serving(
         LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).init(),
         LogFormat::Json => log.json().flatten_event(true).init(),
     }
-    // Unoptimised, as in the tests, the handlers' futures need far more than the default. Unused stack costs nothing.
-    let runtime =
-        tokio::runtime::Builder::new_multi_thread().thread_stack_size(16 << 20).enable_all().build()?;
+    let runtime = tokio::runtime::Runtime::new()?;
     let outcome = runtime.block_on(work);
     // A cancelled training may still be inside a long factorisation.
     runtime.shutdown_background();

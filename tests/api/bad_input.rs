@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::machine::{app_with_model, table};
+use crate::support::machine::{app_with_chi2_model, app_with_model, table};
 use crate::support::{TestApp, list, with};
 
 #[test]
@@ -95,7 +95,7 @@ fn bad_training_requests() {
 
 #[test]
 fn bad_score_requests() {
-    let (app, mut machine) = app_with_model();
+    let (app, mut machine) = app_with_chi2_model();
     let run = machine.good(3);
     let but = |extra: Value| with(&run, extra).to_string();
     let cases = [

@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::support::machine::{DT, app_with_model};
-use crate::support::{list, number, warns};
+use crate::support::machine::{DT, Machine, app_with_chi2_model, app_with_model};
+use crate::support::{TestApp, list, number, warns};
 
 const NAMES: [&str; 3] = ["position", "speed", "force"];
 
@@ -93,13 +93,15 @@ fn a_run_that_lost_samples_is_stored_with_a_warning_but_not_judged() {
 
 #[test]
 fn a_run_with_an_overload_code_never_passes() {
-    let (app, mut machine) = app_with_model();
-    let mut overloaded = |field: &str| {
+    let overloaded = |(app, mut machine): (TestApp, Machine), field: &str| {
         let mut run = machine.good(30);
         run[field][29][0] = json!(-9.9e37);
         app.post("/v1/models/spring/score", &run)
     };
-    let score = overloaded("states").json(200);
-    assert!(score["passed"] == false && warns(&score, "overload"), "{score}");
-    overloaded("inputs").assert_problem(422, "overload", "`force`");
+    for field in ["states", "inputs"] {
+        let score = overloaded(app_with_model(), field).json(200);
+        assert!(score["passed"] == false && warns(&score, "overload"), "{score}");
+    }
+    // No test of `chi2` looks at an input's last sample.
+    overloaded(app_with_chi2_model(), "inputs").assert_problem(422, "overload", "`force`");
 }

@@ -103,7 +103,7 @@ fn training_reports_progress_and_can_be_cancelled() {
 #[test]
 fn a_failed_version_says_why_and_leaves_the_active_one() {
     let (app, mut machine) = app_with_model();
-    app.post("/v1/datasets?name=still", &json!({"states": vec![[1.0, 2.0]; 20]})).json(201);
+    app.post("/v1/datasets?name=still", &json!({"states": vec![[1.0, 2.0]; 200]})).json(201);
     let reply = app.post("/v1/models?wait=true", &with(&request("spring"), json!({"dataset": "still"})));
     reply.assert_problem(422, "nothing_moves", "upload runs in which the machine moves");
 

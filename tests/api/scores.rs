@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use crate::support::machine::{DT, app_with_model, table};
+use crate::support::machine::{DT, app_with_chi2_model, app_with_model, table};
 use crate::support::{column, holds_null, list, number, warns, with};
 
 #[test]
@@ -70,7 +70,7 @@ fn tables_and_labview_clusters_score_like_plain_json() {
 
 #[test]
 fn a_part_of_the_noise_left_out_stays_the_models() {
-    let (app, mut machine) = app_with_model();
+    let (app, mut machine) = app_with_chi2_model();
     let (run, process) =
         (machine.good(20), app.get("/v1/models/spring/versions/1").json(200)["noise"]["process"].clone());
     let p = |noise: Value| app.score("spring", &with(&run, json!({"noise": noise})))["log10_p"].clone();
@@ -80,7 +80,7 @@ fn a_part_of_the_noise_left_out_stays_the_models() {
 
 #[test]
 fn leaving_the_training_region_is_warned_of() {
-    let (app, mut machine) = app_with_model();
+    let (app, mut machine) = app_with_chi2_model();
     let mut run = machine.good(10);
     assert!(!warns(&app.score("spring", &run), "outside_training_region"));
     run["states"][4][0] = json!(9.0);

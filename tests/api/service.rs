@@ -1,12 +1,12 @@
 use serde_json::json;
 
 use crate::models::start_slow_training;
-use crate::support::machine::{Machine, app_with_model};
+use crate::support::machine::{Machine, app_with_chi2_model};
 use crate::support::{Reply, TestApp, eventually, with};
 
 #[test]
 fn a_restart_changes_no_bit_of_a_score() {
-    let (app, mut machine) = app_with_model();
+    let (app, mut machine) = app_with_chi2_model();
     app.train("auto", &machine.dataset(8, 30), json!({}));
     let runs = [
         machine.good(20),

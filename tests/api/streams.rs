@@ -154,8 +154,8 @@ fn good_runs_alarm_within_alpha_and_faulty_ones_early() {
 #[test]
 fn endless_monitoring_goes_on_after_an_alarm() {
     let (app, mut machine) = app_with_model();
-    let run =
-        machine.run(1200, |sample| if (500..510).contains(&sample) || sample > 1190 { 3.0 } else { 1.0 });
+    let run = machine
+        .pushed(1200, |sample, _, _| if (500..510).contains(&sample) || sample > 1190 { 1.0 } else { 0.0 });
     let answer =
         feed(&app, &open(&app, json!({"model": "spring", "samples_between_false_alarms": 1e7})), &run, 300);
     assert!(

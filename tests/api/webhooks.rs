@@ -64,7 +64,7 @@ fn app_calling(receiver: &Receiver, events: Value) -> (TestApp, Machine) {
     );
     assert!(text(&created.json(201)["secret"]).starts_with("whsec_"));
     for name in ["other", "spring"] {
-        app.train(name, &machine.dataset(10, 30), json!({"alpha": 1e-9}));
+        app.train(name, &machine.dataset(10, 30), json!({"alpha": 1e-3}));
     }
     (app, machine)
 }
@@ -87,8 +87,11 @@ fn each_kind_of_event_arrives_for_its_model_alone() {
     assert_eq!(receiver.first("version.failed")["error_code"], "nothing_moves");
 
     let stream =
-        app.post("/v1/streams", &json!({"model": "spring", "samples_between_false_alarms": 1e9})).json(201);
-    let log = machine.pushed(400, |sample, _, _| if (100..110).contains(&sample) { 3.0 } else { 0.0 });
+        app.post("/v1/streams", &json!({"model": "spring", "samples_between_false_alarms": 1e6})).json(201);
+    // Shaken to and fro, so that it does not swing over the top and stay there.
+    let shake = |sample: usize| if sample.is_multiple_of(2) { 3.0 } else { -3.0 };
+    let log =
+        machine.pushed(400, |sample, _, _| if (100..110).contains(&sample) { shake(sample) } else { 0.0 });
     app.post(&format!("/v1/streams/{}/samples", text(&stream["id"])), &log).json(200);
     assert_eq!(receiver.first("alarm.raised")["stream"], stream["id"]);
     assert_eq!(receiver.first("alarm.cleared")["number"], 1);

@@ -69,8 +69,17 @@ impl Machine {
 
 /// A service with the model `spring`, trained on the dataset of that name.
 pub fn app_with_model() -> (TestApp, Machine) {
+    app_trained_with(json!({"alpha": 1e-4}))
+}
+
+/// For what only `chi2` does, such as taking a run's own noise without any stated in training.
+pub fn app_with_chi2_model() -> (TestApp, Machine) {
+    app_trained_with(json!({"method": "chi2", "alpha": 1e-4}))
+}
+
+fn app_trained_with(settings: Value) -> (TestApp, Machine) {
     let (app, mut machine) = (TestApp::start(), Machine::new());
-    app.train("spring", &machine.dataset(10, 30), json!({"alpha": 1e-4}));
+    app.train("spring", &machine.dataset(10, 30), settings);
     (app, machine)
 }
 
