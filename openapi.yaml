@@ -4392,7 +4392,7 @@ components:
       properties:
         name:
           type: string
-          description: The limit's.
+          description: The name of the limit.
         value:
           type: number
           format: double
@@ -4402,7 +4402,7 @@ components:
           description: Whether the run keeps the limit.
         measured:
           type: boolean
-          description: False where the run did not allow it.
+          description: False if the run's samples do not cover the limit's window.
     Method:
       type: string
       description: How a model is trained, and how it turns a run into a p-value.

@@ -54,6 +54,7 @@ fn a_limit_that_is_broken_or_not_covered_fails_the_run_by_name() {
     for (run, name) in [(machine.good(30), "cycle"), (machine.good(20), "late"), (with_hole, "late")] {
         let score = app.score("spring", &run);
         assert_eq!((&score["passed"], &score["verdict"]), (&json!(false), &json!("out_of_limits")));
+        assert_eq!(column(&score["measurements"], "measured"), json!([true, name == "cycle"]));
         assert!(
             text(&score["summary"]).starts_with(&format!("limit {name} is broken")),
             "{}",

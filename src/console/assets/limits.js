@@ -115,16 +115,12 @@ export async function limitEditor(name, limits) {
     if (limit.low === undefined && limit.high === undefined) return fill(outcome);
     const tried = await trial(url, [limit]).catch((error) => fill(outcome, failure(error)));
     if (!tried || JSON.stringify(limit) !== JSON.stringify(draft())) return;
-    const values = tried.runs.map((run) => run.measurements[0].value).toSorted((a, b) => a - b);
-    fill(
-      outcome,
-      h(
-        "p",
-        {},
-        failing(tried),
-        ` They measure ${number(values[0], 4)} to ${number(values[values.length - 1], 4)}.`,
-      ),
-    );
+    const values = tried.runs
+      .map((run) => run.measurements[0])
+      .filter((measurement) => measurement.measured)
+      .map((measurement) => measurement.value);
+    const range = ` They measure ${number(Math.min(...values), 4)} to ${number(Math.max(...values), 4)}.`;
+    fill(outcome, h("p", {}, failing(tried), values.length > 0 && range));
   };
   const showList = async () => {
     /** @param {Limit} limit */

@@ -116,7 +116,7 @@ async function measurements({ model, version, created_at, measurements }) {
   const rows = measurements.map((own, place) => ({ ...limits[place], ...own }));
   return table(rows, {
     ...(limits.length ? LIMIT_COLUMNS : { Limit: LIMIT_COLUMNS.Limit }),
-    Value: (own) => number(own.value, 6),
+    Value: (own) => (own.measured ? number(own.value, 6) : "Not measured"),
     Result: (own) => (own.passed ? badge("pass", "Kept") : badge("fail", "Broken")),
   });
 }

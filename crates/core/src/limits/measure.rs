@@ -16,13 +16,13 @@ const ROUNDING: f64 = 1e-12;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Measurement {
-    /// The limit's.
+    /// The name of the limit.
     pub name: String,
     /// 0 if the run's samples do not cover the limit, which breaks it.
     pub value: f64,
     /// Whether the run keeps the limit.
     pub passed: bool,
-    /// False where the run did not allow it.
+    /// False if the run's samples do not cover the limit's window.
     #[serde(alias = "is_covered")]
     pub measured: bool,
 }

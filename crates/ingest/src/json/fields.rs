@@ -32,8 +32,8 @@ impl Fields {
     /// The fields that `T` has, and the others.
     pub(super) fn split<T: DeserializeOwned>(self) -> (Self, Self) {
         let known = field_names::<T>();
-        let (own, others) = self.entries.into_iter().partition(|(name, _)| known.contains(&name.as_str()));
-        (Self::new(own, &[]), Self::new(others, known))
+        let (taken, others) = self.entries.into_iter().partition(|(name, _)| known.contains(&name.as_str()));
+        (Self::new(taken, &[]), Self::new(others, known))
     }
 
     /// Takes `null`, `""` and `[]` as unset.
