@@ -20,6 +20,13 @@ const CHANGED: &[(u8, &str, usize, &str, &str)] = &[(
     "the chunk now comes long after the last one, so the log has paused and two samples go unpredicted, as in release 2",
 )];
 
+/// The answers were recorded on SQLite, whose sums round differently. These are what the release itself answers on
+/// Postgres: the release, the number's place in `expected.json`, and the number.
+const ON_POSTGRES: &[(u8, &str, f64)] = &[
+    (2, "/stored/8/answer/items/0/deviation", 0.7324169399248548),
+    (2, "/stored/8/answer/items/0/ppk", 0.09110121631119043),
+];
+
 /// Where the models that answer come from.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Models {
@@ -52,7 +59,7 @@ impl Renamed {
 #[track_caller]
 pub fn replay(app: &TestApp, release: Release, part: &str, models: Models) {
     let (mut renamed, mut faults) = (Renamed::default(), Vec::new());
-    for (number, request) in list(&release.expected()[part]).iter().enumerate() {
+    for (number, request) in list(&expected_of(app, release)[part]).iter().enumerate() {
         let now = answer_of(&resend(app, release, request, &renamed));
         renamed.note(&now, &request["answer"]);
         for (field, then) in request["answer"].as_object().unwrap() {
@@ -70,6 +77,17 @@ pub fn replay(app: &TestApp, release: Release, part: &str, models: Models) {
         faults.len(),
         faults[..faults.len().min(40)].join("\n")
     );
+}
+
+fn expected_of(app: &TestApp, release: Release) -> Value {
+    let mut expected = release.expected();
+    let is_postgres = !app.database.url().is_empty();
+    for &(number, place, value) in ON_POSTGRES {
+        if is_postgres && number == release.0 {
+            *expected.pointer_mut(place).unwrap() = value.into();
+        }
+    }
+    expected
 }
 
 fn resend(app: &TestApp, release: Release, request: &Value, renamed: &Renamed) -> Reply {
