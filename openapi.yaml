@@ -671,7 +671,9 @@ paths:
       tags:
       - Models
       summary: Delete a version
-      description: If it was the active one, the model scores nothing until another is activated.
+      description: |-
+        If it was the active one, the model scores nothing until another is activated. A version with an open live run is not
+        deleted.
       operationId: delete_version
       parameters:
       - name: name
@@ -1052,6 +1054,12 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: replaces
+        in: query
+        description: The id of a score that the same key sent too early. This run takes its place, and it is deleted.
+        required: false
+        schema:
+          type: string
       - name: run
         in: query
         description: A table's column of run ids, by name or number, or `none`.
@@ -1253,6 +1261,12 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: replaces
+        in: query
+        description: The id of a score that the same key sent too early. This run takes its place, and it is deleted.
+        required: false
+        schema:
+          type: string
       - name: run
         in: query
         description: A table's column of run ids, by name or number, or `none`.
@@ -1430,6 +1444,18 @@ paths:
       - name: episodes
         in: query
         description: With `true`, the alarms of endless monitoring in place of units.
+        required: false
+        schema:
+          type: boolean
+      - name: errors
+        in: query
+        description: With `true`, a list also has the runs that named a serial or a station and were refused, with the verdict `error`.
+        required: false
+        schema:
+          type: boolean
+      - name: disputed
+        in: query
+        description: Whether it was marked bad, and a key that is no admin's has changed that.
         required: false
         schema:
           type: boolean
@@ -1649,6 +1675,18 @@ paths:
       - name: episodes
         in: query
         description: With `true`, the alarms of endless monitoring in place of units.
+        required: false
+        schema:
+          type: boolean
+      - name: errors
+        in: query
+        description: With `true`, a list also has the runs that named a serial or a station and were refused, with the verdict `error`.
+        required: false
+        schema:
+          type: boolean
+      - name: disputed
+        in: query
+        description: Whether it was marked bad, and a key that is no admin's has changed that.
         required: false
         schema:
           type: boolean
@@ -2285,6 +2323,18 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: errors
+        in: query
+        description: With `true`, a list also has the runs that named a serial or a station and were refused, with the verdict `error`.
+        required: false
+        schema:
+          type: boolean
+      - name: disputed
+        in: query
+        description: Whether it was marked bad, and a key that is no admin's has changed that.
+        required: false
+        schema:
+          type: boolean
       - name: from
         in: query
         description: 'The earliest time, included: RFC 3339 or epoch milliseconds.'
@@ -2389,6 +2439,18 @@ paths:
       - name: episodes
         in: query
         description: With `true`, the alarms of endless monitoring in place of units.
+        required: false
+        schema:
+          type: boolean
+      - name: errors
+        in: query
+        description: With `true`, a list also has the runs that named a serial or a station and were refused, with the verdict `error`.
+        required: false
+        schema:
+          type: boolean
+      - name: disputed
+        in: query
+        description: Whether it was marked bad, and a key that is no admin's has changed that.
         required: false
         schema:
           type: boolean
@@ -3051,7 +3113,9 @@ components:
         false_alarm_bound:
           type: number
           format: double
-          description: The false-alarm rate that the held-out runs prove at the version's alpha, with 95% confidence.
+          description: |-
+            The false-alarm rate that the held-out runs prove at the version's alpha, with 95% confidence. Runs
+            that training left out count as failures.
         tests:
           type: array
           items:
@@ -3258,6 +3322,11 @@ components:
           - boolean
           - 'null'
           description: True if the run was cut short on purpose, so that its length is not judged.
+        replaces:
+          type:
+          - string
+          - 'null'
+          description: The id of a score that the same key sent too early. This run takes its place, and it is deleted.
       additionalProperties: false
     Capability:
       allOf:
@@ -3292,6 +3361,27 @@ components:
             type: number
             format: double
       description: With fewer than two values, the deviations and indices are 0.
+    ChallengeResult:
+      type: object
+      description: How a version does on bad runs that it has not learnt.
+      required:
+      - runs
+      - caught
+      - missed
+      properties:
+        runs:
+          type: integer
+          description: The runs of the dataset `challenge`.
+          minimum: 0
+        caught:
+          type: integer
+          description: Those that do not pass.
+          minimum: 0
+        missed:
+          type: array
+          items:
+            type: string
+          description: The ids of the first 100 that pass.
     ChannelFit:
       type: object
       description: How well a channel's changes are predicted on held-out runs.
@@ -3641,9 +3731,17 @@ components:
       - $ref: '#/components/schemas/UploadReport'
       - type: object
         required:
+        - read_options
         - trajectories
         - warnings
         properties:
+          read_options:
+            type: object
+            description: What was said about the first file. It holds for later files like it, and for those that its models score.
+            additionalProperties:
+              type: string
+            propertyNames:
+              type: string
           trajectories:
             type: array
             items:
@@ -4010,6 +4108,7 @@ components:
       - mark
       - fault
       - note
+      - disputed
       properties:
         mark:
           type: string
@@ -4018,6 +4117,9 @@ components:
           type: string
         note:
           type: string
+        disputed:
+          type: boolean
+          description: Whether it was marked bad, and a key that is no admin's has changed that. An admin's mark settles it.
     FeedbackRequest:
       type: object
       properties:
@@ -4909,7 +5011,7 @@ components:
           type: array
           items:
             type: object
-            description: A score without its diagnostics.
+            description: A score without its diagnostics. A refused run has the verdict `error`, its code as `cause`, and 0 for each figure.
             required:
             - id
             - model
@@ -4932,6 +5034,7 @@ components:
             - labels
             - created_at
             - episode
+            - disputed
             properties:
               id:
                 type: string
@@ -4990,6 +5093,9 @@ components:
               episode:
                 type: boolean
                 description: Whether it holds the samples around an alarm, and so is no unit.
+              disputed:
+                type: boolean
+                description: Whether it was marked bad, and a key that is no admin's has changed that.
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
@@ -5236,6 +5342,9 @@ components:
               - dataset
               - retrained_from
               - exclude
+              - include
+              - challenge
+              - read_options
               - skip_tests
               - force_tests
               - limits
@@ -5273,6 +5382,21 @@ components:
                   items:
                     type: string
                   description: The runs that the request left out.
+                include:
+                  type: array
+                  items:
+                    type: string
+                  description: The runs that the request named as known to be good.
+                challenge:
+                  type: string
+                  description: The dataset of bad runs that it is tried on, or empty.
+                read_options:
+                  type: object
+                  description: What was said about the first file of its dataset. It holds for files like that one, unless a query overrides it.
+                  additionalProperties:
+                    type: string
+                  propertyNames:
+                    type: string
                 skip_tests:
                   type: array
                   items:
@@ -5655,7 +5779,7 @@ components:
           type:
           - boolean
           - 'null'
-          description: 'Activates it once ready, unless it would pass a run marked bad that is now caught. Default: false.'
+          description: 'Activates it once ready, unless the comparison finds that bad units may then pass. Default: false.'
       additionalProperties: false
     RocPoint:
       type: object
@@ -5714,6 +5838,7 @@ components:
         - onset_t
         - chi2
         - tests
+        - skipped_tests
         - channels
         - measurements
         - warnings
@@ -5780,6 +5905,11 @@ components:
             items:
               $ref: '#/components/schemas/TestResult'
             description: Each test's own p-value, before the correction for running several.
+          skipped_tests:
+            type: array
+            items:
+              $ref: '#/components/schemas/SkippedTest'
+            description: The version's tests that could not judge this run, or could judge it only with some of their checks.
           channels:
             type: array
             items:
@@ -5826,7 +5956,7 @@ components:
             description: 'Empty with `steps: false`.'
     ScoreEntry:
       type: object
-      description: A score without its diagnostics.
+      description: A score without its diagnostics. A refused run has the verdict `error`, its code as `cause`, and 0 for each figure.
       required:
       - id
       - model
@@ -5849,6 +5979,7 @@ components:
       - labels
       - created_at
       - episode
+      - disputed
       properties:
         id:
           type: string
@@ -5907,6 +6038,9 @@ components:
         episode:
           type: boolean
           description: Whether it holds the samples around an alarm, and so is no unit.
+        disputed:
+          type: boolean
+          description: Whether it was marked bad, and a key that is no admin's has changed that.
     ScoreOptions:
       type: object
       properties:
@@ -5984,6 +6118,11 @@ components:
           - boolean
           - 'null'
           description: True if the run was cut short on purpose, so that its length is not judged.
+        replaces:
+          type:
+          - string
+          - 'null'
+          description: The id of a score that the same key sent too early. This run takes its place, and it is deleted.
       additionalProperties: false
     ScoreRequest:
       type: object
@@ -6124,6 +6263,11 @@ components:
           - boolean
           - 'null'
           description: True if the run was cut short on purpose, so that its length is not judged.
+        replaces:
+          type:
+          - string
+          - 'null'
+          description: The id of a score that the same key sent too early. This run takes its place, and it is deleted.
       additionalProperties: false
     Session:
       type: object
@@ -6145,6 +6289,20 @@ components:
         key:
           type: string
       additionalProperties: false
+    SkippedTest:
+      type: object
+      description: A test that left something unjudged.
+      required:
+      - name
+      - reason
+      properties:
+        name:
+          $ref: '#/components/schemas/TestName'
+        reason:
+          type: string
+      example:
+        name: duration
+        reason: the run was cut short on purpose
     StatsRow:
       type: object
       required:
@@ -6650,6 +6808,11 @@ components:
           - boolean
           - 'null'
           description: True if the run was cut short on purpose, so that its length is not judged.
+        replaces:
+          type:
+          - string
+          - 'null'
+          description: The id of a score that the same key sent too early. This run takes its place, and it is deleted.
       additionalProperties: false
     SuspectRun:
       type: object
@@ -6694,6 +6857,8 @@ components:
       - training_runs
       - marked_bad
       - marked_bad_caught
+      - challenge
+      - challenge_caught
       - marked_good
       - marked_good_failed
       - runs
@@ -6713,6 +6878,13 @@ components:
           type: integer
           minimum: 0
         marked_bad_caught:
+          type: integer
+          minimum: 0
+        challenge:
+          type: integer
+          description: The bad runs of the challenge, which no version has learnt.
+          minimum: 0
+        challenge_caught:
           type: integer
           minimum: 0
         marked_good:
@@ -6901,6 +7073,9 @@ components:
             type: integer
             description: The steps learnt from.
             minimum: 0
+          challenge_result:
+            $ref: '#/components/schemas/ChallengeResult'
+            description: Only for a version with a `challenge`.
           warnings:
             type: array
             items:
@@ -6911,12 +7086,17 @@ components:
       type: object
       required:
       - name
-      - dataset
       properties:
         name:
           type: string
         dataset:
           type: string
+          description: Needed unless it is inherited.
+        inherit:
+          type:
+          - boolean
+          - 'null'
+          description: With `true`, fields that are left out take the active version's values.
         method:
           oneOf:
           - $ref: '#/components/schemas/Method'
@@ -6986,6 +7166,21 @@ components:
           items:
             type: string
           description: The ids of runs to leave out.
+        include:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: The ids of runs that are known to be good, and that screening must keep.
+        challenge:
+          type:
+          - string
+          - 'null'
+          description: |-
+            A dataset of bad runs that is never learnt from. A version that passes one which the active version catches
+            is not activated by itself.
+          example: pump-rejects
         skip_tests:
           type:
           - array
@@ -7156,6 +7351,9 @@ components:
         - dataset
         - retrained_from
         - exclude
+        - include
+        - challenge
+        - read_options
         - skip_tests
         - force_tests
         - limits
@@ -7193,6 +7391,21 @@ components:
             items:
               type: string
             description: The runs that the request left out.
+          include:
+            type: array
+            items:
+              type: string
+            description: The runs that the request named as known to be good.
+          challenge:
+            type: string
+            description: The dataset of bad runs that it is tried on, or empty.
+          read_options:
+            type: object
+            description: What was said about the first file of its dataset. It holds for files like that one, unless a query overrides it.
+            additionalProperties:
+              type: string
+            propertyNames:
+              type: string
           skip_tests:
             type: array
             items:

@@ -1,13 +1,15 @@
 //! Scoring several runs in one request.
 
+use axum::extract::RawQuery;
 use plumbline_ingest::ReadOptions;
 
 use super::prelude::*;
+use super::refusal::Submission;
 use super::schemas::{BatchAnswer, BatchRequest, Files, TABLE_EXAMPLE};
 use super::score;
-use super::unscored::unscored;
+use super::unscored::Unscored;
 use crate::records::{Json, ScoreOptions};
-use crate::service::{Answer, RefusedRun};
+use crate::service::{Answer, RefusalNotice, RefusedRun};
 
 /// Score several runs
 ///
@@ -19,25 +21,39 @@ pub async fn score_batch(
     State(app): AppState,
     Extension(caller): Extension<Caller>,
     Path(name): Path<String>,
-    samples: Samples,
+    RawQuery(query): RawQuery,
+    samples: Result<Samples>,
 ) -> Result<Response> {
-    let (incoming, options) = score::read(&app, samples, caller).await?;
-    let (mut slot, results) = app.service.score_batch(&name, incoming, options).await?;
-    let parts = slot.run(usize::MAX, move || joined(results)).await??;
-    Ok(Answer { parts, memory: slot.memory }.into_response())
+    let mut submission = Submission::new(&name, caller, query);
+    let scoring = async {
+        let (incoming, options) = score::read(&app, &name, samples?, &mut submission).await?;
+        let (mut slot, results) = app.service.score_batch(&name, incoming, options).await?;
+        let (parts, refusals) = slot.run(usize::MAX, move || joined(results)).await??;
+        app.service.record_refusals(&name, &submission.key_name, refusals).await;
+        Ok(Answer { parts, memory: slot.memory }.into_response())
+    };
+    let outcome = scoring.await;
+    submission.conclude(&app, outcome).await
 }
 
-/// What is written already is joined, so that a short answer has a known length.
-fn joined(results: Vec<std::result::Result<Json, RefusedRun>>) -> Result<Vec<Json>> {
-    let (mut parts, mut written) = (Vec::new(), br#"{"results":["#.to_vec());
+/// The answer's parts, and the refusals in it. What is written already is joined, so that a short answer has a known
+/// length.
+fn joined(results: Vec<std::result::Result<Json, RefusedRun>>) -> Result<(Vec<Json>, Vec<RefusalNotice>)> {
+    let (mut parts, mut written, mut refusals) = (Vec::new(), br#"{"results":["#.to_vec(), Vec::new());
     for (place, result) in results.into_iter().enumerate() {
         written.extend((place > 0).then_some(b','));
-        match result.or_else(|refused| unscored(refused).map(Json::Written))? {
-            Json::Written(json) => written.extend(json),
-            piecewise => parts.extend([Json::Written(std::mem::take(&mut written)), piecewise]),
+        match result {
+            Ok(Json::Written(json)) => written.extend(json),
+            Ok(piecewise) => parts.extend([Json::Written(std::mem::take(&mut written)), piecewise]),
+            Err(RefusedRun { run, origin, error }) => {
+                let Problem { code, detail, .. } = error.into();
+                let notice = RefusalNotice { origin, run, code, detail };
+                serde_json::to_writer(&mut written, &Unscored::from(&notice)).map_err(Problem::internal)?;
+                refusals.push(notice);
+            }
         }
     }
     written.extend(b"]}");
     parts.push(Json::Written(written));
-    Ok(parts)
+    Ok((parts, refusals))
 }

@@ -9,7 +9,7 @@ use axum::http::{StatusCode, header};
 use futures_util::StreamExt;
 use plumbline_ingest::memory::Reservation;
 use plumbline_ingest::{ReadOptions, UnpackedBody};
-use plumbline_runs::ErrorCode;
+use plumbline_runs::{ErrorCode, Layout};
 use serde::de::DeserializeOwned;
 use tokio::time::{Instant, timeout, timeout_at};
 
@@ -170,8 +170,18 @@ impl FromRequest<Arc<App>> for Samples {
 }
 
 impl Samples {
-    /// `Q` is the route's own query, to which a multipart body's plain fields are added.
-    pub async fn read<Q, F, T>(self, app: &App) -> Result<(Q, Incoming<'_, F, T>)>
+    pub fn body(&self) -> Bytes {
+        self.payload.0.clone()
+    }
+
+    /// The model version that the query asks for.
+    pub fn version(&self) -> Option<u32> {
+        self.query.iter().find(|(key, _)| key == "version")?.1.parse().ok()
+    }
+
+    /// `Q` is the route's own query, to which a multipart body's plain fields are added. `layout` is that of the
+    /// dataset or model that the runs are for.
+    pub async fn read<Q, F, T>(self, app: &App, layout: Option<Layout>) -> Result<(Q, Incoming<'_, F, T>)>
     where
         Q: DeserializeOwned + Send + 'static,
         F: DeserializeOwned + Send + 'static,
@@ -192,7 +202,13 @@ impl Samples {
                 .partition(|(key, _)| ReadOptions::NAMES.contains(&key.as_str()));
             Ok::<_, Problem>((
                 parse_query(others)?,
-                plumbline_ingest::Request::read(&files, parse_query(reading)?, limits, memory)?,
+                plumbline_ingest::Request::read(
+                    &files,
+                    parse_query(reading)?,
+                    layout.as_ref(),
+                    limits,
+                    memory,
+                )?,
             ))
         };
         let (query, request) =

@@ -1,6 +1,7 @@
 //! Creating a dataset and adding runs to it.
 
 use plumbline_ingest::{self, NoFields, ReadOptions, agreed_value};
+use plumbline_runs::Layout;
 
 use super::answer::created;
 use super::extract::names;
@@ -31,7 +32,7 @@ pub struct UploadQuery {
     request_body(content((DatasetRequest = "application/json"), (String = "text/csv", example = json!(TABLE_EXAMPLE)), (Files = "multipart/form-data"))),
     responses((status = 201, description = "Stored", body = DatasetView), (status = 200, description = "A dry run", body = DatasetView)))]
 pub async fn create(State(app): AppState, samples: Samples) -> Result<Response> {
-    let (incoming, fields, is_dry_run) = read(&app, samples).await?;
+    let (incoming, fields, is_dry_run) = read(&app, samples, None).await?;
     let view = app.service.create_dataset(incoming, fields, is_dry_run).await?;
     Ok(if is_dry_run {
         Json(view).into_response()
@@ -53,13 +54,17 @@ pub async fn append(
     samples: Samples,
 ) -> Result<Json<DatasetView>> {
     let dataset = app.service.dataset(&name).await?;
-    let (incoming, fields, is_dry_run) = read(&app, samples).await?;
+    let (incoming, fields, is_dry_run) = read(&app, samples, Some(dataset.layout.clone())).await?;
     Ok(Json(app.service.append_runs(dataset, incoming, fields, is_dry_run).await?))
 }
 
 /// The runs, the fields of the body and the query together, and whether it is a dry run.
-async fn read(app: &App, samples: Samples) -> Result<(Incoming<'_, DatasetFields>, DatasetFields, bool)> {
-    let (query, mut incoming) = samples.read::<UploadQuery, DatasetFields, NoFields>(app).await?;
+async fn read(
+    app: &App,
+    samples: Samples,
+    layout: Option<Layout>,
+) -> Result<(Incoming<'_, DatasetFields>, DatasetFields, bool)> {
+    let (query, mut incoming) = samples.read::<UploadQuery, DatasetFields, NoFields>(app, layout).await?;
     let body = incoming.take_fields();
     let split = |list: Option<String>| list.as_deref().map(names);
     let fields = DatasetFields {

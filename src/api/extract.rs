@@ -44,8 +44,10 @@ pub fn query_pairs(query: &str) -> Result<Vec<(String, String)>> {
 }
 
 pub fn parse_query<T: DeserializeOwned>(pairs: Vec<(String, String)>) -> Result<T> {
-    const FLAGS: [&str; 8] =
-        ["record", "steps", "partial", "passed", "marked", "wait", "dry_run", "activate"];
+    const FLAGS: [&str; 11] = [
+        "record", "steps", "partial", "passed", "marked", "wait", "dry_run", "activate", "errors",
+        "disputed", "episodes",
+    ];
     let pairs = pairs.into_iter().filter(|(_, value)| !value.is_empty()).map(|(key, value)| {
         let value = if FLAGS.contains(&&*key) { value.to_ascii_lowercase() } else { value };
         (key, value)

@@ -30,7 +30,7 @@ pub async fn set(
     Path(id): Path<String>,
     Fields(request): Fields<FeedbackRequest>,
 ) -> Result<Json<Feedback>> {
-    Ok(Json(app.service.mark(&id, request, &caller.name).await?))
+    Ok(Json(app.service.mark(&id, request, &caller).await?))
 }
 
 /// A version's confirmed false alarms, beside its alpha

@@ -23,7 +23,7 @@ pub struct RetrainRequest {
     station: Option<String>,
     /// The most good runs to train on, earlier ones included: 3 to 5,000. Default, and for 0: 500.
     max_runs: Option<usize>,
-    /// Activates it once ready, unless it would pass a run marked bad that is now caught. Default: false.
+    /// Activates it once ready, unless the comparison finds that bad units may then pass. Default: false.
     activate: Option<bool>,
 }
 

@@ -25,6 +25,7 @@ mod plots;
 mod prelude;
 mod problem;
 mod quality;
+mod refusal;
 mod routes;
 mod schemas;
 mod score;

@@ -72,6 +72,10 @@ impl Problem {
         )
     }
 
+    pub fn status(&self) -> StatusCode {
+        StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR)
+    }
+
     fn caused_by(self, cause: impl Display) -> Self {
         Self { cause: Some(HiddenCause(cause.to_string())), ..self }
     }
@@ -80,7 +84,7 @@ impl Problem {
 impl IntoResponse for Problem {
     fn into_response(mut self) -> Response {
         let cause = self.cause.take();
-        let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        let status = self.status();
         let mut response =
             (status, [(header::CONTENT_TYPE, "application/problem+json")], Json(self)).into_response();
         if let Some(cause) = cause {
@@ -106,7 +110,8 @@ impl<E: Into<service::Error>> From<E> for Problem {
             ErrorKind::NotFound => StatusCode::NOT_FOUND,
             ErrorKind::Conflict => StatusCode::CONFLICT,
             ErrorKind::Overloaded => StatusCode::TOO_MANY_REQUESTS,
-            ErrorKind::NewerFormat => {
+            ErrorKind::Forbidden => StatusCode::FORBIDDEN,
+            ErrorKind::Unusable => {
                 return Self::new(StatusCode::INTERNAL_SERVER_ERROR, code, &detail).caused_by(detail);
             }
             ErrorKind::DatabaseUnavailable => return Self::database_unavailable(detail),

@@ -1,9 +1,11 @@
 //! Scoring one run.
 
+use axum::extract::RawQuery;
 use plumbline_ingest::ReadOptions;
 use serde::de::DeserializeOwned;
 
 use super::prelude::*;
+use super::refusal::Submission;
 use super::schemas::{Files, ScoreRequest, TABLE_EXAMPLE};
 use crate::records::{Answer, ScoreOptions};
 use crate::service::Incoming;
@@ -19,23 +21,33 @@ pub async fn score(
     State(app): AppState,
     Extension(caller): Extension<Caller>,
     Path(name): Path<String>,
-    samples: Samples,
+    RawQuery(query): RawQuery,
+    samples: Result<Samples>,
 ) -> Result<Response> {
-    let (incoming, options) = read(&app, samples, caller).await?;
-    Ok(app.service.score(&name, incoming, options).await?.into_response())
+    let mut submission = Submission::new(&name, caller, query);
+    let scoring = async {
+        let (incoming, options) = read(&app, &name, samples?, &mut submission).await?;
+        Ok(app.service.score(&name, incoming, options).await?.into_response())
+    };
+    let outcome = scoring.await;
+    submission.conclude(&app, outcome).await
 }
 
 /// The runs of a request to score, and the options of its body and its query together.
-pub async fn read<T>(
-    app: &App,
+pub async fn read<'a, T>(
+    app: &'a App,
+    model: &str,
     samples: Samples,
-    caller: Caller,
-) -> Result<(Incoming<'_, ScoreOptions, T>, ScoreOptions)>
+    submission: &mut Submission,
+) -> Result<(Incoming<'a, ScoreOptions, T>, ScoreOptions)>
 where
     T: DeserializeOwned + Default + Clone + Send + 'static,
 {
     app.service.make_way_for_scoring();
-    let (query, mut incoming) = samples.read::<ScoreOptions, ScoreOptions, T>(app).await?;
-    let options = incoming.take_fields().merged(query, caller.name)?;
+    submission.keep_body(samples.body());
+    let layout = app.service.layout_to_read_for(model, samples.version()).await;
+    let (query, mut incoming) = samples.read::<ScoreOptions, ScoreOptions, T>(app, layout).await?;
+    let options = incoming.take_fields().merged(query, submission.key_name.clone())?;
+    submission.set_origin(options.origin());
     Ok((incoming, options))
 }

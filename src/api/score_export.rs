@@ -29,7 +29,7 @@ pub async fn export(State(app): AppState, Query(query): Query<ScoresQuery>) -> R
             if rows.is_empty() && header.is_empty() {
                 return anyhow::Ok(None);
             }
-            filter.before = rows.last().map(|row| row.id).or(filter.before);
+            filter.before = rows.last().map(ScoreEntry::place).or(filter.before);
             Ok(Some((lines(header, &rows)?, (filter, left - rows.len() as u32, ""))))
         }
     });

@@ -25,6 +25,10 @@ pub struct ScoresQuery {
     label: Option<String>,
     /// With `true`, the alarms of endless monitoring in place of units.
     episodes: Option<bool>,
+    /// With `true`, a list also has the runs that named a serial or a station and were refused, with the verdict `error`.
+    errors: Option<bool>,
+    /// Whether it was marked bad, and a key that is no admin's has changed that.
+    disputed: Option<bool>,
     /// The earliest time, included: RFC 3339 or epoch milliseconds.
     from: Option<String>,
     /// The latest time, included.
@@ -56,6 +60,8 @@ impl ScoresQuery {
             from: parse_time("from", self.from)?,
             to: parse_time("to", self.to)?,
             label: parse_label(self.label)?,
+            disputed: self.disputed,
+            with_refusals: self.errors == Some(true),
             before: None,
             kinds: if self.episodes == Some(true) { ScoreKinds::Episodes } else { ScoreKinds::Units },
         };
@@ -69,7 +75,7 @@ impl ScoresQuery {
 pub async fn list(State(app): AppState, Query(query): Query<ScoresQuery>) -> Result<Json<Page<ScoreEntry>>> {
     let (filter, paging) = query.parts()?;
     let rows = app.service.scores(&filter, paging.rows_to_fetch()).await?;
-    Ok(Json(paging.page(rows, |entry| entry.id.to_string())))
+    Ok(Json(paging.page(rows, |entry| entry.place().to_string())))
 }
 
 /// Get a score whole

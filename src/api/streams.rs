@@ -6,9 +6,10 @@ use uuid::Uuid;
 use super::answer::created;
 use super::body::Payload;
 use super::prelude::*;
+use super::refusal::{Submission, is_final};
 use super::schemas::{ChunkRequest, StreamRequest, TABLE_EXAMPLE};
-use crate::records::{Answer, StreamAnswer, StreamStatus};
-use crate::service::ChunkFields;
+use crate::records::{Answer, ScoreOptions, StreamAnswer, StreamStatus};
+use crate::service::{ChunkFields, StreamFields};
 use crate::store::Alarm;
 
 /// Open a live run
@@ -21,8 +22,12 @@ pub async fn open(
     Extension(caller): Extension<Caller>,
     payload: Payload,
 ) -> Result<impl IntoResponse> {
-    let (fields, options) = payload.parse(&app, plumbline_ingest::read_json_in_two).await?;
-    let status = app.service.open_stream(fields, options, &caller.name).await?;
+    let (fields, options): (StreamFields, ScoreOptions) =
+        payload.parse(&app, plumbline_ingest::read_json_in_two).await?;
+    let mut submission = Submission::new(&fields.model, caller, None);
+    submission.set_origin(options.origin());
+    let opened = app.service.open_stream(fields, options, &submission.key_name).await;
+    let status = submission.conclude(&app, opened.map_err(Problem::from)).await?;
     Ok(created(format!("/v1/streams/{}", status.id), status))
 }
 
@@ -33,11 +38,27 @@ pub async fn open(
     params(("id" = String, Path), ChunkFields, ReadOptions),
     request_body(content((ChunkRequest = "application/json"), (String = "text/csv", example = json!(TABLE_EXAMPLE)))),
     responses((status = 200, description = "The verdict so far", body = StreamAnswer)))]
-pub async fn add(State(app): AppState, Path(id): Path<String>, samples: Samples) -> Result<Response> {
+pub async fn add(State(app): AppState, Path(id): Path<String>, samples: Result<Samples>) -> Result<Response> {
     app.service.make_way_for_scoring();
-    let (query, mut incoming) = samples.read::<ChunkFields, ChunkFields, NoFields>(&app).await?;
-    let offset = agreed_value("offset", incoming.take_fields().offset, query.offset)?;
-    Ok(app.service.add_samples(&id, incoming, offset).await?.into_response())
+    let adding = async {
+        let (samples, stream) = (samples?, app.service.stream(&id).await?);
+        let layout = stream.model.layout.reading.is_some().then(|| stream.model.layout.clone());
+        let (query, mut incoming) = samples.read::<ChunkFields, ChunkFields, NoFields>(&app, layout).await?;
+        let offset = agreed_value("offset", incoming.take_fields().offset, query.offset)?;
+        Ok(app.service.add_samples(stream, incoming, offset).await?.into_response())
+    };
+    noting_refusal(&app, &id, adding.await).await
+}
+
+/// A chunk that is only out of turn is sent again, and is no refusal of the run.
+async fn noting_refusal(app: &App, id: &str, outcome: Result<Response>) -> Result<Response> {
+    if let Err(problem) = &outcome
+        && is_final(problem)
+        && problem.status() != StatusCode::CONFLICT
+    {
+        Box::pin(app.service.record_stream_refusal(id, problem.code, problem.detail.clone())).await;
+    }
+    outcome
 }
 
 /// Close a live run
@@ -46,7 +67,8 @@ pub async fn add(State(app): AppState, Path(id): Path<String>, samples: Samples)
 #[utoipa::path(post, path = "/v1/streams/{id}/close", tag = "Streams", operation_id = "close_stream",
     params(("id" = String, Path)), responses((status = 200, description = "The verdict", body = Answer)))]
 pub async fn close(State(app): AppState, Path(id): Path<String>) -> Result<Response> {
-    Ok(app.service.close_stream(&id).await?.into_response())
+    let closed = app.service.close_stream(&id).await;
+    noting_refusal(&app, &id, closed.map(IntoResponse::into_response).map_err(Problem::from)).await
 }
 
 /// List live runs

@@ -3,8 +3,7 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::problem::{Problem, Result};
-use crate::service::RefusedRun;
+use crate::service::RefusalNotice;
 
 /// Keeps the place of a run that could not be scored.
 #[derive(Serialize, ToSchema)]
@@ -26,8 +25,10 @@ struct Cause {
     detail: String,
 }
 
-pub fn unscored(RefusedRun { run, serial, error }: RefusedRun) -> Result<Vec<u8>> {
-    let Problem { code, detail, .. } = error.into();
-    let unscored = Unscored { passed: false, verdict: "error", error: Cause { code, detail }, run, serial };
-    serde_json::to_vec(&unscored).map_err(Problem::internal)
+impl From<&RefusalNotice> for Unscored {
+    fn from(RefusalNotice { origin, run, code, detail }: &RefusalNotice) -> Self {
+        let (error, serial) =
+            (Cause { code, detail: detail.clone() }, origin.serial.clone().unwrap_or_default());
+        Self { passed: false, verdict: "error", error, run: run.clone(), serial }
+    }
 }

@@ -1,5 +1,7 @@
 //! A model's versions.
 
+use std::collections::BTreeMap;
+
 use chrono::{DateTime, Utc};
 use plumbline_core::{FixedLimit, Method, Recipe, Report};
 
@@ -23,6 +25,12 @@ pub struct VersionView {
     retrained_from: i64,
     /// The runs that the request left out.
     exclude: Vec<String>,
+    /// The runs that the request named as known to be good.
+    include: Vec<String>,
+    /// The dataset of bad runs that it is tried on, or empty.
+    challenge: String,
+    /// What was said about the first file of its dataset. It holds for files like that one, unless a query overrides it.
+    read_options: BTreeMap<String, String>,
     skip_tests: Vec<String>,
     force_tests: Vec<String>,
     limits: Vec<FixedLimit>,
@@ -56,8 +64,9 @@ impl VersionView {
 
 impl From<Version> for VersionView {
     fn from(mut row: Version) -> Self {
-        let Recipe { dataset, exclude, layout, settings, alpha, lineage, limits, .. } = row.recipe;
-        row.report.iter_mut().for_each(|report| report.settle(alpha));
+        let Recipe { dataset, exclude, include, challenge, layout, settings, alpha, lineage, limits, .. } =
+            row.recipe;
+        row.report.iter_mut().for_each(|report| report.settle(alpha, 0));
         Self {
             name: row.model,
             version: row.version,
@@ -67,6 +76,9 @@ impl From<Version> for VersionView {
             dataset,
             retrained_from: lineage.map_or(0, |lineage| lineage.parent),
             exclude,
+            include,
+            challenge: challenge.unwrap_or_default(),
+            read_options: layout.reading.map(|rules| rules.options).unwrap_or_default(),
             skip_tests: settings.skip_tests.iter().map(|test| test.name().to_owned()).collect(),
             force_tests: settings.force_tests.iter().map(|test| test.name().to_owned()).collect(),
             limits,
@@ -111,7 +123,8 @@ pub async fn get(
 
 /// Delete a version
 ///
-/// If it was the active one, the model scores nothing until another is activated.
+/// If it was the active one, the model scores nothing until another is activated. A version with an open live run is not
+/// deleted.
 #[utoipa::path(delete, path = "/v1/models/{name}/versions/{version}", tag = "Models", operation_id = "delete_version",
     params(("name" = String, Path), ("version" = i64, Path)), responses((status = 204, description = "Deleted")))]
 pub async fn delete(

@@ -37,6 +37,9 @@ pub struct Options {
     /// The runs were cut short on purpose, so do not judge their length
     #[arg(long)]
     partial: bool,
+    /// The id of a score that was sent too early, whose place this run takes
+    #[arg(long, value_name = "ID")]
+    replaces: Option<String>,
     /// Do not store the scores
     #[arg(long)]
     no_record: bool,
@@ -63,6 +66,7 @@ pub fn run(options: Options) -> anyhow::Result<u8> {
         ("alpha", options.alpha.map(|alpha| alpha.to_string())),
         ("version", options.model_version.map(|version| version.to_string())),
         ("request_id", options.request_id),
+        ("replaces", options.replaces),
         ("partial", options.partial.then(|| "true".into())),
         ("record", options.no_record.then(|| "false".into())),
         ("steps", (!options.steps).then(|| "false".into())),
@@ -149,6 +153,9 @@ fn explain(out: &mut impl Write, results: &[Value], base: &str) -> std::io::Resu
             text(&channel["name"]),
             p_value(channel)
         )?;
+    }
+    for test in list(&score["skipped_tests"]) {
+        writeln!(out, "  Skipped the test {}: {}", text(&test["name"]), text(&test["reason"]))?;
     }
     list(&score["warnings"])
         .iter()

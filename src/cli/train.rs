@@ -25,12 +25,22 @@ pub struct Options {
     /// The columns to learn. By default, all others
     #[arg(long)]
     channels: Option<String>,
-    /// The share of good runs that may be rejected
-    #[arg(long, default_value = "0.01")]
-    alpha: f64,
-    /// `chi2` is the paper's test
-    #[arg(long, default_value = "auto", value_parser = ["auto", "chi2"])]
-    method: String,
+    /// Keep the active version's settings, limits, faults and way of reading files, unless they are given here
+    #[arg(long)]
+    inherit: bool,
+    /// Leave the active version as it is
+    #[arg(long)]
+    no_activate: bool,
+    /// The share of good runs that may be rejected [default: 0.01]
+    #[arg(long)]
+    alpha: Option<f64>,
+    /// `chi2` is the paper's test [default: auto]
+    #[arg(long, value_parser = ["auto", "chi2"])]
+    method: Option<String>,
+    /// A file or folder of bad runs that are never learnt. A version that passes one which the active version
+    /// catches is not activated
+    #[arg(long, value_name = "PATH")]
+    challenge: Option<PathBuf>,
     /// A known fault, and a file or folder of runs that have it
     #[arg(long, value_name = "NAME=PATH", value_parser = pair)]
     fault: Vec<(String, String)>,
@@ -43,6 +53,9 @@ pub struct Options {
     /// The ids of runs to leave out, with commas between
     #[arg(long, value_delimiter = ',')]
     exclude: Vec<String>,
+    /// The ids of runs that are known to be good and must be kept, with commas between
+    #[arg(long, value_delimiter = ',')]
+    include: Vec<String>,
     /// Tests to switch off, such as duration, with commas between
     #[arg(long, value_delimiter = ',')]
     skip_tests: Vec<String>,
@@ -60,18 +73,72 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
     check_name("MODEL", &options.model)?;
     let (client, model) = (options.connection.open()?, &options.model);
     let limits = options.limits.as_deref().map(read_limits).transpose()?;
-    let dataset = upload(&client, options, model, &options.files, options.group.clone())?;
+    let reading = reading(&client, options)?;
+    let dataset = upload(&client, model, &options.files, &reading)?;
+    // Bad runs need not say which unit or lot they are of.
+    let of_bad_runs: Vec<_> = reading.iter().filter(|(name, _)| name != "group").cloned().collect();
+    let upload_bad = |name: &str, path: &Path| {
+        anyhow::Ok(
+            upload(&client, &format!("{model:.40}-{name:.40}"), &[path.into()], &of_bad_runs)?["name"].take(),
+        )
+    };
     let mut faults = Vec::new();
     for (name, path) in &options.fault {
         check_name("--fault", name)?;
-        faults.push(json!({"name": name, "dataset": upload(&client, options, &format!("{model:.40}-{name:.40}"), &[path.into()], None)?["name"]}));
+        faults.push(json!({"name": name, "dataset": upload_bad(name, Path::new(path))?}));
     }
+    let challenge = options.challenge.as_deref().map(|path| upload_bad("challenge", path)).transpose()?;
     let request = json!({
         "name": model, "dataset": dataset["name"], "alpha": options.alpha, "method": options.method, "faults": faults,
-        "exclude": options.exclude, "skip_tests": options.skip_tests, "force_tests": options.force_tests,
-        "limits": limits,
+        "exclude": options.exclude, "include": options.include, "skip_tests": options.skip_tests,
+        "force_tests": options.force_tests, "limits": limits, "challenge": challenge, "inherit": options.inherit,
+        "activate": !options.no_activate,
     });
-    follow(&client, client.post("/v1/models", &request)?, list(&dataset["warnings"])).map(drop)
+    let version = follow(&client, client.post("/v1/models", &request)?, list(&dataset["warnings"]))?;
+    if version["active"] != true {
+        let (number, base) = (&version["version"], &client.base);
+        println!(
+            "It is not active. To switch to it: curl -X PUT -d '{{\"version\": {number}}}' {base}/v1/models/{model}/active"
+        );
+    }
+    Ok(())
+}
+
+/// The query that says how to read the files.
+fn reading(client: &Client, options: &Options) -> anyhow::Result<Vec<(String, String)>> {
+    let mut query = given([
+        ("group", options.group.clone()),
+        ("inputs", options.inputs.clone()),
+        ("channels", options.channels.clone()),
+    ]);
+    query.extend_from_slice(&options.read);
+    let Some(version) = options.inherit.then(|| predecessor(client, &options.model)).transpose()?.flatten()
+    else {
+        return Ok(query);
+    };
+    let read_options = version["read_options"].as_object().into_iter().flatten();
+    let mut inherited: Vec<_> =
+        read_options.map(|(name, value)| (name.clone(), text(value).to_owned())).collect();
+    if options.inputs.is_none() && options.channels.is_none() {
+        let quoted = |name: &Value| format!("\"{}\"", text(name).replace('"', "\"\""));
+        let names = |field: &str| list(&version[field]).iter().map(quoted).collect::<Vec<_>>().join(",");
+        inherited.extend(["inputs", "channels"].map(|field| (field.to_owned(), names(field))));
+    }
+    inherited.retain(|(name, _)| query.iter().all(|(given, _)| given != name));
+    Ok([query, inherited].concat())
+}
+
+/// The active version, or else the latest that is ready.
+fn predecessor(client: &Client, model: &str) -> anyhow::Result<Option<Value>> {
+    let model_path = format!("/v1/models/{model}");
+    let model = match client.get(&model_path) {
+        Err(error) if Refusal::is(&error, "model_not_found") => return Ok(None),
+        found => found?,
+    };
+    if model["active_version"] != 0 {
+        return client.get(&format!("{model_path}/versions/{}", model["active_version"])).map(Some);
+    }
+    Ok(list(&model["versions"]).iter().rfind(|version| version["status"] == "ready").cloned())
 }
 
 fn read_limits(file: &Path) -> anyhow::Result<Value> {
@@ -99,6 +166,9 @@ pub fn follow(client: &Client, mut version: Value, known: &[Value]) -> anyhow::R
     for run in list(&version["suspect_runs"]).iter().filter(|run| run["excluded"] == true) {
         println!("  Left out {}: {}", text(&run["id"]), text(&run["reason"]));
     }
+    if let Some(challenge) = version.get("challenge_result") {
+        println!("  It catches {} of the challenge's {} bad runs.", challenge["caught"], challenge["runs"]);
+    }
     println!("Report: {}/#/models/{model}/{number}", client.base);
     Ok(version)
 }
@@ -106,23 +176,16 @@ pub fn follow(client: &Client, mut version: Value, known: &[Value]) -> anyhow::R
 /// The dataset's name gets the time added if it is taken.
 fn upload(
     client: &Client,
-    options: &Options,
     name: &str,
     paths: &[PathBuf],
-    group: Option<String>,
+    reading: &[(String, String)],
 ) -> anyhow::Result<Value> {
     let name = match client.get(&format!("/v1/datasets/{name}")) {
         Err(error) if Refusal::is(&error, "dataset_not_found") => name.to_owned(),
         Err(error) => return Err(error),
         Ok(_) => format!("{name:.78}-{}", chrono::Utc::now().format("%Y%m%d-%H%M%S%.3f")),
     };
-    let mut query = given([
-        ("name", Some(name.clone())),
-        ("group", group),
-        ("inputs", options.inputs.clone()),
-        ("channels", options.channels.clone()),
-    ]);
-    query.extend_from_slice(&options.read);
+    let query = [&[("name".to_owned(), name.clone())], reading].concat();
     let dataset = client.post_files("/v1/datasets", &query, &files_in(paths)?)?;
     let names = |field: &str| {
         Some(list(&dataset[field]).iter().map(text).collect::<Vec<_>>().join(", "))

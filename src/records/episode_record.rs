@@ -63,6 +63,7 @@ impl Record {
             own_dt: options.dt,
             is_partial: true,
             is_episode: true,
+            alarm_budget: Some(terms.budget),
             fingerprint: String::new(),
         }
     }

@@ -2,7 +2,7 @@
 
 use plumbline_core::ModelVersion;
 use plumbline_ingest::BYTES_A_PLACED_SAMPLE;
-use plumbline_runs::{Error, ErrorCode};
+use plumbline_runs::{Error, ErrorCode, MeasuredRun};
 
 use super::options::ScoreOptions;
 use super::step_list::json_bytes_a_step;
@@ -45,6 +45,11 @@ pub fn memory_to_score(
     let storing = at_once * (COPIES_OF_A_RECORD - 1) * of_record;
     let kept = samples * (of_answer + of_record.max(of_run));
     Ok(kept + working.max(storing) + runs * (signals + 1) * BYTES_A_SIGNAL * (1 + usize::from(is_kept)))
+}
+
+/// What a run takes beyond that if it was resampled, and so also holds its samples as they were sent.
+pub fn memory_as_sent(run: &MeasuredRun) -> usize {
+    (1 + COPIES_OF_A_RECORD) * run.bytes_as_sent()
 }
 
 /// Whether the answers to so many samples are short enough to be written at once.

@@ -15,11 +15,11 @@ mod stored;
 mod stream;
 mod upload;
 
-pub use self::chunk::{conflicting_samples, joined, part};
+pub use self::chunk::{conflicting_samples, joined, mend_stamps, part, unseen_part};
 pub use self::event::{Event, EventKind};
 pub use self::fingerprint::fingerprint;
-pub use self::memory_needs::{has_short_answer, memory_to_score};
-pub use self::options::{RunTags, ScoreOptions, StepOptions};
+pub use self::memory_needs::{has_short_answer, memory_as_sent, memory_to_score};
+pub use self::options::{MAX_LABELS, RunOrigin, RunTags, ScoreOptions, StepOptions};
 pub use self::record::{Json, Record};
 pub use self::score::Answer;
 pub use self::step_list::json_bytes_a_step;

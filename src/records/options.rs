@@ -8,7 +8,7 @@ use plumbline_runs::{Error, check_text};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-const MAX_LABELS: usize = 64;
+pub const MAX_LABELS: usize = 64;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -42,6 +42,8 @@ pub struct ScoreOptions {
     pub dt: Option<f64>,
     /// True if the run was cut short on purpose, so that its length is not judged.
     pub partial: Option<bool>,
+    /// The id of a score that the same key sent too early. This run takes its place, and it is deleted.
+    pub replaces: Option<String>,
     /// Set by the service.
     #[serde(skip)]
     #[param(ignore)]
@@ -81,7 +83,43 @@ pub struct RunTags {
     pub request_id: Option<String>,
 }
 
+/// Whose run it is. A refusal is recorded under this, so it is also read from requests that are wrong otherwise.
+#[derive(Clone, Default, Deserialize)]
+pub struct RunOrigin {
+    pub version: Option<u32>,
+    pub serial: Option<String>,
+    pub station: Option<String>,
+    pub labels: Option<BTreeMap<String, String>>,
+    pub request_id: Option<String>,
+    pub record: Option<bool>,
+}
+
+impl RunOrigin {
+    /// With what only `other` says.
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            version: self.version.or(other.version),
+            serial: self.serial.or(other.serial),
+            station: self.station.or(other.station),
+            labels: self.labels.or(other.labels),
+            request_id: self.request_id.or(other.request_id),
+            record: self.record.or(other.record),
+        }
+    }
+}
+
 impl ScoreOptions {
+    pub fn origin(&self) -> RunOrigin {
+        RunOrigin {
+            version: self.version,
+            serial: self.serial.clone(),
+            station: self.station.clone(),
+            labels: self.labels.clone(),
+            request_id: self.request_id.clone(),
+            record: self.record,
+        }
+    }
+
     /// The options of a request with both a JSON body and a query.
     pub fn merged(self, query: Self, key_name: String) -> Result<Self, Error> {
         macro_rules! either {
@@ -91,7 +129,7 @@ impl ScoreOptions {
         }
         Ok(either!(
             version, alpha, noise, serial, station, labels, request_id, record, steps, max_steps, keep, dt,
-            partial
+            partial, replaces
         ))
     }
 

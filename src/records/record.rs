@@ -1,12 +1,12 @@
 //! A score with everything that is kept of it.
 
-use plumbline_core::{Chi2, ModelVersion, StatedNoise, Steps, TimeBase, Verdict, log10};
+use plumbline_core::{AlarmBudget, Chi2, ModelVersion, StatedNoise, Steps, TimeBase, Verdict, log10};
 use plumbline_runs::{Error, Layout, MeasuredRun, Repairs};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::options::{ScoreOptions, StepOptions};
-use super::score::Score;
+use super::score::{Score, SkippedTest};
 use super::step_list::{Pieces, StepList};
 use crate::runtime::clock;
 
@@ -37,6 +37,9 @@ pub struct Record {
     /// Whether it holds the samples around an alarm, and so is no unit.
     #[serde(default)]
     pub is_episode: bool,
+    /// What the stream that raised that alarm had asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub alarm_budget: Option<AlarmBudget>,
     /// Tells a repeated request from another that reuses its `request_id`. Empty without one.
     pub fingerprint: String,
 }
@@ -66,6 +69,7 @@ impl Record {
             onset_t: judgement.onset.map_or(0.0, |onset| judgement.time_base.at(onset)),
             chi2: Chi2::from(&judgement.steps),
             tests: judgement.tests,
+            skipped_tests: SkippedTest::list(&judgement.skipped),
             channels: judgement.channels,
             measurements: judgement.measurements,
             warnings: judgement.warnings,
@@ -83,11 +87,12 @@ impl Record {
             clock: judgement.time_base,
             step_options,
             input: run,
-            layout: model.layout.clone(),
+            layout: Layout { reading: None, ..model.layout.clone() },
             noise: options.noise,
             own_dt: options.dt,
             is_partial: options.partial == Some(true),
             is_episode: false,
+            alarm_budget: None,
             fingerprint,
         })
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
-use plumbline_core::{ChannelResult, Chi2, Measurement, TestResult, Verdict};
+use plumbline_core::{ChannelResult, Chi2, Measurement, Test, TestResult, Verdict};
 use plumbline_runs::Warning;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -57,6 +57,10 @@ pub struct Score {
     pub chi2: Chi2,
     /// Each test's own p-value, before the correction for running several.
     pub tests: Vec<TestResult>,
+    /// The version's tests that could not judge this run, or could judge it only with some of their checks.
+    #[serde(default)]
+    #[schema(required)]
+    pub skipped_tests: Vec<SkippedTest>,
     /// In the model's order, which is also that of the numbers in `steps`.
     pub channels: Vec<ChannelResult>,
     /// One for each of the model's fixed limits.
@@ -73,6 +77,28 @@ pub struct Score {
     /// The name of the key that asked for it.
     pub key_name: String,
     pub created_at: DateTime<Utc>,
+}
+
+/// A test that left something unjudged.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(example = json!({"name": "duration", "reason": "the run was cut short on purpose"}))]
+pub struct SkippedTest {
+    pub name: Test,
+    pub reason: String,
+}
+
+impl SkippedTest {
+    /// One for each test and reason, however many signals that holds for.
+    pub fn list(checks: &[plumbline_core::SkippedTest]) -> Vec<Self> {
+        let mut tests = Vec::new();
+        for check in checks {
+            let test = Self { name: check.test, reason: check.reason.explanation().to_owned() };
+            if !tests.contains(&test) {
+                tests.push(test);
+            }
+        }
+        tests
+    }
 }
 
 impl Score {

@@ -29,6 +29,11 @@ impl StreamTerms {
         self.budget.samples_between().is_some()
     }
 
+    /// The time between samples.
+    pub fn dt(&self, model: &ModelVersion) -> f64 {
+        model.layout.dt.or(self.options.dt).unwrap_or(1.0)
+    }
+
     pub fn monitor<'a>(&'a self, model: &'a ModelVersion) -> Monitor<'a> {
         Monitor { model: &model.model, budget: self.budget, noise: self.options.noise.as_ref() }
     }
@@ -136,11 +141,17 @@ impl StreamStatus {
         self.alarm_at = alarms.raised_at.map_or(-1, |sample| sample as i64);
         (self.p_value, self.log10_p) = (live.ln_p().exp(), log10(live.ln_p()));
         self.updated_at = clock::now();
-        self.add_warnings(&samples.notes, live.skipped_samples());
+        let jump = progress.has_time_jumped.then(Self::time_jump_warning);
+        self.add_warnings(samples.notes.iter().chain(&jump), live.skipped_samples());
         Ok(progress)
     }
 
-    fn add_warnings(&mut self, notes: &[Warning], skipped: usize) {
+    pub fn time_jump_warning() -> Warning {
+        let message = "time has run backwards, after a wrong stamp or because a clock was set; monitoring goes on from there";
+        Warning::new(WarningCode::TimeJumped, message)
+    }
+
+    fn add_warnings<'a>(&mut self, notes: impl Iterator<Item = &'a Warning>, skipped: usize) {
         for note in notes {
             if self.warnings.iter().all(|warning| warning.code != note.code) {
                 self.warnings.push(note.clone());
@@ -162,8 +173,9 @@ impl StreamStatus {
         StepList { steps, clock, options: terms.options.step_options() }.after(self)
     }
 
+    /// If the clock has been set back, nothing shows that the last chunk is a recent one.
     pub fn seconds_since_update(&self) -> f64 {
-        (clock::now() - self.updated_at).as_seconds_f64().max(0.0)
+        (clock::now() - self.updated_at).as_seconds_f64().abs()
     }
 
     /// With its silence, which is not stored, since it grows while nothing happens.

@@ -1,10 +1,51 @@
 //! The time, in whole milliseconds, which both databases and every client keep.
 
+use std::sync::{Mutex, PoisonError};
+
 use chrono::{DateTime, SubsecRound, Utc};
-use uuid::Uuid;
+use uuid::{ContextV7, Timestamp, Uuid};
 
 /// A version 7 UUID begins with 48 bits of Unix milliseconds, and this many follow.
 const BITS_AFTER_TIME: u32 = 80;
+
+static ORDER: Mutex<Order> =
+    Mutex::new(Order { counter: ContextV7::new(), milliseconds: 0, latest: Uuid::nil() });
+
+struct Order {
+    /// Keeps the ids of one millisecond in order.
+    counter: ContextV7,
+    /// The clock's last reading.
+    milliseconds: i64,
+    /// The last place in the order of scores that is known to be taken.
+    latest: Uuid,
+}
+
+/// A new score's id, which holds the clock's time.
+#[derive(Clone, Copy)]
+pub struct ScoreId {
+    pub id: Uuid,
+    /// Its place in the order of scores, if the clock is behind an earlier score so that the id will not do.
+    pub order_id: Option<Uuid>,
+}
+
+pub fn next_score_id() -> ScoreId {
+    let mut order = ORDER.lock().unwrap_or_else(PoisonError::into_inner);
+    let milliseconds = Utc::now().timestamp_millis();
+    // The counter would hold on to the later time.
+    if std::mem::replace(&mut order.milliseconds, milliseconds) > milliseconds {
+        order.counter = ContextV7::new();
+    }
+    let id = Uuid::new_v7(Timestamp::now(&order.counter));
+    let order_id = (id <= order.latest).then(|| Uuid::from_u128(order.latest.as_u128().saturating_add(1)));
+    order.latest = order_id.unwrap_or(id);
+    ScoreId { id, order_id }
+}
+
+/// Later scores of this process come after this place, whatever the clock says.
+pub fn order_scores_after(place: Uuid) {
+    let mut order = ORDER.lock().unwrap_or_else(PoisonError::into_inner);
+    order.latest = order.latest.max(place);
+}
 
 pub fn now() -> DateTime<Utc> {
     Utc::now().trunc_subsecs(3)

@@ -86,7 +86,7 @@ pub struct Config {
     /// Limits this process to serving or to training
     #[arg(long, env = "PLUMBLINE_ROLE", default_value = "all")]
     pub role: Duty,
-    /// Delete scores older than this. By default they are kept
+    /// Delete scores older than this, unless they are marked. By default they are kept
     #[arg(long, env = "PLUMBLINE_RETENTION_DAYS", value_parser = days)]
     pub retention_days: Option<TimeDelta>,
     /// How long a stream may get no samples before it is deleted. An endless one gets at least 90 days

@@ -1,11 +1,11 @@
-//! Deletes what has expired. Any number of processes may do so at once.
+//! Deletes what has expired, and keeps up with other clocks. Any number of processes may do so at once.
 
 use std::time::Duration;
 
 use chrono::TimeDelta;
 
 use crate::runtime::clock;
-use crate::store::{self, Store};
+use crate::store::{self, Lease, Store};
 
 const PERIOD: Duration = Duration::from_secs(5);
 /// An endless stream outlasts a plant's holidays.
@@ -13,7 +13,11 @@ const ENDLESS_IDLE: TimeDelta = TimeDelta::days(90);
 const DELIVERIES_KEPT: TimeDelta = TimeDelta::days(7);
 
 pub async fn run(store: Store, retention: Option<TimeDelta>, stream_idle: TimeDelta) {
+    let mut leases = Vec::new();
     loop {
+        if let Err(error) = allow_for_other_clocks(&store, &mut leases).await {
+            tracing::warn!(%error, "cannot look for times that lie ahead");
+        }
         if let Err(error) = sweep(&store, retention, stream_idle).await {
             tracing::warn!(%error, "cannot delete what has expired");
         }
@@ -21,10 +25,22 @@ pub async fn run(store: Store, retention: Option<TimeDelta>, stream_idle: TimeDe
     }
 }
 
+/// Another process's clock may be ahead of this one, or this one may have been set back. `leases` are those that lay
+/// ahead one period ago: a live worker has renewed its own since.
+async fn allow_for_other_clocks(store: &Store, leases: &mut Vec<Lease>) -> store::Result<()> {
+    clock::order_scores_after(store.latest_place().await?);
+    let earlier = std::mem::replace(leases, store.leases_from_the_future().await?);
+    for lease in leases.iter().filter(|lease| earlier.contains(lease)) {
+        store.end_lease(lease).await?;
+    }
+    Ok(())
+}
+
 async fn sweep(store: &Store, retention: Option<TimeDelta>, stream_idle: TimeDelta) -> store::Result<()> {
     store.delete_streams_idle_since(clock::now() - stream_idle, clock::now() - ENDLESS_IDLE).await?;
     store.delete_deliveries_done_before(clock::now() - DELIVERIES_KEPT).await?;
     let Some(retention) = retention else { return Ok(()) };
+    store.delete_refusals_before(clock::now() - retention).await?;
     while let scores @ 1.. = store.delete_some_scores_before(clock::now() - retention).await? {
         tracing::debug!(scores, "deleted for their age");
     }

@@ -20,8 +20,8 @@ use self::config::Duty;
 pub use self::config::{Config, Location, LogFormat};
 use self::tls::Tls;
 use crate::api::{self, App, Origins};
-use crate::runtime::certificates;
 use crate::runtime::compute::Compute;
+use crate::runtime::{certificates, clock};
 use crate::service::access::{self, Keyring};
 use crate::service::{self, Sender, Service};
 use crate::store::Store;
@@ -54,6 +54,7 @@ impl Server {
         let mut chores = JoinSet::new();
         let tls = open_tls(config, &mut chores).await?;
         let store = config.location.open().await?;
+        clock::order_scores_after(store.latest_place().await?);
         let keyring = open_keyring(&store, config, &addresses).await?;
         let listener = TcpListener::bind(&addresses[..]).await.with_context(cannot_listen)?;
         let address = listener.local_addr()?;

@@ -8,19 +8,21 @@ use rayon::prelude::*;
 use super::incoming::Incoming;
 use super::score::Scored;
 use super::{Error, Result, Service};
-use crate::records::{Json, RunTags, ScoreOptions, has_short_answer, memory_to_score};
+use crate::records::{
+    Json, RunOrigin, RunTags, ScoreOptions, has_short_answer, memory_as_sent, memory_to_score,
+};
 use crate::runtime::compute::ComputeSlot;
 
 /// Keeps the place of a run that could not be scored.
 pub struct RefusedRun {
     pub run: String,
-    pub serial: String,
+    pub origin: RunOrigin,
     pub error: Error,
 }
 
 struct Attempt {
     run: String,
-    serial: String,
+    origin: RunOrigin,
     outcome: Result<Scored>,
 }
 
@@ -38,7 +40,14 @@ impl Service {
         let (loaded, dt) = (model.clone(), options.dt);
         let entries = slot.run(usize::MAX, move || request.runs_for(&loaded.layout, dt)).await??.entries;
         let lengths = || entries.iter().map(|entry| entry.run.as_ref().map_or(0, MeasuredRun::samples));
-        slot.memory.resize(memory_to_score(&model, lengths(), &options)?)?;
+        if options.replaces.is_some() {
+            let [entry] = &entries[..] else {
+                return Err(Error::invalid_field("`replaces` goes with one run, and there are several"));
+            };
+            self.check_replacement(name, &options.for_run(0, entry.tags.clone())).await?;
+        }
+        let as_sent: usize = entries.iter().flat_map(|entry| &entry.run).map(memory_as_sent).sum();
+        slot.memory.resize(memory_to_score(&model, lengths(), &options)? + as_sent)?;
         let is_short = has_short_answer(&model, lengths().sum());
         let mut attempts =
             slot.run(usize::MAX, move || score_each(&model, entries, &options, is_short)).await??;
@@ -50,13 +59,13 @@ impl Service {
             receipts.push(self.recorder.submit(row, &slot.memory).await);
         }
         let mut answers = Vec::with_capacity(attempts.len());
-        for (Attempt { run, serial, outcome }, receipt) in attempts.into_iter().zip(receipts) {
+        for (Attempt { run, origin, outcome }, receipt) in attempts.into_iter().zip(receipts) {
             let answer = match (outcome, receipt.committed().await) {
                 (_, Err(error)) if error.is_passing() => return Err(error),
                 (Err(error), _) | (_, Err(error)) => Err(error),
                 (Ok(scored), Ok(is_new)) => self.answer(&mut slot, name, scored, is_new).await,
             };
-            answers.push(answer.map_err(|error| RefusedRun { run, serial, error }));
+            answers.push(answer.map_err(|error| RefusedRun { run, origin, error }));
         }
         Ok((slot, answers))
     }
@@ -76,9 +85,9 @@ fn score_each(
     }
     let attempts = entries.into_par_iter().enumerate().map(|(place, Entry { id, run, tags })| {
         let options = options.for_run(place, tags);
-        let serial = options.serial.clone().unwrap_or_default();
+        let origin = options.origin();
         let outcome = run.map_err(Error::from).and_then(|run| Scored::new(model, run, options, is_short));
-        Attempt { run: id, serial, outcome }
+        Attempt { run: id, origin, outcome }
     });
     Ok(attempts.collect())
 }

@@ -6,10 +6,10 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
 use moka::future::Cache;
-use plumbline_core::{ModelVersion, stored};
+use plumbline_core::{ModelVersion, Recipe, stored};
 
 use super::{Error, Result};
-use crate::store::{Status, Store};
+use crate::store::{Artifact, Status, Store};
 
 /// How long a change made by another process can go unnoticed.
 const LOOKUP_LIFETIME: Duration = Duration::from_secs(1);
@@ -93,10 +93,20 @@ impl Catalog {
         let gone = || Error::no_version(name, version);
         let row = self.store.version(name, version).await?.ok_or_else(gone)?;
         let artifact = self.store.artifact(row.id).await?.ok_or_else(gone)?;
-        let bytes = artifact.len();
-        let reading = tokio::task::spawn_blocking(move || stored::from_bytes(&artifact));
-        let model =
-            ModelVersion::new(row.model, version, &row.recipe, reading.await.map_err(Error::internal)??);
-        Ok(Cached { model: Arc::new(model), bytes })
+        let bytes = artifact.size();
+        let reading =
+            tokio::task::spawn_blocking(move || read_version(&row.model, version, &row.recipe, &artifact));
+        Ok(Cached { model: Arc::new(reading.await.map_err(Error::internal)??), bytes })
     }
+}
+
+/// Work for a compute thread.
+pub(super) fn read_version(
+    name: &str,
+    version: i64,
+    recipe: &Recipe,
+    artifact: &Artifact,
+) -> Result<ModelVersion> {
+    let bytes = artifact.intact_bytes().ok_or_else(|| Error::damaged(name, version))?;
+    Ok(ModelVersion::new(name.to_owned(), version, recipe, stored::from_bytes(bytes)?))
 }

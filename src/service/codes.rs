@@ -11,15 +11,15 @@ pub enum ServiceCode {
     // Errors in a request
     InvalidPath, RouteNotFound, MethodNotAllowed, DatasetNotFound, TrajectoryNotFound, ModelNotFound,
     VersionNotFound, ScoreNotFound, StreamNotFound, KeyNotFound, WebhookNotFound, DatasetExists, KeyExists,
-    WebhookExists, RequestIdReused, Unauthorized, Forbidden, ForeignHost, ForeignOrigin, UrlNotAllowed,
+    WebhookExists, RequestIdReused, ScoreMarked, Unauthorized, Forbidden, ForeignHost, ForeignOrigin, UrlNotAllowed,
     TextNotStorable,
     // Errors in the samples
     UnreadableBody, UnreadableFile, NoSerial,
     // Errors in training and streams
-    WorkerLost, ModelNotReady, TrainingEnded, DatasetInUse, DatasetChanged, LastRun, NothingNew, NoMarkedRuns,
+    WorkerLost, ModelNotReady, TrainingEnded, DatasetInUse, VersionInUse, DatasetChanged, LastRun, NothingNew, NoMarkedRuns,
     RecordsDoNotFit, SamplesMissing, ChunkDiffers, StreamClosed,
     // Errors of the service
-    DatabaseUnavailable, ClientTooSlow, TrainingOnly, NewerFormat, Internal,
+    DatabaseUnavailable, ClientTooSlow, TrainingOnly, NewerFormat, ModelDamaged, Internal,
     // Warnings that are errors where a verdict depends on them
     RecordsExpired,
 }

@@ -1,6 +1,6 @@
 //! Reading and deleting datasets.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use chrono::{DateTime, Utc};
 use plumbline_runs::{
@@ -42,6 +42,8 @@ pub struct DatasetEntry {
 pub struct DatasetView {
     #[serde(flatten)]
     pub entry: DatasetEntry,
+    /// What was said about the first file. It holds for later files like it, and for those that its models score.
+    read_options: BTreeMap<String, String>,
     trajectories: Vec<RunEntry>,
     #[serde(flatten)]
     upload: UploadReport,
@@ -52,7 +54,8 @@ impl DatasetView {
     pub(super) fn new(mut dataset: Dataset, trajectories: Vec<RunEntry>) -> Self {
         let (upload, warnings) =
             (std::mem::take(&mut dataset.upload), std::mem::take(&mut dataset.warnings.0));
-        Self { entry: dataset.into(), trajectories, upload, warnings }.with_duplicates_flagged()
+        let read_options = dataset.layout.reading.take().map(|rules| rules.options).unwrap_or_default();
+        Self { entry: dataset.into(), read_options, trajectories, upload, warnings }.with_duplicates_flagged()
     }
 
     /// As it would be after an upload.

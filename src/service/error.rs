@@ -34,8 +34,10 @@ pub enum ErrorKind {
     /// It does not fit the present state.
     Conflict,
     Overloaded,
-    /// A later release has written what is needed.
-    NewerFormat,
+    /// It is another key's.
+    Forbidden,
+    /// What is stored cannot be used: a later release has written it, or it is damaged.
+    Unusable,
     /// For this and `Internal`, `detail` is for the operator's log alone.
     DatabaseUnavailable,
     Internal,
@@ -62,6 +64,10 @@ impl Error {
         Self::new(ErrorKind::Conflict, code, detail)
     }
 
+    pub fn forbidden(detail: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Forbidden, ServiceCode::Forbidden, detail)
+    }
+
     pub fn internal(cause: impl Display) -> Self {
         Self::new(ErrorKind::Internal, ServiceCode::Internal, cause.to_string())
     }
@@ -77,6 +83,14 @@ impl Error {
 
     pub(super) fn no_version(name: &str, version: i64) -> Self {
         Self::not_found(ServiceCode::VersionNotFound, format!("model `{name}` has no version {version}"))
+    }
+
+    pub(super) fn damaged(name: &str, version: i64) -> Self {
+        let detail = format!(
+            "version {version} of model `{name}` is damaged in the database, as its checksum shows; import it again, \
+             train it again, or restore a backup"
+        );
+        Self::new(ErrorKind::Unusable, ServiceCode::ModelDamaged, detail)
     }
 
     pub(super) fn not_ready(name: &str, version: i64, status: Status) -> Self {
@@ -144,9 +158,7 @@ impl From<compute::Error> for Error {
 impl From<stored::Unreadable> for Error {
     fn from(error: stored::Unreadable) -> Self {
         match error.cause {
-            Unusable::Newer(_) => {
-                Self::new(ErrorKind::NewerFormat, ServiceCode::NewerFormat, error.to_string())
-            }
+            Unusable::Newer(_) => Self::new(ErrorKind::Unusable, ServiceCode::NewerFormat, error.to_string()),
             Unusable::Damaged(_) => Self::internal(error),
         }
     }

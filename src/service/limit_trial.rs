@@ -1,6 +1,6 @@
 //! What limits would do to the runs of a dataset, before a model is trained with them.
 
-use plumbline_core::{FixedLimit, Measurement, check_limits};
+use plumbline_core::{FixedLimit, LimitSurvey, Measurement, check_limits};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -38,17 +38,18 @@ impl Service {
         let mut slot = self.compute.slot_to_load(dataset.bytes(), COPIES)?;
         let dataset = self.load_dataset(dataset).await?;
         let work = move || {
-            let mut runs = Vec::new();
+            let (mut survey, mut ids) = (LimitSurvey::new(&limits, &dataset.layout), Vec::new());
             for stored in dataset.runs {
                 let run = stored.unpack()?;
-                let measurements: Vec<_> =
-                    limits.iter().map(|limit| limit.measure(&run, &dataset.layout, None)).collect();
-                runs.push(MeasuredRun {
-                    id: run.id,
-                    passed: measurements.iter().all(|measurement| measurement.passed),
-                    measurements,
-                });
+                survey.add(&run);
+                ids.push(run.id);
             }
+            let measured = |(id, measurements): (String, Vec<Measurement>)| MeasuredRun {
+                id,
+                passed: measurements.iter().all(|measurement| measurement.passed),
+                measurements,
+            };
+            let runs: Vec<MeasuredRun> = ids.into_iter().zip(survey.measurements()).map(measured).collect();
             Ok(LimitTrial { failed: runs.iter().filter(|run| !run.passed).count(), runs })
         };
         slot.run(usize::MAX, work).await?

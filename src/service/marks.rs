@@ -8,6 +8,7 @@ use plumbline_runs::{Layout, check_name, check_text};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::access::Caller;
 use super::datasets::DatasetView;
 use super::records::{no_score, score_id};
 use super::upload::admit;
@@ -56,7 +57,7 @@ impl Service {
         self.store.feedback(score_id(id)?).await?.ok_or_else(|| no_score(id))
     }
 
-    pub async fn mark(&self, id: &str, request: FeedbackRequest, actor: &str) -> Result<Feedback> {
+    pub async fn mark(&self, id: &str, request: FeedbackRequest, caller: &Caller) -> Result<Feedback> {
         let FeedbackRequest { mark, fault, note } = request;
         fault.iter().try_for_each(|fault| check_name("fault", fault))?;
         note.iter().try_for_each(|note| check_text("`note`", note))?;
@@ -67,9 +68,10 @@ impl Service {
             mark: mark.map_or("", Mark::name).into(),
             fault: fault.unwrap_or_default(),
             note: note.unwrap_or_default(),
+            disputed: false,
         };
-        let is_set = self.store.set_feedback(score_id(id)?, &feedback, actor).await?;
-        if is_set { Ok(feedback) } else { Err(no_score(id)) }
+        let disputed = self.store.set_feedback(score_id(id)?, &feedback, &caller.name, caller.role).await?;
+        Ok(Feedback { disputed: disputed.ok_or_else(|| no_score(id))?, ..feedback })
     }
 
     pub async fn feedback_summary(&self, name: &str, version: Option<u32>) -> Result<FeedbackSummary> {

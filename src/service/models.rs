@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 
 use plumbline_core::{ModelVersion, SeenRun};
-use plumbline_runs::MeasuredRun;
+use plumbline_runs::{Layout, MeasuredRun};
 
-use super::{Error, Result, Service};
+use super::{Error, Result, Service, ServiceCode};
+use crate::records::StreamStatus;
 use crate::store::{ModelEntry, Version};
 
 /// By digest.
@@ -26,6 +27,18 @@ impl Service {
 
     pub async fn versions(&self, name: &str, after: i64, limit: i64) -> Result<Vec<Version>> {
         Ok(self.store.versions(name, after, limit).await?)
+    }
+
+    /// `None` if the model has none, or there is no such model.
+    pub(super) async fn active_version(&self, name: &str) -> Result<Option<Version>> {
+        let Some(model) = self.store.model(name).await? else { return Ok(None) };
+        Ok(self.store.version(name, model.active_version).await?)
+    }
+
+    /// How the version's files were read. `None` if it cannot be had, which scoring will then report.
+    pub async fn layout_to_read_for(&self, name: &str, version: Option<u32>) -> Option<Layout> {
+        let model = self.loaded_model(name, version).await.ok()?;
+        model.layout.reading.is_some().then(|| model.layout.clone())
     }
 
     /// The version asked for, or for 0 and none the active one, or failing that the latest.
@@ -63,6 +76,16 @@ impl Service {
 
     /// Deletes one version, or all with `None`.
     pub async fn delete_versions(&self, name: &str, version: Option<i64>, actor: &str) -> Result<()> {
+        let is_judged_by_it = |stream: &StreamStatus| {
+            stream.model == name && version.is_none_or(|version| version == stream.version)
+        };
+        if let Some(stream) = self.store.open_streams().await?.into_iter().find(is_judged_by_it) {
+            let detail = format!(
+                "the live run {} is open on version {}, and could no longer be scored; close or delete it first",
+                stream.id, stream.version
+            );
+            return Err(Error::conflict(ServiceCode::VersionInUse, detail));
+        }
         let _change = self.catalog.change();
         if self.store.delete_versions(name, version, actor).await? {
             return Ok(());

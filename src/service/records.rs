@@ -9,7 +9,7 @@ use super::answer::Answer;
 use super::{Error, Result, Service, ServiceCode};
 use crate::records::{Record, StepOptions};
 use crate::runtime::compute::ComputeSlot;
-use crate::store::{ScoreEntry, ScoreFilter};
+use crate::store::{Refusal, ScoreEntry, ScoreFilter};
 
 /// A record up to this size is fetched without asking for its size first.
 const SMALL_RECORD_BYTES: i64 = 256 << 10;
@@ -29,13 +29,18 @@ impl Service {
         Ok(Answer::of(json.await??, &slot.memory))
     }
 
+    /// Or a refused run.
     pub async fn delete_score(&self, id: &str, actor: &str) -> Result<()> {
-        if self.store.delete_score(score_id(id)?, actor).await? { Ok(()) } else { Err(no_score(id)) }
+        let (store, uuid) = (&self.store, score_id(id)?);
+        let is_deleted = store.delete_score(uuid, actor).await? || store.delete_refusal(uuid, actor).await?;
+        if is_deleted { Ok(()) } else { Err(no_score(id)) }
     }
 
     pub(super) async fn record_bytes(&self, id: &str) -> Result<(ComputeSlot<'_>, Vec<u8>)> {
         let memory = self.compute.memory.reservation();
-        let bytes = self.load_record(score_id(id)?, &memory).await?.ok_or_else(|| no_score(id))?;
+        let Some(bytes) = self.load_record(score_id(id)?, &memory).await? else {
+            return Err(self.store.refusal(score_id(id)?).await?.map_or_else(|| no_score(id), was_refused));
+        };
         Ok((self.compute.slot_with(bytes.len(), memory), bytes))
     }
 
@@ -54,6 +59,13 @@ impl Service {
 
 pub(super) fn score_id(id: &str) -> Result<Uuid> {
     id.parse().map_err(|_| no_score(id))
+}
+
+fn was_refused(Refusal { id, detail, .. }: Refusal) -> Error {
+    Error::not_found(
+        ServiceCode::ScoreNotFound,
+        format!("run `{id}` has no score, since it was refused: {detail}"),
+    )
 }
 
 pub(super) fn no_score(id: &str) -> Error {

@@ -2,13 +2,14 @@
 
 use plumbline_core::{ModelVersion, Verdict, stored};
 use plumbline_runs::MeasuredRun;
-use uuid::Uuid;
 
 use super::answer::Answer;
 use super::incoming::Incoming;
+use super::records::score_id;
 use super::{Error, Result, Service, ServiceCode};
 use crate::records;
-use crate::records::{Json, Record, ScoreOptions, memory_to_score};
+use crate::records::{Json, Record, ScoreOptions, memory_as_sent, memory_to_score};
+use crate::runtime::clock;
 use crate::runtime::compute::{ComputeSlot, OPERATIONS_A_BYTE};
 use crate::store::NewScore;
 
@@ -29,15 +30,16 @@ impl Scored {
         options: ScoreOptions,
         may_be_written: bool,
     ) -> Result<Self> {
-        let (id, is_kept) = (Uuid::now_v7(), options.record != Some(false));
+        let (id, is_kept) = (clock::next_score_id(), options.record != Some(false));
+        let replaces = options.replaces.as_deref().map(score_id).transpose()?;
         let fingerprint = records::fingerprint(&run, &options);
-        let record = Record::judge(id, model, run, options, fingerprint.clone())?;
+        let record = Record::judge(id.id, model, run, options, fingerprint.clone())?;
         Ok(Self {
             json: record.json(record.step_options, may_be_written),
             verdict: record.score.verdict,
             request_id: record.score.request_id.clone(),
             fingerprint,
-            row: is_kept.then(|| NewScore::new(id, record, model.quantities())),
+            row: is_kept.then(|| NewScore::new(id, record, model.quantities()).replacing(replaces)),
         })
     }
 }
@@ -51,12 +53,16 @@ impl Service {
         options: ScoreOptions,
     ) -> Result<Answer> {
         let model = self.loaded_model(name, options.version).await?;
+        if options.replaces.is_some() {
+            Box::pin(self.check_replacement(name, &options)).await?;
+        }
         let dt = options.dt;
         let reading = incoming.read_for(&model, move |request, model| {
             Ok(request.runs_for(&model.layout, dt)?.one("send one, or send them all to score-batch")?)
         });
         let (mut slot, run) = reading.await?;
-        slot.memory.resize(memory_to_score(&model, [run.samples()].into_iter(), &options)?)?;
+        slot.memory
+            .resize(memory_to_score(&model, [run.samples()].into_iter(), &options)? + memory_as_sent(&run))?;
         let operations = model.model.operations(run.samples());
         let scored = slot.run(operations, move || Scored::new(&model, run, options, true)).await??;
         self.record(&mut slot, name, scored).await

@@ -10,6 +10,7 @@ use uuid::Uuid;
 use super::streams::joined;
 use super::{Error, Result, Service};
 use crate::records::{self, Event, EventKind, Record, StreamStatus, StreamTerms, memory_to_score};
+use crate::runtime::clock::ScoreId;
 use crate::runtime::compute::ComputeSlot;
 use crate::store::{Alarm, AlarmUpdate, Chunk, Extension, NewScore};
 
@@ -109,11 +110,13 @@ fn updates(
     model: &ModelVersion,
     terms: &StreamTerms,
 ) -> Result<Vec<AlarmUpdate>> {
-    let (offset, samples) = (chunks.first().map_or(0, |chunk| chunk.first_sample as usize), joined(chunks)?);
+    let (offset, samples) =
+        (chunks.first().map_or(0, |chunk| chunk.first_sample as usize), joined(chunks, terms.dt(model))?);
     let record = |episode: &Episode, range: Range<usize>| {
         let (id, first) = (episode.score.parse().map_err(Error::internal)?, range.start.max(offset));
         let around = records::part(&samples, first - offset, range.end.max(first) - offset);
-        Ok::<_, Error>(NewScore::new(id, Record::of_episode(episode, id, (first, around), model, terms), &[]))
+        let record = Record::of_episode(episode, id, (first, around), model, terms);
+        Ok::<_, Error>(NewScore::new(ScoreId { id, order_id: None }, record, &[]))
     };
     let update = |Change { episode, to_record, .. }| {
         let score = to_record.map(|range| record(&episode, range)).transpose()?;

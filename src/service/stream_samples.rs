@@ -11,9 +11,9 @@ use utoipa::{IntoParams, ToSchema};
 use super::answer::Answer;
 use super::incoming::Incoming;
 use super::stream_alarms::{self, Change};
-use super::streams::{ENDLESS_SAMPLES_KEPT, joined, stream_id};
+use super::streams::{ENDLESS_SAMPLES_KEPT, OpenStream, joined, stream_id};
 use super::{Error, Result, Service, ServiceCode};
-use crate::records::{self, Json, StreamStatus, json_bytes_a_step, memory_to_score};
+use crate::records::{self, Json, StreamStatus, json_bytes_a_step, memory_as_sent, memory_to_score};
 use crate::runtime::compute::ComputeSlot;
 use crate::store::{Chunk, Extension, Stream};
 
@@ -47,16 +47,19 @@ impl Service {
     /// The verdict so far as JSON, once the samples are stored.
     pub async fn add_samples(
         &self,
-        id: &str,
+        OpenStream { mut stream, model }: OpenStream,
         incoming: Incoming<'_, ChunkFields>,
         offset: Option<u64>,
     ) -> Result<Answer> {
-        let (mut stream, model) = self.stream(id).await?;
-        let (mut slot, chunk) = incoming.read_for(&model, read_chunk).await?;
+        let is_endless = stream.terms.is_endless();
+        let read = move |request, model: &ModelVersion| read_chunk(request, model, is_endless);
+        let ((mut slot, chunk), id) = (incoming.read_for(&model, read).await?, stream.status.id.clone());
         let (options, samples) = (&stream.terms.options, chunk.samples());
         let answer_bytes =
             options.step_options().listed(samples) * json_bytes_a_step(model.layout.signals.channels.len());
-        slot.memory.resize(memory_to_score(&model, [samples].into_iter(), options)? + answer_bytes)?;
+        slot.memory.resize(
+            memory_to_score(&model, [samples].into_iter(), options)? + answer_bytes + memory_as_sent(&chunk),
+        )?;
         let chunk = Arc::new(chunk);
         // Another request may get in between reading the stream and storing it.
         loop {
@@ -64,7 +67,7 @@ impl Service {
             if let Some(answer) = self.try_to_add(&mut slot, stream, &model, &chunk, first).await? {
                 return Ok(Answer::of(Json::Written(answer), &slot.memory));
             }
-            stream = self.stream(id).await?.0;
+            stream = self.stream(&id).await?.stream;
         }
     }
 
@@ -94,7 +97,8 @@ impl Service {
         let operations = stream.terms.monitor(model).operations(chunk.samples(), had);
         let work = move || {
             check_repeats(&chunk, first, &repeated)?;
-            advance(stream, &loaded, records::part(&chunk, had.min(end) - first, chunk.samples()))
+            let unseen = records::unseen_part(&chunk, first, had, stream.terms.dt(&loaded));
+            advance(stream, &loaded, unseen)
         };
         let Advanced { mut extension, alarms, answer } = slot.run(operations, work).await??;
         if end <= had {
@@ -113,7 +117,7 @@ impl Service {
         let write = move || {
             let skipped =
                 chunks.first().map_or(0, |chunk| offset.saturating_sub(chunk.first_sample as usize));
-            let run = joined(&chunks)?;
+            let run = joined(&chunks, 1.0)?;
             let states = (skipped..run.samples()).map(|sample| run.states.col(sample)).collect();
             let evidence = chunks.iter().flat_map(Chunk::evidence).filter(|(sample, _)| *sample >= offset);
             let evidence = evidence.map(|(sample, value)| (sample, value.min(f32::MAX))).collect();
@@ -124,12 +128,20 @@ impl Service {
     }
 }
 
-/// Drops time stamps that start again with each chunk.
-fn read_chunk(request: Request<ChunkFields, NoFields>, model: &ModelVersion) -> Result<MeasuredRun> {
+/// Drops time stamps that start again with each chunk. One wrong stamp must not end endless monitoring.
+fn read_chunk(
+    request: Request<ChunkFields, NoFields>,
+    model: &ModelVersion,
+    is_endless: bool,
+) -> Result<MeasuredRun> {
     let mut chunk = request.without_resampling().runs_for(&model.layout, None)?.one("a stream takes one")?;
+    if is_endless && records::mend_stamps(&mut chunk.t, model.layout.dt.unwrap_or(0.0)) {
+        chunk.notes.push(StreamStatus::time_jump_warning());
+    }
     chunk.check_part(&model.layout.signals)?;
     chunk.check_nothing_lost(false)?;
     if chunk.t_counts_from_start {
+        chunk.shift_times(-chunk.start());
         model.layout.check_rate(&std::mem::take(&mut chunk.t))?;
     }
     Ok(chunk)
@@ -154,7 +166,7 @@ fn advance(mut stream: Stream, model: &ModelVersion, samples: MeasuredRun) -> Re
     let first = stream.status.samples;
     let mut live: LiveRun = stored::from_bytes(&stream.state)?;
     let (terms, status, before) = (&stream.terms, &mut stream.status, live.open_episode().cloned());
-    let Progress { steps, evidence, mut ended } = status.advance(&mut live, model, terms, &samples)?;
+    let Progress { steps, evidence, mut ended, .. } = status.advance(&mut live, model, terms, &samples)?;
     let episodes = ended.iter_mut().chain(live.open_episode());
     let alarms = stream_alarms::changes(episodes, before.as_ref(), terms, status.samples);
     let answer = status.answer(&live, &model.layout, terms, &steps);

@@ -31,6 +31,12 @@ pub struct StreamFields {
     pub samples_between_false_alarms: Option<f64>,
 }
 
+/// A stream with the version that judges it.
+pub struct OpenStream {
+    pub(super) stream: Stream,
+    pub model: Arc<ModelVersion>,
+}
+
 impl StreamFields {
     fn budget(&self, alpha: Option<f64>, model: &ModelVersion) -> Result<AlarmBudget> {
         match self.samples_between_false_alarms.filter(|samples| *samples != 0.0) {
@@ -61,6 +67,8 @@ impl Service {
             model.layout.check_rate(&stamps)?;
         }
         let budget = fields.budget(options.alpha, &model)?;
+        actor.clone_into(&mut options.key_name);
+        self.check_replacement(&fields.model, &options).await?;
 
         let id = Uuid::now_v7();
         if matches!(budget, AlarmBudget::SamplesBetween(_)) {
@@ -69,7 +77,7 @@ impl Service {
         }
         options.version = Some(model.version as u32);
         // Closing twice then records one score.
-        options.request_id.get_or_insert(format!("stream:{id}"));
+        options.request_id.get_or_insert(own_request_id(id));
         let terms = StreamTerms { options, budget, key_name: actor.to_owned() };
         let status = StreamStatus::opened(id, &model, &terms);
         let stream = Stream { id, terms, status, state: stored::to_bytes(&LiveRun::new(&model.layout)) };
@@ -79,25 +87,53 @@ impl Service {
 
     /// The score of the whole run, as JSON. A repeat gets the same.
     pub async fn close_stream(&self, id: &str) -> Result<Answer> {
+        let mut is_request_id_taken = false;
         // More samples may arrive between scoring the run and closing it.
         loop {
-            let (Stream { id, terms, mut status, .. }, model) = self.stream(id).await?;
-            let (mut slot, scored) = self.score_whole_stream(id, terms, &status, model).await?;
-            if !status.closed {
-                (status.closed, status.updated_at) = (true, clock::now());
-                if !self.store.close_stream(id, &status).await? {
-                    continue;
+            let stream = self.stored_stream(id).await?;
+            if !stream.status.score_id.is_empty() {
+                return self
+                    .recorded_score(&stream.status.score_id, stream.terms.options.step_options())
+                    .await;
+            }
+            match self.try_to_close(stream, is_request_id_taken).await {
+                Err(error) if error.code == ServiceCode::RequestIdReused.into() && !is_request_id_taken => {
+                    is_request_id_taken = true;
                 }
+                Ok(None) => {}
+                Ok(Some(answer)) => return Ok(answer),
+                Err(error) => return Err(error),
             }
-            let request_id = scored.row.as_ref().map(|_| scored.request_id.clone());
-            let answer = self.record(&mut slot, &status.model, scored).await?;
-            if let Some(request_id) = request_id.filter(|_| status.score_id.is_empty()) {
-                status.score_id =
-                    self.store.score_id_of_request(&status.model, &request_id).await?.to_string();
-                self.store.close_stream(id, &status).await?;
-            }
-            return Ok(answer);
         }
+    }
+
+    /// `None` if the stream has grown meanwhile. A bench cannot send a live run again, so one whose `request_id` is
+    /// another run's is recorded under the stream's own.
+    async fn try_to_close(&self, stream: Stream, is_request_id_taken: bool) -> Result<Option<Answer>> {
+        let Stream { id, mut terms, mut status, .. } = stream;
+        if is_request_id_taken && let Some(taken) = terms.options.request_id.replace(own_request_id(id)) {
+            let message =
+                format!("`request_id` `{taken}` belongs to another run, so this one is recorded without it");
+            status.warnings.retain(|warning| warning.code != WarningCode::RequestIdReused);
+            status.warnings.push(Warning::new(WarningCode::RequestIdReused, message));
+        }
+        let model = self.catalog.get(&status.model, status.version).await?;
+        let (mut slot, scored) = self.score_whole_stream(id, terms, &status, model).await?;
+        if !status.closed {
+            (status.closed, status.updated_at) = (true, clock::now());
+            if !self.store.close_stream(id, &status).await? {
+                return Ok(None);
+            }
+        }
+        let request_id = scored.row.as_ref().map(|_| scored.request_id.clone());
+        let answer = self.record(&mut slot, &status.model, scored).await?;
+        if let Some(request_id) = request_id
+            && let Some(score) = self.store.score_id_of_request(&status.model, &request_id).await?
+        {
+            status.score_id = score.to_string();
+            self.store.close_stream(id, &status).await?;
+        }
+        Ok(Some(answer))
     }
 
     async fn score_whole_stream(
@@ -122,10 +158,13 @@ impl Service {
                 format!("the live run raised an alarm: {}", status.summary),
             )
         });
-        let of_units = status.warnings.iter().filter(|warning| is_about_units(warning));
-        let notes: Vec<Warning> = of_units.cloned().chain(alarm).collect();
+        let is_about_run = |warning: &&Warning| {
+            is_about_units(warning)
+                || matches!(warning.code, WarningCode::RequestIdReused | WarningCode::TimeJumped)
+        };
+        let notes: Vec<Warning> = status.warnings.iter().filter(is_about_run).cloned().chain(alarm).collect();
         let work = move || {
-            let mut run = joined(&chunks)?;
+            let mut run = joined(&chunks, terms.dt(&model))?;
             run.notes.extend(notes);
             Scored::new(&model, run, ScoreOptions { key_name: terms.key_name, ..terms.options }, true)
         };
@@ -161,21 +200,27 @@ impl Service {
         if self.store.delete_stream(stream_id(id)?).await? { Ok(()) } else { Err(no_stream(id)) }
     }
 
-    pub(super) async fn stream(&self, id: &str) -> Result<(Stream, Arc<ModelVersion>)> {
-        let stream = self
-            .store
+    pub async fn stream(&self, id: &str) -> Result<OpenStream> {
+        let stream = self.stored_stream(id).await?;
+        Ok(OpenStream { model: self.catalog.get(&stream.status.model, stream.status.version).await?, stream })
+    }
+
+    async fn stored_stream(&self, id: &str) -> Result<Stream> {
+        self.store
             .promptly(STATE_BYTES, self.store.stream(stream_id(id)?))
             .await?
-            .ok_or_else(|| no_stream(id))?;
-        let model = self.catalog.get(&stream.status.model, stream.status.version).await?;
-        Ok((stream, model))
+            .ok_or_else(|| no_stream(id))
     }
 }
 
-/// Consecutive chunks as one run.
-pub(super) fn joined(chunks: &[Chunk]) -> Result<MeasuredRun> {
+/// Consecutive chunks as one run, whose samples are `dt` apart.
+pub(super) fn joined(chunks: &[Chunk], dt: f64) -> Result<MeasuredRun> {
     let parts = chunks.iter().map(|chunk| Ok(chunk.unpack()?)).collect::<Result<Vec<_>>>()?;
-    Ok(records::joined(parts))
+    Ok(records::joined(parts, dt))
+}
+
+fn own_request_id(stream: Uuid) -> String {
+    format!("stream:{stream}")
 }
 
 pub(super) fn stream_id(id: &str) -> Result<Uuid> {

@@ -3,16 +3,12 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
-use plumbline_core::{
-    FaultSource, FixedLimit, Hyperparameters, Kernel, Method, Model, Recipe, Settings, StatedNoise, Test,
-    Tuning, check_alpha, check_limits,
-};
+use plumbline_core::{FaultSource, Method, Model, Recipe, Tuning, check_alpha, check_limits};
 use plumbline_runs::{ErrorCode, Warning, check_name, excerpt, mixed_units, name_list};
-use serde::Deserialize;
 use tokio::time::{Instant, sleep_until};
-use utoipa::ToSchema;
 
 use super::datasets::no_dataset;
+use super::training_request::{FaultRequest, TrainingRequest};
 use super::{Code, Error, Result, Service, ServiceCode};
 use crate::store::{Dataset, RunEntry, Status, Version};
 
@@ -20,69 +16,6 @@ pub(super) const MOST_FAULTS: usize = 16;
 const DEFAULT_ALPHA: f64 = 0.01;
 /// Finds the end of a job that another process runs.
 const WAIT_POLL: Duration = Duration::from_millis(500);
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-#[schema(example = json!({"name": "pump", "dataset": "pump"}))]
-pub struct TrainingRequest {
-    pub name: String,
-    pub dataset: String,
-    pub method: Option<Method>,
-    /// The share of good runs that may be rejected. Default: 0.01.
-    pub alpha: Option<f64>,
-    /// A part left out is 0. Default: estimated.
-    pub noise: Option<StatedNoise>,
-    /// For `chi2`: skips the fit.
-    pub hyperparameters: Option<Hyperparameters>,
-    /// For `auto`: how many past changes the model sees. Default: chosen.
-    pub lags: Option<usize>,
-    /// For `auto`: how many samples a step spans. Default, and for 0: chosen.
-    pub stride: Option<usize>,
-    /// For `auto`: whether the model sees the time since the run began. Default: chosen.
-    pub clock: Option<bool>,
-    /// For `auto`: cuts runs into windows of this many samples. Default, and for 0: only with fewer than 3 runs.
-    pub window: Option<usize>,
-    /// For `auto`: prior knowledge of the dynamics.
-    pub kernel: Option<Kernel>,
-    /// For `auto`: known faults to look for and name.
-    pub faults: Option<Vec<FaultRequest>>,
-    /// Fixed limits, which fail a run whatever its p-value.
-    pub limits: Option<Vec<FixedLimit>>,
-    /// The ids of runs to leave out.
-    pub exclude: Option<Vec<String>>,
-    /// For `auto`: tests to switch off.
-    pub skip_tests: Option<Vec<Test>>,
-    /// For `auto`: tests to switch on where training would not choose them.
-    pub force_tests: Option<Vec<Test>>,
-    /// Whether this version becomes the one that scores, once ready. Default: true.
-    pub activate: Option<bool>,
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct FaultRequest {
-    #[schema(example = "worn-seal")]
-    pub name: String,
-    /// A few runs that have this fault.
-    pub dataset: String,
-}
-
-impl TrainingRequest {
-    fn settings(&self) -> Settings {
-        Settings {
-            method: self.method.unwrap_or_default(),
-            noise: self.noise.clone(),
-            hyperparameters: self.hyperparameters,
-            lags: self.lags,
-            stride: self.stride.filter(|&stride| stride > 0),
-            clock: self.clock,
-            window: self.window.filter(|&window| window > 0),
-            kernel: self.kernel.clone(),
-            skip_tests: self.skip_tests.clone().unwrap_or_default(),
-            force_tests: self.force_tests.clone().unwrap_or_default(),
-        }
-    }
-}
 
 impl Service {
     /// Queues the next version, and waits up to `patience` for it. Training that fails while it is
@@ -116,31 +49,49 @@ impl Service {
     }
 
     /// Returns the new version's number.
-    async fn queue_training(&self, request: TrainingRequest, actor: &str) -> Result<i64> {
+    async fn queue_training(&self, mut request: TrainingRequest, actor: &str) -> Result<i64> {
         check_name("name", &request.name)?;
-        check_name("dataset", &request.dataset)?;
-        let alpha = check_alpha(request.alpha.unwrap_or(DEFAULT_ALPHA))?;
-        let settings = request.settings();
-        let dataset = self.dataset(&request.dataset).await?;
-        let (exclude, limits) = (request.exclude.unwrap_or_default(), request.limits.unwrap_or_default());
-        check_limits(&limits, &dataset.layout.signals)?;
-        let lengths = kept_lengths(&self.store.run_entries(&dataset).await?, &exclude)?;
-        Model::check_trainable(&dataset.layout.signals, &lengths, &settings, &Tuning::default())?;
+        request.alpha.map(check_alpha).transpose()?;
+        let predecessor = self.predecessor(&request.name).await?;
+        let source = predecessor.as_ref().filter(|_| request.inherit == Some(true));
+        let name = request.dataset.as_ref().or(source.map(|source| &source.recipe.dataset));
+        let missing = || {
+            Error::invalid(ErrorCode::MissingField, "missing field `dataset`; name a dataset of good runs")
+        };
+        let dataset = self.named_dataset("dataset", name.ok_or_else(missing)?).await?;
+        let runs = self.store.run_entries(&dataset).await?;
+        if let Some(source) = source {
+            source.fill_in(&mut request, &dataset.layout, &runs)?;
+        }
 
+        let (settings, limits) = (request.settings(), request.limits.unwrap_or_default());
+        let (exclude, include) = (request.exclude.unwrap_or_default(), request.include.unwrap_or_default());
+        check_limits(&limits, &dataset.layout.signals)?;
+        let kept = kept_runs(&runs, &exclude, &include)?;
+        let lengths: Vec<usize> = kept.iter().map(|run| run.samples as usize).collect();
+        Model::check_trainable(&dataset.layout.signals, &lengths, &settings, &Tuning::default())?;
         let (faults, bad) =
             self.fault_sources(request.faults.unwrap_or_default(), &dataset, settings.method).await?;
-        let recipe = Recipe {
-            dataset: request.dataset,
+        if let Some(challenge) = &request.challenge {
+            self.check_challenge(challenge, &dataset, &kept, &bad).await?;
+        }
+
+        let mut recipe = Recipe {
+            dataset: dataset.name.clone(),
             exclude,
+            include,
+            challenge: request.challenge,
             layout: dataset.layout.clone(),
             settings,
-            alpha,
+            alpha: request.alpha.unwrap_or(DEFAULT_ALPHA),
             activate: request.activate.unwrap_or(true),
             faults,
             limits,
             warnings: unit_warnings(&dataset, &bad)?,
             lineage: None,
         };
+        let ignored = predecessor.as_ref().filter(|_| source.is_none());
+        recipe.warnings.extend(ignored.and_then(|predecessor| predecessor.warning_of_losses(&recipe, &runs)));
         let number = self.store.queue_version(&request.name, &dataset, &bad, &recipe, actor).await?;
         self.wakeups.job_queued.notify_one();
         number.ok_or_else(|| no_dataset(&dataset.name))
@@ -171,6 +122,31 @@ impl Service {
             datasets.push(bad);
         }
         Ok((sources, datasets))
+    }
+
+    /// A run that is learnt, as good or as bad, proves nothing as a challenge.
+    async fn check_challenge(
+        &self,
+        name: &str,
+        good: &Dataset,
+        kept: &[&RunEntry],
+        bad: &[Dataset],
+    ) -> Result<()> {
+        let challenge = self.named_dataset("challenge", name).await?;
+        check_has_signals_of(&challenge, good)?;
+        unit_warnings(good, std::slice::from_ref(&challenge))?;
+        let mut learnt: HashSet<Vec<u8>> = kept.iter().map(|run| run.digest.clone()).collect();
+        for dataset in bad {
+            learnt.extend(self.store.run_entries(dataset).await?.into_iter().map(|run| run.digest));
+        }
+        match self.store.run_entries(&challenge).await?.iter().find(|run| learnt.contains(&run.digest)) {
+            Some(run) => Err(Error::invalid_field(format!(
+                "the run `{}` of the `challenge` is also among the good runs or those of a fault; a challenge is \
+                 never learnt from, so take it out of one",
+                run.id
+            ))),
+            None => Ok(()),
+        }
     }
 
     async fn await_training(&self, name: &str, number: i64, patience: Duration) -> Result<Version> {
@@ -220,15 +196,20 @@ fn unit_warnings(good: &Dataset, bad: &[Dataset]) -> Result<Vec<Warning>> {
     Ok(all)
 }
 
-/// The samples of each run that is not excluded. A mistyped id must not leave a bad run in.
-fn kept_lengths(runs: &[RunEntry], exclude: &[String]) -> Result<Vec<usize>> {
+/// The runs that are not excluded. A mistyped id must not leave a bad run in.
+fn kept_runs<'a>(runs: &'a [RunEntry], exclude: &[String], include: &[String]) -> Result<Vec<&'a RunEntry>> {
     let ids: HashSet<&String> = runs.iter().map(|run| &run.id).collect();
-    if let Some(unknown) = exclude.iter().find(|id| !ids.contains(id)) {
-        return Err(Error::invalid_field(format!(
-            "`exclude` names `{}`, but the dataset has no such run",
-            excerpt(unknown)
-        )));
+    for (field, named) in [("exclude", exclude), ("include", include)] {
+        if let Some(unknown) = named.iter().find(|id| !ids.contains(id)) {
+            let detail = format!("`{field}` names `{}`, but the dataset has no such run", excerpt(unknown));
+            return Err(Error::invalid_field(detail));
+        }
     }
     let excluded: HashSet<&String> = exclude.iter().collect();
-    Ok(runs.iter().filter(|run| !excluded.contains(&run.id)).map(|run| run.samples as usize).collect())
+    if let Some(id) = include.iter().find(|id| excluded.contains(id)) {
+        return Err(Error::invalid_field(format!(
+            "`{id}` is in both `include` and `exclude`; leave it out of one"
+        )));
+    }
+    Ok(runs.iter().filter(|run| !excluded.contains(&run.id)).collect())
 }

@@ -1,39 +1,55 @@
 //! Moving a model version from one service to another.
 
+use std::sync::Arc;
+
 use bytes::Bytes;
-use plumbline_core::ModelFile;
+use plumbline_core::{ModelFile, ModelVersion};
 use plumbline_ingest::SizeLimits;
 use plumbline_runs::check_name;
 
+use super::learning::held_back_warning;
 use super::{Error, Result, Service};
-use crate::store::Version;
+use crate::store::{Artifact, Version};
 
 impl Service {
     pub async fn export(&self, name: &str, version: i64) -> Result<Vec<u8>> {
         let row = self.version(name, version).await?;
         let parts = row.report.zip(self.store.artifact(row.id).await?);
         let (report, artifact) = parts.ok_or_else(|| Error::not_ready(name, version, row.status))?;
-        let file = ModelFile { name: row.model, version, recipe: row.recipe, report, artifact };
-        self.compute.slot(file.artifact.len()).read(move || file.write()).await?.map_err(Error::internal)
+        let mut slot = self.compute.slot(artifact.size());
+        let write = move || {
+            let artifact =
+                artifact.intact_bytes().ok_or_else(|| Error::damaged(&row.model, version))?.to_vec();
+            ModelFile { name: row.model, version, recipe: row.recipe, report, artifact }
+                .write()
+                .map_err(Error::internal)
+        };
+        slot.read(write).await?
     }
 
     /// Adds a model file as the name's next version.
     pub async fn import(&self, name: &str, bytes: Bytes, activate: bool, actor: &str) -> Result<Version> {
         check_name("name", name)?;
         let limits = self.limits;
-        let mut file =
+        let (mut file, artifact, model) =
             self.compute.slot(bytes.len()).run(usize::MAX, move || read(&bytes, &limits)).await??;
-        // Its ancestors are versions of another service.
-        (file.recipe.activate, file.recipe.lineage) = (activate, None);
+        // Its ancestors and its challenge are those of another service.
+        let challenge = self.active_version(name).await?.and_then(|active| active.recipe.challenge);
+        (file.recipe.lineage, file.recipe.challenge, file.report.challenge_result) = (None, challenge, None);
+        let objection = self.objection_from_challenge(name, model, &file.recipe, &mut file.report).await?;
+        file.recipe.activate = activate && objection.is_none();
+        file.report.warnings.extend(objection.filter(|_| activate).as_deref().map(held_back_warning));
         let _change = self.catalog.change();
-        let number = self.store.import_version(name, &file, actor).await?;
+        let number = self.store.import_version(name, &file, &artifact, actor).await?;
         self.version(name, number).await
     }
 }
 
-fn read(bytes: &[u8], limits: &SizeLimits) -> Result<ModelFile> {
-    let file = ModelFile::read(bytes)?;
+/// The file, the model's bytes that are taken out of it, and the model.
+fn read(bytes: &[u8], limits: &SizeLimits) -> Result<(ModelFile, Artifact, Arc<ModelVersion>)> {
+    let mut file = ModelFile::read(bytes)?;
     limits.check_signals(file.recipe.layout.signals.names().count())?;
-    file.load()?;
-    Ok(file)
+    let model = Arc::new(file.load()?);
+    let artifact = Artifact::new(std::mem::take(&mut file.artifact));
+    Ok((file, artifact, model))
 }

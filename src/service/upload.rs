@@ -112,6 +112,7 @@ fn empty_dataset(name: String, layout: Layout) -> Dataset {
         runs: 0,
         samples: 0,
         created_at: clock::now(),
+        stored_bytes: 0,
     }
 }
 
@@ -126,7 +127,10 @@ fn read_new(
     let runs = found.take_all()?;
     reserve_to_store(&runs, memory)?;
     let (signals, units) = found.signals.unwrap_or((asked, Vec::new()));
-    let layout = infer_layout(signals, units, found.axis, fields.dt, &runs, limits)?;
+    let layout = Layout {
+        reading: found.rules,
+        ..infer_layout(signals, units, found.axis, fields.dt, &runs, limits)?
+    };
     let mut upload = admit(&layout, runs, HashSet::new(), found.readings)?;
     upload.warnings.0.extend(found.warnings.into_iter().chain(Quality::warnings(&upload.report.quality)));
     Ok((layout, upload))

@@ -12,7 +12,7 @@ use uuid::Uuid;
 use super::{Pools, Store};
 
 /// Each after those that it refers to.
-const TABLES: [&str; 19] = [
+const TABLES: [&str; 20] = [
     "datasets",
     "trajectories",
     "models",
@@ -26,6 +26,7 @@ const TABLES: [&str; 19] = [
     "scores",
     "measurements",
     "score_labels",
+    "refusals",
     "webhooks",
     "deliveries",
     "drifts",

@@ -31,6 +31,9 @@ pub struct Dataset {
     pub runs: i64,
     pub samples: i64,
     pub created_at: DateTime<Utc>,
+    /// Of its runs, which may hold far more samples as they were sent. 0 in a list of datasets.
+    #[sqlx(default)]
+    pub stored_bytes: i64,
 }
 
 impl Dataset {
@@ -40,7 +43,8 @@ impl Dataset {
     }
 
     pub fn bytes_of(&self, samples: i64) -> usize {
-        samples as usize * (self.layout.signals.names().count() + 1) * size_of::<f64>()
+        let on_grid = (self.layout.signals.names().count() + 1) * size_of::<f64>();
+        samples as usize * on_grid.max((self.stored_bytes / self.samples.max(1)) as usize)
     }
 }
 
@@ -182,7 +186,8 @@ impl Store {
     }
 
     pub async fn dataset(&self, name: &str) -> Result<Option<Dataset>> {
-        let sql = "SELECT * FROM datasets WHERE name = $1";
+        let sql = "SELECT *, (SELECT CAST(coalesce(sum(length(data)), 0) AS bigint) FROM trajectories
+                   WHERE dataset_id = datasets.id) AS stored_bytes FROM datasets WHERE name = $1";
         reading!(self, |pool| sqlx::query_as(sql).bind(name).fetch_optional(pool).await)
     }
 

@@ -1,5 +1,7 @@
 //! The queue of events for webhooks. A process holds a webhook by a lease while it sends.
 
+use std::time::Duration;
+
 use chrono::{DateTime, Utc};
 use serde::Serialize;
 use sqlx::FromRow;
@@ -39,6 +41,20 @@ pub struct Attempt {
     pub retry_at: DateTime<Utc>,
 }
 
+/// What is due later than this was put off before the clock was set back, and is due now.
+#[derive(Clone, Copy)]
+pub struct LongestWaits {
+    pub of_webhook: Duration,
+    pub of_event: Duration,
+}
+
+/// `$1` is now, and `$2` the end of an event's longest wait.
+macro_rules! delivery_is_due {
+    () => {
+        " AND NOT delivered AND (attempts = 0 OR deliveries.due_at <= $1 OR deliveries.due_at > $2)"
+    };
+}
+
 impl Store {
     /// Newest first.
     pub async fn deliveries(&self, webhook: &str, before: i64, limit: i64) -> Result<Vec<Delivery>> {
@@ -53,26 +69,53 @@ impl Store {
     }
 
     /// The webhooks that have something to send and that nobody holds. They are now held `until` then.
-    pub async fn claim_webhooks(&self, until: DateTime<Utc>) -> Result<Vec<Webhook>> {
+    pub async fn claim_webhooks(&self, until: DateTime<Utc>, waits: LongestWaits) -> Result<Vec<Webhook>> {
         macro_rules! due {
             () => {
-                " WHERE due_at <= $1 AND EXISTS (SELECT 1 FROM deliveries
-                  WHERE webhook = webhooks.name AND NOT delivered AND deliveries.due_at <= $1)"
+                concat!(
+                    " WHERE (due_at <= $1 OR due_at > $3) AND EXISTS (SELECT 1 FROM deliveries WHERE webhook = webhooks.name",
+                    delivery_is_due!(),
+                    ")"
+                )
             };
         }
+        let now = now();
+        let (of_event, of_webhook) = (now + waits.of_event, now + waits.of_webhook);
         // Asking takes no lock, and nearly always finds nothing.
         let waiting = concat!("SELECT name FROM webhooks", due!());
-        if reading!(self, |pool| sqlx::query(waiting).bind(now()).fetch_optional(pool).await?.is_none()) {
+        let is_idle = reading!(self, |pool| {
+            sqlx::query(waiting)
+                .bind(now)
+                .bind(of_event)
+                .bind(of_webhook)
+                .fetch_optional(pool)
+                .await?
+                .is_none()
+        });
+        if is_idle {
             return Ok(Vec::new());
         }
-        let claim = concat!("UPDATE webhooks SET due_at = $2", due!(), " RETURNING *");
-        writing!(self, |pool| sqlx::query_as(claim).bind(now()).bind(until).fetch_all(pool).await)
+        let claim = concat!("UPDATE webhooks SET due_at = $4", due!(), " RETURNING *");
+        writing!(self, |pool| {
+            sqlx::query_as(claim).bind(now).bind(of_event).bind(of_webhook).bind(until).fetch_all(pool).await
+        })
     }
 
-    pub async fn due_deliveries(&self, webhook: &str, limit: i64) -> Result<Vec<Outgoing>> {
-        let sql = "SELECT id, event_id, body, attempts FROM deliveries
-                   WHERE webhook = $1 AND NOT delivered AND due_at <= $2 ORDER BY due_at, id LIMIT $3";
-        reading!(self, |pool| sqlx::query_as(sql).bind(webhook).bind(now()).bind(limit).fetch_all(pool).await)
+    pub async fn due_deliveries(
+        &self,
+        webhook: &str,
+        waits: LongestWaits,
+        limit: i64,
+    ) -> Result<Vec<Outgoing>> {
+        let sql = concat!(
+            "SELECT id, event_id, body, attempts FROM deliveries WHERE webhook = $3",
+            delivery_is_due!(),
+            " ORDER BY due_at, id LIMIT $4"
+        );
+        reading!(self, |pool| {
+            let due = sqlx::query_as(sql).bind(now()).bind(now() + waits.of_event);
+            due.bind(webhook).bind(limit).fetch_all(pool).await
+        })
     }
 
     /// Stores how attempts ended. The webhook is free again at `due_at`.

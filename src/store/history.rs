@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::audit::audit;
-use super::{Result, ScoreFilter, Store};
+use super::{Mark, Result, Role, ScoreFilter, Store};
 use crate::runtime::clock;
 
 /// A sample of a long history is taken at this many times.
@@ -36,6 +36,9 @@ pub struct Feedback {
     pub mark: String,
     pub fault: String,
     pub note: String,
+    /// Whether it was marked bad, and a key that is no admin's has changed that. An admin's mark settles it.
+    #[sqlx(rename = "is_disputed")]
+    pub disputed: bool,
 }
 
 #[derive(FromRow, Serialize, ToSchema)]
@@ -116,24 +119,30 @@ impl Store {
     }
 
     pub async fn feedback(&self, id: Uuid) -> Result<Option<Feedback>> {
-        let sql = "SELECT mark, fault, note FROM scores WHERE id = $1";
+        let sql = "SELECT mark, fault, note, is_disputed FROM scores WHERE id = $1";
         reading!(self, |pool| sqlx::query_as(sql).bind(id).fetch_optional(pool).await)
     }
 
-    /// False if there is no such score.
-    pub async fn set_feedback(&self, id: Uuid, feedback: &Feedback, actor: &str) -> Result<bool> {
-        let Feedback { mark, fault, note } = feedback;
-        let sql = "UPDATE scores SET mark = $2, fault = $3, note = $4 WHERE id = $1";
+    /// Returns whether the score is now disputed, or `None` if there is no such score.
+    pub async fn set_feedback(
+        &self,
+        id: Uuid,
+        feedback: &Feedback,
+        actor: &str,
+        role: Role,
+    ) -> Result<Option<bool>> {
+        let Feedback { mark, fault, note, .. } = feedback;
+        let sql = "UPDATE scores SET mark = $2, fault = $3, note = $4, is_disputed = $5 AND (is_disputed OR mark = 'bad')
+                   WHERE id = $1 RETURNING is_disputed";
+        let may_dispute = role != Role::Admin && mark != Mark::Bad.name();
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
-            let update = sqlx::query(sql).bind(id).bind(mark).bind(fault).bind(note);
-            if update.execute(&mut *transaction).await?.rows_affected() == 0 {
-                return Ok(false);
-            }
+            let update = sqlx::query_scalar(sql).bind(id).bind(mark).bind(fault).bind(note).bind(may_dispute);
+            let Some(is_disputed) = update.fetch_optional(&mut *transaction).await? else { return Ok(None) };
             let detail = format!("{mark} {fault}");
             audit(&mut transaction, actor, "score_marked", &id.to_string(), detail.trim()).await?;
             transaction.commit().await?;
-        });
-        Ok(true)
+            Ok(Some(is_disputed))
+        })
     }
 }

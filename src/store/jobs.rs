@@ -1,6 +1,6 @@
 //! The training queue. A worker holds a job by a lease that it keeps renewing.
 
-use chrono::{DateTime, TimeDelta};
+use chrono::{DateTime, TimeDelta, Utc};
 use plumbline_core::{Recipe, Report};
 use sqlx::FromRow;
 
@@ -8,7 +8,7 @@ use super::audit::audit;
 use super::events::announce;
 use super::json::{Column, json};
 use super::models::LOCK_MODEL;
-use super::{Pools, Result, Sizing, Status, Store, StoredRun};
+use super::{Artifact, Pools, Result, Sizing, Status, Store, StoredRun};
 use crate::records::{Event, EventKind};
 use crate::runtime::clock::now;
 
@@ -40,11 +40,18 @@ impl Job {
     }
 }
 
+/// A worker's hold on a job. Each renewal makes it another.
+#[derive(FromRow, PartialEq)]
+pub struct Lease {
+    version_id: i64,
+    lease_until: DateTime<Utc>,
+}
+
 pub enum Outcome {
     /// `held_back` says why it must not be activated, whatever its recipe asks.
     Ready {
         report: Box<Report>,
-        artifact: Vec<u8>,
+        artifact: Artifact,
         held_back: Option<String>,
     },
     Failed {
@@ -55,7 +62,7 @@ pub enum Outcome {
 
 impl Outcome {
     pub fn bytes(&self) -> usize {
-        if let Self::Ready { artifact, .. } = self { artifact.len() } else { 0 }
+        if let Self::Ready { artifact, .. } = self { artifact.size() } else { 0 }
     }
 
     fn event(&self, Job { model, version, .. }: &Job) -> Event {
@@ -70,7 +77,7 @@ impl Outcome {
 }
 
 const PUBLISH_READY: &str = "UPDATE versions
-    SET status = 'ready', progress = 1, report = $1, artifact = $2, finished_at = $3 WHERE id = $4";
+    SET status = 'ready', progress = 1, report = $1, artifact = $2, checksum = $3, finished_at = $4 WHERE id = $5";
 const PUBLISH_FAILED: &str =
     "UPDATE versions SET status = 'failed', error_code = $1, error = $2, finished_at = $3 WHERE id = $4";
 const ACTIVATE: &str =
@@ -119,6 +126,32 @@ impl Store {
         })
     }
 
+    /// Those that end later than any that was taken by this clock.
+    pub async fn leases_from_the_future(&self) -> Result<Vec<Lease>> {
+        let sql = "SELECT version_id, lease_until FROM jobs WHERE lease_until > $1";
+        reading!(self, |pool| sqlx::query_as(sql).bind(now() + LEASE).fetch_all(pool).await)
+    }
+
+    /// Lets any worker claim the job, unless the lease has been renewed.
+    pub async fn end_lease(&self, lease: &Lease) -> Result<()> {
+        let sql = "UPDATE jobs SET lease_until = $3 WHERE version_id = $1 AND lease_until = $2";
+        writing!(self, |pool| {
+            let end = sqlx::query(sql).bind(lease.version_id).bind(lease.lease_until);
+            end.bind(DateTime::UNIX_EPOCH).execute(pool).await.map(drop)
+        })
+    }
+
+    /// What its datasets take as they are stored.
+    pub async fn job_bytes(&self, job: &Job) -> Result<i64> {
+        let sql = "SELECT CAST(coalesce(sum(length(data)), 0) AS bigint) FROM trajectories
+                   WHERE dataset_id IN (SELECT $1 UNION SELECT dataset_id FROM job_faults WHERE version_id = $2)";
+        reading!(self, |pool| sqlx::query_scalar(sql)
+            .bind(job.dataset_id)
+            .bind(job.version_id)
+            .fetch_one(pool)
+            .await)
+    }
+
     /// In its datasets together.
     pub async fn job_samples(&self, job: &Job) -> Result<i64> {
         let sql = "SELECT samples FROM datasets WHERE id = $1 OR id IN (SELECT dataset_id FROM job_faults WHERE version_id = $2)";
@@ -159,7 +192,7 @@ impl Store {
         &self,
         job: &Job,
         sql: &'static str,
-        lease_until: DateTime<chrono::Utc>,
+        lease_until: DateTime<Utc>,
         status: Status,
         progress: f64,
     ) -> Result<bool> {
@@ -188,7 +221,8 @@ impl Store {
             }
             let (publish, action) = match outcome {
                 Outcome::Ready { report, artifact, .. } => {
-                    (sqlx::query(PUBLISH_READY).bind(json(&**report)).bind(artifact), "training_finished")
+                    let publish = sqlx::query(PUBLISH_READY).bind(json(&**report));
+                    (publish.bind(&artifact.bytes).bind(&artifact.checksum), "training_finished")
                 }
                 Outcome::Failed { code, message } => {
                     (sqlx::query(PUBLISH_FAILED).bind(code).bind(message), "training_failed")

@@ -7,6 +7,7 @@
 mod statements;
 
 mod alarms;
+mod artifact;
 mod audit;
 mod copy;
 mod datasets;
@@ -21,6 +22,8 @@ mod learning;
 mod models;
 mod postgres;
 mod quality;
+mod refusals;
+mod score_list;
 mod scores;
 mod stats;
 mod streams;
@@ -34,18 +37,21 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, S
 use sqlx::{ConnectOptions, SqlitePool};
 
 pub use self::alarms::{Alarm, AlarmUpdate};
+pub use self::artifact::Artifact;
 pub use self::audit::AuditEntry;
 pub use self::datasets::{Dataset, INSERT_BYTES, NewRun, Removal, RunEntry, StoredRun, Upload};
-pub use self::deliveries::{Attempt, Delivery};
+pub use self::deliveries::{Attempt, Delivery, LongestWaits};
 pub use self::errors::{is_passing, unstorable_text};
 pub use self::history::{Feedback, MarkCounts, ScorePoint};
-pub use self::jobs::{Job, Outcome};
+pub use self::jobs::{Job, Lease, Outcome};
 pub use self::keys::{Credential, KeyEntry, Probe, Role};
 pub use self::learning::{Learning, Promote, Retraining};
 pub use self::models::{ModelEntry, Status, Version};
 use self::postgres::{Postgres, Sizing};
 pub use self::quality::{CauseCount, Moments};
-pub use self::scores::{Mark, NewScore, ScoreEntry, ScoreFilter, ScoreKinds};
+pub use self::refusals::Refusal;
+pub use self::score_list::{ScoreFilter, ScoreKinds};
+pub use self::scores::{Mark, NewScore, ScoreEntry};
 pub use self::stats::AlikeScores;
 pub use self::streams::{Chunk, Extension, Stream};
 pub use self::webhooks::Webhook;

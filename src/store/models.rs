@@ -11,7 +11,7 @@ use utoipa::ToSchema;
 
 use super::audit::audit;
 use super::json::{Column, Nullable, json};
-use super::{Dataset, Result, Sizing, Store};
+use super::{Artifact, Dataset, Result, Sizing, Store};
 use crate::runtime::clock::now;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, ToSchema, sqlx::Type)]
@@ -126,18 +126,29 @@ impl Store {
         })
     }
 
-    /// Adds the name's next version, ready to score.
-    pub async fn import_version(&self, name: &str, file: &ModelFile, actor: &str) -> Result<i64> {
+    /// Adds the name's next version, ready to score. `artifact` stands for the file's own.
+    pub async fn import_version(
+        &self,
+        name: &str,
+        file: &ModelFile,
+        artifact: &Artifact,
+        actor: &str,
+    ) -> Result<i64> {
         writing!(self, |pool| {
-            let mut transaction = pool.for_bytes(file.artifact.len()).begin().await?;
+            let mut transaction = pool.for_bytes(artifact.size()).begin().await?;
             let version: i64 =
                 sqlx::query_scalar(NEXT_VERSION).bind(name).fetch_one(&mut *transaction).await?;
             let insert = sqlx::query(
-                "INSERT INTO versions (model, version, recipe, status, progress, report, artifact, created_at, finished_at)
-                 VALUES ($1, $2, $3, 'ready', 1, $4, $5, $6, $6)",
+                "INSERT INTO versions (model, version, recipe, status, progress, report, artifact, checksum, created_at, finished_at)
+                 VALUES ($1, $2, $3, 'ready', 1, $4, $5, $6, $7, $7)",
             );
             let insert = insert.bind(name).bind(version).bind(json(&file.recipe)).bind(json(&file.report));
-            insert.bind(&file.artifact).bind(now()).execute(&mut *transaction).await?;
+            insert
+                .bind(&artifact.bytes)
+                .bind(&artifact.checksum)
+                .bind(now())
+                .execute(&mut *transaction)
+                .await?;
             let detail = format!("version {version}, from version {} of {:.100}", file.version, file.name);
             audit(&mut transaction, actor, "version_imported", name, &detail).await?;
             if file.recipe.activate {
@@ -161,9 +172,9 @@ impl Store {
         reading!(self, |pool| sqlx::query_as(sql).bind(name).bind(after).bind(limit).fetch_all(pool).await)
     }
 
-    pub async fn artifact(&self, version_id: i64) -> Result<Option<Vec<u8>>> {
-        let sql = "SELECT artifact FROM versions WHERE id = $1 AND status = 'ready'";
-        reading!(self, |pool| sqlx::query_scalar(sql).bind(version_id).fetch_optional(pool).await)
+    pub async fn artifact(&self, version_id: i64) -> Result<Option<Artifact>> {
+        let sql = "SELECT artifact, checksum FROM versions WHERE id = $1 AND status = 'ready'";
+        reading!(self, |pool| sqlx::query_as(sql).bind(version_id).fetch_optional(pool).await)
     }
 
     pub async fn model(&self, name: &str) -> Result<Option<ModelEntry>> {

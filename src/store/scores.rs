@@ -13,10 +13,10 @@ use super::audit::audit;
 use super::events::announce;
 use super::{Result, Sizing, Store};
 use crate::records::{Event, EventKind, Record};
-use crate::runtime::clock::first_id_at;
+use crate::runtime::clock::{ScoreId, first_id_at};
 
-/// A score without its diagnostics.
-#[derive(FromRow, Serialize, ToSchema)]
+/// A score without its diagnostics. A refused run has the verdict `error`, its code as `cause`, and 0 for each figure.
+#[derive(Default, FromRow, Serialize, ToSchema)]
 pub struct ScoreEntry {
     #[schema(value_type = String)]
     pub id: Uuid,
@@ -48,11 +48,25 @@ pub struct ScoreEntry {
     /// Whether it holds the samples around an alarm, and so is no unit.
     #[serde(rename = "episode")]
     pub is_episode: bool,
+    /// Whether it was marked bad, and a key that is no admin's has changed that.
+    #[serde(rename = "disputed")]
+    pub is_disputed: bool,
+    #[serde(skip)]
+    pub order_id: Option<Uuid>,
+}
+
+impl ScoreEntry {
+    /// In the order of all scores.
+    pub fn place(&self) -> Uuid {
+        self.order_id.unwrap_or(self.id)
+    }
 }
 
 pub struct NewScore {
     pub entry: ScoreEntry,
     pub record: Vec<u8>,
+    /// The score that is to go when this one is stored.
+    replaces: Option<Uuid>,
     measurements: Vec<Measurement>,
     /// The quantity and the value of each limit that could be measured.
     values: Vec<(i64, f64)>,
@@ -60,7 +74,7 @@ pub struct NewScore {
 
 impl NewScore {
     /// `quantities` are those of the version's limits.
-    pub fn new(id: Uuid, record: Record, quantities: &[i64]) -> Self {
+    pub fn new(ScoreId { id, order_id }: ScoreId, record: Record, quantities: &[i64]) -> Self {
         let score = &record.score;
         let entry = ScoreEntry {
             id,
@@ -84,11 +98,23 @@ impl NewScore {
             labels: score.labels.clone(),
             created_at: score.created_at,
             is_episode: record.is_episode,
+            is_disputed: false,
+            order_id,
         };
         let measured =
             quantities.iter().zip(&score.measurements).filter(|(_, measurement)| measurement.measured);
         let values = measured.map(|(&quantity, measurement)| (quantity, measurement.value)).collect();
-        Self { entry, measurements: score.measurements.clone(), values, record: stored::to_bytes(&record) }
+        Self {
+            entry,
+            measurements: score.measurements.clone(),
+            values,
+            replaces: None,
+            record: stored::to_bytes(&record),
+        }
+    }
+
+    pub fn replacing(self, replaces: Option<Uuid>) -> Self {
+        Self { replaces, ..self }
     }
 
     /// Whether one insert is sure to store all of it.
@@ -97,6 +123,7 @@ impl NewScore {
             && self.entry.serial.is_empty()
             && self.entry.labels.is_empty()
             && self.measurements.is_empty()
+            && self.replaces.is_none()
     }
 
     fn failure(&self) -> Option<Event> {
@@ -125,79 +152,6 @@ impl Mark {
     }
 }
 
-#[derive(Clone, Default)]
-pub struct ScoreFilter {
-    pub model: Option<String>,
-    pub serial: Option<String>,
-    pub station: Option<String>,
-    pub version: Option<i64>,
-    pub passed: Option<bool>,
-    pub mark: Option<Mark>,
-    /// Whether it has any mark.
-    pub marked: Option<bool>,
-    pub fault: Option<String>,
-    /// A name and its value.
-    pub label: Option<(String, String)>,
-    /// Both ends are included.
-    pub from: Option<DateTime<Utc>>,
-    pub to: Option<DateTime<Utc>>,
-    pub before: Option<Uuid>,
-    pub kinds: ScoreKinds,
-}
-
-#[derive(Clone, Copy, Default)]
-pub enum ScoreKinds {
-    #[default]
-    Units,
-    Episodes,
-    /// The units, and the episodes that a person has marked.
-    Learnable,
-}
-
-impl ScoreKinds {
-    pub(super) fn condition(self) -> &'static str {
-        match self {
-            Self::Units => " AND NOT is_episode",
-            Self::Episodes => " AND is_episode",
-            Self::Learnable => " AND (NOT is_episode OR mark <> '')",
-        }
-    }
-}
-
-impl ScoreFilter {
-    /// The comparisons with '' let the planner see that the partial indexes apply.
-    pub(super) fn texts(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        let conditions = [
-            (" AND model = ", self.model.as_deref()),
-            (" AND serial <> '' AND serial = ", self.serial.as_deref()),
-            (" AND station <> '' AND station = ", self.station.as_deref()),
-            (" AND mark <> '' AND mark = ", self.mark.map(Mark::name)),
-            (" AND mark <> '' AND fault = ", self.fault.as_deref()),
-        ];
-        conditions.into_iter().filter_map(|(condition, text)| Some((condition, text?)))
-    }
-
-    /// Whether it asks for more than a model and a time.
-    pub(super) fn looks_at_columns(&self) -> bool {
-        let Self { serial, station, version, passed, mark, marked, fault, label, .. } = self;
-        [serial, station, fault].iter().any(|text| text.is_some())
-            || version.is_some()
-            || passed.or(*marked).is_some()
-            || mark.is_some()
-            || label.is_some()
-    }
-
-    /// The bounds on the id, each with its comparison.
-    pub(super) fn ids(&self) -> impl Iterator<Item = (&'static str, Uuid)> {
-        let conditions = [
-            (" >= ", self.from.map(|from| first_id_at(from.timestamp_micros().saturating_add(999) / 1000))),
-            (" < ", self.to.map(|to| first_id_at(to.timestamp_millis() + 1))),
-            (" < ", self.before),
-        ];
-        conditions.into_iter().filter_map(|(comparison, id)| Some((comparison, id?)))
-    }
-}
-
 impl Store {
     /// Writes all or none, and returns the ids of those whose `request_id` was new.
     pub async fn insert_scores(&self, scores: &[&NewScore]) -> Result<Vec<Uuid>> {
@@ -208,6 +162,8 @@ impl Store {
     async fn insert_rows(&self, scores: &[&NewScore], bytes: usize) -> Result<Vec<Uuid>> {
         /// Skips a repeated `request_id`, and a second first attempt of a serial.
         const UNLESS_TAKEN: &str = " ON CONFLICT DO NOTHING RETURNING id";
+        const DELETE_REPLACED: &str =
+            "DELETE FROM scores WHERE id = $1 AND mark = '' AND NOT is_disputed RETURNING verdict, is_retest";
         writing!(self, |pool| {
             let pool = pool.for_bytes(bytes);
             // One statement spares two round trips.
@@ -236,6 +192,16 @@ impl Store {
                 ids.extend(stored);
             }
             let new = || scores.iter().filter(|score| ids.contains(&score.entry.id));
+            for (entry, earlier) in new().filter_map(|score| Some((&score.entry, score.replaces?))) {
+                let replaced: Option<(String, bool)> =
+                    sqlx::query_as(DELETE_REPLACED).bind(earlier).fetch_optional(&mut *transaction).await?;
+                let Some((verdict, is_retest)) = replaced else { continue };
+                let inherit = sqlx::query("UPDATE scores SET is_retest = $2 WHERE id = $1").bind(entry.id);
+                inherit.bind(is_retest).execute(&mut *transaction).await?;
+                let detail = format!("serial `{}`, verdict {verdict}, by score {}", entry.serial, entry.id);
+                audit(&mut transaction, &entry.key_name, "score_replaced", &earlier.to_string(), &detail)
+                    .await?;
+            }
 
             let labels: Vec<_> = new()
                 .flat_map(|score| score.entry.labels.iter().map(|label| (score.entry.id, label)))
@@ -275,19 +241,14 @@ impl Store {
         reading!(self, |pool| sqlx::query_scalar(sql).bind(model).bind(request_id).fetch_one(pool).await)
     }
 
-    pub async fn score_id_of_request(&self, model: &str, request_id: &str) -> Result<Uuid> {
+    pub async fn score_id_of_request(&self, model: &str, request_id: &str) -> Result<Option<Uuid>> {
         let sql = "SELECT id FROM scores WHERE model = $1 AND request_id = $2 AND request_id <> ''";
-        reading!(self, |pool| sqlx::query_scalar(sql).bind(model).bind(request_id).fetch_one(pool).await)
+        reading!(self, |pool| sqlx::query_scalar(sql).bind(model).bind(request_id).fetch_optional(pool).await)
     }
 
-    /// Newest first.
-    pub async fn scores(&self, filter: &ScoreFilter, limit: i64) -> Result<Vec<ScoreEntry>> {
-        reading!(self, |pool| {
-            let mut query =
-                QueryBuilder::new(concat!("SELECT ", entry_columns!(), " FROM scores WHERE true"));
-            push_conditions!(query, filter);
-            query.push(" ORDER BY id DESC LIMIT ").push_bind(limit).build_query_as().fetch_all(pool).await
-        })
+    pub async fn score_entry(&self, id: Uuid) -> Result<Option<ScoreEntry>> {
+        let sql = concat!("SELECT ", entry_columns!(), " FROM scores WHERE id = $1");
+        reading!(self, |pool| sqlx::query_as(sql).bind(id).fetch_optional(pool).await)
     }
 
     /// False if there is no such score.
@@ -310,10 +271,11 @@ impl Store {
         Ok(true)
     }
 
-    /// A few at a time, so that new scores need not wait. Returns how many.
+    /// A few at a time, so that new scores need not wait. Those with a mark stay, since they guard retraining.
+    /// Returns how many.
     pub async fn delete_some_scores_before(&self, time: DateTime<Utc>) -> Result<u64> {
-        let sql =
-            "DELETE FROM scores WHERE id IN (SELECT id FROM scores WHERE id < $1 ORDER BY id LIMIT 500)";
+        let sql = "DELETE FROM scores WHERE id IN
+            (SELECT id FROM scores WHERE id < $1 AND mark = '' AND NOT is_disputed ORDER BY id LIMIT 500)";
         let first_kept = first_id_at(time.timestamp_millis());
         Ok(writing!(self, |pool| sqlx::query(sql).bind(first_kept).execute(pool).await?.rows_affected()))
     }

@@ -46,6 +46,11 @@ macro_rules! push_conditions {
         }
         $query.push($filter.kinds.condition());
         $query.push(
+            $filter
+                .disputed
+                .map_or("", |disputed| if disputed { " AND is_disputed" } else { " AND NOT is_disputed" }),
+        );
+        $query.push(
             $filter.marked.map_or("", |marked| if marked { " AND mark <> ''" } else { " AND mark = ''" }),
         );
         $query
@@ -65,7 +70,8 @@ macro_rules! insert_scores {
                 row.push_bind(&entry.run).push_bind(&entry.serial).push_bind(&entry.station);
                 row.push_bind(&entry.request_id).push_bind(&entry.key_name);
                 row.push_bind(sqlx::types::Json(&entry.labels)).push_bind(entry.created_at);
-                row.push_bind(entry.is_episode).push_bind(&entry.cause).push_bind(record);
+                row.push_bind(entry.is_episode).push_bind(&entry.cause).push_bind(entry.is_disputed);
+                row.push_bind(entry.order_id).push_bind(record);
                 row.push_bind($are_retests);
             })
     };
@@ -74,7 +80,7 @@ macro_rules! insert_scores {
 macro_rules! entry_columns {
     () => {
         "id, model, version, passed, verdict, p_value, log10_p, alpha, summary, likely_fault, mark, fault, run,
-         serial, station, request_id, key_name, labels, created_at, is_episode, cause"
+         serial, station, request_id, key_name, labels, created_at, is_episode, cause, is_disputed, order_id"
     };
 }
 

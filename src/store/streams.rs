@@ -107,6 +107,13 @@ impl Store {
         Ok(rows.into_iter().map(StreamStatus::from).collect())
     }
 
+    pub async fn open_streams(&self) -> Result<Vec<StreamStatus>> {
+        let sql = "SELECT status FROM streams WHERE NOT closed";
+        let rows: Vec<Column<StoredStatus>> =
+            reading!(self, |pool| sqlx::query_scalar(sql).fetch_all(pool).await)?;
+        Ok(rows.into_iter().map(StreamStatus::from).collect())
+    }
+
     /// False, and nothing is stored, if another request has added to the stream or closed it.
     pub async fn extend_stream(&self, extension: &Extension) -> Result<bool> {
         let Extension { stream, chunk, alarms, events, keep_from } = extension;
@@ -153,7 +160,8 @@ impl Store {
                 );
                 let scores: Vec<String> = old.bind(id).bind(last).fetch_all(&mut *transaction).await?;
                 for score in scores.iter().flat_map(|score| score.parse::<Uuid>()) {
-                    let unmarked = sqlx::query("DELETE FROM scores WHERE id = $1 AND mark = ''");
+                    let unmarked =
+                        sqlx::query("DELETE FROM scores WHERE id = $1 AND mark = '' AND NOT is_disputed");
                     unmarked.bind(score).execute(&mut *transaction).await?;
                 }
             }

@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use crate::support::{ADMIN_KEY, Reply, TestApp, column, eventually, printed, send, text};
+use crate::support::{ADMIN_KEY, Reply, TestApp, column, eventually, printed, send};
 
 const ROLES: [&str; 4] = ["nobody", "read", "score", "admin"];
 
@@ -38,14 +38,10 @@ fn with_key(app: &TestApp, method: &str, path: &str, key: &str) -> Reply {
     with_header(app, method, path, &[("authorization", &format!("Bearer {key}"))])
 }
 
-fn new_key(app: &TestApp, name: &str, role: &str) -> String {
-    text(&app.post("/v1/keys", &json!({"name": name, "role": role})).json(201)["key"]).to_owned()
-}
-
 #[test]
 fn every_route_against_every_role() {
     let app = TestApp::start_locked();
-    let keys = ROLES.map(|role| if role == "nobody" { "wrong".into() } else { new_key(&app, role, role) });
+    let keys = ROLES.map(|role| if role == "nobody" { "wrong".into() } else { app.new_key(role, role) });
     let mut listed = Vec::new();
     for (least, routes) in ROUTES.trim().lines().map(|line| line.trim().split_once(' ').unwrap()) {
         for route in routes.trim().split(", ") {
@@ -165,7 +161,7 @@ fn without_keys_only_this_machine_and_its_own_pages_are_served() {
 #[test]
 fn a_session_has_its_keys_role_and_ends_with_it() {
     let app = TestApp::start_locked();
-    let key = new_key(&app, "screen", "read");
+    let key = app.new_key("screen", "read");
     app.post("/v1/session", &json!({"key": "wrong"})).assert_problem(401, "unauthorized", "wrong");
     let sign_in = || {
         let reply = app.post("/v1/session", &json!({"key": key}));

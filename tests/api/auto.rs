@@ -12,7 +12,11 @@ fn trained(runs: usize, samples: usize) -> (TestApp, Machine) {
 }
 
 pub fn rejected(app: &TestApp, model: &str, runs: Vec<Value>, alpha: f64) -> usize {
-    let body = json!({"trajectories": runs, "alpha": alpha, "steps": false, "record": false});
+    failures(app, model, json!({"trajectories": runs, "alpha": alpha}))
+}
+
+fn failures(app: &TestApp, model: &str, batch: Value) -> usize {
+    let body = with(&batch, json!({"steps": false, "record": false}));
     let results = app.post(&format!("/v1/models/{model}/score-batch"), &body).json(200)["results"].take();
     assert!(!holds_null(&results) && list(&results).iter().all(|result| result["verdict"] != "error"));
     list(&results).iter().filter(|result| result["passed"] == false).count()
@@ -35,7 +39,9 @@ fn good_runs_of_any_length_fail_at_most_at_about_alpha() {
         let name = format!("m{set}");
         app.train(&name, &machine.dataset(20, 40), json!({}));
         for (count, samples) in counts.iter_mut().zip([10, 40, 200]) {
-            *count += rejected(&app, &name, (0..100).map(|_| machine.good(samples)).collect(), 0.1);
+            let runs: Vec<Value> = (0..100).map(|_| machine.good(samples)).collect();
+            *count +=
+                failures(&app, &name, json!({"trajectories": runs, "alpha": 0.1, "partial": samples < 20}));
         }
         assert_eq!(rejected(&app, &name, (0..10).map(|_| machine.faulty(40)).collect(), 0.01), 10);
     }

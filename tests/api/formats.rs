@@ -47,7 +47,7 @@ fn each_kind_in_a_newer_format_is_refused_by_name() {
 fn a_model_in_a_newer_format_gives_no_verdict() {
     let (app, mut machine) = app_with_model();
     let bytes = bytes_in_format_99(&app);
-    app.database.execute(&format!("UPDATE versions SET artifact = {bytes}"));
+    app.database.execute(&format!("UPDATE versions SET artifact = {bytes}, checksum = NULL"));
     let reply = app.post("/v1/models/spring/score", &machine.good(20));
     reply.assert_problem(500, "newer_format", "the stored model has format version 99");
 }

@@ -266,7 +266,7 @@ fn an_upload_says_how_it_was_read_and_what_looks_wrong() {
 #[test]
 fn one_bad_file_stops_an_upload_but_only_itself_in_a_batch() {
     let (app, mut machine) = app_with_model();
-    let good = clean(&rows(&machine.good(10)));
+    let good = clean(&rows(&machine.good(30)));
     let body = multipart(&[("good.csv", good.as_bytes()), ("bad.csv", b"t,position\n0,1\n1,2\n")]);
     app.send("POST", "/v1/datasets?name=d", &[], &body).assert_problem(
         422,

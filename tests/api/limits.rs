@@ -10,6 +10,8 @@ fn app_with_limits(limits: Value) -> (TestApp, Machine, Value) {
     let (app, mut machine) = (TestApp::start(), Machine::new());
     let settings = json!({"alpha": 1e-300, "limits": limits});
     let version = app.train("spring", &machine.dataset(10, 30), settings);
+    // Limits that the good runs break hold a version back.
+    app.put("/v1/models/spring/active", &json!({"version": 1})).json(200);
     (app, machine, version)
 }
 

@@ -18,6 +18,7 @@ mod evaluate;
 mod faults;
 mod formats;
 mod forms;
+mod gate;
 mod golden;
 mod groups;
 mod inputs;

@@ -36,7 +36,7 @@ fn the_planned_start_reveals_a_fault_better_than_rest() {
             let results = app
                 .post(
                     &format!("/v1/models/{model}/score-batch"),
-                    &json!({"trajectories": runs, "record": false}),
+                    &json!({"trajectories": runs, "partial": true, "record": false}),
                 )
                 .json(200);
             list(&results["results"]).iter().filter(|score| score["passed"] == false).count()

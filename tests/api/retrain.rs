@@ -27,11 +27,9 @@ fn the_next_version_learns_what_is_not_bad_and_waits() {
     );
     assert_eq!((&version["dataset"], &version["kernel"]["type"]), (&json!("m-v2"), &json!("matern52")));
     let learnt = line.learnt(&version);
-    assert!(learnt.len() == 102 && named.iter().chain(&unnamed).all(|score| !learnt.contains(&score["id"])));
-    let was_screened_out = |score: &Value| {
-        list(&version["suspect_runs"]).iter().any(|run| run["id"] == score["id"] && run["excluded"] == true)
-    };
-    assert!(unmarked.iter().all(was_screened_out), "{}", version["suspect_runs"]);
+    assert_eq!(learnt.len(), 100);
+    assert!([&named[..], &unnamed, &unmarked].concat().iter().all(|score| !learnt.contains(&score["id"])));
+    assert!(warns(&version, "unchecked_failures"));
     assert_eq!(column(&version["faults"], "name"), json!(["preload"]));
 
     let again = json!({"name": "again", "dataset": "m-v2", "kernel": "matern52", "lags": 0, "faults": [{"name": "preload", "dataset": "m-v2-preload"}]});
@@ -43,9 +41,8 @@ fn the_next_version_learns_what_is_not_bad_and_waits() {
         (&json!("preload"), &line.app.score("again", &run)["log10_p"])
     );
 
-    // The runs of the known fault are no proof for it.
     let comparison = compare(&line, 2, "");
-    assert_eq!(column(&comparison["versions"], "marked_bad_caught"), json!([2, 2]));
+    assert_eq!(column(&comparison["versions"], "marked_bad_caught"), json!([6, 6]));
     assert!(comparison["better"] == true && !holds_null(&comparison), "{}", comparison["summary"]);
     assert!(text(&comparison["summary"]).starts_with("switch to version 2"));
     assert_eq!(
@@ -108,6 +105,7 @@ fn a_poisoned_version_is_never_activated() {
     line.record(40, 0.0, json!({}));
     let bad = line.record(40, 0.3, json!({}));
     line.mark(&bad[..4], json!({"mark": "bad"}));
+    line.mark(&bad[4..], json!({"mark": "good"}));
     let version = line.retrain(json!({"activate": true}));
     assert!(warns(&version, "not_activated") && warns(&version, "line_wandered"));
     assert_eq!((line.active(), line.audited("version_held_back")), (json!(1), 1));

@@ -1,59 +1,12 @@
 //! Events, sent to a receiver on loopback.
 
-use std::io::{BufRead, BufReader, Read, Write};
-use std::net::TcpListener;
-use std::sync::atomic::{AtomicU16, Ordering::SeqCst};
-use std::sync::{Arc, Mutex};
+use std::sync::atomic::Ordering::SeqCst;
 
 use serde_json::{Value, json};
 
 use crate::support::machine::Machine;
+use crate::support::receiver::Receiver;
 use crate::support::{TestApp, eventually, list, text, with};
-
-/// Answers with `status`, and keeps the bodies that it accepts.
-struct Receiver {
-    url: String,
-    status: Arc<AtomicU16>,
-    events: Arc<Mutex<Vec<Value>>>,
-}
-
-impl Receiver {
-    fn start(status: u16) -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let url = format!("http://{}/events", listener.local_addr().unwrap());
-        let receiver = Self { url, status: Arc::new(status.into()), events: Arc::default() };
-        let (status, events) = (receiver.status.clone(), receiver.events.clone());
-        std::thread::spawn(move || {
-            for mut socket in listener.incoming().flatten().map(BufReader::new) {
-                let head = socket.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty());
-                let lengths: Vec<u64> =
-                    head.filter_map(|line| line.strip_prefix("content-length: ")?.parse().ok()).collect();
-                let body = serde_json::from_reader(socket.by_ref().take(lengths.iter().sum()));
-                let status = status.load(SeqCst);
-                events.lock().unwrap().extend(body.ok().filter(|_| status == 200));
-                let _ = write!(
-                    socket.get_mut(),
-                    "HTTP/1.1 {status} X\r\nlocation: /elsewhere\r\nconnection: close\r\ncontent-length: 0\r\n\r\n"
-                );
-            }
-        });
-        receiver
-    }
-
-    fn of_type(&self, kind: &str) -> Vec<Value> {
-        self.events
-            .lock()
-            .unwrap()
-            .iter()
-            .filter(|event| event["type"] == kind)
-            .map(|event| event["data"].clone())
-            .collect()
-    }
-
-    fn first(&self, kind: &str) -> Value {
-        eventually(|| self.of_type(kind).into_iter().next())
-    }
-}
 
 fn app_calling(receiver: &Receiver, events: Value) -> (TestApp, Machine) {
     let (app, mut machine) =

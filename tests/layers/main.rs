@@ -14,8 +14,8 @@ use self::source::Modules;
 const LAYERS: &[(&str, &[&str])] = &[
     ("src", &["runtime", "console", "records", "store", "analysis", "service", "api", "server", "cli"]),
     ("crates/runs/src", &[
-        "codes", "error", "warning", "text", "floats", "matrix", "signals", "axis", "interval", "measured", "gridded",
-        "overload", "unit", "grid", "layout",
+        "codes", "error", "warning", "text", "floats", "matrix", "signals", "axis", "interval", "series", "measured",
+        "gridded", "overload", "unit", "grid", "layout",
     ]),
     ("crates/ingest/src", &[
         "error", "options", "memory", "budget", "reading", "run_id", "encoding", "retime", "found", "table", "json",

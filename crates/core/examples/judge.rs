@@ -4,16 +4,11 @@
 
 use plumbline_core::simulate::{self, System};
 use plumbline_core::{Model, ModelVersion, Recipe, RunOptions, TrainingControl, TrainingRuns, Tuning};
-use plumbline_runs::{Axis, Layout, MeasuredRun, Result};
+use plumbline_runs::{Layout, MeasuredRun, Result};
 
 fn main() -> Result<()> {
     let (system, random) = (System::Pendulum, &mut simulate::seeded(0));
-    let layout = Layout {
-        signals: simulate::signals(),
-        dt: Some(simulate::DT),
-        units: Vec::new(),
-        axis: Axis::default(),
-    };
+    let layout = Layout { signals: simulate::signals(), dt: Some(simulate::DT), ..Layout::default() };
     let recipe = Recipe::new(layout, 0.01);
 
     let good: Vec<_> = (0..40).map(|_| system.test_run(false, 40, random)).collect();

@@ -29,7 +29,7 @@ mod types;
 mod verdict;
 
 pub use self::checks::{ComparedValue, SkipReason, SpectrumBand};
-pub use self::limits::{FixedLimit, Measure, Measurement, check_limits};
+pub use self::limits::{FixedLimit, LimitSurvey, Measure, Measurement, check_limits};
 pub use self::live::{AlarmHistory, Chunk, Episode, LiveRun, Progress};
 pub use self::model::{Change, Model, Reference, SeenRun};
 pub use self::monitor::{AlarmBudget, Monitor};
@@ -37,8 +37,8 @@ pub use self::numeric::{give_way_to, spread_indices};
 pub use self::plan::{Plan, PlanQuery, Start};
 pub use self::recipe::{FaultSource, Lineage, Recipe};
 pub use self::results::{
-    Assessment, AutoReport, ChannelFit, ChannelKernel, ChannelKernels, FaultFit, Fitted, Report, SkippedTest,
-    SuspectRun, rate_bound,
+    Assessment, AutoReport, ChallengeResult, ChannelFit, ChannelKernel, ChannelKernels, FaultFit, Fitted,
+    Report, SkippedTest, SuspectRun, rate_bound,
 };
 pub use self::stored::model_file::ModelFile;
 pub use self::types::{

@@ -16,6 +16,12 @@ pub struct Recipe {
     /// The ids of its runs that are left out.
     #[serde(default)]
     pub exclude: Vec<String>,
+    /// The ids of its runs that are known to be good, and that screening must keep.
+    #[serde(default)]
+    pub include: Vec<String>,
+    /// The name of a dataset of bad runs that it is tried on and never learns.
+    #[serde(default)]
+    pub challenge: Option<String>,
     /// The signals, their units and the time grid.
     pub layout: Layout,
     /// The method, and the choices that are not left to training.
@@ -42,6 +48,8 @@ impl Recipe {
         Self {
             dataset: String::new(),
             exclude: Vec::new(),
+            include: Vec::new(),
+            challenge: None,
             layout,
             settings: Settings::default(),
             alpha,
@@ -68,6 +76,9 @@ pub struct Lineage {
     pub to: DateTime<Utc>,
     /// Whether `activate` holds only if it proves better than its parent.
     pub must_be_better: bool,
+    /// How many failures that nobody has checked would otherwise be among its good runs.
+    #[serde(default)]
+    pub failures_left_out: usize,
 }
 
 /// A known fault, and the dataset of runs that have it.

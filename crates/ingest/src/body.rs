@@ -25,6 +25,13 @@ pub struct File {
     pub(crate) bytes: Bytes,
 }
 
+impl File {
+    /// Its content.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
 /// The files and form fields of a request's body, once gzip and multipart are undone.
 #[derive(Default)]
 pub struct UnpackedBody {

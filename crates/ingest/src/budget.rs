@@ -19,6 +19,7 @@ pub const BYTES_A_PLACED_SAMPLE: usize = 128;
 pub const BYTES_A_RUN: usize = 2048;
 const UNPACKED_AT_A_TIME: usize = 1 << 20;
 
+#[derive(Clone)]
 pub struct ReadBudget {
     pub limits: SizeLimits,
     /// The bytes that compressed files may still unpack to. A format takes off what it uses.

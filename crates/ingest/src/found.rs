@@ -1,6 +1,6 @@
 //! The runs of a request, or why each cannot be read.
 
-use plumbline_runs::{Axis, Error, ErrorCode, MeasuredRun, Result, Signals, Warning};
+use plumbline_runs::{Axis, Error, ErrorCode, MeasuredRun, ReadingRules, Result, Signals, Warning};
 
 use crate::reading::Reading;
 
@@ -22,6 +22,8 @@ pub struct Found<T> {
     pub signals: Option<(Signals, Vec<String>)>,
     /// What the runs' samples are spaced along.
     pub axis: Axis,
+    /// What the user said about the first table of a new dataset.
+    pub rules: Option<ReadingRules>,
     /// How each file or table was read, for the user to check.
     pub readings: Vec<Reading>,
     /// What was left out of a new dataset. Doubts about a run are in its `notes`.

@@ -37,6 +37,7 @@ pub fn infer_layout(
         signals,
         units,
         axis,
+        reading: None,
         dt: dt.map(check_dt).transpose()?.or_else(|| common_interval(runs.iter().map(|run| &run.t[..]))),
     })
 }

@@ -34,7 +34,7 @@ pub use self::columns::Wanted;
 pub use self::error::{agreed_value, field_error};
 pub use self::formats::endings;
 pub use self::found::{Entry, Found};
-pub use self::json::{read_json, read_json_in_two};
+pub use self::json::{read_json, read_json_in_part, read_json_in_two};
 pub use self::layout::infer_layout;
 pub use self::options::{ReadOptions, SizeLimits};
 pub use self::quality::Quality;

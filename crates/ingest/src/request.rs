@@ -11,7 +11,7 @@ use serde::de::DeserializeOwned;
 use super::retime;
 use crate::body::{File, UnpackedBody};
 use crate::budget::ReadBudget;
-use crate::columns::{self, TableRuns, Wanted};
+use crate::columns::{self, Precedent, TableRuns, Wanted};
 use crate::error::Locate;
 use crate::formats::{self, Contents, Part, RunName, Samples};
 use crate::found::{Entry, Found};
@@ -50,9 +50,11 @@ struct PartOrigin<T> {
 
 impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
     /// Parses each file. Among several, one that cannot be read becomes a failed entry, unless it is too large.
+    /// `layout` is that of the dataset or model that they are for, whose first file shows how to parse them.
     pub fn read(
         files: &[File],
         options: ReadOptions,
+        layout: Option<&Layout>,
         limits: SizeLimits,
         memory: Reservation,
     ) -> Result<Self> {
@@ -63,8 +65,9 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
             options,
             budget: ReadBudget::new(limits, memory),
         };
+        let precedent = layout.and_then(Precedent::of);
         for file in files {
-            match request.add_file(file) {
+            match request.add_file(file, precedent.as_ref()) {
                 Ok(()) => SizeLimits::check_runs(request.parts.len())?,
                 Err(error) if files.len() == 1 || error.is_about_size() => {
                     return Err(error.in_file(&file.name));
@@ -86,12 +89,30 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
     pub fn of_file(bytes: Vec<u8>) -> Result<Self> {
         let (limits, memory) = (SizeLimits::default(), Reservation::unbounded());
         let body = UnpackedBody::open(bytes.into(), &limits, &memory)?;
-        Self::read(&body.files, ReadOptions::default(), limits, memory)
+        Self::read(&body.files, ReadOptions::default(), None, limits, memory)
     }
 
-    fn add_file(&mut self, file: &File) -> Result<()> {
+    /// `None` unless the earlier options find tables like the earlier one.
+    fn parse_as_before(&mut self, file: &File, precedent: &Precedent) -> Option<Contents> {
+        let mut budget = self.budget.clone();
+        let contents = formats::read(&file.bytes, &precedent.for_file(&self.options)?, &mut budget).ok()?;
+        let is_alike = |part: &Part| match &part.samples {
+            Ok(Samples::Table(table)) => table.as_ref().as_ref().is_ok_and(|table| precedent.is_alike(table)),
+            _ => false,
+        };
+        if contents.parts.is_empty() || !contents.parts.iter().all(is_alike) {
+            return None;
+        }
+        self.budget = budget;
+        Some(contents)
+    }
+
+    fn add_file(&mut self, file: &File, precedent: Option<&Precedent>) -> Result<()> {
         let Contents { parts, fields, reading } =
-            formats::read(&file.bytes, &self.options, &mut self.budget)?;
+            match precedent.and_then(|precedent| self.parse_as_before(file, precedent)) {
+                Some(contents) => contents,
+                None => formats::read(&file.bytes, &self.options, &mut self.budget)?,
+            };
         if let Some(fields) = fields {
             self.set_fields(&fields)?;
         }
@@ -162,7 +183,8 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
         if !axis.is_time() {
             options.time.get_or_insert_with(|| axis.name.clone());
         }
-        let found = self.runs_along(Wanted::Known(&layout.signals, &layout.units), dt, axis.clone())?;
+        let wanted = Wanted::Known(&layout.signals, &layout.units);
+        let found = self.runs_along(wanted, dt, axis.clone(), Precedent::of(layout))?;
         let (unit, usual) = (&found.axis.unit, &axis.unit);
         if !unit.is_empty() && !usual.is_empty() && unit != usual {
             let detail = format!(
@@ -182,17 +204,24 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
 
     /// The runs with the `wanted` signals, as for a new dataset. `dt` is the interval that the request states.
     pub fn runs(self, wanted: Wanted, dt: Option<f64>) -> Result<Found<T>> {
-        self.runs_along(wanted, dt, Axis::default())
+        self.runs_along(wanted, dt, Axis::default(), None)
     }
 
     /// A bad cell spoils only its own run, and among several files or trajectories a bad one only itself.
-    fn runs_along(self, wanted: Wanted, dt: Option<f64>, axis: Axis) -> Result<Found<T>> {
+    fn runs_along(
+        self,
+        wanted: Wanted,
+        dt: Option<f64>,
+        axis: Axis,
+        precedent: Option<Precedent>,
+    ) -> Result<Found<T>> {
         let (options, mut budget) = (ReadOptions { dt, ..self.options }, self.budget);
         let axis = Axis { resamples: options.resample == Some(true), ..axis };
         let mut found = Found {
             entries: Vec::new(),
             signals: None,
             axis: axis.clone(),
+            rules: None,
             readings: self.readings,
             warnings: Vec::new(),
         };
@@ -217,7 +246,9 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
                         (Wanted::New(_), Some((signals, units))) => Wanted::Known(signals, units),
                         _ => wanted,
                     };
-                    match table.and_then(|table| columns::read(&table, wanted, &options, &mut budget)) {
+                    let read =
+                        |table| columns::read(&table, wanted, &options, precedent.as_ref(), &mut budget);
+                    match table.and_then(read) {
                         Ok(table) => origin.add_table(table, is_only_part, &mut found)?,
                         Err(error) if is_only_part || error.is_about_size() => {
                             return Err(error.in_file(&origin.file));
@@ -272,7 +303,7 @@ impl<T: Clone> PartOrigin<T> {
             found.entries.push(Entry { id, run, tags: self.tags.clone() });
         }
         if found.signals.is_none() {
-            found.axis = table.axis;
+            (found.axis, found.rules) = (table.axis, table.rules);
         }
         // The first table that names a signal's unit settles it.
         let (_, units) = found.signals.get_or_insert((table.signals, table.units.clone()));

@@ -28,6 +28,7 @@ fn read(table: &Table, channels: &[&str]) -> Result<TableRuns> {
         table,
         Wanted::New(&asked),
         &ReadOptions::default(),
+        None,
         &mut ReadBudget::new(SizeLimits::default(), Reservation::unbounded()),
     )
 }

@@ -2,11 +2,11 @@
 //!
 //! `cargo run -p plumbline-runs --example place`
 
-use plumbline_runs::{Axis, Layout, Matrix, MeasuredRun, Repairs, Result, Signals};
+use plumbline_runs::{Layout, Matrix, MeasuredRun, Repairs, Result, Signals};
 
 fn main() -> Result<()> {
     let signals = Signals { channels: vec!["force".into()], inputs: Vec::new() };
-    let layout = Layout { signals, dt: Some(0.1), units: vec!["kN".into()], axis: Axis::default() };
+    let layout = Layout { signals, dt: Some(0.1), units: vec!["kN".into()], ..Layout::default() };
     let run = MeasuredRun {
         states: Matrix::from_columns(1, 5, vec![0.0, 1.0, 2.1, 3.9, 5.0]),
         inputs: Matrix::zeros(0, 5),

@@ -19,7 +19,7 @@ pub enum ErrorCode {
     SampleRateMismatch, TimeRunsBackwards, TimeStandsStill, TimeUneven, BodyTooLarge, TooManyRuns,
     TooManySamples, TooManySignals,
     // Errors in training and streams
-    TooLittleData, NothingMoves, NumericalFailure, Cancelled,
+    TooLittleData, TooFewTests, NothingMoves, NumericalFailure, Cancelled,
     // Errors of the service
     Overloaded, TooLargeForMemory,
     // Warnings that are errors where a verdict depends on them
@@ -36,17 +36,18 @@ pub enum ErrorCode {
 pub enum WarningCode {
     // Warnings on reading
     FirstLineUnreadable, LastLineIncomplete, LinesDropped, FileCutShort, Overload, UnitMismatch, UnitUnknown,
-    SeveralRates, ColumnsIgnored, SignalUnreadable, ScaleNotApplied, MatchedByPosition, PossibleRunColumn,
+    SeveralRates, ColumnsIgnored, FieldsIgnored, SignalUnreadable, ScaleNotApplied, MatchedByPosition, PossibleRunColumn,
     HeaderRepeated, PossibleRunARow, SplitIntoRuns, NoTimeFound, SampleRateUnchecked, TimeRounded, TimeJitter,
-    RepeatedTimeStamps, Resampled, MissingValues, ShortGaps, LongGap, SamplesSkipped, ConstantChannel,
+    RepeatedTimeStamps, Resampled, MissingValues, ShortGaps, LongGap, SamplesSkipped, TimeJumped, ConstantChannel,
     ClippedChannel, QuantisedChannel, CopiedChannel, CounterChannel, DuplicateRun,
     // Warnings on a model
     FewRuns, FewGroups, CalibratedOnWindows, RunsNotIndependent, RunsExcluded, SuspectRuns, ConstantSignal,
     GoodRunsOutOfLimits, NoiseMismatch, TestNotApplicable, FaultUnclear, JitterAdded, FittedOnSubset,
     BasisCapped, EvaluatedOnTrainingData, RunsLeftOut, RecordsLeftOut, RecordsExpired, TrainingRunsGone,
-    FaultRunsGone, LineWandered, NotActivated,
+    FaultRunsGone, LineWandered, NotActivated, UncheckedFailures, ChallengeMissed, SettingsDropped,
     // Warnings on a score
     AlphaExtrapolated, UnusualLength, OutsideTrainingRegion, FaultTestsSkipped, StreamAlarmed, LogTooShort,
+    RequestIdReused,
 }
 
 impl ErrorCode {

@@ -16,6 +16,9 @@ pub struct GriddedRun {
     /// A person has checked the unit, so training never leaves it out.
     #[serde(default)]
     pub is_confirmed_good: bool,
+    /// It may be a false alarm or a bad unit, so it only helps to calibrate the p-value.
+    #[serde(default)]
+    pub is_unchecked_failure: bool,
     /// The channels' values, as channels × samples.
     pub states: Matrix,
     /// The inputs' values, as inputs × samples.
@@ -28,7 +31,15 @@ impl GriddedRun {
     /// A run without gaps or a group, whose samples are at the places 0, 1, 2 and so on.
     pub fn regular(id: impl Into<String>, states: Matrix, inputs: Matrix) -> Self {
         let ticks = (0..states.cols()).collect();
-        Self { id: id.into(), group: String::new(), is_confirmed_good: false, states, inputs, ticks }
+        Self {
+            id: id.into(),
+            group: String::new(),
+            is_confirmed_good: false,
+            is_unchecked_failure: false,
+            states,
+            inputs,
+            ticks,
+        }
     }
 
     /// The number of samples, not counting gaps.
@@ -54,6 +65,7 @@ impl GriddedRun {
             id: String::new(),
             group: String::new(),
             is_confirmed_good: false,
+            is_unchecked_failure: false,
             states: self.states.col_range(samples.clone()),
             inputs: self.inputs.col_range(samples.clone()),
             ticks: self.ticks[samples].to_vec(),

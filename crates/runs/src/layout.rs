@@ -1,6 +1,6 @@
 //! What all runs of a dataset share, and the checks on runs that join one.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -18,7 +18,7 @@ use crate::text::check_text;
 use crate::warning::Warning;
 
 /// What all runs of a dataset or a model share.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Layout {
     /// The channels and inputs that every run must have, in their order.
@@ -30,6 +30,23 @@ pub struct Layout {
     /// What the samples are spaced along.
     #[serde(default)]
     pub axis: Axis,
+    /// How the first file was read, if the user had to say so.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reading: Option<ReadingRules>,
+}
+
+/// What the user said about a dataset's first file, which holds for later files like it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ReadingRules {
+    /// The options as a query spells them, such as `time_unit` and `ms`.
+    pub options: BTreeMap<String, String>,
+    /// The name of each of the file's columns, or an empty string where it has none.
+    pub columns: Vec<String>,
+    /// What stood between them, or empty if the file was no text.
+    pub separator: String,
+    /// Whether its column of times only counted the samples, so that `dt` timed them.
+    pub counts_samples: bool,
 }
 
 /// Runs that [`Layout::admit`] has accepted for a dataset.

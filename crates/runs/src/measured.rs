@@ -6,6 +6,7 @@ use sha2::{Digest, Sha256};
 use crate::codes::{ErrorCode, WarningCode};
 use crate::error::{Error, Result};
 use crate::matrix::Matrix;
+use crate::series::Series;
 use crate::signals::Signals;
 use crate::text::{check_text, name_list};
 use crate::warning::Warning;
@@ -34,6 +35,9 @@ pub struct MeasuredRun {
     /// Whether an operator marked it good.
     #[serde(default)]
     pub is_confirmed_good: bool,
+    /// Whether it failed on the line, and nobody has looked at the unit.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_unchecked_failure: bool,
     /// The channels' readings, as channels × samples, with NaN for a missing value.
     pub states: Matrix,
     /// The inputs' values, as inputs × samples.
@@ -41,6 +45,10 @@ pub struct MeasuredRun {
     /// Each sample's time or position, or an empty list if the run came without time stamps.
     #[serde(with = "crate::floats")]
     pub t: Vec<f64>,
+    /// Each signal as it was sent, if the samples above had to be worked out from those. Otherwise empty. Limits and
+    /// guards look here, since interpolation can shave a peak.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub as_sent: Vec<Series>,
     /// Whether `t` was worked out from dates or an increment, so that each file's starts again.
     #[serde(skip)]
     pub t_counts_from_start: bool,
@@ -58,6 +66,37 @@ impl MeasuredRun {
     /// The memory that the run's values and times take, in bytes.
     pub fn bytes(&self) -> usize {
         size_of::<f64>() * (self.states.data().len() + self.inputs.data().len() + self.t.len())
+            + self.bytes_as_sent()
+    }
+
+    /// The part of `bytes` that `as_sent` takes.
+    pub fn bytes_as_sent(&self) -> usize {
+        self.as_sent.iter().map(Series::bytes).sum()
+    }
+
+    /// A copy of one signal's samples and of `t`.
+    pub fn series(&self, signal: usize) -> Series {
+        Series { t: self.t.clone(), values: self.signal(signal).collect() }
+    }
+
+    /// Adds to all times, those in `as_sent` too.
+    pub fn shift_times(&mut self, shift: f64) {
+        let as_sent = self.as_sent.iter_mut().flat_map(|series| &mut series.t);
+        self.t.iter_mut().chain(as_sent).for_each(|t| *t += shift);
+    }
+
+    /// Changes each value of one signal, those in `as_sent` too.
+    pub(crate) fn change_values(&mut self, signal: usize, change: impl Fn(f64) -> f64) {
+        let (matrix, row) = match signal.checked_sub(self.states.rows()) {
+            None => (&mut self.states, signal),
+            Some(input) => (&mut self.inputs, input),
+        };
+        for sample in 0..matrix.cols() {
+            matrix[(row, sample)] = change(matrix[(row, sample)]);
+        }
+        if let Some(series) = self.as_sent.get_mut(signal) {
+            series.values.iter_mut().for_each(|value| *value = change(*value));
+        }
     }
 
     /// One signal's value at one sample. Signals are numbered channels first, then inputs.
@@ -128,7 +167,9 @@ impl MeasuredRun {
             Ok(Matrix::from_fn(rows.len(), self.samples(), |row, sample| rows[row].0[(rows[row].1, sample)]))
         };
         let (states, inputs) = (pick(&to.channels)?, pick(&to.inputs)?);
-        Ok(Self { states, inputs, ..self })
+        let sent_as = |name: &String| self.as_sent.get(available().position(|other| other == name)?).cloned();
+        let as_sent = to.names().filter_map(sent_as).collect();
+        Ok(Self { states, inputs, as_sent, ..self })
     }
 
     /// Refuses a run that does not match `signals`, has under two samples, or has an invalid id, value or time.

@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use crate::codes::WarningCode;
 use crate::measured::MeasuredRun;
+use crate::overload::is_overload;
 use crate::signals::Signals;
 use crate::warning::Warning;
 
@@ -123,13 +124,10 @@ impl Conversion {
     /// Converts the run's values, and adds the warnings about its units to its `notes`.
     pub fn apply(&self, run: &mut MeasuredRun) {
         for &(signal, factor, offset) in &self.changes {
-            let (matrix, row) = match signal.checked_sub(run.states.rows()) {
-                None => (&mut run.states, signal),
-                Some(input) => (&mut run.inputs, input),
-            };
-            for sample in 0..matrix.cols() {
-                matrix[(row, sample)] = offset + factor * matrix[(row, sample)];
-            }
+            run.change_values(
+                signal,
+                |value| if is_overload(value) { value } else { offset + factor * value },
+            );
         }
         run.notes.extend_from_slice(&self.warnings);
     }

@@ -1,15 +1,18 @@
 //! Two versions' verdicts on the same recorded runs → whether to switch.
 
+use chrono::{DateTime, Utc};
 use serde::Serialize;
 use statrs::distribution::{Binomial, DiscreteCDF};
 use utoipa::ToSchema;
+use uuid::Uuid;
 
+use super::challenge::Challenge;
+use super::unchecked::{CHANCE, exceed_alpha};
 use crate::store::{Mark, ScorePoint};
 
-/// More failures than before are put down to chance unless they are rarer than this.
-const CHANCE: f64 = 0.05;
 /// A version that was calibrated on a smaller share of the other's runs proves less.
 const ENOUGH_RUNS: f64 = 0.9;
+const NO_BAD_RUN: &str = "; there is no bad run to go by, so nothing shows which faults either catches";
 
 /// What one version says of one run.
 #[derive(Clone, Copy)]
@@ -47,6 +50,18 @@ pub struct Contender {
     pub alpha: f64,
     /// The good runs that it learnt from.
     pub runs: usize,
+    /// Runs that were recorded later are new to it.
+    pub learnt_until: DateTime<Utc>,
+}
+
+/// What is known besides the recorded runs' verdicts.
+#[derive(Default)]
+pub struct Findings {
+    pub challenge: Challenge,
+    /// Scores that were marked bad, until a key that is no admin's changed that.
+    pub disputed: Vec<Uuid>,
+    /// How the line has wandered.
+    pub wear: Option<String>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -69,9 +84,9 @@ pub struct Comparison {
     /// Why not to switch, as the end of a sentence.
     #[serde(skip)]
     pub objection: Option<String>,
-    /// Whether it passes a run marked bad that the other catches.
+    /// Whether that objection is that bad units may pass, and not just that nothing is gained.
     #[serde(skip)]
-    pub loses_bad_runs: bool,
+    pub is_unsafe: bool,
 }
 
 /// Both are counted on the same runs. A training run counts with its held-out p-value, or not at all.
@@ -82,6 +97,9 @@ struct Tally {
     training_runs: usize,
     marked_bad: usize,
     marked_bad_caught: usize,
+    /// The bad runs of the challenge, which no version has learnt.
+    challenge: usize,
+    challenge_caught: usize,
     marked_good: usize,
     marked_good_failed: usize,
     /// A sample of all recorded runs since the older version, whatever their marks.
@@ -133,8 +151,13 @@ impl Failures {
 }
 
 /// What the verdict rests on.
-struct Evidence {
+struct Evidence<'a> {
     contenders: [Contender; 2],
+    findings: &'a Findings,
+    /// Of the runs that are new to the second version and not marked bad: how many, and those that its tests fail
+    /// and nobody has marked.
+    new_runs: usize,
+    unchecked_failures: usize,
     bad: Failures,
     good: Failures,
     all: Failures,
@@ -144,19 +167,28 @@ struct Evidence {
 }
 
 impl Comparison {
-    /// Of the first two verdicts of each run. `wear` is an objection that outranks all but missed bad runs.
+    /// Of the first two verdicts of each run.
     pub fn new(
         model: &str,
         contenders: [Contender; 2],
         replayed: &[ReplayedRun],
-        wear: Option<&str>,
+        findings: &Findings,
     ) -> Self {
         let mut fair: Vec<&ReplayedRun> = replayed.iter().filter(|run| run.is_fair()).collect();
         fair.sort_by_key(|run| std::cmp::Reverse(run.score.id));
         let is_lost =
             |run: &&ReplayedRun| run.has_mark(Mark::Bad) && run.verdicts[0].passed && !run.verdicts[1].passed;
+        let is_new = |run: &&ReplayedRun| {
+            run.is_sampled && !run.has_mark(Mark::Bad) && run.score.created_at() >= contenders[1].learnt_until
+        };
+        let is_unchecked_failure = |run: &&ReplayedRun| {
+            run.score.mark.is_empty() && run.verdicts[1].log10_p < contenders[1].alpha.log10()
+        };
         let evidence = Evidence {
             contenders,
+            findings,
+            new_runs: replayed.iter().filter(is_new).count(),
+            unchecked_failures: replayed.iter().filter(is_new).filter(is_unchecked_failure).count(),
             bad: Failures::among(&fair, |run| run.has_mark(Mark::Bad)),
             good: Failures::among(&fair, |run| run.has_mark(Mark::Good)),
             all: Failures::among(&fair, |run| run.is_sampled),
@@ -164,7 +196,9 @@ impl Comparison {
             lost: replayed.iter().filter(is_lost).count(),
         };
         let [version, with] = contenders.map(|contender| contender.version);
-        let objection = evidence.objection(wear);
+        let risk = evidence.risk();
+        let (is_unsafe, objection) = (risk.is_some(), risk.or_else(|| evidence.lack_of_merit()));
+        let caveat = if evidence.has_bad_runs() { "" } else { NO_BAD_RUN };
         let runs: Vec<ComparedRun> = fair.into_iter().map(ComparedRun::of).collect();
         Self {
             model: model.to_owned(),
@@ -172,25 +206,55 @@ impl Comparison {
             with,
             better: objection.is_none(),
             summary: match &objection {
-                Some(objection) => format!("stay with version {with}: {objection}"),
-                None => format!("switch to version {version}: {}", evidence.merits()),
+                Some(objection) => format!("stay with version {with}: {objection}{caveat}"),
+                None => format!("switch to version {version}: {}{caveat}", evidence.merits()),
             },
             versions: vec![evidence.tally(0), evidence.tally(1)],
             changed: runs.iter().filter(|run| run.passed != run.with_passed).cloned().collect(),
             runs,
             objection,
-            loses_bad_runs: evidence.lost > 0,
+            is_unsafe,
         }
     }
 }
 
-impl Evidence {
-    fn objection(&self, wear: Option<&str>) -> Option<String> {
+impl Evidence<'_> {
+    fn has_bad_runs(&self) -> bool {
+        self.bad.runs > 0 || self.lost > 0 || !self.findings.challenge.runs.is_empty()
+    }
+
+    /// Why bad units may pass after a switch.
+    fn risk(&self) -> Option<String> {
+        let ([candidate, other], Findings { challenge, disputed, .. }) = (self.contenders, self.findings);
+        Some(if let Some(first) = disputed.first() {
+            format!(
+                "{} runs were marked bad, and a key that is no admin's has changed that; an admin must mark them \
+                 again, beginning with score {first}",
+                disputed.len()
+            )
+        } else if self.lost > 0 {
+            format!(
+                "version {} would pass {} of the runs marked bad that are now caught",
+                candidate.version, self.lost
+            )
+        } else if let Some(objection) = challenge.objection() {
+            objection
+        } else if exceed_alpha(self.unchecked_failures, self.new_runs, other.alpha, other.runs) {
+            let wear = self.findings.wear.as_ref().map_or(String::new(), |wear| format!("; also, {wear}"));
+            format!(
+                "version {} fails {} of {} runs that nobody has marked, far more than alpha explains, so they may be \
+                 bad units; mark them and retrain{wear}",
+                other.version, self.unchecked_failures, self.new_runs
+            )
+        } else {
+            return None;
+        })
+    }
+
+    fn lack_of_merit(&self) -> Option<String> {
         let version = self.contenders[0].version;
-        Some(if self.lost > 0 {
-            format!("version {version} would pass {} of the runs marked bad that are now caught", self.lost)
-        } else if let Some(wear) = wear {
-            wear.to_owned()
+        Some(if let Some(wear) = &self.findings.wear {
+            wear.clone()
         } else if self.not_bad.runs == 0 {
             "there is no recorded run that both can judge and neither has learnt; score some more".to_owned()
         } else if !self.false_alarms_hold() {
@@ -213,7 +277,12 @@ impl Evidence {
         let [candidate, other] = self.contenders;
         let is_fresher =
             candidate.version > other.version && candidate.runs as f64 >= ENOUGH_RUNS * other.runs as f64;
-        self.bad.failed[0] > self.bad.failed[1] || self.good.failed[0] < self.good.failed[1] || is_fresher
+        if !self.has_bad_runs() {
+            // Failing fewer units is also what a blind version does, or one with a smaller alpha.
+            return is_fresher && candidate.alpha >= other.alpha;
+        }
+        let caught = |side: usize| self.bad.failed[side] + self.findings.challenge.caught_by(side);
+        caught(0) > caught(1) || self.good.failed[0] < self.good.failed[1] || is_fresher
     }
 
     fn merits(&self) -> String {
@@ -223,8 +292,17 @@ impl Evidence {
             0 => String::new(),
             _ => format!("catches {caught} of {runs} runs marked bad, against {caught_before}; it "),
         };
+        let challenge = &self.findings.challenge;
+        let of_challenge = match challenge.runs.len() {
+            0 => String::new(),
+            runs => format!(
+                "catches {} of the challenge's {runs} runs, against {}; it ",
+                challenge.caught_by(0),
+                challenge.caught_by(1)
+            ),
+        };
         format!(
-            "it {of_bad}fails {}; and it has learnt from {} runs, against {}",
+            "it {of_bad}{of_challenge}fails {}; and it has learnt from {} runs, against {}",
             self.not_bad.in_words(),
             candidate.runs,
             other.runs
@@ -232,13 +310,15 @@ impl Evidence {
     }
 
     fn tally(&self, side: usize) -> Tally {
-        let Contender { version, alpha, runs } = self.contenders[side];
+        let Contender { version, alpha, runs, .. } = self.contenders[side];
         Tally {
             version,
             alpha,
             training_runs: runs,
             marked_bad: self.bad.runs,
             marked_bad_caught: self.bad.failed[side],
+            challenge: self.findings.challenge.runs.len(),
+            challenge_caught: self.findings.challenge.caught_by(side),
             marked_good: self.good.runs,
             marked_good_failed: self.good.failed[side],
             runs: self.all.runs,

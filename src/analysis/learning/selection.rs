@@ -10,7 +10,7 @@ use crate::store::{Mark, ScorePoint};
 /// in this many would teach a wider one than the line has.
 const RUNS_A_FALSE_ALARM: usize = 20;
 
-/// Up to `most` of `sample` and `false_alarms`, oldest first. Failures count like any other run, since
+/// Up to `most` of `sample` and `false_alarms`, oldest first. Failures are chosen like any other run, since
 /// learning only from runs that passed would cut off the tail.
 ///
 /// `spent_serials` are of units that are learnt already, or were found bad.

@@ -1,6 +1,7 @@
 //! A folder of a bench's files → a verdict beside each.
 
 mod folder;
+mod verdicts;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -12,7 +13,8 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use self::folder::{Folder, Stamp};
-use super::client::{Client, Connection, Refusal, given, pair};
+use self::verdicts::Judged;
+use super::client::{Client, Connection, Refusal, given, pair, text};
 use super::score::line;
 
 const POLL: Duration = Duration::from_millis(250);
@@ -20,6 +22,8 @@ const POLL: Duration = Duration::from_millis(250);
 const LOCK_PATIENCE: Duration = Duration::from_secs(10);
 /// Refusals that are about the file. Any other, such as for a wrong key or a missing model, is waited out.
 const FILE_AT_FAULT: [u16; 5] = [400, 413, 415, 422, 500];
+/// The earlier score may have been deleted or marked, or sent with another key or serial.
+const NOT_REPLACEABLE: [&str; 4] = ["score_not_found", "score_marked", "forbidden", "invalid_field"];
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -92,23 +96,38 @@ impl Options {
             if !stamp.is_of(&file) || (content.is_err() && unchanged < self.settle_seconds + LOCK_PATIENCE) {
                 continue;
             }
+            let (bytes, modified_ms) = (stamp.bytes, stamp.modified_ms);
+            let mut judged = Judged { bytes, modified_ms, sha256: String::new(), score: String::new() };
             let verdict = match content {
-                Ok(content) => self.judge(client, &file, content)?,
+                Ok(content) => {
+                    judged.sha256 = verdicts::sha256(&content);
+                    let earlier = verdicts::read(&verdicts::set_aside_for(&file)).map(|(_, earlier)| earlier);
+                    let too_early = earlier.filter(|earlier| earlier.has_grown_into(&content));
+                    judged.score = too_early.map(|earlier| earlier.score).unwrap_or_default();
+                    match folder.verdict_before_renaming(stamp, &judged.sha256) {
+                        Some(verdict) => verdict,
+                        None => self.judge(client, &file, &content, &judged.score)?,
+                    }
+                }
                 Err(error) => {
                     unscored(&file, "", "unreadable_file", &format!("the file cannot be read: {error}"))
                 }
             };
+            if !text(&verdict["id"]).is_empty() {
+                text(&verdict["id"]).clone_into(&mut judged.score);
+            }
             let summary = line(&verdict, 0);
             // One verdict that cannot be written must not hold up the rest.
-            let written = folder.write_verdict(&file, stamp, verdict).map(|()| println!("{summary}"));
+            let written = folder.write_verdict(&file, verdict, &judged).map(|()| println!("{summary}"));
             outcome = outcome
                 .and(written.with_context(|| format!("cannot write the verdict of {}", file.display())));
         }
         outcome
     }
 
-    /// An error is the service's, and the file is to be tried again.
-    fn judge(&self, client: &Client, file: &Path, content: Vec<u8>) -> anyhow::Result<Value> {
+    /// `replaces` is the score of the file's start, or empty. An error is the service's, and the file is to be tried
+    /// again.
+    fn judge(&self, client: &Client, file: &Path, content: &[u8], replaces: &str) -> anyhow::Result<Value> {
         let Some(serial) = self.serial(file) else {
             return Ok(unscored(
                 file,
@@ -121,14 +140,18 @@ impl Options {
         query.extend_from_slice(&self.read);
         // The same for the same file, so that sending it again after a crash records nothing more.
         let mut digest = Sha256::new_with_prefix(json!([name(file), query]).to_string());
-        digest.update(&content);
+        digest.update(content);
         query.extend(given([
             ("request_id", Some(format!("watch:{:.32x}", digest.finalize()))),
             ("steps", Some("false".into())),
+            ("replaces", Some(replaces.to_owned())),
         ]));
-        let answer =
-            client.post_contents(&format!("/v1/models/{}/score", self.model), &query, [Ok((file, content))]);
+        let path = format!("/v1/models/{}/score", self.model);
+        let answer = client.post_contents(&path, &query, [Ok((file, content.to_vec()))]);
         answer.or_else(|error| match error.downcast_ref::<Refusal>() {
+            Some(refusal) if !replaces.is_empty() && NOT_REPLACEABLE.contains(&refusal.code.as_str()) => {
+                self.judge(client, file, content, "")
+            }
             Some(refusal) if FILE_AT_FAULT.contains(&refusal.status) => {
                 Ok(unscored(file, &serial, &refusal.code, &refusal.to_string()))
             }

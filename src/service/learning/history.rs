@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use chrono::{DateTime, TimeDelta, Utc};
 use plumbline_core::stored;
 use rayon::prelude::*;
 use uuid::Uuid;
 
 use crate::records::Record;
+use crate::runtime::clock;
 use crate::service::{Result, Service};
-use crate::store::{Mark, ScoreFilter, ScoreKinds};
+use crate::store::{Mark, ScoreFilter, ScoreKinds, Version};
 
 /// Of records, in one pass.
 const MOST_BYTES: usize = 96 << 20;
@@ -25,6 +27,16 @@ pub fn marked(model: &str, mark: Mark) -> ScoreFilter {
     ScoreFilter { mark: Some(mark), ..scores_of(model) }
 }
 
+/// Scores that were marked bad, until a key that is no admin's changed that. They count as bad.
+pub fn disputed(model: &str) -> ScoreFilter {
+    ScoreFilter { disputed: Some(true), kinds: ScoreKinds::All, ..scores_of(model) }
+}
+
+/// Runs that were recorded later are new to a version.
+pub fn learnt_until(version: &Version) -> DateTime<Utc> {
+    version.recipe.lineage.map_or(version.created_at, |lineage| lineage.to)
+}
+
 /// In no order of time, so that the first part of any length is a fair sample.
 pub fn scattered(mut ids: Vec<Uuid>) -> Vec<Uuid> {
     // An id's last bits are random.
@@ -33,6 +45,16 @@ pub fn scattered(mut ids: Vec<Uuid>) -> Vec<Uuid> {
 }
 
 impl Service {
+    /// From when a model's scores are later than `time`. That is another time if the clock has since been set back.
+    pub(super) async fn start_after(&self, model: &str, time: DateTime<Utc>) -> Result<DateTime<Utc>> {
+        let now = clock::now();
+        if time <= now {
+            return Ok(time);
+        }
+        let first = self.store.first_displaced_score(model).await?.map_or(now, clock::time_of);
+        Ok(first - TimeDelta::milliseconds(1))
+    }
+
     /// Works through the records of `ids` in order, as far as the bound allows. Deleted ones are skipped.
     pub(super) async fn map_records<T: Send + 'static>(
         &self,

@@ -1,5 +1,6 @@
 //! Retraining from recorded runs, proving the result, and doing both on a schedule.
 
+mod challenge;
 mod earlier_runs;
 mod history;
 mod replay;
@@ -10,3 +11,4 @@ mod vetting;
 
 pub use self::retrain::RetrainOptions;
 pub use self::schedule::{LearningRequest, LearningView};
+pub(super) use self::vetting::held_back_warning;

@@ -4,12 +4,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
-use plumbline_core::{ModelVersion, log10, spread_indices};
+use plumbline_core::{LiveRun, ModelVersion, Monitor, log10, spread_indices};
 use plumbline_runs::{MeasuredRun, WarningCode};
 use uuid::Uuid;
 
-use super::history::{marked, scattered, scores_of};
-use crate::analysis::learning::{Comparison, Contender, ReplayedRun, ReplayedVerdict};
+use super::history::{disputed, learnt_until, marked, scattered, scores_of};
+use crate::analysis::learning::{Challenge, Comparison, Contender, Findings, ReplayedRun, ReplayedVerdict};
 use crate::records::{Record, ScoreOptions};
 use crate::service::models::SeenRuns;
 use crate::service::{Error, Result, Service};
@@ -40,16 +40,37 @@ impl Service {
         let contenders = [replayers[0].contender, replayers[1].contender];
         let starts = [&candidate, &other]
             .map(|side| side.recipe.lineage.map_or(side.created_at, |lineage| lineage.from));
-        let replayed = self.replay(name, replayers, starts[0].min(starts[1])).await?;
+        let challenge = candidate.recipe.challenge.as_deref().or(other.recipe.challenge.as_deref());
+        let mut findings = self.findings(name, challenge, &replayers).await?;
         let wear = candidate.warning(WarningCode::LineWandered).filter(|_| candidate.version > other.version);
-        Ok(Comparison::new(name, contenders, &replayed, wear))
+        findings.wear = wear.map(str::to_owned);
+        let replayed = self.replay(name, replayers, starts[0].min(starts[1])).await?;
+        Ok(Comparison::new(name, contenders, &replayed, &findings))
+    }
+
+    /// For two versions, and without any wear.
+    pub(super) async fn findings(
+        &self,
+        name: &str,
+        challenge: Option<&str>,
+        sides: &[Replayer],
+    ) -> Result<Findings> {
+        let challenge = match challenge {
+            Some(dataset) => {
+                self.face_challenge(dataset, sides.iter().map(|side| side.model.clone()).collect()).await?
+            }
+            None => Challenge::default(),
+        };
+        let disputed = self.store.latest_score_points(&disputed(name), MOST_BAD_RUNS).await?;
+        Ok(Findings { challenge, disputed: disputed.iter().map(|point| point.id).collect(), wear: None })
     }
 
     pub(super) async fn replayer(&self, version: &Version) -> Result<Replayer> {
         let not_ready = || Error::not_ready(&version.model, version.version, version.status);
         let runs = version.report.as_ref().ok_or_else(not_ready)?.runs;
         let model = self.catalog.get(&version.model, version.version).await?;
-        let contender = Contender { version: version.version, alpha: model.alpha, runs };
+        let learnt_until = self.start_after(&version.model, learnt_until(version)).await?;
+        let contender = Contender { version: version.version, alpha: model.alpha, runs, learnt_until };
         Ok(Replayer { seen: self.seen_runs(&model).await?, model, contender })
     }
 
@@ -70,6 +91,10 @@ impl Service {
         let mut points: HashMap<Uuid, (ScorePoint, bool)> =
             bad.iter().chain(&good).map(|point| (point.id, (point.clone(), false))).collect();
         points.extend(sample.map(|point| (point.id, (point.clone(), true))));
+        for point in self.store.latest_score_points(&disputed(name), MOST_BAD_RUNS).await? {
+            let (point, _) = points.entry(point.id).or_insert((point, false));
+            Mark::Bad.name().clone_into(&mut point.mark);
+        }
         let (bad_ids, others): (Vec<Uuid>, Vec<Uuid>) =
             points.keys().partition(|id| points[id].0.mark == Mark::Bad.name());
 
@@ -99,24 +124,32 @@ impl Replayer {
         let run = model.layout.adopt(record.input.clone(), &record.layout).ok()?;
         let seen = self.seen.get(&MeasuredRun::short_digest(&run.digest()));
         // A bad run that was learnt as good must be judged as its like would be.
-        let held_out = seen.and_then(|seen| seen.held_out_ln_p).filter(|_| !is_bad);
+        let held_out = seen.filter(|seen| !(is_bad && seen.is_good)).and_then(|seen| seen.held_out_ln_p);
+        // Older models have no held-out value for a known fault's runs, but only that fault's tests have seen them.
+        let is_of_fault = seen.is_some_and(|seen| !seen.is_good);
+        let is_own = record.score.version == model.version;
         let (noise, dt) = (record.noise.clone(), record.own_dt.or(record.layout.dt));
         let options = ScoreOptions { noise, dt, partial: Some(record.is_partial), ..ScoreOptions::default() };
         let log10_p = match held_out {
             Some(ln_p) => log10(ln_p),
-            None if record.score.version == model.version => record.score.log10_p,
-            None => {
-                // A run that a version refuses does not pass it either.
-                model
-                    .assess(&run, options.run_options())
-                    .map_or(REFUSED_LOG10_P, |assessment| log10(assessment.ln_p))
-            }
+            None if is_own && !is_of_fault => record.score.log10_p,
+            // A run that a version refuses does not pass it either.
+            None => model.assess(&run, options.run_options()).map_or(REFUSED_LOG10_P, |assessment| {
+                log10(if is_of_fault { assessment.ln_p_without_faults } else { assessment.ln_p })
+            }),
         };
-        Some(ReplayedVerdict {
-            log10_p,
-            passed: log10_p >= model.alpha.log10()
-                && (record.is_episode || model.keeps_limits(&run, options.run_options())),
-            is_biased: seen.is_some() && held_out.is_none(),
-        })
+        let is_usual = log10_p >= model.alpha.log10();
+        let passed = match (record.is_episode, record.alarm_budget) {
+            (false, _) => is_usual && model.keeps_limits(&run, options.run_options()),
+            // It raised this alarm, at the stream's level and not at its own alpha.
+            (true, _) if is_own => false,
+            (true, Some(budget)) => {
+                let monitor = Monitor { model: &model.model, budget, noise: options.noise.as_ref() };
+                LiveRun::would_alarm(&run, &model.layout, monitor).is_ok_and(|alarms| !alarms)
+            }
+            (true, None) => is_usual,
+        };
+        let is_biased = seen.is_some_and(|seen| seen.is_good) && held_out.is_none();
+        Some(ReplayedVerdict { log10_p, passed, is_biased })
     }
 }

@@ -7,7 +7,7 @@ use chrono::{DateTime, Utc};
 use plumbline_core::{FaultSource, Lineage, Model, Recipe, Tuning};
 use plumbline_runs::{MeasuredRun, Warning, WarningCode, check_text, name_list};
 
-use super::history::scores_of;
+use super::history::{learnt_until, scores_of};
 use super::training_data::{RetrainingBasis, TrainingData};
 use crate::runtime::clock;
 use crate::service::upload::admit;
@@ -47,12 +47,13 @@ impl Service {
         let most_runs = options.check()?;
         let active = self.loaded_model(name, None).await?;
         let (parent, seen) = (self.version(name, active.version).await?, self.seen_runs(&active).await?);
-        let lineage = Lineage {
+        let mut lineage = Lineage {
             parent: parent.version,
             origin: origin_after(&parent),
-            from: options.from.unwrap_or(learnt_until(&parent)),
+            from: options.from.unwrap_or(self.start_after(name, learnt_until(&parent)).await?),
             to: options.to.unwrap_or(DateTime::<Utc>::MAX_UTC).min(clock::now()),
             must_be_better: options.must_be_better,
+            failures_left_out: 0,
         };
         let filter = ScoreFilter {
             from: Some(lineage.from),
@@ -68,8 +69,10 @@ impl Service {
             return Err(nothing_new(&data, expiry, &lineage));
         }
         let warnings = warnings(&data, &parent).into_iter().chain(expiry).collect();
+        lineage.failures_left_out = data.failures_left_out;
         let recipe = Recipe {
             exclude: Vec::new(),
+            include: Vec::new(),
             activate: options.activate,
             warnings,
             lineage: Some(lineage),
@@ -101,11 +104,6 @@ impl RetrainOptions {
     }
 }
 
-/// Runs that were recorded later are new to a version.
-pub fn learnt_until(version: &Version) -> DateTime<Utc> {
-    version.recipe.lineage.map_or(version.created_at, |lineage| lineage.to)
-}
-
 /// A person who activates a version in spite of wear accepts it, and it is measured from there on.
 fn origin_after(parent: &Version) -> i64 {
     let lineage = parent.recipe.lineage.filter(|_| parent.warning(WarningCode::LineWandered).is_none());
@@ -133,6 +131,13 @@ fn nothing_new(
             format!("there is nothing new to learn from: {message}"),
         );
     }
+    if data.failures_left_out > 0 {
+        let detail = format!(
+            "there is nothing new to learn from but {} failures that nobody has marked; mark those of good units",
+            data.failures_left_out
+        );
+        return Error::conflict(ServiceCode::NothingNew, detail);
+    }
     let detail = format!(
         "there is nothing new to learn from: between {} and {}, no run is on record that is not marked bad and \
          that version {parent} has not learnt; score more runs, or widen `from`, `to` or `station`",
@@ -155,6 +160,13 @@ fn warnings(data: &TrainingData, parent: &Version) -> Vec<Warning> {
         let message =
             format!("no run is left of {}, so this version does not know it", name_list(&data.lost_faults));
         warnings.push(Warning::new(WarningCode::FaultRunsGone, message));
+    }
+    if data.failures_left_out > 0 {
+        let message = format!(
+            "{} failures that nobody has marked were not learnt, as alpha does not explain them; mark those of good units",
+            data.failures_left_out
+        );
+        warnings.push(Warning::new(WarningCode::UncheckedFailures, message));
     }
     if let Some(first) = data.refusals.first() {
         let message =

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use tracing::warn;
 use utoipa::ToSchema;
 
-use super::history::scores_of;
-use super::retrain::{RetrainOptions, learnt_until};
+use super::history::{learnt_until, scores_of};
+use super::retrain::RetrainOptions;
 use crate::runtime::clock;
 use crate::service::{Error, Result, Service};
 use crate::store::{Learning, Promote, ScoreFilter, Status, Version};
@@ -112,8 +112,10 @@ impl Service {
     }
 
     async fn new_runs(&self, learning: &Learning, latest: &Version) -> Result<i64> {
-        let from = learning.round_began.max(learnt_until(latest)) + chrono::TimeDelta::milliseconds(1);
-        let filter = ScoreFilter { from: Some(from), ..scores_of(&latest.model) };
+        let since_round = self.start_after(&latest.model, learning.round_began).await?;
+        let since_version = self.start_after(&latest.model, learnt_until(latest)).await?;
+        let from = since_round.max(since_version) + chrono::TimeDelta::milliseconds(1);
+        let filter = ScoreFilter { from: Some(from), to: Some(clock::now()), ..scores_of(&latest.model) };
         Ok(self.store.count_scores(&filter, learning.every).await?)
     }
 }

@@ -7,8 +7,8 @@ use plumbline_runs::{Layout, MeasuredRun};
 use uuid::Uuid;
 
 use super::earlier_runs::EarlierRuns;
-use super::history::{marked, scattered};
-use crate::analysis::learning::{choose, share_of_earlier_runs};
+use super::history::{disputed, marked, scattered};
+use crate::analysis::learning::{choose, is_unchecked_failure, share_of_earlier_runs, take_unexplained};
 use crate::records::Record;
 use crate::service::models::SeenRuns;
 use crate::service::train::MOST_FAULTS;
@@ -45,6 +45,8 @@ pub struct TrainingData {
     pub lacks_earlier_runs: bool,
     /// The parent's faults of which no run is left.
     pub lost_faults: Vec<String>,
+    /// Those that nobody has checked, and that alpha does not explain.
+    pub failures_left_out: usize,
     /// Why recorded runs could not be used, one for each.
     pub refusals: Vec<String>,
 }
@@ -56,6 +58,8 @@ struct Marks {
     /// The first of those, each with its fault's name.
     bad_runs: Vec<(String, MeasuredRun)>,
     good: Vec<ScorePoint>,
+    /// The digests of the challenge's runs, which are never learnt.
+    challenge: HashSet<Vec<u8>>,
 }
 
 impl RetrainingBasis<'_> {
@@ -86,14 +90,21 @@ impl Service {
 
     async fn marks(&self, basis: &RetrainingBasis<'_>) -> Result<Marks> {
         let model = &basis.parent.model;
-        let bad = self.store.scores(&marked(model, Mark::Bad), MOST_MARKS).await?;
+        let mut bad = self.store.scores(&marked(model, Mark::Bad), MOST_MARKS).await?;
+        bad.extend(self.store.scores(&disputed(model), MOST_MARKS).await?);
+        let good = ScoreFilter { disputed: Some(false), ..marked(model, Mark::Good) };
+        let challenge = match &basis.parent.recipe.challenge {
+            Some(name) => self.earlier_runs(name, |_| true).await?.entries,
+            None => Vec::new(),
+        };
         let faults: HashMap<Uuid, String> = bad.iter().map(|score| (score.id, score.fault.clone())).collect();
         let ids = bad.iter().take(MOST_BAD_RUNS).map(|score| score.id).collect();
         let layout = basis.layout().clone();
         let runs = self.map_records(ids, move |record| learnable(record, &layout)).await?.into_iter();
         Ok(Marks {
             bad_runs: runs.filter_map(|(id, run)| Some((faults[&id].clone(), run.ok()?))).collect(),
-            good: self.store.latest_score_points(&marked(model, Mark::Good), MOST_MARKS).await?,
+            good: self.store.latest_score_points(&good, MOST_MARKS).await?,
+            challenge: challenge.into_iter().map(|run| run.digest).collect(),
             bad,
         })
     }
@@ -109,6 +120,7 @@ impl Service {
         let offered = earlier.entries.len();
         let bad_ids: HashSet<String> = marks.bad.iter().map(|score| score.id.to_string()).collect();
         let mut spent: HashSet<Vec<u8>> = marks.bad_runs.iter().map(|(_, run)| run.digest()).collect();
+        spent.extend(marks.challenge.iter().cloned());
         earlier.entries.retain(|run| !bad_ids.contains(&run.id) && !spent.contains(&run.digest));
         (data.lacks_earlier_runs, data.has_news) = (offered == 0, earlier.entries.len() < offered);
         spent.extend(earlier.entries.iter().map(|run| run.digest.clone()));
@@ -117,14 +129,20 @@ impl Service {
         false_alarms.retain(|point| !learnt.contains(&point.id.to_string()));
 
         let mut sample = self.store.sample_score_points(&basis.filter, CANDIDATES).await?;
-        sample.retain(|point| !learnt.contains(&point.id.to_string()));
+        sample.retain(|point| [&learnt, &bad_ids].iter().all(|ids| !ids.contains(&point.id.to_string())));
         let kept = share_of_earlier_runs(earlier.entries.len(), sample.len(), basis.most_runs);
         earlier.thin_out(kept, MOST_EARLIER_VALUES);
         data.good = self.read_earlier(earlier, basis.layout()).await?;
 
         let room = basis.most_runs - data.good.len();
-        let chosen = choose(sample, false_alarms, &marks.spent_serials(&data.good), room);
-        let good_ids: HashSet<String> = marks.good.iter().map(|point| point.id.to_string()).collect();
+        let mut chosen = choose(sample, false_alarms, &marks.spent_serials(&data.good), room);
+        let alpha = basis.parent.recipe.alpha;
+        data.failures_left_out = take_unexplained(&mut chosen, alpha).len();
+        let failures = chosen.iter().filter(|point| is_unchecked_failure(point, alpha));
+        let failures: HashSet<String> = failures.map(|point| point.id.to_string()).collect();
+        let marked_good = marks.good.iter().map(|point| point.id.to_string());
+        let good_ids: HashSet<String> =
+            marked_good.chain(basis.parent.recipe.include.iter().cloned()).collect();
         let (layout, confirmed) = (basis.layout().clone(), good_ids.clone());
         // A unit that is out of tolerance is known to be bad, unless a person says otherwise.
         let unless_bad = move |record: Record| {
@@ -145,7 +163,10 @@ impl Service {
                 Err(refusal) => data.refusals.push(refusal),
             }
         }
-        data.good.iter_mut().for_each(|run| run.is_confirmed_good |= good_ids.contains(&run.id));
+        for run in &mut data.good {
+            run.is_confirmed_good |= good_ids.contains(&run.id);
+            run.is_unchecked_failure |= failures.contains(&run.id);
+        }
         Ok(())
     }
 
@@ -159,10 +180,15 @@ impl Service {
         // A mark of today outranks the dataset that a run was in.
         let relabelled: HashSet<String> =
             marked_ids.chain(marks.good.iter().map(|point| point.id.to_string())).collect();
+        let is_still_of_fault =
+            |run: &RunEntry| !relabelled.contains(&run.id) && !marks.challenge.contains(&run.digest);
         let known = &basis.parent.recipe.faults;
         let mut by_name: Vec<(String, Vec<MeasuredRun>)> =
             known.iter().map(|fault| (fault.name.clone(), Vec::new())).collect();
-        for (name, run) in marks.bad_runs.into_iter().filter(|(name, _)| !name.is_empty()) {
+        let is_learnable = |(name, run): &(String, MeasuredRun)| {
+            !name.is_empty() && !marks.challenge.contains(&run.digest())
+        };
+        for (name, run) in marks.bad_runs.into_iter().filter(is_learnable) {
             match by_name.iter_mut().find(|(fault, _)| *fault == name) {
                 Some((_, runs)) => runs.push(run),
                 None => by_name.push((name, vec![run])),
@@ -172,7 +198,7 @@ impl Service {
             runs.truncate(MOST_FAULT_RUNS);
             let has_news = runs.iter().any(|run| !basis.has_seen(&run.digest()));
             let mut earlier = match known.get(place) {
-                Some(fault) => self.earlier_runs(&fault.dataset, |run| !relabelled.contains(&run.id)).await?,
+                Some(fault) => self.earlier_runs(&fault.dataset, is_still_of_fault).await?,
                 None if runs.len() >= FEWEST_FAULT_RUNS && data.faults.len() < MOST_FAULTS => {
                     EarlierRuns::default()
                 }

@@ -1,28 +1,31 @@
-//! Tries a retrained version on the recorded runs before it is published, so that its activation and the
+//! Tries a new version on the challenge and the recorded runs before it is published, so that its activation and the
 //! proof for it are one step.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use plumbline_core::{Lineage, Model, ModelVersion, Report, stored};
+use plumbline_core::{Lineage, ModelVersion, Report};
 use plumbline_runs::{Warning, WarningCode};
 
+use super::challenge::add_to_report;
 use super::replay::Replayer;
 use crate::analysis::learning::{Comparison, Contender, Wear};
+use crate::service::catalog::read_version;
 use crate::service::{Error, Result, Service};
-use crate::store::{Job, Outcome, Version};
+use crate::store::{Artifact, Job, Outcome, Version};
 
 const PAUSE: Duration = Duration::from_secs(1);
+
+pub(in crate::service) fn held_back_warning(reason: &str) -> Warning {
+    Warning::new(WarningCode::NotActivated, format!("this version waits for a person: {reason}"))
+}
 
 impl Service {
     /// A version that cannot be vetted is not activated.
     pub(in crate::service) async fn vet(&self, job: &Job, outcome: &mut Outcome) {
-        let (Some(lineage), Outcome::Ready { report, artifact, held_back }) = (job.recipe.lineage, outcome)
-        else {
-            return;
-        };
+        let Outcome::Ready { report, artifact, held_back } = outcome else { return };
         let objection = loop {
-            match self.objection(job, lineage, report, artifact).await {
+            match self.objection(job, report, artifact).await {
                 Err(error) if error.is_passing() => {
                     tokio::time::sleep(PAUSE).await;
                 }
@@ -30,24 +33,40 @@ impl Service {
                 Ok(objection) => break objection,
             }
         };
-        *held_back = objection.filter(|_| job.recipe.activate);
-        let warn = |reason: &String| {
-            Warning::new(WarningCode::NotActivated, format!("this version waits for a person: {reason}"))
-        };
-        report.warnings.extend(held_back.iter().map(warn));
+        *held_back = held_back.take().or(objection).filter(|_| job.recipe.activate);
+        report.warnings.extend(held_back.as_deref().map(held_back_warning));
     }
 
-    /// Also warns of wear in the report.
-    async fn objection(
+    /// Adds to the report what was found on the way.
+    async fn objection(&self, job: &Job, report: &mut Report, artifact: &Artifact) -> Result<Option<String>> {
+        let (name, version, recipe, artifact) =
+            (job.model.clone(), job.version, job.recipe.clone(), artifact.clone());
+        let reading = tokio::task::spawn_blocking(move || read_version(&name, version, &recipe, &artifact));
+        let candidate = Arc::new(reading.await.map_err(Error::internal)??);
+        match job.recipe.lineage {
+            Some(lineage) => self.objection_from_line(job, candidate, lineage, report).await,
+            None => self.objection_from_challenge(&job.model, candidate, &job.recipe, report).await,
+        }
+    }
+
+    async fn objection_from_line(
         &self,
         job: &Job,
+        candidate: Arc<ModelVersion>,
         lineage: Lineage,
         report: &mut Report,
-        artifact: &[u8],
     ) -> Result<Option<String>> {
         let parent = self.version(&job.model, lineage.parent).await?;
+        let contender = Contender {
+            version: job.version,
+            alpha: candidate.alpha,
+            runs: report.runs,
+            learnt_until: lineage.to,
+        };
+        let seen = candidate.model.seen_runs.iter().map(|run| (run.digest, *run)).collect();
         let mut replayers =
-            vec![unpublished(job, report, artifact.to_vec()).await?, self.replayer(&parent).await?];
+            vec![Replayer { model: candidate, seen, contender }, self.replayer(&parent).await?];
+        let mut findings = self.findings(&job.model, job.recipe.challenge.as_deref(), &replayers).await?;
         if lineage.origin != lineage.parent {
             replayers.push(self.replayer(&self.oldest_from(&job.model, lineage.origin).await?).await?);
         }
@@ -56,10 +75,13 @@ impl Service {
 
         let origin = contenders.len() - 1;
         let wear = Wear::measure(contenders[origin], &replayed, origin).warning();
-        let message = wear.as_ref().map(|wear| wear.message.as_str());
-        let comparison = Comparison::new(&job.model, [contenders[0], contenders[1]], &replayed, message);
+        findings.wear = wear.as_ref().map(|wear| wear.message.clone());
         report.warnings.extend(wear);
-        Ok(comparison.objection.filter(|_| lineage.must_be_better || comparison.loses_bad_runs))
+        if job.recipe.challenge.is_some() {
+            add_to_report(&findings.challenge, report);
+        }
+        let comparison = Comparison::new(&job.model, [contenders[0], contenders[1]], &replayed, &findings);
+        Ok(comparison.objection.filter(|_| lineage.must_be_better || comparison.is_unsafe))
     }
 
     /// That version, or if it has been deleted the next that is ready.
@@ -70,14 +92,4 @@ impl Service {
             .find(|version| version.report.is_some())
             .ok_or_else(|| Error::no_version(name, first))
     }
-}
-
-async fn unpublished(job: &Job, report: &Report, artifact: Vec<u8>) -> Result<Replayer> {
-    let reading = tokio::task::spawn_blocking(move || stored::from_bytes::<Model>(&artifact));
-    let (model, version, alpha) = (reading.await.map_err(Error::internal)??, job.version, job.recipe.alpha);
-    Ok(Replayer {
-        seen: model.seen_runs.iter().map(|run| (run.digest, *run)).collect(),
-        contender: Contender { version, alpha, runs: report.runs },
-        model: Arc::new(ModelVersion::new(job.model.clone(), version, &job.recipe, model)),
-    })
 }

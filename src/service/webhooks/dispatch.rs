@@ -10,7 +10,7 @@ use tracing::warn;
 use crate::runtime::clock::now;
 use crate::service::webhooks::sender::TIMEOUT;
 use crate::service::{Error, Result, Service};
-use crate::store::{Attempt, Webhook};
+use crate::store::{Attempt, LongestWaits, Webhook};
 
 const POLL: Duration = Duration::from_millis(250);
 /// A turn begins no delivery after this long, and holds its webhook for long enough to finish the last.
@@ -21,6 +21,11 @@ const DELIVERIES_A_TURN: i64 = 200;
 /// longer, so that an event that is always refused leaves time for the others.
 const LONGEST_REST_SECONDS: i64 = 15;
 const LONGEST_BACKOFF_SECONDS: i64 = 300;
+/// With room for the clocks of several processes to differ a little.
+const WAITS: LongestWaits = LongestWaits {
+    of_webhook: Duration::from_secs(LONGEST_REST_SECONDS as u64 + 5),
+    of_event: Duration::from_secs(LONGEST_BACKOFF_SECONDS as u64 + 5),
+};
 
 /// Doubles from one second.
 fn after_failures(failures: i64, longest_seconds: i64) -> DateTime<Utc> {
@@ -31,7 +36,7 @@ impl Service {
     pub async fn keep_delivering(self: Arc<Self>) {
         let mut turns = JoinSet::new();
         loop {
-            match self.store.promptly(0, self.store.claim_webhooks(now() + LEASE)).await {
+            match self.store.promptly(0, self.store.claim_webhooks(now() + LEASE, WAITS)).await {
                 Ok(webhooks) => {
                     webhooks.into_iter().for_each(|webhook| drop(turns.spawn(self.clone().deliver(webhook))))
                 }
@@ -49,7 +54,7 @@ impl Service {
     /// Sends until one fails.
     async fn deliver(self: Arc<Self>, mut webhook: Webhook) -> Result<()> {
         let (started, sender) = (Instant::now(), self.sender.clone());
-        let due = self.store.due_deliveries(&webhook.name, DELIVERIES_A_TURN).await?;
+        let due = self.store.due_deliveries(&webhook.name, WAITS, DELIVERIES_A_TURN).await?;
         let send = move || {
             let mut attempts = Vec::new();
             for delivery in due.iter().take_while(|_| started.elapsed() < TURN) {

@@ -38,7 +38,7 @@ impl Service {
     async fn announce_drifts(&self, charted: &mut HashMap<String, Option<Uuid>>) -> Result<()> {
         for (model, version) in self.store.models_watched_for_drift().await? {
             let filter = ScoreFilter { model: Some(model.clone()), ..ScoreFilter::default() };
-            let latest = self.store.latest_score_points(&filter, 1).await?.pop().map(|point| point.id);
+            let latest = self.store.scores(&filter, 1).await?.pop().map(|score| score.id);
             if charted.get(&model) == Some(&latest) {
                 continue;
             }

@@ -117,9 +117,10 @@ impl Service {
     async fn reserve_for(&self, job: &Job) -> store::Result<Reservation> {
         let values =
             self.store.job_samples(job).await? as usize * (job.recipe.layout.signals.names().count() + 1);
+        // Runs that were resampled may be far larger as they are stored.
+        let of_runs = (BYTES_A_VALUE * values).max(2 * self.store.job_bytes(job).await? as usize);
         let budget = &self.compute.memory;
-        let (memory, bytes) =
-            (budget.reservation(), (BYTES_A_JOB + BYTES_A_VALUE * values).min(budget.most_for_one()));
+        let (memory, bytes) = (budget.reservation(), (BYTES_A_JOB + of_runs).min(budget.most_for_one()));
         while memory.grow(bytes).is_err() {
             sleep(HEARTBEAT).await;
         }

@@ -6,15 +6,15 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use plumbline_core::{
-    FaultSource, KnownFault, Model, Recipe, Report, SeenRun, TrainingControl, TrainingRuns, Tuning,
-    give_way_to, stored,
+    FaultSource, KnownFault, LimitSurvey, Model, Recipe, Report, SeenRun, TrainingControl, TrainingRuns,
+    Tuning, give_way_to, stored,
 };
 use plumbline_runs::{Repairs, Warning, WarningCode};
 use rayon::ThreadPoolBuilder;
 
 use crate::service::datasets::place_runs;
 use crate::service::{Error, ErrorKind, Result, ServiceCode};
-use crate::store::{Outcome, StoredRun};
+use crate::store::{Artifact, Outcome, StoredRun};
 
 /// `runs` holds the good runs, then each known fault's. `scores` counts those that the service has begun.
 pub fn train(
@@ -33,15 +33,16 @@ pub fn train(
 
 fn learn(runs: Vec<Vec<StoredRun>>, recipe: &Recipe, control: &TrainingControl) -> Result<Outcome> {
     let (mut datasets, mut repairs) = (runs.into_iter(), Repairs::default());
-    let (mut good, mut digests, mut broken) = (Vec::new(), Vec::new(), vec![0; recipe.limits.len()]);
-    let excluded: HashSet<&String> = recipe.exclude.iter().collect();
+    let (mut good, mut digests) = (Vec::new(), Vec::new());
+    let mut survey = LimitSurvey::new(&recipe.limits, &recipe.layout);
+    let [excluded, included]: [HashSet<&String>; 2] =
+        [&recipe.exclude, &recipe.include].map(HashSet::from_iter);
     for run in datasets.next().unwrap_or_default().into_iter().filter(|run| !excluded.contains(&run.id)) {
         digests.push((run.id.clone(), run.short_digest()));
-        let run = run.unpack()?;
+        let mut run = run.unpack()?;
+        run.is_confirmed_good |= included.contains(&run.id);
         good.push(recipe.layout.place(&run, None, &mut repairs)?);
-        for (count, limit) in broken.iter_mut().zip(&recipe.limits) {
-            *count += usize::from(!limit.measure(&run, &recipe.layout, None).passed);
-        }
+        survey.add(&run);
     }
     let bad_digests: Vec<u64> = datasets.as_slice().iter().flatten().map(StoredRun::short_digest).collect();
     let faults = recipe.faults.iter().zip(datasets).map(|(source, runs)| known_fault(source, runs, recipe));
@@ -49,32 +50,52 @@ fn learn(runs: Vec<Vec<StoredRun>>, recipe: &Recipe, control: &TrainingControl) 
     let runs = TrainingRuns { signals: &recipe.layout.signals, good: &good, faults: &faults };
     let (mut model, mut report) = Model::train(runs, &recipe.settings, &Tuning::default(), control)?;
     model.seen_runs = seen_runs(&report, digests, bad_digests);
+    model.tolerated_steps = survey.tolerated_steps();
     report.word_reasons(&recipe.layout);
-    report.settle(recipe.alpha);
+    let unchecked = recipe.lineage.map_or(0, |lineage| lineage.failures_left_out);
+    report.settle(recipe.alpha, report.excluded_runs() + unchecked);
     report.warnings.extend_from_slice(&recipe.warnings);
-    for (count, limit) in broken.iter().zip(&recipe.limits).filter(|(count, _)| **count > 0) {
-        let message = format!(
-            "{count} of the {} training runs break the limit `{}`; check it, or exclude them",
-            good.len(),
-            limit.name
-        );
-        report.warnings.push(Warning::new(WarningCode::GoodRunsOutOfLimits, message));
-    }
+    let held_back = check_limits(recipe, &survey, &mut report.warnings);
     report.warnings.extend(model.alpha_warning(recipe.alpha).into_iter().chain(repairs.warnings()));
-    Ok(Outcome::Ready { report: Box::new(report), artifact: stored::to_bytes(&model), held_back: None })
+    Ok(Outcome::Ready {
+        report: Box::new(report),
+        artifact: Artifact::new(stored::to_bytes(&model)),
+        held_back,
+    })
 }
 
-/// `good` holds each good run's id and digest.
+/// Warns of each limit that good runs break. If most of them break one, it returns why the version must not go live.
+fn check_limits(recipe: &Recipe, survey: &LimitSurvey, warnings: &mut Vec<Warning>) -> Option<String> {
+    let (runs, mut objection) = (survey.measurements(), None);
+    for (place, limit) in recipe.limits.iter().enumerate() {
+        let broken = runs.iter().filter(|measurements| !measurements[place].passed).count();
+        let fact = format!("{broken} of the {} training runs break the limit `{}`", runs.len(), limit.name);
+        if broken > 0 {
+            let message = format!("{fact}; check it, or exclude them");
+            warnings.push(Warning::new(WarningCode::GoodRunsOutOfLimits, message));
+        }
+        if 2 * broken > runs.len() {
+            objection.get_or_insert(format!("{fact}, so it would stop the line"));
+        }
+    }
+    objection
+}
+
+/// `good` holds each good run's id and digest, and `bad` the digests of the faults' runs in their order.
 fn seen_runs(report: &Report, good: Vec<(String, u64)>, bad: Vec<u64>) -> Vec<SeenRun> {
     let held_out: HashMap<String, f64> =
         report.auto.iter().flat_map(|auto| auto.held_out_ln_ps.clone()).collect();
     let good = good.into_iter().filter(|(id, _)| !report.has_excluded(id));
     let good =
         good.map(|(id, digest)| SeenRun { digest, is_good: true, held_out_ln_p: held_out.get(&id).copied() });
-    bad.into_iter()
-        .map(|digest| SeenRun { digest, is_good: false, held_out_ln_p: None })
-        .chain(good)
-        .collect()
+    let faults = report.auto.iter().flat_map(|auto| &auto.faults);
+    let mut of_faults = faults.flat_map(|fault| &fault.held_out_ln_ps).copied();
+    let bad = bad.into_iter().map(|digest| SeenRun {
+        digest,
+        is_good: false,
+        held_out_ln_p: of_faults.next().flatten(),
+    });
+    bad.chain(good).collect()
 }
 
 fn known_fault(source: &FaultSource, runs: Vec<StoredRun>, recipe: &Recipe) -> Result<KnownFault> {

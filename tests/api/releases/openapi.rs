@@ -8,6 +8,12 @@ use crate::support::{plumbline, printed};
 /// What `then` promises and `now` does not.
 fn lost(now: &Value, then: &Value, place: &str) -> Vec<String> {
     match (now, then) {
+        // A request may come to need fewer fields, but never more.
+        (Value::Array(now), Value::Array(then)) if place.ends_with("Request/required") => now
+            .iter()
+            .filter(|field| !then.contains(field))
+            .map(|field| format!("{place} has gained {field}"))
+            .collect(),
         (Value::Object(_), Value::Object(fields)) => fields
             .iter()
             .filter(|(name, field)| !is_prose(name, field))

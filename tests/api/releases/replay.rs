@@ -12,13 +12,15 @@ const DIAGNOSTICS: [&str; 8] =
 
 /// Recorded answers that differ now: the release, the list, the request's number, the field, and the reason. Such a
 /// field keeps only its type.
-const CHANGED: &[(u8, &str, usize, &str, &str)] = &[(
-    2,
-    "stored",
-    744,
-    "steps",
-    "the chunk now comes long after the last one, so the log has paused and two samples go unpredicted, as in release 2",
-)];
+const CHANGED: &[(u8, &str, usize, &str, &str)] = &[
+    (2, "files", 62, "tests", JUDGES_THE_START),
+    (2, "files", 68, "tests", JUDGES_THE_START),
+    (2, "stored", 683, "tests", JUDGES_THE_START),
+    (2, "stored", 688, "tests", JUDGES_THE_START),
+    (2, "stored", 744, "steps", HAS_PAUSED),
+];
+const JUDGES_THE_START: &str = "the tests on whole runs now judge the part of a partial run that is there, where they were dropped without a word";
+const HAS_PAUSED: &str = "the chunk now comes long after the last one, so the log has paused and two samples go unpredicted, as in release 2";
 
 /// The answers were recorded on SQLite, whose sums round differently. These are what the release itself answers on
 /// Postgres: the release, the number's place in `expected.json`, and the number.

@@ -139,6 +139,19 @@ impl TestApp {
         send(method, &format!("{}{path}", self.base), &headers, body).unwrap()
     }
 
+    /// Makes a key, and returns its secret.
+    pub fn new_key(&self, name: &str, role: &str) -> String {
+        self.post("/v1/keys", &json!({"name": name, "role": role})).json(201)["key"]
+            .as_str()
+            .unwrap()
+            .to_owned()
+    }
+
+    /// The entries of `/v1/scores` with this query.
+    pub fn scores(&self, query: &str) -> Value {
+        self.get(&format!("/v1/scores?{query}")).json(200)["items"].take()
+    }
+
     pub fn connect(&self) -> TcpStream {
         TcpStream::connect(self.base.strip_prefix("http://").unwrap()).unwrap()
     }

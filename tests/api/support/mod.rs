@@ -7,6 +7,7 @@ pub mod line;
 pub mod link;
 pub mod machine;
 pub mod press;
+pub mod receiver;
 
 pub use app::{ADMIN_KEY, TestApp, eventually, on_database, plumbline};
 pub use database::{Database, block_on};

@@ -5,7 +5,7 @@ use plumbline_runs::{GriddedRun, Result, Warning, WarningCode};
 use super::battery::WeightedCheck;
 use super::model::{AutoModel, RunNoise};
 use super::results::{CheckResult, Results, ScoringPlan};
-use crate::calibration::{Weighted, join};
+use crate::calibration::join;
 use crate::checks::{Scope, Subject};
 use crate::results::{Assessment, EXPLAINED_BELOW, Finding};
 use crate::types::{GapTuning, StatedNoise, require_enough};
@@ -26,18 +26,21 @@ impl AutoModel {
         let is_about_range = |result: &CheckResult| result.check.is_about(Subject::Range);
         let about_range = results.checks.iter().filter(|result| is_about_range(result));
         let length_warning = self.length_warning(stepped.step_count()).filter(|_| !is_partial);
+        let skipped = results.skipped();
         Ok(Assessment {
             ln_p: results.ln_p(|_| true),
+            ln_p_without_faults: results.ln_p(|result| result.check.usage.fault.is_none()),
+            has_lost_most_tests: !skipped.is_empty() && results.has_lost_most_tests(),
             ln_p_within_range: results
                 .ln_p(|result| !is_about_range(result) && !result.check.is_about(Subject::MotionOrRange)),
             ln_p_of_range: about_range.map(|result| result.evidence.ln_p).fold(0.0, f64::min),
-            channel_ln_p: (0..run.states.rows()).map(|channel| channel_ln_p(&results, channel)).collect(),
+            channel_ln_p: (0..run.states.rows()).map(|channel| results.channel_ln_p(channel)).collect(),
             findings: findings(&results, run.states.rows()),
             pattern: results
                 .leading(|result| !is_about_range(result))
                 .and_then(|result| results.explain(result)),
             excursion: results.leading(is_about_range).and_then(|result| results.explain(result)),
-            skipped: results.skipped(),
+            skipped,
             likely_fault: self.likely_fault(&results)?,
             warnings: length_warning.into_iter().chain(self.noise_warning(&noise)).collect(),
             steps: results.measured.residuals.steps,
@@ -81,13 +84,6 @@ impl AutoModel {
         let is_skipped = |check: &WeightedCheck| check.usage.fault.is_some() && !noise.suits(check);
         self.checks.iter().any(is_skipped).then(|| Warning::new(WarningCode::FaultTestsSkipped, message))
     }
-}
-
-fn channel_ln_p(results: &Results, channel: usize) -> f64 {
-    let of_channel = results.checks.iter().filter(|result| result.check.usage.signal == Some(channel));
-    let mut tests: Vec<Weighted> = of_channel.map(|result| result.evidence).collect();
-    join::share_out(tests.iter_mut().map(|evidence| &mut evidence.weight), 1.0);
-    join::simes(tests.into_iter())
 }
 
 /// One finding for each test and signal. Checks that share a test's name share its alpha.

@@ -3,7 +3,9 @@
 use plumbline_runs::{Error, Result};
 
 use crate::calibration::share_out;
-use crate::checks::{BoxedCheck, CHECKS, CheckKind, Extent, NewCheck, Subject, Training, Usage, Weight};
+use crate::checks::{
+    BoxedCheck, CHECKS, CheckKind, Extent, NewCheck, Scope, Subject, Training, Usage, Weight,
+};
 use crate::gp::TrainingSet;
 use crate::types::Test;
 
@@ -44,6 +46,10 @@ impl WeightedCheck {
 
     pub fn is_about(&self, subject: Subject) -> bool {
         self.usage.subject == subject
+    }
+
+    pub fn needs_whole_run(&self) -> bool {
+        self.usage.scope == Scope::WholeRun && !self.is_veto()
     }
 
     pub fn is_veto(&self) -> bool {

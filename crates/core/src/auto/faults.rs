@@ -6,6 +6,8 @@ use rayon::prelude::*;
 use super::battery::WeightedCheck;
 use super::fit::Fit;
 use super::measure::{Parts, RunStatistics};
+use super::model::AutoModel;
+use super::results::ScoringPlan;
 use crate::calibration::{HeldOutValues, Row};
 use crate::checks::whole_run::likeness;
 use crate::checks::{
@@ -29,14 +31,28 @@ struct GoodRun {
     misfit: Misfit,
 }
 
+/// What one fault's checks were fitted to, to fit them again without a run.
+struct FittedChecks {
+    /// The numbers among the fault's runs of those behind `projected`.
+    projected_runs: Vec<usize>,
+    projected: Vec<Projections>,
+    precisions: Vec<f64>,
+    signature: Fault,
+    likeness: Option<Likeness>,
+}
+
 /// Adds the checks to the model, and gives them their share of alpha.
-pub fn learn(fit: &mut Fit, set: &TrainingSet, faults: &[KnownFault]) -> Result<Vec<FaultFit>> {
+pub fn learn<'a>(fit: &mut Fit, set: &TrainingSet, faults: &'a [KnownFault]) -> Result<Vec<FaultFit>> {
     if faults.is_empty() || set.settings.skips(Test::Fault) {
         return Ok(Vec::new());
     }
     let tuning = &set.tuning.faults;
-    let bad_runs = faults.iter().map(|fault| usable_runs(fit, fault, tuning)).collect::<Result<_>>()?;
-    let learner = Learner { fit, set, bad_runs };
+    let chosen: Vec<Vec<usize>> =
+        faults.iter().map(|fault| usable_runs(fit, fault, tuning)).collect::<Result<_>>()?;
+    let stepped = |(fault, runs): (&'a KnownFault, &Vec<usize>)| {
+        runs.iter().map(|&run| fit.model.dynamics.features.stepped(&fault.runs[run])).collect()
+    };
+    let learner = Learner { fit, set, bad_runs: faults.iter().zip(&chosen).map(stepped).collect() };
     let projected = learner.project_bad_runs(&fit.model.posteriors)?;
     let precisions: Vec<Vec<f64>> = projected
         .par_iter()
@@ -46,15 +62,26 @@ pub fn learn(fit: &mut Fit, set: &TrainingSet, faults: &[KnownFault]) -> Result<
     let held_out = learner.hold_out_each(&runs, &precisions)?;
     let lengths: Vec<usize> = runs.iter().map(|&run| fit.steps.span(run).len()).collect();
 
-    let (mut added, mut fits) = (Vec::new(), Vec::new());
-    for (number, fault) in faults.iter().enumerate() {
+    let (mut added, mut fits, mut fitted) = (Vec::new(), Vec::new(), Vec::new());
+    for (number, ((projected, precisions), projected_runs)) in
+        projected.into_iter().zip(precisions).zip(chosen).enumerate()
+    {
+        let fault = &faults[number];
         let good: Vec<&GoodRun> = held_out.iter().map(|run| &run[number]).collect();
-        let (check, mut separation) =
-            fault_check(number, &projected[number], &precisions[number], &good, tuning)?;
+        let (check, mut separation) = fault_check(number, &projected, &precisions, &good, tuning)?;
         let values: Vec<&HeldOutValues> = good.iter().map(|run| &run.values).collect();
         let row = fit.model.calibration.row(fault::KIND.tail, &values, &lengths);
         let likeness = likeness_check(fit, set, number, &fault.runs);
         let count = faults.len() * (1 + likeness.iter().len());
+        let runs = projected.len();
+        let (signature, kept_likeness) = (check.clone(), likeness.as_ref().map(|(check, ..)| check.clone()));
+        fitted.push(FittedChecks {
+            projected_runs,
+            projected,
+            precisions,
+            signature,
+            likeness: kept_likeness,
+        });
         let check = NewCheck::new(check, Usage::of_fault(number, Scope::Projections));
         added.push((WeightedCheck::new(&fault::KIND, check, count, set), row));
         if let Some((check, row, likeness_separation)) = likeness {
@@ -62,14 +89,40 @@ pub fn learn(fit: &mut Fit, set: &TrainingSet, faults: &[KnownFault]) -> Result<
             added.push((WeightedCheck::new(&likeness::KIND, check, count, set), row));
             separation = separation.max(likeness_separation);
         }
-        fits.push(FaultFit { name: fault.name.clone(), runs: projected[number].len(), separation });
+        fits.push(FaultFit { name: fault.name.clone(), runs, separation, held_out_ln_ps: Vec::new() });
     }
     fit.model.scale_shares(1.0 - tuning.share);
     for (check, row) in added {
         fit.model.checks.push(check);
         fit.model.calibration.rows.push(row);
     }
+    for ((result, fitted), fault) in fits.iter_mut().zip(&fitted).zip(faults) {
+        let judge =
+            |run: usize| set.control.check().map(|()| fitted.held_out_ln_p(&fit.model, &fault.runs, run));
+        result.held_out_ln_ps = (0..fault.runs.len()).into_par_iter().map(judge).collect::<Result<_>>()?;
+    }
     Ok(fits)
+}
+
+impl FittedChecks {
+    /// The ln p of one of the fault's runs, from checks that have not learnt it. `None` if it has to stand for itself.
+    fn held_out_ln_p(&self, model: &AutoModel, runs: &[GriddedRun], run: usize) -> Option<f64> {
+        let (noise, stepped) = (model.run_noise(None).ok()?, model.dynamics.features.stepped(&runs[run]));
+        if stepped.step_count() == 0 || self.projected.len() == 1 {
+            return None;
+        }
+        let mut plan = ScoringPlan::new(model, &stepped, &noise, false);
+        let signature_check =
+            model.checks.iter().position(|check| check.usage.fault == Some(self.signature.number))?;
+        if let Ok(place) = self.projected_runs.binary_search(&run) {
+            let signature = Signature::fit(&others(&self.projected, place), &self.precisions).ok()?;
+            plan.substitute(signature_check, Box::new(Fault { signature, ..self.signature }));
+        }
+        if let Some(likeness) = &self.likeness {
+            plan.substitute(signature_check + 1, Box::new(likeness.without_bad_run(run, runs.len())));
+        }
+        Some(plan.judge(&stepped).ok()?.ln_p(|_| true)).filter(|ln_p| ln_p.is_finite())
+    }
 }
 
 /// With its row and its separation. `None` unless whole runs tell this fault from the good runs.
@@ -95,10 +148,10 @@ fn likeness_check(
     (separation >= set.tuning.faults.least_separation_of_likeness).then_some((check, row, separation))
 }
 
-fn usable_runs<'a>(fit: &Fit, fault: &'a KnownFault, tuning: &FaultTuning) -> Result<Vec<SteppedRun<'a>>> {
-    let features = &fit.model.dynamics.features;
-    let runs: Vec<_> =
-        fault.runs.iter().filter(|run| !features.structure.step_starts(run).is_empty()).collect();
+/// The numbers of the runs that the fault's signature is fitted to, ascending.
+fn usable_runs(fit: &Fit, fault: &KnownFault, tuning: &FaultTuning) -> Result<Vec<usize>> {
+    let has_steps = |&run: &usize| !fit.model.structure().step_starts(&fault.runs[run]).is_empty();
+    let runs: Vec<usize> = (0..fault.runs.len()).filter(has_steps).collect();
     if runs.is_empty() {
         return Err(Error::new(
             ErrorCode::TooLittleData,
@@ -108,10 +161,7 @@ fn usable_runs<'a>(fit: &Fit, fault: &'a KnownFault, tuning: &FaultTuning) -> Re
             ),
         ));
     }
-    Ok(spread_indices(runs.len(), tuning.most_bad_runs)
-        .into_iter()
-        .map(|run| features.stepped(runs[run]))
-        .collect())
+    Ok(spread_indices(runs.len(), tuning.most_bad_runs).into_iter().map(|place| runs[place]).collect())
 }
 
 /// The check, and how far the bad runs lie from the good ones in it.

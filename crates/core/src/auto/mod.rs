@@ -7,6 +7,7 @@ mod fit;
 mod folds;
 mod free_motion;
 mod held_out;
+mod length;
 mod live;
 mod measure;
 mod model;
@@ -17,6 +18,7 @@ mod results;
 mod screening;
 mod suspects;
 mod train;
+mod unchecked;
 mod warnings;
 pub mod windows;
 

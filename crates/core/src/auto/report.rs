@@ -4,6 +4,7 @@ use plumbline_runs::Signals;
 
 use super::fit::Fit;
 use super::held_out::{HeldOutRun, rows};
+use super::unchecked::PooledFailure;
 use crate::calibration::{Weighted, ln_p_among, simes};
 use crate::gp::{Regression, TrainingSet};
 use crate::numeric::{mean, spread_indices};
@@ -15,6 +16,7 @@ pub struct ReportSources<'a> {
     pub fit: &'a Fit,
     /// The runs that were kept.
     pub set: &'a TrainingSet<'a>,
+    pub failures: &'a [PooledFailure],
     pub signals: &'a Signals,
     pub window: Option<usize>,
 }
@@ -32,15 +34,12 @@ impl ReportSources<'_> {
             clock: structure.clock,
             window: self.window.unwrap_or(0),
             kernel: self.set.settings.kernel_settings(),
-            calibration_runs: model.calibration.runs,
+            calibration_runs: model.calibration.runs + self.failures.len(),
             smallest_alpha: model.smallest_alpha(),
             suspect_runs,
             held_out_p_values,
-            held_out_ln_ps: held_out
-                .iter()
-                .map(|&(run, ln_p)| (self.set.runs[run].id.clone(), ln_p))
-                .collect(),
-            calibration_groups: self.fit.folds.units.min(model.calibration.runs),
+            held_out_ln_ps: held_out.iter().map(|&(run, ln_p)| (self.id_of(run).to_owned(), ln_p)).collect(),
+            calibration_groups: self.fit.folds.units.min(model.calibration.runs) + self.failures.len(),
             false_alarm_bound: None,
             tests: Vec::new(),
             faults: Vec::new(),
@@ -52,11 +51,21 @@ impl ReportSources<'_> {
             noise: model.noise.clone().unwrap_or_else(|| self.mean_noise()).as_stated(),
             noise_estimated: model.noise.is_none(),
             jitter: self.jitter(),
-            runs: self.set.runs.len(),
+            runs: self.set.runs.len() + self.failures.len(),
             transitions: self.fit.steps.steps.len(),
+            challenge_result: None,
             warnings: Vec::new(),
             auto: Some(auto),
         }
+    }
+
+    /// The failures are numbered after the runs that were kept.
+    fn failure(&self, run: usize) -> Option<&PooledFailure> {
+        self.failures.get(run.checked_sub(self.set.runs.len())?)
+    }
+
+    fn id_of(&self, run: usize) -> &str {
+        self.failure(run).map_or_else(|| &self.set.runs[run].id, |failure| &failure.id)
     }
 
     /// Each run's number, and its ln p against the others.
@@ -64,11 +73,12 @@ impl ReportSources<'_> {
         let Some(pool) = &self.fit.model.pool else {
             return (0..self.fit.folds.members.len()).flat_map(|fold| self.unpooled_ln_ps(fold)).collect();
         };
-        let ln_p = |place: usize| {
+        let ln_p = |place: usize, run: usize| {
             let others = [&pool.whole[..place], &pool.whole[place + 1..]].concat();
-            ln_p_among(&others, pool.whole[place], &pool.tuning)
+            let evidence = self.failure(run).map_or(pool.whole[place], |failure| failure.evidence);
+            ln_p_among(&others, evidence, &pool.tuning)
         };
-        self.fit.pooled_runs.iter().enumerate().map(|(place, &run)| (run, ln_p(place))).collect()
+        self.fit.pooled_runs.iter().enumerate().map(|(place, &run)| (run, ln_p(place, run))).collect()
     }
 
     fn unpooled_ln_ps(&self, fold: usize) -> Vec<(usize, f64)> {

@@ -5,24 +5,31 @@ use std::ops::Range;
 use plumbline_runs::Result;
 
 use super::battery::WeightedCheck;
+use super::length::Length;
 use super::measure::{Measurement, Parts, RunStatistics};
 use super::model::{AutoModel, RunNoise};
 use crate::calibration::join;
 use crate::calibration::{LengthBracket, Pool, Weighted};
-use crate::checks::{Deviation, Outcome, Scope, SkipReason, Statistic, Subject, ValidNoise, Weight};
+use crate::checks::{
+    Check, Completion, Deviation, Outcome, Scope, SkipReason, Statistic, Subject, ValidNoise, Weight,
+};
 use crate::gp::SteppedRun;
 use crate::results::SkippedTest;
 
 /// From this p-value down, a check is sure enough to word a failure. It moves no verdict.
 const CLEAR_BELOW: f64 = 1e-4;
+/// The share of alpha of the checks on whole runs where they have only a short run's start. They take it beside the
+/// others', since they assume the best of the rest, and so hardly ever fail a good run.
+const SHARE_ON_START: f64 = 0.25;
 
 /// How one run is to be judged.
 pub struct ScoringPlan<'a> {
     model: &'a AutoModel,
     noise: &'a RunNoise,
     is_partial: bool,
-    /// Whether the checks on whole runs apply.
-    is_whole: bool,
+    length: Length,
+    /// For each of the model's checks, what stands in for it on this run.
+    substitutes: Vec<Option<Box<dyn Check + 'a>>>,
     /// They tile its steps.
     stretches: Vec<Range<usize>>,
 }
@@ -35,6 +42,8 @@ pub struct CheckResult<'a> {
     pub evidence: Weighted,
     /// Why it could not judge the run. It keeps its share of alpha, and its p-value is 1.
     skipped: Option<SkipReason>,
+    /// Whether it is a check on whole runs that had only a short run's start.
+    is_on_start: bool,
     /// What it adds to the pool, for each stretch.
     pooled: Vec<f64>,
 }
@@ -51,60 +60,88 @@ pub struct Results<'a> {
 impl<'a> ScoringPlan<'a> {
     /// With `is_partial`, the run was cut short on purpose.
     pub fn new(model: &'a AutoModel, run: &SteppedRun, noise: &'a RunNoise, is_partial: bool) -> Self {
-        let (table, steps) = (&model.calibration, run.step_count());
-        let has_usual_span = (table.whole_spans.0..=table.whole_spans.1).contains(&run.run.span());
-        let is_whole = match (model.follows_programme(), is_partial) {
-            (true, false) => true,
-            (true, true) => has_usual_span && steps >= table.long_run(),
-            (false, _) => has_usual_span,
+        let (table, steps, length) = (&model.calibration, run.step_count(), model.length_of(run, is_partial));
+        let on_part = |(number, weighted): (usize, &'a WeightedCheck)| {
+            let whole_run =
+                weighted.check.abilities().whole_run.filter(|_| weighted.usage.scope == Scope::WholeRun)?;
+            let usual_size = match length {
+                Length::NearlyWhole => table.rows[number].whole?.usual_size(),
+                Length::Short => 0.0,
+                Length::Whole | Length::Long => return None,
+            };
+            Some(whole_run.on_part(Completion { samples: model.long_span(), usual_size }))
         };
-        let is_one_piece = is_whole && model.pool.is_some();
-        let stretches =
-            if is_one_piece { std::iter::once(0..steps).collect() } else { table.stretches(steps) };
-        Self { model, noise, is_partial, is_whole, stretches }
+        let substitutes = model.checks.iter().enumerate().map(on_part).collect();
+        let mut plan =
+            Self { model, noise, is_partial, length, substitutes, stretches: table.stretches(steps) };
+        if plan.is_whole() && model.pool.is_some() {
+            plan.stretches = std::iter::once(0..steps).collect();
+        }
+        plan
+    }
+
+    /// Has `check` judge the run in place of the model's check with this number.
+    pub fn substitute(&mut self, number: usize, check: Box<dyn Check + 'a>) {
+        self.substitutes[number] = Some(check);
     }
 
     pub fn judge(self, run: &'a SteppedRun) -> Result<Results<'a>> {
         let (model, noise) = (self.model, self.noise);
-        let is_measured =
-            |check: &WeightedCheck| self.applies(check) && noise.suits(check) && !noise.has_theory_for(check);
-        let measurements: Vec<Measurement> = model
-            .checks
-            .iter()
-            .map(|weighted| (&*weighted.check, is_measured(weighted).then_some(weighted.usage.scope)))
-            .collect();
+        let measurement = |(number, check): (usize, &WeightedCheck)| {
+            let is_measured = self.applies(number) && noise.suits(check) && !noise.has_theory_for(check);
+            (self.check(number), is_measured.then_some(check.usage.scope))
+        };
+        let measurements: Vec<Measurement> = model.checks.iter().enumerate().map(measurement).collect();
         let whitening = model.whitening(run, noise.stated.as_ref());
         let measured = RunStatistics::new(&whitening, &measurements, &Parts::Each(&self.stretches))?;
 
-        let applying = (0..model.checks.len()).filter(|&number| self.applies(&model.checks[number]));
+        let applying = (0..model.checks.len()).filter(|&number| self.applies(number));
         let mut checks: Vec<CheckResult> =
             applying.map(|number| self.result(number, &measured)).collect::<Result<_>>()?;
         let mut pool_weight = Weight::Share(model.pool.as_ref().map_or(0.0, |pool| pool.share));
-        let weights = checks.iter_mut().map(|result| &mut result.evidence.weight);
+        let (on_start, others): (Vec<_>, Vec<_>) = checks.iter_mut().partition(|result| result.is_on_start);
+        join::share_out(on_start.into_iter().map(|result| &mut result.evidence.weight), SHARE_ON_START);
+        let weights = others.into_iter().map(|result| &mut result.evidence.weight);
         join::share_out(weights.chain([&mut pool_weight]), 1.0);
         Ok(Results { plan: self, measured, checks, pool_weight })
     }
 
-    fn applies(&self, check: &WeightedCheck) -> bool {
-        self.reason_to_leave_out(check).is_none()
+    fn check(&self, number: usize) -> &dyn Check {
+        self.substitutes[number].as_deref().unwrap_or(&*self.model.checks[number].check)
+    }
+
+    fn is_whole(&self) -> bool {
+        matches!(self.length, Length::Whole | Length::NearlyWhole)
+    }
+
+    fn applies(&self, number: usize) -> bool {
+        self.reason_to_leave_out(number).is_none()
     }
 
     /// The other checks share the alpha of one that is left out.
-    fn reason_to_leave_out(&self, check: &WeightedCheck) -> Option<SkipReason> {
+    fn reason_to_leave_out(&self, number: usize) -> Option<SkipReason> {
+        let check = &self.model.checks[number];
         if check.usage.noise == ValidNoise::SameOrLeftOut && !self.noise.suits(check) {
             Some(SkipReason::OtherNoise)
         } else if self.is_partial && check.is_about(Subject::Length) {
             Some(SkipReason::Partial)
-        } else if check.usage.scope == Scope::WholeRun && !self.is_whole && !check.is_veto() {
+        } else if check.needs_whole_run() && !self.is_whole() && !self.is_on_start(number) {
             Some(SkipReason::UnusualLength)
         } else {
             None
         }
     }
 
+    fn is_on_start(&self, number: usize) -> bool {
+        let check = &self.model.checks[number];
+        self.length == Length::Short
+            && check.usage.scope == Scope::WholeRun
+            && check.check.abilities().whole_run.is_some()
+    }
+
     fn bracket(&self) -> LengthBracket {
         let table = &self.model.calibration;
-        if self.is_whole { table.usual_bracket() } else { table.bracket(self.stretches[0].len()) }
+        if self.is_whole() { table.usual_bracket() } else { table.bracket(self.stretches[0].len()) }
     }
 
     fn result(&self, number: usize, measured: &RunStatistics) -> Result<CheckResult<'a>> {
@@ -123,14 +160,22 @@ impl<'a> ScoringPlan<'a> {
             Some(&Outcome::Skipped(reason)) if statistics.is_empty() => Some(reason),
             _ => table.rows[number].whole.is_none().then_some(SkipReason::NotCalibrated),
         };
-        let pooled = self.model.pool.as_ref().map_or(Vec::new(), |pool| {
+        let is_on_start = self.is_on_start(number);
+        let pooled = self.model.pool.as_ref().filter(|_| !is_on_start).map_or(Vec::new(), |pool| {
             let distribution = table.distribution(number, self.bracket());
             let evidence = |outcome: &Outcome| {
                 Some(distribution?.evidence(outcome.statistic()?, pool.tuning.plain_dof, &table.tuning))
             };
             outcomes.iter().map(|outcome| evidence(outcome).unwrap_or(pool.tuning.usual_evidence)).collect()
         });
-        Ok(CheckResult { number, check, evidence: Weighted { ln_p, weight: check.weight }, skipped, pooled })
+        Ok(CheckResult {
+            number,
+            check,
+            evidence: Weighted { ln_p, weight: check.weight },
+            skipped,
+            is_on_start,
+            pooled,
+        })
     }
 }
 
@@ -146,15 +191,32 @@ impl Results<'_> {
         let pool = self.plan.model.pool.as_ref();
         let pooled =
             pool.map(|pool| Weighted { ln_p: self.pooled_ln_p(pool, &counts), weight: self.pool_weight });
-        join::simes(
-            self.checks.iter().filter(|result| counts(result)).map(|result| result.evidence).chain(pooled),
-        )
+        let evidence = |is_on_start: bool| {
+            let counted = self.checks.iter().filter(|result| counts(result));
+            counted.filter(move |result| result.is_on_start == is_on_start).map(|result| result.evidence)
+        };
+        join::simes(evidence(false).chain(pooled)).min(join::simes(evidence(true)))
+    }
+
+    /// The same from one channel's checks, as if it had all of alpha.
+    pub fn channel_ln_p(&self, channel: usize) -> f64 {
+        let joined = |is_on_start: bool, whole: f64| {
+            let of_channel = self.checks.iter().filter(|result| result.check.usage.signal == Some(channel));
+            let mut tests: Vec<Weighted> = of_channel
+                .filter(|result| result.is_on_start == is_on_start)
+                .map(|result| result.evidence)
+                .collect();
+            join::share_out(tests.iter_mut().map(|evidence| &mut evidence.weight), whole);
+            join::simes(tests.into_iter())
+        };
+        joined(false, 1.0).min(joined(true, SHARE_ON_START))
     }
 
     /// The checks that did not judge the run, and why.
     pub fn skipped(&self) -> Vec<SkippedTest> {
-        let all = self.plan.model.checks.iter();
-        let left_out = all.filter_map(|check| Some((check, self.plan.reason_to_leave_out(check)?)));
+        let all = self.plan.model.checks.iter().enumerate();
+        let left_out =
+            all.filter_map(|(number, check)| Some((check, self.plan.reason_to_leave_out(number)?)));
         let idle = self.checks.iter().filter_map(|result| Some((result.check, result.skipped?)));
         let skipped = |(check, reason): (&WeightedCheck, _)| SkippedTest {
             test: check.test(),
@@ -162,6 +224,20 @@ impl Results<'_> {
             reason,
         };
         left_out.chain(idle).map(skipped).collect()
+    }
+
+    /// Whether most of the model's tests found too little of the run to judge it at all.
+    pub fn has_lost_most_tests(&self) -> bool {
+        let tests = self.plan.model.tests();
+        let has_judged =
+            |test| self.checks.iter().any(|result| result.check.test() == test && result.skipped.is_none());
+        let skipped = self.skipped();
+        let lacked_samples = |test| {
+            let mut reasons =
+                skipped.iter().filter(|skipped| skipped.test == test).map(|skipped| skipped.reason);
+            reasons.any(|reason| matches!(reason, SkipReason::UnusualLength | SkipReason::TooFewSamples))
+        };
+        2 * tests.iter().filter(|&&test| !has_judged(test) && lacked_samples(test)).count() > tests.len()
     }
 
     /// The check that words a failure: a veto that was cast, else a clearly wrong length, which explains
@@ -181,20 +257,28 @@ impl Results<'_> {
     }
 
     pub fn explain(&self, result: &CheckResult) -> Option<Deviation> {
-        result.check.check.explain(&self.measured.whole(result.number))
+        self.plan.check(result.number).explain(&self.measured.whole(result.number))
+    }
+
+    /// What the run would add to `Pool::whole`. `None` without a pool, and for a run of another length.
+    pub fn pooled_evidence(&self) -> Option<f64> {
+        let pool = self.plan.model.pool.as_ref().filter(|_| self.plan.is_whole())?;
+        Some(self.pooled_on(0, pool, &|_| true))
+    }
+
+    fn pooled_on(&self, stretch: usize, pool: &Pool, counts: &impl Fn(&CheckResult) -> bool) -> f64 {
+        pool.join(self.checks.iter().filter_map(|result| {
+            let evidence = *result.pooled.get(stretch)?;
+            Some((
+                result.number,
+                if counts(result) { evidence } else { evidence.min(pool.tuning.usual_evidence) },
+            ))
+        }))
     }
 
     fn pooled_ln_p(&self, pool: &Pool, counts: &impl Fn(&CheckResult) -> bool) -> f64 {
-        let on_stretch = |stretch: usize| {
-            pool.join(self.checks.iter().filter_map(|result| {
-                let evidence = *result.pooled.get(stretch)?;
-                Some((
-                    result.number,
-                    if counts(result) { evidence } else { evidence.min(pool.tuning.usual_evidence) },
-                ))
-            }))
-        };
-        if self.plan.is_whole {
+        let on_stretch = |stretch: usize| self.pooled_on(stretch, pool, counts);
+        if self.plan.is_whole() {
             return pool.whole_ln_p(on_stretch(0));
         }
         let stretches = 0..self.plan.stretches.len();

@@ -8,7 +8,7 @@ use super::model::AutoModel;
 use super::report::ReportSources;
 use super::rescore::{Decision, ScreenedRun};
 use super::screening::{self, Screened};
-use super::{faults, warnings, windows};
+use super::{faults, unchecked, warnings, windows};
 use crate::checks::MeanCurve;
 use crate::gp::{TrainingSet, choose_structure};
 use crate::results::{Report, SuspectRun};
@@ -18,6 +18,7 @@ impl AutoModel {
     /// Also tells whether the runs are pieces of a few recordings, rather than runs of separate units.
     pub fn train(
         TrainingRuns { signals, good: runs, faults }: TrainingRuns,
+        unchecked_failures: &[GriddedRun],
         settings: &Settings,
         tuning: &Tuning,
         control: &TrainingControl,
@@ -40,7 +41,9 @@ impl AutoModel {
             screened_runs.iter().map(|screened_run| describe(screened_run, &pieces, signals)).collect();
 
         let kept = TrainingSet { runs: &kept, ..set };
-        let mut report = ReportSources { fit: &fit, set: &kept, signals, window }.report(suspect_runs);
+        let failures = &unchecked::add_to_pool(&mut fit, unchecked_failures, kept.runs.len())?;
+        let mut report =
+            ReportSources { fit: &fit, set: &kept, failures, signals, window }.report(suspect_runs);
         let fault_fits = faults::learn(&mut fit, &kept, faults)?;
         warnings::complete(&mut report, &fit, &kept, fault_fits, signals);
         Ok((fit.model, report, window.is_some() || fit.alike_within > 0))

@@ -84,6 +84,15 @@ impl HeldOutDistribution {
         -0.5 * (plain + self.ln_p(statistic, tuning))
     }
 
+    /// The size at the centre of the good runs'.
+    pub fn usual_size(&self) -> f64 {
+        match self.rule.scale {
+            Scale::Linear => self.centre,
+            Scale::Log => self.centre.exp() - self.shift,
+            Scale::NegativeLog => (-self.centre).exp() - self.shift,
+        }
+    }
+
     /// The distribution for a length that lies the share `along` of the way to `other`'s.
     pub fn towards(self, other: Self, along: f64) -> Self {
         let between = |part: fn(&Self) -> f64| (1.0 - along) * part(&self) + along * part(&other);

@@ -108,8 +108,20 @@ pub trait WholeRunCheck {
     /// For screening: a cruder statistic, which several bad training runs of one kind cannot hide from.
     fn measure_robustly(&self, whole: &Stretch) -> Statistic;
 
+    /// The check for a run that was cut short.
+    fn on_part(&self, completion: Completion) -> Box<dyn Check + '_>;
+
     /// For a plot: the power in this check's signal, beside that in the good runs.
     fn spectrum(&self, run: &GriddedRun) -> Option<Vec<SpectrumBand>>;
+}
+
+/// What is assumed of the rest of a run that was cut short.
+#[derive(Clone, Copy, Debug)]
+pub struct Completion {
+    /// The whole run's length.
+    pub samples: usize,
+    /// Entries that are not known add their share of this statistic. With 0, the p-value errs on the run's side.
+    pub usual_size: f64,
 }
 
 /// What a check remembers of a live run.

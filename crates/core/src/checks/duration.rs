@@ -55,23 +55,28 @@ impl Check for Duration {
 
     /// One sample more or less is free, since a trigger can fall on either side of it.
     fn measure(&self, whole: &Stretch) -> Result<Outcome> {
-        let length = (whole.run.run.span() - 1) as f64;
+        let length = length_of(whole.run.run);
         let nearer = length + (self.usual - length).clamp(-1.0, 1.0);
         Ok(Outcome::plain((nearer / self.usual).ln().abs()))
     }
 
     fn explain(&self, whole: &Stretch) -> Option<Deviation> {
-        let length = (whole.run.run.span() - 1) as f64;
+        let length = length_of(whole.run.run);
         let symptom =
             Symptom::Length(ComparedValue { value: length, low: self.shortest, high: self.longest });
         Some(Deviation { from: length.min(self.longest) as usize, ..Deviation::throughout(0, symptom) })
     }
 }
 
+/// From the run's first sample, even if that lacks a value.
+fn length_of(run: &GriddedRun) -> f64 {
+    run.ticks[run.samples() - 1] as f64
+}
+
 impl Duration {
     fn fit(training: &Training, left_out: &[usize]) -> Self {
         let kept = training.set.runs.iter().enumerate().filter(|(number, _)| !left_out.contains(number));
-        let lengths = kept.map(|(_, run)| (run.span() - 1) as f64);
+        let lengths = kept.map(|(_, run)| length_of(run));
         Self {
             shortest: lengths.clone().fold(f64::MAX, f64::min),
             longest: lengths.clone().fold(0.0, f64::max),

@@ -16,7 +16,7 @@ pub const KIND: CheckKind = CheckKind {
     tail: TailRule { scale: Scale::Linear, ..TailRule::logarithmic(0.0, LeastSpread::Fixed(0.5)) },
 };
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Fault {
     pub number: usize,
     pub signature: Signature,

@@ -29,7 +29,7 @@ mod tail_rule;
 mod usage;
 pub mod whole_run;
 
-pub use self::check::{BoxedCheck, Check, LiveCheck, LiveState, Outcome, SpectrumBand};
+pub use self::check::{BoxedCheck, Check, Completion, LiveCheck, LiveState, Outcome, SpectrumBand};
 pub use self::context::{Stretch, Training};
 pub use self::deviation::{ComparedValue, Deviation, Symptom};
 pub use self::fault::Fault;

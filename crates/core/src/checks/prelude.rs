@@ -3,8 +3,8 @@
 pub use plumbline_runs::{GriddedRun, Matrix, Result};
 
 pub use super::check::{
-    Abilities, BoxedCheck, Check, FaultCheck, LiveCheck, LiveState, Outcome, Resemblance, SpectrumBand,
-    TheoryCheck, WholeRunCheck,
+    Abilities, BoxedCheck, Check, Completion, FaultCheck, LiveCheck, LiveState, Outcome, Resemblance,
+    SpectrumBand, TheoryCheck, WholeRunCheck,
 };
 pub use super::context::{Stretch, Training};
 pub use super::deviation::{ComparedValue, Deviation, Symptom};

@@ -9,7 +9,7 @@ use crate::numeric::{Algebra, dot, squared_norm};
 /// A run's projections, one for each regression.
 pub type Projections = Vec<Projection>;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Signature {
     /// directions × regressions
     pub weights: Matrix,

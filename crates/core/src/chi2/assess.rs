@@ -30,6 +30,8 @@ impl Chi2Model {
         let ln_p = steps.chi_squared().ln_p;
         Ok(Assessment {
             ln_p,
+            ln_p_without_faults: ln_p,
+            has_lost_most_tests: false,
             ln_p_within_range: ln_p,
             ln_p_of_range: 0.0,
             pattern: None,

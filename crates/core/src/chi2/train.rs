@@ -67,6 +67,7 @@ impl Chi2Model {
             runs: runs.len(),
             transitions: data.count(),
             auto: None,
+            challenge_result: None,
             warnings: model
                 .floor_warning(signals)
                 .into_iter()

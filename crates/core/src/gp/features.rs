@@ -163,7 +163,9 @@ impl Features {
         } else {
             spread
         };
-        (spread > 1e-14 * size && spread > 1e-120).then_some(Feature { source, centre, scale })
+        // The spread itself will not do, since the rounding in a long sum moves the centre.
+        let varies = values.iter().any(|value| (value - values[0]).abs() > 1e-14 * size);
+        (varies && spread > 1e-14 * size && spread > 1e-120).then_some(Feature { source, centre, scale })
     }
 
     pub fn stepped<'a>(&self, run: &'a GriddedRun) -> SteppedRun<'a> {

@@ -18,7 +18,7 @@ mod whiten;
 
 pub use self::block::Whitening;
 pub use self::dynamics::{Dynamics, TrainingSteps};
-pub use self::features::{Features, SteppedRun, Structure};
+pub use self::features::{FeatureKind, Features, SteppedRun, Structure};
 pub use self::kernel_fit::ChangeScale;
 pub use self::noise_model::normal_score;
 pub use self::regression::{NormalEquations, Posterior, Regression};

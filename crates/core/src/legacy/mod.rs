@@ -4,6 +4,7 @@
 //! that has not changed since, or has only gained fields with a default, is read by the type in memory.
 
 pub mod checks;
+mod constants;
 pub mod live_run;
 pub mod model_1;
 pub mod model_2;

@@ -4,6 +4,7 @@ use plumbline_runs::Signals;
 use serde::Deserialize;
 
 use super::checks::Check2;
+use super::constants::mend_constants;
 use crate::auto::AutoModel;
 use crate::calibration::{CalibrationTable, Pool};
 use crate::chi2::Chi2Model;
@@ -97,7 +98,18 @@ impl TryFrom<Model2> for Model {
             Detector2::Chi2(model) => Detector::Chi2(model),
             Detector2::Auto(model) => Detector::Auto(Box::new(auto_model(*model)?)),
         };
-        Ok(Self { signals, learnt, reference, faults, monitor, gaps: GAPS, endless, seen_runs })
+        let (gaps, tolerated_steps) = (GAPS, Vec::new());
+        Ok(mend_constants(Self {
+            signals,
+            learnt,
+            reference,
+            faults,
+            monitor,
+            gaps,
+            endless,
+            seen_runs,
+            tolerated_steps,
+        }))
     }
 }
 

@@ -17,7 +17,7 @@ pub enum Measure {
     Min,
     /// The highest reading.
     Max,
-    /// The arithmetic mean of the readings.
+    /// The mean of the readings. In a resampled run, each counts for the stretch around it.
     Mean,
     /// The root mean square of the readings.
     Rms,

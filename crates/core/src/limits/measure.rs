@@ -1,14 +1,13 @@
-//! Measures a run for a limit, from its samples as they came: resampling could shave a peak.
+//! Measures a run for a limit, and says whether it keeps it.
 
 use plumbline_runs::{Layout, MeasuredRun, plain, rounded};
 use serde::{Deserialize, Serialize};
 
 use super::limit::{FixedLimit, Measure};
+use super::window::Window;
 
-/// In intervals. Up to two samples in a row may be missing from a window.
-const WIDEST_STEP: f64 = 3.5;
-/// In intervals, how far a stamp may be from the edge of a window and still be on it.
-const EDGE: f64 = 1e-3;
+/// In intervals. Up to two samples in a row may always be missing from a window.
+pub const WIDEST_STEP: f64 = 3.5;
 /// Sums and differences of decimal numbers are off by this share, which must not break a limit that they meet.
 const ROUNDING: f64 = 1e-12;
 
@@ -27,14 +26,55 @@ pub struct Measurement {
     pub measured: bool,
 }
 
+/// A limit's number in one run, and how closely the readings behind it follow one another.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    value: f64,
+    /// These two are as in `Window`, but in intervals of the grid.
+    pub interval: f64,
+    pub widest_step: f64,
+}
+
 impl FixedLimit {
-    /// `run_dt` is the interval of a run without stamps, if that is not the layout's.
-    pub fn measure(&self, run: &MeasuredRun, layout: &Layout, run_dt: Option<f64>) -> Measurement {
-        let dt = run.mean_interval().or(run_dt).or(layout.dt).unwrap_or(1.0);
-        let value = self
-            .points(run, layout, dt)
-            .map(|points| self.value_of(&points))
-            .filter(|value| value.is_finite());
+    /// `run_dt` is the interval of a run without stamps, if that is not the layout's. `tolerated_step` comes from a
+    /// [`LimitSurvey`](super::LimitSurvey), and is `None` for a model of format 1 or 2.
+    pub fn measure(
+        &self,
+        run: &MeasuredRun,
+        layout: &Layout,
+        run_dt: Option<f64>,
+        tolerated_step: Option<f64>,
+    ) -> Measurement {
+        let reading = self.read(run, layout, run_dt);
+        let by_rule = || {
+            // Nothing is known of how unevenly its good runs were sampled, so only gaps that resampling left count.
+            if layout.axis.resamples && !run.as_sent.is_empty() {
+                let dt = interval_of(run, layout, run_dt);
+                let window = Window::of_samples(self, run, layout, dt);
+                return if window.is_some_and(|window| window.widest_step > WIDEST_STEP * dt) {
+                    0.0
+                } else {
+                    f64::MAX
+                };
+            }
+            let interval = reading.map_or(1.0, |reading| reading.interval);
+            WIDEST_STEP * if run.as_sent.is_empty() { interval } else { interval.max(1.0) }
+        };
+        self.judge(reading, tolerated_step.unwrap_or_else(by_rule))
+    }
+
+    /// `None` if the run does not reach both ends of the window.
+    pub(super) fn read(&self, run: &MeasuredRun, layout: &Layout, run_dt: Option<f64>) -> Option<Reading> {
+        let dt = interval_of(run, layout, run_dt);
+        let (window, grid_dt) = (Window::as_sent(self, run, layout, dt)?, layout.dt.unwrap_or(dt));
+        let (interval, widest_step) = (window.interval / grid_dt, window.widest_step / grid_dt);
+        Some(Reading { value: window.value(self.measure), interval, widest_step })
+    }
+
+    pub(super) fn judge(&self, reading: Option<Reading>, tolerated_step: f64) -> Measurement {
+        let is_covered =
+            |reading: &Reading| self.measure == Measure::Duration || reading.widest_step <= tolerated_step;
+        let value = reading.filter(is_covered).map(|reading| reading.value).filter(|value| value.is_finite());
         let keeps = |value: f64| {
             let slack = ROUNDING * value.abs();
             self.low.is_none_or(|low| value + slack >= low)
@@ -45,42 +85,6 @@ impl FixedLimit {
             value: value.unwrap_or(0.0),
             passed: value.is_some_and(keeps),
             measured: value.is_some(),
-        }
-    }
-
-    /// The times and readings in the window, if they cover it.
-    fn points(&self, run: &MeasuredRun, layout: &Layout, dt: f64) -> Option<Vec<(f64, f64)>> {
-        let signal = layout.signals.names().position(|name| *name == self.channel);
-        let time = |sample: usize| run.t.get(sample).copied().unwrap_or(sample as f64 * dt);
-        let stamped = || (0..run.samples()).map(|sample| (time(sample), sample)).filter(|(t, _)| !t.is_nan());
-        let (start, end) = (stamped().next()?.0, stamped().next_back()?.0);
-        let (from, to) = self.window();
-        let (from, to) = (from.unwrap_or(start), to.unwrap_or(end));
-        let points: Vec<(f64, f64)> = stamped()
-            .map(|(t, sample)| (t, signal.map_or(0.0, |signal| run.value(signal, sample))))
-            .filter(|(t, value)| !value.is_nan() && (from - EDGE * dt..=to + EDGE * dt).contains(t))
-            .collect();
-        let times: Vec<f64> =
-            [from - dt].into_iter().chain(points.iter().map(|point| point.0)).chain([to + dt]).collect();
-        let has_hole = self.measure != Measure::Duration
-            && times.windows(2).any(|pair| pair[1] - pair[0] > WIDEST_STEP * dt);
-        let reaches = start <= from + dt / 2.0 && end >= to - dt / 2.0;
-        (reaches && !has_hole && !points.is_empty()).then_some(points)
-    }
-
-    fn value_of(&self, points: &[(f64, f64)]) -> f64 {
-        let (values, count) = (points.iter().map(|point| point.1), points.len() as f64);
-        let (first, last) = (points[0], points[points.len() - 1]);
-        match self.measure {
-            Measure::Min => values.fold(f64::INFINITY, f64::min),
-            Measure::Max => values.fold(f64::NEG_INFINITY, f64::max),
-            Measure::Mean => values.sum::<f64>() / count,
-            Measure::Rms => (values.map(|value| value * value).sum::<f64>() / count).sqrt(),
-            Measure::Final => last.1,
-            Measure::Area => {
-                points.windows(2).map(|pair| (pair[1].0 - pair[0].0) * (pair[0].1 + pair[1].1) / 2.0).sum()
-            }
-            Measure::Duration => last.0 - first.0,
         }
     }
 
@@ -106,4 +110,8 @@ impl FixedLimit {
         let reading = format!("{} {unit}", plain(value.unwrap_or(measurement.value)));
         format!("limit {name} is broken: {figure} {}, allowed {allowed}", reading.trim_end())
     }
+}
+
+fn interval_of(run: &MeasuredRun, layout: &Layout, run_dt: Option<f64>) -> f64 {
+    run.mean_interval().or(run_dt).or(layout.dt).unwrap_or(1.0)
 }

@@ -2,6 +2,9 @@
 
 mod limit;
 mod measure;
+mod survey;
+mod window;
 
 pub use self::limit::{FixedLimit, Measure, check_limits};
 pub use self::measure::Measurement;
+pub use self::survey::LimitSurvey;

@@ -62,6 +62,8 @@ pub struct Progress {
     pub evidence: Vec<f32>,
     /// The episodes that it ended.
     pub ended: Vec<Episode>,
+    /// Whether its time fell behind that of the chunk before, which only endless monitoring allows.
+    pub has_time_jumped: bool,
 }
 
 impl LiveRun {
@@ -92,6 +94,7 @@ impl LiveRun {
     ) -> Result<Progress, Error> {
         let Chunk { samples: chunk, first, follows_pause } = chunk;
         self.watch.has_paused |= follows_pause;
+        let has_time_jumped = monitor.is_endless() && self.follow_clock(chunk, layout);
         let mut alarm_levels = self.remember(chunk, first, layout, monitor)?;
         let output = monitor.watch(&mut self.watch, &self.recent)?;
         let mut evidence = vec![f32::NAN; chunk.samples()];
@@ -105,7 +108,15 @@ impl LiveRun {
 
         self.recent = self.recent.between(monitor.first_tick_needed(&self.watch), usize::MAX);
         self.numbers.drain(..self.numbers.len() - self.recent.samples());
-        Ok(Progress { steps: output.steps, evidence, ended })
+        Ok(Progress { steps: output.steps, evidence, ended, has_time_jumped })
+    }
+
+    /// Whether a live run of just these samples would raise an alarm. They must have passed `MeasuredRun::check_part`.
+    pub fn would_alarm(samples: &MeasuredRun, layout: &Layout, monitor: Monitor) -> Result<bool, Error> {
+        let (chunk, mut alarms) =
+            (Chunk { samples, first: 0, follows_pause: false }, AlarmHistory::default());
+        Self::new(layout).advance(chunk, layout, monitor, &mut alarms)?;
+        Ok(alarms.count > 0)
     }
 
     /// The natural logarithm of the least p-value so far. In endless monitoring, of the present one.
@@ -126,6 +137,18 @@ impl LiveRun {
     /// The alarm that has not ended yet.
     pub fn open_episode(&mut self) -> Option<&mut Episode> {
         self.episodes.open.as_mut()
+    }
+
+    /// If a chunk begins before the last stamp, one of the two is wrong or the clock was set. The grid then goes on
+    /// from the chunk's first stamp, and this returns true.
+    fn follow_clock(&mut self, chunk: &MeasuredRun, layout: &Layout) -> bool {
+        let first = chunk.t.iter().find(|t| !t.is_nan());
+        let Some((&first, &last)) = first.zip(self.stamps.last()).filter(|(first, last)| first < last) else {
+            return false;
+        };
+        self.origin = self.origin.map(|origin| origin + first - last - layout.dt.unwrap_or(0.0));
+        self.stamps.clear();
+        true
     }
 
     /// Puts a chunk on the grid. `first` is the number in the stream of its first sample.

@@ -1,5 +1,7 @@
 //! Good runs and settings → a model.
 
+use std::borrow::Cow;
+
 use plumbline_runs::{Error, ErrorCode, GriddedRun, Matrix, Result, Signals};
 
 use super::change::{Change, ChangeSpace};
@@ -38,13 +40,21 @@ impl Model {
         control: &TrainingControl,
     ) -> Result<(Self, Report)> {
         let TrainingRuns { signals, good, faults } = runs;
+        let unchecked: Vec<GriddedRun> =
+            good.iter().filter(|run| run.is_unchecked_failure).cloned().collect();
+        let good: &[GriddedRun] = &match unchecked.is_empty() {
+            true => Cow::Borrowed(good),
+            false => good.iter().filter(|run| !run.is_unchecked_failure).cloned().collect(),
+        };
         let lengths: Vec<usize> = good.iter().map(GriddedRun::samples).collect();
         Self::check_trainable(signals, &lengths, settings, tuning)?;
         let (detector, report, are_pieces) = match settings.method {
             Method::Chi2 => Chi2Model::train(good, signals, settings, control)
                 .map(|(model, report)| (Detector::Chi2(model.into()), report, false)),
-            Method::Auto => AutoModel::train(runs, settings, tuning, control)
-                .map(|(model, report, are_pieces)| (Detector::Auto(model.into()), report, are_pieces)),
+            Method::Auto => {
+                AutoModel::train(TrainingRuns { good, ..runs }, &unchecked, settings, tuning, control)
+                    .map(|(model, report, are_pieces)| (Detector::Auto(model.into()), report, are_pieces))
+            }
         }?;
         if !report.log_likelihood.is_finite() {
             return Err(numerical_failure());
@@ -65,6 +75,7 @@ impl Model {
             gaps: tuning.gaps,
             endless,
             seen_runs: Vec::new(),
+            tolerated_steps: Vec::new(),
         };
         for fault in faults {
             model.faults.push((fault.name.clone(), model.change_in(&fault.runs)?));

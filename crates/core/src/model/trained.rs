@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::change::Change;
 use super::reference::Reference;
 use crate::auto::AutoModel;
-use crate::checks::SpectrumBand;
+use crate::checks::{ComparedValue, SpectrumBand};
 use crate::chi2::Chi2Model;
 use crate::gp::Structure;
 use crate::log::Baseline;
@@ -29,6 +29,9 @@ pub struct Model {
     pub(crate) endless: EndlessRule,
     /// The runs that it learnt from, if whoever trained it has listed them.
     pub seen_runs: Vec<SeenRun>,
+    /// From [`LimitSurvey::tolerated_steps`](crate::LimitSurvey::tolerated_steps), if it was trained with limits.
+    #[serde(default)]
+    pub tolerated_steps: Vec<f64>,
 }
 
 /// How a machine that never stops is watched.
@@ -83,6 +86,12 @@ impl Model {
             Detector::Auto(model) => model.assess(run, noise, is_partial, &self.gaps)?,
         };
         if assessment.is_finite() { Ok(assessment) } else { Err(numerical_failure()) }
+    }
+
+    /// How a run's length compares with the good runs', if it is so short that it cannot stand for its unit.
+    pub(crate) fn cut_short(&self, run: &GriddedRun) -> Option<ComparedValue> {
+        let Detector::Auto(model) = &self.learnt else { return None };
+        model.cut_short(run)
     }
 
     /// Scores a made-up run, which touches every part of a model that came from a file.

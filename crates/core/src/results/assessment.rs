@@ -1,14 +1,16 @@
 //! What scoring found, before `alpha` turns it into a verdict.
 
-use plumbline_runs::Warning;
+use plumbline_runs::{Warning, WarningCode};
 
-use crate::checks::{Deviation, SkipReason, Symptom};
+use crate::checks::{ComparedValue, Deviation, SkipReason, Symptom};
 use crate::types::{Steps, Test};
 
 /// A test says what it saw when its own p-value is below this.
 pub const EXPLAINED_BELOW: f64 = 0.05;
 /// A tone is at least this much louder, within an octave.
 const TONE_DECIBELS: f64 = 6.0;
+/// Training says only that a run which is cut short is rarer than it could measure.
+const P_OF_NEVER_SEEN: f64 = 1e-12;
 
 /// One test's own p-value, not corrected for the other tests.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +40,8 @@ pub struct SkippedTest {
 pub struct Assessment {
     /// The natural logarithm of the run's p-value.
     pub ln_p: f64,
+    /// The same without the tests for known faults, which may have learnt this very run.
+    pub ln_p_without_faults: f64,
     /// The same without the evidence that the run left the training region.
     pub(crate) ln_p_within_range: f64,
     /// That of this evidence alone.
@@ -51,6 +55,8 @@ pub struct Assessment {
     pub(crate) findings: Vec<Finding>,
     /// The tests that did not judge it.
     pub skipped: Vec<SkippedTest>,
+    /// Whether most tests found too little of the run to judge it.
+    pub(crate) has_lost_most_tests: bool,
     pub(crate) channel_ln_p: Vec<f64>,
     /// Its per-step diagnostics.
     pub steps: Steps,
@@ -64,6 +70,25 @@ impl Assessment {
         let findings = self.findings.iter().map(|finding| &finding.ln_p);
         self.steps.is_finite()
             && findings.chain(&self.channel_ln_p).chain([&self.ln_p]).all(|p| p.is_finite())
+    }
+
+    /// Fails the run in the test `duration`, which explains whatever else is wrong.
+    pub(crate) fn fail_as_cut_short(&mut self, length: ComparedValue) {
+        let ln_p = P_OF_NEVER_SEEN.ln();
+        for joined in [&mut self.ln_p, &mut self.ln_p_without_faults, &mut self.ln_p_within_range] {
+            *joined = joined.min(ln_p);
+        }
+        let deviation =
+            Deviation { from: length.value as usize, ..Deviation::throughout(0, Symptom::Length(length)) };
+        self.pattern = Some(deviation);
+        self.findings.push(Finding {
+            test: Test::Duration,
+            signal: None,
+            fault: None,
+            ln_p,
+            deviation: self.pattern,
+        });
+        self.warnings.retain(|warning| warning.code != WarningCode::UnusualLength);
     }
 
     /// The strongest deviation. It means something only for a run that failed.

@@ -5,5 +5,6 @@ mod report;
 
 pub use self::assessment::{Assessment, EXPLAINED_BELOW, Finding, SkippedTest};
 pub use self::report::{
-    AutoReport, ChannelFit, ChannelKernel, ChannelKernels, FaultFit, Fitted, Report, SuspectRun, rate_bound,
+    AutoReport, ChallengeResult, ChannelFit, ChannelKernel, ChannelKernels, FaultFit, Fitted, Report,
+    SuspectRun, rate_bound,
 };

@@ -43,8 +43,24 @@ pub struct Report {
     /// Only for the method `auto`.
     #[serde(flatten)]
     pub auto: Option<AutoReport>,
+    /// Only for a version with a `challenge`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "openapi", schema(nullable = false))]
+    pub challenge_result: Option<ChallengeResult>,
     /// What the user should know before relying on the model.
     pub warnings: Vec<Warning>,
+}
+
+/// How a version does on bad runs that it has not learnt.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct ChallengeResult {
+    /// The runs of the dataset `challenge`.
+    pub runs: usize,
+    /// Those that do not pass.
+    pub caught: usize,
+    /// The ids of the first 100 that pass.
+    pub missed: Vec<String>,
 }
 
 /// Enough for a chart.
@@ -56,17 +72,25 @@ pub fn rate_bound(failures: f64, trials: f64) -> f64 {
 }
 
 impl Report {
-    /// Works out `false_alarm_bound` unless it is known, and then keeps only some of the p-values.
-    pub fn settle(&mut self, alpha: f64) {
+    /// Works out `false_alarm_bound` unless it is known, and then keeps only some of the p-values. `left_out` more runs
+    /// were taken for good but not learnt, and count as failures, since their like will fail.
+    pub fn settle(&mut self, alpha: f64, left_out: usize) {
         let Some(auto) = self.auto.as_mut().filter(|auto| auto.false_alarm_bound.is_none()) else { return };
         let p_values = &auto.held_out_p_values;
         // Runs of one group are taken to pass or fail together.
-        let trials = auto.calibration_groups.min(p_values.len()) as f64;
+        let held_out = auto.calibration_groups.min(p_values.len()) as f64;
         let failed = p_values.iter().filter(|&&p_value| p_value < alpha).count() as f64;
-        let failed = (failed * trials / p_values.len() as f64).ceil();
+        let left_out = (left_out as f64 * held_out / self.runs.max(p_values.len()).max(1) as f64).ceil();
+        let (failed, trials) =
+            ((failed * held_out / p_values.len() as f64).ceil() + left_out, held_out + left_out);
         auto.false_alarm_bound = Some(rate_bound(failed, trials));
         let shown = spread_indices(p_values.len(), SHOWN_P_VALUES);
         auto.held_out_p_values = shown.into_iter().map(|place| p_values[place]).collect();
+    }
+
+    /// How many runs or windows training left out.
+    pub fn excluded_runs(&self) -> usize {
+        self.auto.iter().flat_map(|auto| &auto.suspect_runs).filter(|suspect| suspect.excluded).count()
     }
 
     /// Whether training left out the run with this id.
@@ -96,7 +120,8 @@ pub struct AutoReport {
     #[serde(default)]
     #[cfg_attr(feature = "openapi", schema(required))]
     pub calibration_groups: usize,
-    /// The false-alarm rate that the held-out runs prove at the version's alpha, with 95% confidence.
+    /// The false-alarm rate that the held-out runs prove at the version's alpha, with 95% confidence. Runs
+    /// that training left out count as failures.
     #[cfg_attr(feature = "openapi", schema(value_type = f64))]
     pub false_alarm_bound: Option<f64>,
     /// The tests that it runs. Empty for a version of format 1.
@@ -201,4 +226,7 @@ pub struct FaultFit {
     pub runs: usize,
     /// How far a bad run lies from the good ones along this fault, in their standard deviations. Below 3, it is often missed.
     pub separation: f64,
+    /// The ln p of each of its runs, judged without itself. It goes into the model, and is not stored with the report.
+    #[serde(skip)]
+    pub held_out_ln_ps: Vec<Option<f64>>,
 }

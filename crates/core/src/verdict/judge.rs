@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use plumbline_runs::{Error, ErrorCode, MeasuredRun, Result};
+use plumbline_runs::{Error, ErrorCode, MeasuredRun, Result, Warning};
 
 use super::judgement::{ChannelResult, Judgement, TestResult, Verdict, log10};
 use super::time_base::TimeBase;
@@ -19,13 +19,12 @@ impl ModelVersion {
         let verdict = verdict(&assessment, alpha);
         let failed = verdict != Verdict::Nominal;
         assessment.warnings.extend(self.model.alpha_warning(alpha));
-        if let Some(overload) = self.layout.overload_warning(run) {
-            // It may stand where no test looks, such as in an input's last sample.
-            if !failed {
-                return Err(Error::new(ErrorCode::Overload, overload.message).in_run(&run.id));
-            }
-            assessment.warnings.push(overload);
+        let (overload, measurements) = (self.layout.overload_warning(run), self.measure(run, options));
+        if !failed && measurements.iter().all(|measurement| measurement.passed) {
+            refuse_if_unseen(&assessment, overload.as_ref(), options)
+                .map_err(|error| error.in_run(&run.id))?;
         }
+        assessment.warnings.extend(overload);
 
         let dt = self.layout.dt.or_else(|| run.mean_interval()).or(options.dt);
         let time_base = TimeBase { start: run.start(), dt: dt.unwrap_or(1.0) };
@@ -40,7 +39,7 @@ impl ModelVersion {
             onset: deviation.map(|deviation| deviation.from),
             tests: self.test_results(&assessment, failed.then_some(wording)),
             channels: self.channel_results(&assessment),
-            measurements: self.measure(run, options),
+            measurements,
             skipped: assessment.skipped,
             warnings: assessment.warnings,
             steps: assessment.steps,
@@ -102,6 +101,20 @@ impl ModelVersion {
     fn fault_name(&self, fault: Option<usize>) -> String {
         fault.map_or(String::new(), |fault| self.model.faults[fault].0.clone())
     }
+}
+
+/// Refuses a run that would pass only because what may be wrong with it was not looked at.
+fn refuse_if_unseen(assessment: &Assessment, overload: Option<&Warning>, options: RunOptions) -> Result<()> {
+    // A code may stand where no test looks, such as between the points of the grid.
+    if let Some(overload) = overload {
+        return Err(Error::new(ErrorCode::Overload, &overload.message));
+    }
+    if assessment.has_lost_most_tests && !options.is_partial {
+        let detail = "most of the version's tests cannot judge a run of this length; record it as the good runs were, \
+                      or add `partial=true` if it was cut short on purpose";
+        return Err(Error::new(ErrorCode::TooFewTests, detail));
+    }
+    Ok(())
 }
 
 fn verdict(assessment: &Assessment, alpha: f64) -> Verdict {

@@ -6,7 +6,7 @@ use crate::limits::{FixedLimit, Measurement};
 use crate::model::Model;
 use crate::recipe::Recipe;
 use crate::results::Assessment;
-use crate::types::StatedNoise;
+use crate::types::{StatedNoise, Test};
 
 /// A model together with all else that decides a verdict.
 pub struct ModelVersion {
@@ -22,6 +22,8 @@ pub struct ModelVersion {
     pub model: Model,
     limits: Vec<FixedLimit>,
     quantities: Vec<i64>,
+    /// False if training was told to skip the test `duration`.
+    judges_length: bool,
 }
 
 /// What a caller may say about one run.
@@ -42,7 +44,8 @@ impl ModelVersion {
     pub fn new(name: String, version: i64, recipe: &Recipe, model: Model) -> Self {
         let (alpha, layout, limits) = (recipe.alpha, recipe.layout.clone(), recipe.limits.clone());
         let quantities = limits.iter().map(FixedLimit::quantity).collect();
-        Self { name, version, alpha, layout, model, limits, quantities }
+        let judges_length = !recipe.settings.skips(Test::Duration);
+        Self { name, version, alpha, layout, model, limits, quantities, judges_length }
     }
 
     /// What a run must keep, whatever its p-value.
@@ -63,13 +66,21 @@ impl ModelVersion {
         let gridded = self.layout.place(run, options.dt, &mut repairs)?;
         let assessed = self.model.assess(&gridded, options.noise, options.is_partial);
         let mut assessment = assessed.map_err(|error| error.in_run(&run.id))?;
+        if let Some(length) =
+            self.model.cut_short(&gridded).filter(|_| self.judges_length && !options.is_partial)
+        {
+            assessment.fail_as_cut_short(length);
+        }
         assessment.warnings.extend(repairs.warnings().into_iter().chain(run.notes.iter().cloned()));
         Ok(assessment)
     }
 
     /// One for each limit. The run must have been checked.
     pub(super) fn measure(&self, run: &MeasuredRun, options: RunOptions) -> Vec<Measurement> {
-        self.limits.iter().map(|limit| limit.measure(run, &self.layout, options.dt)).collect()
+        let measure = |(place, limit): (usize, &FixedLimit)| {
+            limit.measure(run, &self.layout, options.dt, self.model.tolerated_steps.get(place).copied())
+        };
+        self.limits.iter().enumerate().map(measure).collect()
     }
 
     /// Whether a run that `assess` has taken keeps all limits.

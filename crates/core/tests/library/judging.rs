@@ -8,18 +8,13 @@ use plumbline_core::{
     AlarmBudget, AlarmHistory, Chunk, LiveRun, Model, ModelVersion, Monitor, Recipe, RunOptions, SkipReason,
     Test, TrainingRuns, Verdict,
 };
-use plumbline_runs::{Axis, Layout, Matrix, MeasuredRun};
+use plumbline_runs::{Layout, Matrix, MeasuredRun};
 
 const STEPS: usize = 60;
 
 /// Its runs all start alike, so they follow a programme.
 static VERSION: LazyLock<ModelVersion> = LazyLock::new(|| {
-    let layout = Layout {
-        signals: simulate::signals(),
-        dt: Some(simulate::DT),
-        units: Vec::new(),
-        axis: Axis::default(),
-    };
+    let layout = Layout { signals: simulate::signals(), dt: Some(simulate::DT), ..Layout::default() };
     let (recipe, random) = (Recipe::new(layout, 0.01), &mut simulate::seeded(0));
     let good: Vec<_> = (0..30).map(|_| System::Pendulum.test_run(false, STEPS, random)).collect();
     let runs = TrainingRuns { signals: &recipe.layout.signals, good: &good, faults: &[] };
@@ -63,8 +58,7 @@ fn each_test_that_does_not_judge_a_partial_run_says_why() {
     let reason =
         |test| judgement.skipped.iter().find(|skipped| skipped.test == test).map(|skipped| skipped.reason);
     assert_eq!(reason(Test::Duration), Some(SkipReason::Partial));
-    assert_eq!(reason(Test::Shape), Some(SkipReason::UnusualLength));
-    assert_eq!(reason(Test::Dynamics), None);
+    assert_eq!((reason(Test::Shape), reason(Test::Dynamics)), (None, None));
 }
 
 #[test]

@@ -1,17 +1,17 @@
 //! Fixed limits, measured on runs whose right values are known.
 
 use plumbline_core::{FixedLimit, Measurement};
-use plumbline_runs::{Axis, Layout, Matrix, MeasuredRun, Signals};
+use plumbline_runs::{Layout, Matrix, MeasuredRun, Signals};
 use serde_json::{Value, json};
 
 /// Samples half a second apart.
 fn measure(mut limit: Value, force: &[f64]) -> Measurement {
     let signals = Signals { channels: vec!["force".into()], inputs: Vec::new() };
-    let layout = Layout { signals, dt: Some(0.5), units: Vec::new(), axis: Axis::default() };
+    let layout = Layout { signals, dt: Some(0.5), ..Layout::default() };
     let states = Matrix::from_columns(1, force.len(), force.to_vec());
     let run = MeasuredRun { states, inputs: Matrix::zeros(0, force.len()), ..MeasuredRun::default() };
     (limit["name"], limit["channel"]) = ("limit".into(), "force".into());
-    serde_json::from_value::<FixedLimit>(limit).unwrap().measure(&run, &layout, None)
+    serde_json::from_value::<FixedLimit>(limit).unwrap().measure(&run, &layout, None, None)
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod decimal;
 mod ids;
 mod long_form;
 mod lookup;
+mod precedent;
 mod profile;
 mod report;
 mod roles;
@@ -24,17 +25,20 @@ mod trend;
 mod units;
 mod wanted;
 
-use plumbline_runs::ErrorCode;
+use plumbline_runs::{
+    Axis, Conversion, Error, ErrorCode, MeasuredRun, ReadingRules, Result, Signals, Warning,
+};
 
 use self::decimal::DecimalMarks;
 use self::long_form::LongForm;
+pub use self::precedent::Precedent;
 use self::report::Report;
 use self::roles::Roles;
 use self::run_per_row::{RunPerRow, Transposed};
 use self::runs::Runs;
 use self::survey::Survey;
+use self::timing::TimeSource;
 pub use self::wanted::Wanted;
-use plumbline_runs::{Axis, Conversion, Error, MeasuredRun, Result, Signals, Warning};
 
 use crate::budget::ReadBudget;
 use crate::options::{ReadOptions, TableLayout};
@@ -49,21 +53,40 @@ pub struct TableRuns {
     pub reading: Reading,
     /// What was left out of a new dataset.
     pub warnings: Vec<Warning>,
+    /// What a new dataset is to remember.
+    pub rules: Option<ReadingRules>,
+    /// Whether `dt` times a column that only counts the samples.
+    counts_samples: bool,
 }
 
 pub fn read(
     table: &Table,
     wanted: Wanted,
-    options: &ReadOptions,
+    stated: &ReadOptions,
+    precedent: Option<&Precedent>,
     budget: &mut ReadBudget,
 ) -> Result<TableRuns> {
     let survey = Survey::of(table);
-    if let Some(rows) = RunPerRow::find(&survey, wanted, options)? {
+    let with_precedent = precedent.map(|precedent| precedent.for_table(&survey, stated));
+    let mut read = read_any_layout(&survey, wanted, with_precedent.as_ref().unwrap_or(stated), budget)?;
+    if matches!(wanted, Wanted::New(_)) {
+        read.rules = precedent::rules(&survey, stated, read.counts_samples);
+    }
+    Ok(read)
+}
+
+fn read_any_layout(
+    survey: &Survey,
+    wanted: Wanted,
+    options: &ReadOptions,
+    budget: &mut ReadBudget,
+) -> Result<TableRuns> {
+    if let Some(rows) = RunPerRow::find(survey, wanted, options)? {
         return read_run_per_row(rows.transpose(budget)?, wanted, options, budget);
     }
-    match LongForm::find(&survey, wanted, options)? {
-        Some(form) => read_long_form(&survey, &form, wanted, options, budget),
-        None => read_samples(&survey, wanted, options, budget),
+    match LongForm::find(survey, wanted, options)? {
+        Some(form) => read_long_form(survey, &form, wanted, options, budget),
+        None => read_samples(survey, wanted, options, budget),
     }
 }
 
@@ -93,7 +116,10 @@ fn read_samples(
     }
     let reading = report.reading(&marks);
     let warnings = other_layout.into_iter().chain(report.omissions(wanted, options)).collect();
-    Ok(TableRuns { signals: roles.signals, units, axis: roles.timing.axis, runs, reading, warnings })
+    let counts_samples =
+        options.dt.is_some() && matches!(roles.timing.source, TimeSource::Increment { index: Some(_), .. });
+    let (signals, axis) = (roles.signals, roles.timing.axis);
+    Ok(TableRuns { signals, units, axis, runs, reading, warnings, rules: None, counts_samples })
 }
 
 /// The options that name columns do not apply to a table that was made from another.

@@ -1,6 +1,6 @@
 //! Reads the rows of each run.
 
-use plumbline_runs::{Matrix, MeasuredRun, Result};
+use plumbline_runs::{Matrix, MeasuredRun, Result, Series};
 
 use super::decimal::DecimalMarks;
 use super::roles::Roles;
@@ -10,7 +10,7 @@ use super::survey::Survey;
 use super::timing::TimeSource;
 use crate::budget::ReadBudget;
 use crate::options::ReadOptions;
-use crate::retime::{self, Series};
+use crate::retime;
 
 /// Each with its id, the oldest first. A bad cell spoils only its own run.
 pub type Runs = Vec<(String, Result<MeasuredRun>)>;
@@ -66,7 +66,7 @@ impl RunReader<'_> {
         run.t_counts_from_start = !matches!(timing.source, TimeSource::Numbers { .. });
         if matches!(timing.source, TimeSource::Moments(_)) {
             let start = run.t.iter().copied().find(|stamp| !stamp.is_nan()).unwrap_or(0.0);
-            run.t.iter_mut().for_each(|stamp| *stamp -= start);
+            run.shift_times(-start);
         }
         Ok((MeasuredRun { group: rows.group(table, self.roles.group)?, ..run }, is_reversed))
     }
@@ -86,7 +86,7 @@ impl RunReader<'_> {
         }
         if retime::has_slower_signal(&run, self.options) {
             let series =
-                (0..self.roles.columns.len()).map(|signal| Series::present_in(&run, signal)).collect();
+                (0..self.roles.columns.len()).map(|signal| run.series(signal).without_missing()).collect();
             run = retime::merge(series, &self.roles.signals, self.options, budget)?;
         } else if !is_resampled {
             run.notes.extend(retime::mend_coarse_stamps(&mut run.t, self.options)?);

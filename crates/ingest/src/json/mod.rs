@@ -26,6 +26,11 @@ pub fn read_json_in_two<A: DeserializeOwned, B: DeserializeOwned>(body: &[u8]) -
     Ok((first.parse()?, second))
 }
 
+/// Like [`read_json`], but takes only the fields that `T` knows, whatever else the object holds.
+pub fn read_json_in_part<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
+    fields_of(body)?.split::<T>().0.parse()
+}
+
 fn fields_of(body: &[u8]) -> Result<Fields> {
     match decode(body, None) {
         Ok(decoded) if is_json(&decoded.text) => {

@@ -1,7 +1,7 @@
 //! A signal's values between its samples.
 
-use plumbline_runs::Result;
 use plumbline_runs::interval::rounding;
+use plumbline_runs::{Result, is_overload};
 
 use crate::budget::ReadBudget;
 
@@ -25,7 +25,8 @@ pub fn even_points(
 }
 
 /// Straight lines between samples, and NaN outside them or where they are further apart than `widest`.
-/// `t` and `points` rise, and of samples at one place the last counts. A switch takes its nearer state.
+/// `t` and `points` rise, and of samples at one place the last counts. A switch takes its nearer state,
+/// and a point beside an overload code takes that code.
 pub fn at_points(t: &[f64], values: &[f64], points: &[f64], step: f64, widest: f64) -> Vec<f64> {
     let is_switch = values.iter().all(|&value| value == 0.0 || value == 1.0 || value.is_nan());
     let (slack, mut next) = (SAME_PLACE * step + 2.0 * rounding(t), 0);
@@ -38,6 +39,9 @@ pub fn at_points(t: &[f64], values: &[f64], points: &[f64], step: f64, widest: f
         let Some(width) = t.get(next).map(|after| after - t[before]).filter(|&width| width <= widest) else {
             return f64::NAN;
         };
+        if let Some(code) = [values[before], values[next]].into_iter().find(|&value| is_overload(value)) {
+            return code;
+        }
         let value = values[before] + (point - t[before]) / width * (values[next] - values[before]);
         if is_switch { value.round() } else { value }
     };

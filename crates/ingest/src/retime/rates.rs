@@ -5,7 +5,7 @@
 
 use plumbline_runs::interval::{Interval, WANDER_TOLERANCE, median};
 use plumbline_runs::{
-    Error, ErrorCode, Matrix, MeasuredRun, Result, Signals, Warning, WarningCode, excerpt, short,
+    Error, ErrorCode, Matrix, MeasuredRun, Result, Series, Signals, Warning, WarningCode, excerpt, short,
 };
 
 use super::interpolate::{at_points, even_points};
@@ -19,21 +19,6 @@ const WIDEST_STEP_WHEN_RESAMPLING: f64 = 10.0;
 /// Fewer readings show no rate.
 const FEWEST_READINGS: usize = 3;
 
-#[derive(Default)]
-pub struct Series {
-    pub t: Vec<f64>,
-    pub values: Vec<f64>,
-}
-
-impl Series {
-    /// The readings that a signal of a run has.
-    pub fn present_in(run: &MeasuredRun, signal: usize) -> Self {
-        let readings = run.t.iter().copied().zip(run.signal(signal));
-        let (t, values) = readings.filter(|(stamp, value)| !stamp.is_nan() && !value.is_nan()).unzip();
-        Self { t, values }
-    }
-}
-
 /// Whether a signal leaves its cells empty because it is sampled less often, at regular times. A grid
 /// finer than that must be asked for, since a sensor that loses every other reading looks the same.
 pub fn has_slower_signal(run: &MeasuredRun, options: &ReadOptions) -> bool {
@@ -42,7 +27,7 @@ pub fn has_slower_signal(run: &MeasuredRun, options: &ReadOptions) -> bool {
         if present < FEWEST_READINGS || 10 * present > 7 * run.samples() {
             return false;
         }
-        let t = Series::present_in(run, signal).t;
+        let t = run.series(signal).without_missing().t;
         let Some((slow, all)) = Interval::of(&t).zip(Interval::of(&run.t)) else { return false };
         let is_regular =
             t.windows(2).filter(|pair| ((pair[1] - pair[0]) / slow.length - 1.0).abs() < 0.25).count() * 10
@@ -74,7 +59,13 @@ pub fn merge(
         .flatten()
         .fold((f64::MAX, 0.0), |(least, most), &interval| (interval.min(least), interval.max(most)));
     let lacks_times = all.iter().any(|series| series.t.len() < series.values.len());
-    let Rows { t, values } = if lacks_times || all.iter().all(|series| series.t == all[0].t) {
+    let share_times = lacks_times || all.iter().all(|series| series.t == all[0].t);
+    let mut as_sent = Vec::new();
+    if !share_times {
+        budget.memory.grow(all.iter().map(Series::bytes).sum())?;
+        as_sent.clone_from(&all);
+    }
+    let Rows { t, values } = if share_times {
         let t = if lacks_times { Vec::new() } else { std::mem::take(&mut all[0].t) };
         Rows { t, values: all.into_iter().map(|series| series.values).collect() }
     } else if slowest <= (1.0 + WANDER_TOLERANCE) * fastest {
@@ -91,7 +82,14 @@ pub fn merge(
         Matrix::from_fn(rows.len(), samples, |row, sample| rows[row].get(sample).copied().unwrap_or(f64::NAN))
     };
     let (channels, inputs) = values.split_at(signals.channels.len());
-    Ok(MeasuredRun { states: matrix(channels), inputs: matrix(inputs), t, notes, ..MeasuredRun::default() })
+    Ok(MeasuredRun {
+        states: matrix(channels),
+        inputs: matrix(inputs),
+        t,
+        as_sent,
+        notes,
+        ..MeasuredRun::default()
+    })
 }
 
 fn put_in_order(series: &mut Series, name: &str) -> Result<()> {

@@ -35,6 +35,10 @@ pub fn resample(
         false => (0.0, f64::INFINITY),
     };
     let points = even_points(origin, step, (first, last), run.states.rows() + run.inputs.rows(), budget)?;
+    if run.as_sent.is_empty() {
+        budget.memory.grow(2 * run.bytes())?;
+        run.as_sent = (0..run.states.rows() + run.inputs.rows()).map(|signal| run.series(signal)).collect();
+    }
     let on_grid = |signals: &Matrix| {
         let signal = |row| {
             let values: Vec<f64> = samples.iter().map(|&sample| signals[(row, sample)]).collect();

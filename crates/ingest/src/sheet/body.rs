@@ -4,6 +4,7 @@ use plumbline_runs::{Error, ErrorCode, Result, Warning};
 
 use super::dropped::{DroppedSampleFinder, not_a_sample};
 use super::frame::Frame;
+use super::other_table::OtherTableFinder;
 use super::row::{Row, Sheet};
 use crate::options::MAX_COLUMNS;
 use crate::table::words::{is_run_name, is_summary_label};
@@ -82,6 +83,7 @@ struct Interruption<'a> {
     repeats_header: bool,
     /// The first that has too many cells for a note, and so may be a spoilt sample.
     suspect: Option<Row<'a>>,
+    other_table: OtherTableFinder<'a>,
 }
 
 impl<'f, 'a> RowWalker<'f, 'a> {
@@ -161,6 +163,7 @@ impl<'f, 'a> RowWalker<'f, 'a> {
             interruption.first_line = row.line;
         }
         interruption.lines += 1;
+        interruption.other_table.look_at(row, self.frame);
         interruption.repeats_header |= self.header.is_some_and(|header| header.cells == row.cells);
         if is_suspect && interruption.suspect.is_none() {
             interruption.suspect = Some(row.clone());
@@ -179,7 +182,7 @@ impl<'f, 'a> RowWalker<'f, 'a> {
     }
 
     fn finish(self) -> Result<SkippedLines> {
-        let Interruption { first_line, lines, suspect, .. } = &self.interruption;
+        let Interruption { first_line, lines, suspect, other_table, .. } = &self.interruption;
         // More lines than a footer has are data that must not be dropped.
         if let Some(suspect) = suspect
             && *lines > self.samples.clamp(FOOTER_LINES.0, FOOTER_LINES.1)
@@ -188,7 +191,7 @@ impl<'f, 'a> RowWalker<'f, 'a> {
         }
         self.dropped.check()?;
         Ok(SkippedLines {
-            lost: self.dropped.warning(1),
+            lost: self.dropped.warning(1).or(other_table.warning()),
             footer: (*lines > 0).then_some(*first_line),
             cut_short: self.held.map(|(row, _)| row.line),
             ..self.skipped

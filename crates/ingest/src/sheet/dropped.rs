@@ -3,6 +3,7 @@
 use plumbline_runs::{Error, ErrorCode, Result, Warning, WarningCode, excerpt};
 
 use super::frame::Frame;
+use super::other_table::OtherTableFinder;
 use super::row::Row;
 use crate::table::Kind;
 use crate::table::number::DecimalStyle;
@@ -38,7 +39,11 @@ impl<'f, 'a> DroppedSampleFinder<'f, 'a> {
     /// What the lines above the first sample lose. Those above a `stated` header are known to be no samples.
     pub fn above(frame: &'f Frame<'a>, stated: Option<usize>) -> Result<Option<Warning>> {
         let (mut above_names, mut below_names) = (Self::new(frame), Self::new(frame));
+        let mut other_table = OtherTableFinder::default();
         for row in &frame.preamble {
+            if stated.is_none() || row.line > frame.header.line {
+                other_table.look_at(row, frame);
+            }
             if row.line > frame.header.line {
                 below_names.look_at(row);
             } else if row.line < frame.header.line
@@ -49,7 +54,7 @@ impl<'f, 'a> DroppedSampleFinder<'f, 'a> {
             }
         }
         below_names.check()?;
-        Ok(below_names.warning(1).or(above_names.warning(FEWEST_ROWS_OF_A_TABLE)))
+        Ok(below_names.warning(1).or(above_names.warning(FEWEST_ROWS_OF_A_TABLE)).or(other_table.warning()))
     }
 
     pub fn look_at(&mut self, row: &Row<'a>) {

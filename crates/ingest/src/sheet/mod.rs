@@ -10,6 +10,7 @@ mod dropped;
 mod frame;
 mod header;
 mod increment;
+mod other_table;
 mod preview;
 mod row;
 mod shape;

@@ -25,7 +25,7 @@ fn upload(body: impl AsRef<[u8]>, query: &str) -> Result<Upload> {
     let (stated, options): (Vec<_>, Vec<_>) = pairs.into_iter().partition(|(name, _)| name == "dt");
     let dt = stated.first().map(|(_, dt)| dt.parse().unwrap());
     let options = serde_urlencoded::from_str(&serde_urlencoded::to_string(options).unwrap()).unwrap();
-    let request = Request::<NoFields, NoFields>::read(&files, options, limits, memory)?;
+    let request = Request::<NoFields, NoFields>::read(&files, options, None, limits, memory)?;
     let mut found = request.runs(Wanted::New(&Signals::default()), dt)?;
     let runs = found.take_all()?;
     let (signals, units) = found.signals.unwrap_or_default();

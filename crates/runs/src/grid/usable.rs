@@ -57,6 +57,7 @@ impl<'a> UsableSamples<'a> {
             id: run.id.clone(),
             group: run.group.clone(),
             is_confirmed_good: run.is_confirmed_good,
+            is_unchecked_failure: run.is_unchecked_failure && !run.is_confirmed_good,
             states: pick(&run.states),
             inputs: pick(&run.inputs),
             ticks,

@@ -1,6 +1,7 @@
 //! The check that all views share.
 
 use super::distance::RidgeDistance;
+use super::part::OnPart;
 use super::scaling::ScalingRule;
 use super::vectors::{Vectors, reference_runs, series};
 use super::view::{ComparedEntry, Comparison, View};
@@ -109,6 +110,10 @@ impl<V: View> Check for WholeRun<V> {
 impl<V: View> WholeRunCheck for WholeRun<V> {
     fn measure_robustly(&self, whole: &Stretch) -> Statistic {
         Statistic::plain(self.distance.scaling.robust_distance(whole.prepared))
+    }
+
+    fn on_part(&self, completion: Completion) -> Box<dyn Check + '_> {
+        Box::new(OnPart { whole: self, vectors: &self.vectors, distance: &self.distance, completion })
     }
 
     fn spectrum(&self, run: &GriddedRun) -> Option<Vec<SpectrumBand>> {

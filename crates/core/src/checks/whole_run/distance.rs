@@ -28,22 +28,46 @@ impl RidgeDistance {
         // Runs that all agree, as a set point does, still differ by something like the least spread.
         let total = squared_norm(centred.data()).max(0.1 * known.data().len() as f64);
         let ridge = ridge_share * total / known.rows().min(known.cols()) as f64;
+        Ok(Self { scaling, centre, factor: gram_factor(&centred, ridge)?, centred, ridge })
+    }
 
-        let mut gram = Matrix::zeros(known.cols(), known.cols());
-        add_outer_lower(&mut gram, 1.0, centred.t());
-        gram.add_to_diagonal(ridge);
-        Ok(Self { scaling, centre, centred, factor: cholesky(gram)?, ridge })
+    pub fn to(&self, vector: &[f64]) -> f64 {
+        self.length(&self.offsets(vector), &self.centred, &self.factor)
+    }
+
+    /// The least distance of any vector that agrees with this one where it is not NaN.
+    pub fn to_nearest_completion(&self, vector: &[f64]) -> Result<f64> {
+        let entries: Vec<usize> = (0..vector.len()).filter(|&entry| !vector[entry].is_nan()).collect();
+        if entries.is_empty() {
+            return Ok(0.0);
+        }
+        let centred =
+            Matrix::from_fn(entries.len(), self.centred.cols(), |row, run| self.centred[(entries[row], run)]);
+        let offsets = self.offsets(vector);
+        let offsets: Vec<f64> = entries.iter().map(|&entry| offsets[entry]).collect();
+        Ok(self.length(&offsets, &centred, &gram_factor(&centred, self.ridge)?))
+    }
+
+    fn offsets(&self, vector: &[f64]) -> Vec<f64> {
+        let mut scaled = self.scaling.apply(vector);
+        scaled.iter_mut().zip(&self.centre).for_each(|(value, centre)| *value -= centre);
+        scaled
     }
 
     /// By Woodbury's identity, through the Gram matrix.
-    pub fn to(&self, vector: &[f64]) -> f64 {
-        let mut scaled = self.scaling.apply(vector);
-        scaled.iter_mut().zip(&self.centre).for_each(|(value, centre)| *value -= centre);
-        let runs = self.centred.cols();
-        let mut along: Vec<f64> = (0..runs).map(|run| dot(self.centred.col(run), &scaled)).collect();
-        solve_lower_vector(&self.factor, &mut along);
-        ((squared_norm(&scaled) - squared_norm(&along)).max(0.0) * runs as f64 / self.ridge).sqrt()
+    fn length(&self, offsets: &[f64], centred: &Matrix, factor: &Matrix) -> f64 {
+        let runs = centred.cols();
+        let mut along: Vec<f64> = (0..runs).map(|run| dot(centred.col(run), offsets)).collect();
+        solve_lower_vector(factor, &mut along);
+        ((squared_norm(offsets) - squared_norm(&along)).max(0.0) * runs as f64 / self.ridge).sqrt()
     }
+}
+
+fn gram_factor(centred: &Matrix, ridge: f64) -> Result<Matrix> {
+    let mut gram = Matrix::zeros(centred.cols(), centred.cols());
+    add_outer_lower(&mut gram, 1.0, centred.t());
+    gram.add_to_diagonal(ridge);
+    Ok(cholesky(gram)?)
 }
 
 #[cfg(test)]
@@ -61,5 +85,9 @@ mod tests {
         }
         let distance = RidgeDistance::fit(&known, ScalingRule::of(&Default::default()), 0.05).unwrap();
         assert!(distance.to(&[1.0, -1.0]) > 4.0 * distance.to(&[1.0, 1.0]));
+
+        let completions = (-300..300).map(|step| distance.to(&[1.0, 0.01 * f64::from(step)]));
+        let nearest = distance.to_nearest_completion(&[1.0, f64::NAN]).unwrap();
+        assert!((completions.fold(f64::MAX, f64::min) - nearest).abs() < 1e-3);
     }
 }

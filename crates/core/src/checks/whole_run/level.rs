@@ -1,6 +1,6 @@
 //! A signal's summary figures, and the correlations between signals.
 
-use super::view::{Comparison, View};
+use super::view::{Bound, Comparison, View};
 use crate::checks::prelude::*;
 use crate::numeric::mean;
 use crate::types::{CheckWeights, WholeRunTuning};
@@ -99,6 +99,26 @@ impl View for Level {
             (steps.fold(0.0, f64::max) + LEAST_SIZE).ln(),
             moment(3),
             moment(4).ln_1p(),
+        ]
+    }
+
+    fn bounds(&self, start: &[f64], whole: usize) -> Vec<Bound> {
+        let (figures, share) = (self.vector(start), start.len() as f64 / whole as f64);
+        // The rest of the run could add nothing to a sum of squares.
+        let diluted =
+            |size: f64| Bound::AtLeast(((size.exp() - LEAST_SIZE) * share.sqrt() + LEAST_SIZE).ln());
+        let initial = start.get(..(whole / END_PARTS).max(1));
+        vec![
+            Bound::Unknown,
+            diluted(figures[1]),
+            Bound::AtMost(figures[2]),
+            Bound::AtLeast(figures[3]),
+            initial.map_or(Bound::Unknown, |values| Bound::Exactly(mean(values.iter().copied()))),
+            Bound::Unknown,
+            diluted(figures[6]),
+            Bound::AtLeast(figures[7]),
+            Bound::Unknown,
+            Bound::Unknown,
         ]
     }
 

@@ -128,6 +128,15 @@ impl Likeness {
         runs.iter().map(|&run| space.log_ratio(&vector(&training.set.runs[run]))).collect()
     }
 
+    /// The check as it would be without one of the `count` bad runs that it was fitted to.
+    pub fn without_bad_run(&self, run: usize, count: usize) -> Self {
+        let chosen = spread_indices(count, self.bad.cols());
+        let others: Vec<usize> = (0..chosen.len()).filter(|&place| chosen[place] != run).collect();
+        let bad = self.bad.select_cols(&others);
+        let space = Space { bad: self.space.bad.select_cols(&others), ..self.space.clone() };
+        Self { bad, space, ..self.clone() }
+    }
+
     /// The value of each bad run, as if it were new.
     pub fn of_bad_runs(&self) -> impl Iterator<Item = f64> {
         let Space { good, bad, .. } = &self.space;

@@ -7,6 +7,7 @@ mod distance;
 pub mod level;
 pub mod likeness;
 pub mod neighbours;
+mod part;
 mod scaling;
 pub mod shape;
 pub mod spectrum;

@@ -1,6 +1,6 @@
 //! A signal's curve, averaged down to a few points.
 
-use super::view::{ComparedEntry, Comparison, View, held};
+use super::view::{Bound, ComparedEntry, Comparison, View, held};
 use crate::checks::prelude::*;
 use crate::numeric::mean;
 use crate::types::{CheckWeights, WholeRunTuning};
@@ -17,6 +17,7 @@ impl View for Shape {
     const JOINT_NAME: &'static str = "joint_shape";
     const SUITS_STRETCHES: bool = false;
     const FOLLOWS_RANGE: bool = true;
+    const IS_ALIGNED: bool = true;
 
     fn weight(weights: &CheckWeights) -> f64 {
         weights.shape
@@ -60,6 +61,12 @@ impl View for Shape {
             start => mean((start..start + self.samples_a_point).map(|sample| held(series, sample))),
         };
         (0..self.points).map(point).collect()
+    }
+
+    fn bounds(&self, start: &[f64], _: usize) -> Vec<Bound> {
+        let covered = start.len() / self.samples_a_point;
+        let bound = |(point, value)| if point < covered { Bound::Exactly(value) } else { Bound::Unknown };
+        self.vector(start).into_iter().enumerate().map(bound).collect()
     }
 
     fn describe(&self, signal: &Comparison, entry: usize) -> Deviation {

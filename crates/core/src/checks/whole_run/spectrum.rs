@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use realfft::{RealFftPlanner, RealToComplex};
 
-use super::view::{Comparison, View, held};
+use super::view::{Bound, Comparison, View, held};
 use crate::checks::prelude::*;
 use crate::numeric::mean;
 use crate::types::{CheckWeights, WholeRunTuning};
@@ -74,9 +74,11 @@ impl View for Spectrum {
     }
 
     fn vector(&self, series: &[f64]) -> Vec<f64> {
-        let power = self.power(series);
-        let band = |edges: &[usize]| (mean(power[edges[0]..edges[1]].iter().copied()) + LEAST_POWER).ln();
-        self.edges.windows(2).map(band).collect()
+        self.bands(&self.power(series, series.len()))
+    }
+
+    fn bounds(&self, start: &[f64], whole: usize) -> Vec<Bound> {
+        self.bands(&self.power(start, whole)).into_iter().map(Bound::AtLeast).collect()
     }
 
     fn describe(&self, signal: &Comparison, entry: usize) -> Deviation {
@@ -111,16 +113,25 @@ impl Spectrum {
         ((bin as f64 - 0.5) / self.window.len() as f64).min(0.5)
     }
 
-    /// The one-sided density in each bin: the mean over segments that overlap by about half, and reach the end.
-    fn power(&self, series: &[f64]) -> Vec<f64> {
+    fn bands(&self, power: &[f64]) -> Vec<f64> {
+        let band = |edges: &[usize]| (mean(power[edges[0]..edges[1]].iter().copied()) + LEAST_POWER).ln();
+        self.edges.windows(2).map(band).collect()
+    }
+
+    /// The one-sided density in each bin: the mean over segments that overlap by about half, and reach the end of a
+    /// run of `whole` samples. Those that a shorter series lacks count as silent.
+    fn power(&self, series: &[f64], whole: usize) -> Vec<f64> {
         let (length, transform) = (self.window.len(), &self.transform);
-        let last_start = series.len().saturating_sub(length);
+        let last_start = whole.saturating_sub(length);
         let segments = 1 + last_start.div_ceil(length / 2);
         let weight = 2.0 / (segments as f64 * self.window.iter().map(|value| value * value).sum::<f64>());
         let (mut input, mut output) = (transform.make_input_vec(), transform.make_output_vec());
         let (mut scratch, mut power) = (transform.make_scratch_vec(), vec![0.0; output.len()]);
         for segment in 0..segments {
             let start = segment * last_start / (segments - 1).max(1);
+            if series.len() < whole && start + length > series.len() {
+                break;
+            }
             let values = (start..start + length).map(|sample| held(series, sample));
             let centre = mean(values.clone());
             for ((input, value), window) in input.iter_mut().zip(values).zip(&self.window) {
@@ -143,7 +154,7 @@ mod tests {
     fn a_tone_keeps_its_power_and_lands_in_its_bin() {
         let tone: Vec<f64> =
             (0..1000).map(|sample| 7.0 + 3.0 * (TAU * 0.125 * f64::from(sample)).sin()).collect();
-        let power = Spectrum::new(64, vec![1, 33]).power(&tone);
+        let power = Spectrum::new(64, vec![1, 33]).power(&tone, tone.len());
         assert!((power.iter().sum::<f64>() / 64.0 - 4.5).abs() < 1e-9);
         assert_eq!((0..33).max_by(|&a, &b| power[a].total_cmp(&power[b])), Some(8));
     }

@@ -57,9 +57,21 @@ impl<V: View> Vectors<V> {
         Ok(Self { view: V::restore(parameters)?, standardisers: standardisers.collect() })
     }
 
+    /// One for each signal. Where the view needs it, a run that lacks its first samples begins with stand-ins.
+    pub fn all_series(&self, run: &GriddedRun, samples: Range<usize>) -> Vec<Vec<f64>> {
+        let missing = if V::IS_ALIGNED && samples.start == 0 { run.ticks[0].min(samples.len()) } else { 0 };
+        let of_signal = |&standardiser: &Standardiser| {
+            let mut series = series(run, standardiser, samples.clone());
+            let (first, slope) = (series[0], series.get(1).map_or(0.0, |second| second - series[0]));
+            // A slope says little about more than the sample before it.
+            series.splice(..0, std::iter::repeat_n(first - slope, missing));
+            series
+        };
+        self.standardisers.iter().map(of_signal).collect()
+    }
+
     pub fn of_samples(&self, run: &GriddedRun, samples: Range<usize>) -> Vec<f64> {
-        let of_signal = |&standardiser: &Standardiser| series(run, standardiser, samples.clone());
-        let all: Vec<Vec<f64>> = self.standardisers.iter().map(of_signal).collect();
+        let all = self.all_series(run, samples);
         let of_signals = all.iter().flat_map(|series| self.view.vector(series));
         of_signals.chain(self.view.across(&all)).collect()
     }

@@ -17,6 +17,9 @@ pub trait View: Clone + Debug + Send + Sync + 'static {
     /// Whether it changes when a machine moves properly, but in another place.
     const FOLLOWS_RANGE: bool;
 
+    /// Whether its entries belong to places on the grid, so that a series must begin at the first place.
+    const IS_ALIGNED: bool = false;
+
     fn weight(weights: &CheckWeights) -> f64;
 
     fn ridge_share(tuning: &WholeRunTuning) -> f64;
@@ -36,6 +39,9 @@ pub trait View: Clone + Debug + Send + Sync + 'static {
 
     fn vector(&self, series: &[f64]) -> Vec<f64>;
 
+    /// What the start of a series proves of each entry, had it gone on to `whole` samples.
+    fn bounds(&self, start: &[f64], whole: usize) -> Vec<Bound>;
+
     /// Entries about how the signals go together.
     fn across(&self, _all: &[Vec<f64>]) -> Vec<f64> {
         Vec::new()
@@ -53,6 +59,15 @@ pub trait View: Clone + Debug + Send + Sync + 'static {
     fn spectrum(&self, _signal: &Comparison) -> Option<Vec<SpectrumBand>> {
         None
     }
+}
+
+/// What is known of one entry of a run that was cut short.
+#[derive(Clone, Copy)]
+pub enum Bound {
+    Exactly(f64),
+    AtLeast(f64),
+    AtMost(f64),
+    Unknown,
 }
 
 /// What turns a signal into a series and back.

@@ -8,6 +8,7 @@ use crate::calibration::{CalibrationTable, HeldOutDistribution, Row};
 use crate::checks::{Extrapolation, LeastSpread, Parameters, Scale, TailRule, Weight};
 use crate::gp::Dynamics;
 use crate::legacy::checks::Check2;
+use crate::legacy::constants::mend_constants;
 use crate::legacy::model_2::{BLOCK_STEPS, GAPS};
 use crate::model::{Detector, EndlessRule, Model};
 use crate::types::{MonitorTuning, ResidualTuning, TailTuning};
@@ -67,7 +68,7 @@ impl TryFrom<Model1> for Model {
             Detector1::Chi2(model) => Detector::Chi2(model),
             Detector1::Auto(model) => Detector::Auto(auto_model(*model, old.signals.channels.len())?.into()),
         };
-        Ok(Model {
+        Ok(mend_constants(Model {
             signals: old.signals,
             learnt,
             reference: old.reference,
@@ -76,7 +77,8 @@ impl TryFrom<Model1> for Model {
             gaps: GAPS,
             endless: EndlessRule::EveryAlarm,
             seen_runs: Vec::new(),
-        })
+            tolerated_steps: Vec::new(),
+        }))
     }
 }
 

@@ -19,6 +19,9 @@ const MOST_PATHS: usize = 64;
 const FEWEST_RECORDS: usize = 8;
 /// A body with one of these is a request, in which an unknown field is a typo.
 const REQUEST_FIELDS: [&str; 7] = ["states", "columns", LIST, "alpha", "noise", "partial", "request_id"];
+/// Someone who adds one of these to a controller's file expects it to be heeded.
+const OPTIONS: [&str; 10] =
+    ["serial", "station", "labels", "version", "record", "dt", "alpha", "noise", "partial", "request_id"];
 const STEP_WORDS: [&str; 7] = ["step", "stage", "phase", "segment", "section", "stufe", "schritt"];
 
 /// What stands at one path, in all items of the lists on the way.
@@ -52,12 +55,23 @@ pub fn read(body: &Object, options: &ReadOptions, budget: &mut ReadBudget) -> Re
     };
     for table in tables.iter_mut().flatten() {
         table.reading.ignored.push(format!("all fields outside `{}`", location.path));
+        table.notes.extend(ignored_options(body));
     }
     let is_one = tables.len() == 1;
     let name = |place: usize| if is_one { location.path.clone() } else { format!("part-{}", place + 1) };
     Ok(Some(Contents::of_sheets(
         tables.into_iter().enumerate().map(|(place, table)| (name(place), table)).collect(),
     )))
+}
+
+fn ignored_options(body: &Object) -> Option<Warning> {
+    let names = body.entries().map(|(name, _)| name.to_owned());
+    let names: Vec<String> = names.filter(|name| OPTIONS.contains(&name.as_str())).collect();
+    let message = format!(
+        "the fields of a controller's file are no options, so {} is not used; give options in the query",
+        name_list(&names)
+    );
+    (!names.is_empty()).then(|| Warning::new(WarningCode::FieldsIgnored, message))
 }
 
 fn bytes_of_numbers(object: &Object) -> usize {

@@ -1,0 +1,39 @@
+//! Failures from the line that nobody has checked.
+//!
+//! Learning them would blind the checks if they are bad units. Leaving them out would cut off the pool's tail if they
+//! are good, and each generation would raise more false alarms. So they teach no check, and enter the pool as censored
+//! values: no higher than the least usual run that was learnt.
+
+use plumbline_runs::{GriddedRun, Result};
+
+use super::fit::Fit;
+use super::results::ScoringPlan;
+
+/// An unchecked failure in the pool.
+pub struct PooledFailure {
+    pub id: String,
+    /// Its pooled evidence before it was censored.
+    pub evidence: f64,
+}
+
+/// In `Fit::pooled_runs`, those that it returns are numbered from `first_number` on.
+pub fn add_to_pool(fit: &mut Fit, runs: &[GriddedRun], first_number: usize) -> Result<Vec<PooledFailure>> {
+    let mut failures = Vec::new();
+    for run in runs {
+        let (noise, stepped) = (fit.model.run_noise(None)?, fit.model.dynamics.features.stepped(run));
+        if stepped.step_count() > 0 {
+            let evidence =
+                ScoringPlan::new(&fit.model, &stepped, &noise, false).judge(&stepped)?.pooled_evidence();
+            let evidence = evidence.filter(|evidence| evidence.is_finite());
+            failures.extend(evidence.map(|evidence| PooledFailure { id: run.id.clone(), evidence }));
+        }
+    }
+    let Some(pool) = &mut fit.model.pool else { return Ok(failures) };
+    for (number, failure) in (first_number..).zip(&failures) {
+        let censored = failure.evidence.min(pool.whole[0]);
+        let place = pool.whole.partition_point(|&other| other > censored);
+        pool.whole.insert(place, censored);
+        fit.pooled_runs.insert(place, number);
+    }
+    Ok(failures)
+}

@@ -1,0 +1,75 @@
+//! Records runs that got no verdict, so that a station or a unit's history does not go on showing the run before.
+
+use std::collections::BTreeMap;
+
+use super::Service;
+use super::streams::stream_id;
+use crate::records::{MAX_LABELS, RunOrigin};
+use crate::runtime::clock;
+use crate::store::Refusal;
+
+/// As `check_text` allows.
+const LONGEST_NAME: usize = 200;
+const LONGEST_DETAIL: usize = 2000;
+
+/// What a client was told of one run.
+pub struct RefusalNotice {
+    pub origin: RunOrigin,
+    /// The run's id, or empty.
+    pub run: String,
+    pub code: &'static str,
+    pub detail: String,
+}
+
+impl Service {
+    /// Only of runs that name a serial or a station. The client is told the refusal's cause even if this fails.
+    pub async fn record_refusals(&self, model: &str, key_name: &str, notices: Vec<RefusalNotice>) {
+        let is_wanted = |RefusalNotice { origin, .. }: &RefusalNotice| {
+            (origin.serial.is_some() || origin.station.is_some()) && origin.record != Some(false)
+        };
+        let rows: Vec<Refusal> =
+            notices.into_iter().filter(is_wanted).map(|notice| row(model, key_name, notice)).collect();
+        if let Err(error) = self.store.promptly(0, self.store.insert_refusals(&rows)).await {
+            tracing::warn!(%error, "cannot record a refusal");
+        }
+    }
+
+    /// The same for a live run that is a unit's.
+    pub async fn record_stream_refusal(&self, id: &str, code: &'static str, detail: String) {
+        let Ok(id) = stream_id(id) else { return };
+        let Ok(Some(stream)) = self.store.stream(id).await else { return };
+        if !stream.terms.is_endless() && !stream.status.closed {
+            let notice =
+                RefusalNotice { origin: stream.terms.options.origin(), run: String::new(), code, detail };
+            self.record_refusals(&stream.status.model, &stream.terms.key_name, vec![notice]).await;
+        }
+    }
+}
+
+fn row(model: &str, key_name: &str, RefusalNotice { origin, run, code, detail }: RefusalNotice) -> Refusal {
+    let score_id = clock::next_score_id();
+    let name = |text: Option<String>| storable(&text.unwrap_or_default(), LONGEST_NAME);
+    let labels = origin.labels.into_iter().flatten().take(MAX_LABELS);
+    let labels: BTreeMap<String, String> =
+        labels.map(|(key, value)| (name(Some(key)), name(Some(value)))).collect();
+    Refusal {
+        id: score_id.id,
+        order_id: score_id.order_id.unwrap_or(score_id.id),
+        model: storable(model, LONGEST_NAME),
+        version: origin.version.unwrap_or(0).into(),
+        code: code.to_owned(),
+        detail: storable(&detail, LONGEST_DETAIL),
+        run: storable(&run, LONGEST_NAME),
+        serial: name(origin.serial),
+        station: name(origin.station),
+        request_id: name(origin.request_id),
+        key_name: key_name.to_owned(),
+        labels,
+        created_at: clock::time_of(score_id.id),
+    }
+}
+
+/// The text may be the very cause of the refusal.
+fn storable(text: &str, most_characters: usize) -> String {
+    text.chars().filter(|character| !character.is_control()).take(most_characters).collect()
+}

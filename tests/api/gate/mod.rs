@@ -1,0 +1,13 @@
+//! The verdict as a plant's gate: no bad unit passes unseen, and no good line stops.
+
+mod as_sent;
+mod clock;
+mod every_way;
+mod inheritance;
+mod live_runs;
+mod reading;
+mod refusals;
+mod retraining;
+mod short_runs;
+mod storage;
+mod watch;
