@@ -190,6 +190,12 @@ test("from files to an explained verdict", { timeout: 600_000 }, async (t) => {
   await shows("Capability", "Failures by cause");
   await page.goto("/#/station");
   await shows("✕ Fail", "L1", `limit ${SERIAL} is broken`);
+  await api("/v1/models/spring/score?serial=unreadable", "no table");
+  await shows("No verdict", "unreadable", "The run was refused");
+  await page.goto("/#/history");
+  await shows("Not scored", "unreadable");
+  await page.goto("/#/station");
+  await shows("The run was refused");
   assert.deepEqual(complaints, []);
   await page.context().setOffline(true);
   await shows("No verdict", "Connection lost");

@@ -128,7 +128,7 @@ export async function historyPage({ fields }) {
   const charted = { ...filter, model: filter.model ?? (names.length === 1 ? names[0] : "") };
   const hasChart = names.includes(charted.model);
   const [list, charts, days, quality] = await Promise.all([
-    scores(filter),
+    scores({ ...filter, errors: "true" }),
     hasChart && controlChart(charted),
     hasChart && yields(charted),
     hasChart && qualitySections(charted),

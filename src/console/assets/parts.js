@@ -20,17 +20,22 @@ export function trainingStatus(status) {
   return status[0].toUpperCase() + status.slice(1);
 }
 
+/** @param {ScoreEntry} score */
+const isRefused = (score) => score.verdict === "error";
+
 /** @param {ScoreEntry[]} scores @param {Child} whenEmpty */
 export const scoreTable = (scores, whenEmpty) =>
   table(
     scores,
     {
-      Verdict: (score) => link(path`#/scores/${score.id}`, verdict(score.verdict)),
+      Verdict: (score) =>
+        isRefused(score) ? verdict("error") : link(path`#/scores/${score.id}`, verdict(score.verdict)),
       Unit: (score) => h("span", { class: "figure" }, score.serial || (score.run && `run ${score.run}`)),
       Time: (score) => time(score.created_at),
       Station: (score) => h("span", { class: "figure" }, score.station),
-      Model: (score) => h("span", { class: "figure" }, modelLink(score.model), ` v${score.version}`),
-      p: (score) => pValue(score.log10_p),
+      Model: (score) =>
+        h("span", { class: "figure" }, modelLink(score.model), score.version > 0 && ` v${score.version}`),
+      p: (score) => !isRefused(score) && pValue(score.log10_p),
       Finding: (score) =>
         h(
           "span",

@@ -83,6 +83,10 @@ function report(comparison, version) {
         Version: (own) => link(path`#/models/${model}/${own.version}`, `v${own.version}`),
         "Learnt from": (own) => `${own.training_runs} runs`,
         "Marked bad, caught": (own) => `${own.marked_bad_caught} of ${own.marked_bad}`,
+        ...(versions[0].challenge > 0 && {
+          "Challenge, caught": (/** @type {Api["Tally"]} */ own) =>
+            `${own.challenge_caught} of ${own.challenge}`,
+        }),
         "Marked good, failed": (own) => `${own.marked_good_failed} of ${own.marked_good}`,
         "All, failed": (own) => `${percent(own.failed_share)} of ${own.runs}`,
       }),
@@ -91,7 +95,9 @@ function report(comparison, version) {
       ),
       warnings(
         version.warnings?.filter(({ code }) =>
-          /^(records_|training_runs_|fault_runs_|runs_excluded)/.test(code),
+          /^(records_|training_runs_|fault_runs_|runs_excluded|unchecked_failures|challenge_missed)/.test(
+            code,
+          ),
         ),
       ),
     ),

@@ -138,6 +138,11 @@ export async function scorePage({ names: [id] }) {
   return [
     h("h1", {}, "Test report", score.serial && `: ${score.serial}`),
     banner(score),
+    score.skipped_tests.length > 0 &&
+      section(
+        "Tests that could not judge this run",
+        table(score.skipped_tests, { Test: (test) => QUESTIONS[test.name], Reason: (test) => test.reason }),
+      ),
     score.measurements.length > 0 && section("Fixed limits", await measurements(score)),
     section(
       hasMore ? `The ${FIRST_CHANNELS} least usual signals` : "The run beside the good ones",

@@ -23,6 +23,13 @@ const shown = (score, now) => [
   ),
 ];
 
+/** @param {ScoreEntry} score */
+const refused = (score) => [
+  h("p", { class: "verdict" }, "▲ No verdict"),
+  h("p", { class: "serial" }, score.serial || score.run),
+  h("p", { class: "reason" }, `The run was refused: ${score.summary}`),
+];
+
 /** @param {string} reason @param {ScoreEntry | undefined} last */
 const stale = (reason, last) => [
   h("p", { class: "verdict" }, "▲ No verdict"),
@@ -36,16 +43,18 @@ export async function stationPage({ fields: { station, model }, signal }) {
   /** @type {ScoreEntry | undefined} */
   let last;
   const refresh = async () => {
-    const url = `v1/scores${query({ station, model, limit: 1 })}`;
+    const url = `v1/scores${query({ station, model, errors: "true", limit: 1 })}`;
     const answer = await fetch(url, { signal: AbortSignal.timeout(PATIENCE_MILLISECONDS) }).catch(() => null);
     /** @type {Page<ScoreEntry> | null} */
     const page = answer?.ok ? await answer.json().catch(() => null) : null;
     last = page ? page.items[0] : last;
     // The bench's own clock may be wrong.
     const now = Date.parse(answer?.headers.get("date") ?? "") || Date.now();
-    panel.className = `station ${!page || !last ? "stale" : last.passed ? "passed" : "failed"}`;
+    const hasVerdict = page && last && last.verdict !== "error";
+    panel.className = `station ${!hasVerdict ? "stale" : last?.passed ? "passed" : "failed"}`;
     if (!page) fill(panel, stale(answer?.status === 401 ? "Signed out" : "Connection lost", last));
-    else fill(panel, last ? shown(last, now) : stale("No unit yet", undefined));
+    else if (!last) fill(panel, stale("No unit yet", undefined));
+    else fill(panel, hasVerdict ? shown(last, now) : refused(last));
     if (!signal.aborted) setTimeout(refresh, POLL_MILLISECONDS);
   };
   await refresh();

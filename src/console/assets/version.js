@@ -108,6 +108,9 @@ export async function versionPage({ names: [name, count] }) {
         "False alarms, proven below": version.false_alarm_bound && percent(version.false_alarm_bound),
         Tests: version.tests?.join(", "),
         "Fixed limits": version.limits.map((limit) => limit.name).join(", "),
+        Challenge:
+          version.challenge_result &&
+          `catches ${version.challenge_result.caught} of ${version.challenge_result.runs} bad runs`,
         Runs: version.runs,
         "Steps learnt from": version.transitions?.toLocaleString("en"),
         "Lags, stride, clock":
