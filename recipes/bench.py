@@ -1,4 +1,7 @@
-"""Scores a run from a Python test bench: python bench.py MODEL SERIAL RUN.csv"""
+"""Scores a run from a Python test bench: python bench.py MODEL SERIAL RUN.csv
+
+Exits with 0 if the unit passes, 1 if it fails, and 2 if there is no verdict.
+"""
 
 import csv
 import os
@@ -42,7 +45,16 @@ def measure(path: str) -> dict[str, list[float]]:
     return {name: [float(row[name]) for row in rows] for name in rows[0]}
 
 
-if __name__ == "__main__":
-    result = score(sys.argv[1], sys.argv[2], measure(sys.argv[3]))
+def main() -> int:
+    try:
+        model, serial, path = sys.argv[1:]
+        result = score(model, serial, measure(path))
+    except Exception as error:  # Python's own exit code would be 1, as for a bad unit.
+        print(f"no verdict: {error}", file=sys.stderr)
+        return 2
     print(result["verdict"], result["p_value"], result["summary"])
-    sys.exit(0 if result["passed"] else 1)
+    return 0 if result["passed"] else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -3,6 +3,7 @@
 import sys
 
 import openhtf as htf
+from openhtf.core.test_record import Outcome, TestRecord
 
 from bench import URL, measure, score, session
 
@@ -20,5 +21,8 @@ def dynamics(test: htf.TestApi, model: str, path: str) -> None:
 
 if __name__ == "__main__":
     model, serial, path = sys.argv[1:]
-    passed = htf.Test(dynamics.with_args(model=model, path=path)).execute(test_start=lambda: serial)
-    sys.exit(0 if passed else 1)
+    records: list[TestRecord] = []
+    test = htf.Test(dynamics.with_args(model=model, path=path))
+    test.add_output_callbacks(records.append)
+    test.execute(test_start=lambda: serial)
+    sys.exit({Outcome.PASS: 0, Outcome.FAIL: 1}.get(records[0].outcome, 2))

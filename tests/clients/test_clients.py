@@ -2,6 +2,7 @@
 
 import json
 import re
+import socket
 import subprocess
 import sys
 import time
@@ -24,6 +25,17 @@ def test_python(service, recipe, unit, code):
     assert result.returncode == code and "Traceback" not in result.stdout + result.stderr, result
     scores = service.call("GET", f"/v1/scores?serial={recipe}{unit}").json()["items"]
     assert [score["passed"] for score in scores] == [code == 0]
+
+
+@pytest.mark.parametrize("recipe", ["bench.py", "openhtf_phase.py"])
+def test_no_verdict_is_not_a_bad_unit(service, recipe, monkeypatch):
+    assert service.run(sys.executable, RECIPES / recipe, "other", "7", "fine.csv").returncode == 2
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        monkeypatch.setitem(
+            service.environment, "PLUMBLINE_URL", f"http://127.0.0.1:{closed.getsockname()[1]}"
+        )
+        assert service.run(sys.executable, RECIPES / recipe, "pump", "7", "fine.csv").returncode == 2
 
 
 def test_the_dashboards_queries(service):
