@@ -5,7 +5,7 @@ use std::io::Write;
 
 use flate2::write::GzEncoder;
 use rand::rngs::ChaCha8Rng;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, IteratorRandom};
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use serde_json::{Value, json};
@@ -26,6 +26,8 @@ enum Fault {
     Weak,
     /// Three samples above the limit.
     Peak,
+    /// One reading above it, which lies between the model's samples if the bench takes more.
+    Spike,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -208,8 +210,7 @@ impl Way {
     }
 
     /// The score, or else what the refusal says.
-    fn send(self, app: &TestApp, unit: &[Row], good: &[Row], random: &mut ChaCha8Rng) -> Value {
-        let rows = self.rows(unit, random);
+    fn send(self, app: &TestApp, rows: &[Row], good: &[Row], random: &mut ChaCha8Rng) -> Value {
         let option = if self.rate == Rate::Uneven { "resample=true" } else { "resample=" };
         let post = |path: &str, body: &[u8]| {
             let reply = app.send("POST", &format!("{path}?{option}"), &[], body);
@@ -217,9 +218,9 @@ impl Way {
             reply.json(reply.status)
         };
         match self.route {
-            Route::Score => post("/v1/models/press/score", &self.file(&rows, good)),
+            Route::Score => post("/v1/models/press/score", &self.file(rows, good)),
             Route::Batch => {
-                let answer = post("/v1/models/press/score-batch", &self.file(&rows, good));
+                let answer = post("/v1/models/press/score-batch", &self.file(rows, good));
                 answer.get("results").map_or(answer.clone(), |results| results[0].clone())
             }
             Route::Stream => {
@@ -238,7 +239,7 @@ impl Way {
             }
             Route::Watch => {
                 let folder = tempfile::tempdir().unwrap();
-                std::fs::write(folder.path().join("unit"), self.file(&rows, good)).unwrap();
+                std::fs::write(folder.path().join("unit"), self.file(rows, good)).unwrap();
                 watch_once(app, "press", &folder.path().join("unit"), &["--read", option])
             }
         }
@@ -267,10 +268,18 @@ fn a_unit_that_clearly_fails_never_passes() {
     let random = &mut ChaCha8Rng::seed_from_u64(0);
     let (app, mut verdicts) = (app_with_press(random), 0);
     for _ in 0..CASES {
-        let (fault, way) =
-            (*[Fault::Whine, Fault::Weak, Fault::Peak].choose(random).unwrap(), Way::any(random, true));
+        let (fault, way) = (
+            *[Fault::Whine, Fault::Weak, Fault::Peak, Fault::Spike].choose(random).unwrap(),
+            Way::any(random, true),
+        );
         let (unit, good) = (stroke(fault, random), stroke(Fault::None, random));
-        let answer = way.send(&app, &unit, &good, random);
+        let mut rows = way.rows(&unit, random);
+        if fault == Fault::Spike {
+            let is_suitable =
+                |row: &&mut Row| !row[1].is_nan() && (way.rate == Rate::Own || row[0].fract() > 0.0);
+            rows.iter_mut().filter(is_suitable).choose(random).unwrap()[1] = 50.0 * way.unit.1;
+        }
+        let answer = way.send(&app, &rows, &good, random);
         assert_ne!(answer["passed"], true, "{fault:?}, {way:?}");
         verdicts += usize::from(answer.get("p_value").is_some());
     }
@@ -283,7 +292,7 @@ fn a_good_unit_keeps_its_verdict_where_nothing_is_lost() {
     let app = app_with_press(random);
     for _ in 0..CASES / 2 {
         let (unit, way) = (stroke(Fault::None, random), Way::any(random, false));
-        let [plain, answer] = [PLAIN, way].map(|way| way.send(&app, &unit, &[], random));
+        let [plain, answer] = [PLAIN, way].map(|way| way.send(&app, &way.rows(&unit, random), &[], random));
         assert_eq!(answer["verdict"], plain["verdict"], "{way:?}: {answer:.300}");
         assert!((number(&answer["log10_p"]) - number(&plain["log10_p"])).abs() < 1e-3, "{way:?}");
     }
