@@ -72,6 +72,9 @@ pub struct StreamStatus {
     pub silent_seconds: f64,
     #[serde(skip)]
     pub rhythm: Rhythm,
+    /// The numbers of samples that had arrived when a chunk was refused.
+    #[serde(skip)]
+    pub refused_at: Vec<usize>,
     /// The chance that a good run ever looks this unusual, however often it is looked at. In endless
     /// monitoring, that it does so within one usual run's length, or for a log within 20 samples.
     pub p_value: f64,
@@ -192,18 +195,21 @@ impl StreamStatus {
 pub struct StoredStatus {
     status: StreamStatus,
     rhythm: Rhythm,
+    #[serde(default)]
+    refused_at: Vec<usize>,
 }
 
 impl From<StreamStatus> for StoredStatus {
     fn from(status: StreamStatus) -> Self {
         // Silence grows while nothing happens, so it is worked out on reading.
-        Self { rhythm: status.rhythm, status: StreamStatus { silent: false, silent_seconds: 0.0, ..status } }
+        let (rhythm, refused_at) = (status.rhythm, status.refused_at.clone());
+        Self { rhythm, refused_at, status: StreamStatus { silent: false, silent_seconds: 0.0, ..status } }
     }
 }
 
 impl From<StoredStatus> for StreamStatus {
-    fn from(StoredStatus { status, rhythm }: StoredStatus) -> Self {
-        Self { rhythm, ..status }
+    fn from(StoredStatus { status, rhythm, refused_at }: StoredStatus) -> Self {
+        Self { rhythm, refused_at, ..status }
     }
 }
 

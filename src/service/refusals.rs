@@ -34,11 +34,17 @@ impl Service {
         }
     }
 
-    /// The same for a live run that is a unit's.
+    /// The same for a live run that is a unit's, which also remembers where it was refused.
     pub async fn record_stream_refusal(&self, id: &str, code: &'static str, detail: String) {
         let Ok(id) = stream_id(id) else { return };
-        let Ok(Some(stream)) = self.store.stream(id).await else { return };
+        let Ok(Some(mut stream)) = self.store.stream(id).await else { return };
         if !stream.terms.is_endless() && !stream.status.closed {
+            if stream.status.refused_at.last() != Some(&stream.status.samples) {
+                stream.status.refused_at.push(stream.status.samples);
+                if let Err(error) = self.store.amend_stream(id, &stream.status).await {
+                    tracing::warn!(%error, "cannot note a refused chunk");
+                }
+            }
             let notice =
                 RefusalNotice { origin: stream.terms.options.origin(), run: String::new(), code, detail };
             self.record_refusals(&stream.status.model, &stream.terms.key_name, vec![notice]).await;

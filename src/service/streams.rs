@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use plumbline_core::{AlarmBudget, LiveRun, ModelVersion, stored};
-use plumbline_runs::{MeasuredRun, Warning, WarningCode, check_name, excerpt, is_about_units};
+use plumbline_runs::{ErrorCode, MeasuredRun, Warning, WarningCode, check_name, excerpt, is_about_units};
 use serde::Deserialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -163,8 +163,10 @@ impl Service {
                 || matches!(warning.code, WarningCode::RequestIdReused | WarningCode::TimeJumped)
         };
         let notes: Vec<Warning> = status.warnings.iter().filter(is_about_run).cloned().chain(alarm).collect();
+        let refused_at = status.refused_at.clone();
         let work = move || {
             let mut run = joined(&chunks, terms.dt(&model))?;
+            check_sent_again(&run, &refused_at, terms.dt(&model))?;
             run.notes.extend(notes);
             Scored::new(&model, run, ScoreOptions { key_name: terms.key_name, ..terms.options }, true)
         };
@@ -217,6 +219,17 @@ impl Service {
 pub(super) fn joined(chunks: &[Chunk], dt: f64) -> Result<MeasuredRun> {
     let parts = chunks.iter().map(|chunk| Ok(chunk.unpack()?)).collect::<Result<Vec<_>>>()?;
     Ok(records::joined(parts, dt))
+}
+
+/// A chunk that was refused and then left out may hold the very fault, such as a reading that was out of range.
+fn check_sent_again(run: &MeasuredRun, refused_at: &[usize], dt: f64) -> Result<()> {
+    let has_gap_before =
+        |&sample: &usize| sample > 0 && sample < run.t.len() && run.t[sample] - run.t[sample - 1] > 1.5 * dt;
+    let Some(sample) = refused_at.iter().copied().find(has_gap_before) else { return Ok(()) };
+    let detail = format!(
+        "a chunk was refused after {sample} samples and not sent again, so the run has a gap there; test the unit again"
+    );
+    Err(Error::invalid(ErrorCode::TooMuchMissing, detail))
 }
 
 fn own_request_id(stream: Uuid) -> String {

@@ -195,6 +195,20 @@ impl Store {
         })
     }
 
+    /// Does nothing if the stream has grown or was closed meanwhile.
+    pub async fn amend_stream(&self, id: Uuid, status: &StreamStatus) -> Result<()> {
+        let sql = "UPDATE streams SET status = $3 WHERE id = $1 AND samples = $2 AND NOT closed";
+        writing!(self, |pool| {
+            sqlx::query(sql)
+                .bind(id)
+                .bind(status.samples as i64)
+                .bind(status_json(status))
+                .execute(pool)
+                .await?;
+        });
+        Ok(())
+    }
+
     /// False if there is no such stream.
     pub async fn delete_stream(&self, id: Uuid) -> Result<bool> {
         let sql = "DELETE FROM streams WHERE id = $1";

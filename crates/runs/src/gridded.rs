@@ -25,6 +25,18 @@ pub struct GriddedRun {
     pub inputs: Matrix,
     /// Each sample's place on the grid, rising. A skipped number is a missing sample.
     pub ticks: Vec<usize>,
+    /// What was measured at places that have no complete sample.
+    #[serde(skip)]
+    pub fragments: Fragments,
+}
+
+/// Samples that lack some signals' values. No step can use them, but their other readings still count.
+#[derive(Clone, Debug, Default)]
+pub struct Fragments {
+    /// Each one's place on the grid, rising.
+    pub ticks: Vec<usize>,
+    /// Signals × samples, channels first, with NaN for what is missing.
+    pub values: Matrix,
 }
 
 impl GriddedRun {
@@ -39,6 +51,7 @@ impl GriddedRun {
             states,
             inputs,
             ticks,
+            fragments: Fragments::default(),
         }
     }
 
@@ -54,7 +67,8 @@ impl GriddedRun {
 
     /// The same run with other samples.
     pub fn with_samples(&self, states: Matrix, inputs: Matrix, ticks: Vec<usize>) -> Self {
-        Self { id: self.id.clone(), group: self.group.clone(), states, inputs, ticks, ..*self }
+        let (id, group, fragments) = (self.id.clone(), self.group.clone(), Fragments::default());
+        Self { id, group, states, inputs, ticks, fragments, ..*self }
     }
 
     /// The samples at the places `first..=last` of the grid, which they keep.
@@ -69,6 +83,7 @@ impl GriddedRun {
             states: self.states.col_range(samples.clone()),
             inputs: self.inputs.col_range(samples.clone()),
             ticks: self.ticks[samples].to_vec(),
+            fragments: Fragments::default(),
         }
     }
 

@@ -27,7 +27,7 @@ pub use self::axis::Axis;
 pub use self::codes::{ErrorCode, WarningCode};
 pub use self::error::{Error, Result};
 pub use self::grid::Repairs;
-pub use self::gridded::GriddedRun;
+pub use self::gridded::{Fragments, GriddedRun};
 pub use self::layout::{Layout, NewRuns, ReadingRules};
 pub use self::matrix::Matrix;
 pub use self::measured::MeasuredRun;

@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::challenge::Challenge;
-use super::unchecked::{CHANCE, exceed_alpha};
+use super::unchecked::{CHANCE, are_played_down, exceed_alpha};
 use crate::store::{Mark, ScorePoint};
 
 /// A version that was calibrated on a smaller share of the other's runs proves less.
@@ -155,9 +155,9 @@ struct Evidence<'a> {
     contenders: [Contender; 2],
     findings: &'a Findings,
     /// Of the runs that are new to the second version and not marked bad: how many, and those that its tests fail
-    /// and nobody has marked.
+    /// and nobody has marked, each with its log10 p under both.
     new_runs: usize,
-    unchecked_failures: usize,
+    unchecked_failures: Vec<[f64; 2]>,
     bad: Failures,
     good: Failures,
     all: Failures,
@@ -188,7 +188,12 @@ impl Comparison {
             contenders,
             findings,
             new_runs: replayed.iter().filter(is_new).count(),
-            unchecked_failures: replayed.iter().filter(is_new).filter(is_unchecked_failure).count(),
+            unchecked_failures: replayed
+                .iter()
+                .filter(is_new)
+                .filter(is_unchecked_failure)
+                .map(|run| [0, 1].map(|side| run.verdicts[side].log10_p))
+                .collect(),
             bad: Failures::among(&fair, |run| run.has_mark(Mark::Bad)),
             good: Failures::among(&fair, |run| run.has_mark(Mark::Good)),
             all: Failures::among(&fair, |run| run.is_sampled),
@@ -239,12 +244,14 @@ impl Evidence<'_> {
             )
         } else if let Some(objection) = challenge.objection() {
             objection
-        } else if exceed_alpha(self.unchecked_failures, self.new_runs, other.alpha, other.runs) {
+        } else if exceed_alpha(self.unchecked_failures.len(), self.new_runs, other.alpha, other.runs) {
             let wear = self.findings.wear.as_ref().map_or(String::new(), |wear| format!("; also, {wear}"));
             format!(
                 "version {} fails {} of {} runs that nobody has marked, far more than alpha explains, so they may be \
                  bad units; mark them and retrain{wear}",
-                other.version, self.unchecked_failures, self.new_runs
+                other.version,
+                self.unchecked_failures.len(),
+                self.new_runs
             )
         } else {
             return None;
@@ -252,11 +259,21 @@ impl Evidence<'_> {
     }
 
     fn lack_of_merit(&self) -> Option<String> {
-        let version = self.contenders[0].version;
+        let (version, other) = (self.contenders[0].version, self.contenders[1]);
         Some(if let Some(wear) = &self.findings.wear {
             wear.clone()
         } else if self.not_bad.runs == 0 {
             "there is no recorded run that both can judge and neither has learnt; score some more".to_owned()
+        } else if version == other.version {
+            "it is compared with itself; name another version in `with`".to_owned()
+        } else if are_played_down(&self.unchecked_failures, self.new_runs, other.alpha) {
+            format!(
+                "version {} fails {} of {} runs that nobody has marked, and version {version} finds them less unusual, \
+                 so it may miss bad units; mark them and retrain",
+                other.version,
+                self.unchecked_failures.len(),
+                self.new_runs
+            )
         } else if !self.false_alarms_hold() {
             format!("version {version} would fail {}", self.not_bad.in_words())
         } else if !self.has_gain() {

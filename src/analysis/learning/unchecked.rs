@@ -23,6 +23,16 @@ pub fn exceed_alpha(failures: usize, runs: usize, alpha: f64, training_runs: usi
     failures > 1 && (failures..=runs).map(chance_of).sum::<f64>() < CHANCE
 }
 
+/// Whether a candidate takes a version's unchecked failures more lightly, while they are more than alpha expects of
+/// so many runs. A few bad units and an unlucky version look alike, and only a person can tell which it is.
+///
+/// Each failure has its log10 p under the candidate and under that version.
+pub fn are_played_down(failures: &[[f64; 2]], runs: usize, alpha: f64) -> bool {
+    let mild = |log10_p: f64| log10_p.max((CHANCE * alpha).log10());
+    let relief: f64 = failures.iter().map(|&[candidate, other]| mild(candidate) - mild(other)).sum();
+    failures.len() as f64 > (alpha * runs as f64).max(1.0) && relief > 0.0
+}
+
 pub fn is_unchecked_failure(point: &ScorePoint, alpha: f64) -> bool {
     point.mark.is_empty() && point.log10_p < alpha.log10()
 }
@@ -49,6 +59,17 @@ mod tests {
         let allowed =
             |training_runs| (0..100).rfind(|&failures| !exceed_alpha(failures, 100, 0.01, training_runs));
         assert_eq!([20, 100, 100_000].map(allowed), [Some(6), Some(4), Some(3)]);
+    }
+
+    #[test]
+    fn only_mild_failures_beyond_alphas_share_can_be_played_down() {
+        let (softer, sharper, gross) = ([-2.1, -2.4], [-2.6, -2.2], [-5.0, -9.0]);
+        assert!(
+            are_played_down(&[softer, softer], 100, 0.01) && !are_played_down(&[softer, softer], 200, 0.01)
+        );
+        assert!(
+            !are_played_down(&[softer, sharper], 100, 0.01) && !are_played_down(&[gross, gross], 100, 0.01)
+        );
     }
 
     #[test]

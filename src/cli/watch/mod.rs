@@ -104,7 +104,8 @@ impl Options {
                     let earlier = verdicts::read(&verdicts::set_aside_for(&file)).map(|(_, earlier)| earlier);
                     let too_early = earlier.filter(|earlier| earlier.has_grown_into(&content));
                     judged.score = too_early.map(|earlier| earlier.score).unwrap_or_default();
-                    match folder.verdict_before_renaming(stamp, &judged.sha256) {
+                    let before_renaming = folder.verdict_before_renaming(stamp, &judged.sha256);
+                    match before_renaming.filter(|verdict| self.is_same_unit(verdict, &file)) {
                         Some(verdict) => verdict,
                         None => self.judge(client, &file, &content, &judged.score)?,
                     }
@@ -157,6 +158,11 @@ impl Options {
             }
             _ => Err(error),
         })
+    }
+
+    /// A name says which unit a file is of only where a pattern finds the serial in it.
+    fn is_same_unit(&self, verdict: &Value, file: &Path) -> bool {
+        self.serial_pattern.is_none() || self.serial(file).as_deref() == verdict["serial"].as_str()
     }
 
     fn serial(&self, file: &Path) -> Option<String> {

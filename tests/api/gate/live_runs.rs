@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::machine::{DT, Machine, app_with_model};
+use crate::support::machine::{DT, Machine, app_with_model, table};
 use crate::support::{TestApp, column, list, text, warns, with};
 
 fn open(app: &TestApp, options: Value) -> String {
@@ -72,5 +72,21 @@ fn one_wrong_stamp_does_not_end_endless_monitoring() {
         assert!(warns(&answers[2], "time_jumped") && list(&answers[2]["steps"]).len() >= 98);
         assert_eq!([&answers[2]["alarm"], &answers[3]["alarm"]], [false, true]);
         assert_eq!(app.post(&format!("{path}/close"), "").json(200)["passed"], false);
+    }
+}
+
+#[test]
+fn a_run_whose_refused_chunk_was_left_out_gets_no_verdict() {
+    let (app, mut machine) = app_with_model();
+    let whole = table(&[("1", &machine.good(30))]);
+    let lines: Vec<&str> = whole.split_inclusive('\n').collect();
+    let chunk = |rows: std::ops::Range<usize>| lines[0].to_owned() + &lines[rows].concat();
+    for (resumed_at, status) in [(11, 200), (14, 422)] {
+        let path = open(&app, json!({}));
+        let send = |body: String| app.post(&format!("{path}/samples"), &body);
+        send(chunk(1..11)).json(200);
+        send(chunk(11..14).trim_end().to_owned() + "OVER\n").json(422);
+        send(chunk(resumed_at..31)).json(200);
+        app.post(&format!("{path}/close"), "").json(status);
     }
 }

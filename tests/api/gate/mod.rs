@@ -3,6 +3,7 @@
 mod as_sent;
 mod clock;
 mod every_way;
+mod holed_runs;
 mod inheritance;
 mod live_runs;
 mod reading;

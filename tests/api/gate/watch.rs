@@ -68,3 +68,15 @@ fn a_renamed_file_is_not_scored_twice_and_one_on_its_way_not_at_all() {
     assert_eq!(watch_once(&app, "spring", &third, &[])["id"], verdict["id"]);
     assert_eq!(list(&app.scores("errors=true")).len(), 2);
 }
+
+#[test]
+fn a_file_that_is_renamed_to_another_serial_is_that_units_run() {
+    let ((app, mut machine), folder) = (app_with_model(), tempfile::tempdir().unwrap());
+    let [first, second] = ["SN1.csv", "SN2.csv"].map(|name| folder.path().join(name));
+    let serial_of =
+        |file| watch_once(&app, "spring", file, &["--serial-pattern", r"SN(\d+)"])["serial"].take();
+    fs::write(&first, table(&[("1", &machine.faulty(30))])).unwrap();
+    assert_eq!(serial_of(&first), "1");
+    fs::rename(&first, &second).unwrap();
+    assert_eq!((serial_of(&second), column(&app.scores("serial=2"), "passed")), (json!("2"), json!([false])));
+}

@@ -7,19 +7,22 @@ use super::model::{AutoModel, RunNoise};
 use super::results::{CheckResult, Results, ScoringPlan};
 use crate::calibration::join;
 use crate::checks::{Scope, Subject};
+use crate::gp::SteppedRun;
 use crate::results::{Assessment, EXPLAINED_BELOW, Finding};
 use crate::types::{GapTuning, StatedNoise, require_enough};
 
 impl AutoModel {
+    /// `mended` is the same run for the checks that take whole signals.
     pub fn assess(
         &self,
         run: &GriddedRun,
+        mended: &GriddedRun,
         stated_noise: Option<&StatedNoise>,
         is_partial: bool,
         gaps: &GapTuning,
     ) -> Result<Assessment> {
         let noise = self.run_noise(stated_noise)?;
-        let stepped = self.dynamics.features.stepped(run);
+        let stepped = SteppedRun { mended, ..self.dynamics.features.stepped(run) };
         require_enough(run, stepped.step_count(), self.structure().lags, self.structure().stride, gaps)?;
         let results = ScoringPlan::new(self, &stepped, &noise, is_partial).judge(&stepped)?;
 
@@ -31,6 +34,7 @@ impl AutoModel {
             ln_p: results.ln_p(|_| true),
             ln_p_without_faults: results.ln_p(|result| result.check.usage.fault.is_none()),
             has_lost_most_tests: !skipped.is_empty() && results.has_lost_most_tests(),
+            stray_signal: None,
             ln_p_within_range: results
                 .ln_p(|result| !is_about_range(result) && !result.check.is_about(Subject::MotionOrRange)),
             ln_p_of_range: about_range.map(|result| result.evidence.ln_p).fold(0.0, f64::min),

@@ -53,6 +53,12 @@ impl AutoModel {
         self.calibration.whole_spans.1.saturating_mul(4).div_ceil(5)
     }
 
+    /// The samples of every good run, if they follow a programme of just one length.
+    pub fn only_length(&self) -> Option<usize> {
+        let shortest = self.calibration.whole_spans.0.saturating_add(1);
+        (self.follows_programme() && shortest == self.long_span()).then_some(shortest)
+    }
+
     /// A run's length and the good runs' in intervals, if it is too short to stand for its unit. A programme has a
     /// calibrated check for that, and a stretch of a log may have any length.
     pub fn cut_short(&self, run: &GriddedRun) -> Option<ComparedValue> {

@@ -42,8 +42,23 @@ impl Check for Profile {
         self.0.parameters()
     }
 
-    fn prepare(&self, run: &SteppedRun) -> Vec<f64> {
-        self.0.deviations(run.run)
+    /// A reading in a fragment has no sample of its own, so it speaks through the one before if it deviates more.
+    fn prepare(&self, &SteppedRun { run, mended, .. }: &SteppedRun) -> Vec<f64> {
+        let mut deviations = self.0.deviations(run);
+        if run.fragments.ticks.is_empty() {
+            return deviations;
+        }
+        let in_mended = self.0.deviations(mended);
+        let readings = run.fragments.ticks.iter().zip(run.fragments.values.row(self.0.channel));
+        for (tick, _) in readings.filter(|(_, reading)| !reading.is_nan()) {
+            let before = run.ticks.partition_point(|other| other < tick).saturating_sub(1);
+            if let Ok(place) = mended.ticks.binary_search(tick)
+                && in_mended[place].abs() > deviations[before].abs()
+            {
+                deviations[before] = in_mended[place];
+            }
+        }
+        deviations
     }
 
     fn measure(&self, stretch: &Stretch) -> Result<Outcome> {

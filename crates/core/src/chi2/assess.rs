@@ -32,6 +32,7 @@ impl Chi2Model {
             ln_p,
             ln_p_without_faults: ln_p,
             has_lost_most_tests: false,
+            stray_signal: None,
             ln_p_within_range: ln_p,
             ln_p_of_range: 0.0,
             pattern: None,

@@ -115,6 +115,7 @@ impl TrainingSteps {
         let span = self.span(run);
         SteppedRun {
             run: &set.runs[run],
+            mended: &set.runs[run],
             stride: dynamics.features.structure.stride,
             starts: self.steps[span.clone()].iter().map(|step| step.1).collect(),
             design: self.design.select(&span.collect::<Vec<_>>()),

@@ -100,6 +100,8 @@ impl Design {
 /// A run as the model sees it.
 pub struct SteppedRun<'a> {
     pub run: &'a GriddedRun,
+    /// For the checks that take whole signals. In scoring it has stand-ins for what is missing, and in training it is `run`.
+    pub mended: &'a GriddedRun,
     pub stride: usize,
     /// The sample at which each step starts.
     pub starts: Vec<usize>,
@@ -171,7 +173,7 @@ impl Features {
     pub fn stepped<'a>(&self, run: &'a GriddedRun) -> SteppedRun<'a> {
         let starts = self.structure.step_starts(run);
         let design = self.design(run.states.rows(), starts.iter().map(|&start| (run, start)));
-        SteppedRun { run, stride: self.structure.stride, starts, design }
+        SteppedRun { run, mended: run, stride: self.structure.stride, starts, design }
     }
 
     pub fn count(&self) -> usize {

@@ -139,7 +139,7 @@ impl Whitening<'_> {
     }
 
     fn empty_residuals(&self) -> Residuals {
-        let SteppedRun { run, stride, starts, design } = self.run;
+        let SteppedRun { run, stride, starts, design, .. } = self.run;
         let ticks = starts.iter().map(|&start| run.ticks[start]).collect();
         Residuals {
             steps: Steps::new(ticks, *stride, design.changes.clone()),

@@ -1,10 +1,10 @@
 //! A small picture of the training data, kept with the model for plots and for planning.
 
-use plumbline_runs::{GriddedRun, Matrix};
+use plumbline_runs::{Fragments, GriddedRun, Matrix};
 use serde::{Deserialize, Serialize};
 
 use crate::gp::Structure;
-use crate::numeric::spread_indices;
+use crate::numeric::{SINGLE_PRECISION, median, spread_indices};
 
 const ENVELOPE_BUCKETS: usize = 400;
 /// Fewer runs say nothing about where a good run is at a given time.
@@ -12,6 +12,8 @@ const FEWEST_ENVELOPE_RUNS: usize = 3;
 const CLOUD_POINTS: usize = 1200;
 const OPENINGS: usize = 120;
 const MOST_VALUES: usize = 100_000;
+/// A reading strays if it is outside the good runs' range by this many times that range.
+const STRAY_RANGES: f64 = 1.5;
 
 /// A small summary of the training runs, kept with the model for plots and for planning.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -62,6 +64,26 @@ impl Reference {
             cloud,
             changes,
         }
+    }
+
+    /// The first signal that has a reading among these which is far outside the good runs' range at that time.
+    pub(crate) fn stray_signal(&self, fragments: &Fragments) -> Option<usize> {
+        let strays = |&signal: &usize| {
+            let ranges: Vec<(f64, f64)> = self.lows.row(signal).zip(self.highs.row(signal)).collect();
+            let known = || ranges.iter().copied().filter(|(low, high)| low <= high);
+            let Some(overall) = known().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else { return false };
+            // A few runs may happen to agree at one place.
+            let usual_width = median(known().map(|(low, high)| high - low));
+            fragments.ticks.iter().zip(fragments.values.row(signal)).any(|(tick, reading)| {
+                let range = ranges.get(tick / self.bucket_ticks.max(1)).filter(|(low, high)| low <= high);
+                let (low, high) = range.copied().unwrap_or(overall);
+                let margin = STRAY_RANGES * usual_width.max(high - low) + SINGLE_PRECISION * reading.abs();
+                reading < low - margin || reading > high + margin
+            })
+        };
+        let signals =
+            if fragments.ticks.is_empty() { 0 } else { fragments.values.rows().min(self.lows.rows()) };
+        (0..signals).find(strays)
     }
 }
 

@@ -4,6 +4,7 @@ use plumbline_runs::{GriddedRun, Matrix, Result, Signals, Warning, WarningCode, 
 use serde::{Deserialize, Serialize};
 
 use super::change::Change;
+use super::mend::mended;
 use super::reference::Reference;
 use crate::auto::AutoModel;
 use crate::checks::{ComparedValue, SpectrumBand};
@@ -83,8 +84,13 @@ impl Model {
     ) -> Result<Assessment> {
         let assessment = match &self.learnt {
             Detector::Chi2(model) => model.assess(run, &self.signals, noise, &self.gaps)?,
-            Detector::Auto(model) => model.assess(run, noise, is_partial, &self.gaps)?,
+            Detector::Auto(model) => {
+                let mended = mended(run, model, &self.reference);
+                model.assess(run, mended.as_ref().unwrap_or(run), noise, is_partial, &self.gaps)?
+            }
         };
+        let assessment =
+            Assessment { stray_signal: self.reference.stray_signal(&run.fragments), ..assessment };
         if assessment.is_finite() { Ok(assessment) } else { Err(numerical_failure()) }
     }
 

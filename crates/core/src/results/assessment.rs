@@ -57,6 +57,8 @@ pub struct Assessment {
     pub skipped: Vec<SkippedTest>,
     /// Whether most tests found too little of the run to judge it.
     pub(crate) has_lost_most_tests: bool,
+    /// A signal that is far from the good runs in a sample that no step could judge.
+    pub(crate) stray_signal: Option<usize>,
     pub(crate) channel_ln_p: Vec<f64>,
     /// Its per-step diagnostics.
     pub steps: Steps,

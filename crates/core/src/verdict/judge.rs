@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use plumbline_runs::{Error, ErrorCode, MeasuredRun, Result, Warning};
+use plumbline_runs::{Error, ErrorCode, MeasuredRun, Result, Signals, Warning};
 
 use super::judgement::{ChannelResult, Judgement, TestResult, Verdict, log10};
 use super::time_base::TimeBase;
@@ -21,7 +21,7 @@ impl ModelVersion {
         assessment.warnings.extend(self.model.alpha_warning(alpha));
         let (overload, measurements) = (self.layout.overload_warning(run), self.measure(run, options));
         if !failed && measurements.iter().all(|measurement| measurement.passed) {
-            refuse_if_unseen(&assessment, overload.as_ref(), options)
+            refuse_if_unseen(&assessment, overload.as_ref(), &self.layout.signals, options)
                 .map_err(|error| error.in_run(&run.id))?;
         }
         assessment.warnings.extend(overload);
@@ -104,10 +104,23 @@ impl ModelVersion {
 }
 
 /// Refuses a run that would pass only because what may be wrong with it was not looked at.
-fn refuse_if_unseen(assessment: &Assessment, overload: Option<&Warning>, options: RunOptions) -> Result<()> {
+fn refuse_if_unseen(
+    assessment: &Assessment,
+    overload: Option<&Warning>,
+    signals: &Signals,
+    options: RunOptions,
+) -> Result<()> {
     // A code may stand where no test looks, such as between the points of the grid.
     if let Some(overload) = overload {
         return Err(Error::new(ErrorCode::Overload, &overload.message));
+    }
+    if let Some(signal) = assessment.stray_signal {
+        let detail = format!(
+            "`{}` is far from the good runs just where another signal lacks a value, so that cannot be judged; test the \
+             unit again",
+            signals.name(signal)
+        );
+        return Err(Error::new(ErrorCode::TooMuchMissing, detail));
     }
     if assessment.has_lost_most_tests && !options.is_partial {
         let detail = "most of the version's tests cannot judge a run of this length; record it as the good runs were, \

@@ -44,27 +44,37 @@ pub fn place(
     let usable = UsableSamples::of(measured, signals)?;
     repairs.note(Repair::MissingValues, usable.missing(), measured);
     let Some(interval) = interval_of(measured, stated_dt)? else {
-        return Ok(unstamped(&usable, repairs));
+        let run = unstamped(&usable, repairs);
+        return Ok(GriddedRun { fragments: usable.fragments(&run, 1.0, 1.0), ..run });
     };
     if grid_dt.is_none() && !interval.matches(1.0) {
         repairs.note(Repair::RateUnchecked, 1, measured);
     }
     let dt = grid_dt.unwrap_or(interval.length);
+    let run = at_interval(&usable, &interval, dt, repairs).map_err(|error| error.in_run(&measured.id))?;
+    Ok(GriddedRun { fragments: usable.fragments(&run, interval.length, dt), ..run })
+}
+
+/// `interval` is the run's own, and `dt` the grid's.
+fn at_interval(
+    usable: &UsableSamples,
+    interval: &Interval,
+    dt: f64,
+    repairs: &mut Repairs,
+) -> Result<GriddedRun> {
     if !interval.matches(dt) && (interval.length / dt - 1.0).abs() <= WANDER_TOLERANCE {
-        repairs.note(Repair::Interpolated, 1, measured);
-        let run = resample(&at_measured_rate(&usable, interval.length, repairs)?, dt / interval.length);
-        let too_short = || {
-            Error::new(ErrorCode::TooFewSamples, "fewer than 2 of its samples fall on the grid")
-                .in_run(&measured.id)
-        };
+        repairs.note(Repair::Interpolated, 1, usable.measured);
+        let run = resample(&at_measured_rate(usable, interval.length, repairs)?, dt / interval.length);
+        let too_short =
+            || Error::new(ErrorCode::TooFewSamples, "fewer than 2 of its samples fall on the grid");
         return if run.samples() < 2 { Err(too_short()) } else { Ok(run) };
     }
-    let every = decimation_factor(&interval, dt).map_err(|error| error.in_run(&measured.id))?;
-    let run = at_measured_rate(&usable, dt / every as f64, repairs)?;
+    let every = decimation_factor(interval, dt)?;
+    let run = at_measured_rate(usable, dt / every as f64, repairs)?;
     if every == 1 {
         return Ok(run);
     }
-    repairs.note(Repair::Decimated, every, measured);
+    repairs.note(Repair::Decimated, every, usable.measured);
     Ok(keep_every(&run, every))
 }
 
@@ -72,7 +82,7 @@ fn at_measured_rate(usable: &UsableSamples, interval: f64, repairs: &mut Repairs
     if usable.measured.t.is_empty() {
         return Ok(unstamped(usable, repairs));
     }
-    snap(usable, interval, repairs).map_err(|error| error.in_run(&usable.measured.id))
+    snap(usable, interval, repairs)
 }
 
 /// Whether placing the run would change nothing, which takes no copy of it to tell.

@@ -3,7 +3,7 @@
 use super::repairs::LONG_GAP;
 use crate::codes::ErrorCode;
 use crate::error::{Error, Result};
-use crate::gridded::GriddedRun;
+use crate::gridded::{Fragments, GriddedRun};
 use crate::matrix::Matrix;
 use crate::measured::MeasuredRun;
 use crate::signals::Signals;
@@ -61,7 +61,31 @@ impl<'a> UsableSamples<'a> {
             states: pick(&run.states),
             inputs: pick(&run.inputs),
             ticks,
+            fragments: Fragments::default(),
         }
+    }
+
+    /// The other samples, where they fall on places that `placed` leaves empty. The run's own samples are `interval`
+    /// apart, and the grid's `dt`.
+    pub fn fragments(&self, placed: &GriddedRun, interval: f64, dt: f64) -> Fragments {
+        let (run, start) = (self.measured, self.measured.start());
+        let values = Matrix::zeros(run.states.rows() + run.inputs.rows(), 0);
+        let mut fragments = Fragments { ticks: Vec::new(), values };
+        for sample in (0..run.samples()).filter(|&sample| !run.is_complete(sample)) {
+            let place = run.t.get(sample).map_or(sample as f64 * interval, |t| t - start) / dt;
+            let (tick, is_on_grid) =
+                (place.round() as usize, (place - place.round()).abs() <= 0.5 * interval / dt);
+            if is_on_grid
+                && fragments.ticks.last() < Some(&tick)
+                && placed.ticks.binary_search(&tick).is_err()
+            {
+                fragments.ticks.push(tick);
+                fragments
+                    .values
+                    .push_col(run.states.col(sample).iter().chain(run.inputs.col(sample)).copied());
+            }
+        }
+        fragments
     }
 }
 

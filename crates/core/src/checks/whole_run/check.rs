@@ -70,7 +70,7 @@ impl<V: View> Check for WholeRun<V> {
     }
 
     fn prepare(&self, run: &SteppedRun) -> Vec<f64> {
-        self.vectors.of_run(run.run)
+        self.vectors.of_run(run.mended)
     }
 
     fn measure(&self, stretch: &Stretch) -> Result<Outcome> {
@@ -78,10 +78,14 @@ impl<V: View> Check for WholeRun<V> {
         if self.takes_stretches() && samples.len() < self.vectors.view.fewest_samples() {
             return Ok(Outcome::Skipped(SkipReason::TooFewSamples));
         }
-        Ok(Outcome::plain(match samples.len() == run.samples() {
-            true => self.distance.to(stretch.prepared),
-            false => self.distance.to(&self.vectors.of_samples(run, samples)),
-        }))
+        if samples.len() == run.samples() {
+            return Ok(Outcome::plain(self.distance.to(stretch.prepared)));
+        }
+        let (mended, first, last) =
+            (stretch.run.mended, run.ticks[samples.start], run.ticks[samples.end - 1]);
+        let start = mended.ticks.partition_point(|&tick| tick < first).min(mended.samples() - 1);
+        let end = mended.ticks.partition_point(|&tick| tick <= last);
+        Ok(Outcome::plain(self.distance.to(&self.vectors.of_samples(mended, start..end))))
     }
 
     /// The entry that lies furthest outside the good runs' range.
@@ -95,7 +99,7 @@ impl<V: View> Check for WholeRun<V> {
         };
         let rows = (0..size * self.vectors.standardisers.len()).map(|row| (row, clarity(row)));
         let (row, _) = rows.max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let signal = self.compare(whole.run.run, whole.prepared, row / size);
+        let signal = self.compare(whole.run.mended, whole.prepared, row / size);
         Some(match signal.entries[row % size].excess {
             0.0 => Deviation::throughout(signal.standardiser.signal, Symptom::SLIGHTLY_OFF),
             _ => view.describe(&signal, row % size),

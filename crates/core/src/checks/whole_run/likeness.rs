@@ -71,7 +71,7 @@ impl Check for Likeness {
     }
 
     fn prepare(&self, run: &SteppedRun) -> Vec<f64> {
-        [self.level.of_run(run.run), self.spectrum.of_run(run.run)].concat()
+        [self.level.of_run(run.mended), self.spectrum.of_run(run.mended)].concat()
     }
 
     fn measure(&self, whole: &Stretch) -> Result<Outcome> {

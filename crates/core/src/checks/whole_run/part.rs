@@ -21,7 +21,7 @@ impl<V: View> Check for OnPart<'_, V> {
     /// The whole run's vector, with NaN where the rest of the run could still make an entry a usual one.
     fn prepare(&self, run: &SteppedRun) -> Vec<f64> {
         let (all, samples) =
-            (self.vectors.all_series(run.run, 0..run.run.samples()), self.completion.samples);
+            (self.vectors.all_series(run.mended, 0..run.mended.samples()), self.completion.samples);
         if all[0].len() >= samples {
             return self.whole.prepare(run);
         }
