@@ -65,3 +65,21 @@ fn a_fault_does_not_pass_where_another_signal_lacks_its_values() {
         assert!(list(&answer["results"]).iter().any(|score| score["verdict"] == "anomalous"));
     }
 }
+
+#[test]
+fn a_partial_run_is_not_held_to_the_length_of_the_few_longer_good_runs() {
+    let (app, mut noise) = (TestApp::start(), Machine::new());
+    // A step counter has no noise, so its spectrum repeats exactly among runs of one length.
+    let mut counted = |samples: usize| {
+        altered(&cycle(&mut noise, samples), 1, |sample, _| f64::from(sample + 45 >= samples.max(110)))
+    };
+    let runs: Vec<Value> = (0..60).map(|run| counted(if run < 5 { 111 } else { 110 })).collect();
+    app.train("valve", &json!({"trajectories": runs}), json!({}));
+    for samples in [88, 110] {
+        let batch =
+            json!({"trajectories": (0..20).map(|_| counted(samples)).collect::<Vec<_>>(), "partial": true});
+        let answer = app.post("/v1/models/valve/score-batch", &batch).json(200);
+        let passed = list(&answer["results"]).iter().filter(|score| score["passed"] == true).count();
+        assert!(passed >= 19, "{passed} of 20 pass after {samples} samples");
+    }
+}

@@ -69,7 +69,7 @@ impl<'a> ScoringPlan<'a> {
                 Length::Short => 0.0,
                 Length::Whole | Length::Long => return None,
             };
-            Some(whole_run.on_part(Completion { samples: model.long_span(), usual_size }))
+            Some(whole_run.on_part(Completion { lengths: [table.usual_span, model.long_span()], usual_size }))
         };
         let substitutes = model.checks.iter().enumerate().map(on_part).collect();
         let mut plan =

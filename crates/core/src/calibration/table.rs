@@ -17,6 +17,9 @@ pub struct CalibrationTable {
     pub usual_steps: (usize, usize),
     /// The same in places on the grid, for the checks that take a run as it is.
     pub whole_spans: (usize, usize),
+    /// The median of the training runs' spans.
+    #[serde(default)]
+    pub usual_span: usize,
     /// Lengths in steps, ascending, all shorter than a usual run.
     pub prefixes: Vec<usize>,
     /// One for each of the model's checks.
@@ -96,6 +99,7 @@ impl CalibrationTable {
             runs: lengths.len(),
             usual_steps: (short, long + long / 4),
             whole_spans: (shortest.saturating_sub(1), longest + longest / 4),
+            usual_span: *spans.to_vec().select_nth_unstable(spans.len() / 2).1,
             prefixes,
             rows: Vec::new(),
             tuning,

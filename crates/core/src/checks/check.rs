@@ -118,8 +118,8 @@ pub trait WholeRunCheck {
 /// What is assumed of the rest of a run that was cut short.
 #[derive(Clone, Copy, Debug)]
 pub struct Completion {
-    /// The whole run's length.
-    pub samples: usize,
+    /// The whole run's length: that of a usual good run, or that of a long one.
+    pub lengths: [usize; 2],
     /// Entries that are not known add their share of this statistic. With 0, the p-value errs on the run's side.
     pub usual_size: f64,
 }

@@ -96,7 +96,7 @@ impl TryFrom<Model2> for Model {
         let Model2 { signals, learnt, reference, faults, monitor, endless, seen_runs } = old;
         let learnt = match learnt {
             Detector2::Chi2(model) => Detector::Chi2(model),
-            Detector2::Auto(model) => Detector::Auto(Box::new(auto_model(*model)?)),
+            Detector2::Auto(model) => Detector::Auto(Box::new(auto_model(*model, &reference)?)),
         };
         let (gaps, tolerated_steps) = (GAPS, Vec::new());
         Ok(mend_constants(Self {
@@ -113,12 +113,12 @@ impl TryFrom<Model2> for Model {
     }
 }
 
-fn auto_model(old: AutoModel2) -> Result<AutoModel, String> {
+fn auto_model(old: AutoModel2, reference: &Reference) -> Result<AutoModel, String> {
     Ok(AutoModel {
         dynamics: dynamics(old.dynamics),
         posteriors: old.posteriors,
         checks: old.checks.into_iter().map(TryInto::try_into).collect::<Result<_, _>>()?,
-        calibration: old.calibration,
+        calibration: CalibrationTable { usual_span: reference.usual_samples, ..old.calibration },
         pool: old.pool.map(pool),
         noise: old.noise,
         has_whole_runs: old.has_whole_runs,

@@ -103,19 +103,21 @@ impl View for Level {
     }
 
     fn bounds(&self, start: &[f64], whole: usize) -> Vec<Bound> {
-        let (figures, share) = (self.vector(start), start.len() as f64 / whole as f64);
+        let figures = self.vector(start);
         // The rest of the run could add nothing to a sum of squares.
-        let diluted =
-            |size: f64| Bound::AtLeast(((size.exp() - LEAST_SIZE) * share.sqrt() + LEAST_SIZE).ln());
+        let diluted = |size: f64, terms: usize, whole_terms: usize| {
+            let share = terms as f64 / whole_terms.max(1) as f64;
+            Bound::AtLeast(((size.exp() - LEAST_SIZE) * share.sqrt() + LEAST_SIZE).ln())
+        };
         let initial = start.get(..(whole / END_PARTS).max(1));
         vec![
             Bound::Unknown,
-            diluted(figures[1]),
+            diluted(figures[1], start.len(), whole),
             Bound::AtMost(figures[2]),
             Bound::AtLeast(figures[3]),
             initial.map_or(Bound::Unknown, |values| Bound::Exactly(mean(values.iter().copied()))),
             Bound::Unknown,
-            diluted(figures[6]),
+            diluted(figures[6], start.len() - 1, whole - 1),
             Bound::AtLeast(figures[7]),
             Bound::Unknown,
             Bound::Unknown,

@@ -13,18 +13,9 @@ pub struct OnPart<'a, V> {
     pub completion: Completion,
 }
 
-impl<V: View> Check for OnPart<'_, V> {
-    fn parameters(&self) -> Parameters {
-        self.whole.parameters()
-    }
-
-    /// The whole run's vector, with NaN where the rest of the run could still make an entry a usual one.
-    fn prepare(&self, run: &SteppedRun) -> Vec<f64> {
-        let (all, samples) =
-            (self.vectors.all_series(run.mended, 0..run.mended.samples()), self.completion.samples);
-        if all[0].len() >= samples {
-            return self.whole.prepare(run);
-        }
+impl<V: View> OnPart<'_, V> {
+    /// Had the series gone on to so many samples. NaN where an entry could then be a usual one.
+    fn proven_entries(&self, all: &[Vec<f64>], samples: usize) -> Vec<f64> {
         let mut bounds = all.iter().flat_map(|start| self.vectors.view.bounds(start, samples));
         let entry = |&usual: &f64| match bounds.next() {
             Some(Bound::Exactly(value)) => value,
@@ -33,6 +24,28 @@ impl<V: View> Check for OnPart<'_, V> {
             _ => f64::NAN,
         };
         self.distance.scaling.medians.iter().map(entry).collect()
+    }
+}
+
+impl<V: View> Check for OnPart<'_, V> {
+    fn parameters(&self) -> Parameters {
+        self.whole.parameters()
+    }
+
+    /// The whole run's vector, with NaN where the rest of the run could still make an entry a usual one.
+    fn prepare(&self, run: &SteppedRun) -> Vec<f64> {
+        let all = self.vectors.all_series(run.mended, 0..run.mended.samples());
+        let [usual, long] = self.completion.lengths;
+        if all[0].len() >= long {
+            return self.whole.prepare(run);
+        }
+        let entries = [usual.max(all[0].len()), long].map(|samples| self.proven_entries(&all, samples));
+        let nearer = |(entry, &usual): (usize, &f64)| match (entries[0][entry], entries[1][entry]) {
+            (first, second) if first.is_nan() || second.is_nan() => f64::NAN,
+            (first, second) if (first - usual).abs() < (second - usual).abs() => first,
+            (_, second) => second,
+        };
+        self.distance.scaling.medians.iter().enumerate().map(nearer).collect()
     }
 
     fn measure(&self, part: &Stretch) -> Result<Outcome> {

@@ -105,6 +105,7 @@ fn auto_model(stored: AutoModel1, channels: usize) -> Result<AutoModel> {
             runs,
             usual_steps,
             whole_spans: (0, usize::MAX),
+            usual_span: 0,
             prefixes,
             rows,
             tuning: TAILS,
