@@ -3,6 +3,7 @@
 import argparse
 import time
 from collections.abc import Callable, Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,8 @@ TESTED_RUNS = 400
 GENERATIONS = 10
 RUNS_A_GENERATION = 100
 SAMPLES = 50
+UNMARKED_SHARES = (0.0, 0.02, 0.07, 0.15)
+UNMARKED_ROUNDS = 5
 
 
 def rejected(service: Service, runs: Sequence[Json]) -> float:
@@ -108,6 +111,47 @@ def generations(arguments: argparse.Namespace) -> None:
         )
 
 
+def run_unmarked(machine: RealMachine, bad_share: float, random: Random) -> list[float]:
+    """Bad runs caught, first and at worst; good runs failed, first and last; the versions activated."""
+    pool = machine.training + machine.good
+    good = iter([pool[place] for place in random.permutation(len(pool))])
+    bad = [machine.bad[place] for place in random.permutation(len(machine.bad))]
+    bad_count = round(bad_share * RUNS_A_GENERATION)
+    first = list(islice(good, RUNS_A_GENERATION))
+    rounds = [
+        [*islice(good, RUNS_A_GENERATION - bad_count), *bad[number * bad_count : (number + 1) * bad_count]]
+        for number in range(UNMARKED_ROUNDS)
+    ]
+    unseen_good, unseen_bad = list(islice(good, TESTED_RUNS)), bad[-100:]
+    with serving() as service:
+        service.upload("m", {"inputs": machine.inputs, "trajectories": first})
+        service.train("m")
+        caught, false_alarms, active = [rejected(service, unseen_bad)], rejected(service, unseen_good), 1
+        service.call("PUT", "/v1/models/m/learning", {"every": RUNS_A_GENERATION, "promote": "if_better"})
+        for version, runs in enumerate(rounds, start=2):
+            service.score_all("m", [runs[place] for place in random.permutation(len(runs))], {"record": True})
+            if await_round(service, version)["active_version"] != active:
+                active = version
+                caught.append(rejected(service, unseen_bad))
+        return [caught[0], min(caught), false_alarms, rejected(service, unseen_good), len(caught) - 1]
+
+
+def unmarked(arguments: argparse.Namespace) -> None:
+    """Five rounds of `if_better` on a line with bad units that nobody marks."""
+    print("| Set | Bad units | Caught at first | Least share of that | Good rejected | Versions activated |")
+    for folder in arguments.machines:
+        machine = read_machine(folder)
+        for share in UNMARKED_SHARES:
+            seeds = (np.random.default_rng([arguments.seed, own]) for own in range(arguments.sets))
+            deals = np.array([run_unmarked(machine, share, random) for random in seeds])
+            caught, _, false_alarms, last_false_alarms, activated = deals.mean(axis=0)
+            print(
+                f"| `{folder.name}` | {share:.0%} | {caught:.0%} | {min(deals[:, 1] / deals[:, 0]):.2f} "
+                f"| {false_alarms:.1%} → {last_false_alarms:.1%} | {activated:.1f} |",
+                flush=True,
+            )
+
+
 def history(arguments: argparse.Namespace) -> None:
     """The time and memory of one retraining, by the number of recorded scores."""
     random, batch = np.random.default_rng(arguments.seed), 5000
@@ -129,11 +173,13 @@ def history(arguments: argparse.Namespace) -> None:
 
 def main() -> None:
     studies: dict[str, Callable[[argparse.Namespace], None]] = {
-        study.__name__: study for study in (curve, generations, history)
+        study.__name__: study for study in (curve, generations, unmarked, history)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", choices=list(studies))
-    parser.add_argument("machines", nargs="*", type=Path, help="for `curve`: folders of real machines")
+    parser.add_argument(
+        "machines", nargs="*", type=Path, help="for `curve` and `unmarked`: folders of real machines"
+    )
     parser.add_argument("--sets", type=int, default=5, help="deals, or simulated lines")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()

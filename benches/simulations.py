@@ -43,20 +43,21 @@ SCENARIOS = [
 ]
 
 
-def p_values(service: Service, runs: list[Json]) -> list[float]:
-    return [score["p_value"] for score in service.score_all("machine", runs)]
+def p_values(service: Service, runs: list[Json], is_partial: bool) -> list[float]:
+    return [score["p_value"] for score in service.score_all("machine", runs, {"partial": is_partial})]
 
 
 def rates(service: Service, scenario: Scenario, sets: int, random: Random) -> str:
     machine, good, faulty = scenario.machine, [], []
+    is_partial = scenario.test_samples < scenario.training_samples and scenario.training_runs > 2
     for _ in range(sets):
         runs = machine.runs(random, scenario.training_runs, scenario.training_samples)
         runs += machine.runs(random, scenario.bad_training_runs, scenario.training_samples, FAULTY_STIFFNESS)
         service.upload("machine", {"trajectories": runs})
         service.train("machine")
-        good += p_values(service, machine.runs(random, GOOD_RUNS, scenario.test_samples))
+        good += p_values(service, machine.runs(random, GOOD_RUNS, scenario.test_samples), is_partial)
         faulty += p_values(
-            service, machine.runs(random, FAULTY_RUNS, scenario.test_samples, FAULTY_STIFFNESS)
+            service, machine.runs(random, FAULTY_RUNS, scenario.test_samples, FAULTY_STIFFNESS), is_partial
         )
     false_alarms = " / ".join(f"{np.mean(np.array(good) < alpha):.1%}" for alpha in (0.01, 0.05))
     return f"| {scenario.name} | {false_alarms} | {np.mean(np.array(faulty) < 0.01):.0%} |"
