@@ -46,7 +46,8 @@ fn read(body: Vec<u8>, wanted: Wanted) -> Result<(), Error> {
     let dt = size.is_multiple_of(3).then_some(0.5);
     let memory = Budget::new(256 << 20).reservation();
     let files = UnpackedBody::open(body.into(), &limits, &memory)?.files;
-    let mut found = Request::<NoFields, NoFields>::read(&files, options, None, limits, memory)?.runs(wanted, dt)?;
+    let mut found =
+        Request::<NoFields, NoFields>::read(&files, options, None, limits, memory)?.runs(wanted, dt)?;
     let runs = found.take_all()?;
     let (signals, units) = found.signals.unwrap_or_default();
     let layout = infer_layout(signals, units, found.axis, dt, &runs, &limits)?;

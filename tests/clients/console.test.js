@@ -177,7 +177,10 @@ test("from files to an explained verdict", { timeout: 600_000 }, async (t) => {
   await press("Add limit");
   await shows("With all these limits");
   await press("Train");
-  await page.locator("tr", { hasText: "v3 report" }).getByText("Active").waitFor();
+  // Most good runs break this limit, so the version waits for a person.
+  const limited = page.locator("tr", { hasText: "v3 report" });
+  await limited.getByRole("button", { name: "Activate" }).click();
+  await limited.getByText("Active").waitFor();
   const delivered = once(receiver, "event");
   await page.getByLabel("Drop new runs here").setInputFiles(file("unit.csv", 1));
   await page.getByLabel("Serial").fill("L1");
