@@ -22,10 +22,10 @@ const LAYERS: &[(&str, &[&str])] = &[
         "sheet", "formats", "body", "columns", "layout", "quality", "request",
     ]),
     ("crates/core/src", &[
-        "encoding", "numeric", "types", "simulate", "gp", "checks", "calibration", "results", "chi2", "auto", "log",
-        "model", "monitor", "plan", "limits", "recipe", "verdict", "live", "legacy", "stored",
+        "encoding", "numeric", "types", "simulate", "gp", "checks", "calibration", "results", "sensitivity", "chi2",
+        "auto", "log", "model", "monitor", "plan", "limits", "recipe", "verdict", "live", "legacy", "stored",
     ]),
-    ("crates/study/src", &["progress", "rates", "overrides", "machine", "folder", "accuracy", "paper"]),
+    ("crates/study/src", &["progress", "rates", "overrides", "planted", "machine", "folder", "sensitivity_table", "accuracy", "paper"]),
 ];
 
 fn modules_in(source: &str) -> Modules {

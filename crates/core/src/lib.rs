@@ -23,6 +23,7 @@ mod numeric;
 mod plan;
 mod recipe;
 mod results;
+mod sensitivity;
 pub mod simulate;
 pub mod stored;
 mod types;
@@ -38,14 +39,15 @@ pub use self::plan::{Plan, PlanQuery, Start};
 pub use self::recipe::{FaultSource, Lineage, Recipe};
 pub use self::results::{
     Assessment, AutoReport, ChallengeResult, ChannelFit, ChannelKernel, ChannelKernels, FaultFit, Fitted,
-    Report, SkippedTest, SuspectRun, rate_bound,
+    PairedSensitivity, Report, Sensitivity, SkippedTest, SuspectRun, rate_bound,
 };
+pub use self::sensitivity::{Judge, PlantedFault, Planting, Predecessor, SensitivityQuery};
 pub use self::stored::model_file::ModelFile;
 pub use self::types::{
     Covariance, Hyperparameters, Kernel, KernelSettings, KernelType, KnownFault, Method, Settings,
     StatedNoise, Steps, Test, TrainingControl, TrainingRuns, Tuning,
 };
 pub use self::verdict::{
-    ChannelResult, Chi2, Judgement, ModelVersion, RunOptions, TestResult, TimeBase, Verdict, check_alpha,
-    log10,
+    ChannelResult, Chi2, Fitness, FitnessLevel, Judgement, ModelVersion, RunOptions, TestResult, TimeBase,
+    Verdict, check_alpha, log10,
 };

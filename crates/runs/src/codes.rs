@@ -44,7 +44,7 @@ pub enum WarningCode {
     FewRuns, FewGroups, CalibratedOnWindows, RunsNotIndependent, RunsExcluded, SuspectRuns, ConstantSignal,
     GoodRunsOutOfLimits, NoiseMismatch, TestNotApplicable, FaultUnclear, JitterAdded, FittedOnSubset,
     BasisCapped, EvaluatedOnTrainingData, RunsLeftOut, RecordsLeftOut, RecordsExpired, TrainingRunsGone,
-    FaultRunsGone, LineWandered, NotActivated, UncheckedFailures, ChallengeMissed, SettingsDropped,
+    FaultRunsGone, LineWandered, NotActivated, UncheckedFailures, ChallengeMissed, SettingsDropped, SensitivityLost,
     // Warnings on a score
     AlphaExtrapolated, UnusualLength, OutsideTrainingRegion, FaultTestsSkipped, StreamAlarmed, LogTooShort,
     RequestIdReused,

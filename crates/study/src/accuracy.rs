@@ -11,6 +11,8 @@ use crate::folder::read_machine;
 use crate::machine::{Machine, Trial};
 use crate::overrides::Overrides;
 use crate::progress::progress_bar;
+use crate::rates::{mean, percent};
+use crate::sensitivity_table::{self, SensitivityRow};
 
 const HEADER: &str = "| Set | Lags, stride, clock | Training | AUC | Bad rejected at 1% | Good rejected at 1% \
     | Reshuffled: good rejected at 1% / 5% | Reshuffled: bad rejected at 1% | Contaminated: bad rejected at 1% |";
@@ -43,7 +45,7 @@ pub struct Options {
     list_settings: bool,
 }
 
-/// Prints one row for each machine, and their mean.
+/// Prints two tables, of detection and of sensitivity, each with one row for each machine and their mean.
 pub fn run(options: &Options) -> anyhow::Result<()> {
     let overrides = Overrides::parse(&options.set)?;
     let Some(folder) = &options.folder else {
@@ -54,18 +56,20 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
 
     println!("{HEADER}\n|---|---|---|---|---|---|---|---|---|");
     let bar = progress_bar(folders.len() * (1 + options.reshuffles + options.contaminations) as usize);
-    let mut rows = Vec::new();
+    let (mut rows, mut sensitivities) = (Vec::new(), Vec::new());
     for folder in &folders {
         let name = folder.file_name().unwrap_or_default().to_string_lossy().into_owned();
         bar.set_message(name.clone());
         let trials = Trials::of(&read_machine(folder)?, options, &overrides, &bar);
         let trials = trials.with_context(|| format!("cannot train on {name}"))?;
+        sensitivities.push((name.clone(), SensitivityRow::of(&trials.given, &trials.reshuffled)));
         bar.suspend(|| println!("| {name} | {} | {} |", choices(&trials.given), cells(trials.figures())));
         rows.push(trials.figures());
     }
     bar.finish_and_clear();
     let means = std::array::from_fn(|column| mean(rows.iter().map(|row| row[column])));
     println!("| Mean | | | {} |", cells(means));
+    sensitivity_table::print(&sensitivities);
     Ok(())
 }
 
@@ -139,14 +143,4 @@ fn choices(Trial { report, training_time, .. }: &Trial) -> String {
 fn cells([auc, rates @ ..]: Figures) -> String {
     let [bad, good, at_one, at_five, reshuffled, contaminated] = rates.map(percent);
     format!("{auc:.3} | {bad} | {good} | {at_one} / {at_five} | {reshuffled} | {contaminated}")
-}
-
-/// Of those that are not NaN. NaN for none.
-fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    let known: Vec<f64> = values.filter(|value| !value.is_nan()).collect();
-    known.iter().sum::<f64>() / known.len() as f64
-}
-
-fn percent(share: f64) -> String {
-    if share.is_nan() { "–".into() } else { format!("{:.1}%", 100.0 * share) }
 }

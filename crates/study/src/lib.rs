@@ -10,8 +10,10 @@ mod folder;
 mod machine;
 mod overrides;
 pub mod paper;
+mod planted;
 mod progress;
 mod rates;
+mod sensitivity_table;
 
 pub use self::progress::progress_bar;
 pub use self::rates::{Outcomes, RocPoint, Sample};

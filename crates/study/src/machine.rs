@@ -2,12 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use plumbline_core::{Model, Report, TrainingControl, TrainingRuns, simulate};
+use plumbline_core::{Model, Report, SensitivityQuery, TrainingControl, TrainingRuns, simulate};
 use plumbline_runs::{Error, GriddedRun, Signals};
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use crate::overrides::Overrides;
+use crate::planted::{ALPHA, PlantedRates};
 use crate::rates::Outcomes;
 
 #[derive(Clone)]
@@ -21,6 +22,7 @@ pub struct Machine {
 pub struct Trial {
     pub outcomes: Outcomes,
     pub report: Report,
+    pub planted: PlantedRates,
     pub training_time: Duration,
 }
 
@@ -49,14 +51,23 @@ impl Machine {
     pub fn trial(&self, overrides: &Overrides) -> Result<Trial, Error> {
         let started = Instant::now();
         let runs = TrainingRuns { signals: &self.signals, good: &self.training, faults: &[] };
-        let (model, report) =
-            Model::train(runs, &overrides.settings, &overrides.tuning, &TrainingControl::default())?;
+        let query = SensitivityQuery { alpha: ALPHA, predecessor: None };
+        let (model, mut report) = Model::train_and_measure(
+            runs,
+            &overrides.settings,
+            &overrides.tuning,
+            &TrainingControl::default(),
+            Some(&query),
+        )?;
         let training_time = started.elapsed();
+        report.settle(ALPHA, report.excluded_runs());
         let ln_p = |run: &GriddedRun| {
             model.assess(run, None, false).map_or(f64::NEG_INFINITY, |assessment| assessment.ln_p)
         };
         let outcomes =
             Outcomes::new(self.good.par_iter().map(ln_p).collect(), self.bad.par_iter().map(ln_p).collect());
-        Ok(Trial { outcomes, report, training_time })
+        let planted = PlantedRates::of(&model, &report.sensitivity, &self.signals, &self.good);
+
+        Ok(Trial { outcomes, planted, report, training_time })
     }
 }

@@ -92,3 +92,13 @@ impl Outcomes {
         below_all.into_iter().chain(chosen).map(point).collect()
     }
 }
+
+/// Of those that are not NaN. NaN for none.
+pub(crate) fn mean(values: impl Iterator<Item = f64>) -> f64 {
+    let known: Vec<f64> = values.filter(|value| !value.is_nan()).collect();
+    known.iter().sum::<f64>() / known.len() as f64
+}
+
+pub(crate) fn percent(share: f64) -> String {
+    if share.is_nan() { "–".into() } else { format!("{:.1}%", 100.0 * share) }
+}

@@ -208,7 +208,7 @@ impl Learner<'_> {
 
     /// By run and then by fault.
     fn hold_out_each(&self, runs: &[usize], precisions: &[Vec<f64>]) -> Result<Vec<Vec<GoodRun>>> {
-        let done = self.set.control.counter(0.95..1.0, runs.len());
+        let done = self.set.control.counter(0.8..0.85, runs.len());
         let scored = runs.par_iter().map(|&run| {
             let held_out = self.hold_out(run, precisions)?;
             done().map(|()| held_out)

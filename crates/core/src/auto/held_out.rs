@@ -4,11 +4,12 @@ use plumbline_runs::Result;
 use rayon::prelude::*;
 
 use super::battery::WeightedCheck;
+use super::fold_model::FoldModel;
 use super::folds::Folds;
 use super::measure::{Measurement, Parts, RunStatistics};
 use crate::calibration::{CalibrationTable, HeldOutValues, Row};
-use crate::checks::{BoxedCheck, Check, LiveCheck, LiveState, Outcome, Statistic, Stretch, Training};
-use crate::gp::{Posterior, Whitening};
+use crate::checks::{LiveCheck, LiveState, Outcome, Statistic, Stretch, Training};
+use crate::gp::Whitening;
 use crate::types::MonitorTuning;
 
 pub struct HeldOutRun {
@@ -22,15 +23,6 @@ pub struct HeldOutRun {
     pub fold: usize,
 }
 
-/// The model as it would be without one fold.
-struct FoldModel<'a> {
-    training: &'a Training<'a>,
-    checks: &'a [WeightedCheck],
-    posteriors: Vec<Posterior>,
-    /// For each check that learns from the runs.
-    refitted: Vec<Option<BoxedCheck>>,
-}
-
 /// Holds out each fold in turn, and fills the table from what the checks measure.
 pub fn calibrate(
     training: &Training,
@@ -42,11 +34,11 @@ pub fn calibrate(
     let spans: Vec<usize> = runs.iter().map(|&run| training.set.runs[run].span()).collect();
     let mut table = CalibrationTable::new(&lengths, &spans, training.set.tuning.tails);
 
-    let done = training.set.control.counter(0.7..0.95, runs.len());
+    let done = training.set.control.counter(0.7..0.8, runs.len());
     let scored = folds.members.par_iter().enumerate().map(|(fold, members)| {
         let model = FoldModel::without(training, checks, members)?;
         let chosen = members.iter().filter(|run| runs.binary_search(run).is_ok());
-        chosen.map(|&run| done().and_then(|()| model.hold_out(&table, run, fold))).collect()
+        chosen.map(|&run| done().and_then(|()| hold_out(&model, training, &table, run, fold))).collect()
     });
     let mut held_out: Vec<HeldOutRun> =
         scored.collect::<Result<Vec<Vec<_>>>>()?.into_iter().flatten().collect();
@@ -65,52 +57,38 @@ pub fn rows(table: &CalibrationTable, checks: &[WeightedCheck], runs: &[&HeldOut
     checks.iter().enumerate().map(row).collect()
 }
 
-impl<'a> FoldModel<'a> {
-    fn without(training: &'a Training, checks: &'a [WeightedCheck], runs: &[usize]) -> Result<Self> {
-        let refit = |weighted: &WeightedCheck| {
-            training.set.control.check().and_then(|()| weighted.check.without(runs, training))
-        };
-        Ok(Self {
-            posteriors: training.steps.posteriors_without(training.dynamics, runs, training.set.control)?,
-            refitted: checks.iter().map(refit).collect::<Result<_>>()?,
-            training,
-            checks,
-        })
-    }
+fn hold_out(
+    model: &FoldModel,
+    training: &Training,
+    table: &CalibrationTable,
+    run: usize,
+    fold: usize,
+) -> Result<HeldOutRun> {
+    let (Training { set, dynamics, steps, .. }, numbers) = (training, 0..model.checks.len());
+    let stepped = steps.stepped(set, dynamics, run);
+    let (posteriors, noise) = (&model.posteriors, set.noise.as_ref());
+    let whitening = Whitening { dynamics, posteriors, noise, noise_scale: 1.0, run: &stepped };
+    let measurements: Vec<Measurement> =
+        numbers.clone().map(|number| (model.check(number), Some(model.checks[number].usage.scope))).collect();
+    let stretches = table.prefix_stretches(stepped.step_count());
+    let measured = RunStatistics::new(&whitening, &measurements, &Parts::Starts(&stretches))?;
 
-    fn check(&self, number: usize) -> &dyn Check {
-        &**self.refitted[number].as_ref().unwrap_or(&self.checks[number].check)
-    }
-
-    fn hold_out(&self, table: &CalibrationTable, run: usize, fold: usize) -> Result<HeldOutRun> {
-        let (Training { set, dynamics, steps, .. }, numbers) = (self.training, 0..self.checks.len());
-        let stepped = steps.stepped(set, dynamics, run);
-        let (posteriors, noise) = (&self.posteriors, set.noise.as_ref());
-        let whitening = Whitening { dynamics, posteriors, noise, noise_scale: 1.0, run: &stepped };
-        let measurements: Vec<Measurement> = numbers
-            .clone()
-            .map(|number| (self.check(number), Some(self.checks[number].usage.scope)))
-            .collect();
-        let stretches = table.prefix_stretches(stepped.step_count());
-        let measured = RunStatistics::new(&whitening, &measurements, &Parts::Starts(&stretches))?;
-
-        let values = |number: usize| {
-            let abilities = self.check(number).abilities();
-            let live = self.checks[number].live_weight.and(abilities.live);
-            HeldOutValues {
-                live: live.map(|check| live_peak(check, measured.whole(number), &set.tuning.monitor)),
-                robust: abilities.whole_run.map(|check| check.measure_robustly(&measured.whole(number))),
-                ..HeldOutValues::of_starts(measured.outcomes[number].iter().map(Outcome::statistic).collect())
-            }
-        };
-        Ok(HeldOutRun {
-            run,
-            steps: stepped.step_count(),
-            values: numbers.map(values).collect(),
-            squares: dynamics.channels().map(|channel| summed_squares(&measured, channel)).collect(),
-            fold,
-        })
-    }
+    let values = |number: usize| {
+        let abilities = model.check(number).abilities();
+        let live = model.checks[number].live_weight.and(abilities.live);
+        HeldOutValues {
+            live: live.map(|check| live_peak(check, measured.whole(number), &set.tuning.monitor)),
+            robust: abilities.whole_run.map(|check| check.measure_robustly(&measured.whole(number))),
+            ..HeldOutValues::of_starts(measured.outcomes[number].iter().map(Outcome::statistic).collect())
+        }
+    };
+    Ok(HeldOutRun {
+        run,
+        steps: stepped.step_count(),
+        values: numbers.map(values).collect(),
+        squares: dynamics.channels().map(|channel| summed_squares(&measured, channel)).collect(),
+        fold,
+    })
 }
 
 /// The largest value that a check would reach if the run were watched.

@@ -23,7 +23,7 @@ pub struct ReportSources<'a> {
 
 impl ReportSources<'_> {
     /// Known faults, tests and warnings are added later.
-    pub fn report(&self, suspect_runs: Vec<SuspectRun>) -> Report {
+    pub fn report(&self, suspect_runs: Vec<SuspectRun>, unlike_runs: Vec<String>) -> Report {
         let (model, structure) = (&self.fit.model, self.fit.model.structure());
         let held_out = self.held_out_ln_ps();
         let mut held_out_p_values: Vec<f64> = held_out.iter().map(|(_, ln_p)| ln_p.exp()).collect();
@@ -37,6 +37,7 @@ impl ReportSources<'_> {
             calibration_runs: model.calibration.runs + self.failures.len(),
             smallest_alpha: model.smallest_alpha(),
             suspect_runs,
+            unlike_runs,
             held_out_p_values,
             held_out_ln_ps: held_out.iter().map(|&(run, ln_p)| (self.id_of(run).to_owned(), ln_p)).collect(),
             calibration_groups: self.fit.folds.units.min(model.calibration.runs) + self.failures.len(),
@@ -54,6 +55,9 @@ impl ReportSources<'_> {
             runs: self.set.runs.len() + self.failures.len(),
             transitions: self.fit.steps.steps.len(),
             challenge_result: None,
+            sensitivity: Vec::new(),
+            sensitivity_note: String::new(),
+            paired_sensitivity: None,
             warnings: Vec::new(),
             auto: Some(auto),
         }

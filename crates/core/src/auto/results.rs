@@ -5,6 +5,7 @@ use std::ops::Range;
 use plumbline_runs::Result;
 
 use super::battery::WeightedCheck;
+use super::fold_model::FoldModel;
 use super::length::Length;
 use super::measure::{Measurement, Parts, RunStatistics};
 use super::model::{AutoModel, RunNoise};
@@ -13,7 +14,7 @@ use crate::calibration::{LengthBracket, Pool, Weighted};
 use crate::checks::{
     Check, Completion, Deviation, Outcome, Scope, SkipReason, Statistic, Subject, ValidNoise, Weight,
 };
-use crate::gp::SteppedRun;
+use crate::gp::{SteppedRun, Whitening};
 use crate::results::SkippedTest;
 
 /// From this p-value down, a check is sure enough to word a failure. It moves no verdict.
@@ -25,6 +26,8 @@ const SHARE_ON_START: f64 = 0.25;
 /// How one run is to be judged.
 pub struct ScoringPlan<'a> {
     model: &'a AutoModel,
+    /// For a training run, what the model would have learnt without it.
+    fold: Option<&'a FoldModel<'a>>,
     noise: &'a RunNoise,
     is_partial: bool,
     length: Length,
@@ -60,10 +63,30 @@ pub struct Results<'a> {
 impl<'a> ScoringPlan<'a> {
     /// With `is_partial`, the run was cut short on purpose.
     pub fn new(model: &'a AutoModel, run: &SteppedRun, noise: &'a RunNoise, is_partial: bool) -> Self {
+        Self::with(model, None, run, noise, is_partial)
+    }
+
+    /// For a run of `fold`. The calibration is the whole model's, as it will be for new runs.
+    pub fn held_out(
+        model: &'a AutoModel,
+        fold: &'a FoldModel,
+        run: &SteppedRun,
+        noise: &'a RunNoise,
+    ) -> Self {
+        Self::with(model, Some(fold), run, noise, false)
+    }
+
+    fn with(
+        model: &'a AutoModel,
+        fold: Option<&'a FoldModel<'a>>,
+        run: &SteppedRun,
+        noise: &'a RunNoise,
+        is_partial: bool,
+    ) -> Self {
         let (table, steps, length) = (&model.calibration, run.step_count(), model.length_of(run, is_partial));
         let on_part = |(number, weighted): (usize, &'a WeightedCheck)| {
-            let whole_run =
-                weighted.check.abilities().whole_run.filter(|_| weighted.usage.scope == Scope::WholeRun)?;
+            let abilities = learnt_check(model, fold, number).abilities();
+            let whole_run = abilities.whole_run.filter(|_| weighted.usage.scope == Scope::WholeRun)?;
             let usual_size = match length {
                 Length::NearlyWhole => table.rows[number].whole?.usual_size(),
                 Length::Short => 0.0,
@@ -73,7 +96,7 @@ impl<'a> ScoringPlan<'a> {
         };
         let substitutes = model.checks.iter().enumerate().map(on_part).collect();
         let mut plan =
-            Self { model, noise, is_partial, length, substitutes, stretches: table.stretches(steps) };
+            Self { model, fold, noise, is_partial, length, substitutes, stretches: table.stretches(steps) };
         if plan.is_whole() && model.pool.is_some() {
             plan.stretches = std::iter::once(0..steps).collect();
         }
@@ -92,7 +115,8 @@ impl<'a> ScoringPlan<'a> {
             (self.check(number), is_measured.then_some(check.usage.scope))
         };
         let measurements: Vec<Measurement> = model.checks.iter().enumerate().map(measurement).collect();
-        let whitening = model.whitening(run, noise.stated.as_ref());
+        let posteriors = self.fold.map_or(&model.posteriors, |fold| &fold.posteriors);
+        let whitening = Whitening { posteriors, ..model.whitening(run, noise.stated.as_ref()) };
         let measured = RunStatistics::new(&whitening, &measurements, &Parts::Each(&self.stretches))?;
 
         let applying = (0..model.checks.len()).filter(|&number| self.applies(number));
@@ -107,7 +131,7 @@ impl<'a> ScoringPlan<'a> {
     }
 
     fn check(&self, number: usize) -> &dyn Check {
-        self.substitutes[number].as_deref().unwrap_or(&*self.model.checks[number].check)
+        self.substitutes[number].as_deref().unwrap_or(learnt_check(self.model, self.fold, number))
     }
 
     fn is_whole(&self) -> bool {
@@ -177,6 +201,10 @@ impl<'a> ScoringPlan<'a> {
             pooled,
         })
     }
+}
+
+fn learnt_check<'a>(model: &'a AutoModel, fold: Option<&'a FoldModel>, number: usize) -> &'a dyn Check {
+    fold.map_or(&*model.checks[number].check, |fold| fold.check(number))
 }
 
 impl CheckResult<'_> {

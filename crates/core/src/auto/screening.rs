@@ -21,12 +21,14 @@ pub struct Screened<'a> {
     numbers: Vec<usize>,
     /// Those left out first, and otherwise the least usual first.
     pub screened_runs: Vec<ScreenedRun>,
+    /// How many fits have been made, those that were dropped included.
+    pub fits: usize,
 }
 
 pub fn fit<'a>(set: &TrainingSet<'a>, structure: Structure) -> Result<Screened<'a>> {
     let (tuning, count) = (set.tuning.screening, set.runs.len());
     let (fit, numbers) = (Fit::new(set, structure)?, (0..count).collect());
-    let mut screened = Screened { fit, kept: set.runs.into(), numbers, screened_runs: Vec::new() };
+    let mut screened = Screened { fit, kept: set.runs.into(), numbers, screened_runs: Vec::new(), fits: 1 };
     // With misstated noise every run would fail when scored again, so there it takes a clear suspect.
     let level = if set.noise.is_some() { tuning.suspect_level } else { tuning.trial_level };
     let (most, mut rescored) = (count.div_ceil(tuning.runs_a_suspect), Vec::new());
@@ -92,6 +94,7 @@ impl Screened<'_> {
     /// Scores the suspects with a model without any of them, and leaves out those that it rejects.
     fn rescore_without(&mut self, set: &TrainingSet, suspects: &[Suspect]) -> Result<Vec<ScreenedRun>> {
         let others = self.without(set, suspects.iter().map(|suspect| suspect.run).collect())?;
+        self.fits = others.fits;
         let screened_runs =
             rescore::decide(&others.fit.model, &others.kept, set.runs, suspects, &set.tuning.screening)?;
         let excluded: Vec<ScreenedRun> = screened_runs
@@ -113,6 +116,12 @@ impl Screened<'_> {
         let numbers: Vec<usize> = self.numbers.iter().copied().filter(|run| !runs.contains(run)).collect();
         let kept: Vec<GriddedRun> = numbers.iter().map(|&run| set.runs[run].clone()).collect();
         let fit = Fit::new(&TrainingSet { runs: &kept, ..set.clone() }, self.fit.model.structure())?;
-        Ok(Screened { fit, kept: kept.into(), numbers, screened_runs: self.screened_runs.clone() })
+        Ok(Screened {
+            fit,
+            kept: kept.into(),
+            numbers,
+            screened_runs: self.screened_runs.clone(),
+            fits: self.fits + 1,
+        })
     }
 }

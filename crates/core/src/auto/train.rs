@@ -4,15 +4,20 @@ use std::borrow::Cow;
 
 use plumbline_runs::{GriddedRun, Result, Signals};
 
+use super::fit::Fit;
 use super::model::AutoModel;
 use super::report::ReportSources;
 use super::rescore::{Decision, ScreenedRun};
 use super::screening::{self, Screened};
-use super::{faults, unchecked, warnings, windows};
+use super::{faults, sensitivity, suspects, unchecked, warnings, windows};
 use crate::checks::MeanCurve;
 use crate::gp::{TrainingSet, choose_structure};
 use crate::results::{Report, SuspectRun};
+use crate::sensitivity::SensitivityQuery;
 use crate::types::{Settings, TrainingControl, TrainingRuns, Tuning};
+
+/// Bounds the time that looking for them takes.
+const MOST_UNLIKE_RUNS: usize = 60;
 
 impl AutoModel {
     /// Also tells whether the runs are pieces of a few recordings, rather than runs of separate units.
@@ -22,6 +27,7 @@ impl AutoModel {
         settings: &Settings,
         tuning: &Tuning,
         control: &TrainingControl,
+        query: Option<&SensitivityQuery>,
     ) -> Result<(Self, Report, bool)> {
         let window = windows::length(
             &runs.iter().map(GriddedRun::samples).collect::<Vec<_>>(),
@@ -36,18 +42,36 @@ impl AutoModel {
         };
 
         let structure = choose_structure(&set, !MeanCurve::fit_all(&set).is_empty())?;
-        let Screened { mut fit, kept, screened_runs, .. } = screening::fit(&set, structure)?;
-        let suspect_runs =
+        let Screened { mut fit, kept, screened_runs, fits, .. } = screening::fit(&set, structure)?;
+        let suspect_runs: Vec<SuspectRun> =
             screened_runs.iter().map(|screened_run| describe(screened_run, &pieces, signals)).collect();
+
+        let unlike_runs = unlike_runs(&fit, &kept, &suspect_runs, tuning);
 
         let kept = TrainingSet { runs: &kept, ..set };
         let failures = &unchecked::add_to_pool(&mut fit, unchecked_failures, kept.runs.len())?;
-        let mut report =
-            ReportSources { fit: &fit, set: &kept, failures, signals, window }.report(suspect_runs);
+        let mut report = ReportSources { fit: &fit, set: &kept, failures, signals, window }
+            .report(suspect_runs, unlike_runs);
         let fault_fits = faults::learn(&mut fit, &kept, faults)?;
         warnings::complete(&mut report, &fit, &kept, fault_fits, signals);
+        if let Some(query) = query {
+            sensitivity::measure(&mut report, (&fit, fits), &kept, signals, query)?;
+        }
         Ok((fit.model, report, window.is_some() || fit.alike_within > 0))
     }
+}
+
+/// Screening stops at a tenth of the runs. This looks on, to tell a stray unit from a set that is a mixture.
+fn unlike_runs(fit: &Fit, kept: &[GriddedRun], listed: &[SuspectRun], tuning: &Tuning) -> Vec<String> {
+    let most = (kept.len() / 3).min(MOST_UNLIKE_RUNS);
+    let found = suspects::find(fit, most, tuning.screening.suspect_level, tuning);
+    let is_unlike =
+        |(number, run): &(usize, &GriddedRun)| match listed.iter().find(|suspect| suspect.id == run.id) {
+            _ if run.is_confirmed_good => false,
+            Some(suspect) => !suspect.is_operating_point,
+            None => found.iter().any(|suspect| suspect.run == *number),
+        };
+    kept.iter().enumerate().filter(is_unlike).map(|(_, run)| run.id.clone()).collect()
 }
 
 fn describe(

@@ -64,6 +64,11 @@ pub fn cut(runs: &[GriddedRun], window: usize) -> Vec<GriddedRun> {
     pieces.map(piece).collect()
 }
 
+/// The id of the run that a window with this id was cut from.
+pub fn recording_id(window_id: &str) -> &str {
+    window_id.rsplit_once('[').filter(|(_, span)| span.contains("..")).map_or(window_id, |(id, _)| id)
+}
+
 /// Equal spans of at least `window` samples. Neighbours share a sample, so that no step is lost.
 fn spans(samples: usize, window: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
     let steps = samples.saturating_sub(1);

@@ -68,6 +68,9 @@ impl Chi2Model {
             transitions: data.count(),
             auto: None,
             challenge_result: None,
+            sensitivity: Vec::new(),
+            sensitivity_note: String::new(),
+            paired_sensitivity: None,
             warnings: model
                 .floor_warning(signals)
                 .into_iter()

@@ -109,6 +109,7 @@ impl TryFrom<Model2> for Model {
             endless,
             seen_runs,
             tolerated_steps,
+            example: None,
         }))
     }
 }

@@ -1,6 +1,7 @@
 //! A trained model of either method, with what is kept beside it for plots and planning.
 
 mod change;
+mod example;
 mod mend;
 mod reference;
 mod train;

@@ -4,7 +4,7 @@ use plumbline_runs::{Fragments, GriddedRun, Matrix};
 use serde::{Deserialize, Serialize};
 
 use crate::gp::Structure;
-use crate::numeric::{SINGLE_PRECISION, median, spread_indices};
+use crate::numeric::{SINGLE_PRECISION, mean, median, spread_indices};
 
 const ENVELOPE_BUCKETS: usize = 400;
 /// Fewer runs say nothing about where a good run is at a given time.
@@ -64,6 +64,11 @@ impl Reference {
             cloud,
             changes,
         }
+    }
+
+    /// A signal's mean in the good runs.
+    pub fn centre(&self, signal: usize) -> f64 {
+        mean(self.cloud.row(signal))
     }
 
     /// The first signal that has a reading among these which is far outside the good runs' range at that time.

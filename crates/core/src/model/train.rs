@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use plumbline_runs::{Error, ErrorCode, GriddedRun, Matrix, Result, Signals};
 
 use super::change::{Change, ChangeSpace};
+use super::example::example;
 use super::reference::Reference;
 use super::trained::{Detector, EndlessRule, Model};
 use crate::auto::{AutoModel, windows};
@@ -12,6 +13,7 @@ use crate::chi2::{Chi2Model, require_steps};
 use crate::log::Baseline;
 use crate::numeric::{numerical_failure, spread_indices};
 use crate::results::Report;
+use crate::sensitivity::SensitivityQuery;
 use crate::types::{Method, Settings, Steps, TrainingControl, TrainingRuns, Tuning};
 
 /// Bounds the time that fitting a change takes.
@@ -39,6 +41,17 @@ impl Model {
         tuning: &Tuning,
         control: &TrainingControl,
     ) -> Result<(Self, Report)> {
+        Self::train_and_measure(runs, settings, tuning, control, None)
+    }
+
+    /// The same. With a `query` and the method `auto`, the report also gives the smallest faults that it finds.
+    pub fn train_and_measure(
+        runs: TrainingRuns,
+        settings: &Settings,
+        tuning: &Tuning,
+        control: &TrainingControl,
+        query: Option<&SensitivityQuery>,
+    ) -> Result<(Self, Report)> {
         let TrainingRuns { signals, good, faults } = runs;
         let unchecked: Vec<GriddedRun> =
             good.iter().filter(|run| run.is_unchecked_failure).cloned().collect();
@@ -52,7 +65,7 @@ impl Model {
             Method::Chi2 => Chi2Model::train(good, signals, settings, control)
                 .map(|(model, report)| (Detector::Chi2(model.into()), report, false)),
             Method::Auto => {
-                AutoModel::train(TrainingRuns { good, ..runs }, &unchecked, settings, tuning, control)
+                AutoModel::train(TrainingRuns { good, ..runs }, &unchecked, settings, tuning, control, query)
                     .map(|(model, report, are_pieces)| (Detector::Auto(model.into()), report, are_pieces))
             }
         }?;
@@ -75,6 +88,7 @@ impl Model {
             gaps: tuning.gaps,
             endless,
             seen_runs: Vec::new(),
+            example: example(&kept, &report),
             tolerated_steps: Vec::new(),
         };
         for fault in faults {

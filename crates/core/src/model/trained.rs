@@ -33,6 +33,9 @@ pub struct Model {
     /// From [`LimitSurvey::tolerated_steps`](crate::LimitSurvey::tolerated_steps), if it was trained with limits.
     #[serde(default)]
     pub tolerated_steps: Vec<f64>,
+    /// The channels of a usual good run, perhaps thinned, to show a planted fault in. Only if sensitivity was measured.
+    #[serde(default)]
+    pub example: Option<GriddedRun>,
 }
 
 /// How a machine that never stops is watched.

@@ -2,9 +2,11 @@
 
 mod assessment;
 mod report;
+mod sensitivity;
 
 pub use self::assessment::{Assessment, EXPLAINED_BELOW, Finding, SkippedTest};
 pub use self::report::{
     AutoReport, ChallengeResult, ChannelFit, ChannelKernel, ChannelKernels, FaultFit, Fitted, Report,
     SuspectRun, rate_bound,
 };
+pub use self::sensitivity::{PairedSensitivity, Sensitivity};

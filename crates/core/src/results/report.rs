@@ -4,6 +4,7 @@ use plumbline_runs::Warning;
 use serde::{Deserialize, Serialize};
 use statrs::function::beta::inv_beta_reg;
 
+use super::sensitivity::{PairedSensitivity, Sensitivity};
 use crate::checks::Deviation;
 use crate::numeric::spread_indices;
 use crate::types::{Hyperparameters, KernelSettings, StatedNoise, Test};
@@ -47,6 +48,18 @@ pub struct Report {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[cfg_attr(feature = "openapi", schema(nullable = false))]
     pub challenge_result: Option<ChallengeResult>,
+    /// The smallest planted faults that it finds. Empty for the method `chi2`, and for a version of format 1 or 2.
+    #[serde(default)]
+    #[cfg_attr(feature = "openapi", schema(required))]
+    pub sensitivity: Vec<Sensitivity>,
+    /// What `sensitivity` was measured on, and what was left out of it.
+    #[serde(default)]
+    #[cfg_attr(feature = "openapi", schema(required))]
+    pub sensitivity_note: String,
+    /// Only for a retrained version that has enough runs which its parent passes and has not learnt.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "openapi", schema(nullable = false))]
+    pub paired_sensitivity: Option<PairedSensitivity>,
     /// What the user should know before relying on the model.
     pub warnings: Vec<Warning>,
 }
@@ -132,6 +145,11 @@ pub struct AutoReport {
     pub smallest_alpha: f64,
     /// Training runs that look unlike the rest, the least usual first.
     pub suspect_runs: Vec<SuspectRun>,
+    /// The ids of all runs that were learnt although they stand apart, and that nobody has confirmed. `suspect_runs`
+    /// stops at a tenth of the runs, and this goes on to a third.
+    #[serde(default)]
+    #[cfg_attr(feature = "openapi", schema(required))]
+    pub unlike_runs: Vec<String>,
     /// How well each channel is predicted, in the model's order.
     pub channel_fit: Vec<ChannelFit>,
     /// Of up to 100 held-out runs, each against the others, ascending. Ideally they are uniform.

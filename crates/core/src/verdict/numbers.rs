@@ -26,6 +26,10 @@ pub fn significant(value: f64, digits: i32) -> String {
     plain(to_place(value, last_place(value, digits)).parse().unwrap_or(value))
 }
 
+pub fn with_unit(number: String, unit: &str) -> String {
+    if unit.is_empty() { number } else { format!("{number} {unit}") }
+}
+
 /// To two digits, or as many more as tell it from a time that is `step` away.
 pub fn time(value: f64, step: f64) -> String {
     let place = last_place(value, 2).min(last_place(step, 1)).max(last_place(value, MOST_DIGITS));

@@ -2,7 +2,7 @@
 
 use plumbline_runs::Layout;
 
-use super::numbers::{comparison, significant, time};
+use super::numbers::{comparison, significant, time, with_unit};
 use super::time_base::TimeBase;
 use crate::checks::{ComparedValue, Deviation, Symptom};
 use crate::results::Report;
@@ -94,8 +94,4 @@ impl Report {
                 run.deviation.map_or_else(without_deviation, |deviation| wording.sentence(&deviation));
         }
     }
-}
-
-fn with_unit(number: String, unit: &str) -> String {
-    if unit.is_empty() { number } else { format!("{number} {unit}") }
 }

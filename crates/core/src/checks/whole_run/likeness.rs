@@ -85,6 +85,10 @@ impl Check for Likeness {
         Some(Deviation::throughout(signal, Symptom::Overall("looks as it does with a known fault")))
     }
 
+    fn without(&self, runs: &[usize], training: &Training) -> Result<Option<BoxedCheck>> {
+        Ok(Some(Box::new(Self { space: self.space_without(training, runs), ..self.clone() })))
+    }
+
     fn abilities(&self) -> Abilities<'_> {
         Abilities { fault: Some(self), ..Abilities::default() }
     }
@@ -122,10 +126,14 @@ impl Likeness {
 
     /// The values of some good runs, in a space that has none of `left_out`.
     pub fn held_out(&self, training: &Training, runs: &[usize], left_out: &[usize]) -> Vec<f64> {
-        let others = self.good.select_cols(&training.places_apart(&reference_runs(training), left_out));
-        let space = Space::new(&others, &self.bad, self.rule);
+        let space = self.space_without(training, left_out);
         let vector = |run: &GriddedRun| [self.level.of_run(run), self.spectrum.of_run(run)].concat();
         runs.iter().map(|&run| space.log_ratio(&vector(&training.set.runs[run]))).collect()
+    }
+
+    fn space_without(&self, training: &Training, left_out: &[usize]) -> Space {
+        let others = self.good.select_cols(&training.places_apart(&reference_runs(training), left_out));
+        Space::new(&others, &self.bad, self.rule)
     }
 
     /// The check as it would be without one of the `count` bad runs that it was fitted to.

@@ -77,6 +77,7 @@ impl TryFrom<Model1> for Model {
             gaps: GAPS,
             endless: EndlessRule::EveryAlarm,
             seen_runs: Vec::new(),
+            example: None,
             tolerated_steps: Vec::new(),
         }))
     }
