@@ -719,6 +719,53 @@ paths:
                 $ref: '#/components/schemas/Version'
         default:
           $ref: '#/components/responses/Problem'
+  /v1/models/{name}/versions/{version}/sensitivity.svg:
+    get:
+      tags:
+      - Models
+      summary: Plot a good run with the smallest fault that a version finds
+      operationId: plot_sensitivity
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: version
+        in: path
+        required: true
+        schema:
+          type: integer
+          format: int64
+      - name: channel
+        in: query
+        description: 'Default: the channel in which the fault is smallest beside the curve.'
+        required: false
+        schema:
+          type: string
+      - name: fault
+        in: query
+        description: 'A kind of fault, as in the version''s `sensitivity`. Default: `dent`, unless only others are smaller than the curve.'
+        required: false
+        schema:
+          type: string
+      - name: width
+        in: query
+        description: 'In pixels, from 280 to 2400. Default: 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      responses:
+        '200':
+          description: The run with and without the fault, and the fault alone
+          content:
+            image/svg+xml:
+              schema:
+                type: string
+        default:
+          $ref: '#/components/responses/Problem'
   /v1/models/{name}/retrain:
     post:
       tags:
@@ -3080,6 +3127,7 @@ components:
       - tests
       - smallest_alpha
       - suspect_runs
+      - unlike_runs
       - channel_fit
       - held_out_p_values
       - faults
@@ -3130,6 +3178,13 @@ components:
           items:
             $ref: '#/components/schemas/SuspectRun'
           description: Training runs that look unlike the rest, the least usual first.
+        unlike_runs:
+          type: array
+          items:
+            type: string
+          description: |-
+            The ids of all runs that were learnt although they stand apart, and that nobody has confirmed. `suspect_runs`
+            stops at a tenth of the runs, and this goes on to a third.
         channel_fit:
           type: array
           items:
@@ -3666,6 +3721,21 @@ components:
         with_log10_p:
           type: number
           format: double
+    ComparedSensitivity:
+      allOf:
+      - $ref: '#/components/schemas/Sensitivity'
+      - type: object
+        required:
+        - with
+        - is_lost
+        properties:
+          with:
+            $ref: '#/components/schemas/Sensitivity'
+            description: The same for the version `with`.
+          is_lost:
+            type: boolean
+            description: Whether `version` needs a clearly larger fault than `with`.
+      description: One kind of fault in one channel, for `version` and for `with`.
     Comparison:
       type: object
       required:
@@ -3675,6 +3745,8 @@ components:
       - better
       - summary
       - versions
+      - sensitivity
+      - sensitivity_note
       - changed
       - runs
       properties:
@@ -3697,6 +3769,14 @@ components:
           items:
             $ref: '#/components/schemas/Tally'
           description: That of `version`, then that of `with`.
+        sensitivity:
+          type: array
+          items:
+            $ref: '#/components/schemas/ComparedSensitivity'
+          description: The smallest faults that each finds.
+        sensitivity_note:
+          type: string
+          description: What those were measured on.
         changed:
           type: array
           items:
@@ -4176,6 +4256,26 @@ components:
           items:
             type: string
             format: binary
+    Fitness:
+      type: object
+      description: Whether a version can be trusted as a gate.
+      required:
+      - level
+      - summary
+      properties:
+        level:
+          $ref: '#/components/schemas/FitnessLevel'
+          description: The verdict.
+        summary:
+          type: string
+          description: Why, what to do next, and the false-alarm figure to quote.
+    FitnessLevel:
+      type: string
+      description: '`fit` may be used as a gate. `weak` should be improved first, or used with care. `unfit` should not be relied on.'
+      enum:
+      - fit
+      - weak
+      - unfit
     FittedHyperparameters:
       oneOf:
       - $ref: '#/components/schemas/Hyperparameters'
@@ -5438,6 +5538,9 @@ components:
                   - string
                   - 'null'
                   format: date-time
+                fitness:
+                  $ref: '#/components/schemas/Fitness'
+                  description: Only when ready.
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
@@ -5489,6 +5592,30 @@ components:
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
+    PairedSensitivity:
+      type: object
+      description: |-
+        A retrained version and its parent, measured with the same faults in the same runs. Neither judged a run that it had
+        learnt.
+      required:
+      - runs
+      - own
+      - parent
+      properties:
+        runs:
+          type: integer
+          description: How many different runs carried the faults.
+          minimum: 0
+        own:
+          type: array
+          items:
+            $ref: '#/components/schemas/Sensitivity'
+          description: This version's figures.
+        parent:
+          type: array
+          items:
+            $ref: '#/components/schemas/Sensitivity'
+          description: The parent's figures, in the same order.
     ParetoRow:
       type: object
       required:
@@ -6269,6 +6396,43 @@ components:
           - 'null'
           description: The id of a score that the same key sent too early. This run takes its place, and it is deleted.
       additionalProperties: false
+    Sensitivity:
+      type: object
+      description: |-
+        The smallest fault of one kind in one channel with which nine good runs in ten fail, at the version's alpha. It
+        promises nothing about faults of other kinds.
+      required:
+      - channel
+      - fault
+      - found
+      - size
+      - unit
+      - relative_size
+      - summary
+      properties:
+        channel:
+          type: string
+          description: The channel in which the fault was planted.
+        fault:
+          type: string
+          description: 'The kind of fault: `offset`, `gain`, `dent`, `noise` or `flat`.'
+        found:
+          type: boolean
+          description: False if even the largest size that was tried passes too often.
+        size:
+          type: number
+          format: double
+          description: 'In `unit`, but for `gain` and `flat`, where it is a share: 0.031 is 3.1%. Unless `found`, it is the largest tried.'
+        unit:
+          type: string
+          description: The channel's unit. It is empty if the channel has none, and for a share.
+        relative_size:
+          type: number
+          format: double
+          description: The size as a share of the curve's height, from a usual run's least reading to its greatest. For a share it equals `size`.
+        summary:
+          type: string
+          description: The same in words.
     Session:
       type: object
       required:
@@ -7044,6 +7208,8 @@ components:
         - jitter
         - runs
         - transitions
+        - sensitivity
+        - sensitivity_note
         - warnings
         properties:
           hyperparameters:
@@ -7076,6 +7242,17 @@ components:
           challenge_result:
             $ref: '#/components/schemas/ChallengeResult'
             description: Only for a version with a `challenge`.
+          sensitivity:
+            type: array
+            items:
+              $ref: '#/components/schemas/Sensitivity'
+            description: The smallest planted faults that it finds. Empty for the method `chi2`, and for a version of format 1 or 2.
+          sensitivity_note:
+            type: string
+            description: What `sensitivity` was measured on, and what was left out of it.
+          paired_sensitivity:
+            $ref: '#/components/schemas/PairedSensitivity'
+            description: Only for a retrained version that has enough runs which its parent passes and has not learnt.
           warnings:
             type: array
             items:
@@ -7447,6 +7624,9 @@ components:
             - string
             - 'null'
             format: date-time
+          fitness:
+            $ref: '#/components/schemas/Fitness'
+            description: Only when ready.
     Warning:
       type: object
       description: Something the user should know that did not stop the request.

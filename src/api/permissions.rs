@@ -22,6 +22,7 @@ const READABLE: &[&str] = &[
     "/v1/models/{name}/versions",
     "/v1/models/{name}/versions/{version}",
     "/v1/models/{name}/versions/{version}/comparison",
+    "/v1/models/{name}/versions/{version}/sensitivity.svg",
     "/v1/models/{name}/learning",
     "/v1/models/{name}/stats",
     "/v1/models/{name}/drift",

@@ -3,7 +3,7 @@
 use super::extract::names;
 use super::prelude::*;
 use crate::analysis::plot::View;
-use crate::service::PlotRequest;
+use crate::service::{PlotRequest, SensitivityPlotRequest};
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -23,6 +23,18 @@ pub struct PlotQuery {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct SizeQuery {
+    /// In pixels, from 280 to 2400. Default: 1000.
+    width: Option<u32>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct SensitivityQuery {
+    /// Default: the channel in which the fault is smallest beside the curve.
+    channel: Option<String>,
+    /// A kind of fault, as in the version's `sensitivity`. Default: `dent`, unless only others are smaller than the curve.
+    fault: Option<String>,
     /// In pixels, from 280 to 2400. Default: 1000.
     width: Option<u32>,
 }
@@ -53,6 +65,21 @@ pub async fn dataset(
     Query(query): Query<SizeQuery>,
 ) -> Result<Response> {
     Ok(svg(app.service.plot_dataset(&name, query.width).await?))
+}
+
+/// Plot a good run with the smallest fault that a version finds
+#[utoipa::path(get, path = "/v1/models/{name}/versions/{version}/sensitivity.svg", tag = "Models", operation_id = "plot_sensitivity",
+    params(("name" = String, Path), ("version" = i64, Path), SensitivityQuery),
+    responses((status = 200, description = "The run with and without the fault, and the fault alone", body = String, content_type = "image/svg+xml")))]
+pub async fn sensitivity(
+    State(app): AppState,
+    Path((name, version)): Path<(String, i64)>,
+    Query(SensitivityQuery { channel, fault, width }): Query<SensitivityQuery>,
+) -> Result<Response> {
+    Ok(svg(app
+        .service
+        .plot_sensitivity(&name, version, SensitivityPlotRequest { channel, fault, width })
+        .await?))
 }
 
 fn svg(text: String) -> Response {

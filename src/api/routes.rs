@@ -33,6 +33,7 @@ fn with_training_routes(routes: Routes) -> Routes {
         .routes(routes!(versions::list))
         .routes(routes!(versions::get, versions::delete))
         .routes(routes!(versions::cancel))
+        .routes(routes!(plots::sensitivity))
         .routes(routes!(learning::retrain))
         .routes(routes!(learning::comparison))
         .routes(routes!(learning::get, learning::set))

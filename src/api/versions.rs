@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
-use plumbline_core::{FixedLimit, Method, Recipe, Report};
+use plumbline_core::{Fitness, FixedLimit, Method, Recipe, Report};
 
 use super::prelude::*;
 use crate::store::{Status, Version};
@@ -48,6 +48,10 @@ pub struct VersionView {
     #[serde(skip_serializing_if = "Option::is_none")]
     finished_at: Option<DateTime<Utc>>,
     /// Only when ready.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    fitness: Option<Fitness>,
+    /// Only when ready.
     #[serde(flatten)]
     report: Option<Report>,
 }
@@ -91,6 +95,7 @@ impl From<Version> for VersionView {
             error_code: row.error_code,
             created_at: row.created_at,
             finished_at: row.finished_at,
+            fitness: row.report.as_ref().map(|report| report.fitness(alpha)),
             report: row.report,
         }
     }

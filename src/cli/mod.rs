@@ -8,6 +8,7 @@ mod models;
 mod retrain;
 mod roc_plot;
 mod score;
+mod sensitivity;
 mod stores;
 mod time_score;
 mod train;

@@ -4,6 +4,7 @@ use plumbline_runs::check_name;
 use serde_json::{Value, json};
 
 use super::client::{Client, Connection, list, text};
+use super::sensitivity;
 use super::train::follow;
 
 const CHANGES_SHOWN: usize = 20;
@@ -74,6 +75,7 @@ pub fn print_comparison(client: &Client, version: &Value) -> anyhow::Result<bool
     if changed.len() > CHANGES_SHOWN {
         println!("  and {} more would change", changed.len() - CHANGES_SHOWN);
     }
+    sensitivity::print_losses(&comparison);
     println!("Advice: {}.", text(&comparison["summary"]));
     Ok(comparison["better"] == true)
 }

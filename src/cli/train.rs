@@ -9,6 +9,7 @@ use plumbline_runs::check_name;
 use serde_json::{Value, json};
 
 use super::client::{Client, Connection, Refusal, files_in, given, list, pair, text};
+use super::sensitivity;
 
 const POLL: Duration = Duration::from_millis(200);
 
@@ -169,6 +170,7 @@ pub fn follow(client: &Client, mut version: Value, known: &[Value]) -> anyhow::R
     if let Some(challenge) = version.get("challenge_result") {
         println!("  It catches {} of the challenge's {} bad runs.", challenge["caught"], challenge["runs"]);
     }
+    sensitivity::print(&version);
     println!("Report: {}/#/models/{model}/{number}", client.base);
     Ok(version)
 }

@@ -35,6 +35,7 @@ pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
         "replay.js",
         "review.js",
         "version.js",
+        "sensitivity.js",
         "score.js",
         "history.js",
         "limits.js",

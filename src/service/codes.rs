@@ -17,7 +17,7 @@ pub enum ServiceCode {
     UnreadableBody, UnreadableFile, NoSerial,
     // Errors in training and streams
     WorkerLost, ModelNotReady, TrainingEnded, DatasetInUse, VersionInUse, DatasetChanged, LastRun, NothingNew, NoMarkedRuns,
-    RecordsDoNotFit, SamplesMissing, ChunkDiffers, StreamClosed,
+    RecordsDoNotFit, SensitivityNotMeasured, SamplesMissing, ChunkDiffers, StreamClosed,
     // Errors of the service
     DatabaseUnavailable, ClientTooSlow, TrainingOnly, NewerFormat, ModelDamaged, Internal,
     // Warnings that are errors where a verdict depends on them

@@ -54,7 +54,7 @@ pub use self::limit_trial::{LimitTrial, LimitTrialRequest};
 pub use self::line::ChartRequest;
 pub use self::marks::{FeedbackRequest, FeedbackSummary, MarkedRuns};
 pub use self::plan::{PlanRequest, TestPlan};
-pub use self::plots::PlotRequest;
+pub use self::plots::{PlotRequest, SensitivityPlotRequest};
 use self::recorder::Recorder;
 pub use self::refusals::RefusalNotice;
 pub use self::stream_samples::ChunkFields;

@@ -1,10 +1,12 @@
 //! Fetches what a plot shows, and draws it as SVG.
 
-use plumbline_core::stored;
+use std::collections::BTreeSet;
+
+use plumbline_core::{Sensitivity, stored};
 use plumbline_runs::{excerpt, name_list};
 
 use super::records::COPIES;
-use super::{Error, ErrorKind, Result, Service};
+use super::{Error, ErrorKind, Result, Service, ServiceCode};
 use crate::analysis::plot::{self, ScoredRun, View};
 use crate::records::Record;
 use crate::store::RunEntry;
@@ -23,7 +25,31 @@ pub struct PlotRequest {
     pub width: Option<u32>,
 }
 
+/// Which of a version's smallest faults to show. What is left open is chosen.
+pub struct SensitivityPlotRequest {
+    pub channel: Option<String>,
+    pub fault: Option<String>,
+    pub width: Option<u32>,
+}
+
 impl Service {
+    pub async fn plot_sensitivity(
+        &self,
+        name: &str,
+        version: i64,
+        request: SensitivityPlotRequest,
+    ) -> Result<String> {
+        let report = self.version(name, version).await?.report;
+        let model = self.catalog.get(name, version).await?;
+        let draw = move || {
+            let figures = report.map(|report| report.sensitivity).unwrap_or_default();
+            let drawn =
+                plot::sensitivity(&model, request.choose(&figures)?, request.width.unwrap_or(DEFAULT_WIDTH));
+            drawn.ok_or_else(not_measured)
+        };
+        self.compute.slot(0).run(usize::MAX, draw).await?
+    }
+
     pub async fn plot_score(&self, id: &str, request: PlotRequest) -> Result<String> {
         let (mut slot, bytes) = self.record_bytes(id).await?;
         let record: Record = slot.read(move || stored::from_bytes(&bytes)).await??;
@@ -63,6 +89,45 @@ fn runs_to_draw(entries: &[RunEntry], signals: usize) -> i64 {
         values += signals as i64 * run.samples;
     }
     count
+}
+
+fn not_measured() -> Error {
+    Error::invalid(
+        ServiceCode::SensitivityNotMeasured,
+        "this version's sensitivity was not measured; train it again, with the method `auto`",
+    )
+}
+
+impl SensitivityPlotRequest {
+    /// A dent is the easiest to see, so it comes first if it is smaller than the signal.
+    fn choose<'a>(&self, figures: &'a [Sensitivity]) -> Result<&'a Sensitivity> {
+        let all: Vec<&Sensitivity> = figures.iter().collect();
+        let of_channel = narrowed(all, "channel", self.channel.as_ref(), |figure| &figure.channel)?;
+        let figures = narrowed(of_channel, "fault", self.fault.as_ref(), |figure| &figure.fault)?;
+        let rank =
+            |figure: &Sensitivity| (!figure.found, figure.relative_size >= 1.0, figure.fault != "dent");
+        let plainest = |a: &&Sensitivity, b: &&Sensitivity| {
+            rank(a).cmp(&rank(b)).then(a.relative_size.total_cmp(&b.relative_size))
+        };
+        figures.into_iter().min_by(plainest).ok_or_else(not_measured)
+    }
+}
+
+/// Keeps the figures that have the name which the query's `field` asks for, if it does.
+fn narrowed<'a>(
+    mut figures: Vec<&'a Sensitivity>,
+    field: &str,
+    wanted: Option<&String>,
+    name_of: fn(&Sensitivity) -> &String,
+) -> Result<Vec<&'a Sensitivity>> {
+    let Some(wanted) = wanted.filter(|_| !figures.is_empty()) else { return Ok(figures) };
+    let known: BTreeSet<&String> = figures.iter().map(|&figure| name_of(figure)).collect();
+    if !known.contains(wanted) {
+        let (wanted, known) = (excerpt(wanted), name_list(known));
+        return Err(Error::invalid_field(format!("`{field}` is `{wanted}`, but only {known} were measured")));
+    }
+    figures.retain(|figure| name_of(figure) == wanted);
+    Ok(figures)
 }
 
 impl PlotRequest {

@@ -36,6 +36,7 @@ impl Service {
         // Its ancestors and its challenge are those of another service.
         let challenge = self.active_version(name).await?.and_then(|active| active.recipe.challenge);
         (file.recipe.lineage, file.recipe.challenge, file.report.challenge_result) = (None, challenge, None);
+        file.report.paired_sensitivity = None;
         let objection = self.objection_from_challenge(name, model, &file.recipe, &mut file.report).await?;
         file.recipe.activate = activate && objection.is_none();
         file.report.warnings.extend(objection.filter(|_| activate).as_deref().map(held_back_warning));

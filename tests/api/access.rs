@@ -18,6 +18,7 @@ const ROUTES: &str = "
     score   POST /v1/streams, DELETE /v1/streams/{id}, POST /v1/streams/{id}/samples
     score   POST /v1/streams/{id}/close, PUT /v1/scores/{id}/feedback
     read    GET /v1/models/{name}/learning, GET /v1/models/{name}/versions/{version}/comparison
+    read    GET /v1/models/{name}/versions/{version}/sensitivity.svg
     admin   PUT /v1/models/{name}/learning, POST /v1/models/{name}/retrain
     admin   POST /v1/datasets/{name}/marked-runs, DELETE /v1/datasets/{name}/trajectories/{id}
     admin   POST /v1/datasets, DELETE /v1/datasets/{name}, POST /v1/datasets/{name}/trajectories

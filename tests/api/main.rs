@@ -40,6 +40,7 @@ mod releases;
 mod replicas;
 mod retrain;
 mod scores;
+mod sensitivity;
 mod service;
 mod silent_passes;
 mod streams;

@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::challenge::Challenge;
+use super::sensitivity::{ComparedSensitivity, SensitivityComparison};
 use super::unchecked::{CHANCE, are_played_down, exceed_alpha};
 use crate::store::{Mark, ScorePoint};
 
@@ -21,6 +22,8 @@ pub struct ReplayedVerdict {
     pub passed: bool,
     /// The version learnt from this run, and this is no held-out value. It can count against it, but not for it.
     pub is_biased: bool,
+    /// The version learnt from this run, whether or not this is a held-out value.
+    pub is_learnt: bool,
 }
 
 pub struct ReplayedRun {
@@ -62,6 +65,7 @@ pub struct Findings {
     pub disputed: Vec<Uuid>,
     /// How the line has wandered.
     pub wear: Option<String>,
+    pub sensitivity: SensitivityComparison,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -77,6 +81,10 @@ pub struct Comparison {
     pub summary: String,
     /// That of `version`, then that of `with`.
     versions: Vec<Tally>,
+    /// The smallest faults that each finds.
+    sensitivity: Vec<ComparedSensitivity>,
+    /// What those were measured on.
+    sensitivity_note: String,
     /// The runs whose verdict differs, newest first.
     changed: Vec<ComparedRun>,
     /// All that were replayed, newest first.
@@ -215,6 +223,8 @@ impl Comparison {
                 None => format!("switch to version {version}: {}{caveat}", evidence.merits()),
             },
             versions: vec![evidence.tally(0), evidence.tally(1)],
+            sensitivity: findings.sensitivity.figures.clone(),
+            sensitivity_note: findings.sensitivity.note.clone(),
             changed: runs.iter().filter(|run| run.passed != run.with_passed).cloned().collect(),
             runs,
             objection,
@@ -260,7 +270,9 @@ impl Evidence<'_> {
 
     fn lack_of_merit(&self) -> Option<String> {
         let (version, other) = (self.contenders[0].version, self.contenders[1]);
-        Some(if let Some(wear) = &self.findings.wear {
+        Some(if let Some(loss) = self.findings.sensitivity.loss([version, other.version]) {
+            loss
+        } else if let Some(wear) = &self.findings.wear {
             wear.clone()
         } else if self.not_bad.runs == 0 {
             "there is no recorded run that both can judge and neither has learnt; score some more".to_owned()

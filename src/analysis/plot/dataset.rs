@@ -21,6 +21,11 @@ pub(super) fn title(layout: &Layout, signal: usize) -> String {
     label(layout, signal) + if signal < layout.signals.channels.len() { "" } else { " (input)" }
 }
 
+/// The label of an axis that begins where each run does.
+pub(super) fn since_start(layout: &Layout) -> String {
+    if layout.dt.is_some() { format!("{} since the start", layout.axis.label()) } else { "sample".into() }
+}
+
 /// A signal against the time since `start`.
 pub(super) fn trace(run: &MeasuredRun, signal: usize, start: f64, dt: f64) -> Vec<(f64, f64)> {
     let first = run.start();
@@ -44,11 +49,7 @@ pub fn draw(layout: &Layout, runs: &[MeasuredRun], total: usize, width: u32) -> 
         ));
     }
     let ink = if runs.len() > 1 { Ink::FaintRun } else { Ink::Run };
-    let x_label = if layout.dt.is_some() {
-        format!("{} since the start", layout.axis.label())
-    } else {
-        "sample".into()
-    };
+    let x_label = since_start(layout);
     let panel = |signal: usize| {
         let line = |run: &MeasuredRun| (ink, Series::Line(trace(run, signal, 0.0, layout.dt.unwrap_or(1.0))));
         Panel::new(title(layout, signal), &x_label, runs.iter().map(line).collect())

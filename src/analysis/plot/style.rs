@@ -13,6 +13,7 @@ pub enum Ink {
     ModelBand,
     NoiseBand,
     Onset,
+    Fault,
 }
 
 impl Ink {
@@ -28,6 +29,7 @@ impl Ink {
             Self::GoodDots => r##"fill="none" stroke="#aab4be" stroke-width="3.5" stroke-linecap="round""##,
             Self::ModelBand => r##"fill="#e39b2d""##,
             Self::NoiseBand => r##"fill="#dce9f6""##,
+            Self::Fault => r##"fill="none" stroke="#d9480f" stroke-width="3" stroke-linejoin="round""##,
             Self::Onset => r##"fill="none" stroke="#b3261e" stroke-width="2" stroke-dasharray="6 4""##,
         }
     }

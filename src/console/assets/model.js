@@ -134,7 +134,7 @@ export async function modelPage({ names: [name], signal }) {
         h(
           "div",
           { class: "row" },
-          trainingStatus(own.status),
+          trainingStatus(own),
           isPending(own) && [
             h("progress", { value: own.progress, "aria-label": "Training" }),
             action("Cancel", "POST", `/versions/${own.version}/cancel`),

@@ -82,7 +82,7 @@ export async function modelsPage() {
     {
       Name: (model) => modelLink(model.name),
       Active: (model) => (model.active_version ? `v${model.active_version}` : "None"),
-      Latest: (model) => [`v${model.latest_version} `, trainingStatus(model.latest_status)],
+      Latest: (model) => [`v${model.latest_version} `, trainingStatus({ status: model.latest_status })],
     },
     "There are none yet.",
   );

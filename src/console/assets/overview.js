@@ -71,7 +71,7 @@ export async function overviewPage({ signal }) {
       Failed: (model) => model.failed,
       Drift: (model) => (model.drifting.length ? badge("warn", "Drifting") : "None"),
       Active: (model) =>
-        model.active_version ? `v${model.active_version}` : trainingStatus(model.latest_status),
+        model.active_version ? `v${model.active_version}` : trainingStatus({ status: model.latest_status }),
     });
     const content = [
       models.map((model) => model.drifting.map((drift) => driftWarning(model.name, drift))),

@@ -3,6 +3,7 @@
 import { call, path } from "./api.js";
 import { button, h, link, prose, table } from "./dom.js";
 import { badge, pValue, time, verdict } from "./format.js";
+import { fitnessBadge } from "./sensitivity.js";
 
 /** @import { Api, Child, ScoreEntry } from "./types.js" */
 
@@ -13,8 +14,9 @@ export const warnings = (list = []) =>
 /** @param {string} name */
 export const modelLink = (name) => link(path`#/models/${name}`, name);
 
-/** @param {string} status */
-export function trainingStatus(status) {
+/** A version that is ready but not fit gets no green. @param {{ status: string, fitness?: Api["Fitness"] }} version */
+export function trainingStatus({ status, fitness }) {
+  if (fitness && fitness.level !== "fit") return h("span", {}, "Ready ", fitnessBadge(fitness));
   if (status === "ready") return badge("pass", "Ready");
   if (status === "failed") return badge("fail", "Failed");
   return status[0].toUpperCase() + status.slice(1);

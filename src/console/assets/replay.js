@@ -6,6 +6,7 @@ import { button, failure, h, link, live, muted, plotWidth, section, table } from
 import { badge, pValue, percent } from "./format.js";
 import { sentence } from "./learning.js";
 import { modelLink, trainingStatus, warnings } from "./parts.js";
+import { comparedSensitivity } from "./sensitivity.js";
 
 /** @import { Api, Child, Version, Visit } from "./types.js" */
 
@@ -101,6 +102,7 @@ function report(comparison, version) {
         ),
       ),
     ),
+    comparedSensitivity(comparison),
     h(
       "div",
       { class: "columns" },
@@ -138,7 +140,7 @@ export async function comparisonPage({ names: [model, number], signal }) {
     if (version.status === "queued" || version.status === "training") {
       return [
         section(
-          String(trainingStatus(version.status)),
+          String(trainingStatus(version)),
           h("progress", { value: version.progress, "aria-label": "Training" }),
         ),
         400,

@@ -5,6 +5,7 @@ import { chart } from "./chart.js";
 import { facts, failure, h, link, muted, plotWidth, section, table } from "./dom.js";
 import { badge, number, pValue, percent, time } from "./format.js";
 import { modelLink, trainingStatus, warnings } from "./parts.js";
+import { fitnessBanner, sensitivitySection } from "./sensitivity.js";
 
 /** @import { Api, Version, Visit } from "./types.js" */
 
@@ -96,12 +97,14 @@ export async function versionPage({ names: [name, count] }) {
   const version = await get(url);
   return [
     h("h1", {}, `Training report: ${name} v${count}`),
+    version.fitness && fitnessBanner(version.fitness),
+    version.sensitivity?.[0] && sensitivitySection(url, version.sensitivity, version.sensitivity_note ?? ""),
     h(
       "section",
       {},
       facts({
         Model: modelLink(name),
-        Status: [trainingStatus(version.status), version.active && ", active"],
+        Status: [trainingStatus(version), version.active && ", active"],
         Dataset: version.dataset,
         Method: version.method,
         Alpha: percent(version.alpha),

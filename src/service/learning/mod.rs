@@ -1,11 +1,13 @@
 //! Retraining from recorded runs, proving the result, and doing both on a schedule.
 
 mod challenge;
+mod compare;
 mod earlier_runs;
 mod history;
 mod replay;
 mod retrain;
 mod schedule;
+mod sensitivity;
 mod training_data;
 mod vetting;
 

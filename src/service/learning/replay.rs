@@ -4,12 +4,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
-use plumbline_core::{LiveRun, ModelVersion, Monitor, log10, spread_indices};
-use plumbline_runs::{MeasuredRun, WarningCode};
+use plumbline_core::{LiveRun, ModelVersion, Monitor, Report, log10, spread_indices};
+use plumbline_runs::MeasuredRun;
 use uuid::Uuid;
 
 use super::history::{disputed, learnt_until, marked, scattered, scores_of};
-use crate::analysis::learning::{Challenge, Comparison, Contender, Findings, ReplayedRun, ReplayedVerdict};
+use crate::analysis::learning::{Contender, ReplayedRun, ReplayedVerdict};
 use crate::records::{Record, ScoreOptions};
 use crate::service::models::SeenRuns;
 use crate::service::{Error, Result, Service};
@@ -19,7 +19,7 @@ use crate::store::{Mark, ScoreFilter, ScorePoint, Version};
 const SAMPLED_RUNS: usize = 400;
 const CANDIDATES: usize = 2000;
 /// The latest with each mark, from any time.
-const MOST_BAD_RUNS: i64 = 300;
+pub(super) const MOST_BAD_RUNS: i64 = 300;
 const MOST_GOOD_RUNS: i64 = 100;
 
 const REFUSED_LOG10_P: f64 = -300.0;
@@ -32,42 +32,8 @@ pub struct Replayer {
 }
 
 impl Service {
-    /// `with` is the active version by default.
-    pub async fn compare(&self, name: &str, version: i64, with: Option<u32>) -> Result<Comparison> {
-        let candidate = self.version(name, version).await?;
-        let other = self.version(name, self.loaded_model(name, with).await?.version).await?;
-        let replayers = vec![self.replayer(&candidate).await?, self.replayer(&other).await?];
-        let contenders = [replayers[0].contender, replayers[1].contender];
-        let starts = [&candidate, &other]
-            .map(|side| side.recipe.lineage.map_or(side.created_at, |lineage| lineage.from));
-        let challenge = candidate.recipe.challenge.as_deref().or(other.recipe.challenge.as_deref());
-        let mut findings = self.findings(name, challenge, &replayers).await?;
-        let wear = candidate.warning(WarningCode::LineWandered).filter(|_| candidate.version > other.version);
-        findings.wear = wear.map(str::to_owned);
-        let replayed = self.replay(name, replayers, starts[0].min(starts[1])).await?;
-        Ok(Comparison::new(name, contenders, &replayed, &findings))
-    }
-
-    /// For two versions, and without any wear.
-    pub(super) async fn findings(
-        &self,
-        name: &str,
-        challenge: Option<&str>,
-        sides: &[Replayer],
-    ) -> Result<Findings> {
-        let challenge = match challenge {
-            Some(dataset) => {
-                self.face_challenge(dataset, sides.iter().map(|side| side.model.clone()).collect()).await?
-            }
-            None => Challenge::default(),
-        };
-        let disputed = self.store.latest_score_points(&disputed(name), MOST_BAD_RUNS).await?;
-        Ok(Findings { challenge, disputed: disputed.iter().map(|point| point.id).collect(), wear: None })
-    }
-
     pub(super) async fn replayer(&self, version: &Version) -> Result<Replayer> {
-        let not_ready = || Error::not_ready(&version.model, version.version, version.status);
-        let runs = version.report.as_ref().ok_or_else(not_ready)?.runs;
+        let runs = report_of(version)?.runs;
         let model = self.catalog.get(&version.model, version.version).await?;
         let learnt_until = self.start_after(&version.model, learnt_until(version)).await?;
         let contender = Contender { version: version.version, alpha: model.alpha, runs, learnt_until };
@@ -78,7 +44,7 @@ impl Service {
     pub(super) async fn replay(
         &self,
         name: &str,
-        replayers: Vec<Replayer>,
+        replayers: &Arc<[Replayer]>,
         from: DateTime<Utc>,
     ) -> Result<Vec<ReplayedRun>> {
         let bad = self.store.latest_score_points(&marked(name, Mark::Bad), MOST_BAD_RUNS).await?;
@@ -98,7 +64,7 @@ impl Service {
         let (bad_ids, others): (Vec<Uuid>, Vec<Uuid>) =
             points.keys().partition(|id| points[id].0.mark == Mark::Bad.name());
 
-        let (replayers, mut replayed) = (Arc::new(replayers), Vec::new());
+        let mut replayed = Vec::new();
         // Apart, so that neither kind can use up the other's bound.
         for (ids, is_bad) in [(bad_ids, true), (others, false)] {
             let replayers = replayers.clone();
@@ -116,6 +82,10 @@ impl Service {
         }
         Ok(replayed)
     }
+}
+
+pub(super) fn report_of(version: &Version) -> Result<&Report> {
+    version.report.as_ref().ok_or_else(|| Error::not_ready(&version.model, version.version, version.status))
 }
 
 impl Replayer {
@@ -150,6 +120,6 @@ impl Replayer {
             (true, None) => is_usual,
         };
         let is_biased = seen.is_some_and(|seen| seen.is_good) && held_out.is_none();
-        Some(ReplayedVerdict { log10_p, passed, is_biased })
+        Some(ReplayedVerdict { log10_p, passed, is_biased, is_learnt: seen.is_some() })
     }
 }

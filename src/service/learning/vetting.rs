@@ -9,6 +9,7 @@ use plumbline_runs::{Warning, WarningCode};
 
 use super::challenge::add_to_report;
 use super::replay::Replayer;
+use super::sensitivity::Side;
 use crate::analysis::learning::{Comparison, Contender, Wear};
 use crate::service::catalog::read_version;
 use crate::service::{Error, Result, Service};
@@ -71,7 +72,13 @@ impl Service {
             replayers.push(self.replayer(&self.oldest_from(&job.model, lineage.origin).await?).await?);
         }
         let contenders: Vec<Contender> = replayers.iter().map(|replayer| replayer.contender).collect();
-        let replayed = self.replay(&job.model, replayers, lineage.from).await?;
+        let replayers: Arc<[Replayer]> = replayers.into();
+        let replayed = self.replay(&job.model, &replayers, lineage.from).await?;
+        let own = Side { replayer: &replayers[0], report, parent: Some(lineage.parent) };
+        findings.sensitivity =
+            self.compare_sensitivity([own, Side::of(&parent, &replayers[1])?], &replayed).await?;
+        let loss = findings.sensitivity.loss([job.version, lineage.parent]);
+        report.warnings.extend(loss.map(|loss| Warning::new(WarningCode::SensitivityLost, loss)));
 
         let origin = contenders.len() - 1;
         let wear = Wear::measure(contenders[origin], &replayed, origin).warning();

@@ -104,13 +104,20 @@ impl Service {
         let memory = self.reserve_for(job).await?;
         let (runs, recipe, scores) =
             (self.store.job_runs(job).await?, job.recipe.clone(), self.scores.clone());
+        let parent = self.parent_of(job).await;
         let training = tokio::task::spawn_blocking(move || {
             let _held = memory;
-            work::train(runs, &recipe, &control, scores)
+            work::train(runs, &recipe, parent.as_ref(), &control, scores)
         });
         let mut outcome = training.await.unwrap_or_else(|_| work::defect("it panicked"));
         self.vet(job, &mut outcome).await;
         Ok(outcome)
+    }
+
+    /// A parent that cannot be loaded does not stop the training. The comparison afterwards tells of it.
+    async fn parent_of(&self, job: &Job) -> Option<work::Parent> {
+        let version = self.catalog.get(&job.model, job.recipe.lineage?.parent).await.ok()?;
+        Some(work::Parent { seen: self.seen_runs(&version).await.ok()?, version })
     }
 
     /// Waits for the memory. A job that may need more than there is gets all that one may have.

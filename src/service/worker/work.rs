@@ -6,32 +6,45 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use plumbline_core::{
-    FaultSource, KnownFault, LimitSurvey, Model, Recipe, Report, SeenRun, TrainingControl, TrainingRuns,
-    Tuning, give_way_to, stored,
+    FaultSource, Judge, KnownFault, LimitSurvey, Model, ModelVersion, Predecessor, Recipe, Report, SeenRun,
+    SensitivityQuery, TrainingControl, TrainingRuns, Tuning, give_way_to, stored,
 };
 use plumbline_runs::{Repairs, Warning, WarningCode};
 use rayon::ThreadPoolBuilder;
 
 use crate::service::datasets::place_runs;
+use crate::service::models::SeenRuns;
 use crate::service::{Error, ErrorKind, Result, ServiceCode};
 use crate::store::{Artifact, Outcome, StoredRun};
+
+/// The version that a retrained one is measured beside.
+pub struct Parent {
+    pub version: Arc<ModelVersion>,
+    pub seen: SeenRuns,
+}
 
 /// `runs` holds the good runs, then each known fault's. `scores` counts those that the service has begun.
 pub fn train(
     runs: Vec<Vec<StoredRun>>,
     recipe: &Recipe,
+    parent: Option<&Parent>,
     control: &TrainingControl,
     scores: Arc<AtomicU64>,
 ) -> Outcome {
     // A pool of its own, or a thread that waits for one job could start on the other and stall the first.
     let threads = ThreadPoolBuilder::new().thread_name(|number| format!("training-{number}"));
     match threads.start_handler(move |_| give_way_to(scores.clone())).build() {
-        Ok(threads) => threads.install(|| learn(runs, recipe, control).unwrap_or_else(failure)),
+        Ok(threads) => threads.install(|| learn(runs, recipe, parent, control).unwrap_or_else(failure)),
         Err(error) => defect(error),
     }
 }
 
-fn learn(runs: Vec<Vec<StoredRun>>, recipe: &Recipe, control: &TrainingControl) -> Result<Outcome> {
+fn learn(
+    runs: Vec<Vec<StoredRun>>,
+    recipe: &Recipe,
+    parent: Option<&Parent>,
+    control: &TrainingControl,
+) -> Result<Outcome> {
     let (mut datasets, mut repairs) = (runs.into_iter(), Repairs::default());
     let (mut good, mut digests) = (Vec::new(), Vec::new());
     let mut survey = LimitSurvey::new(&recipe.limits, &recipe.layout);
@@ -48,10 +61,11 @@ fn learn(runs: Vec<Vec<StoredRun>>, recipe: &Recipe, control: &TrainingControl) 
     let faults = recipe.faults.iter().zip(datasets).map(|(source, runs)| known_fault(source, runs, recipe));
     let faults = faults.collect::<Result<Vec<_>>>()?;
     let runs = TrainingRuns { signals: &recipe.layout.signals, good: &good, faults: &faults };
-    let (mut model, mut report) = Model::train(runs, &recipe.settings, &Tuning::default(), control)?;
+    let (mut model, mut report) = train_beside(parent, &digests, runs, recipe, control)?;
     model.seen_runs = seen_runs(&report, digests, bad_digests);
     model.tolerated_steps = survey.tolerated_steps();
     report.word_reasons(&recipe.layout);
+    report.word_sensitivity(&recipe.layout);
     let unchecked = recipe.lineage.map_or(0, |lineage| lineage.failures_left_out);
     report.settle(recipe.alpha, report.excluded_runs() + unchecked);
     report.warnings.extend_from_slice(&recipe.warnings);
@@ -62,6 +76,25 @@ fn learn(runs: Vec<Vec<StoredRun>>, recipe: &Recipe, control: &TrainingControl) 
         artifact: Artifact::new(stored::to_bytes(&model)),
         held_back,
     })
+}
+
+/// `digests` holds each good run's id and digest.
+fn train_beside(
+    parent: Option<&Parent>,
+    digests: &[(String, u64)],
+    runs: TrainingRuns,
+    recipe: &Recipe,
+    control: &TrainingControl,
+) -> plumbline_runs::Result<(Model, Report)> {
+    let train = |predecessor: Option<Predecessor>| {
+        let query = SensitivityQuery { alpha: recipe.alpha, predecessor };
+        Model::train_and_measure(runs, &recipe.settings, &Tuning::default(), control, Some(&query))
+    };
+    let Some(Parent { version, seen }) = parent else { return train(None) };
+    let learnt: HashSet<&str> =
+        digests.iter().filter(|(_, digest)| seen.contains_key(digest)).map(|(id, _)| id.as_str()).collect();
+    let judge = Judge { alpha: version.alpha, ln_p: &|run| version.ln_p(run) };
+    train(Some(Predecessor { has_learnt: &|id| learnt.contains(id), judge }))
 }
 
 /// Warns of each limit that good runs break. If most of them break one, it returns why the version must not go live.

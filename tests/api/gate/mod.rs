@@ -6,6 +6,7 @@ mod every_way;
 mod holed_runs;
 mod inheritance;
 mod live_runs;
+mod lost_sensitivity;
 mod reading;
 mod refusals;
 mod retraining;

@@ -15,7 +15,7 @@ fn compare(app: &TestApp, version: u32) -> Value {
 }
 
 /// Has the schedule make one version of the runs so far.
-fn scheduled_round(line: &Line, number: u32) -> Value {
+pub fn scheduled_round(line: &Line, number: u32) -> Value {
     line.app.put("/v1/models/m/learning", &json!({"every": 1, "promote": "if_better"})).json(200);
     let path = format!("/v1/models/m/versions/{number}");
     eventually(|| (line.app.get(&path).status == 200).then_some(()));
