@@ -5598,14 +5598,9 @@ components:
         A retrained version and its parent, measured with the same faults in the same runs. Neither judged a run that it had
         learnt.
       required:
-      - runs
       - own
       - parent
       properties:
-        runs:
-          type: integer
-          description: How many different runs carried the faults.
-          minimum: 0
         own:
           type: array
           items:

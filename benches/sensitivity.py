@@ -58,7 +58,9 @@ def retrained(machine: RealMachine, seed: int, bad_share: float) -> tuple[bool, 
 def guard(folder: Path, deals: int) -> None:
     machine, cells = read_machine(folder), []
     for bad_share in (0.0, BAD_SHARE):
-        held, before, after = zip(*(retrained(machine, seed, bad_share) for seed in range(deals)), strict=True)
+        held, before, after = zip(
+            *(retrained(machine, seed, bad_share) for seed in range(deals)), strict=True
+        )
         cells.append(f"{sum(held)} of {deals} | {statistics.mean(before):.0%} → {statistics.mean(after):.0%}")
     print(f"| `{folder.name}` | {' | '.join(cells)} |", flush=True)
 

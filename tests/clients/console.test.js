@@ -113,6 +113,11 @@ test("from files to an explained verdict", { timeout: 600_000 }, async (t) => {
   await shows("Confirmed bad");
   assert.equal(String(await page.pdf({ format: "A4" })).match(/\/Type \/Page\b/g).length, 1);
 
+  await page.goto("/#/models/spring/1");
+  await shows("The smallest faults that it finds", "with 95% confidence", /a dent of [\d.]+ mm/);
+  await page.getByLabel("Fault to show").selectOption({ index: 1 });
+  assert.match((await plots())[0], /sensitivity\.svg.*fault=offset/);
+
   const api = async (path, data) => (await page.request.post(path, { data })).json();
   const stream = await api("/v1/streams", { model: "spring", serial: SERIAL, station: STATION });
   const visits = {
@@ -149,7 +154,7 @@ test("from files to an explained verdict", { timeout: 600_000 }, async (t) => {
   assert.equal((await (await page.request.get("/v1/scores?mark=bad")).json()).items.length, 3);
   await page.goto("/#/models/spring");
   await press("Retrain");
-  await shows("Switch to version 2", "3 of 3", "Each run under both");
+  await shows("Switch to version 2", "3 of 3", "The smallest faults that each finds", "Each run under both");
   await press("Activate v2");
   await shows("Proved on the line so far", "v2");
   assert.equal((await (await page.request.get("/v1/models/spring")).json()).active_version, 2);

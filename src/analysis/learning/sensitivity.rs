@@ -12,8 +12,8 @@ const LOST_TOGETHER: f64 = 2.5;
 /// What the two versions were measured on.
 #[derive(Clone, Copy)]
 pub enum Basis {
-    /// So many runs, with the same faults.
-    SameRuns(usize),
+    /// With the same faults.
+    SameRuns,
     /// Each on its own training runs.
     OwnRuns,
 }
@@ -59,9 +59,7 @@ impl SensitivityComparison {
                  has learnt."
                     .to_owned()
             }
-            Basis::SameRuns(runs) => {
-                format!("Both met the same faults in the same {runs} good runs, and neither judged a run that it had learnt.")
-            }
+            Basis::SameRuns => "Both met the same faults in the same good runs, and neither judged a run that it had learnt.".to_owned(),
             Basis::OwnRuns => "Each was measured on its own training runs, since there are fewer than nine recorded runs \
                                that both pass and neither has learnt."
                 .to_owned(),

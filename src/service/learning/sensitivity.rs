@@ -30,11 +30,11 @@ impl Service {
         [own, other]: [Side<'_>; 2],
         replayed: &[ReplayedRun],
     ) -> Result<SensitivityComparison> {
-        if let Some((figures, basis)) = own.beside_parent(&other) {
-            return Ok(SensitivityComparison::new(figures, basis));
+        if let Some(figures) = own.beside_parent(&other) {
+            return Ok(SensitivityComparison::new(figures, Basis::SameRuns));
         }
-        if let Some(([of_other, of_own], basis)) = other.beside_parent(&own) {
-            return Ok(SensitivityComparison::new([of_own, of_other], basis));
+        if let Some([of_other, of_own]) = other.beside_parent(&own) {
+            return Ok(SensitivityComparison::new([of_own, of_other], Basis::SameRuns));
         }
         let (runs, other_runs): (Vec<_>, Vec<_>) =
             self.new_good_runs([&own, &other], replayed).await?.into_iter().unzip();
@@ -44,13 +44,12 @@ impl Service {
                 Basis::OwnRuns,
             ));
         }
-        let (basis, mut slot) = (Basis::SameRuns(runs.len()), self.compute.slot(0));
-        let mut figures = Vec::new();
+        let (mut slot, mut figures) = (self.compute.slot(0), Vec::new());
         for (side, runs) in [(own, runs), (other, other_runs)] {
             let model = side.replayer.model.clone();
             figures.push(slot.run(usize::MAX, move || model.sensitivity_on(&runs)).await?);
         }
-        Ok(SensitivityComparison::new([&figures[0], &figures[1]], basis))
+        Ok(SensitivityComparison::new([&figures[0], &figures[1]], Basis::SameRuns))
     }
 
     /// Whole units that both versions pass and neither has learnt, each on either's grid.
@@ -78,10 +77,10 @@ impl<'a> Side<'a> {
     }
 
     /// What retraining measured, if `other` is its parent.
-    fn beside_parent(&self, other: &Side) -> Option<([&[Sensitivity]; 2], Basis)> {
+    fn beside_parent(&self, other: &Side) -> Option<[&[Sensitivity]; 2]> {
         let is_parent = self.parent == Some(other.replayer.contender.version);
         let paired = self.report.paired_sensitivity.as_ref().filter(|_| is_parent)?;
-        Some(([&paired.own, &paired.parent], Basis::SameRuns(paired.runs)))
+        Some([&paired.own, &paired.parent])
     }
 }
 

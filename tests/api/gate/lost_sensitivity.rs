@@ -50,6 +50,7 @@ fn bad_units_that_are_marked_good_do_not_blind_the_line() {
     let version = scheduled_round(&line, 2);
     assert!(line.active() == 1 && warns(&version, "sensitivity_lost") && warns(&version, "not_activated"));
     assert_lost(&line.app.get("/v1/models/m/versions/2/comparison").json(200), "the same");
+    assert_ne!(version["fitness"]["level"], "fit");
     let way_back = line.app.get("/v1/models/m/versions/1/comparison?with=2").json(200);
     assert!(list(&way_back["sensitivity"]).iter().all(|figure| figure["is_lost"] == false));
 

@@ -12,6 +12,9 @@ use crate::numeric::spread_indices;
 use crate::results::{PairedSensitivity, Report};
 use crate::sensitivity::{ChannelScale, Effort, Judge, Meter, Predecessor, SensitivityQuery, note};
 
+/// The runs that the predecessor is asked to pass, unless more are needed.
+const MOST_CANDIDATES: usize = 40;
+
 struct Examiner<'a> {
     fit: &'a Fit,
     set: &'a TrainingSet<'a>,
@@ -53,8 +56,9 @@ impl Examiner<'_> {
     fn beside(&self, predecessor: &Predecessor, signals: &Signals) -> Result<Option<PairedSensitivity>> {
         let is_new = |run: &&HeldOutRun| !(predecessor.has_learnt)(self.id_of(run));
         let new: Vec<&HeldOutRun> = self.fit.held_out.iter().filter(is_new).collect();
-        let trials = self.effort.trials;
-        let candidates = spread_indices(new.len(), 2 * trials).into_iter().map(|place| new[place]);
+        let candidates = spread_indices(new.len(), MOST_CANDIDATES.max(self.effort.trials))
+            .into_iter()
+            .map(|place| new[place]);
         let runs: Vec<&HeldOutRun> =
             candidates.filter(|run| !predecessor.judge.fails(&self.set.runs[run.run])).collect();
         if runs.len() < Effort::USUAL_TRIALS {
@@ -65,8 +69,7 @@ impl Examiner<'_> {
             own.try_run(run, judge);
             parent.try_run(run, predecessor.judge);
         })?;
-        let runs = runs.len().min(trials);
-        Ok(Some(PairedSensitivity { runs, own: own.figures(signals), parent: parent.figures(signals) }))
+        Ok(Some(PairedSensitivity { own: own.figures(signals), parent: parent.figures(signals) }))
     }
 
     /// The id in the dataset, which the windows of one recording share.

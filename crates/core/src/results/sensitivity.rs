@@ -28,8 +28,6 @@ pub struct Sensitivity {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct PairedSensitivity {
-    /// How many different runs carried the faults.
-    pub runs: usize,
     /// This version's figures.
     pub own: Vec<Sensitivity>,
     /// The parent's figures, in the same order.

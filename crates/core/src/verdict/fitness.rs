@@ -64,7 +64,7 @@ impl Report {
             .auto
             .iter()
             .flat_map(|auto| [few_runs(auto), self.unlike_runs(auto, alpha), self.dependence(auto)]);
-        let others = [self.missed_challenge(), self.wrong_noise(), self.blindness()];
+        let others = [self.missed_challenge(), self.wrong_noise(), self.lost_sensitivity(), self.blindness()];
         let mut concerns: Vec<Concern> = of_auto.chain(others).flatten().collect();
         concerns.sort_by_key(|(level, _)| std::cmp::Reverse(*level));
         let level = concerns.first().map_or(Fit, |(level, _)| *level);
@@ -160,6 +160,11 @@ impl Report {
     fn wrong_noise(&self) -> Option<Concern> {
         let text = "The stated noise does not fit the runs, so its p-values are wrong; correct `noise` or leave it out.";
         self.has_warning(WarningCode::NoiseMismatch).then(|| (Unfit, text.to_owned()))
+    }
+
+    fn lost_sensitivity(&self) -> Option<Concern> {
+        let text = "It needs clearly larger faults than its parent did; look for bad units among the runs that it learnt from.";
+        self.has_warning(WarningCode::SensitivityLost).then(|| (Weak, text.to_owned()))
     }
 
     fn blindness(&self) -> Option<Concern> {
