@@ -7203,6 +7203,7 @@ components:
         - jitter
         - runs
         - transitions
+        - runs_out_of_limits
         - sensitivity
         - sensitivity_note
         - warnings
@@ -7237,6 +7238,10 @@ components:
           challenge_result:
             $ref: '#/components/schemas/ChallengeResult'
             description: Only for a version with a `challenge`.
+          runs_out_of_limits:
+            type: integer
+            description: How many of its training runs break a fixed limit. It is 0 for a version of format 1 or 2.
+            minimum: 0
           sensitivity:
             type: array
             items:

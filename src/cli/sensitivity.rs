@@ -8,7 +8,7 @@ use super::client::{list, text};
 pub fn print(version: &Value) {
     let figures = list(&version["sensitivity"]);
     if !figures.is_empty() {
-        println!("The smallest faults that nine runs in ten fail with:");
+        println!("The smallest faults that it finds, nine times in ten:");
         for of_channel in figures.chunk_by(|a, b| a["channel"] == b["channel"]) {
             let faults: Vec<&str> = of_channel.iter().map(fault_in_words).collect();
             println!("  {}: {}", text(&of_channel[0]["channel"]), faults.join(", "));
@@ -22,7 +22,15 @@ pub fn print(version: &Value) {
 
 /// The figures of a comparison that the new version has lost.
 pub fn print_losses(comparison: &Value) {
-    for lost in list(&comparison["sensitivity"]).iter().filter(|figure| figure["is_lost"] == true) {
+    let figures = list(&comparison["sensitivity"]);
+    let lost: Vec<&Value> = figures.iter().filter(|figure| figure["is_lost"] == true).collect();
+    let outcome = if lost.is_empty() && !figures.is_empty() { " None is clearly lost." } else { "" };
+    println!(
+        "Sensitivity beside version {}: {}{outcome}",
+        comparison["with"],
+        text(&comparison["sensitivity_note"])
+    );
+    for lost in lost {
         println!(
             "  Lost in {}; version {} finds {}",
             text(&lost["summary"]),

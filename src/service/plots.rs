@@ -124,7 +124,9 @@ fn narrowed<'a>(
     let known: BTreeSet<&String> = figures.iter().map(|&figure| name_of(figure)).collect();
     if !known.contains(wanted) {
         let (wanted, known) = (excerpt(wanted), name_list(known));
-        return Err(Error::invalid_field(format!("`{field}` is `{wanted}`, but only {known} were measured")));
+        return Err(Error::invalid_field(format!(
+            "`{field}` is `{wanted}`, but there are figures only for {known}"
+        )));
     }
     figures.retain(|figure| name_of(figure) == wanted);
     Ok(figures)

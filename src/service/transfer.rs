@@ -37,6 +37,7 @@ impl Service {
         let challenge = self.active_version(name).await?.and_then(|active| active.recipe.challenge);
         (file.recipe.lineage, file.recipe.challenge, file.report.challenge_result) = (None, challenge, None);
         file.report.paired_sensitivity = None;
+        self.warn_of_lost_sensitivity(name, &mut file.report).await?;
         let objection = self.objection_from_challenge(name, model, &file.recipe, &mut file.report).await?;
         file.recipe.activate = activate && objection.is_none();
         file.report.warnings.extend(objection.filter(|_| activate).as_deref().map(held_back_warning));

@@ -90,6 +90,9 @@ fn few_runs_or_bad_ones_among_them_make_a_version_less_fit_and_it_says_why() {
     assert!(level == "fit" && summary.contains("with 95% confidence it fails at most"), "{summary}");
     let (level, summary) = fitness("three", &[GOOD; 3], json!({}));
     assert!(level == "unfit" && summary.starts_with("3 runs are too few"), "{summary}");
+    let limits = json!([{"name": "peak", "channel": "force", "measure": "max", "high": 9}]);
+    let (level, summary) = fitness("limited", &[GOOD; 20], json!({"limits": limits}));
+    assert!(level == "unfit" && summary.contains("limits fail 20 of its own"), "{summary}");
     assert_eq!(fitness("twelve", &[GOOD; 12], json!({})).0, "weak");
 
     let mixed = [&[GOOD; 20][..], &[Stroke { peak_force: 8.0, ..GOOD }; 6]].concat();

@@ -1,6 +1,7 @@
 //! Two versions' smallest faults side by side, and whether the first has gone blind.
 
 use plumbline_core::Sensitivity;
+use plumbline_runs::{Warning, WarningCode};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -67,13 +68,18 @@ impl SensitivityComparison {
         Self { figures, note }
     }
 
-    /// The worst loss, as the end of a sentence.
-    pub fn loss(&self, [version, with]: [i64; 2]) -> Option<String> {
+    /// For the candidate's report.
+    pub fn warning(&self, with: i64) -> Option<Warning> {
+        self.loss("this version", with).map(|loss| Warning::new(WarningCode::SensitivityLost, loss))
+    }
+
+    /// The worst loss, as the end of a sentence. `subject` names the candidate.
+    pub fn loss(&self, subject: &str, with: i64) -> Option<String> {
         let lost = self.figures.iter().filter(|figure| figure.is_lost);
         let (worst, _) =
             lost.filter_map(|figure| Some((figure, figure.growth()?))).max_by(|a, b| a.1.total_cmp(&b.1))?;
         Some(format!(
-            "version {version} has lost sensitivity: in {} it finds {}, where version {with} finds {}; look for bad \
+            "{subject} has lost sensitivity: in {} it finds {}, where version {with} finds {}; look for bad \
              units among the runs that it learnt from",
             worst.own.channel,
             worst.own.fault_in_words(),
@@ -112,7 +118,7 @@ mod tests {
     }
 
     fn loss(own: &[f64], with: &[f64]) -> Option<String> {
-        SensitivityComparison::new([&figures(own), &figures(with)], Basis::OwnRuns).loss([2, 1])
+        SensitivityComparison::new([&figures(own), &figures(with)], Basis::OwnRuns).loss("it", 1)
     }
 
     #[test]

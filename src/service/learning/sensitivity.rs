@@ -24,6 +24,22 @@ pub struct Side<'a> {
 }
 
 impl Service {
+    /// For a version that a person has trained or imported, beside the active one. They may mean it to differ, so it
+    /// is not held back.
+    pub(in crate::service) async fn warn_of_lost_sensitivity(
+        &self,
+        name: &str,
+        report: &mut Report,
+    ) -> Result<()> {
+        let Some(active) = self.active_version(name).await? else { return Ok(()) };
+        let figures = [&report.sensitivity[..], &report_of(&active)?.sensitivity];
+        if let Some(warning) = SensitivityComparison::new(figures, Basis::OwnRuns).warning(active.version) {
+            report.warnings.retain(|earlier| earlier.code != warning.code);
+            report.warnings.push(warning);
+        }
+        Ok(())
+    }
+
     /// `replayed` has the verdicts of these two versions first.
     pub(super) async fn compare_sensitivity(
         &self,

@@ -46,7 +46,10 @@ impl Service {
         let candidate = Arc::new(reading.await.map_err(Error::internal)??);
         match job.recipe.lineage {
             Some(lineage) => self.objection_from_line(job, candidate, lineage, report).await,
-            None => self.objection_from_challenge(&job.model, candidate, &job.recipe, report).await,
+            None => {
+                self.warn_of_lost_sensitivity(&job.model, report).await?;
+                self.objection_from_challenge(&job.model, candidate, &job.recipe, report).await
+            }
         }
     }
 
@@ -77,8 +80,7 @@ impl Service {
         let own = Side { replayer: &replayers[0], report, parent: Some(lineage.parent) };
         findings.sensitivity =
             self.compare_sensitivity([own, Side::of(&parent, &replayers[1])?], &replayed).await?;
-        let loss = findings.sensitivity.loss([job.version, lineage.parent]);
-        report.warnings.extend(loss.map(|loss| Warning::new(WarningCode::SensitivityLost, loss)));
+        report.warnings.extend(findings.sensitivity.warning(lineage.parent));
 
         let origin = contenders.len() - 1;
         let wear = Wear::measure(contenders[origin], &replayed, origin).warning();

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use plumbline_core::{
-    FaultSource, Judge, KnownFault, LimitSurvey, Model, ModelVersion, Predecessor, Recipe, Report, SeenRun,
-    SensitivityQuery, TrainingControl, TrainingRuns, Tuning, give_way_to, stored,
+    FaultSource, Judge, KnownFault, LimitSurvey, Measurement, Model, ModelVersion, Predecessor, Recipe,
+    Report, SeenRun, SensitivityQuery, TrainingControl, TrainingRuns, Tuning, give_way_to, stored,
 };
 use plumbline_runs::{Repairs, Warning, WarningCode};
 use rayon::ThreadPoolBuilder;
@@ -69,6 +69,8 @@ fn learn(
     let unchecked = recipe.lineage.map_or(0, |lineage| lineage.failures_left_out);
     report.settle(recipe.alpha, report.excluded_runs() + unchecked);
     report.warnings.extend_from_slice(&recipe.warnings);
+    let breaks_limit = |run: &&Vec<Measurement>| run.iter().any(|measurement| !measurement.passed);
+    report.runs_out_of_limits = survey.measurements().iter().filter(breaks_limit).count();
     let held_back = check_limits(recipe, &survey, &mut report.warnings);
     report.warnings.extend(model.alpha_warning(recipe.alpha).into_iter().chain(repairs.warnings()));
     Ok(Outcome::Ready {

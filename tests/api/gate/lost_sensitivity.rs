@@ -76,7 +76,8 @@ fn versions_that_were_trained_apart_are_measured_on_recorded_runs() {
     let mut line = nutrunner();
     let runs = [screws(&mut line.machine, 40, false), screws(&mut line.machine, 12, true)].concat();
     line.app.post("/v1/datasets?name=mixed", &json!({"trajectories": runs})).json(201);
-    line.app.train_on("m", json!({"dataset": "mixed", "activate": false})).json(201);
+    let version = line.app.train_on("m", json!({"dataset": "mixed", "activate": false})).json(201);
+    assert!(warns(&version, "sensitivity_lost"));
     let compare = |line: &Line| line.app.get("/v1/models/m/versions/2/comparison").json(200);
     assert_lost(&compare(&line), "its own training runs");
     record(&mut line, 20, false);

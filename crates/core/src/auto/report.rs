@@ -55,6 +55,7 @@ impl ReportSources<'_> {
             runs: self.set.runs.len() + self.failures.len(),
             transitions: self.fit.steps.steps.len(),
             challenge_result: None,
+            runs_out_of_limits: 0,
             sensitivity: Vec::new(),
             sensitivity_note: String::new(),
             paired_sensitivity: None,

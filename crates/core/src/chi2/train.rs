@@ -68,6 +68,7 @@ impl Chi2Model {
             transitions: data.count(),
             auto: None,
             challenge_result: None,
+            runs_out_of_limits: 0,
             sensitivity: Vec::new(),
             sensitivity_note: String::new(),
             paired_sensitivity: None,

@@ -48,6 +48,10 @@ pub struct Report {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[cfg_attr(feature = "openapi", schema(nullable = false))]
     pub challenge_result: Option<ChallengeResult>,
+    /// How many of its training runs break a fixed limit. It is 0 for a version of format 1 or 2.
+    #[serde(default)]
+    #[cfg_attr(feature = "openapi", schema(required))]
+    pub runs_out_of_limits: usize,
     /// The smallest planted faults that it finds. Empty for the method `chi2`, and for a version of format 1 or 2.
     #[serde(default)]
     #[cfg_attr(feature = "openapi", schema(required))]

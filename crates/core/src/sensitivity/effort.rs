@@ -14,10 +14,9 @@ const STEPS_OF_SCORING: usize = 30;
 const MOST_SCORINGS: usize = 1200;
 const MOST_VALUES: usize = 2_000_000;
 
-/// The largest threshold of fewer runs says too little about the tenth.
+/// Six in seven new runs are below the largest of six thresholds. That a model without a fold is a little weaker than
+/// the whole one makes up the rest.
 const FEWEST_TRIALS: usize = 6;
-/// Raises the size for each trial fewer than nine, by what suits thresholds that scatter by a factor of 1.6.
-const MARGIN_A_TRIAL: f64 = 0.04;
 /// More runs would sharpen a figure by less than it varies from one training to the next.
 const HIGHEST_RANK: usize = 5;
 /// What a search costs beyond one scoring for each trial, for each of its rank.
@@ -59,11 +58,6 @@ impl Effort {
         fine.chain(rough)
             .find(|effort| 2 * effort.scorings() <= scorings)
             .unwrap_or(Self { channels: (scorings / least.scorings()).max(1).min(channels), ..least })
-    }
-
-    /// By which a size is multiplied, to make up for too few trials.
-    pub fn margin(self) -> f64 {
-        1.0 + MARGIN_A_TRIAL * Self::USUAL_TRIALS.saturating_sub(self.trials) as f64
     }
 
     /// The places among so many runs of those that carry the faults. Too few runs come several times in a row.

@@ -17,7 +17,6 @@ const SMALLEST_SIZE: f64 = 1e-7;
 
 pub struct Meter {
     probes: Vec<Probe>,
-    effort: Effort,
     /// The runs so far.
     trials: usize,
 }
@@ -48,7 +47,7 @@ impl Meter {
     pub fn new(scales: &[ChannelScale], effort: Effort) -> Self {
         let probes =
             |&scale| PlantedFault::ALL.iter().map(move |fault| Probe::new(scale, fault, effort.rank));
-        Self { probes: scales.iter().take(effort.channels).flat_map(probes).collect(), effort, trials: 0 }
+        Self { probes: scales.iter().take(effort.channels).flat_map(probes).collect(), trials: 0 }
     }
 
     /// The judge must not have learnt the run.
@@ -63,7 +62,7 @@ impl Meter {
 
     /// Their units and summaries are still empty.
     pub fn figures(&self, signals: &Signals) -> Vec<Sensitivity> {
-        self.probes.iter().map(|probe| probe.figure(signals, self.effort.margin())).collect()
+        self.probes.iter().map(|probe| probe.figure(signals)).collect()
     }
 }
 
@@ -83,8 +82,8 @@ impl Probe {
             .try_run(|size| judge.excess(&fault.planted(run, &Planting { channel, centre, size, trial })));
     }
 
-    fn figure(&self, signals: &Signals, margin: f64) -> Sensitivity {
-        let (size, found) = self.search.result(margin);
+    fn figure(&self, signals: &Signals) -> Sensitivity {
+        let (size, found) = self.search.result();
         Sensitivity {
             channel: signals.name(self.scale.channel).to_owned(),
             fault: self.fault.name.to_owned(),

@@ -54,17 +54,17 @@ impl Search {
         self.thresholds.truncate(self.rank);
     }
 
-    /// The size times `margin`, and whether it was found. If not, it is the largest that was tried.
-    pub fn result(&self, margin: f64) -> (f64, bool) {
+    /// The size, and whether it was found. If not, it is the largest that was tried.
+    pub fn result(&self) -> (f64, bool) {
         let size = self.thresholds.get(self.rank - 1).copied().unwrap_or(*self.sizes.start());
-        ((margin * size).min(*self.sizes.end()), size.is_finite())
+        (size.min(*self.sizes.end()), size.is_finite())
     }
 
     fn above(&self, mut passing: Point, mut step: f64, at: &impl Fn(f64) -> Point) -> f64 {
         while passing.size < *self.sizes.end() {
             let next = at((passing.size * step).min(*self.sizes.end()));
             if next.fails() {
-                return between(passing, next, at);
+                return self.between(passing, next, at);
             }
             (passing, step) = (next, step * step);
         }
@@ -75,11 +75,28 @@ impl Search {
         while failing.size > *self.sizes.start() {
             let next = at((failing.size / step).max(*self.sizes.start()));
             if !next.fails() {
-                return between(next, failing, at);
+                return self.between(next, failing, at);
             }
             (failing, step) = (next, step * step);
         }
         failing.size
+    }
+
+    fn between(&self, mut passing: Point, mut failing: Point, at: &impl Fn(f64) -> Point) -> f64 {
+        // The margin is for the rounding of a step of just that factor.
+        while failing.size > 1.001 * WIDEST_BRACKET * passing.size {
+            let middle = at(passing.size * (failing.size / passing.size).sqrt());
+            if middle.fails() {
+                failing = middle;
+            } else {
+                passing = middle;
+            }
+        }
+        // A jump may lie anywhere between them. A certain failure is one, and the largest size often is, as it leaves
+        // nothing of the curve.
+        let is_smooth = failing.excess.is_finite() && failing.size < *self.sizes.end();
+        let share = if is_smooth { passing.excess / (passing.excess - failing.excess) } else { 1.0 };
+        passing.size * (failing.size / passing.size).powf(share)
     }
 }
 
@@ -87,22 +104,6 @@ impl Point {
     fn fails(self) -> bool {
         self.excess > 0.0
     }
-}
-
-fn between(mut passing: Point, mut failing: Point, at: &impl Fn(f64) -> Point) -> f64 {
-    // The margin is for the rounding of a step of just that factor.
-    while failing.size > 1.001 * WIDEST_BRACKET * passing.size {
-        let middle = at(passing.size * (failing.size / passing.size).sqrt());
-        if middle.fails() {
-            failing = middle;
-        } else {
-            passing = middle;
-        }
-    }
-    // A jump to a certain failure may lie anywhere between them.
-    let share =
-        if failing.excess.is_finite() { passing.excess / (passing.excess - failing.excess) } else { 1.0 };
-    passing.size * (failing.size / passing.size).powf(share)
 }
 
 #[cfg(test)]
@@ -114,7 +115,7 @@ mod tests {
     fn searched(rank: usize, thresholds: &[f64], excess: fn(f64) -> f64) -> (f64, bool) {
         let mut search = Search::new(rank, 1e-6..=1e3, 0.3);
         thresholds.iter().for_each(|threshold| search.try_run(|size| excess(size / threshold)));
-        search.result(1.0)
+        search.result()
     }
 
     #[test]
@@ -148,6 +149,11 @@ mod tests {
             }));
             assert!((share - 0.9).abs() < 0.015, "rank {rank}: {share}");
         }
+    }
+
+    #[test]
+    fn a_fault_that_shows_only_at_the_largest_size_is_not_stated_smaller() {
+        assert_eq!(searched(1, &[1e3; 9], |ratio| if ratio < 1.0 { -0.1 } else { 3.0 }), (1e3, true));
     }
 
     #[test]

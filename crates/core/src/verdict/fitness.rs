@@ -4,7 +4,7 @@ use plumbline_runs::{WarningCode, name_list};
 use serde::Serialize;
 
 use super::numbers::significant;
-use crate::results::{AutoReport, Report};
+use crate::results::{AutoReport, Report, Sensitivity};
 use crate::sensitivity::PlantedFault;
 
 use self::FitnessLevel::{Fit, Unfit, Weak};
@@ -15,8 +15,8 @@ const FEWEST_RUNS: usize = 5;
 /// From these shares of runs that stand apart, it is weak, and then unfit.
 const MANY_UNLIKE_RUNS: f64 = 0.1;
 const MIXTURE: f64 = 0.2;
-/// Runs that were left out fail, so beyond this share, or alpha, they matter.
-const MANY_LEFT_OUT: f64 = 0.02;
+/// The like of runs that were left out, or that break a limit, will fail. So beyond this share, or alpha, they matter.
+const MANY_FAILURES: f64 = 0.02;
 /// The worst are named. The others show once those are mended.
 const MOST_CONCERNS: usize = 2;
 
@@ -64,7 +64,13 @@ impl Report {
             .auto
             .iter()
             .flat_map(|auto| [few_runs(auto), self.unlike_runs(auto, alpha), self.dependence(auto)]);
-        let others = [self.missed_challenge(), self.wrong_noise(), self.lost_sensitivity(), self.blindness()];
+        let others = [
+            self.missed_challenge(),
+            self.wrong_noise(),
+            self.tight_limits(alpha),
+            self.lost_sensitivity(),
+            self.blindness(),
+        ];
         let mut concerns: Vec<Concern> = of_auto.chain(others).flatten().collect();
         concerns.sort_by_key(|(level, _)| std::cmp::Reverse(*level));
         let level = concerns.first().map_or(Fit, |(level, _)| *level);
@@ -82,12 +88,21 @@ impl Report {
     }
 
     fn next_step(&self) -> String {
-        let check = "It can be used if the faults that matter to you are larger than those that it finds";
-        match self.auto.as_ref().map_or(0, |auto| auto.suspect_runs.len()) {
-            0 => format!("{check}."),
-            1 => format!("{check}; also check the unit of its suspect run."),
-            count => format!("{check}; also check the units of its {count} suspect runs."),
+        let mut text =
+            "It can be used if the faults that matter to you are larger than those that it finds.".to_owned();
+        let of_channels = self.sensitivity.chunk_by(|a, b| a.channel == b.channel);
+        let blind: Vec<&String> = of_channels
+            .filter(|figures| !shape_faults().any(|kind| is_seen(kind, figures)))
+            .map(|figures| &figures[0].channel)
+            .collect();
+        if !blind.is_empty() {
+            text += &format!(" In {} those are mostly larger than the signal.", name_list(blind));
         }
+        if let Some(auto) = self.auto.as_ref().filter(|auto| !auto.unlike_runs.is_empty()) {
+            text +=
+                &format!(" Check the units of the runs that stand apart: {}.", name_list(&auto.unlike_runs));
+        }
+        text
     }
 
     fn false_alarms(&self, alpha: f64) -> String {
@@ -131,7 +146,7 @@ impl Report {
         let level = match count as f64 / all as f64 {
             share if share >= MIXTURE => Unfit,
             share if share >= MANY_UNLIKE_RUNS => Weak,
-            _ if left_out.len() as f64 > MANY_LEFT_OUT.max(alpha) * all as f64 => Weak,
+            _ if left_out.len() as f64 > MANY_FAILURES.max(alpha) * all as f64 => Weak,
             _ => return None,
         };
         let effect = match (left_out.len(), auto.unlike_runs.len()) {
@@ -162,8 +177,18 @@ impl Report {
         self.has_warning(WarningCode::NoiseMismatch).then(|| (Unfit, text.to_owned()))
     }
 
+    fn tight_limits(&self, alpha: f64) -> Option<Concern> {
+        let count = self.runs_out_of_limits;
+        let share = count as f64 / self.runs.max(count).max(1) as f64;
+        let text = format!(
+            "Its fixed limits fail {count} of its own training runs, beside the false alarms stated here; check the \
+             limits, or put those runs in `exclude`."
+        );
+        (share > MANY_FAILURES.max(alpha)).then_some((if share > 0.5 { Unfit } else { Weak }, text))
+    }
+
     fn lost_sensitivity(&self) -> Option<Concern> {
-        let text = "It needs clearly larger faults than its parent did; look for bad units among the runs that it learnt from.";
+        let text = "It needs clearly larger faults than the version before it; look for bad units among the runs that it learnt from.";
         self.has_warning(WarningCode::SensitivityLost).then(|| (Weak, text.to_owned()))
     }
 
@@ -175,13 +200,8 @@ impl Report {
                 format!("Its sensitivity was not measured; {cure} to learn what it can see."),
             ));
         }
-        let is_seen = |kind: &&PlantedFault| {
-            self.sensitivity
-                .iter()
-                .any(|figure| figure.fault == kind.name && figure.found && figure.relative_size < 1.0)
-        };
         let (seen, unseen): (Vec<_>, Vec<_>) =
-            PlantedFault::ALL.iter().filter(|kind| kind.is_of_shape).partition(is_seen);
+            shape_faults().partition(|kind| is_seen(kind, &self.sensitivity));
         let names: Vec<&str> = unseen.iter().map(|kind| kind.name).collect();
         let (last, others) = names.split_last().filter(|_| seen.len() < 2)?;
         let text = format!(
@@ -191,6 +211,15 @@ impl Report {
         );
         Some((if seen.is_empty() { Unfit } else { Weak }, text))
     }
+}
+
+fn shape_faults() -> impl Iterator<Item = &'static PlantedFault> {
+    PlantedFault::ALL.iter().filter(|kind| kind.is_of_shape)
+}
+
+/// Whether any of these figures has it smaller than the signal.
+fn is_seen(kind: &PlantedFault, figures: &[Sensitivity]) -> bool {
+    figures.iter().any(|figure| figure.fault == kind.name && figure.found && figure.relative_size < 1.0)
 }
 
 fn few_runs(auto: &AutoReport) -> Option<Concern> {
