@@ -3183,8 +3183,8 @@ components:
           items:
             type: string
           description: |-
-            The ids of all runs that were learnt although they stand apart, and that nobody has confirmed. `suspect_runs`
-            stops at a tenth of the runs, and this goes on to a third.
+            The ids of the runs that were learnt although they clearly stand apart, and that nobody has confirmed.
+            `suspect_runs` also has milder ones, but stops at a tenth of the runs.
         channel_fit:
           type: array
           items:

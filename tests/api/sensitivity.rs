@@ -99,7 +99,8 @@ fn few_runs_or_bad_ones_among_them_make_a_version_less_fit_and_it_says_why() {
     let (level, summary) = fitness("mixed", &mixed, json!({}));
     assert!(level == "unfit" && summary.contains("look bad") && summary.contains("6 of the 26"), "{summary}");
     let ids = ["20", "21", "22", "23", "24", "25"];
-    assert_eq!(fitness("cleaned", &mixed, json!({"exclude": ids})).0, "fit");
+    let (level, summary) = fitness("cleaned", &mixed, json!({"exclude": ids}));
+    assert_eq!(level, "fit", "{summary}");
     assert!(!fitness("confirmed", &mixed, json!({"include": ids})).1.contains("look bad"));
     assert_eq!(app.get("/v1/models/mixed").json(200)["versions"][0]["fitness"]["level"], "unfit");
 }

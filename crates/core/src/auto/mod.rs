@@ -21,6 +21,7 @@ mod sensitivity;
 mod suspects;
 mod train;
 mod unchecked;
+mod unlike;
 mod warnings;
 pub mod windows;
 

@@ -4,20 +4,16 @@ use std::borrow::Cow;
 
 use plumbline_runs::{GriddedRun, Result, Signals};
 
-use super::fit::Fit;
 use super::model::AutoModel;
 use super::report::ReportSources;
 use super::rescore::{Decision, ScreenedRun};
 use super::screening::{self, Screened};
-use super::{faults, sensitivity, suspects, unchecked, warnings, windows};
+use super::{faults, sensitivity, unchecked, unlike, warnings, windows};
 use crate::checks::MeanCurve;
 use crate::gp::{TrainingSet, choose_structure};
 use crate::results::{Report, SuspectRun};
 use crate::sensitivity::SensitivityQuery;
 use crate::types::{Settings, TrainingControl, TrainingRuns, Tuning};
-
-/// Bounds the time that looking for them takes.
-const MOST_UNLIKE_RUNS: usize = 60;
 
 impl AutoModel {
     /// Also tells whether the runs are pieces of a few recordings, rather than runs of separate units.
@@ -46,7 +42,7 @@ impl AutoModel {
         let suspect_runs: Vec<SuspectRun> =
             screened_runs.iter().map(|screened_run| describe(screened_run, &pieces, signals)).collect();
 
-        let unlike_runs = unlike_runs(&fit, &kept, &suspect_runs, tuning);
+        let unlike_runs = unlike::runs(&fit, &kept, &suspect_runs, tuning);
 
         let kept = TrainingSet { runs: &kept, ..set };
         let failures = &unchecked::add_to_pool(&mut fit, unchecked_failures, kept.runs.len())?;
@@ -59,19 +55,6 @@ impl AutoModel {
         }
         Ok((fit.model, report, window.is_some() || fit.alike_within > 0))
     }
-}
-
-/// Screening stops at a tenth of the runs. This looks on, to tell a stray unit from a set that is a mixture.
-fn unlike_runs(fit: &Fit, kept: &[GriddedRun], listed: &[SuspectRun], tuning: &Tuning) -> Vec<String> {
-    let most = (kept.len() / 3).min(MOST_UNLIKE_RUNS);
-    let found = suspects::find(fit, most, tuning.screening.suspect_level, tuning);
-    let is_unlike =
-        |(number, run): &(usize, &GriddedRun)| match listed.iter().find(|suspect| suspect.id == run.id) {
-            _ if run.is_confirmed_good => false,
-            Some(suspect) => !suspect.is_operating_point,
-            None => found.iter().any(|suspect| suspect.run == *number),
-        };
-    kept.iter().enumerate().filter(is_unlike).map(|(_, run)| run.id.clone()).collect()
 }
 
 fn describe(

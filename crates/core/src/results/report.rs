@@ -149,8 +149,8 @@ pub struct AutoReport {
     pub smallest_alpha: f64,
     /// Training runs that look unlike the rest, the least usual first.
     pub suspect_runs: Vec<SuspectRun>,
-    /// The ids of all runs that were learnt although they stand apart, and that nobody has confirmed. `suspect_runs`
-    /// stops at a tenth of the runs, and this goes on to a third.
+    /// The ids of the runs that were learnt although they clearly stand apart, and that nobody has confirmed.
+    /// `suspect_runs` also has milder ones, but stops at a tenth of the runs.
     #[serde(default)]
     #[cfg_attr(feature = "openapi", schema(required))]
     pub unlike_runs: Vec<String>,

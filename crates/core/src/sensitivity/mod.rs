@@ -15,4 +15,4 @@ pub use self::judge::Judge;
 pub use self::meter::Meter;
 pub use self::note::note;
 pub use self::query::{Predecessor, SensitivityQuery};
-pub use self::scale::ChannelScale;
+pub use self::scale::{ChannelOutline, ChannelScale};

@@ -16,8 +16,30 @@ pub struct ChannelScale {
     pub level_scatter: f64,
     /// By what share their standard deviations vary.
     pub swing_scatter: f64,
-    /// How far a reading usually lies from the middle of its neighbours.
+    /// That of a usual run.
     pub roughness: f64,
+}
+
+/// One channel of one run, in three numbers.
+pub struct ChannelOutline {
+    /// The mean.
+    pub level: f64,
+    /// The standard deviation.
+    pub swing: f64,
+    /// How far a reading lies from the middle of its neighbours, on average.
+    pub roughness: f64,
+}
+
+impl ChannelOutline {
+    pub fn of(run: &GriddedRun, channel: usize) -> Self {
+        let at = |sample: usize| run.states[(channel, sample)];
+        let bend = |next: usize| (at(next - 1) - at(next - 2).midpoint(at(next))).abs();
+        Self {
+            level: mean(run.readings(channel)),
+            swing: deviation(&|| run.readings(channel)),
+            roughness: mean((2..run.samples()).map(bend)),
+        }
+    }
 }
 
 impl ChannelScale {
@@ -31,16 +53,16 @@ impl ChannelScale {
         let all = || runs.iter().flat_map(|run| run.readings(channel));
         let range = extent(&all);
         let height = median(runs.iter().map(|run| extent(&|| run.readings(channel))));
-        let levels: Vec<f64> = runs.iter().map(|run| mean(run.readings(channel))).collect();
-        let swings: Vec<f64> = runs.iter().map(|run| deviation(&|| run.readings(channel))).collect();
+        let outlines: Vec<ChannelOutline> = runs.iter().map(|run| ChannelOutline::of(run, channel)).collect();
+        let swings = || outlines.iter().map(|outline| outline.swing);
         (range > 0.0).then(|| Self {
             channel,
             centre: mean(all()),
             height: if height > 0.0 { height } else { range },
             range,
-            level_scatter: deviation(&|| levels.iter().copied()),
-            swing_scatter: deviation(&|| swings.iter().copied()) / mean(swings.iter().copied()),
-            roughness: median(runs.iter().map(|run| roughness(run, channel))),
+            level_scatter: deviation(&|| outlines.iter().map(|outline| outline.level)),
+            swing_scatter: deviation(&swings) / mean(swings()),
+            roughness: median(outlines.iter().map(|outline| outline.roughness)),
         })
     }
 }
@@ -52,9 +74,4 @@ fn extent<Values: Iterator<Item = f64>>(values: &impl Fn() -> Values) -> f64 {
 fn deviation<Values: Iterator<Item = f64>>(values: &impl Fn() -> Values) -> f64 {
     let centre = mean(values());
     mean(values().map(|value| (value - centre).powi(2))).sqrt()
-}
-
-fn roughness(run: &GriddedRun, channel: usize) -> f64 {
-    let at = |sample: usize| run.states[(channel, sample)];
-    mean((2..run.samples()).map(|next| (at(next - 1) - at(next - 2).midpoint(at(next))).abs()))
 }
