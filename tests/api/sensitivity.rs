@@ -99,10 +99,23 @@ fn few_runs_or_bad_ones_among_them_make_a_version_less_fit_and_it_says_why() {
     let (level, summary) = fitness("mixed", &mixed, json!({}));
     assert!(level == "unfit" && summary.contains("look bad") && summary.contains("6 of the 26"), "{summary}");
     let ids = ["20", "21", "22", "23", "24", "25"];
-    let (level, summary) = fitness("cleaned", &mixed, json!({"exclude": ids}));
-    assert_eq!(level, "fit", "{summary}");
     assert!(!fitness("confirmed", &mixed, json!({"include": ids})).1.contains("look bad"));
     assert_eq!(app.get("/v1/models/mixed").json(200)["versions"][0]["fitness"]["level"], "unfit");
+}
+
+#[test]
+fn excluding_the_bad_runs_gives_the_figures_and_the_fitness_of_the_good_ones_alone() {
+    let (app, mut press) = (TestApp::start(), Press::new());
+    let (good, bad) =
+        (press.table(0, &[GOOD; 20]), press.table(20, &[Stroke { peak_force: 8.0, ..GOOD }; 6]));
+    let mixed = format!("{good}{}", bad.split_once('\n').unwrap().1);
+    for (name, table) in [("good", &good), ("mixed", &mixed)] {
+        app.post(&format!("/v1/datasets?name={name}&inputs=current"), table).json(201);
+    }
+    let alone = app.train_on("good", json!({})).json(201);
+    let cleaned = app.train_on("mixed", json!({"exclude": ["20", "21", "22", "23", "24", "25"]})).json(201);
+    assert_eq!((&cleaned["fitness"], &cleaned["sensitivity"]), (&alone["fitness"], &alone["sensitivity"]));
+    assert_eq!(app.train_on("mixed", json!({})).json(201)["fitness"]["level"], "unfit");
 }
 
 #[test]
