@@ -270,32 +270,30 @@ impl Evidence<'_> {
 
     fn lack_of_merit(&self) -> Option<String> {
         let (version, other) = (self.contenders[0].version, self.contenders[1]);
-        Some(
-            if let Some(loss) = self.findings.sensitivity.loss(&format!("version {version}"), other.version) {
-                loss
-            } else if let Some(wear) = &self.findings.wear {
-                wear.clone()
-            } else if self.not_bad.runs == 0 {
-                "there is no recorded run that both can judge and neither has learnt; score some more"
-                    .to_owned()
-            } else if version == other.version {
-                "it is compared with itself; name another version in `with`".to_owned()
-            } else if are_played_down(&self.unchecked_failures, self.new_runs, other.alpha) {
-                format!(
-                    "version {} fails {} of {} runs that nobody has marked, and version {version} finds them less unusual, \
+        let loss = self.findings.sensitivity.loss(&format!("version {version}"), other.version);
+        Some(if let Some(loss) = loss {
+            loss
+        } else if let Some(wear) = &self.findings.wear {
+            wear.clone()
+        } else if self.not_bad.runs == 0 {
+            "there is no recorded run that both can judge and neither has learnt; score some more".to_owned()
+        } else if version == other.version {
+            "it is compared with itself; name another version in `with`".to_owned()
+        } else if are_played_down(&self.unchecked_failures, self.new_runs, other.alpha) {
+            format!(
+                "version {} fails {} of {} runs that nobody has marked, and version {version} finds them less unusual, \
                  so it may miss bad units; mark them and retrain",
-                    other.version,
-                    self.unchecked_failures.len(),
-                    self.new_runs
-                )
-            } else if !self.false_alarms_hold() {
-                format!("version {version} would fail {}", self.not_bad.in_words())
-            } else if !self.has_gain() {
-                format!("version {version} does no better on the recorded runs")
-            } else {
-                return None;
-            },
-        )
+                other.version,
+                self.unchecked_failures.len(),
+                self.new_runs
+            )
+        } else if !self.false_alarms_hold() {
+            format!("version {version} would fail {}", self.not_bad.in_words())
+        } else if !self.has_gain() {
+            format!("version {version} does no better on the recorded runs")
+        } else {
+            return None;
+        })
     }
 
     fn false_alarms_hold(&self) -> bool {

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use plumbline_core::{
-    FaultSource, Judge, KnownFault, LimitSurvey, Measurement, Model, ModelVersion, Predecessor, Recipe,
-    Report, SeenRun, SensitivityQuery, TrainingControl, TrainingRuns, Tuning, give_way_to, stored,
+    FaultSource, Judge, KnownFault, LimitSurvey, Model, ModelVersion, Predecessor, Recipe, Report, SeenRun,
+    SensitivityQuery, TrainingControl, TrainingRuns, Tuning, give_way_to, stored,
 };
 use plumbline_runs::{Repairs, Warning, WarningCode};
 use rayon::ThreadPoolBuilder;
@@ -69,9 +69,7 @@ fn learn(
     let unchecked = recipe.lineage.map_or(0, |lineage| lineage.failures_left_out);
     report.settle(recipe.alpha, report.excluded_runs() + unchecked);
     report.warnings.extend_from_slice(&recipe.warnings);
-    let breaks_limit = |run: &&Vec<Measurement>| run.iter().any(|measurement| !measurement.passed);
-    report.runs_out_of_limits = survey.measurements().iter().filter(breaks_limit).count();
-    let held_back = check_limits(recipe, &survey, &mut report.warnings);
+    let held_back = check_limits(recipe, &survey, &mut report);
     report.warnings.extend(model.alpha_warning(recipe.alpha).into_iter().chain(repairs.warnings()));
     Ok(Outcome::Ready {
         report: Box::new(report),
@@ -99,15 +97,17 @@ fn train_beside(
     train(Some(Predecessor { has_learnt: &|id| learnt.contains(id), judge }))
 }
 
-/// Warns of each limit that good runs break. If most of them break one, it returns why the version must not go live.
-fn check_limits(recipe: &Recipe, survey: &LimitSurvey, warnings: &mut Vec<Warning>) -> Option<String> {
+/// Counts the good runs that break a limit, and warns of each such limit. If most of them break one, it returns why the
+/// version must not go live.
+fn check_limits(recipe: &Recipe, survey: &LimitSurvey, report: &mut Report) -> Option<String> {
     let (runs, mut objection) = (survey.measurements(), None);
+    report.runs_out_of_limits = runs.iter().filter(|run| run.iter().any(|measured| !measured.passed)).count();
     for (place, limit) in recipe.limits.iter().enumerate() {
         let broken = runs.iter().filter(|measurements| !measurements[place].passed).count();
         let fact = format!("{broken} of the {} training runs break the limit `{}`", runs.len(), limit.name);
         if broken > 0 {
             let message = format!("{fact}; check it, or exclude them");
-            warnings.push(Warning::new(WarningCode::GoodRunsOutOfLimits, message));
+            report.warnings.push(Warning::new(WarningCode::GoodRunsOutOfLimits, message));
         }
         if 2 * broken > runs.len() {
             objection.get_or_insert(format!("{fact}, so it would stop the line"));
