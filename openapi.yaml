@@ -90,6 +90,18 @@ paths:
         required: false
         schema:
           type: string
+      - name: conditions
+        in: query
+        description: A table's columns that hold conditions, such as `part,oil`. Text is a category, and a number is continuous.
+        required: false
+        schema:
+          type: string
+      - name: condition
+        in: query
+        description: A condition's value for all runs of the request, such as `part:P1`. It may be repeated.
+        required: false
+        schema:
+          type: string
       - name: time
         in: query
         description: A table's column of times, by name or number, or `none`.
@@ -263,6 +275,18 @@ paths:
       - name: group
         in: query
         description: A table's column that says which runs are of one unit, lot or recording. Training holds them out together.
+        required: false
+        schema:
+          type: string
+      - name: conditions
+        in: query
+        description: A table's columns that hold conditions, such as `part,oil`. Text is a category, and a number is continuous.
+        required: false
+        schema:
+          type: string
+      - name: condition
+        in: query
+        description: A condition's value for all runs of the request, such as `part:P1`. It may be repeated.
         required: false
         schema:
           type: string
@@ -1119,6 +1143,18 @@ paths:
         required: false
         schema:
           type: string
+      - name: conditions
+        in: query
+        description: A table's columns that hold conditions, such as `part,oil`. Text is a category, and a number is continuous.
+        required: false
+        schema:
+          type: string
+      - name: condition
+        in: query
+        description: A condition's value for all runs of the request, such as `part:P1`. It may be repeated.
+        required: false
+        schema:
+          type: string
       - name: time
         in: query
         description: A table's column of times, by name or number, or `none`.
@@ -1323,6 +1359,18 @@ paths:
       - name: group
         in: query
         description: A table's column that says which runs are of one unit, lot or recording. Training holds them out together.
+        required: false
+        schema:
+          type: string
+      - name: conditions
+        in: query
+        description: A table's columns that hold conditions, such as `part,oil`. Text is a category, and a number is continuous.
+        required: false
+        schema:
+          type: string
+      - name: condition
+        in: query
+        description: A condition's value for all runs of the request, such as `part:P1`. It may be repeated.
         required: false
         schema:
           type: string
@@ -1890,6 +1938,18 @@ paths:
       - name: group
         in: query
         description: A table's column that says which runs are of one unit, lot or recording. Training holds them out together.
+        required: false
+        schema:
+          type: string
+      - name: conditions
+        in: query
+        description: A table's columns that hold conditions, such as `part,oil`. Text is a category, and a number is continuous.
+        required: false
+        schema:
+          type: string
+      - name: condition
+        in: query
+        description: A condition's value for all runs of the request, such as `part:P1`. It may be repeated.
         required: false
         schema:
           type: string
@@ -3027,6 +3087,9 @@ components:
                 type: string
                 description: Runs of one unit, lot or recording share one, and are held out together.
                 example: lot-7
+              conditions:
+                type: object
+                description: What has one value a run. Text is a category, and a number is continuous.
               states:
                 type: array
                 items:
@@ -3230,6 +3293,9 @@ components:
                 type: string
                 description: Runs of one unit, lot or recording share one, and are held out together.
                 example: lot-7
+              conditions:
+                type: object
+                description: What has one value a run. Text is a category, and a number is continuous.
               states:
                 type: array
                 items:
@@ -3626,6 +3692,9 @@ components:
           type: string
           description: Runs of one unit, lot or recording share one, and are held out together.
           example: lot-7
+        conditions:
+          type: object
+          description: What has one value a run. Text is a category, and a number is continuous.
         states:
           type: array
           items:
@@ -3836,6 +3905,7 @@ components:
       - name
       - channels
       - inputs
+      - conditions
       - dt
       - axis
       - runs
@@ -3858,6 +3928,13 @@ components:
             type: string
           example:
           - valve
+        conditions:
+          type: array
+          items:
+            type: string
+          description: The names of what has one value a run, such as a part number.
+          example:
+          - part
         dt:
           type: number
           format: double
@@ -3925,6 +4002,9 @@ components:
                 type: string
                 description: Runs of one unit, lot or recording share one, and are held out together.
                 example: lot-7
+              conditions:
+                type: object
+                description: What has one value a run. Text is a category, and a number is continuous.
               states:
                 type: array
                 items:
@@ -4867,6 +4947,7 @@ components:
             - name
             - channels
             - inputs
+            - conditions
             - dt
             - axis
             - runs
@@ -4889,6 +4970,13 @@ components:
                   type: string
                 example:
                 - valve
+              conditions:
+                type: array
+                items:
+                  type: string
+                description: The names of what has one value a run, such as a part number.
+                example:
+                - part
               dt:
                 type: number
                 format: double
@@ -5452,6 +5540,7 @@ components:
               - alpha
               - channels
               - inputs
+              - conditions
               - dt
               - created_at
               properties:
@@ -5522,6 +5611,11 @@ components:
                   type: array
                   items:
                     type: string
+                conditions:
+                  type: array
+                  items:
+                    type: string
+                  description: Every run must give a value for each.
                 dt:
                   type: number
                   format: double
@@ -6013,12 +6107,12 @@ components:
           onset_index:
             type: integer
             format: int64
-            description: The sample on the run's time grid at which the deviation began, or −1 for a run that passed.
+            description: The sample on the run's time grid at which the deviation began, or −1 for a run that passed or is off as a whole.
             example: 120
           onset_t:
             type: number
             format: double
-            description: The time of `onset_index`, or 0 for a run that passed.
+            description: The time of `onset_index`, or 0 where that is −1.
             example: 1.2
           chi2:
             $ref: '#/components/schemas/Chi2'
@@ -6059,6 +6153,9 @@ components:
               type: string
             propertyNames:
               type: string
+          conditions:
+            type: object
+            description: Those that the run was judged under, if any.
           request_id:
             type: string
           key_name:
@@ -6256,6 +6353,9 @@ components:
           type: string
           description: Runs of one unit, lot or recording share one, and are held out together.
           example: lot-7
+        conditions:
+          type: object
+          description: What has one value a run. Text is a category, and a number is continuous.
         states:
           type: array
           items:
@@ -6893,6 +6993,9 @@ components:
           - 'null'
           format: double
           description: 'For endless monitoring, in place of `alpha`: the least mean number of samples between false alarms.'
+        conditions:
+          type: object
+          description: The run's conditions, unless its first chunk gives them.
         version:
           type:
           - integer
@@ -7078,6 +7181,11 @@ components:
       - frozen
       - constant
       - fault
+      - timing
+      - modes
+      - local
+      - bump
+      - parameters
     TestPlan:
       type: object
       required:
@@ -7394,6 +7502,9 @@ components:
           type: string
           description: Runs of one unit, lot or recording share one, and are held out together.
           example: lot-7
+        conditions:
+          type: object
+          description: What has one value a run. Text is a category, and a number is continuous.
         states:
           type: array
           items:
@@ -7538,6 +7649,7 @@ components:
         - alpha
         - channels
         - inputs
+        - conditions
         - dt
         - created_at
         properties:
@@ -7608,6 +7720,11 @@ components:
             type: array
             items:
               type: string
+          conditions:
+            type: array
+            items:
+              type: string
+            description: Every run must give a value for each.
           dt:
             type: number
             format: double

@@ -204,7 +204,7 @@ impl Samples {
                 parse_query(others)?,
                 plumbline_ingest::Request::read(
                     &files,
-                    parse_query(reading)?,
+                    parse_query(with_conditions_joined(reading))?,
                     layout.as_ref(),
                     limits,
                     memory,
@@ -215,4 +215,14 @@ impl Samples {
             if is_packed { slot.run(usize::MAX, read).await } else { slot.read(read).await }??;
         Ok((query, Incoming { slot, request }))
     }
+}
+
+/// `condition` is the one option that may be repeated.
+fn with_conditions_joined(options: Vec<(String, String)>) -> Vec<(String, String)> {
+    let (conditions, mut others): (Vec<_>, Vec<_>) =
+        options.into_iter().partition(|(key, _)| key == "condition");
+    let values: Vec<String> =
+        conditions.into_iter().map(|(_, value)| value).filter(|value| !value.is_empty()).collect();
+    others.push(("condition".to_owned(), values.join(ReadOptions::BETWEEN_CONDITIONS)));
+    others
 }

@@ -38,6 +38,8 @@ pub struct VersionView {
     alpha: f64,
     channels: Vec<String>,
     inputs: Vec<String>,
+    /// Every run must give a value for each.
+    conditions: Vec<String>,
     dt: f64,
     /// Why training failed, and what to change. Only when it failed.
     #[serde(skip_serializing_if = "String::is_empty")]
@@ -90,6 +92,7 @@ impl From<Version> for VersionView {
             alpha,
             channels: layout.signals.channels,
             inputs: layout.signals.inputs,
+            conditions: layout.conditions,
             dt: layout.dt.unwrap_or(1.0),
             error: row.error,
             error_code: row.error_code,

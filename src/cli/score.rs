@@ -25,6 +25,9 @@ pub struct Options {
     /// The test bench
     #[arg(long, env = "PLUMBLINE_STATION")]
     station: Option<String>,
+    /// A condition that no column holds, such as part:P1. It may be repeated
+    #[arg(long, value_name = "NAME:VALUE")]
+    condition: Vec<String>,
     /// The share of good runs that may be rejected. By default, the model's
     #[arg(long)]
     alpha: Option<f64>,
@@ -71,6 +74,7 @@ pub fn run(options: Options) -> anyhow::Result<u8> {
         ("record", options.no_record.then(|| "false".into())),
         ("steps", (!options.steps).then(|| "false".into())),
     ]);
+    query.extend(options.condition.into_iter().map(|pair| ("condition".to_owned(), pair)));
     query.extend(options.read);
     let answer = client.post_files(
         &format!("/v1/models/{}/score-batch", options.model),

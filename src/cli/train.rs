@@ -23,6 +23,9 @@ pub struct Options {
     /// The columns that are commanded or come from outside, with commas between
     #[arg(long)]
     inputs: Option<String>,
+    /// The columns with one value a run, such as a part number or a temperature, with commas between
+    #[arg(long)]
+    conditions: Option<String>,
     /// The columns to learn. By default, all others
     #[arg(long)]
     channels: Option<String>,
@@ -109,6 +112,7 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
 fn reading(client: &Client, options: &Options) -> anyhow::Result<Vec<(String, String)>> {
     let mut query = given([
         ("group", options.group.clone()),
+        ("conditions", options.conditions.clone()),
         ("inputs", options.inputs.clone()),
         ("channels", options.channels.clone()),
     ]);
@@ -125,6 +129,8 @@ fn reading(client: &Client, options: &Options) -> anyhow::Result<Vec<(String, St
         let names = |field: &str| list(&version[field]).iter().map(quoted).collect::<Vec<_>>().join(",");
         inherited.extend(["inputs", "channels"].map(|field| (field.to_owned(), names(field))));
     }
+    let conditions: Vec<&str> = list(&version["conditions"]).iter().map(text).collect();
+    inherited.push(("conditions".to_owned(), conditions.join(",")));
     inherited.retain(|(name, _)| query.iter().all(|(given, _)| given != name));
     Ok([query, inherited].concat())
 }

@@ -10,6 +10,7 @@ pub fn part(chunk: &MeasuredRun, from: usize, to: usize) -> MeasuredRun {
         states: chunk.states.col_range(from..to),
         inputs: chunk.inputs.col_range(from..to),
         t: chunk.t.get(from..to).unwrap_or_default().to_vec(),
+        conditions: chunk.conditions.clone(),
         notes: chunk.notes.clone(),
         ..MeasuredRun::default()
     }

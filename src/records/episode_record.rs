@@ -46,6 +46,7 @@ impl Record {
             run: format!("alarm {}", episode.number),
             serial: options.serial.clone().unwrap_or_default(),
             station: options.station.clone().unwrap_or_default(),
+            conditions: samples.conditions.clone(),
             labels: options.labels.clone().unwrap_or_default(),
             key_name: terms.key_name.clone(),
             created_at: clock::time_of(id),

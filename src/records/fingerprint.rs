@@ -34,6 +34,11 @@ pub fn fingerprint(run: &MeasuredRun, options: &ScoreOptions) -> String {
     if options.partial == Some(true) {
         hasher.update("partial");
     }
+    if !run.conditions.is_empty() {
+        let mut conditions = Vec::new();
+        append_content(&run.conditions, &mut conditions);
+        hasher.update(conditions);
+    }
     format!("{:x}", hasher.finalize())
 }
 

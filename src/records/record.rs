@@ -1,10 +1,11 @@
 //! A score with everything that is kept of it.
 
 use plumbline_core::{AlarmBudget, Chi2, ModelVersion, StatedNoise, Steps, TimeBase, Verdict, log10};
-use plumbline_runs::{Error, Layout, MeasuredRun, Repairs};
+use plumbline_runs::{Conditions, Error, Layout, MeasuredRun, Repairs};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use super::conditions::complete_conditions;
 use super::options::{ScoreOptions, StepOptions};
 use super::score::{Score, SkippedTest};
 use super::step_list::{Pieces, StepList};
@@ -48,11 +49,17 @@ impl Record {
     pub fn judge(
         id: Uuid,
         model: &ModelVersion,
-        run: MeasuredRun,
+        mut run: MeasuredRun,
         options: ScoreOptions,
         fingerprint: String,
     ) -> Result<Self, Error> {
         options.check()?;
+        complete_conditions(
+            &mut run.conditions,
+            &model.layout,
+            options.station.as_ref(),
+            options.labels.as_ref(),
+        );
         let (judgement, step_options) = (model.judge(&run, options.run_options())?, options.step_options());
         let score = Score {
             id: if options.record == Some(false) { String::new() } else { id.to_string() },
@@ -77,6 +84,7 @@ impl Record {
             serial: options.serial.unwrap_or_default(),
             station: options.station.unwrap_or_default(),
             labels: options.labels.unwrap_or_default(),
+            conditions: run.conditions.clone(),
             request_id: options.request_id.unwrap_or_default(),
             key_name: options.key_name,
             created_at: clock::time_of(id),
@@ -107,9 +115,24 @@ impl Record {
         }
     }
 
+    /// A copy of the run that was scored, for a version with `layout` to judge.
+    pub fn run_for(&self, layout: &Layout) -> Result<MeasuredRun, Error> {
+        layout.adopt(
+            MeasuredRun { conditions: self.conditions_for(layout), ..self.input.clone() },
+            &self.layout,
+        )
+    }
+
+    fn conditions_for(&self, layout: &Layout) -> Conditions {
+        let mut conditions = self.input.conditions.clone();
+        complete_conditions(&mut conditions, layout, Some(&self.score.station), Some(&self.score.labels));
+        conditions
+    }
+
     /// The run that was scored, under the score's id and fit to join a dataset with `layout`.
     pub fn into_run(self, layout: &Layout) -> Result<MeasuredRun, Error> {
-        let run = MeasuredRun { id: self.score.id, group: String::new(), ..self.input };
+        let conditions = self.conditions_for(layout);
+        let run = MeasuredRun { id: self.score.id, group: String::new(), conditions, ..self.input };
         let mut run = layout.adopt(run, &self.layout)?;
         // A run without stamps keeps the interval that it was scored with.
         if let Some(dt) = self.own_dt.or(self.layout.dt)

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use plumbline_core::{ChannelResult, Chi2, Measurement, Test, TestResult, Verdict};
-use plumbline_runs::Warning;
+use plumbline_runs::{Conditions, Warning};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -48,10 +48,10 @@ pub struct Score {
     pub likely_fault: String,
     #[schema(example = "flow changes more slowly than in good runs from t = 1.2 on")]
     pub summary: String,
-    /// The sample on the run's time grid at which the deviation began, or −1 for a run that passed.
+    /// The sample on the run's time grid at which the deviation began, or −1 for a run that passed or is off as a whole.
     #[schema(example = 120)]
     pub onset_index: i64,
-    /// The time of `onset_index`, or 0 for a run that passed.
+    /// The time of `onset_index`, or 0 where that is −1.
     #[schema(example = 1.2)]
     pub onset_t: f64,
     pub chi2: Chi2,
@@ -73,6 +73,10 @@ pub struct Score {
     pub serial: String,
     pub station: String,
     pub labels: BTreeMap<String, String>,
+    /// Those that the run was judged under, if any.
+    #[serde(default, skip_serializing_if = "Conditions::is_empty")]
+    #[schema(value_type = Object, required = false, example = json!({"part": "P1", "oil": 31.5}))]
+    pub conditions: Conditions,
     pub request_id: String,
     /// The name of the key that asked for it.
     pub key_name: String,

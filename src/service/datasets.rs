@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use chrono::{DateTime, Utc};
 use plumbline_runs::{
-    GriddedRun, Layout, Matrix, MeasuredRun, Repairs, Warning, WarningCode, check_name, excerpt, name_list,
+    Conditions, GriddedRun, Layout, Matrix, MeasuredRun, Repairs, Warning, WarningCode, check_name, excerpt,
+    name_list,
 };
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -26,6 +27,9 @@ pub struct DatasetEntry {
     channels: Vec<String>,
     #[schema(example = json!(["valve"]))]
     inputs: Vec<String>,
+    /// The names of what has one value a run, such as a part number.
+    #[schema(example = json!(["part"]))]
+    conditions: Vec<String>,
     /// The time between samples, or 1 when time counts samples.
     #[schema(example = 0.01)]
     dt: f64,
@@ -97,6 +101,10 @@ pub struct Trajectory<'a> {
     #[serde(skip_serializing_if = "str::is_empty")]
     #[schema(required = false, example = "lot-7")]
     group: &'a str,
+    /// What has one value a run. Text is a category, and a number is continuous.
+    #[serde(skip_serializing_if = "Conditions::is_empty")]
+    #[schema(value_type = Object, required = false, example = json!({"part": "P1", "oil": 31.5}))]
+    conditions: &'a Conditions,
     /// One row a sample, one number a channel. `null` is a missing value.
     #[schema(value_type = Vec<Vec<Option<f64>>>, example = json!([[1.0, 0.2], [1.1, 0.3], [1.2, 0.3]]))]
     states: Vec<&'a [f64]>,
@@ -116,6 +124,7 @@ impl From<Dataset> for DatasetEntry {
             name,
             channels,
             inputs,
+            conditions: layout.conditions,
             dt: layout.dt.unwrap_or(1.0),
             axis: layout.axis.label(),
             runs,
@@ -223,6 +232,7 @@ fn trajectory_json(run: &MeasuredRun, dt: f64) -> Result<Vec<u8>> {
     let trajectory = Trajectory {
         id: &run.id,
         group: &run.group,
+        conditions: &run.conditions,
         states: rows(&run.states),
         inputs: rows(&run.inputs),
         t,

@@ -172,7 +172,8 @@ fn advance(mut stream: Stream, model: &ModelVersion, samples: MeasuredRun) -> Re
     let answer = status.answer(&live, &model.layout, terms, &steps);
     let keep_from = if terms.is_endless() { status.samples as i64 - ENDLESS_SAMPLES_KEPT } else { 0 };
     stream.state = stored::to_bytes(&live);
-    let chunk = Chunk::new(first, samples, &evidence);
+    let chunk =
+        Chunk::new(first, MeasuredRun { conditions: live.conditions().clone(), ..samples }, &evidence);
     Ok(Advanced {
         extension: Extension { stream, chunk, alarms: Vec::new(), events: Vec::new(), keep_from },
         alarms,

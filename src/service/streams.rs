@@ -3,7 +3,10 @@
 use std::sync::Arc;
 
 use plumbline_core::{AlarmBudget, LiveRun, ModelVersion, stored};
-use plumbline_runs::{ErrorCode, MeasuredRun, Warning, WarningCode, check_name, excerpt, is_about_units};
+use plumbline_runs::{
+    Conditions, ErrorCode, MeasuredRun, Warning, WarningCode, check_conditions, check_name, excerpt,
+    is_about_units,
+};
 use serde::Deserialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -11,7 +14,7 @@ use uuid::Uuid;
 use super::answer::Answer;
 use super::score::Scored;
 use super::{Error, Result, Service, ServiceCode};
-use crate::records::{self, ScoreOptions, StreamStatus, StreamTerms, memory_to_score};
+use crate::records::{self, ScoreOptions, StreamStatus, StreamTerms, complete_conditions, memory_to_score};
 use crate::runtime::clock;
 use crate::runtime::compute::ComputeSlot;
 use crate::store::{Alarm, Chunk, Stream};
@@ -29,6 +32,10 @@ pub struct StreamFields {
     pub model: String,
     /// For endless monitoring, in place of `alpha`: the least mean number of samples between false alarms.
     pub samples_between_false_alarms: Option<f64>,
+    /// The run's conditions, unless its first chunk gives them.
+    #[serde(default)]
+    #[schema(value_type = Object, required = false, example = json!({"part": "P1", "oil": 31.5}))]
+    pub conditions: Conditions,
 }
 
 /// A stream with the version that judges it.
@@ -62,6 +69,16 @@ impl Service {
         options.check()?;
         let model = self.loaded_model(&fields.model, options.version).await?;
         model.check_noise(options.noise.as_ref())?;
+        let (mut live, mut conditions) = (LiveRun::new(&model.layout), fields.conditions.clone());
+        complete_conditions(
+            &mut conditions,
+            &model.layout,
+            options.station.as_ref(),
+            options.labels.as_ref(),
+        );
+        check_conditions(&conditions)?;
+        model.model.check_conditions(&conditions)?;
+        live.state_conditions(&conditions)?;
         if let Some(dt) = options.dt {
             let stamps: Vec<f64> = (0..TRIAL_STAMPS).map(|sample| f64::from(sample) * dt).collect();
             model.layout.check_rate(&stamps)?;
@@ -80,7 +97,7 @@ impl Service {
         options.request_id.get_or_insert(own_request_id(id));
         let terms = StreamTerms { options, budget, key_name: actor.to_owned() };
         let status = StreamStatus::opened(id, &model, &terms);
-        let stream = Stream { id, terms, status, state: stored::to_bytes(&LiveRun::new(&model.layout)) };
+        let stream = Stream { id, terms, status, state: stored::to_bytes(&live) };
         self.store.create_stream(&stream).await?;
         Ok(stream.status)
     }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
-use plumbline_core::{FaultSource, Method, Model, Recipe, Tuning, check_alpha, check_limits};
+use plumbline_core::{FaultSource, Method, Model, Recipe, check_alpha, check_limits};
 use plumbline_runs::{ErrorCode, Warning, check_name, excerpt, mixed_units, name_list};
 use tokio::time::{Instant, sleep_until};
 
@@ -69,7 +69,7 @@ impl Service {
         check_limits(&limits, &dataset.layout.signals)?;
         let kept = kept_runs(&runs, &exclude, &include)?;
         let lengths: Vec<usize> = kept.iter().map(|run| run.samples as usize).collect();
-        Model::check_trainable(&dataset.layout.signals, &lengths, &settings, &Tuning::default())?;
+        Model::check_trainable(&dataset.layout.signals, &lengths, &settings)?;
         let (faults, bad) =
             self.fault_sources(request.faults.unwrap_or_default(), &dataset, settings.method).await?;
         if let Some(challenge) = &request.challenge {

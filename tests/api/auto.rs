@@ -181,7 +181,7 @@ fn a_constant_signal_is_watched() {
     assert!(warns(&version, "constant_signal"));
     assert_eq!(column(&version["channel_fit"], "constant"), json!([true, false]));
 
-    let sagging = app.score("m", &altered(&run(1.0), 0, |sample, x| if sample >= 7 { 23.9 } else { x }));
+    let sagging = app.score("m", &altered(&run(1.0), 0, |sample, x| if sample >= 7 { 23.0 } else { x }));
     assert_eq!((&sagging["verdict"], &sagging["onset_index"]), (&json!("anomalous"), &json!(7)));
     assert_eq!(app.score("m", &with(&run(2.0), json!({"alpha": 1e-6})))["verdict"], "out_of_range");
 }

@@ -48,5 +48,6 @@ mod support;
 mod time_grid;
 mod transfer;
 mod units;
+mod variation;
 mod webhooks;
 mod whole_runs;

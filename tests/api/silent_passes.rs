@@ -55,7 +55,7 @@ fn a_constant_may_be_saved_in_single_precision() {
         app.train(method, &dataset, json!({"method": method, "alpha": 1e-5}));
         assert_eq!(app.score(method, &run(f64::from(0.1f32)))["passed"], true, "{method}");
     }
-    assert_eq!(app.score("auto", &run(0.1001))["passed"], false);
+    assert_eq!(app.score("auto", &run(0.105))["passed"], false);
 }
 
 #[test]

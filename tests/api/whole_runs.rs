@@ -22,7 +22,7 @@ fn a_wrong_level_is_worded_in_the_users_units() {
     let (app, mut press) = app_with_press();
     let score = app.score("press", &press.run(Stroke { peak_force: 12.0, ..GOOD }));
     assert_eq!(score["verdict"], "anomalous");
-    let (level, shape) = (finding(&score, "level", "force"), finding(&score, "shape", "force"));
+    let (level, shape) = (finding(&score, "level", "force"), finding(&score, "shape", ""));
     assert!(level.starts_with("peak force 12.") && level.contains(" kN, good runs "), "{level}");
     assert!(shape.starts_with("force 1") && shape.contains(" kN at t = 0."), "{shape}");
     assert!(!holds_null(&score));

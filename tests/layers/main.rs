@@ -14,16 +14,16 @@ use self::source::Modules;
 const LAYERS: &[(&str, &[&str])] = &[
     ("src", &["runtime", "console", "records", "store", "analysis", "service", "api", "server", "cli"]),
     ("crates/runs/src", &[
-        "codes", "error", "warning", "text", "floats", "matrix", "signals", "axis", "interval", "series", "measured",
-        "gridded", "overload", "unit", "grid", "layout",
+        "codes", "error", "warning", "text", "floats", "matrix", "signals", "condition", "axis", "interval", "series",
+        "measured", "gridded", "overload", "unit", "grid", "layout",
     ]),
     ("crates/ingest/src", &[
         "error", "options", "memory", "budget", "reading", "run_id", "encoding", "retime", "found", "table", "json",
         "sheet", "formats", "body", "columns", "layout", "quality", "request",
     ]),
     ("crates/core/src", &[
-        "encoding", "numeric", "types", "simulate", "gp", "checks", "calibration", "results", "sensitivity", "chi2",
-        "auto", "log", "model", "monitor", "plan", "limits", "recipe", "verdict", "live", "legacy", "stored",
+        "encoding", "numeric", "types", "simulate", "variation", "gp", "checks", "calibration", "results",
+        "sensitivity", "chi2", "auto", "log", "model", "monitor", "plan", "limits", "recipe", "verdict", "live", "legacy", "stored",
     ]),
     ("crates/study/src", &["progress", "rates", "overrides", "planted", "machine", "folder", "sensitivity_table", "accuracy", "paper"]),
 ];

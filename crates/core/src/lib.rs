@@ -27,6 +27,7 @@ mod sensitivity;
 pub mod simulate;
 pub mod stored;
 mod types;
+mod variation;
 mod verdict;
 
 pub use self::checks::{ComparedValue, SkipReason, SpectrumBand};

@@ -139,7 +139,8 @@ impl Planner<'_> {
                 let (low, high) = extents[channel];
                 low + (high - low) * (0.5 + number as f64 / ratio.powi(channel as i32 + 1)).fract()
             });
-            openings.push(GriddedRun::regular("", state, reference.programme.col_range(0..1)));
+            let opening = GriddedRun::regular("", state, reference.programme.col_range(0..1));
+            openings.push(GriddedRun { conditions: self.model.usual_conditions(), ..opening });
         }
         openings
     }

@@ -1,6 +1,8 @@
 //! The runs of a request, or why each cannot be read.
 
-use plumbline_runs::{Axis, Error, ErrorCode, MeasuredRun, ReadingRules, Result, Signals, Warning};
+use plumbline_runs::{
+    Axis, Condition, Error, ErrorCode, MeasuredRun, ReadingRules, Result, Signals, Warning, add_conditions,
+};
 
 use crate::reading::Reading;
 
@@ -28,6 +30,20 @@ pub struct Found<T> {
     pub readings: Vec<Reading>,
     /// What was left out of a new dataset. Doubts about a run are in its `notes`.
     pub warnings: Vec<Warning>,
+}
+
+impl<T> Entry<T> {
+    /// A value that contradicts the run's own spoils the run.
+    pub(crate) fn state_conditions<'a>(
+        &mut self,
+        conditions: impl Iterator<Item = (&'a String, &'a Condition)>,
+    ) {
+        let Ok(run) = &mut self.run else { return };
+        let stated = conditions.map(|(name, value)| (name.clone(), value.clone()));
+        if let Err(error) = add_conditions(&mut run.conditions, stated) {
+            self.run = Err(error.in_run(&self.id));
+        }
+    }
 }
 
 impl<T> Found<T> {

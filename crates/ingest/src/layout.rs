@@ -1,5 +1,7 @@
 //! The layout of a new dataset, from its first upload.
 
+use std::collections::BTreeSet;
+
 use plumbline_runs::interval::{check_dt, common_interval};
 use plumbline_runs::{Axis, Error, ErrorCode, Layout, MeasuredRun, Result, Signals};
 
@@ -33,10 +35,12 @@ pub fn infer_layout(
         signals.inputs = numbered("u", first.inputs.rows());
     }
     signals.check()?;
+    let conditions: BTreeSet<&String> = runs.iter().flat_map(|run| run.conditions.keys()).collect();
     Ok(Layout {
         signals,
         units,
         axis,
+        conditions: conditions.into_iter().cloned().collect(),
         reading: None,
         dt: dt.map(check_dt).transpose()?.or_else(|| common_interval(runs.iter().map(|run| &run.t[..]))),
     })

@@ -1,6 +1,6 @@
 //! What the user may say about how to read a file, and what the operator allows.
 
-use plumbline_runs::{Error, ErrorCode, Result};
+use plumbline_runs::{Condition, Conditions, Error, ErrorCode, Result, add_conditions, excerpt};
 use serde::{Deserialize, Serialize};
 
 /// Each of these is detected unless it is given, here or for the first file of the dataset.
@@ -13,6 +13,10 @@ pub struct ReadOptions {
     pub(crate) run: Option<String>,
     /// A table's column that says which runs are of one unit, lot or recording. Training holds them out together.
     pub(crate) group: Option<String>,
+    /// A table's columns that hold conditions, such as `part,oil`. Text is a category, and a number is continuous.
+    pub(crate) conditions: Option<String>,
+    /// A condition's value for all runs of the request, such as `part:P1`. It may be repeated.
+    pub(crate) condition: Option<String>,
     /// A table's column of times, by name or number, or `none`.
     pub(crate) time: Option<String>,
     /// The unit of that column, such as `ms`.
@@ -40,6 +44,10 @@ pub struct ReadOptions {
     #[serde(skip)]
     #[cfg_attr(feature = "openapi", param(ignore))]
     pub(crate) usual_dt: Option<f64>,
+    /// Its conditions.
+    #[serde(skip)]
+    #[cfg_attr(feature = "openapi", param(ignore))]
+    pub(crate) usual_conditions: Vec<String>,
     /// The request's own `dt`, which outranks an increment in a file's header.
     #[serde(skip)]
     #[cfg_attr(feature = "openapi", param(ignore))]
@@ -48,9 +56,11 @@ pub struct ReadOptions {
 
 impl ReadOptions {
     /// The names of these options in a query, by which they are told from a route's other parameters.
-    pub const NAMES: [&str; 12] = [
+    pub const NAMES: [&str; 14] = [
         "run",
         "group",
+        "conditions",
+        "condition",
         "time",
         "time_unit",
         "separator",
@@ -62,6 +72,33 @@ impl ReadOptions {
         "resample",
         "path",
     ];
+
+    /// Stands between the values of `condition`, where that was repeated.
+    pub const BETWEEN_CONDITIONS: &str = "\n";
+
+    /// The values that `condition` gives.
+    pub fn stated_conditions(&self) -> Result<Conditions> {
+        let mut conditions = Conditions::new();
+        for pair in self.condition.iter().flat_map(|pairs| pairs.split(Self::BETWEEN_CONDITIONS)) {
+            let parts = pair.split_once(':').filter(|(_, value)| !value.trim().is_empty());
+            let Some((name, value)) = parts else {
+                let detail =
+                    format!("`condition` is `{}`; give a name and a value, as in `part:P1`", excerpt(pair));
+                return Err(Error::invalid_field(detail));
+            };
+            add_conditions(&mut conditions, [(name.trim().to_owned(), Condition::parse(value))])?;
+        }
+        Ok(conditions)
+    }
+
+    pub(crate) fn name_conditions(&mut self, names: &[String]) {
+        self.conditions = Some(names.join(","));
+    }
+
+    pub(crate) fn condition_names(&self) -> impl Iterator<Item = &str> {
+        let stated = self.conditions.iter().flat_map(|names| names.split(',')).map(str::trim);
+        stated.chain(self.usual_conditions.iter().map(String::as_str)).filter(|name| !name.is_empty())
+    }
 
     /// The interval at which samples are wanted, if it is known.
     pub(crate) fn grid(&self) -> Option<f64> {

@@ -4,7 +4,10 @@
 
 use std::collections::HashMap;
 
-use plumbline_runs::{Axis, Error, ErrorCode, Layout, MeasuredRun, Result, excerpt};
+use plumbline_runs::{
+    Axis, Conditions, Error, ErrorCode, Layout, MeasuredRun, Result, add_conditions, excerpt,
+    missing_condition,
+};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
@@ -15,7 +18,7 @@ use crate::columns::{self, Precedent, TableRuns, Wanted};
 use crate::error::Locate;
 use crate::formats::{self, Contents, Part, RunName, Samples};
 use crate::found::{Entry, Found};
-use crate::json::Fields;
+use crate::json::{Fields, condition_values};
 use crate::memory::Reservation;
 use crate::options::{ReadOptions, SizeLimits};
 use crate::reading::Reading;
@@ -29,6 +32,8 @@ pub struct Request<F, T> {
     parts: Vec<(PartOrigin<T>, Result<Samples>)>,
     readings: Vec<Reading>,
     options: ReadOptions,
+    /// Those that the request gives for all its runs.
+    conditions: Conditions,
     budget: ReadBudget,
 }
 
@@ -43,6 +48,7 @@ struct PartOrigin<T> {
     id: String,
     /// That of its runs, unless it has a group column.
     group: String,
+    conditions: Conditions,
     tags: T,
     /// Whether the report tells how this table was read, and not only its file.
     is_reported_separately: bool,
@@ -62,6 +68,7 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
             fields: None,
             parts: Vec::new(),
             readings: Vec::new(),
+            conditions: options.stated_conditions()?,
             options,
             budget: ReadBudget::new(limits, memory),
         };
@@ -72,13 +79,7 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
                 Err(error) if files.len() == 1 || error.is_about_size() => {
                     return Err(error.in_file(&file.name));
                 }
-                Err(error) => {
-                    request.add_part(
-                        file,
-                        Part { name: RunName::File, group: String::new(), samples: Err(error), fields: None },
-                        false,
-                    );
-                }
+                Err(error) => request.add_part(file, Part::new(RunName::File, Err(error)), false),
             }
         }
         request.number_duplicate_ids();
@@ -114,7 +115,7 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
                 None => formats::read(&file.bytes, &self.options, &mut self.budget)?,
             };
         if let Some(fields) = fields {
-            self.set_fields(&fields)?;
+            self.set_fields(fields)?;
         }
         for part in parts {
             self.add_part(file, part, reading.is_none());
@@ -123,7 +124,16 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
         Ok(())
     }
 
-    fn set_fields(&mut self, fields: &Fields) -> Result<()> {
+    fn set_fields(&mut self, mut fields: Fields) -> Result<()> {
+        if let Some(json) = fields.take("conditions") {
+            match serde_json::from_str::<Vec<String>>(json.get()) {
+                Ok(names) => self.options.name_conditions(&names),
+                Err(_) => add_conditions(&mut self.conditions, condition_values(&json)?)?,
+            }
+        }
+        if fields.is_empty() {
+            return Ok(());
+        }
         let fields = fields.parse()?;
         if self.fields.is_some() {
             let detail = "an earlier file sets the options already; give them once, or in the query";
@@ -145,7 +155,14 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
             Err(error) => (String::new(), T::default(), part.samples.and(Err(error))),
         };
         self.parts.push((
-            PartOrigin { file: file.name.clone(), id, group: part.group, tags, is_reported_separately },
+            PartOrigin {
+                file: file.name.clone(),
+                id,
+                group: part.group,
+                conditions: part.conditions,
+                tags,
+                is_reported_separately,
+            },
             samples,
         ));
     }
@@ -179,6 +196,7 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
     pub fn runs_for(mut self, layout: &Layout, dt: Option<f64>) -> Result<Found<T>> {
         let (options, axis) = (&mut self.options, &layout.axis);
         options.usual_dt = layout.dt;
+        options.usual_conditions.clone_from(&layout.conditions);
         options.resample.get_or_insert(axis.resamples);
         if !axis.is_time() {
             options.time.get_or_insert_with(|| axis.name.clone());
@@ -196,6 +214,12 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
         Ok(found)
     }
 
+    /// Takes the columns with these names for conditions, as the option `conditions` does.
+    pub fn with_conditions(mut self, names: &[String]) -> Self {
+        self.options.name_conditions(names);
+        self
+    }
+
     /// Turns resampling off unless the request asks for it, since the samples of a stream's chunk are counted.
     pub fn without_resampling(mut self) -> Self {
         self.options.resample.get_or_insert(false);
@@ -204,7 +228,15 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
 
     /// The runs with the `wanted` signals, as for a new dataset. `dt` is the interval that the request states.
     pub fn runs(self, wanted: Wanted, dt: Option<f64>) -> Result<Found<T>> {
-        self.runs_along(wanted, dt, Axis::default(), None)
+        let names: Vec<String> = self.options.condition_names().map(str::to_owned).collect();
+        let mut found = self.runs_along(wanted, dt, Axis::default(), None)?;
+        for Entry { id, run, .. } in &mut found.entries {
+            let lacks = |name: &&String| run.as_ref().is_ok_and(|run| !run.conditions.contains_key(*name));
+            if let Some(name) = names.iter().find(lacks) {
+                *run = Err(missing_condition(name).in_run(id));
+            }
+        }
+        Ok(found)
     }
 
     /// A bad cell spoils only its own run, and among several files or trajectories a bad one only itself.
@@ -227,6 +259,7 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
         };
         let is_only_part = self.parts.len() == 1;
         for (origin, samples) in self.parts {
+            let (first, conditions) = (found.entries.len(), origin.conditions.clone());
             match samples {
                 Ok(Samples::Run(run)) if axis.resamples => {
                     let locate = |sample| format!("sample {sample}");
@@ -257,6 +290,9 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
                     }
                 }
                 Err(error) => found.entries.push(origin.with_error(error)),
+            }
+            for entry in &mut found.entries[first..] {
+                entry.state_conditions(conditions.iter().chain(&self.conditions));
             }
         }
         let refusal = found

@@ -17,7 +17,7 @@ pub enum ErrorCode {
     LengthMismatch, NotANumber, ValueTooLarge, DecimalCommas, Transposed, MissingColumn, WrongChannelCount,
     WrongInputCount, DuplicateName, DuplicateRunId, SeveralRuns, TooFewSamples, TooMuchMissing,
     SampleRateMismatch, TimeRunsBackwards, TimeStandsStill, TimeUneven, BodyTooLarge, TooManyRuns,
-    TooManySamples, TooManySignals,
+    TooManySamples, TooManySignals, UnknownCondition,
     // Errors in training and streams
     TooLittleData, TooFewTests, NothingMoves, NumericalFailure, Cancelled,
     // Errors of the service
@@ -45,6 +45,7 @@ pub enum WarningCode {
     GoodRunsOutOfLimits, NoiseMismatch, TestNotApplicable, FaultUnclear, JitterAdded, FittedOnSubset,
     BasisCapped, EvaluatedOnTrainingData, RunsLeftOut, RecordsLeftOut, RecordsExpired, TrainingRunsGone,
     FaultRunsGone, LineWandered, NotActivated, UncheckedFailures, ChallengeMissed, SettingsDropped, SensitivityLost,
+    SeveralKinds, WrappedAngle, Totaliser,
     // Warnings on a score
     AlphaExtrapolated, UnusualLength, OutsideTrainingRegion, FaultTestsSkipped, StreamAlarmed, LogTooShort,
     RequestIdReused,

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::condition::Conditions;
 use crate::matrix::Matrix;
 
 /// A run with complete samples at places on a regular grid. Its values may have been interpolated.
@@ -13,6 +14,9 @@ pub struct GriddedRun {
     /// Runs of one group are held out together. Empty for a run that stands alone.
     #[serde(default)]
     pub group: String,
+    /// Its part number, bench, temperature and the like.
+    #[serde(default)]
+    pub conditions: Conditions,
     /// A person has checked the unit, so training never leaves it out.
     #[serde(default)]
     pub is_confirmed_good: bool,
@@ -46,6 +50,7 @@ impl GriddedRun {
         Self {
             id: id.into(),
             group: String::new(),
+            conditions: Conditions::new(),
             is_confirmed_good: false,
             is_unchecked_failure: false,
             states,
@@ -68,7 +73,7 @@ impl GriddedRun {
     /// The same run with other samples.
     pub fn with_samples(&self, states: Matrix, inputs: Matrix, ticks: Vec<usize>) -> Self {
         let (id, group, fragments) = (self.id.clone(), self.group.clone(), Fragments::default());
-        Self { id, group, states, inputs, ticks, fragments, ..*self }
+        Self { id, group, conditions: self.conditions.clone(), states, inputs, ticks, fragments, ..*self }
     }
 
     /// The samples at the places `first..=last` of the grid, which they keep.
@@ -78,6 +83,7 @@ impl GriddedRun {
         Self {
             id: String::new(),
             group: String::new(),
+            conditions: self.conditions.clone(),
             is_confirmed_good: false,
             is_unchecked_failure: false,
             states: self.states.col_range(samples.clone()),

@@ -10,11 +10,12 @@ use super::interval::check_dt;
 use super::overload;
 use super::unit::{Conversion, is_about_units, mixed_units};
 use crate::codes::ErrorCode;
+use crate::condition::missing_condition;
 use crate::error::{Error, Result};
 use crate::gridded::GriddedRun;
 use crate::measured::MeasuredRun;
 use crate::signals::Signals;
-use crate::text::check_text;
+use crate::text::{check_text, excerpt};
 use crate::warning::Warning;
 
 /// What all runs of a dataset or a model share.
@@ -30,6 +31,9 @@ pub struct Layout {
     /// What the samples are spaced along.
     #[serde(default)]
     pub axis: Axis,
+    /// The names of the conditions that every run must state.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub conditions: Vec<String>,
     /// How the first file was read, if the user had to say so.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reading: Option<ReadingRules>,
@@ -101,10 +105,27 @@ impl Layout {
         if let Some(mixed) = mixed_units(&run.notes) {
             return Err(Error::new(ErrorCode::UnitMismatch, mixed.message.clone()));
         }
+        run.conditions.retain(|name, _| self.conditions.contains(name));
+        self.check_conditions(&run)?;
         run.check(&self.signals)?;
         overload::remove(&mut run, &self.signals);
         self.place(&run, None, &mut Repairs::default())?;
         Ok(run)
+    }
+
+    /// Refuses a run that does not state just this layout's conditions.
+    fn check_conditions(&self, run: &MeasuredRun) -> Result<()> {
+        if let Some(name) = self.conditions.iter().find(|name| !run.conditions.contains_key(*name)) {
+            return Err(missing_condition(name));
+        }
+        let Some(extra) = run.conditions.keys().find(|name| !self.conditions.contains(name)) else {
+            return Ok(());
+        };
+        let detail = format!(
+            "the dataset's other runs have no condition `{}`; give it for all, or for none",
+            excerpt(extra)
+        );
+        Err(Error::new(ErrorCode::UnknownCondition, detail))
     }
 
     /// Puts a checked run on this layout's grid. `stated_dt` is the run's interval if it has no time stamps.
@@ -152,6 +173,7 @@ impl Layout {
                 run.id = Some(format!("run-{number}")).filter(|id| !taken.contains(id)).unwrap_or_default();
             }
             run.check(&self.signals)?;
+            self.check_conditions(run).map_err(|error| error.in_run(&run.id))?;
             overload::remove(run, &self.signals);
             if !grid::is_on_grid(run, self.dt) {
                 self.place(run, None, &mut repairs)?;

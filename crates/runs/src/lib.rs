@@ -8,6 +8,7 @@
 
 mod axis;
 mod codes;
+mod condition;
 mod error;
 mod floats;
 mod grid;
@@ -25,6 +26,7 @@ mod warning;
 
 pub use self::axis::Axis;
 pub use self::codes::{ErrorCode, WarningCode};
+pub use self::condition::{Condition, Conditions, add_conditions, check_conditions, missing_condition};
 pub use self::error::{Error, Result};
 pub use self::grid::Repairs;
 pub use self::gridded::{Fragments, GriddedRun};

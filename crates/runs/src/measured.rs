@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::codes::{ErrorCode, WarningCode};
+use crate::condition::{Conditions, check_conditions};
 use crate::error::{Error, Result};
 use crate::matrix::Matrix;
 use crate::series::Series;
@@ -32,6 +33,9 @@ pub struct MeasuredRun {
     /// The unit, lot or recording that the run belongs to, or empty.
     #[serde(default)]
     pub group: String,
+    /// Its part number, bench, temperature and the like.
+    #[serde(default, skip_serializing_if = "Conditions::is_empty")]
+    pub conditions: Conditions,
     /// Whether an operator marked it good.
     #[serde(default)]
     pub is_confirmed_good: bool,
@@ -207,6 +211,7 @@ impl MeasuredRun {
 
     /// Checks the shape, values and times of a chunk of a live run, which may have any length.
     pub fn check_part(&self, signals: &Signals) -> Result<()> {
+        check_conditions(&self.conditions)?;
         self.check_shape(signals).and_then(|()| self.check_values(signals))
     }
 

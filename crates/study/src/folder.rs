@@ -14,6 +14,8 @@ use crate::machine::Machine;
 struct Description {
     #[serde(default)]
     inputs: Vec<String>,
+    #[serde(default)]
+    conditions: Vec<String>,
 }
 
 pub fn read_machine(folder: &Path) -> anyhow::Result<Machine> {
@@ -25,17 +27,21 @@ pub fn read_machine(folder: &Path) -> anyhow::Result<Machine> {
     let mut layout = None;
     let mut read = |file: &str| {
         let path = folder.join(file);
-        read_runs(&path, &description.inputs, &mut layout)
-            .with_context(|| format!("cannot read {}", path.display()))
+        read_runs(&path, &description, &mut layout).with_context(|| format!("cannot read {}", path.display()))
     };
     let (training, good, bad) = (read("train.csv")?, read("good.csv")?, read("bad.csv")?);
     Ok(Machine { signals: layout.context("there are no runs")?.signals, training, good, bad })
 }
 
 /// The first file settles the layout, as an upload would.
-fn read_runs(path: &Path, inputs: &[String], layout: &mut Option<Layout>) -> anyhow::Result<Vec<GriddedRun>> {
-    let request = Request::<NoFields, NoFields>::of_file(fs::read(path)?)?;
-    let asked = Signals { channels: Vec::new(), inputs: inputs.to_vec() };
+fn read_runs(
+    path: &Path,
+    description: &Description,
+    layout: &mut Option<Layout>,
+) -> anyhow::Result<Vec<GriddedRun>> {
+    let request =
+        Request::<NoFields, NoFields>::of_file(fs::read(path)?)?.with_conditions(&description.conditions);
+    let asked = Signals { channels: Vec::new(), inputs: description.inputs.clone() };
     let mut found = match &layout {
         Some(layout) => request.runs_for(layout, None)?,
         None => request.runs(Wanted::New(&asked), None)?,

@@ -38,6 +38,9 @@ pub struct Options {
     /// The test bench
     #[arg(long, env = "PLUMBLINE_STATION")]
     station: Option<String>,
+    /// A condition that no column holds, such as part:P1. It may be repeated
+    #[arg(long, value_name = "NAME:VALUE")]
+    condition: Vec<String>,
     /// How long a file must stay unchanged to count as finished
     #[arg(long, default_value = "2", value_parser = seconds)]
     settle_seconds: Duration,
@@ -138,6 +141,7 @@ impl Options {
             ));
         };
         let mut query = given([("serial", Some(serial.clone())), ("station", self.station.clone())]);
+        query.extend(self.condition.iter().map(|pair| ("condition".to_owned(), pair.clone())));
         query.extend_from_slice(&self.read);
         // The same for the same file, so that sending it again after a crash records nothing more.
         let mut digest = Sha256::new_with_prefix(json!([name(file), query]).to_string());

@@ -18,6 +18,7 @@ export async function datasetsPage() {
       Runs: (dataset) => dataset.runs,
       Samples: (dataset) => dataset.samples.toLocaleString("en"),
       Measured: ({ channels }) => (channels.length > 4 ? `${channels.length} channels` : channels.join(", ")),
+      Conditions: ({ conditions }) => conditions.join(", "),
       Inputs: ({ inputs }) => (inputs.length > 4 ? `${inputs.length} inputs` : inputs.join(", ")),
       Created: (dataset) => time(dataset.created_at),
     },

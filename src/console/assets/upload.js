@@ -71,6 +71,7 @@ export function uploadSection() {
     select("decimal", "decimal", [["", "detect"], "point", "comma"]),
     select("layout", "layout", [["", "detect"], "columns", "rows", "long"]),
     select("resample", "resample", [["", "false"], "true"]),
+    input("conditions", { name: "conditions", placeholder: "columns, such as part,oil" }),
     ["header", "run", "group", "time", "time_unit", "dt", "encoding", "sheet", "path"].map((name) =>
       input(name, { name, placeholder: "detect" }),
     ),

@@ -91,7 +91,7 @@ pub(super) fn report_of(version: &Version) -> Result<&Report> {
 impl Replayer {
     fn judge(&self, record: &Record, is_bad: bool) -> Option<ReplayedVerdict> {
         let model = &self.model;
-        let run = model.layout.adopt(record.input.clone(), &record.layout).ok()?;
+        let run = record.run_for(&model.layout).ok()?;
         let seen = self.seen.get(&MeasuredRun::short_digest(&run.digest()));
         // A bad run that was learnt as good must be judged as its like would be.
         let held_out = seen.filter(|seen| !(is_bad && seen.is_good)).and_then(|seen| seen.held_out_ln_p);

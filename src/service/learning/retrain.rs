@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
-use plumbline_core::{FaultSource, Lineage, Model, Recipe, Tuning};
+use plumbline_core::{FaultSource, Lineage, Model, Recipe};
 use plumbline_runs::{MeasuredRun, Warning, WarningCode, check_text, name_list};
 
 use super::history::{learnt_until, scores_of};
@@ -178,7 +178,7 @@ fn warnings(data: &TrainingData, parent: &Version) -> Vec<Warning> {
 
 fn pack(mut recipe: Recipe, TrainingData { good, faults, .. }: TrainingData) -> Result<Retraining> {
     let lengths: Vec<usize> = good.iter().map(MeasuredRun::samples).collect();
-    Model::check_trainable(&recipe.layout.signals, &lengths, &recipe.settings, &Tuning::default())?;
+    Model::check_trainable(&recipe.layout.signals, &lengths, &recipe.settings)?;
     let upload = |runs: Vec<MeasuredRun>| admit(&recipe.layout, runs, HashSet::new(), Vec::new());
     let (mut uploads, mut sources) = (vec![upload(good)?], Vec::new());
     for (name, runs) in faults {

@@ -104,6 +104,6 @@ fn placed(record: &Record, model: &ModelVersion) -> Option<GriddedRun> {
     if record.is_partial || record.is_episode || record.noise.is_some() {
         return None;
     }
-    let run = model.layout.adopt(record.input.clone(), &record.layout).ok()?;
+    let run = record.run_for(&model.layout).ok()?;
     model.layout.place(&run, record.own_dt.or(record.layout.dt), &mut Repairs::default()).ok()
 }

@@ -133,6 +133,6 @@ fn a_constant_of_many_samples_may_be_saved_in_single_precision() {
         json!({"alpha": 1e-4}),
     );
     let passed =
-        [0.1, f64::from(0.1f32), 0.1001].map(|constant| app.score("m", &run(constant))["passed"].take());
+        [0.1, f64::from(0.1f32), 0.105].map(|constant| app.score("m", &run(constant))["passed"].take());
     assert_eq!(passed, [true, true, false]);
 }

@@ -88,7 +88,7 @@ fn a_run_that_lacks_a_few_samples_keeps_its_tests() {
     assert_eq!(column(&shorter[0]["tests"], "name"), column(&whole[0]["tests"], "name"));
     assert_eq!(shorter[0]["skipped_tests"], json!([]));
     assert!(failures(&scores(370, 0.0)) <= 2);
-    assert_eq!(column(&scores(250, 0.6)[0]["skipped_tests"], "name"), json!(["fault"]));
+    assert_eq!(column(&scores(250, 0.6)[0]["skipped_tests"], "name"), json!(["parameters", "fault"]));
 }
 
 #[test]
@@ -111,7 +111,18 @@ fn a_far_shorter_run_does_not_pass_unless_it_is_partial_or_of_a_log() {
 #[test]
 fn a_run_that_most_tests_cannot_judge_is_refused() {
     let (app, mut noise) = (TestApp::start(), Machine::new());
-    let others = ["energy", "dynamics", "burst", "range", "profile", "level", "shape", "duration", "frozen"];
+    let others = [
+        "energy",
+        "dynamics",
+        "burst",
+        "range",
+        "profile",
+        "level",
+        "shape",
+        "duration",
+        "frozen",
+        "parameters",
+    ];
     app.train("m", &vibrations(&mut noise, 12, 560, 0.0), json!({"skip_tests": others}));
     let start = vibration(&mut noise, 100, 5.0);
     app.post("/v1/models/m/score", &start).assert_problem(422, "too_few_tests", "partial=true");

@@ -7,9 +7,8 @@ use super::model::{AutoModel, RunNoise};
 use super::results::{CheckResult, Results, ScoringPlan};
 use crate::calibration::join;
 use crate::checks::{Scope, Subject};
-use crate::gp::SteppedRun;
 use crate::results::{Assessment, EXPLAINED_BELOW, Finding};
-use crate::types::{GapTuning, StatedNoise, require_enough};
+use crate::types::{GapTuning, StatedNoise, Test, require_enough};
 
 impl AutoModel {
     /// `mended` is the same run for the checks that take whole signals.
@@ -22,7 +21,7 @@ impl AutoModel {
         gaps: &GapTuning,
     ) -> Result<Assessment> {
         let noise = self.run_noise(stated_noise)?;
-        let stepped = SteppedRun { mended, ..self.dynamics.features.stepped(run) };
+        let stepped = self.placed(run, mended)?;
         require_enough(run, stepped.step_count(), self.structure().lags, self.structure().stride, gaps)?;
         let results = ScoringPlan::new(self, &stepped, &noise, is_partial).judge(&stepped)?;
 
@@ -30,19 +29,31 @@ impl AutoModel {
         let about_range = results.checks.iter().filter(|result| is_about_range(result));
         let length_warning = self.length_warning(stepped.step_count()).filter(|_| !is_partial);
         let skipped = results.skipped();
+        // The other checks then compare the run with a guess.
+        let is_outside_conditions = about_range.clone().any(|result| {
+            result.check.test() == Test::Range && result.check.is_veto() && !result.is_idle_veto()
+        });
         Ok(Assessment {
             ln_p: results.ln_p(|_| true),
             ln_p_without_faults: results.ln_p(|result| result.check.usage.fault.is_none()),
             has_lost_most_tests: !skipped.is_empty() && results.has_lost_most_tests(),
             stray_signal: None,
-            ln_p_within_range: results
-                .ln_p(|result| !is_about_range(result) && !result.check.is_about(Subject::MotionOrRange)),
+            ln_p_within_range: match is_outside_conditions {
+                true => 0.0,
+                false => results
+                    .ln_p(|result| !is_about_range(result) && !result.check.is_about(Subject::MotionOrRange)),
+            },
             ln_p_of_range: about_range.map(|result| result.evidence.ln_p).fold(0.0, f64::min),
             channel_ln_p: (0..run.states.rows()).map(|channel| results.channel_ln_p(channel)).collect(),
             findings: findings(&results, run.states.rows()),
-            pattern: results
-                .leading(|result| !is_about_range(result))
-                .and_then(|result| results.explain(result)),
+            pattern: match self.leads_with_events {
+                true => results.earliest_event(|result| !is_about_range(result)),
+                false => results
+                    .leading(|result| !is_about_range(result))
+                    .and_then(|result| results.explain(result)),
+            },
+            always_has_onset: !self.leads_with_events,
+            slip: stepped.placement.timing.as_ref().and_then(|timing| timing.slip),
             excursion: results.leading(is_about_range).and_then(|result| results.explain(result)),
             skipped,
             likely_fault: self.likely_fault(&results)?,

@@ -18,6 +18,15 @@ use crate::numeric::{mean, spread_indices};
 use crate::results::FaultFit;
 use crate::types::{FaultTuning, KnownFault, Test};
 
+/// Each held-out run costs a pass over all bad runs, so their number is bounded.
+const MOST_BAD_RUNS: usize = 20;
+/// The least and most held-out runs, for the same reason.
+const HELD_OUT_RUNS: (usize, usize) = (30, 200);
+/// Between those, as many as fit in this many steps.
+const STEP_BUDGET: usize = 500_000;
+/// Prior precisions of a signature's weights to choose from. The last all but rules a channel out.
+const PRECISIONS: [f64; 7] = [0.004, 0.02, 0.1, 0.5, 2.5, 12.0, 1e4];
+
 struct Learner<'a> {
     fit: &'a Fit,
     set: &'a TrainingSet<'a>,
@@ -48,16 +57,14 @@ pub fn learn<'a>(fit: &mut Fit, set: &TrainingSet, faults: &'a [KnownFault]) -> 
     }
     let tuning = &set.tuning.faults;
     let chosen: Vec<Vec<usize>> =
-        faults.iter().map(|fault| usable_runs(fit, fault, tuning)).collect::<Result<_>>()?;
+        faults.iter().map(|fault| usable_runs(fit, fault)).collect::<Result<_>>()?;
     let stepped = |(fault, runs): (&'a KnownFault, &Vec<usize>)| {
         runs.iter().map(|&run| fit.model.dynamics.features.stepped(&fault.runs[run])).collect()
     };
     let learner = Learner { fit, set, bad_runs: faults.iter().zip(&chosen).map(stepped).collect() };
     let projected = learner.project_bad_runs(&fit.model.posteriors)?;
-    let precisions: Vec<Vec<f64>> = projected
-        .par_iter()
-        .map(|runs| Signature::precisions(runs, &tuning.precisions))
-        .collect::<Result<_>>()?;
+    let precisions: Vec<Vec<f64>> =
+        projected.par_iter().map(|runs| Signature::precisions(runs, &PRECISIONS)).collect::<Result<_>>()?;
     let runs = learner.runs_to_hold_out();
     let held_out = learner.hold_out_each(&runs, &precisions)?;
     let lengths: Vec<usize> = runs.iter().map(|&run| fit.steps.span(run).len()).collect();
@@ -107,7 +114,7 @@ pub fn learn<'a>(fit: &mut Fit, set: &TrainingSet, faults: &'a [KnownFault]) -> 
 impl FittedChecks {
     /// The ln p of one of the fault's runs, from checks that have not learnt it. `None` if it has to stand for itself.
     fn held_out_ln_p(&self, model: &AutoModel, runs: &[GriddedRun], run: usize) -> Option<f64> {
-        let (noise, stepped) = (model.run_noise(None).ok()?, model.dynamics.features.stepped(&runs[run]));
+        let (noise, stepped) = (model.run_noise(None).ok()?, model.placed(&runs[run], &runs[run]).ok()?);
         if stepped.step_count() == 0 || self.projected.len() == 1 {
             return None;
         }
@@ -149,7 +156,10 @@ fn likeness_check(
 }
 
 /// The numbers of the runs that the fault's signature is fitted to, ascending.
-fn usable_runs(fit: &Fit, fault: &KnownFault, tuning: &FaultTuning) -> Result<Vec<usize>> {
+fn usable_runs(fit: &Fit, fault: &KnownFault) -> Result<Vec<usize>> {
+    for run in &fault.runs {
+        fit.model.variation.check(run).map_err(|error| error.in_run(&run.id))?;
+    }
     let has_steps = |&run: &usize| !fit.model.structure().step_starts(&fault.runs[run]).is_empty();
     let runs: Vec<usize> = (0..fault.runs.len()).filter(has_steps).collect();
     if runs.is_empty() {
@@ -161,7 +171,7 @@ fn usable_runs(fit: &Fit, fault: &KnownFault, tuning: &FaultTuning) -> Result<Ve
             ),
         ));
     }
-    Ok(spread_indices(runs.len(), tuning.most_bad_runs).into_iter().map(|place| runs[place]).collect())
+    Ok(spread_indices(runs.len(), MOST_BAD_RUNS).into_iter().map(|place| runs[place]).collect())
 }
 
 /// The check, and how far the bad runs lie from the good ones in it.
@@ -201,9 +211,8 @@ impl Learner<'_> {
     fn runs_to_hold_out(&self) -> Vec<usize> {
         let samples: usize = self.bad_runs.iter().flatten().map(|stepped| stepped.run.samples()).sum();
         let bad_steps = samples / self.fit.model.structure().stride;
-        let tuning = &self.set.tuning.faults;
-        let (fewest, most) = tuning.held_out_runs;
-        self.fit.steps.runs((tuning.step_budget / bad_steps.max(1)).clamp(fewest, most))
+        let (fewest, most) = HELD_OUT_RUNS;
+        self.fit.steps.runs((STEP_BUDGET / bad_steps.max(1)).clamp(fewest, most))
     }
 
     /// By run and then by fault.

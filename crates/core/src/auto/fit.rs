@@ -2,13 +2,17 @@
 
 use plumbline_runs::Result;
 
-use super::folds::{Folds, has_groups};
+use super::folds::Folds;
 use super::free_motion::is_free_motion;
 use super::held_out::{self, HeldOutRun};
 use super::model::AutoModel;
+use super::survey::Survey;
 use super::{battery, pooling, windows};
-use crate::checks::{MeanCurve, Subject, Training, alike_within, follows_programme};
+use crate::checks::{Subject, Training, follows_programme};
 use crate::gp::{Dynamics, NormalEquations, Structure, TrainingSet, TrainingSteps};
+
+/// A model without a twentieth of the runs is as good as one without a single run, and far cheaper.
+const MOST_FOLDS: usize = 20;
 
 pub struct Fit {
     pub model: AutoModel,
@@ -17,59 +21,35 @@ pub struct Fit {
     pub folds: Folds,
     /// The number of the run behind each of `Pool::whole`.
     pub pooled_runs: Vec<usize>,
-    /// As in `Training`.
-    pub alike_within: usize,
+    pub survey: Survey,
     pub is_free_motion: bool,
-    /// The channels that follow the same curve in every run.
-    pub repeating: Vec<usize>,
 }
 
 impl Fit {
     pub fn new(set: &TrainingSet, structure: Structure) -> Result<Self> {
-        windows::require(set.runs.iter().map(|run| structure.step_starts(run).len()), &set.tuning.windows)?;
-        let (dynamics, steps) = Dynamics::learn(set, structure)?;
-        let curves = MeanCurve::fit_all(set);
+        windows::require(set.runs.iter().map(|run| structure.step_starts(run).len()))?;
         let follows_programme = follows_programme(set);
-        let mut training = Training {
-            set,
-            dynamics: &dynamics,
-            steps: &steps,
-            curves: &curves,
-            follows_programme,
-            alike_within: 0,
-        };
-        // Groups say which runs belong together, so the order need not.
-        if !has_groups(set.runs) {
-            training.alike_within = alike_within(&training);
-        }
-        let alike_within = training.alike_within;
-        let folds =
-            Folds::new(set.runs, &steps.runs(usize::MAX), alike_within > 0, set.tuning.held_out.most_folds);
+        let (dynamics, steps) = Dynamics::learn(set, structure, follows_programme)?;
+        let survey = Survey::of(set, &dynamics, &steps, follows_programme)?;
+        let training = survey.training(set, &dynamics, &steps);
+        let folds = Folds::new(set.runs, &steps.runs(usize::MAX), survey.alike_within > 0, MOST_FOLDS);
         let mut checks = battery::learn(&training)?;
-        let (calibration, held_out) = held_out::calibrate(&training, &checks, &folds)?;
+        let (calibration, held_out) = held_out::calibrate(&training, &mut checks, &folds)?;
         let is_free_motion = is_free_motion(&training, &held_out);
         battery::share_alpha(&mut checks, is_free_motion, set);
         let pool = set.noise.is_none().then(|| pooling::open(&mut checks, folds.units, set.tuning));
         let model = AutoModel {
             posteriors: steps.equations.iter().map(NormalEquations::posterior).collect::<Result<_>>()?,
             dynamics,
+            variation: survey.variation.clone(),
             checks,
             calibration,
             pool,
             noise: set.noise.clone(),
             has_whole_runs: set.has_whole_runs,
+            leads_with_events: true,
         };
-        let repeating = curves.iter().map(|curve| curve.channel).collect();
-        let mut fit = Self {
-            model,
-            steps,
-            held_out,
-            folds,
-            pooled_runs: Vec::new(),
-            alike_within,
-            is_free_motion,
-            repeating,
-        };
+        let mut fit = Self { model, steps, held_out, folds, pooled_runs: Vec::new(), survey, is_free_motion };
         fit.fill_pool(&[]);
         Ok(fit)
     }
@@ -93,13 +73,6 @@ impl Fit {
 
     /// What checks learn from, for those that are added afterwards.
     pub fn training<'a>(&'a self, set: &'a TrainingSet) -> Training<'a> {
-        Training {
-            set,
-            dynamics: &self.model.dynamics,
-            steps: &self.steps,
-            curves: &[],
-            follows_programme: self.model.follows_programme(),
-            alike_within: self.alike_within,
-        }
+        self.survey.training(set, &self.model.dynamics, &self.steps)
     }
 }

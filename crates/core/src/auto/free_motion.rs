@@ -10,7 +10,8 @@ use crate::numeric::mean;
 pub fn is_free_motion(training: &Training, held_out: &[HeldOutRun]) -> bool {
     let steps = held_out.iter().map(|run| run.steps).sum::<usize>() as f64;
     let is_predictable = |(regression, channel): (usize, usize)| {
-        let error = (held_out.iter().map(|run| run.squares[regression].0).sum::<f64>() / steps).sqrt();
+        let error =
+            (held_out.iter().map(|run| run.squares[regression].residuals).sum::<f64>() / steps).sqrt();
         let swings: Vec<f64> =
             held_out.iter().map(|run| swing(&training.set.runs[run.run], channel)).collect();
         error < standard_deviation(|| swings.iter().copied())

@@ -48,6 +48,7 @@ impl<'a> LiveWindow<'a> {
         stated_noise: Option<&StatedNoise>,
     ) -> Result<Option<Self>> {
         let noise = model.run_noise(stated_noise)?;
+        model.variation.check(samples)?;
         let run = model.dynamics.features.stepped(samples);
         if run.step_count() == 0 {
             return Ok(None);

@@ -2,6 +2,7 @@
 
 mod assess;
 mod battery;
+mod events;
 mod faults;
 mod fit;
 mod fold_model;
@@ -18,6 +19,7 @@ mod rescore;
 mod results;
 mod screening;
 mod sensitivity;
+mod survey;
 mod suspects;
 mod train;
 mod unchecked;

@@ -9,6 +9,7 @@ use crate::calibration::{CalibrationTable, Pool};
 use crate::checks::{Subject, ValidNoise};
 use crate::gp::{Dynamics, Posterior, Regression, SteppedRun, Structure, Whitening};
 use crate::types::{Noise, StatedNoise, Steps, Test};
+use crate::variation::Variation;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -16,6 +17,8 @@ pub struct AutoModel {
     pub dynamics: Dynamics,
     /// One for each of the dynamics' regressions.
     pub posteriors: Vec<Posterior>,
+    #[serde(default)]
+    pub variation: Variation,
     pub checks: Vec<WeightedCheck>,
     pub calibration: CalibrationTable,
     /// `None` where the checks only share out alpha: with stated noise, and in format 1.
@@ -24,6 +27,8 @@ pub struct AutoModel {
     pub noise: Option<Noise>,
     /// False when trained on windows of a log, whose length means nothing.
     pub has_whole_runs: bool,
+    /// Whether a failure is worded by its earliest event. Formats 1 and 2 word it by the strongest check.
+    pub leads_with_events: bool,
 }
 
 /// The noise that one run is scored with.
@@ -65,6 +70,15 @@ impl AutoModel {
         Ok(RunNoise { differs: noise != *usual, is_greater: noise.exceeds(usual), stated: Some(noise) })
     }
 
+    /// A run as the checks see it. `mended` is as in `SteppedRun`. Refuses unknown conditions.
+    pub fn placed<'a>(&self, run: &'a GriddedRun, mended: &'a GriddedRun) -> Result<SteppedRun<'a>> {
+        Ok(SteppedRun {
+            placement: self.variation.place(mended)?,
+            mended,
+            ..self.dynamics.features.stepped(run)
+        })
+    }
+
     pub fn whitening<'a>(&'a self, run: &'a SteppedRun, noise: Option<&'a Noise>) -> Whitening<'a> {
         Whitening { dynamics: &self.dynamics, posteriors: &self.posteriors, noise, noise_scale: 1.0, run }
     }
@@ -77,6 +91,7 @@ impl AutoModel {
         noise_scale: f64,
     ) -> Result<Option<Steps>> {
         let noise = self.run_noise(stated_noise)?.stated.map(|noise| noise.scaled(noise_scale));
+        self.variation.check(run)?;
         let stepped = self.dynamics.features.stepped(run);
         if stepped.step_count() == 0 {
             return Ok(None);

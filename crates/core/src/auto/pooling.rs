@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::battery::WeightedCheck;
 use super::held_out::{HeldOutRun, rows};
-use crate::calibration::{CalibrationTable, Pool, Row};
+use crate::calibration::{CalibrationTable, Pool, Row, USUAL_EVIDENCE};
 use crate::checks::Scope;
 use crate::types::Tuning;
 
@@ -18,6 +18,7 @@ pub fn open(checks: &mut [WeightedCheck], held_out: usize, tuning: &Tuning) -> P
         whole: Vec::new(),
         stretches: Vec::new(),
         tuning: tuning.pool,
+        span_prior: None,
     };
     for check in checks {
         check.weight = check.weight.times(kept);
@@ -56,8 +57,8 @@ pub fn fill(
                 let known = distribution.zip(run.values[check].at(place));
                 (
                     check,
-                    known.map_or(pool.tuning.usual_evidence, |(distribution, value)| {
-                        distribution.evidence(value, pool.tuning.plain_dof, &table.tuning)
+                    known.map_or(USUAL_EVIDENCE, |(distribution, value)| {
+                        pool.evidence(distribution, value, &table.tuning)
                     }),
                 )
             }))

@@ -5,9 +5,8 @@ use plumbline_runs::Signals;
 use super::fit::Fit;
 use super::held_out::{HeldOutRun, rows};
 use super::unchecked::PooledFailure;
-use crate::calibration::{Weighted, ln_p_among, simes};
+use crate::calibration::{Weighted, simes};
 use crate::gp::{Regression, TrainingSet};
-use crate::numeric::{mean, spread_indices};
 use crate::results::{AutoReport, ChannelFit, ChannelKernel, ChannelKernels, Fitted, Report, SuspectRun};
 use crate::types::Noise;
 
@@ -81,7 +80,7 @@ impl ReportSources<'_> {
         let ln_p = |place: usize, run: usize| {
             let others = [&pool.whole[..place], &pool.whole[place + 1..]].concat();
             let evidence = self.failure(run).map_or(pool.whole[place], |failure| failure.evidence);
-            ln_p_among(&others, evidence, &pool.tuning)
+            pool.ln_p_among(&others, evidence)
         };
         self.fit.pooled_runs.iter().enumerate().map(|(place, &run)| (run, ln_p(place, run))).collect()
     }
@@ -143,17 +142,11 @@ impl ReportSources<'_> {
     }
 
     fn mean_noise(&self) -> Noise {
-        let features = &self.fit.steps.design.features;
-        let smooth = self
-            .fit
-            .model
-            .dynamics
-            .smooth
-            .values(&features.select_cols(&spread_indices(features.cols(), 1024)));
+        let steps = self.fit.held_out.iter().map(|run| run.steps).sum::<usize>() as f64;
         let mut variances = vec![0.0; self.set.channels()];
-        for Regression { channel, target, noise, .. } in self.regressions() {
-            variances[*channel] =
-                target.scale.powi(2) * mean((0..smooth.cols()).map(|step| noise.variance(smooth.col(step))));
+        for (number, regression) in self.regressions().iter().enumerate() {
+            let sums = self.fit.held_out.iter().map(|run| run.squares[number].noise);
+            variances[regression.channel] = sums.sum::<f64>() / steps;
         }
         Noise::of_process(&variances)
     }
@@ -165,15 +158,15 @@ impl ReportSources<'_> {
         let steps = self.fit.held_out.iter().map(|run| run.steps).sum::<usize>() as f64;
         for (number, regression) in self.regressions().iter().enumerate() {
             let squares = || self.fit.held_out.iter().map(|run| run.squares[number]);
-            let error = squares().map(|squares| squares.0).sum::<f64>() / steps;
+            let error = squares().map(|squares| squares.residuals).sum::<f64>() / steps;
             fits[regression.channel] = ChannelFit {
                 name: self.signals.channels[regression.channel].clone(),
                 rms_error: error.sqrt(),
                 r_squared: 1.0 - error / regression.target.scale.powi(2),
-                mean_z_squared: squares().map(|squares| squares.1).sum::<f64>() / steps,
+                mean_z_squared: squares().map(|squares| squares.z).sum::<f64>() / steps,
                 basis_functions: regression.basis_size(),
                 noise_varies: regression.noise.is_uneven(),
-                repeats: self.fit.repeating.contains(&regression.channel),
+                repeats: self.fit.survey.curves.iter().any(|curve| curve.channel == regression.channel),
                 constant: false,
             };
         }

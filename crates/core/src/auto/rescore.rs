@@ -1,16 +1,22 @@
 //! Scores suspect training runs again, with a model that has seen none of them.
 
+use std::collections::HashSet;
+
 use plumbline_runs::{GriddedRun, Result};
 
 use super::model::AutoModel;
 use super::results::{CheckResult, Results, ScoringPlan};
 use super::suspects::Suspect;
-use crate::calibration::join;
 use crate::checks::{Deviation, Extent, Subject, is_commanded_otherwise};
-use crate::types::{ScreeningTuning, Test};
+use crate::types::ScreeningTuning;
+
+/// Among so many channels, a fault of the machine shows in more than one.
+const MANY_CHANNELS: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Decision {
+    /// It is no odder than one of so many good runs may be.
+    Cleared,
     Kept,
     /// It moves as it should but in another place, so it more likely shows a rare operating point than a fault.
     KeptAsOperatingPoint,
@@ -34,37 +40,55 @@ pub fn decide(
     suspects: &[Suspect],
     tuning: &ScreeningTuning,
 ) -> Result<Vec<ScreenedRun>> {
-    // The greater the share that is set aside, the more alike the others look.
-    let leniency = (suspects.len() as f64 / others.len() as f64 / tuning.usual_share).max(0.5);
     let rescore = |&suspect: &Suspect| {
         let run = &all[suspect.run];
-        let (noise, stepped) = (model.run_noise(None)?, model.dynamics.features.stepped(run));
+        let (noise, stepped) = (model.run_noise(None)?, model.placed(run, run)?);
         let results = ScoringPlan::new(model, &stepped, &noise, false).judge(&stepped)?;
-        let decision = match stands_out(&results, leniency, tuning) {
-            false => Decision::Kept,
+        let (ln_p, (level, level_beyond_doubt)) = (results.ln_p(|_| true), tuning.exclusion_levels);
+        let stands_out = ln_p < level_beyond_doubt.ln()
+            || (suspect.evidence >= tuning.clear_evidence && results.ln_p(is_lasting) < level.ln());
+        let decision = match stands_out {
+            false if ln_p < level.ln() => Decision::Kept,
+            false => Decision::Cleared,
             true if is_operating_point(&results, run, others, model, tuning) => {
                 Decision::KeptAsOperatingPoint
             }
             true if run.is_confirmed_good => Decision::Kept,
             true => Decision::Excluded,
         };
-        Ok(screened_run(&results, suspect, decision))
+        Ok((suspect, screened_run(&results, suspect, decision)))
     };
-    suspects.iter().map(rescore).collect()
+    Ok(with_their_like(suspects.iter().map(rescore).collect::<Result<_>>()?, all, tuning))
+}
+
+/// One bad run that stays would vouch for all its like. So a clear suspect follows one that is left out for the same
+/// reason, if it comes near to failing as clearly.
+fn with_their_like(
+    screened: Vec<(Suspect, ScreenedRun)>,
+    all: &[GriddedRun],
+    tuning: &ScreeningTuning,
+) -> Vec<ScreenedRun> {
+    let excluded = || screened.iter().filter(|(_, run)| run.decision == Decision::Excluded);
+    let follows = |suspect: &Suspect, run: &ScreenedRun| {
+        matches!(run.decision, Decision::Cleared | Decision::Kept)
+            && !all[suspect.run].is_confirmed_good
+            && suspect.evidence >= tuning.clear_evidence
+            && run.suspect.ln_p < 0.5 * tuning.exclusion_levels.0.ln()
+            && excluded().any(|(other, _)| (other.test, other.signal) == (suspect.test, suspect.signal))
+    };
+    let decide = |(suspect, run): &(Suspect, ScreenedRun)| match follows(suspect, run) {
+        true => ScreenedRun { decision: Decision::Excluded, ..*run },
+        false => *run,
+    };
+    screened.iter().map(decide).collect()
 }
 
 fn is_lasting(result: &CheckResult) -> bool {
     result.check.kind.extent != Extent::Brief
 }
 
-fn stands_out(results: &Results, leniency: f64, tuning: &ScreeningTuning) -> bool {
-    let is_below = |ln_p: f64, level: f64| ln_p < (level / leniency).ln();
-    is_below(results.ln_p(is_lasting), tuning.exclusion_level)
-        || is_below(results.ln_p(|_| true), tuning.exclusion_level_of_events)
-}
-
-/// The run is above all somewhere else, and moves properly there. In a programme there must be a cause: it
-/// was commanded otherwise, or only a few channels are elsewhere.
+/// The run moves properly, but somewhere else or with a quirk in one sensor of many. In a programme, being elsewhere
+/// must have a cause: it was commanded otherwise, or only a few channels are.
 fn is_operating_point(
     results: &Results,
     run: &GriddedRun,
@@ -72,7 +96,7 @@ fn is_operating_point(
     model: &AutoModel,
     tuning: &ScreeningTuning,
 ) -> bool {
-    let is_failed = |result: &&CheckResult| result.evidence.ln_p < tuning.failure_level.ln();
+    let is_failed = |result: &&CheckResult| result.evidence.ln_p < tuning.exclusion_levels.0.ln();
     let failed = || results.checks.iter().filter(is_failed);
     let channels = run.states.rows();
     let few_channels_fail = |counts: fn(&CheckResult) -> bool| {
@@ -81,15 +105,13 @@ fn is_operating_point(
         };
         4 * (0..channels).filter(fails).count() <= channels
     };
-    let telling = failed()
-        .filter(|result| !result.check.is_about(Subject::MotionOrRange))
-        .map(|result| (result, result.evidence));
-    let is_elsewhere =
-        join::strongest(telling).is_some_and(|(result, _)| result.check.is_about(Subject::Range));
+    let is_elsewhere = failed().any(|result| result.check.is_about(Subject::Range));
     let moves_properly = !failed().any(|result| result.check.is_about(Subject::Length))
-        && few_channels_fail(|result| result.check.has_theory || result.check.test() == Test::Frozen);
-    let has_cause = || is_commanded_otherwise(run, others, tuning) || few_channels_fail(|_| true);
-    is_elsewhere && moves_properly && (!model.follows_programme() || has_cause())
+        && few_channels_fail(|result| result.check.has_theory);
+    let has_cause = || is_commanded_otherwise(run, others) || few_channels_fail(|_| true);
+    let signals: HashSet<usize> = failed().filter_map(|result| result.check.usage.signal).collect();
+    let is_one_of_many = signals.len() == 1 && channels >= MANY_CHANNELS;
+    moves_properly && (is_one_of_many || is_elsewhere && (!model.follows_programme() || has_cause()))
 }
 
 fn screened_run(results: &Results, suspect: Suspect, decision: Decision) -> ScreenedRun {

@@ -10,7 +10,7 @@ use super::length::Length;
 use super::measure::{Measurement, Parts, RunStatistics};
 use super::model::{AutoModel, RunNoise};
 use crate::calibration::join;
-use crate::calibration::{LengthBracket, Pool, Weighted};
+use crate::calibration::{LengthBracket, Pool, USUAL_EVIDENCE, Weighted};
 use crate::checks::{
     Check, Completion, Deviation, Outcome, Scope, SkipReason, Statistic, Subject, ValidNoise, Weight,
 };
@@ -31,6 +31,8 @@ pub struct ScoringPlan<'a> {
     noise: &'a RunNoise,
     is_partial: bool,
     length: Length,
+    /// Whether it follows a programme, and is shorter than all good runs.
+    is_shorter_than_any: bool,
     /// For each of the model's checks, what stands in for it on this run.
     substitutes: Vec<Option<Box<dyn Check + 'a>>>,
     /// They tile its steps.
@@ -95,8 +97,17 @@ impl<'a> ScoringPlan<'a> {
             Some(whole_run.on_part(Completion { lengths: [table.usual_span, model.long_span()], usual_size }))
         };
         let substitutes = model.checks.iter().enumerate().map(on_part).collect();
-        let mut plan =
-            Self { model, fold, noise, is_partial, length, substitutes, stretches: table.stretches(steps) };
+        let is_shorter_than_any = model.follows_programme() && run.run.span() < table.whole_spans.0;
+        let mut plan = Self {
+            model,
+            fold,
+            noise,
+            is_partial,
+            length,
+            is_shorter_than_any,
+            substitutes,
+            stretches: table.stretches(steps),
+        };
         if plan.is_whole() && model.pool.is_some() {
             plan.stretches = std::iter::once(0..steps).collect();
         }
@@ -117,7 +128,12 @@ impl<'a> ScoringPlan<'a> {
         let measurements: Vec<Measurement> = model.checks.iter().enumerate().map(measurement).collect();
         let posteriors = self.fold.map_or(&model.posteriors, |fold| &fold.posteriors);
         let whitening = Whitening { posteriors, ..model.whitening(run, noise.stated.as_ref()) };
-        let measured = RunStatistics::new(&whitening, &measurements, &Parts::Each(&self.stretches))?;
+        let mut measured = RunStatistics::new(&whitening, &measurements, &Parts::Each(&self.stretches))?;
+        for (outcomes, offset) in
+            measured.outcomes.iter_mut().zip(model.calibration.offsets.effects(&run.placement.terms))
+        {
+            outcomes.iter_mut().for_each(|outcome| outcome.set_offset(offset));
+        }
 
         let applying = (0..model.checks.len()).filter(|&number| self.applies(number));
         let mut checks: Vec<CheckResult> =
@@ -147,13 +163,19 @@ impl<'a> ScoringPlan<'a> {
         let check = &self.model.checks[number];
         if check.usage.noise == ValidNoise::SameOrLeftOut && !self.noise.suits(check) {
             Some(SkipReason::OtherNoise)
-        } else if self.is_partial && check.is_about(Subject::Length) {
+        } else if self.is_partial && (check.is_about(Subject::Length) || self.lacks_its_end_for(check)) {
             Some(SkipReason::Partial)
         } else if check.needs_whole_run() && !self.is_whole() && !self.is_on_start(number) {
             Some(SkipReason::UnusualLength)
         } else {
             None
         }
+    }
+
+    /// A programme's corners and its kind cannot be told from less of it than any good run has.
+    fn lacks_its_end_for(&self, check: &WeightedCheck) -> bool {
+        let takes_parts = check.check.abilities().whole_run.is_some() && self.model.variation.kinds.is_none();
+        self.is_shorter_than_any && check.needs_whole_run() && check.usage.fault.is_none() && !takes_parts
     }
 
     fn is_on_start(&self, number: usize) -> bool {
@@ -187,10 +209,9 @@ impl<'a> ScoringPlan<'a> {
         let is_on_start = self.is_on_start(number);
         let pooled = self.model.pool.as_ref().filter(|_| !is_on_start).map_or(Vec::new(), |pool| {
             let distribution = table.distribution(number, self.bracket());
-            let evidence = |outcome: &Outcome| {
-                Some(distribution?.evidence(outcome.statistic()?, pool.tuning.plain_dof, &table.tuning))
-            };
-            outcomes.iter().map(|outcome| evidence(outcome).unwrap_or(pool.tuning.usual_evidence)).collect()
+            let evidence =
+                |outcome: &Outcome| Some(pool.evidence(distribution?, outcome.statistic()?, &table.tuning));
+            outcomes.iter().map(|outcome| evidence(outcome).unwrap_or(USUAL_EVIDENCE)).collect()
         });
         Ok(CheckResult {
             number,
@@ -288,6 +309,18 @@ impl Results<'_> {
         self.plan.check(result.number).explain(&self.measured.whole(result.number))
     }
 
+    /// The first event that would by itself give a check this ln p.
+    pub fn first_event(&self, result: &CheckResult, ln_p: f64) -> Option<Deviation> {
+        let (table, number) = (&self.plan.model.calibration, result.number);
+        let Some(check) = self.plan.check(number).abilities().event else { return self.explain(result) };
+        let offset = self.measured.outcomes[number]
+            .iter()
+            .find_map(Outcome::statistic)
+            .map_or(0.0, |value| value.offset);
+        let is_clear = |statistic| table.whole_ln_p(number, Statistic { offset, ..statistic }) <= ln_p;
+        Some(check.first_event(&self.measured.whole(number), &is_clear))
+    }
+
     /// What the run would add to `Pool::whole`. `None` without a pool, and for a run of another length.
     pub fn pooled_evidence(&self) -> Option<f64> {
         let pool = self.plan.model.pool.as_ref().filter(|_| self.plan.is_whole())?;
@@ -297,10 +330,7 @@ impl Results<'_> {
     fn pooled_on(&self, stretch: usize, pool: &Pool, counts: &impl Fn(&CheckResult) -> bool) -> f64 {
         pool.join(self.checks.iter().filter_map(|result| {
             let evidence = *result.pooled.get(stretch)?;
-            Some((
-                result.number,
-                if counts(result) { evidence } else { evidence.min(pool.tuning.usual_evidence) },
-            ))
+            Some((result.number, if counts(result) { evidence } else { evidence.min(USUAL_EVIDENCE) }))
         }))
     }
 

@@ -12,7 +12,6 @@ use super::rescore::{self, Decision, ScreenedRun};
 use super::suspects::{self, Suspect};
 use crate::gp::{Structure, TrainingSet};
 use crate::numeric::mean;
-use crate::types::Tuning;
 
 pub struct Screened<'a> {
     pub fit: Fit,
@@ -28,29 +27,29 @@ pub struct Screened<'a> {
 pub fn fit<'a>(set: &TrainingSet<'a>, structure: Structure) -> Result<Screened<'a>> {
     let (tuning, count) = (set.tuning.screening, set.runs.len());
     let (fit, numbers) = (Fit::new(set, structure)?, (0..count).collect());
-    let mut screened = Screened { fit, kept: set.runs.into(), numbers, screened_runs: Vec::new(), fits: 1 };
     // With misstated noise every run would fail when scored again, so there it takes a clear suspect.
-    let level = if set.noise.is_some() { tuning.suspect_level } else { tuning.trial_level };
-    let (most, mut rescored) = (count.div_ceil(tuning.runs_a_suspect), Vec::new());
-    for round in 0..tuning.most_rounds {
-        let mut suspects = screened.suspects(set.tuning, most - screened.screened_runs.len(), level);
-        if suspects.is_empty() && round == 0 && screened.fit.is_free_motion && set.noise.is_none() {
-            suspects = screened.suspects(set.tuning, most, tuning.trial_level_in_free_motion);
-        }
-        if suspects.iter().all(|suspect| decided(&rescored, suspect).is_some()) {
-            break;
-        }
-        match screened.rescore_without(set, &suspects) {
-            Ok(screened_runs) => rescored = screened_runs,
-            Err(error) if error.code == ErrorCode::Cancelled => return Err(error),
-            // The others are too few or too poor to score a suspect with.
-            Err(_) => break,
+    let least_evidence = if set.noise.is_some() { tuning.clear_evidence } else { tuning.suspect_evidence };
+    let mut suspects =
+        suspects::find(&fit, count.div_ceil(tuning.runs_a_suspect), least_evidence, set.tuning);
+    if suspects.is_empty() && fit.is_free_motion && set.noise.is_none() {
+        // The noise is so small that one bad run spoils the others' residuals, and hides among them.
+        suspects = suspects::find(&fit, 1, 0.0, set.tuning);
+    }
+    let mut screened = Screened { fit, kept: set.runs.into(), numbers, screened_runs: Vec::new(), fits: 1 };
+    if suspects.is_empty() {
+        return Ok(screened);
+    }
+    match screened.rescore_without(set, &suspects) {
+        Ok(screened_runs) => screened.screened_runs = screened_runs,
+        Err(error) if error.code == ErrorCode::Cancelled => return Err(error),
+        // The others are too few or too poor to score a suspect with.
+        Err(_) => {
+            let kept = |&suspect| ScreenedRun { suspect, decision: Decision::Kept, deviation: None };
+            screened.screened_runs = suspects.iter().map(kept).collect();
         }
     }
-    for suspect in screened.suspects(set.tuning, most, tuning.suspect_level) {
-        let not_rescored = ScreenedRun { suspect, decision: Decision::Kept, deviation: None };
-        screened.screened_runs.push(decided(&rescored, &suspect).unwrap_or(not_rescored));
-    }
+    screened.screened_runs.retain(|screened_run| screened_run.decision != Decision::Cleared);
+    screened.screened_runs.sort_by_key(|screened_run| screened_run.decision != Decision::Excluded);
     screened.allow_for_operating_points();
     Ok(screened)
 }
@@ -67,16 +66,7 @@ fn far_signals(run: &GriddedRun, all: &[GriddedRun]) -> Vec<usize> {
     (0..run.states.rows() + run.inputs.rows()).filter(is_far).collect()
 }
 
-fn decided(screened_runs: &[ScreenedRun], suspect: &Suspect) -> Option<ScreenedRun> {
-    screened_runs.iter().find(|screened_run| screened_run.suspect.run == suspect.run).copied()
-}
-
 impl Screened<'_> {
-    fn suspects(&self, tuning: &Tuning, most: usize, level: f64) -> Vec<Suspect> {
-        let found = suspects::find(&self.fit, most, level, tuning).into_iter();
-        found.map(|suspect| Suspect { run: self.numbers[suspect.run], ..suspect }).collect()
-    }
-
     fn allow_for_operating_points(&mut self) {
         let rare = self
             .screened_runs
@@ -97,18 +87,13 @@ impl Screened<'_> {
         self.fits = others.fits;
         let screened_runs =
             rescore::decide(&others.fit.model, &others.kept, set.runs, suspects, &set.tuning.screening)?;
-        let excluded: Vec<ScreenedRun> = screened_runs
-            .iter()
-            .filter(|screened| screened.decision == Decision::Excluded)
-            .copied()
-            .collect();
+        let excluded = screened_runs.iter().filter(|screened| screened.decision == Decision::Excluded);
+        let excluded: Vec<usize> = excluded.map(|screened| screened.suspect.run).collect();
         if excluded.len() == suspects.len() {
             *self = others;
         } else if !excluded.is_empty() {
-            *self =
-                self.without(set, excluded.iter().map(|screened_run| screened_run.suspect.run).collect())?;
+            *self = self.without(set, excluded)?;
         }
-        self.screened_runs.extend(excluded);
         Ok(screened_runs)
     }
 
@@ -116,12 +101,6 @@ impl Screened<'_> {
         let numbers: Vec<usize> = self.numbers.iter().copied().filter(|run| !runs.contains(run)).collect();
         let kept: Vec<GriddedRun> = numbers.iter().map(|&run| set.runs[run].clone()).collect();
         let fit = Fit::new(&TrainingSet { runs: &kept, ..set.clone() }, self.fit.model.structure())?;
-        Ok(Screened {
-            fit,
-            kept: kept.into(),
-            numbers,
-            screened_runs: self.screened_runs.clone(),
-            fits: self.fits + 1,
-        })
+        Ok(Screened { fit, kept: kept.into(), numbers, screened_runs: Vec::new(), fits: self.fits + 1 })
     }
 }

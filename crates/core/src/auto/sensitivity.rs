@@ -102,7 +102,7 @@ impl Examiner<'_> {
     fn ln_p(&self, fold: &FoldModel, run: &GriddedRun) -> Result<f64> {
         self.set.control.check()?;
         let model = &self.fit.model;
-        let (noise, stepped) = (model.run_noise(None)?, model.dynamics.features.stepped(run));
+        let (noise, stepped) = (model.run_noise(None)?, model.placed(run, run)?);
         Ok(ScoringPlan::held_out(model, fold, &stepped, &noise).judge(&stepped)?.ln_p(|_| true))
     }
 }

@@ -25,11 +25,7 @@ impl AutoModel {
         control: &TrainingControl,
         query: Option<&SensitivityQuery>,
     ) -> Result<(Self, Report, bool)> {
-        let window = windows::length(
-            &runs.iter().map(GriddedRun::samples).collect::<Vec<_>>(),
-            settings,
-            &tuning.windows,
-        )?;
+        let window = windows::length(&runs.iter().map(GriddedRun::samples).collect::<Vec<_>>(), settings)?;
         let pieces = window.map_or(Cow::Borrowed(runs), |window| windows::cut(runs, window).into());
         let window = window.filter(|_| pieces.len() > runs.len());
         let set = TrainingSet {
@@ -53,7 +49,7 @@ impl AutoModel {
         if let Some(query) = query {
             sensitivity::measure(&mut report, (&fit, fits), &kept, signals, query)?;
         }
-        Ok((fit.model, report, window.is_some() || fit.alike_within > 0))
+        Ok((fit.model, report, window.is_some() || fit.survey.alike_within > 0))
     }
 }
 

@@ -20,7 +20,7 @@ pub struct PooledFailure {
 pub fn add_to_pool(fit: &mut Fit, runs: &[GriddedRun], first_number: usize) -> Result<Vec<PooledFailure>> {
     let mut failures = Vec::new();
     for run in runs {
-        let (noise, stepped) = (fit.model.run_noise(None)?, fit.model.dynamics.features.stepped(run));
+        let (noise, stepped) = (fit.model.run_noise(None)?, fit.model.placed(run, run)?);
         if stepped.step_count() > 0 {
             let evidence =
                 ScoringPlan::new(&fit.model, &stepped, &noise, false).judge(&stepped)?.pooled_evidence();

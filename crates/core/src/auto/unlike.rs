@@ -11,22 +11,21 @@ use super::suspects;
 use crate::numeric::{SINGLE_PRECISION, median};
 use crate::results::SuspectRun;
 use crate::sensitivity::ChannelOutline;
-use crate::types::Tuning;
+use crate::types::{FEW_RUNS, Tuning};
 
-/// Bounds the time that scoring them takes.
-const MOST_SUSPECTS: usize = 60;
-/// Far stricter than for the list of suspects, since setting a third of a few runs aside makes the rest look too alike.
-const CLEAR_LEVEL: f64 = 1e-4;
+/// Twice the evidence at which screening leaves a run out.
+const CLEAR_FACTOR: f64 = 2.0;
 /// A run is far from the others at this many times the distance within which two thirds of them lie.
 const FAR: f64 = 8.0;
 
 /// Their ids. `listed` are the suspects of screening.
 pub fn runs(fit: &Fit, kept: &[GriddedRun], listed: &[SuspectRun], tuning: &Tuning) -> Vec<String> {
-    let most = (kept.len() / 3).min(MOST_SUSPECTS);
-    let suspects = suspects::find(fit, most, CLEAR_LEVEL, tuning);
+    let suspects =
+        suspects::find(fit, kept.len() / 3, CLEAR_FACTOR * tuning.screening.clear_evidence, tuning);
     let mut found: HashSet<usize> = suspects.iter().map(|suspect| suspect.run).collect();
-    if kept.len() >= tuning.held_out.few_runs {
-        found.extend((0..kept[0].states.rows()).flat_map(|channel| far_in_outline(kept, channel)));
+    if kept.len() >= FEW_RUNS {
+        let channels = fit.survey.absolute_channels(kept[0].states.rows());
+        found.extend(channels.flat_map(|channel| far_in_outline(kept, channel)));
     }
     let is_operating_point =
         |id: &str| listed.iter().any(|suspect| suspect.is_operating_point && suspect.id == id);

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::checks::{Extrapolation, GUMBEL_SPREAD, LeastSpread, Scale, Statistic, TailRule};
-use crate::numeric::{mean, tail};
+use crate::numeric::{mean, median, quantile, tail};
 use crate::types::TailTuning;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -36,13 +36,14 @@ impl HeldOutDistribution {
             centre: 0.0,
             spread: 0.0,
             count,
-            largest: sizes.clone().fold(0.0, f64::max),
+            largest: sizes.fold(0.0, f64::max),
             tail_start: 0.0,
             tail_excess: 0.0,
             is_erratic: false,
         };
-        fitted.centre = mean(sizes.clone().map(|size| fitted.scaled(size)));
-        let variance = mean(sizes.map(|size| (fitted.scaled(size) - fitted.centre).powi(2)));
+        let scaled: Vec<f64> = statistics.iter().map(|&statistic| fitted.scaled(statistic)).collect();
+        fitted.centre = mean(scaled.iter().copied());
+        let variance = mean(scaled.iter().map(|value| (value - fitted.centre).powi(2)));
         fitted.spread = (variance * count / (count - 1.0)).sqrt();
 
         let mut standardised: Vec<f64> =
@@ -53,10 +54,25 @@ impl HeldOutDistribution {
         Some(fitted)
     }
 
-    /// The p-value if the scaled statistic were normal: Student's t, which allows for the few runs.
-    pub fn ln_p_if_normal(&self, statistic: Statistic, tuning: &TailTuning) -> f64 {
-        let student = tail::student(self.standardised(statistic), self.count - 1.0 + tuning.prior_dof);
-        self.beyond_largest(statistic.size, student, tuning)
+    /// The same with a centre and a spread that a few runs cannot move, even if they are alike.
+    pub fn fit_robustly(rule: TailRule, statistics: &[Statistic], tuning: &TailTuning) -> Option<Self> {
+        let fitted = Self::fit(rule, statistics, tuning)?;
+        let scaled = || statistics.iter().map(|&statistic| fitted.scaled(statistic));
+        let centre = median(scaled());
+        // Seven tenths of a normal variable's values lie within one standard deviation. Where a statistic has only
+        // a few values, that many may agree.
+        let spread = quantile(scaled().map(|value| (value - centre).abs()), 0.7).max(0.4 * fitted.spread);
+        Some(Self { centre, spread, ..fitted })
+    }
+
+    /// The p-value under Student's t.
+    pub fn ln_p_under_student(&self, statistic: Statistic, dof: f64, tuning: &TailTuning) -> f64 {
+        self.beyond_largest(statistic.size, self.student(statistic, dof), tuning)
+    }
+
+    /// The same without the rule for values beyond the largest.
+    pub fn student(&self, statistic: Statistic, dof: f64) -> f64 {
+        tail::student(self.standardised(statistic), dof)
     }
 
     /// The p-value to act on. Real machines have heavier tails than the normal, so the most
@@ -65,23 +81,10 @@ impl HeldOutDistribution {
         let (standardised, dof) = (self.standardised(statistic), self.count - 1.0 + tuning.prior_dof);
         let dof = match self.is_erratic {
             true => dof.min(tuning.erratic_dof),
-            false => self.rule.dof_share * dof + self.rule.extra_dof,
+            false => self.rule.dof(dof),
         };
         let fitted = tail::student(standardised, dof).max(self.exponential_ln_p(standardised, tuning));
         self.beyond_largest(statistic.size, fitted, tuning)
-    }
-
-    /// What a value adds to the pool: −ln p, halfway between the cautious tail and a plain one.
-    pub fn evidence(&self, statistic: Statistic, plain_dof: f64, tuning: &TailTuning) -> f64 {
-        if self.is_erratic {
-            return -self.ln_p(statistic, tuning);
-        }
-        let plain = self.beyond_largest(
-            statistic.size,
-            tail::student(self.standardised(statistic), plain_dof),
-            tuning,
-        );
-        -0.5 * (plain + self.ln_p(statistic, tuning))
     }
 
     /// The size at the centre of the good runs'.
@@ -129,7 +132,10 @@ impl HeldOutDistribution {
             Extrapolation::PowerLaw => self.power_law_ln_p(size, tuning),
             Extrapolation::FittedOrPowerLaw => fitted.min(self.power_law_ln_p(size, tuning)),
             Extrapolation::NeverSeen { p_value } if size > 0.0 => p_value.ln(),
-            Extrapolation::NeverSeen { .. } => 0.0,
+            Extrapolation::Graded { unit, p_value } if size > 0.0 => {
+                (record * (1.0 + size / unit)).max(p_value.ln())
+            }
+            Extrapolation::NeverSeen { .. } | Extrapolation::Graded { .. } => 0.0,
         }
     }
 
@@ -148,11 +154,12 @@ impl HeldOutDistribution {
         (tuning.tail_share * self.count).round().max(1.0)
     }
 
-    fn scaled(&self, size: f64) -> f64 {
+    /// On the rule's scale, and as it would be at the mean conditions.
+    pub fn scaled(&self, Statistic { size, offset, .. }: Statistic) -> f64 {
         match self.rule.scale {
-            Scale::Linear => size,
-            Scale::Log => (size + self.shift).ln(),
-            Scale::NegativeLog => -(size + self.shift).ln(),
+            Scale::Linear => size - offset,
+            Scale::Log => (size + self.shift).ln() - offset,
+            Scale::NegativeLog => -(size + self.shift).ln() - offset,
         }
     }
 
@@ -165,8 +172,7 @@ impl HeldOutDistribution {
             }
             LeastSpread::Additive => statistic.spread / self.centre.exp(),
         };
-        (self.scaled(statistic.size) - self.centre)
-            / (self.spread.max(least) * (1.0 + 1.0 / self.count).sqrt())
+        (self.scaled(statistic) - self.centre) / (self.spread.max(least) * (1.0 + 1.0 / self.count).sqrt())
     }
 }
 

@@ -53,6 +53,16 @@ pub fn strongest<T>(tests: impl Iterator<Item = (T, Weighted)>) -> Option<(T, f6
     tests.map(|(name, test)| (name, test.adjusted())).min_by(|a, b| a.1.total_cmp(&b.1))
 }
 
+/// Of (weight, evidence) pairs. Near a `sharpness` of 0 it is their mean, and at 1 the strongest rules.
+pub fn soft_maximum(terms: impl Iterator<Item = (f64, f64)>, sharpness: f64) -> f64 {
+    let terms: Vec<(f64, f64)> = terms.filter(|(weight, _)| *weight > 0.0).collect();
+    let total: f64 = terms.iter().map(|term| term.0).sum();
+    let Some(largest) = terms.iter().map(|term| term.1).reduce(f64::max) else { return 0.0 };
+    let sum: f64 =
+        terms.iter().map(|(weight, evidence)| weight * (sharpness * (evidence - largest)).exp()).sum();
+    largest + (sum / total).ln() / sharpness
+}
+
 /// Two chances to fail, with half of alpha each.
 pub fn either(first: f64, second: f64) -> f64 {
     (first.min(second) + LN_2).min(0.0)

@@ -6,6 +6,6 @@ mod pool;
 mod table;
 
 pub use self::distribution::HeldOutDistribution;
-pub use self::join::{Weighted, share_out, simes, strongest};
-pub use self::pool::{Pool, ln_p_among};
+pub use self::join::{Weighted, share_out, simes, soft_maximum, strongest};
+pub use self::pool::{Pool, SpanPrior, USUAL_EVIDENCE};
 pub use self::table::{CalibrationTable, HeldOutValues, LengthBracket, Row};

@@ -4,9 +4,17 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::distribution::HeldOutDistribution;
+use super::join::soft_maximum;
 use super::table::LengthBracket;
+use crate::checks::Statistic;
 use crate::numeric::tail;
-use crate::types::PoolTuning;
+use crate::types::{PoolTuning, TailTuning};
+
+/// The mean evidence of a good run. It stands in where a check has nothing to measure, in models of every format.
+pub const USUAL_EVIDENCE: f64 = 0.8;
+/// The exponential tail is fitted to no more runs than these. Further in, ranks need no assumption.
+const MOST_TAIL_RUNS: f64 = 40.0;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -20,52 +28,81 @@ pub struct Pool {
     /// The same from the checks on stretches: for each of the table's prefixes, and then for all steps.
     pub stretches: Vec<Vec<f64>>,
     pub tuning: PoolTuning,
+    /// Only in a model of format 2, whose evidence is also more cautious.
+    pub span_prior: Option<SpanPrior>,
+}
+
+/// Scales the prior excess by the span of the held-out values from their 10% to their 80% quantile.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SpanPrior {
+    pub usual_span: f64,
+    /// As a share of the usual span.
+    pub least_span: f64,
+    /// With this many runs, the span is trusted by half.
+    pub runs_to_trust_span: f64,
 }
 
 impl Pool {
+    /// What one check's statistic adds.
+    pub fn evidence(
+        &self,
+        distribution: HeldOutDistribution,
+        statistic: Statistic,
+        tuning: &TailTuning,
+    ) -> f64 {
+        let under_student = |dof: f64| distribution.ln_p_under_student(statistic, dof, tuning);
+        match self.span_prior {
+            _ if distribution.is_erratic => -distribution.ln_p(statistic, tuning),
+            Some(_) => -0.5 * (under_student(self.tuning.plain_dof) + distribution.ln_p(statistic, tuning)),
+            None => -under_student(distribution.rule.dof(self.tuning.plain_dof)),
+        }
+    }
+
     /// A weighted soft maximum over (check, evidence).
     pub fn join(&self, evidence: impl Iterator<Item = (usize, f64)>) -> f64 {
         let weighted = evidence.filter_map(|(check, evidence)| Some((*self.weights.get(check)?, evidence)));
-        let terms: Vec<(f64, f64)> = weighted.filter(|(weight, _)| *weight > 0.0).collect();
-        let (sharpness, total) = (self.tuning.sharpness, terms.iter().map(|term| term.0).sum::<f64>());
-        let Some(largest) = terms.iter().map(|term| term.1).reduce(f64::max) else { return 0.0 };
-        let sum: f64 =
-            terms.iter().map(|(weight, evidence)| weight * (sharpness * (evidence - largest)).exp()).sum();
-        largest + (sum / total).ln() / sharpness
+        soft_maximum(weighted, self.tuning.sharpness)
     }
 
     pub fn whole_ln_p(&self, pooled: f64) -> f64 {
-        ln_p_among(&self.whole, pooled, &self.tuning)
+        self.ln_p_among(&self.whole, pooled)
     }
 
     pub fn stretch_ln_p(&self, pooled: f64, bracket: LengthBracket) -> f64 {
-        let at = |place: usize| ln_p_among(&self.stretches[place], pooled, &self.tuning);
+        let at = |place: usize| self.ln_p_among(&self.stretches[place], pooled);
         (1.0 - bracket.along) * at(bracket.lower) + bracket.along * at(bracket.upper)
     }
-}
 
-/// By rank among the descending held-out values, and by a fitted exponential tail among and beyond the largest.
-pub fn ln_p_among(held_out: &[f64], pooled: f64, tuning: &PoolTuning) -> f64 {
-    let count = held_out.len() as f64;
-    let tail_runs = (tuning.tail_share * count).min(tuning.most_tail_runs).floor();
-    let ln_share = |rank: f64| (rank / (count + 1.0)).ln();
-    let start = held_out[tail_runs as usize];
-    if pooled >= start {
-        let seen: f64 = held_out[..tail_runs as usize].iter().map(|value| value - start).sum();
-        let sum = seen + tuning.prior_runs * prior_excess(held_out, tuning);
-        return ln_share(tail_runs + 1.0) + tail::lomax(pooled - start, tail_runs + tuning.prior_runs, sum);
+    /// By rank among the descending held-out values, and by a fitted exponential tail among and beyond the largest.
+    pub fn ln_p_among(&self, held_out: &[f64], pooled: f64) -> f64 {
+        let (count, tuning) = (held_out.len() as f64, &self.tuning);
+        let tail_runs = (tuning.tail_share * count).min(MOST_TAIL_RUNS).floor();
+        let ln_share = |rank: f64| (rank / (count + 1.0)).ln();
+        let start = held_out[tail_runs as usize];
+        if pooled >= start {
+            let seen: f64 = held_out[..tail_runs as usize].iter().map(|value| value - start).sum();
+            let sum = seen
+                + tuning.prior_runs
+                    * tuning.prior_excess
+                    * self.span_prior.map_or(1.0, |prior| prior.factor(held_out));
+            return ln_share(tail_runs + 1.0)
+                + tail::lomax(pooled - start, tail_runs + tuning.prior_runs, sum);
+        }
+        // Evidence is never negative, so 0 ranks below all.
+        let above = held_out.partition_point(|&value| value > pooled);
+        let (upper, lower) = (held_out[above - 1], held_out.get(above).copied().unwrap_or(0.0));
+        ln_share(above as f64 + ((upper - pooled) / (upper - lower).max(1e-300)).min(1.0))
     }
-    // Evidence is never negative, so 0 ranks below all.
-    let above = held_out.partition_point(|&value| value > pooled);
-    let (upper, lower) = (held_out[above - 1], held_out.get(above).copied().unwrap_or(0.0));
-    ln_share(above as f64 + ((upper - pooled) / (upper - lower).max(1e-300)).min(1.0))
 }
 
-fn prior_excess(held_out: &[f64], tuning: &PoolTuning) -> f64 {
-    let count = held_out.len() as f64;
-    let quantile = |share: f64| held_out[((1.0 - share) * (count - 1.0)).round() as usize];
-    let span = ((quantile(0.8) - quantile(0.1)) / tuning.usual_span).max(tuning.least_span);
-    tuning.prior_excess * span.powf(count / (count + tuning.runs_to_trust_span))
+impl SpanPrior {
+    fn factor(self, held_out: &[f64]) -> f64 {
+        let count = held_out.len() as f64;
+        let quantile = |share: f64| held_out[((1.0 - share) * (count - 1.0)).round() as usize];
+        let span = ((quantile(0.8) - quantile(0.1)) / self.usual_span).max(self.least_span);
+        span.powf(count / (count + self.runs_to_trust_span))
+    }
 }
 
 #[cfg(test)]
@@ -75,7 +112,14 @@ mod tests {
 
     fn pool(checks: usize) -> Pool {
         let (whole, stretches) = (Vec::new(), Vec::new());
-        Pool { share: 1.0, weights: vec![1.0; checks], whole, stretches, tuning: PoolTuning::default() }
+        Pool {
+            share: 1.0,
+            weights: vec![1.0; checks],
+            whole,
+            stretches,
+            tuning: PoolTuning::default(),
+            span_prior: None,
+        }
     }
 
     #[test]
@@ -90,7 +134,7 @@ mod tests {
             let [at_one, at_five] = rejection_rates(|random| {
                 let mut held_out: Vec<f64> = (0..40).map(|_| pooled(random)).collect();
                 held_out.sort_by(|a, b| b.total_cmp(a));
-                ln_p_among(&held_out, pooled(random), &pool.tuning)
+                pool.ln_p_among(&held_out, pooled(random))
             });
             assert!(
                 (0.0033..0.017).contains(&at_one) && (0.03..0.065).contains(&at_five),
@@ -101,9 +145,7 @@ mod tests {
 
     #[test]
     fn the_p_value_falls_steadily_from_one() {
-        let ln_p = |step: i32| {
-            ln_p_among(&[3.0, 2.0, 2.0, 1.0, 0.5], 0.01 * f64::from(step), &PoolTuning::default())
-        };
+        let ln_p = |step: i32| pool(1).ln_p_among(&[3.0, 2.0, 2.0, 1.0, 0.5], 0.01 * f64::from(step));
         assert_eq!(ln_p(0), 0.0);
         assert!((0..1000).all(|step| ln_p(step + 1) < ln_p(step)));
     }

@@ -8,6 +8,7 @@ use super::distribution::HeldOutDistribution;
 use super::join;
 use crate::checks::{Statistic, TailRule};
 use crate::types::TailTuning;
+use crate::variation::Expectation;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -24,6 +25,9 @@ pub struct CalibrationTable {
     pub prefixes: Vec<usize>,
     /// One for each of the model's checks.
     pub rows: Vec<Row>,
+    /// How each check's statistic depends on the conditions, so that alpha holds for each of them.
+    #[serde(default)]
+    pub offsets: Expectation,
     pub tuning: TailTuning,
 }
 
@@ -78,6 +82,14 @@ impl HeldOutValues {
         self.starts.get(place).copied().unwrap_or(self.whole)
     }
 
+    pub fn set_offset(&mut self, offset: f64) {
+        self.starts
+            .iter_mut()
+            .chain([&mut self.whole])
+            .flatten()
+            .for_each(|statistic| statistic.offset = offset);
+    }
+
     /// From the values on `CalibrationTable::prefix_stretches`, the last of which is the whole run's.
     pub fn of_starts(mut starts: Vec<Option<Statistic>>) -> Self {
         Self { whole: starts.pop().flatten(), starts, ..Self::default() }
@@ -102,6 +114,7 @@ impl CalibrationTable {
             usual_span: *spans.to_vec().select_nth_unstable(spans.len() / 2).1,
             prefixes,
             rows: Vec::new(),
+            offsets: Expectation::default(),
             tuning,
         }
     }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::context::{Stretch, Training};
 use super::deviation::{ComparedValue, Deviation};
+use super::good_vectors::GoodVectors;
 use super::likelihood_ratios::LikelihoodRatios;
 use super::parameters::Parameters;
 use super::skip::SkipReason;
@@ -57,6 +58,12 @@ impl Outcome {
         Self::Measured(Statistic::plain(size))
     }
 
+    pub fn set_offset(&mut self, offset: f64) {
+        if let Self::Measured(statistic) = self {
+            statistic.offset = offset;
+        }
+    }
+
     pub fn statistic(&self) -> Option<Statistic> {
         match *self {
             Self::Measured(statistic) => Some(statistic),
@@ -72,6 +79,8 @@ pub struct Abilities<'a> {
     pub theory: Option<&'a dyn TheoryCheck>,
     pub fault: Option<&'a dyn FaultCheck>,
     pub whole_run: Option<&'a dyn WholeRunCheck>,
+    pub event: Option<&'a dyn EventCheck>,
+    pub unit: Option<&'a dyn UnitCheck>,
 }
 
 /// It can follow a run while that is being recorded.
@@ -112,7 +121,24 @@ pub trait WholeRunCheck {
     fn on_part(&self, completion: Completion) -> Box<dyn Check + '_>;
 
     /// For a plot: the power in this check's signal, beside that in the good runs.
-    fn spectrum(&self, run: &GriddedRun) -> Option<Vec<SpectrumBand>>;
+    fn spectrum(&self, run: &GriddedRun, terms: &[f64]) -> Option<Vec<SpectrumBand>>;
+}
+
+/// It finds events in the residuals, of which a run may have several.
+pub trait EventCheck {
+    /// The earliest whose statistic `is_clear`, or else the strongest.
+    fn first_event(&self, whole: &Stretch, is_clear: &dyn Fn(Statistic) -> bool) -> Deviation;
+}
+
+/// It learns from the residuals of the held-out runs, so it can measure nothing until they are known.
+pub trait UnitCheck {
+    fn vector(&self, whole: &Stretch) -> Result<Vec<f64>>;
+
+    /// The check that knows the vectors of the held-out runs.
+    fn taught(&self, good: GoodVectors) -> Result<BoxedCheck>;
+
+    /// `terms` are those of the run's conditions.
+    fn measure_vector(&self, terms: &[f64], vector: &[f64]) -> Statistic;
 }
 
 /// What is assumed of the rest of a run that was cut short.

@@ -14,9 +14,9 @@ pub const KIND: CheckKind = CheckKind {
     theory_weight: None,
     live_weight: Some(Weight::Veto),
     extent: Extent::Lasting,
-    // Training says only that a change is rarer than it could measure.
+    // Training says only that a change is rarer than it could measure, so one of a percent is not yet a clear one.
     tail: TailRule {
-        beyond: Extrapolation::NeverSeen { p_value: 1e-12 },
+        beyond: Extrapolation::Graded { unit: 0.01, p_value: 1e-12 },
         ..TailRule::logarithmic(1.0, LeastSpread::Fixed(1.0))
     },
 };
@@ -56,7 +56,8 @@ impl Check for Constant {
     }
 
     fn measure(&self, whole: &Stretch) -> Result<Outcome> {
-        Ok(Outcome::plain(self.departure(whole.run.run).is_some().into()))
+        let run = whole.run.run;
+        Ok(Outcome::plain((0..run.samples()).map(|sample| self.change(run, 0, sample)).fold(0.0, f64::max)))
     }
 
     fn explain(&self, whole: &Stretch) -> Option<Deviation> {
@@ -76,7 +77,7 @@ impl Check for Constant {
 
 impl LiveCheck for Constant {
     fn track(&self, _: &mut LiveState, window: &Stretch, step: usize, _: &MonitorTuning) -> Statistic {
-        Statistic::plain(self.has_left(window.run.run, window.run.starts[step], window.run.end(step)).into())
+        Statistic::plain(self.change(window.run.run, window.run.starts[step], window.run.end(step)))
     }
 }
 
@@ -95,13 +96,14 @@ impl Constant {
 
     /// The first sample at which the signal has left its value.
     fn departure(&self, run: &GriddedRun) -> Option<usize> {
-        (0..run.samples()).find(|&sample| self.has_left(run, 0, sample))
+        (0..run.samples()).find(|&sample| self.change(run, 0, sample) > 0.0)
     }
 
-    /// `earlier` is the sample to compare with where training gave no one value.
-    fn has_left(&self, run: &GriddedRun, earlier: usize, sample: usize) -> bool {
-        let value = self.value.unwrap_or(run.signal(self.signal, earlier));
-        differs(run.signal(self.signal, sample), value)
+    /// As a share of the value, and at most 1. `earlier` is the sample to compare with where training gave no one value.
+    fn change(&self, run: &GriddedRun, earlier: usize, sample: usize) -> f64 {
+        let (value, reading) =
+            (self.value.unwrap_or(run.signal(self.signal, earlier)), run.signal(self.signal, sample));
+        if differs(reading, value) { ((reading - value) / value).abs().min(1.0) } else { 0.0 }
     }
 }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::mean_curve::MeanCurve;
 use crate::gp::{Dynamics, Projection, Residuals, SteppedRun, TrainingSet, TrainingSteps};
+use crate::variation::{Placement, Standardiser};
 
 /// What a check learns from.
 #[derive(Clone, Copy)]
@@ -11,6 +12,10 @@ pub struct Training<'a> {
     pub set: &'a TrainingSet<'a>,
     pub dynamics: &'a Dynamics,
     pub steps: &'a TrainingSteps,
+    /// One for each run.
+    pub placements: &'a [Placement],
+    /// Of the signals that move.
+    pub standardisers: &'a [Standardiser],
     /// Of the channels that repeat from run to run.
     pub curves: &'a [MeanCurve],
     pub follows_programme: bool,

@@ -4,8 +4,15 @@ use std::ops::Range;
 
 use plumbline_runs::GriddedRun;
 
+use crate::gp::Residuals;
 use crate::numeric::{blocks, mean};
 use crate::types::Steps;
+
+/// In log likelihood.
+const COST_OF_STEP: f64 = 0.25;
+
+/// An event has not begun while it is below this share of what it soon reaches.
+const FAINT_EDGE: f64 = 0.2;
 
 /// What was seen in a signal. The words follow its name in a sentence.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +31,17 @@ pub enum Symptom {
     Power { decibels: f64, frequencies: (f64, f64) },
     /// In sampling intervals. It belongs to no signal.
     Length(ComparedValue),
+    /// The time from the corner at `start`, or from the run's start, to the next one. It belongs to no signal.
+    /// With `explains_curves`, what the other checks find follows from it.
+    Phase { start: Option<usize>, duration: ComparedValue, explains_curves: bool },
+    /// The share by which the curve is higher than it should be.
+    Gain(f64),
+    /// How far it lies above where it should, in its unit.
+    Offset(f64),
+    /// Its change depends on another signal, or on itself, otherwise than in good runs.
+    Response { to: usize },
+    /// One of the model's conditions, which belongs to no signal.
+    Condition { number: usize, reading: ComparedValue },
 }
 
 /// A number of this run, and its range among the good runs.
@@ -40,6 +58,8 @@ pub struct ComparedValue {
 impl Symptom {
     pub const JOLT: Self = Self::Sudden("jumps unlike in good runs");
     pub const ERRATIC: Self = Self::Lasting("moves less predictably than in good runs");
+    pub const ABOVE: Self = Self::Lasting("lies above its usual curve");
+    pub const BELOW: Self = Self::Lasting("lies below its usual curve");
     pub const SLIGHTLY_OFF: Self = Self::Overall("differs from the good runs in many small ways");
 }
 
@@ -65,7 +85,38 @@ impl Deviation {
 
     /// Where and how a channel's residuals are least like noise.
     pub fn in_residuals(steps: &Steps, channel: usize) -> Self {
-        let stretch = deviating_stretch(&steps.z.row(channel).collect::<Vec<_>>());
+        Self::over_steps(steps, channel, deviating_stretch(&steps.z.row(channel).collect::<Vec<_>>()))
+    }
+
+    /// The event in a channel's residuals that has become clear by a step.
+    pub fn around_step(residuals: &Residuals, channel: usize, step: usize) -> Self {
+        let scores = &residuals.normal_scores[channel];
+        let sums = Sums::of(scores);
+        let best = |stretches: &mut dyn Iterator<Item = Range<usize>>| {
+            // Each step must earn its place, or the usual misfit before an event would be counted as a part of it.
+            let gains =
+                stretches.map(|stretch| (sums.gain(&stretch) - COST_OF_STEP * stretch.len() as f64, stretch));
+            gains.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(step..step + 1, |(_, stretch)| stretch)
+        };
+        let start = best(&mut (0..=step).map(|start| start..step + 1)).start;
+        let end = best(&mut (step + 1..=scores.len()).map(|end| start..end)).end;
+        let start = best(&mut (0..=step).map(|start| start..end)).start;
+        let size = |step: &usize| residuals.cautious_z(channel, *step).abs();
+        let largest = (start..end.min(2 * step + 8 - start)).map(|step| size(&step)).fold(0.0, f64::max);
+        let start = (start..end).find(|step| size(step) >= FAINT_EDGE * largest).unwrap_or(start);
+        // The first sample that is off is the one at which the step ends.
+        let event = Self::over_steps(&residuals.steps, channel, start..end);
+        Self { from: event.from + residuals.steps.stride, ..event }
+    }
+
+    /// Where it begins. `None` for what is true of the run as a whole.
+    pub fn onset(&self) -> Option<usize> {
+        let is_timed =
+            matches!(self.symptom, Symptom::Lasting(_) | Symptom::Sudden(_) | Symptom::Point { .. });
+        (is_timed || self.from > 0).then_some(self.from)
+    }
+
+    fn over_steps(steps: &Steps, channel: usize, stretch: Range<usize>) -> Self {
         Self {
             signal: channel,
             from: steps.ticks[stretch.start],

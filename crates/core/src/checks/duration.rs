@@ -8,7 +8,7 @@ pub const KIND: CheckKind = CheckKind {
     test: Test::Duration,
     restore,
     learn,
-    weight: |tuning| Weight::Share(tuning.weights.duration),
+    weight: |tuning| Weight::Share(tuning.weights.second),
     theory_weight: None,
     live_weight: None,
     extent: Extent::Lasting,

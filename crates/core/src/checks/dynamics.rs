@@ -10,7 +10,7 @@ pub const KIND: CheckKind = CheckKind {
     test: Test::Dynamics,
     restore,
     learn,
-    weight: |tuning| Weight::Share(tuning.weights.dynamics),
+    weight: |tuning| Weight::Share(tuning.weights.sharp),
     theory_weight: Some(Weight::Share(0.45)),
     live_weight: None,
     extent: Extent::Lasting,
@@ -67,7 +67,7 @@ fn explained(projection: &Projection) -> Result<Statistic> {
     let diagonal = (0..weights.rows()).map(|i| -weights[(i, i)]);
     let total = diagonal.clone().sum::<f64>().max(1e-12);
     let squares = 2.0 * squared_norm(weights.data()) - diagonal.map(|weight| weight * weight).sum::<f64>();
-    Ok(Statistic { size: explained / total, spread: (2.0 * squares).sqrt() / total })
+    Ok(Statistic { size: explained / total, spread: (2.0 * squares).sqrt() / total, offset: 0.0 })
 }
 
 fn explained_ln_p(projection: &Projection) -> Result<f64> {

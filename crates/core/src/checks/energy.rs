@@ -9,7 +9,7 @@ pub const KIND: CheckKind = CheckKind {
     test: Test::Energy,
     restore: |parameters| Ok(Box::new(Energy { channel: parameters.signal()? })),
     learn: |training| Ok(NewCheck::for_each(training.dynamics.channels(), |channel| Energy { channel })),
-    weight: |tuning| Weight::Share(tuning.weights.energy),
+    weight: |tuning| Weight::Share(tuning.weights.minor),
     theory_weight: Some(Weight::Share(0.2)),
     live_weight: None,
     extent: Extent::Lasting,

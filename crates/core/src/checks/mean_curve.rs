@@ -14,11 +14,12 @@ pub struct MeanCurve {
     moments: Matrix,
     /// Added to every variance, so that a sample at which all runs happened to agree is not too strict.
     floor: f64,
-    /// These four are as in `ProfileTuning`.
+    /// These two are as in `ProfileTuning`.
     fewest_runs: f64,
+    tail_dof: f64,
+    /// In formats 1 and 2, so many neighbours on each side had this share in a sample's spread.
     neighbours: usize,
     neighbour_share: f64,
-    tail_dof: f64,
 }
 
 /// One sample beside the curve.
@@ -30,9 +31,11 @@ struct Gap {
 }
 
 impl MeanCurve {
-    /// Windows of a log start anywhere in a cycle, and an angle may start on any turn.
+    /// Windows of a log start anywhere in a cycle, and an angle or a totaliser at any value.
     pub fn fit_all(set: &TrainingSet) -> Vec<Self> {
-        let may_repeat = |&channel: &usize| set.has_whole_runs && set.periods[channel].is_none();
+        let may_repeat = |&channel: &usize| {
+            set.has_whole_runs && set.periods[channel].is_none() && !set.totalisers.contains(&channel)
+        };
         (0..set.channels()).filter(may_repeat).filter_map(|channel| Self::fit(set, channel)).collect()
     }
 
@@ -63,8 +66,8 @@ impl MeanCurve {
             moments,
             floor,
             fewest_runs: tuning.fewest_runs as f64,
-            neighbours: tuning.neighbours,
-            neighbour_share: tuning.neighbour_share,
+            neighbours: 0,
+            neighbour_share: 0.0,
             tail_dof: tuning.tail_dof,
         })
     }

@@ -2,13 +2,16 @@
 
 mod burst;
 mod check;
+mod condition;
 mod constant;
 mod context;
+mod curves;
 mod deviation;
 mod duration;
 mod dynamics;
 mod energy;
 pub mod fault;
+mod good_vectors;
 mod kind;
 mod likelihood_ratios;
 mod list;
@@ -20,12 +23,16 @@ pub mod profile;
 mod programme;
 mod quiet;
 mod range;
+mod scatter;
+mod shared_parameters;
 mod signature;
 mod skip;
 mod spike;
 mod squares;
 mod stuck;
 mod tail_rule;
+mod timing;
+mod unit_dynamics;
 mod usage;
 pub mod whole_run;
 
@@ -33,6 +40,7 @@ pub use self::check::{BoxedCheck, Check, Completion, LiveCheck, LiveState, Outco
 pub use self::context::{Stretch, Training};
 pub use self::deviation::{ComparedValue, Deviation, Symptom};
 pub use self::fault::Fault;
+pub use self::good_vectors::GoodVectors;
 pub use self::kind::{CheckKind, Extent, NewCheck};
 pub use self::likelihood_ratios::{LikelihoodRatios, ln_add, ln_mean, weight_from};
 pub use self::list::{CHECKS, kind_named};

@@ -7,7 +7,7 @@ pub const KIND: CheckKind = CheckKind {
     test: Test::Burst,
     restore: |parameters| Ok(Box::new(Peak { channel: parameters.signal()? })),
     learn,
-    weight: |tuning| Weight::Share(tuning.weights.peak),
+    weight: |tuning| Weight::Share(tuning.weights.guard),
     theory_weight: None,
     live_weight: Some(Weight::Share(0.05)),
     extent: Extent::Brief,
@@ -36,12 +36,24 @@ impl Check for Peak {
     }
 
     fn abilities(&self) -> Abilities<'_> {
-        Abilities { live: Some(self), ..Abilities::default() }
+        Abilities { live: Some(self), event: Some(self), ..Abilities::default() }
     }
 }
 
 impl LiveCheck for Peak {
     fn track(&self, _: &mut LiveState, window: &Stretch, step: usize, _: &MonitorTuning) -> Statistic {
         Statistic::plain(window.residuals.cautious_z(self.channel, step).abs())
+    }
+}
+
+impl EventCheck for Peak {
+    fn first_event(&self, whole: &Stretch, is_clear: &dyn Fn(Statistic) -> bool) -> Deviation {
+        let is_beyond =
+            |&step: &usize| is_clear(Statistic::plain(whole.residuals.cautious_z(self.channel, step).abs()));
+        Deviation::around_step(
+            whole.residuals,
+            self.channel,
+            whole.steps.clone().find(is_beyond).unwrap_or(whole.steps.end - 1),
+        )
     }
 }

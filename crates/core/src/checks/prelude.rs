@@ -3,8 +3,8 @@
 pub use plumbline_runs::{GriddedRun, Matrix, Result};
 
 pub use super::check::{
-    Abilities, BoxedCheck, Check, Completion, FaultCheck, LiveCheck, LiveState, Outcome, Resemblance,
-    SpectrumBand, TheoryCheck, WholeRunCheck,
+    Abilities, BoxedCheck, Check, Completion, EventCheck, FaultCheck, LiveCheck, LiveState, Outcome,
+    Resemblance, SpectrumBand, TheoryCheck, UnitCheck, WholeRunCheck,
 };
 pub use super::context::{Stretch, Training};
 pub use super::deviation::{ComparedValue, Deviation, Symptom};

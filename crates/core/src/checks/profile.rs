@@ -14,7 +14,7 @@ pub const KIND: CheckKind = CheckKind {
     test: Test::Profile,
     restore: |parameters| Ok(Box::new(Profile(MeanCurve::restore(parameters)?))),
     learn,
-    weight: |tuning| Weight::Share(tuning.weights.profile),
+    weight: |tuning| Weight::Share(tuning.weights.minor),
     theory_weight: None,
     live_weight: Some(Weight::Share(0.15)),
     extent: Extent::Brief,
@@ -69,8 +69,8 @@ impl Check for Profile {
         let deviations: Vec<f64> = whole.prepared.iter().copied().map(or_zero).collect();
         let samples = deviating_stretch(&deviations);
         let is_above = mean(deviations[samples.clone()].iter().copied()) > 0.0;
-        let symptom = if is_above { "lies above its usual curve" } else { "lies below its usual curve" };
-        Some(Deviation::over_samples(whole.run.run, self.0.channel, Symptom::Lasting(symptom), samples))
+        let symptom = if is_above { Symptom::ABOVE } else { Symptom::BELOW };
+        Some(Deviation::over_samples(whole.run.run, self.0.channel, symptom, samples))
     }
 
     fn abilities(&self) -> Abilities<'_> {
@@ -91,7 +91,7 @@ impl LiveCheck for Profile {
         tuning: &MonitorTuning,
     ) -> Statistic {
         let deviation = or_zero(window.prepared[window.run.end(step)]);
-        Statistic { size: state.averaged(deviation * deviation, tuning), spread: LIVE_SPREAD }
+        Statistic { size: state.averaged(deviation * deviation, tuning), spread: LIVE_SPREAD, offset: 0.0 }
     }
 }
 

@@ -4,11 +4,13 @@ use plumbline_runs::{GriddedRun, Matrix};
 
 use crate::gp::TrainingSet;
 use crate::numeric::{Algebra, mean, median, spread_indices};
-use crate::types::{ScreeningTuning, Test};
+use crate::types::Test;
 
 /// Enough runs and moments to measure a share of variance.
 const MOST_RUNS: usize = 200;
 const MOMENTS: usize = 64;
+/// An input is set otherwise if it is mostly an order of magnitude further from the usual than in other runs.
+const OTHER_COMMAND: f64 = 10.0;
 
 /// True if the time since the start explains much of some signal, or the share of the run that has passed does.
 pub fn follows_programme(set: &TrainingSet) -> bool {
@@ -23,13 +25,15 @@ pub fn follows_programme(set: &TrainingSet) -> bool {
         let values = at_moments(&runs, signal, span);
         explained_share(&values) > needed || explained_share(&standardised_by_run(&values)) > needed
     };
+    // A totaliser rises with time in any run.
     (0..set.signals())
+        .filter(|signal| !set.totalisers.contains(signal))
         .any(|signal| is_explained(signal, &|_| usual) || is_explained(signal, &GriddedRun::span))
 }
 
 /// Whether an input, which all other runs share closely, is set otherwise in this one. An input that
 /// merely answers to the machine differs among the others too.
-pub fn is_commanded_otherwise(run: &GriddedRun, others: &[GriddedRun], tuning: &ScreeningTuning) -> bool {
+pub fn is_commanded_otherwise(run: &GriddedRun, others: &[GriddedRun]) -> bool {
     let chosen = spread_indices(others.len(), MOST_RUNS).into_iter().map(|other| &others[other]);
     let runs: Vec<&GriddedRun> = chosen.chain([run]).collect();
     let differs = |input: usize| {
@@ -38,7 +42,7 @@ pub fn is_commanded_otherwise(run: &GriddedRun, others: &[GriddedRun], tuning: &
         let usual: Vec<f64> = (0..MOMENTS).map(usual).collect();
         let gap =
             |run: usize| median(values.row(run).zip(&usual).map(|(value, usual)| (value - usual).abs()));
-        gap(runs.len() - 1) > tuning.other_command * mean((0..runs.len() - 1).map(gap))
+        gap(runs.len() - 1) > OTHER_COMMAND * mean((0..runs.len() - 1).map(gap))
     };
     (0..run.inputs.rows()).any(differs)
 }

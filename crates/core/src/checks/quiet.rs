@@ -8,7 +8,7 @@ pub const KIND: CheckKind = CheckKind {
     test: Test::Frozen,
     restore: |parameters| Ok(Box::new(Quiet { channel: parameters.signal()? })),
     learn: |training| Ok(NewCheck::for_each(training.dynamics.channels(), |channel| Quiet { channel })),
-    weight: |tuning| Weight::Share(tuning.weights.quiet),
+    weight: |tuning| Weight::Share(tuning.weights.guard),
     theory_weight: None,
     live_weight: None,
     extent: Extent::Lasting,

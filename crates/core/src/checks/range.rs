@@ -3,15 +3,21 @@
 use std::ops;
 
 use super::prelude::*;
+use crate::gp::FeatureKind;
 use crate::numeric::kernel::squared_distances;
 use crate::numeric::{NearestSearch, mean, spread_indices};
+
+/// Landmarks times coordinates, which is the cost of a step.
+const LANDMARK_VALUES: usize = 32_768;
+/// Fewer would leave holes in the region.
+const FEWEST_LANDMARKS: usize = 1024;
 
 pub const KIND: CheckKind = CheckKind {
     name: "range",
     test: Test::Range,
     restore,
     learn,
-    weight: |tuning| Weight::Share(tuning.weights.range),
+    weight: |tuning| Weight::Share(tuning.weights.minor),
     theory_weight: None,
     live_weight: Some(Weight::Share(0.2)),
     extent: Extent::Lasting,
@@ -110,10 +116,14 @@ impl LiveCheck for Range {
 impl Range {
     fn fit(training: &Training, left_out: &[usize]) -> Self {
         let (features, values) = (&training.dynamics.features, &training.steps.design.features);
-        let is_place = |&feature: &usize| features.level_signal(feature) == features.signal(feature);
+        let is_place = |&feature: &usize| {
+            !matches!(
+                features.list[feature].source,
+                FeatureKind::Change { .. } | FeatureKind::Condition { .. }
+            )
+        };
         let coordinates: Vec<usize> = (0..features.count()).filter(is_place).collect();
-        let tuning = &training.set.tuning.range;
-        let count = tuning.fewest_landmarks.max(tuning.landmark_values / coordinates.len().max(1));
+        let count = FEWEST_LANDMARKS.max(LANDMARK_VALUES / coordinates.len().max(1));
         let mut chosen = spread_indices(values.cols(), count);
         chosen.retain(|&step| !left_out.contains(&training.steps.steps[step].0));
         let landmarks = Matrix::from_fn(chosen.len(), coordinates.len(), |row, col| {

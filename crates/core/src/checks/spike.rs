@@ -9,7 +9,7 @@ pub const KIND: CheckKind = CheckKind {
     test: Test::Burst,
     restore: |parameters| Ok(Box::new(Spike { channel: parameters.signal()? })),
     learn,
-    weight: |tuning| Weight::Share(tuning.weights.spike),
+    weight: |tuning| Weight::Share(tuning.weights.guard),
     theory_weight: None,
     live_weight: None,
     extent: Extent::Brief,

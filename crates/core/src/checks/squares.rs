@@ -4,13 +4,17 @@ use super::tail_rule::{GUMBEL_SPREAD, Statistic};
 use crate::numeric::{mean, tail};
 
 pub fn mean_square(squares: &[f64]) -> Statistic {
-    Statistic { size: mean(squares.iter().copied()), spread: (2.0 / squares.len() as f64).sqrt() }
+    Statistic {
+        size: mean(squares.iter().copied()),
+        spread: (2.0 / squares.len() as f64).sqrt(),
+        offset: 0.0,
+    }
 }
 
 /// How surprising the worst window is, as −ln p, not yet corrected for the search.
 pub fn worst_window(squares: &[f64]) -> Statistic {
     let worst = worst_windows(squares).map(|(ln_p, _)| -ln_p).fold(0.0, f64::max);
-    Statistic { size: worst, spread: GUMBEL_SPREAD }
+    Statistic { size: worst, spread: GUMBEL_SPREAD, offset: 0.0 }
 }
 
 /// Corrected for the search: each width gets an equal share of alpha.

@@ -11,7 +11,7 @@ pub const KIND: CheckKind = CheckKind {
     test: Test::Frozen,
     restore: |parameters| Ok(Box::new(Stuck { channel: parameters.signal()? })),
     learn: |training| Ok(NewCheck::for_each(training.dynamics.channels(), |channel| Stuck { channel })),
-    weight: |tuning| Weight::Share(tuning.weights.stuck),
+    weight: |tuning| Weight::Share(tuning.weights.guard),
     theory_weight: None,
     live_weight: Some(Weight::Share(0.05)),
     extent: Extent::Lasting,

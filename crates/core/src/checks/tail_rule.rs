@@ -11,12 +11,14 @@ pub struct Statistic {
     pub size: f64,
     /// Its standard deviation among good runs, if the model were exactly right.
     pub spread: f64,
+    /// By how much the run's conditions raise it in good runs, on the scale of its `TailRule`.
+    pub offset: f64,
 }
 
 impl Statistic {
     /// For a statistic of which theory says nothing.
     pub fn plain(size: f64) -> Self {
-        Self { size, spread: 0.0 }
+        Self { size, spread: 0.0, offset: 0.0 }
     }
 }
 
@@ -38,6 +40,9 @@ pub struct TailRule {
 }
 
 impl TailRule {
+    /// For the largest of a few standard scores.
+    pub const LARGEST_SCORE: Self = Self::logarithmic(4.0, LeastSpread::Fixed(0.05));
+
     /// For a positive size that grows with the evidence. A normal tail has a mean excess of 0.45, but
     /// a model is worse in some runs than in others.
     pub const fn logarithmic(shift: f64, least_spread: LeastSpread) -> Self {
@@ -53,7 +58,12 @@ impl TailRule {
         }
     }
 
-    /// The same for a size in the user's units.
+    /// The degrees of freedom that this statistic gets where others get `usual`.
+    pub fn dof(self, usual: f64) -> f64 {
+        self.dof_share * usual + self.extra_dof
+    }
+
+    /// `logarithmic` for a size in the user's units.
     pub const fn unit_free(least_spread: f64) -> Self {
         Self { relative_shift: 1e-3, ..Self::logarithmic(1e-300, LeastSpread::Fixed(least_spread)) }
     }
@@ -92,4 +102,6 @@ pub enum Extrapolation {
     FittedOrPowerLaw,
     /// Any positive size gets this p-value, which stands for "never seen".
     NeverSeen { p_value: f64 },
+    /// Any positive size is as rare as a new record, and each `unit` of it as rare again, down to this p-value.
+    Graded { unit: f64, p_value: f64 },
 }

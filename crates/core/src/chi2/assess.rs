@@ -35,6 +35,8 @@ impl Chi2Model {
             stray_signal: None,
             ln_p_within_range: ln_p,
             ln_p_of_range: 0.0,
+            always_has_onset: true,
+            slip: None,
             pattern: None,
             excursion: None,
             likely_fault: None,

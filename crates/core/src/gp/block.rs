@@ -6,6 +6,7 @@ use plumbline_runs::{Matrix, Result};
 
 use super::dynamics::Dynamics;
 use super::features::SteppedRun;
+use super::noise_model::NoiseStep;
 use super::regression::{Functions, Posterior};
 use super::whiten::{Block, Whitener};
 use crate::numeric::{Algebra, squared_norm};
@@ -121,15 +122,21 @@ impl Whitening<'_> {
         let (unit, members) = (target.scale.powi(2), uncertainty.extra_variance.rows());
         let first_direction = 1 + member * self.dynamics.directions();
         for (i, step) in inputs.steps.clone().enumerate() {
+            let at = NoiseStep {
+                smooth: inputs.smooth.col(i),
+                tick: self.run.design.ticks[step],
+                remainder: remainder[i],
+            };
+            let unusual = unit * regression.noise.unusual(remainder[i]);
             let noise_variance = match self.noise {
                 Some(_) => (unit * target.floor - stated).max(0.0),
-                None => self.noise_scale * unit * regression.noise.variance(inputs.smooth.col(i)),
+                None => self.noise_scale * unit * regression.noise.variance(at),
             };
             let predicted = target.centre + target.scale * means[i];
-            let gp_variance = squared_norm(loadings.col(i)) + unit * remainder[i];
+            let gp_variance = squared_norm(loadings.col(i)) + unusual;
             block.steps[i * members + member] =
                 WhitenedStep { predicted, gp_variance, noise_variance, ..WhitenedStep::default() };
-            uncertainty.extra_variance[(member, i)] = noise_variance + unit * remainder[i];
+            uncertainty.extra_variance[(member, i)] = noise_variance + unusual;
 
             let column = block.values.col_mut(i * members + member);
             column[0] = self.run.design.changes[(regression.channel, step)] - predicted;

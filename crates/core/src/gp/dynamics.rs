@@ -8,12 +8,22 @@ use serde::{Deserialize, Serialize};
 
 use super::features::{Design, Features, SteppedRun, Structure, rounded};
 use super::kernel_fit::{ChangeScale, KernelFit};
+use super::noise_fit::NoiseSample;
 use super::parameter_directions::ParameterDirections;
 use super::regression::{NormalEquations, Posterior, Regression};
 use super::smooth_basis::SmoothBasis;
 use super::training_set::TrainingSet;
 use crate::numeric::spread_indices;
-use crate::types::{KernelTuning, ResidualTuning, TrainingControl, nothing_moves};
+use crate::types::{ResidualTuning, TrainingControl, nothing_moves};
+use crate::variation::Placement;
+
+/// The likelihood is flat by then.
+const ITERATIONS: u64 = 60;
+/// Up to so many channels: the steps of the exact fit, and the most basis functions. Many
+/// channels share the time and memory that a few would have to themselves.
+const BUDGETS: [(usize, usize, usize); 3] = [(4, 512, 192), (10, 384, 128), (usize::MAX, 256, 96)];
+/// Steps for picking centres and fitting the noise. More add time and change little.
+const SAMPLE_STEPS: usize = 4096;
 
 /// The model but for its weights, which calibration learns again without each run.
 #[derive(Debug, Serialize, Deserialize)]
@@ -23,6 +33,9 @@ pub struct Dynamics {
     pub smooth: SmoothBasis,
     pub regressions: Vec<Regression>,
     pub tuning: ResidualTuning,
+    /// With learnt noise, each block of steps is whitened by itself, except in format 1. What a run's earlier blocks say
+    /// about the model's error is little beside what the training runs said, and carrying it on would triple the cost.
+    pub whitens_blocks_apart: bool,
 }
 
 /// What is needed only until the model is calibrated.
@@ -47,9 +60,14 @@ struct Samples {
 }
 
 impl Dynamics {
-    pub fn learn(set: &TrainingSet, structure: Structure) -> Result<(Self, TrainingSteps)> {
+    /// With `follows_programme`, the noise may depend on the time since the start.
+    pub fn learn(
+        set: &TrainingSet,
+        structure: Structure,
+        follows_programme: bool,
+    ) -> Result<(Self, TrainingSteps)> {
         let steps = set.steps(structure);
-        let features = Features::fit(structure, &set.periods, set.runs, &steps);
+        let features = set.features(structure, &steps);
         let design = set.design(&features, &steps);
         let target = |channel| Some((channel, ChangeScale::of(design.changes.row(channel))?));
         let moving: Vec<(usize, ChangeScale)> = (0..set.channels()).filter_map(target).collect();
@@ -57,18 +75,20 @@ impl Dynamics {
             return Err(nothing_moves());
         }
 
-        let samples = Samples::of(&design, &steps, moving.len(), &set.tuning.kernel);
+        let samples = Samples::of(&design, &steps, moving.len());
         let smooth = SmoothBasis::fit(&samples.wide.features, &set.tuning.smooth)?;
         let smooth_values = smooth.values(&samples.wide.features);
+        let cycle = follows_programme.then(|| set.usual_span());
         let done = set.control.counter(0.3..0.7, 2 * moving.len());
         let learnt = moving.into_par_iter().map(|(channel, target)| {
-            let regression = samples.regression(set, channel, target, &smooth_values)?;
+            let regression = samples.regression(set, channel, target, &smooth_values, cycle)?;
             done()?;
             let equations = regression.equations(&design, &smooth, set.control)?;
             done().map(|()| (regression, equations))
         });
         let (regressions, equations) = learnt.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-        let dynamics = Self { features, smooth, regressions, tuning: set.tuning.residuals };
+        let dynamics =
+            Self { features, smooth, regressions, tuning: set.tuning.residuals, whitens_blocks_apart: true };
         Ok((dynamics, TrainingSteps { steps, design, equations }))
     }
 
@@ -116,6 +136,7 @@ impl TrainingSteps {
         SteppedRun {
             run: &set.runs[run],
             mended: &set.runs[run],
+            placement: Placement::default(),
             stride: dynamics.features.structure.stride,
             starts: self.steps[span.clone()].iter().map(|step| step.1).collect(),
             design: self.design.select(&span.collect::<Vec<_>>()),
@@ -148,11 +169,11 @@ impl TrainingSteps {
 }
 
 impl Samples {
-    fn of(design: &Design, steps: &[(usize, usize)], channels: usize, tuning: &KernelTuning) -> Self {
-        let budgets = tuning.budgets;
+    fn of(design: &Design, steps: &[(usize, usize)], channels: usize) -> Self {
+        let budgets = BUDGETS;
         let (_, exact_steps, most_basis_functions) =
             budgets[budgets.partition_point(|budget| budget.0 < channels)];
-        let wide = spread_indices(steps.len(), tuning.sample_steps);
+        let wide = spread_indices(steps.len(), SAMPLE_STEPS);
         Self {
             exact: design.select(&spread_indices(steps.len(), exact_steps.max(3 * design.features.rows()))),
             wide: design.select(&wide),
@@ -162,13 +183,14 @@ impl Samples {
         }
     }
 
-    /// `smooth` holds the smooth functions at the steps of `wide`.
+    /// `smooth` holds the smooth functions at the steps of `wide`, and `cycle` is the length of a programme.
     fn regression(
         &self,
         set: &TrainingSet,
         channel: usize,
         target: ChangeScale,
         smooth: &Matrix,
+        cycle: Option<usize>,
     ) -> Result<Regression> {
         let standardised = |variance: f64| rounded(variance.sqrt() / target.scale).powi(2).max(target.floor);
         let stated = set.noise.as_ref().map(|noise| standardised(noise.step_variance(channel)));
@@ -180,13 +202,14 @@ impl Samples {
             shape: set.shape,
             noise: stated.map_or(target.noise_bounds(), |variance| (variance, variance)),
         };
-        let prior = fit.fit(tuning.iterations, set.control)?;
+        let prior = fit.fit(ITERATIONS, set.control)?;
         let mut regression =
-            Regression::new(channel, target, prior, &self.wide.features, self.most_basis_functions, tuning);
+            Regression::new(channel, target, prior, &self.wide.features, self.most_basis_functions);
         if stated.is_some() {
             regression.hedge(&self.wide.features, self.all_steps, tuning);
         }
-        regression.refine(&self.wide, &self.wide_runs, smooth, stated.is_some(), &set.tuning.noise)?;
+        let sample = NoiseSample { runs: &self.wide_runs, smooth, ticks: &self.wide.ticks, cycle };
+        regression.refine(&self.wide, stated.is_none().then_some(sample), &set.tuning.noise)?;
         Ok(regression)
     }
 }

@@ -8,9 +8,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::numeric::mean;
 use crate::types::is_consecutive;
+use crate::variation::{KnownCondition, Placement, Seen};
 
 /// Features are cut off here, far beyond any good run, so that no product of them overflows.
 const LARGEST_FEATURE: f64 = 1e4;
+/// A condition with more categories would swamp the other features, and is left to the checks on whole runs.
+const MOST_CATEGORIES: usize = 12;
 
 /// Rounds a standardised value far below any noise. The same data in another unit then gives the
 /// same bits, where an optimiser would blow up a difference in the last one.
@@ -63,6 +66,11 @@ pub enum FeatureKind {
     Clock {
         last_tick: usize,
     },
+    /// One of the conditions: its value, or whether it is this category.
+    Condition {
+        number: usize,
+        category: Option<usize>,
+    },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -80,6 +88,8 @@ pub struct Features {
     pub structure: Structure,
     /// For each signal, a full turn if it is an angle.
     pub periods: Vec<Option<f64>>,
+    #[serde(default)]
+    pub conditions: Vec<KnownCondition>,
     pub list: Vec<Feature>,
 }
 
@@ -89,11 +99,14 @@ pub struct Design {
     pub features: Matrix,
     /// channels × steps, in the user's units
     pub changes: Matrix,
+    /// Where on its run's grid each step starts.
+    pub ticks: Vec<usize>,
 }
 
 impl Design {
     pub fn select(&self, steps: &[usize]) -> Self {
-        Self { features: self.features.select_cols(steps), changes: self.changes.select_cols(steps) }
+        let ticks = steps.iter().map(|&step| self.ticks[step]).collect();
+        Self { features: self.features.select_cols(steps), changes: self.changes.select_cols(steps), ticks }
     }
 }
 
@@ -102,6 +115,8 @@ pub struct SteppedRun<'a> {
     pub run: &'a GriddedRun,
     /// For the checks that take whole signals. In scoring it has stand-ins for what is missing, and in training it is `run`.
     pub mended: &'a GriddedRun,
+    /// The default where only the residuals are wanted.
+    pub placement: Placement,
     pub stride: usize,
     /// The sample at which each step starts.
     pub starts: Vec<usize>,
@@ -137,11 +152,13 @@ impl Features {
     pub fn fit(
         structure: Structure,
         periods: &[Option<f64>],
+        conditions: &[KnownCondition],
         runs: &[GriddedRun],
         steps: &[(usize, usize)],
     ) -> Self {
-        let mut features = Self { structure, periods: periods.to_vec(), list: Vec::new() };
-        let sources = sources(structure, periods, runs).into_iter();
+        let mut features =
+            Self { structure, periods: periods.to_vec(), conditions: conditions.to_vec(), list: Vec::new() };
+        let sources = sources(structure, periods, runs).into_iter().chain(of_conditions(conditions));
         features.list = sources.filter_map(|source| features.standardised(source, runs, steps)).collect();
         features
     }
@@ -173,7 +190,14 @@ impl Features {
     pub fn stepped<'a>(&self, run: &'a GriddedRun) -> SteppedRun<'a> {
         let starts = self.structure.step_starts(run);
         let design = self.design(run.states.rows(), starts.iter().map(|&start| (run, start)));
-        SteppedRun { run, mended: run, stride: self.structure.stride, starts, design }
+        SteppedRun {
+            run,
+            mended: run,
+            placement: Placement::default(),
+            stride: self.structure.stride,
+            starts,
+            design,
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -201,14 +225,16 @@ impl Features {
     ) -> Design {
         let mut features = Matrix::with_capacity(self.count(), steps.len());
         let mut changes = Matrix::with_capacity(channels, steps.len());
+        let mut ticks = Vec::with_capacity(steps.len());
         for (run, start) in steps {
+            ticks.push(run.ticks[start]);
             features.push_col(self.list.iter().map(|feature| {
                 let value = (self.raw(feature.source, run, start) - feature.centre) / feature.scale;
                 rounded(value.clamp(-LARGEST_FEATURE, LARGEST_FEATURE))
             }));
             changes.push_col((0..channels).map(|channel| self.change(run, channel, start)));
         }
-        Design { features, changes }
+        Design { features, changes, ticks }
     }
 
     /// How fast a feature moves with its signal's level at the start of a step.
@@ -219,7 +245,7 @@ impl Features {
             FeatureKind::Level(_) => 1.0 / scale,
             FeatureKind::Sine(signal) => turning(signal) * self.raw(FeatureKind::Cosine(signal), run, start),
             FeatureKind::Cosine(signal) => -turning(signal) * self.raw(FeatureKind::Sine(signal), run, start),
-            FeatureKind::Change { .. } | FeatureKind::Clock { .. } => 0.0,
+            FeatureKind::Change { .. } | FeatureKind::Clock { .. } | FeatureKind::Condition { .. } => 0.0,
         }
     }
 
@@ -231,6 +257,12 @@ impl Features {
             FeatureKind::Change { signal, back: 0 } => format!("change of {}", signals.name(signal)),
             FeatureKind::Change { signal, back } => format!("change of {}, lag {back}", signals.name(signal)),
             FeatureKind::Clock { .. } => "clock".to_owned(),
+            FeatureKind::Condition { number, category } => match (&self.conditions[number], category) {
+                (KnownCondition { name, seen: Seen::Categories(all), .. }, Some(place)) => {
+                    format!("{name} is {}", all[place])
+                }
+                (KnownCondition { name, .. }, _) => name.clone(),
+            },
         };
         self.list.iter().map(name).collect()
     }
@@ -245,6 +277,11 @@ impl Features {
                 self.change(run, signal, start - back * self.structure.stride)
             }
             FeatureKind::Clock { last_tick } => run.ticks[start].min(last_tick) as f64,
+            FeatureKind::Condition { number, category } => {
+                // A run whose conditions are unknown is refused before it gets here.
+                let value = self.conditions[number].value(run).unwrap_or(f64::NAN);
+                category.map_or(value, |category| f64::from(value == category as f64))
+            }
         }
     }
 
@@ -275,13 +312,24 @@ fn sources(structure: Structure, periods: &[Option<f64>], runs: &[GriddedRun]) -
     sources
 }
 
+fn of_conditions(conditions: &[KnownCondition]) -> impl Iterator<Item = FeatureKind> {
+    conditions.iter().enumerate().flat_map(|(number, condition)| {
+        let categories = match &condition.seen {
+            Seen::Numbers { .. } => vec![None],
+            Seen::Categories(all) if all.len() > MOST_CATEGORIES => Vec::new(),
+            Seen::Categories(all) => (0..all.len()).map(Some).collect(),
+        };
+        categories.into_iter().map(move |category| FeatureKind::Condition { number, category })
+    })
+}
+
 impl FeatureKind {
     pub fn signal(self) -> Option<usize> {
         match self {
             Self::Level(signal) | Self::Sine(signal) | Self::Cosine(signal) | Self::Change { signal, .. } => {
                 Some(signal)
             }
-            Self::Clock { .. } => None,
+            Self::Clock { .. } | Self::Condition { .. } => None,
         }
     }
 }

@@ -16,6 +16,8 @@ use crate::types::{KernelTuning, TrainingControl};
 
 /// The least noise variance, as a share of the variance of the changes.
 pub const NOISE_FLOOR: f64 = 1e-8;
+/// Or once no slope is above this for each step, which is far below what chance leaves open.
+const GRADIENT_TOLERANCE: f64 = 1e-3;
 
 /// Turns a channel's changes into numbers of about unit size.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -90,7 +92,7 @@ impl KernelFit<'_> {
         start.resize(3 + dimensions, typical_ln_length(dimensions));
         bounds.resize(3 + dimensions, (0.05f64.ln(), 1e3f64.ln()));
 
-        let effort = Effort { iterations, gradient_tolerance: self.tuning.gradient_tolerance };
+        let effort = Effort { iterations, gradient_tolerance: GRADIENT_TOLERANCE };
         let best = minimise(&start, &bounds, effort, |at| {
             control.check().ok().and_then(|()| self.cost(&linear_kernel, unexplained, at))
         });
@@ -180,14 +182,14 @@ impl KernelFit<'_> {
         }
         // Left alone, the fit would often rule out all curvature that the data cannot prove, and the
         // model would be too sure of itself.
-        let shortfall = (at[0] - unexplained.ln()).min(0.0) / self.tuning.signal_spread;
+        let shortfall = (at[0] - unexplained.ln()).min(0.0) / self.tuning.prior_spread;
         cost += 0.5 * shortfall * shortfall;
-        gradient[0] += shortfall / self.tuning.signal_spread;
+        gradient[0] += shortfall / self.tuning.prior_spread;
 
         for (ln_length, slope) in at[3..].iter().zip(length_slopes(&scaled, &weights)) {
-            let deviation = (ln_length - typical_ln_length(scaled.rows())) / self.tuning.length_spread;
+            let deviation = (ln_length - typical_ln_length(scaled.rows())) / self.tuning.prior_spread;
             cost += 0.5 * deviation * deviation;
-            gradient.push(prior.signal * slope + deviation / self.tuning.length_spread);
+            gradient.push(prior.signal * slope + deviation / self.tuning.prior_spread);
         }
         Some((cost / count as f64, gradient.iter().map(|slope| slope / count as f64).collect()))
     }

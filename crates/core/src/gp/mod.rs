@@ -5,6 +5,7 @@ mod dynamics;
 mod features;
 mod kernel_basis;
 mod kernel_fit;
+mod noise_fit;
 mod noise_model;
 mod parameter_directions;
 mod regression;

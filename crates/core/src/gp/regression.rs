@@ -10,13 +10,19 @@ use serde::{Deserialize, Serialize};
 use super::features::Design;
 use super::kernel_basis::KernelBasis;
 use super::kernel_fit::{ChangeScale, KernelPrior};
-use super::noise_model::{LeaveOneOut, NoiseModel};
+use super::noise_fit::{LeaveOneOut, NoiseFit, NoiseSample};
+use super::noise_model::{NoiseModel, NoiseStep};
 use super::parameter_directions::ParameterDirections;
 use super::smooth_basis::SmoothBasis;
 use crate::numeric::basis::Accuracy;
 use crate::numeric::linalg::{add_outer_lower, add_product, cholesky, solve_lower, solve_lower_transposed};
 use crate::numeric::{Algebra, blocks, dot, squared_norm};
 use crate::types::{KernelTuning, NoiseTuning, TrainingControl};
+
+/// The basis grows until it leaves out no more than this share of the noise variance.
+const ACCURACY: f64 = 0.01;
+/// Hidden curvature is broad, so few functions span it.
+const HEDGE_FUNCTIONS: usize = 32;
 
 /// All that is fixed before the weights are learnt.
 #[derive(Debug, Serialize, Deserialize)]
@@ -65,12 +71,9 @@ impl Regression {
         prior: KernelPrior,
         sample: &Matrix,
         max_size: usize,
-        tuning: &KernelTuning,
     ) -> Self {
-        let accuracy = Accuracy {
-            tolerance: (tuning.accuracy * prior.noise / prior.signal).clamp(1e-11, 2.0),
-            max_size,
-        };
+        let accuracy =
+            Accuracy { tolerance: (ACCURACY * prior.noise / prior.signal).clamp(1e-11, 2.0), max_size };
         let curved = prior.shape.map(|shape| {
             KernelBasis::new(shape, prior.signal, prior.inverse_lengths.clone(), sample, accuracy)
         });
@@ -87,7 +90,7 @@ impl Regression {
             self.curved.push(KernelBasis::broad(
                 tuning.hedge * self.prior.noise / steps as f64,
                 sample,
-                tuning.hedge_functions,
+                HEDGE_FUNCTIONS,
             ));
         }
     }
@@ -119,30 +122,47 @@ impl Regression {
     pub fn refine(
         &mut self,
         sample: &Design,
-        runs: &[usize],
-        smooth: &Matrix,
-        is_stated: bool,
+        noise: Option<NoiseSample>,
         tuning: &NoiseTuning,
     ) -> Result<()> {
         let Functions { values, remainder } = self.functions(&sample.features);
         let targets = self.target.standardised(sample.changes.row(self.channel));
-        let variances: Vec<f64> = remainder.iter().map(|remainder| remainder + self.prior.noise).collect();
-        let mut equations = NormalEquations::none(self.weight_count());
-        equations.add_steps(values.clone(), &targets, &variances, 1.0);
-        let posterior = equations.posterior()?;
-        let means = posterior.predict(&values);
-        self.directions = ParameterDirections::fit(&sample.features, &means)?;
-        if is_stated {
-            return Ok(());
-        }
-        let loadings = posterior.loadings(values);
-        let leave_out = |step: usize| {
-            let kept = (1.0 - squared_norm(loadings.col(step)) / variances[step]).max(1e-9);
-            let model_variance = remainder[step] + variances[step] * (1.0 / kept - 1.0);
-            LeaveOneOut { residual: (targets[step] - means[step]) / kept, model_variance, run: runs[step] }
+        let posterior_under = |variances: &[f64]| {
+            let mut equations = NormalEquations::none(values.rows());
+            equations.add_steps(values.clone(), &targets, variances, 1.0);
+            equations.posterior()
         };
-        let residuals: Vec<LeaveOneOut> = (0..targets.len()).map(leave_out).collect();
-        self.noise = NoiseModel::fit(&residuals, smooth, self.target.floor, tuning);
+        let variances: Vec<f64> = remainder.iter().map(|remainder| remainder + self.prior.noise).collect();
+        let posterior = posterior_under(&variances)?;
+        self.directions = ParameterDirections::fit(&sample.features, &posterior.predict(&values))?;
+        let Some(noise) = noise else { return Ok(()) };
+
+        let mut fit = NoiseFit::new(noise, &remainder, self.prior.noise, self.target.floor, tuning);
+        let unusual: Vec<f64> = remainder.iter().map(|&remainder| fit.model.unusual(remainder)).collect();
+        let leave_each_out = |posterior: &Posterior, variances: &[f64]| {
+            let (means, loadings) = (posterior.predict(&values), posterior.loadings(values.clone()));
+            let leave_out = |step: usize| {
+                let kept = (1.0 - squared_norm(loadings.col(step)) / variances[step]).max(1e-9);
+                let model_variance = unusual[step] + variances[step] * (1.0 / kept - 1.0);
+                LeaveOneOut { residual: (targets[step] - means[step]) / kept, model_variance }
+            };
+            (0..targets.len()).map(leave_out).collect::<Vec<_>>()
+        };
+        let residuals = leave_each_out(&posterior, &variances);
+        fit.fit_shape(&residuals);
+        fit.fit_level(&residuals);
+        if fit.model.is_uneven() {
+            // The quiet steps now count for more, so they are predicted better than before.
+            let variances: Vec<f64> = unusual
+                .iter()
+                .enumerate()
+                .map(|(step, unusual)| unusual + fit.model.variance(fit.step(step)))
+                .collect();
+            let residuals = leave_each_out(&posterior_under(&variances)?, &variances);
+            fit.refit_shape(&residuals);
+            fit.fit_level(&residuals);
+        }
+        self.noise = fit.model;
         Ok(())
     }
 
@@ -185,10 +205,11 @@ impl Regression {
             let Functions { values, remainder: mut variances } = self.functions(&features);
             let smooth =
                 if self.noise.is_uneven() { smooth.values(&features) } else { Matrix::zeros(0, block.len()) };
-            variances
-                .iter_mut()
-                .enumerate()
-                .for_each(|(step, variance)| *variance += self.noise.variance(smooth.col(step)));
+            for (step, variance) in variances.iter_mut().enumerate() {
+                let (tick, remainder) = (design.ticks[block.start + step], *variance);
+                *variance = self.noise.unusual(remainder)
+                    + self.noise.variance(NoiseStep { smooth: smooth.col(step), tick, remainder });
+            }
             let targets = self.target.standardised(block.map(|step| design.changes[(self.channel, step)]));
             equations.add_steps(values, &targets, &variances, sign);
         }

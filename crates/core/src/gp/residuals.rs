@@ -11,6 +11,8 @@ use crate::numeric::linalg::{add_outer_lower, add_product};
 use crate::numeric::{Algebra, blocks, map_in_parallel};
 use crate::types::{Noise, Steps};
 
+/// Longer blocks cost more than they add. It defines z in models of every format, so it never changes.
+const BLOCK_STEPS: usize = 64;
 /// The blocks of all channels that are whitened at once, and held in memory.
 const BLOCKS_A_PASS: usize = 64;
 
@@ -140,9 +142,8 @@ impl Whitening<'_> {
 
     fn empty_residuals(&self) -> Residuals {
         let SteppedRun { run, stride, starts, design, .. } = self.run;
-        let ticks = starts.iter().map(|&start| run.ticks[start]).collect();
         Residuals {
-            steps: Steps::new(ticks, *stride, design.changes.clone()),
+            steps: Steps::new(design.ticks.clone(), *stride, design.changes.clone()),
             normal_scores: vec![vec![0.0; starts.len()]; run.states.rows()],
             gp_variance_inflation: self.dynamics.tuning.gp_variance_inflation,
         }
@@ -151,12 +152,11 @@ impl Whitening<'_> {
     fn pass_from(&self, first: usize, whiteners: &mut [Whitener]) -> Result<Pass> {
         let (members, all_steps) = (whiteners[0].group().len(), self.run.step_count());
         let most_blocks = BLOCKS_A_PASS.div_ceil(self.posteriors.len());
-        let steps = blocks(all_steps - first, self.dynamics.tuning.block_steps.max(1).div_ceil(members))
-            .take(most_blocks);
+        let steps = blocks(all_steps - first, BLOCK_STEPS.div_ceil(members)).take(most_blocks);
         let inputs = map_in_parallel(steps, &|steps| self.inputs(first + steps.start..first + steps.end));
 
         // Stated noise has no calibration that could make up for an approximation.
-        let are_apart = self.dynamics.tuning.whitens_blocks_apart && self.noise.is_none();
+        let are_apart = self.dynamics.whitens_blocks_apart && self.noise.is_none();
         let of_group = |whitener: &mut Whitener| -> Result<Vec<WhitenedBlock>> {
             if are_apart {
                 let alone =

@@ -13,6 +13,10 @@ use crate::types::SmoothTuning;
 
 /// Functions are cut off here, far outside the training data, where the `range` test takes over.
 pub const LARGEST_VALUE: f64 = 5.0;
+/// More would spread the `dynamics` test's power too thinly.
+const MOST_CURVED: usize = 32;
+/// The same for the features' principal directions.
+const MOST_STRAIGHT: usize = 24;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -28,14 +32,14 @@ impl SmoothBasis {
         // Pivoting prefers the outskirts, so the centres come from a small, typical sample.
         let curved = KernelBasis::broad(
             1.0,
-            &features.select_cols(&spread_indices(count, 4 * tuning.most_curved)),
-            tuning.most_curved,
+            &features.select_cols(&spread_indices(count, 4 * MOST_CURVED)),
+            MOST_CURVED,
         );
 
         let mut covariance = product(features.view(), features.t());
         covariance.scale(1.0 / count as f64);
         let (variances, directions) = eigen(&covariance)?;
-        let leading: Vec<usize> = (0..dimensions).rev().take(tuning.most_straight).collect();
+        let leading: Vec<usize> = (0..dimensions).rev().take(MOST_STRAIGHT).collect();
         let total: f64 =
             leading.iter().map(|&i| variances[i] / (variances[i] + tuning.softening)).sum::<f64>().max(1.0);
         let straight = Matrix::from_fn(leading.len(), dimensions, |row, feature| {

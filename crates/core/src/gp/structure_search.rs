@@ -3,11 +3,32 @@
 use plumbline_runs::{Error, ErrorCode, Result};
 use rayon::prelude::*;
 
-use super::features::{Design, Features, Structure};
+use super::features::{Design, Structure};
 use super::kernel_fit::{ChangeScale, KernelFit};
 use super::training_set::TrainingSet;
 use crate::numeric::{map_in_parallel, mean, spread_indices};
 use crate::types::StructureTuning;
+
+/// Further apart as they grow, since each adds less than the one before.
+const LAGS: [usize; 6] = [1, 2, 3, 4, 6, 8];
+/// The search ends after this many lags in a row have gained too little.
+const MOST_MISSES: usize = 3;
+/// Bounds the features that lags may add. One lag of many signals may add four times as many.
+const MOST_FEATURES: usize = 50;
+/// Bounds the memory of all steps' features.
+const MOST_FEATURE_VALUES: usize = 60_000_000;
+/// Fewer steps for each feature would be learnt by heart.
+const STEPS_A_FEATURE: usize = 8;
+/// The trial models learn from this many steps: for one or two channels, and for more.
+const FIT_STEPS: (usize, usize) = (320, 200);
+/// Enough to measure an error to a few percent.
+const TEST_STEPS: usize = 1000;
+/// A rough optimum ranks the candidates as well as an exact one.
+const ITERATIONS: u64 = 25;
+/// The choice is made on at most this many channels, to bound its time.
+const MOST_CHANNELS: usize = 8;
+/// Noise shrinks beside longer steps, though perhaps only beside much longer ones.
+const STRIDE_FACTORS: [usize; 3] = [2, 4, 16];
 
 #[derive(Clone, Copy)]
 struct Candidate {
@@ -71,16 +92,16 @@ impl Search<'_> {
     /// Adds lags until several attempts in a row have gained too little.
     fn with_lags(&self, mut best: Candidate) -> Result<Candidate> {
         let steps = self.total / best.structure.stride;
-        let most_features = (steps / self.tuning.steps_a_feature)
-            .min(self.tuning.most_feature_values / steps.max(1))
-            .min(self.tuning.most_features.max(2 * self.set.signals()).min(4 * self.tuning.most_features));
+        let most_features = (steps / STEPS_A_FEATURE)
+            .min(MOST_FEATURE_VALUES / steps.max(1))
+            .min(MOST_FEATURES.max(2 * self.set.signals()).min(4 * MOST_FEATURES));
         let most_lags = (self.short_run / best.structure.stride / 4)
             .min((most_features / self.set.signals()).saturating_sub(1));
         let is_allowed = |&lags: &usize| self.set.settings.lags.is_none() && lags <= most_lags;
-        let (mut untried, mut misses) = (self.tuning.lags.into_iter().filter(is_allowed).peekable(), 0);
-        while misses < self.tuning.most_misses && untried.peek().is_some() {
+        let (mut untried, mut misses) = (LAGS.into_iter().filter(is_allowed).peekable(), 0);
+        while misses < MOST_MISSES && untried.peek().is_some() {
             // This many are needed whatever they show, so they can be tried at once.
-            let next = untried.by_ref().take(self.tuning.most_misses - misses);
+            let next = untried.by_ref().take(MOST_MISSES - misses);
             for candidate in map_in_parallel(next, &|lags| self.tried(Structure { lags, ..best.structure })) {
                 let candidate = candidate?;
                 let added = (candidate.structure.lags - best.structure.lags) as f64;
@@ -94,7 +115,7 @@ impl Search<'_> {
     }
 
     fn with_longer_stride(&self, best: Candidate) -> Result<Option<Candidate>> {
-        let strides = self.tuning.stride_factors.map(|factor| factor * best.structure.stride);
+        let strides = STRIDE_FACTORS.map(|factor| factor * best.structure.stride);
         for stride in strides.into_iter().filter(|stride| {
             self.short_run / stride >= self.tuning.fewest_strided_steps + best.structure.lags
         }) {
@@ -124,32 +145,22 @@ fn held_out_error(set: &TrainingSet, structure: Structure) -> Result<f64> {
         let chosen: Vec<_> = steps.iter().filter(|(run, _)| (run % 3 == 1) == held_out).collect();
         spread_indices(chosen.len(), count).into_iter().map(|index| *chosen[index]).collect::<Vec<_>>()
     };
-    let (fit_steps, test_steps) = (
-        part(
-            false,
-            if set.channels() <= 2 {
-                set.tuning.structure.fit_steps.0
-            } else {
-                set.tuning.structure.fit_steps.1
-            },
-        ),
-        part(true, set.tuning.structure.test_steps),
-    );
+    let (fit_steps, test_steps) =
+        (part(false, if set.channels() <= 2 { FIT_STEPS.0 } else { FIT_STEPS.1 }), part(true, TEST_STEPS));
     if fit_steps.is_empty() || test_steps.is_empty() {
         return Ok(f64::INFINITY);
     }
-    let features = Features::fit(structure, &set.periods, set.runs, &[&fit_steps[..], &test_steps].concat());
+    let features = set.features(structure, &[&fit_steps[..], &test_steps].concat());
     let (fit, test) = (set.design(&features, &fit_steps), set.design(&features, &test_steps));
 
     let target = |channel| {
         Some((channel, ChangeScale::of(fit.changes.row(channel).chain(test.changes.row(channel)))?))
     };
     let moving: Vec<_> = (0..fit.changes.rows()).filter_map(target).collect();
-    let errors =
-        spread_indices(moving.len(), set.tuning.structure.most_channels).into_par_iter().map(|index| {
-            let (channel, target) = moving[index];
-            channel_error(set, (&fit, &test), channel, target)
-        });
+    let errors = spread_indices(moving.len(), MOST_CHANNELS).into_par_iter().map(|index| {
+        let (channel, target) = moving[index];
+        channel_error(set, (&fit, &test), channel, target)
+    });
     match errors.collect::<Result<Vec<f64>>>() {
         Err(Error { code: ErrorCode::NumericalFailure, .. }) => Ok(f64::INFINITY),
         errors => Ok(mean(errors?)),
@@ -170,8 +181,7 @@ fn channel_error(
         noise: target.noise_bounds(),
         tuning: &set.tuning.kernel,
     };
-    let predicted =
-        subset.predict(&subset.fit(set.tuning.structure.iterations, set.control)?, &test.features)?;
+    let predicted = subset.predict(&subset.fit(ITERATIONS, set.control)?, &test.features)?;
     let observed = target.standardised(test.changes.row(channel));
     // Trimmed, so that a few wild steps or one bad run do not decide.
     let trimmed = |mut squares: Vec<f64>| {

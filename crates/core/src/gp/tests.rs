@@ -8,7 +8,7 @@ use super::block::Whitening;
 use super::dynamics::{Dynamics, TrainingSteps};
 use super::features::Structure;
 use super::kernel_fit::KernelFit;
-use super::noise_model::{LeaveOneOut, misfit};
+use super::noise_fit::{LeaveOneOut, misfit};
 use super::residuals::Projection;
 use super::training_set::TrainingSet;
 use crate::numeric::kernel::Shape;
@@ -29,6 +29,8 @@ fn learnt(seed: u64, shape: Shape) -> (Dynamics, TrainingSteps) {
     let noise = Some(Noise::of_process(&[0.01, 0.01]));
     let (settings, control) = (&Settings::default(), &TrainingControl::default());
     let set = TrainingSet {
+        conditions: Vec::new(),
+        totalisers: Vec::new(),
         runs: &runs,
         settings,
         tuning: &Default::default(),
@@ -38,7 +40,7 @@ fn learnt(seed: u64, shape: Shape) -> (Dynamics, TrainingSteps) {
         periods: vec![None; 2],
         has_whole_runs: true,
     };
-    Dynamics::learn(&set, PLAIN).unwrap()
+    Dynamics::learn(&set, PLAIN, false).unwrap()
 }
 
 fn shapes() -> impl Strategy<Value = Shape> {
@@ -61,7 +63,7 @@ proptest! {
     #[test]
     fn the_noise_fit_has_the_right_gradient(seed: u64, at in prop::collection::vec(-1.0..1.0f64, 4)) {
         let random = &mut simulate::seeded(seed);
-        let residuals: Vec<LeaveOneOut> = (0..40).map(|run| LeaveOneOut { residual: normal(random), model_variance: 0.1, run }).collect();
+        let residuals: Vec<LeaveOneOut> = (0..40).map(|_| LeaveOneOut { residual: normal(random), model_variance: 0.1 }).collect();
         let smooth = normals(3, 40, random);
         assert_gradient(&at, |at| misfit(&residuals, &smooth, 0.01, at, &Default::default()));
     }
@@ -108,7 +110,7 @@ fn whitening_blocks_apart_is_exact_at_first_and_close_afterwards_whatever_the_st
     let run = System::Pendulum.run(trial, &mut simulate::seeded(1));
     let stepped = dynamics.features.stepped(&run);
     let mut whiten = |is_apart: bool, ends: &[usize]| {
-        dynamics.tuning.whitens_blocks_apart = is_apart;
+        dynamics.whitens_blocks_apart = is_apart;
         let whitening = Whitening {
             dynamics: &dynamics,
             posteriors: &posteriors,

@@ -2,10 +2,11 @@
 
 use plumbline_runs::{GriddedRun, Result, Signals};
 
-use super::features::{Design, Features, Structure};
+use super::features::{Design, FeatureKind, Features, Structure};
 use crate::numeric::kernel::Shape;
 use crate::numeric::median;
 use crate::types::{Noise, Settings, TrainingControl, Tuning};
+use crate::variation::{KnownCondition, is_totaliser, turn_of};
 
 #[derive(Clone)]
 pub struct TrainingSet<'a> {
@@ -18,6 +19,10 @@ pub struct TrainingSet<'a> {
     pub shape: Option<Shape>,
     /// For each signal, a full turn if it is an angle.
     pub periods: Vec<Option<f64>>,
+    /// The signals that only ever rise, and so are judged by their changes.
+    pub totalisers: Vec<usize>,
+    /// Those that the runs state.
+    pub conditions: Vec<KnownCondition>,
     /// False for windows of a log, whose start and length mean nothing.
     pub has_whole_runs: bool,
 }
@@ -31,14 +36,20 @@ impl<'a> TrainingSet<'a> {
         control: &'a TrainingControl,
     ) -> Result<Self> {
         let kernel = settings.kernel_settings();
+        let period = |(signal, name)| kernel.period_of(name).or_else(|| turn_of(runs, signal));
+        let periods: Vec<Option<f64>> = signals.names().enumerate().map(period).collect();
         Ok(Self {
+            totalisers: (0..periods.len())
+                .filter(|&signal| periods[signal].is_none() && is_totaliser(runs, signal))
+                .collect(),
             runs,
             settings,
             tuning,
             control,
             noise: settings.stated_noise(signals)?,
             shape: kernel.shape(),
-            periods: signals.names().map(|name| kernel.period_of(name)).collect(),
+            periods,
+            conditions: KnownCondition::stated_by(runs)?,
             has_whole_runs: true,
         })
     }
@@ -61,6 +72,15 @@ impl<'a> TrainingSet<'a> {
     pub fn steps(&self, structure: Structure) -> Vec<(usize, usize)> {
         let of_run = |(number, run)| structure.step_starts(run).into_iter().map(move |start| (number, start));
         self.runs.iter().enumerate().flat_map(of_run).collect()
+    }
+
+    /// Standardised on `steps`, which are (run, sample).
+    pub fn features(&self, structure: Structure, steps: &[(usize, usize)]) -> Features {
+        let mut features = Features::fit(structure, &self.periods, &self.conditions, self.runs, steps);
+        let is_total =
+            |source| matches!(source, FeatureKind::Level(signal) if self.totalisers.contains(&signal));
+        features.list.retain(|feature| !is_total(feature.source));
+        features
     }
 
     pub fn design(&self, features: &Features, steps: &[(usize, usize)]) -> Design {

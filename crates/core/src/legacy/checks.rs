@@ -4,10 +4,15 @@ use serde::Deserialize;
 
 use super::overall_profile;
 use crate::auto::WeightedCheck;
+use crate::checks::whole_run::check::single_kind;
+use crate::checks::whole_run::shape::Shape;
 use crate::checks::{
     BoxedCheck, CheckKind, MissingParameter, Parameters, Scope, Subject, Usage, ValidNoise, Weight,
     kind_named,
 };
+
+/// `modes` and `local` have taken its place.
+static SHAPE_OF_ONE_SIGNAL: CheckKind = single_kind::<Shape>();
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -21,7 +26,7 @@ pub struct Check2 {
 /// A check of any format, even of a kind that is no longer trained. One that this binary lacks is refused, since
 /// leaving it out would pass what it finds.
 pub fn restore(name: &str, parameters: &Parameters) -> Result<(&'static CheckKind, BoxedCheck), String> {
-    let retired = [&overall_profile::KIND].into_iter().find(|kind| kind.name == name);
+    let retired = [&overall_profile::KIND, &SHAPE_OF_ONE_SIGNAL].into_iter().find(|kind| kind.name == name);
     let kind = kind_named(name).or(retired).ok_or_else(|| format!("there is no check {name:.100?}"))?;
     Ok((kind, (kind.restore)(parameters).map_err(|error| error.to_string())?))
 }

@@ -6,16 +6,15 @@ use serde::Deserialize;
 use super::checks::Check2;
 use super::constants::mend_constants;
 use crate::auto::AutoModel;
-use crate::calibration::{CalibrationTable, Pool};
+use crate::calibration::{CalibrationTable, Pool, SpanPrior};
 use crate::chi2::Chi2Model;
 use crate::gp::{Dynamics, Features, Posterior, Regression, SmoothBasis};
 use crate::model::{Change, Detector, EndlessRule, Model, Reference, SeenRun};
 use crate::types::{GapTuning, MonitorTuning, Noise, PoolTuning, ResidualTuning};
+use crate::variation::Variation;
 
 pub const GAPS: GapTuning = GapTuning { shortest_hole: 10, samples_a_missing_one: 5, live_grace: 16 };
-pub const BLOCK_STEPS: usize = 64;
 const LEAST_SPAN: f64 = 0.25;
-const USUAL_EVIDENCE: f64 = 0.8;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -82,7 +81,9 @@ struct PoolTuning2 {
     sharpness: f64,
     plain_dof: f64,
     tail_share: f64,
-    most_tail_runs: f64,
+    /// Always 40, as it still is.
+    #[serde(rename = "most_tail_runs")]
+    _most_tail_runs: f64,
     prior_runs: f64,
     prior_excess: f64,
     usual_span: f64,
@@ -116,8 +117,10 @@ impl TryFrom<Model2> for Model {
 
 fn auto_model(old: AutoModel2, reference: &Reference) -> Result<AutoModel, String> {
     Ok(AutoModel {
+        leads_with_events: false,
         dynamics: dynamics(old.dynamics),
         posteriors: old.posteriors,
+        variation: Variation::default(),
         checks: old.checks.into_iter().map(TryInto::try_into).collect::<Result<_, _>>()?,
         calibration: CalibrationTable { usual_span: reference.usual_samples, ..old.calibration },
         pool: old.pool.map(pool),
@@ -127,29 +130,28 @@ fn auto_model(old: AutoModel2, reference: &Reference) -> Result<AutoModel, Strin
 }
 
 fn dynamics(Dynamics2 { features, smooth, regressions, tuning }: Dynamics2) -> Dynamics {
+    let whitens_blocks_apart = tuning.whitens_blocks_apart;
     let tuning = ResidualTuning {
         gp_variance_inflation: tuning.gp_variance_inflation,
         smooth_size: tuning.smooth_size,
         whole_size: tuning.whole_size,
         nonlinear_size: tuning.nonlinear_size,
-        whitens_blocks_apart: tuning.whitens_blocks_apart,
-        block_steps: BLOCK_STEPS,
     };
-    Dynamics { features, smooth, regressions, tuning }
+    Dynamics { features, smooth, regressions, tuning, whitens_blocks_apart }
 }
 
 fn pool(Pool2 { share, weights, whole, stretches, tuning }: Pool2) -> Pool {
-    let tuning = PoolTuning {
-        sharpness: tuning.sharpness,
-        plain_dof: tuning.plain_dof,
-        tail_share: tuning.tail_share,
-        most_tail_runs: tuning.most_tail_runs,
-        prior_runs: tuning.prior_runs,
-        prior_excess: tuning.prior_excess,
-        usual_span: tuning.usual_span,
-        runs_to_trust_span: tuning.runs_to_trust_span,
-        least_span: LEAST_SPAN,
-        usual_evidence: USUAL_EVIDENCE,
-    };
-    Pool { share, weights, whole, stretches, tuning }
+    let PoolTuning2 {
+        sharpness,
+        plain_dof,
+        tail_share,
+        prior_runs,
+        prior_excess,
+        usual_span,
+        runs_to_trust_span,
+        ..
+    } = tuning;
+    let tuning = PoolTuning { sharpness, plain_dof, tail_share, prior_runs, prior_excess };
+    let span_prior = Some(SpanPrior { usual_span, least_span: LEAST_SPAN, runs_to_trust_span });
+    Pool { share, weights, whole, stretches, tuning, span_prior }
 }

@@ -1,6 +1,8 @@
 //! A stream's memory: its last few hundred samples on the model's grid, and the monitor's state.
 
-use plumbline_runs::{Error, ErrorCode, GriddedRun, Layout, Matrix, MeasuredRun};
+use plumbline_runs::{
+    Condition, Conditions, Error, ErrorCode, GriddedRun, Layout, Matrix, MeasuredRun, add_conditions,
+};
 use serde::{Deserialize, Serialize};
 
 use super::coverage::{Arrival, Coverage};
@@ -84,6 +86,19 @@ impl LiveRun {
         }
     }
 
+    /// The conditions that hold for the whole run.
+    pub fn conditions(&self) -> &Conditions {
+        &self.recent.conditions
+    }
+
+    /// The first value of each condition holds. A number may drift, but another category is refused.
+    pub fn state_conditions(&mut self, conditions: &Conditions) -> Result<(), Error> {
+        let known = &mut self.recent.conditions;
+        let has_drifted = |name: &String| matches!(known.get(name), Some(Condition::Number(_)));
+        let stated: Vec<_> = conditions.clone().into_iter().filter(|(name, _)| !has_drifted(name)).collect();
+        add_conditions(known, stated)
+    }
+
     /// Judges a chunk, and brings `alarms` up to date. `layout` and `monitor` must be the same for all chunks.
     pub fn advance(
         &mut self,
@@ -93,6 +108,7 @@ impl LiveRun {
         alarms: &mut AlarmHistory,
     ) -> Result<Progress, Error> {
         let Chunk { samples: chunk, first, follows_pause } = chunk;
+        self.state_conditions(&chunk.conditions)?;
         self.watch.has_paused |= follows_pause;
         let has_time_jumped = monitor.is_endless() && self.follow_clock(chunk, layout);
         let mut alarm_levels = self.remember(chunk, first, layout, monitor)?;

@@ -60,17 +60,8 @@ impl Baseline {
             StatisticKind::JointScatter,
             StatisticKind::JointLevel,
         ];
-        let strengths = kinds.map(|kind| {
-            let (signal, ratio) = strongest(ratios.of(kind).iter().copied());
-            (
-                signal,
-                if matches!(kind, StatisticKind::Scatter | StatisticKind::JointScatter) {
-                    ratio.sqrt()
-                } else {
-                    ratio
-                },
-            )
-        });
+        // The statistic that raised the alarm, even if another signal has been drifting for long.
+        let strengths = kinds.map(|kind| strongest(ratios.of(kind).iter().copied()));
         let (place, _) = strongest(strengths.iter().map(|&(_, strength)| strength));
         let levels = Matrix::from_columns(self.frames.len(), 1, statistics.of(StatisticKind::Level).to_vec());
         // One signal's fault upsets its relations to all others, so the joint statistics point to it best.
@@ -78,6 +69,7 @@ impl Baseline {
             StatisticKind::JointScatter => {
                 most_to_blame(&self.linear.innovation_whitener, &filter.innovations)
             }
+            StatisticKind::Scatter => strengths[place].0,
             _ if ratios.of(StatisticKind::JointLevel)[0] > 1.0 => {
                 most_to_blame(&self.linear.level_whitener, &levels)
             }

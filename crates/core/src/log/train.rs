@@ -11,7 +11,7 @@ use super::limits::AlarmLimits;
 use super::linear::{self, LAGS, Linear};
 use super::signal_scale::{Log, SignalScale};
 use super::statistics::{StatisticKind, Statistics};
-use super::wander::{stretches, wanders};
+use super::wander::{BLOCKS, stretches, wanders};
 use crate::numeric::{Algebra, linalg, mean};
 use crate::types::LogTuning;
 
@@ -26,7 +26,7 @@ impl Baseline {
     pub fn train(runs: &[&GriddedRun], tuning: &LogTuning) -> Option<Self> {
         let (mut scales, log) = gather(runs, tuning);
         let (samples, all) = (log.gaps.len(), with_lags(&log.gaps));
-        if all.len() < tuning.watch.window * tuning.blocks
+        if all.len() < tuning.watch.window * BLOCKS
             || 2 * all.len() < samples
             || scales.iter().any(|scale| !scale.scale.is_finite())
         {
@@ -55,7 +55,7 @@ impl Baseline {
                 block,
             ))
         };
-        let blocks: Vec<Range<usize>> = stretches(samples, tuning.blocks).collect();
+        let blocks: Vec<Range<usize>> = stretches(samples, BLOCKS).collect();
         let held_out = blocks.into_par_iter().map(hold_out).collect::<Option<Vec<_>>>()?;
         let (extremes, evidence) = calibrate(&held_out, &scales, tuning);
         let limits = AlarmLimits { samples, ..AlarmLimits::of(&evidence, &tuning.watch) };
@@ -165,9 +165,9 @@ fn relation_holds(blocks: &[Vec<Statistics>], signal: usize, tuning: &LogTuning)
     let distances: Vec<f64> =
         blocks.iter().flatten().map(|statistics| statistics.of(StatisticKind::Relation)[signal]).collect();
     let bias = |block: Range<usize>| mean(distances[block].iter().copied()).powi(2);
-    let by_chance = (tuning.blocks + 1) as f64 * tuning.watch.window as f64 / distances.len() as f64;
+    let by_chance = (BLOCKS + 1) as f64 * tuning.watch.window as f64 / distances.len() as f64;
     let most_bias =
         (tuning.relation_share + by_chance) * mean(distances.iter().map(|distance| distance * distance));
-    mean(stretches(distances.len(), tuning.blocks).map(bias)) < most_bias
+    mean(stretches(distances.len(), BLOCKS).map(bias)) < most_bias
         && !wanders(&distances, tuning.relation_share, tuning)
 }

@@ -4,6 +4,7 @@ mod change;
 mod example;
 mod mend;
 mod reference;
+mod slip;
 mod train;
 mod trained;
 

@@ -21,16 +21,11 @@ const MOST_CHANGE_STEPS: usize = 20_000;
 
 impl Model {
     /// Refuses at once what training would refuse for the settings, or for runs with so many samples each.
-    pub fn check_trainable(
-        signals: &Signals,
-        run_samples: &[usize],
-        settings: &Settings,
-        tuning: &Tuning,
-    ) -> Result<()> {
+    pub fn check_trainable(signals: &Signals, run_samples: &[usize], settings: &Settings) -> Result<()> {
         settings.check(signals)?;
         match settings.method {
             Method::Chi2 => require_steps(run_samples.iter().map(|samples| samples.saturating_sub(1)).sum()),
-            Method::Auto => windows::length(run_samples, settings, &tuning.windows).map(drop),
+            Method::Auto => windows::length(run_samples, settings).map(drop),
         }
     }
 
@@ -60,7 +55,7 @@ impl Model {
             false => good.iter().filter(|run| !run.is_unchecked_failure).cloned().collect(),
         };
         let lengths: Vec<usize> = good.iter().map(GriddedRun::samples).collect();
-        Self::check_trainable(signals, &lengths, settings, tuning)?;
+        Self::check_trainable(signals, &lengths, settings)?;
         let (detector, report, are_pieces) = match settings.method {
             Method::Chi2 => Chi2Model::train(good, signals, settings, control)
                 .map(|(model, report)| (Detector::Chi2(model.into()), report, false)),

@@ -1,11 +1,12 @@
 //! A model, whichever method trained it.
 
-use plumbline_runs::{GriddedRun, Matrix, Result, Signals, Warning, WarningCode, short};
+use plumbline_runs::{Conditions, GriddedRun, Matrix, Result, Signals, Warning, WarningCode, short};
 use serde::{Deserialize, Serialize};
 
 use super::change::Change;
 use super::mend::mended;
 use super::reference::Reference;
+use super::slip;
 use crate::auto::AutoModel;
 use crate::checks::{ComparedValue, SpectrumBand};
 use crate::chi2::Chi2Model;
@@ -14,6 +15,7 @@ use crate::log::Baseline;
 use crate::numeric::numerical_failure;
 use crate::results::Assessment;
 use crate::types::{GapTuning, MonitorTuning, Noise, StatedNoise, Steps};
+use crate::variation::KnownCondition;
 
 /// A trained detector. It holds all that decides its p-values.
 #[derive(Debug, Serialize, Deserialize)]
@@ -88,8 +90,15 @@ impl Model {
         let assessment = match &self.learnt {
             Detector::Chi2(model) => model.assess(run, &self.signals, noise, &self.gaps)?,
             Detector::Auto(model) => {
-                let mended = mended(run, model, &self.reference);
-                model.assess(run, mended.as_ref().unwrap_or(run), noise, is_partial, &self.gaps)?
+                let assess = |run: &GriddedRun| {
+                    let mended = mended(run, model, &self.reference);
+                    model.assess(run, mended.as_ref().unwrap_or(run), noise, is_partial, &self.gaps)
+                };
+                let as_it_is = assess(run)?;
+                let on_time = as_it_is.slip.and_then(|slip| {
+                    Some(slip::as_measured(assess(&slip::on_time(run, slip, &self.reference)?).ok()?, slip))
+                });
+                on_time.filter(|on_time| on_time.ln_p > as_it_is.ln_p).unwrap_or(as_it_is)
             }
         };
         let assessment =
@@ -112,7 +121,10 @@ impl Model {
             return false;
         }
         let wave = |rows: usize| Matrix::from_fn(rows, samples, |row, sample| ((row + sample) as f64).sin());
-        let run = GriddedRun::regular("", wave(channels), wave(inputs));
+        let run = GriddedRun {
+            conditions: self.usual_conditions(),
+            ..GriddedRun::regular("", wave(channels), wave(inputs))
+        };
         if let EndlessRule::Log(baseline) = &self.endless {
             baseline.try_out(&run);
         }
@@ -144,8 +156,30 @@ impl Model {
     /// One signal's spectrum beside that of the good runs, if the model tests it.
     pub fn spectrum(&self, run: &GriddedRun, signal: usize) -> Option<Vec<SpectrumBand>> {
         let Detector::Auto(model) = &self.learnt else { return None };
+        let terms = model.variation.terms(run).ok()?;
         let mut checks = model.checks.iter().filter(|weighted| weighted.usage.signal == Some(signal));
-        checks.find_map(|weighted| weighted.check.abilities().whole_run?.spectrum(run))
+        checks.find_map(|weighted| weighted.check.abilities().whole_run?.spectrum(run, &terms))
+    }
+
+    /// Refuses those among some conditions that no run could be scored with.
+    pub fn check_conditions(&self, conditions: &Conditions) -> Result<()> {
+        let run = GriddedRun {
+            conditions: conditions.clone(),
+            ..GriddedRun::regular("", Matrix::default(), Matrix::default())
+        };
+        let mut stated =
+            self.conditions().iter().filter(|condition| conditions.contains_key(&condition.name));
+        stated.try_for_each(|condition| condition.value(&run).map(drop))
+    }
+
+    /// For a run that is made up: the first category of each, or the middle of its range.
+    pub(crate) fn usual_conditions(&self) -> Conditions {
+        self.conditions().iter().map(|condition| (condition.name.clone(), condition.seen.usual())).collect()
+    }
+
+    pub(crate) fn conditions(&self) -> &[KnownCondition] {
+        let Detector::Auto(model) = &self.learnt else { return &[] };
+        &model.dynamics.features.conditions
     }
 
     pub(crate) fn structure(&self) -> Structure {

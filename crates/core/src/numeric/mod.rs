@@ -9,6 +9,7 @@ mod nearest;
 pub mod optimise;
 mod parts;
 mod small_cholesky;
+pub mod smoothing;
 mod sums;
 pub mod tail;
 mod yielding;
@@ -17,7 +18,7 @@ pub use self::algebra::Algebra;
 pub use self::failure::{Singular, numerical_failure};
 pub use self::nearest::NearestSearch;
 pub use self::parts::{blocks, join, map_in_parallel, spread_indices};
-pub use self::sums::{dot, mean, median, squared_norm};
+pub use self::sums::{dot, mean, median, quantile, squared_norm};
 pub use self::yielding::give_way_to;
 
 /// The share by which a reading may change when a bench saves it as a 32-bit float, with seven digits.

@@ -31,3 +31,10 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     let (below, &mut upper, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
     if count % 2 == 1 { upper } else { 0.5 * (upper + below.iter().copied().fold(f64::MIN, f64::max)) }
 }
+
+/// The value that this share of them does not exceed. There must be at least one.
+pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    let place = (share * (values.len() - 1) as f64).round() as usize;
+    *values.select_nth_unstable_by(place, f64::total_cmp).1
+}

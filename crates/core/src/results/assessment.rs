@@ -4,6 +4,7 @@ use plumbline_runs::{Warning, WarningCode};
 
 use crate::checks::{ComparedValue, Deviation, SkipReason, Symptom};
 use crate::types::{Steps, Test};
+use crate::variation::Slip;
 
 /// A test says what it saw when its own p-value is below this.
 pub const EXPLAINED_BELOW: f64 = 0.05;
@@ -48,6 +49,10 @@ pub struct Assessment {
     pub(crate) ln_p_of_range: f64,
     /// What the leading test saw, if that was not in the residuals.
     pub(crate) pattern: Option<Deviation>,
+    /// Whether a fault of the run as a whole is given the run's start as its onset, as in formats 1 and 2.
+    pub(crate) always_has_onset: bool,
+    /// As in `Timing`.
+    pub(crate) slip: Option<Slip>,
     /// Where the run was furthest from the training region.
     pub(crate) excursion: Option<Deviation>,
     /// The known fault that fits. It means something only for a run that failed.
@@ -99,6 +104,10 @@ impl Assessment {
         let strongest =
             seen.unwrap_or_else(|| Deviation::in_residuals(&self.steps, self.least_usual_channel()));
         self.tone_behind(strongest).unwrap_or(strongest)
+    }
+
+    pub(crate) fn onset(&self, deviation: &Deviation) -> Option<usize> {
+        deviation.onset().or(self.always_has_onset.then_some(deviation.from))
     }
 
     /// A new tone spoils the residuals and the curve too, but its band tells an operator more.

@@ -14,6 +14,8 @@ use crate::results::Sensitivity;
 const LARGEST_SIZE: f64 = 4.0;
 /// The smallest is this share of the largest, which is about what a bench's numbers resolve.
 const SMALLEST_SIZE: f64 = 1e-7;
+/// As a share of the run. A shorter fault counts as found only if one of this length is found too.
+const LONG_STRETCH: f64 = 0.25;
 
 pub struct Meter {
     probes: Vec<Probe>,
@@ -78,8 +80,15 @@ impl Probe {
 
     fn try_run(&mut self, run: &GriddedRun, trial: usize, judge: Judge) {
         let (ChannelScale { channel, centre, .. }, fault) = (self.scale, self.fault);
-        self.search
-            .try_run(|size| judge.excess(&fault.planted(run, &Planting { channel, centre, size, trial })));
+        let excess = |size| judge.excess(&fault.planted(run, &Planting { channel, centre, size, trial }));
+        if fault.size != FaultSize::ShareOfRun {
+            return self.search.try_run(excess);
+        }
+        // A model that has learnt runs without their peak passes those, although it fails a peak that is only clipped.
+        let of_long_stretch = excess(LONG_STRETCH);
+        self.search.try_run(|size| {
+            if size < LONG_STRETCH && of_long_stretch <= 0.0 { of_long_stretch } else { excess(size) }
+        });
     }
 
     fn figure(&self, signals: &Signals) -> Sensitivity {

@@ -23,6 +23,11 @@ pub enum Test {
     Frozen,
     Constant,
     Fault,
+    Timing,
+    Modes,
+    Local,
+    Bump,
+    Parameters,
 }
 
 impl Test {

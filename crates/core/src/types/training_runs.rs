@@ -2,6 +2,9 @@
 
 use plumbline_runs::{Error, ErrorCode, GriddedRun, Signals};
 
+/// With fewer good runs, only gross faults can be told from chance.
+pub const FEW_RUNS: usize = 10;
+
 /// What a model learns from. Every run must have `signals`.
 #[derive(Clone, Copy)]
 pub struct TrainingRuns<'a> {

@@ -1,7 +1,8 @@
-//! Every constant that was chosen rather than derived, with its reason.
+//! The constants that were chosen for their effect on accuracy, each with its reason.
 //!
 //! Training takes a `Tuning` as an argument, and copies the sections that scoring needs into the model. So a change
-//! here never moves a stored model's verdicts. Other constants define a statistic, or are numerical safeguards.
+//! here never moves a stored model's verdicts. Other constants stand beside their code. They bound time or memory,
+//! list what training searches through, define a statistic, word a finding, or are numerical safeguards.
 
 use plumbline_runs::{Error, Result, name_list};
 use serde::{Deserialize, Serialize};
@@ -29,15 +30,15 @@ macro_rules! section {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Tuning {
-    pub(crate) windows: WindowTuning,
+    pub(crate) variation: VariationTuning,
     pub(crate) structure: StructureTuning,
     pub(crate) kernel: KernelTuning,
     pub(crate) smooth: SmoothTuning,
     pub(crate) noise: NoiseTuning,
     pub(crate) residuals: ResidualTuning,
-    pub(crate) range: RangeTuning,
     pub(crate) profile: ProfileTuning,
     pub(crate) whole_run: WholeRunTuning,
+    pub(crate) curves: CurveTuning,
     pub(crate) weights: CheckWeights,
     pub(crate) held_out: HeldOutTuning,
     pub(crate) tails: TailTuning,
@@ -69,50 +70,38 @@ impl Tuning {
 }
 
 section! {
-    /// How much data `auto` needs, and how it cuts a log.
-    WindowTuning {
-        /// Holding one out must leave two, to have a spread.
-        fewest_runs: usize = 3,
-        /// Fewer cannot settle a kernel.
-        fewest_steps: usize = 24,
-        /// Four windows of the least length.
-        fewest_steps_of_log: usize = 96,
-        /// A log is cut into about this many windows, enough to calibrate on.
-        count: usize = 30,
-        /// A window's least and greatest length: long enough to test, short enough to be quick.
-        steps: (usize, usize) = (24, 2000),
+    /// What varies among good runs.
+    VariationTuning {
+        /// Each further power of a condition, and an effect of two together, is expected to be this much smaller.
+        decay: f64 = 0.3,
+        /// Kinds lie this many standard deviations apart. The halves of an even spread are 3.5 apart.
+        separation_of_kinds: f64 = 6.0,
+        /// What warping must take off the log of the curves' squared scatter, since corners are found with an error.
+        gain_of_warping: f64 = 0.5,
+    }
+}
+
+section! {
+    /// The checks on a programme's curves. Each stores what it needs of this.
+    CurveTuning {
+        /// A mode counts by half at this multiple of the noise's eigenvalue: for `local`, and for `modes`.
+        ridges: (f64, f64) = (4.0, 20.0),
+        /// The widths of the bumps that are looked for, as shares of the run.
+        bump_widths: [f64; 2] = [0.005, 0.015],
+        /// What good runs do at one place, they may do within this share of the run from there.
+        leeway: f64 = 0.05,
     }
 }
 
 section! {
     /// The choice of lags, clock and stride.
     StructureTuning {
-        /// Further apart as they grow, since each adds less than the one before.
-        lags: [usize; 6] = [1, 2, 3, 4, 6, 8],
-        /// The search ends after this many lags in a row have gained too little.
-        most_misses: usize = 3,
-        /// Bounds the features that lags may add. One lag of many signals may add four times as many.
-        most_features: usize = 50,
-        /// Bounds the memory of all steps' features.
-        most_feature_values: usize = 60_000_000,
-        /// Fewer steps for each feature would be learnt by heart.
-        steps_a_feature: usize = 8,
-        /// The trial models learn from this many steps: for one or two channels, and for more.
-        fit_steps: (usize, usize) = (320, 200),
-        /// Enough to measure an error to a few percent.
-        test_steps: usize = 1000,
-        /// A rough optimum ranks the candidates as well as an exact one.
-        iterations: u64 = 25,
-        /// The choice is made on at most this many channels, to bound its time.
-        most_channels: usize = 8,
         /// The gain in the mean log squared error that a lag must bring, since it can explain a fault away.
         gain_a_lag: f64 = 0.15,
         /// The same for the clock, which ties the model to one programme.
         gain_of_clock: f64 = 0.1,
         /// The same for a stride, which skips samples.
         gain_of_stride: f64 = 0.5,
-        /// Noise shrinks beside longer steps, though perhaps only beside much longer ones.
-        stride_factors: [usize; 3] = [2, 4, 16],
         /// A stride is tried only while this share of the changes is unexplained, which means noise.
         noisy_share: f64 = 0.2,
         /// A stride must leave a run this many steps, or the tests lose their power.
@@ -123,35 +112,17 @@ section! {
 section! {
     /// Each channel's Gaussian process.
     KernelTuning {
-        /// The standard deviation of the log-normal prior on each length scale: a factor of 20 either way is likely.
-        length_spread: f64 = 1.5,
-        /// The same for a signal variance below what a linear fit leaves unexplained.
-        signal_spread: f64 = 1.5,
-        /// The likelihood is flat by then.
-        iterations: u64 = 60,
-        /// Or once no slope is above this for each step, which is far below what chance leaves open.
-        gradient_tolerance: f64 = 1e-3,
-        /// Up to so many channels: the steps of the exact fit, and the most basis functions. Many
-        /// channels share the time and memory that a few would have to themselves.
-        budgets: [(usize, usize, usize); 3] = [(4, 512, 192), (10, 384, 128), (usize::MAX, 256, 96)],
-        /// Steps for picking centres and fitting the noise. More add time and change little.
-        sample_steps: usize = 4096,
-        /// The basis grows until it leaves out no more than this share of the noise variance.
-        accuracy: f64 = 0.01,
+        /// The standard deviation of the log-normal prior on each length scale, and on a signal variance below what a
+        /// linear fit leaves unexplained: a factor of 20 either way is likely.
+        prior_spread: f64 = 1.5,
         /// The variance that stays hidden in n steps is about this many times the noise variance over n.
         hedge: f64 = 4.0,
-        /// Hidden curvature is broad, so few functions span it.
-        hedge_functions: usize = 32,
     }
 }
 
 section! {
     /// The smooth functions that describe uneven noise and changes of the dynamics.
     SmoothTuning {
-        /// More would spread the `dynamics` test's power too thinly.
-        most_curved: usize = 32,
-        /// The same for the features' principal directions.
-        most_straight: usize = 24,
         /// The straight functions' total variance, beside 1 for the curved ones.
         straight_variance: f64 = 0.5,
         /// Principal directions with less variance than this are not blown up to full size.
@@ -162,16 +133,10 @@ section! {
 section! {
     /// The noise, where it is learnt.
     NoiseTuning {
-        /// Candidates for Student's t. Even noise that looks normal is allowed slightly heavy tails.
-        tail_dofs: [f64; 6] = [2.5, 3.5, 5.0, 8.0, 14.0, 30.0],
         /// The t distribution that fits the variance, heavy enough to ignore outliers.
         fitting_dof: f64 = 5.0,
         /// The prior standard deviation of the log variance's weights, which keeps a few steps from bending it.
         weight_spread: f64 = 1.5,
-        /// The log likelihood that uneven noise must gain on unseen runs: in all, and for each step.
-        gain_of_uneven: (f64, f64) = (5.0, 0.02),
-        /// The wildest steps count as this many sigmas, so that they do not set the level.
-        largest_z: f64 = 5.0,
     }
 }
 
@@ -187,21 +152,6 @@ section! {
         whole_size: f64 = 0.5,
         /// The same for its nonlinear part, where the model is least sure.
         nonlinear_size: f64 = 1.0,
-        /// With learnt noise, each block of steps is whitened by itself. What a run's earlier blocks say about the
-        /// model's error is little beside what the training runs said, and carrying it on would triple the cost.
-        whitens_blocks_apart: bool = true,
-        /// The steps of such a block. Longer ones cost more than they add.
-        block_steps: usize = 64,
-    }
-}
-
-section! {
-    /// The training states that the `range` test keeps.
-    RangeTuning {
-        /// Landmarks times coordinates, which is the cost of a step.
-        landmark_values: usize = 32_768,
-        /// Fewer would leave holes in the region.
-        fewest_landmarks: usize = 1024,
     }
 }
 
@@ -212,10 +162,6 @@ section! {
         repeating_share: f64 = 0.25,
         /// Fewer runs agree by chance too often, and say too little about the spread at each sample.
         fewest_runs: usize = 6,
-        /// Neighbours on each side that help to estimate a sample's spread.
-        neighbours: usize = 2,
-        /// Their weight: enough to steady the estimate, too little to blur an edge.
-        neighbour_share: f64 = 0.3,
         /// The share of the median variance that is added to every sample's, for those at which all runs agreed by chance.
         floor_share: f64 = 0.1,
         /// Distances are taken as Student's t, since each spread comes from few runs.
@@ -226,33 +172,24 @@ section! {
 section! {
     /// Each check's weight in the pool, and its share of alpha beside the others.
     CheckWeights {
-        energy: f64 = 0.07,
-        dynamics: f64 = 0.6,
-        burst: f64 = 0.07,
-        peak: f64 = 0.01,
-        spike: f64 = 0.02,
-        range: f64 = 0.07,
-        profile: f64 = 0.1,
-        /// The broadest of the three views of whole runs.
-        level: f64 = 0.9,
-        /// It overlaps least with the other checks.
-        spectrum: f64 = 1.2,
-        /// It overlaps with `level` and `profile`.
-        shape: f64 = 0.3,
-        duration: f64 = 0.2,
-        stuck: f64 = 0.01,
-        quiet: f64 = 0.01,
+        /// `level`, which sees the most kinds of fault.
+        broad: f64 = 1.2,
+        /// `spectrum`, `dynamics`, `parameters`, `modes` and `local`, which each find a kind of small fault.
+        sharp: f64 = 0.5,
+        /// `bump`, `shape` and `duration`, which overlap with those or have heavier tails.
+        second: f64 = 0.25,
+        /// `energy`, `burst`, `range`, `profile` and `timing`, whose faults are mostly clear.
+        minor: f64 = 0.08,
+        /// Those for a sensor that is frozen, has come off or spikes, which is always clear.
+        guard: f64 = 0.01,
     }
 }
 
 section! {
     /// The checks on whole runs. Each stores what it needs of this.
     WholeRunTuning {
-        /// The ridge of the view `level`, as a share of the mean eigenvalue.
-        level_ridge: f64 = 0.2,
-        /// The bands of a spectrum are noisy, so their relations count for less.
-        spectrum_ridge: f64 = 0.5,
-        shape_ridge: f64 = 0.2,
+        /// The ridge of the distance, as a share of the mean eigenvalue.
+        ridge: f64 = 0.3,
         /// The checks on single signals together, beside the one on all of them.
         weight_of_single_signals: f64 = 0.4,
         /// In free motion they have little to compare, and keep only this much of their weight.
@@ -261,16 +198,6 @@ section! {
         least_spread: f64 = 0.01,
         /// Beyond about this many spreads an entry grows only as a logarithm, so one wild entry cannot rule.
         squash: f64 = 2.0,
-        /// The least and most runs to compare with. Scoring grows with their number, and training with its square.
-        reference_runs: (usize, usize) = (60, 300),
-        /// Between those, as many as fit in this many runs times signals.
-        reference_signals: usize = 1500,
-        /// A segment is a quarter of a run, within these bounds. Longer ones add detail that the bands discard.
-        segment_samples: (usize, usize) = (8, 256),
-        /// About a third of an octave each, at the longest segment.
-        bands: usize = 24,
-        /// A curve is averaged down to between this many points and twice as many.
-        curve_points: usize = 128,
         /// Runs follow a programme if the time explains this share of a signal's variance.
         programme_share: f64 = 0.4,
         /// With very few runs the share must be this over their number, since slow signals agree by chance.
@@ -281,14 +208,6 @@ section! {
 section! {
     /// The training runs that are scored by models without them.
     HeldOutTuning {
-        /// More would cost time and hardly move the calibration.
-        most_runs: usize = 1000,
-        /// With fewer, the report says that only gross faults will be found.
-        few_runs: usize = 10,
-        /// A model without a twentieth of the runs is as good as one without a single run, and far cheaper.
-        most_folds: usize = 20,
-        /// The first runs of the upload in which likeness of neighbours is looked for. It costs their square.
-        most_compared: usize = 200,
         /// In standard deviations of chance, so that hardly any shuffled set is taken for recordings.
         evidence_of_likeness: f64 = 3.0,
         /// The least and greatest share of alpha with which a single check may fail a run, so that a
@@ -321,56 +240,30 @@ section! {
     /// How the checks' evidence becomes one number, and that a p-value. Stored in the model.
     PoolTuning {
         /// Near 0 the evidence is averaged, so weak signs add up. At 1 the strongest rules.
-        sharpness: f64 = 0.2,
-        /// Half of a check's evidence comes from Student's t with this many degrees of freedom. The
-        /// cautious tails alone would flatten the difference between a large value and a huge one.
-        plain_dof: f64 = 20.0,
+        sharpness: f64 = 0.3,
+        /// A check's evidence is its −ln p under Student's t with this many degrees of freedom.
+        plain_dof: f64 = 15.0,
         /// The exponential tail is fitted to this share of the held-out runs.
         tail_share: f64 = 0.4,
-        /// But to no more than these. Further in, ranks need no assumption.
-        most_tail_runs: f64 = 40.0,
         /// Its prior: so many further runs, without which a handful could prove nothing.
         prior_runs: f64 = 12.0,
         /// Each with this excess, which is more than well-behaved machines show, since real ones have rare odd runs.
-        prior_excess: f64 = 0.65,
-        /// That is for values that span this much from their 10% to their 80% quantile. It scales with the
-        /// span, since evidence from many signals scatters less.
-        usual_span: f64 = 0.84,
-        /// With this many runs, the span is trusted by half.
-        runs_to_trust_span: f64 = 5.0,
-        /// As a share of the usual span. Runs that all agree must not make every other run fail.
-        least_span: f64 = 0.25,
-        /// The mean evidence of a good run. It stands in where a check has nothing to measure.
-        usual_evidence: f64 = 0.8,
+        prior_excess: f64 = 0.8,
     }
 }
 
 section! {
     /// Odd runs among the training runs.
     ScreeningTuning {
-        /// Fewer runs cannot outvote one of them.
-        fewest_runs: usize = 6,
         /// One run in this many can be left out. More are a part of what the line makes, and
         /// leaving them out would turn it into false alarms.
         runs_a_suspect: usize = 10,
-        /// About how often a set of good runs yields a suspect.
-        suspect_level: f64 = 0.05,
-        /// The same for a run to be scored again by a model without it. A bad run hides itself, so this is lenient.
-        trial_level: f64 = 0.5,
-        /// In free motion the noise is so small that one bad run spoils the others' residuals, and hides better still.
-        trial_level_in_free_motion: f64 = 2.0,
-        /// A run is left out if that model gives it a smaller p-value than this.
-        exclusion_level: f64 = 1e-3,
-        /// The same for short events, which that level does not count.
-        exclusion_level_of_events: f64 = 1e-7,
-        /// Both hold when the suspects are this share of the others. They fall as it grows, and at most double.
-        usual_share: f64 = 0.05,
-        /// Leaving out gross runs uncovers milder ones. Each round trains once or twice.
-        most_rounds: usize = 2,
-        /// Below this, a check counts as failed when a run's kind is decided.
-        failure_level: f64 = 1e-3,
-        /// An input is set otherwise if it is mostly this many times further from the usual than in other runs.
-        other_command: f64 = 10.0,
+        /// A run is set aside from this robust evidence on, and scored by a model without it.
+        suspect_evidence: f64 = 3.5,
+        /// It is left out from this evidence on if that model gives it a smaller p-value than the first of these, and
+        /// whatever its evidence below the second. Below the first, a check counts as failed.
+        clear_evidence: f64 = 5.0,
+        exclusion_levels: (f64, f64) = (1e-3, 1e-7),
     }
 }
 
@@ -379,22 +272,10 @@ section! {
     FaultTuning {
         /// The share of alpha for all of them together, which leaves as much for unknown ones.
         share: f64 = 0.5,
-        /// Each held-out run costs a pass over all bad runs, so their number is bounded.
-        most_bad_runs: usize = 20,
-        /// The least and most held-out runs, for the same reason.
-        held_out_runs: (usize, usize) = (30, 200),
-        /// Between those, as many as fit in this many steps.
-        step_budget: usize = 500_000,
-        /// Prior precisions of a signature's weights to choose from. The last all but rules a channel out.
-        precisions: [f64; 7] = [0.004, 0.02, 0.1, 0.5, 2.5, 12.0, 1e4],
         /// To be named, a fault must be this many standard deviations in evidence.
         least_evidence: f64 = 2.0,
         /// And leave unexplained less than this share of what it explains, or twice the share in its own bad runs.
         least_tolerance: f64 = 0.15,
-        /// Below this separation from the good runs, a fault is seldom named.
-        clear_separation: f64 = 2.0,
-        /// The bad runs whose whole-run vectors are kept.
-        most_compared_runs: usize = 100,
         /// Below this separation, likeness to them would only take alpha from the other checks.
         least_separation_of_likeness: f64 = 3.0,
         /// A fault is named by likeness up to this multiple of the mean distance between its own runs.
@@ -432,10 +313,6 @@ section! {
     LogTuning {
         /// From this length on, a run is a log even among many.
         long_run: usize = 1000,
-        /// Held out in turn. Each is long enough to hold slow wander, and leaves most of the log to learn from.
-        blocks: usize = 5,
-        /// The short stretches of a block, whose means the blocks' are compared with.
-        parts_of_block: usize = 10,
         /// A steady signal keeps about 0.08 of that variance, and passes this once in a hundred logs.
         wander_share: f64 = 0.27,
         /// With fewer stretches, only a wander beyond doubt counts.

@@ -28,7 +28,11 @@ impl ModelVersion {
 
         let dt = self.layout.dt.or_else(|| run.mean_interval()).or(options.dt);
         let time_base = TimeBase { start: run.start(), dt: dt.unwrap_or(1.0) };
-        let wording = Wording { layout: &self.layout, time_base: dt.map(|_| time_base) };
+        let wording = Wording {
+            layout: &self.layout,
+            conditions: self.model.conditions(),
+            time_base: dt.map(|_| time_base),
+        };
         let deviation = failed.then(|| assessment.deviation(verdict == Verdict::OutOfRange));
         Ok(self.with_limits(Judgement {
             verdict,
@@ -36,7 +40,7 @@ impl ModelVersion {
             alpha,
             likely_fault: self.fault_name(assessment.likely_fault.filter(|_| failed)),
             summary: deviation.map_or_else(|| NOMINAL.to_owned(), |deviation| wording.sentence(&deviation)),
-            onset: deviation.map(|deviation| deviation.from),
+            onset: deviation.and_then(|deviation| assessment.onset(&deviation)),
             tests: self.test_results(&assessment, failed.then_some(wording)),
             channels: self.channel_results(&assessment),
             measurements,

@@ -1,6 +1,8 @@
 //! A version of a model, ready to score.
 
-use plumbline_runs::{Error, ErrorCode, Layout, MeasuredRun, Repairs, Result};
+use plumbline_runs::{
+    Error, ErrorCode, Layout, MeasuredRun, Repairs, Result, Warning, WarningCode, name_list,
+};
 
 use crate::limits::{FixedLimit, Measurement};
 use crate::model::Model;
@@ -71,8 +73,21 @@ impl ModelVersion {
         {
             assessment.fail_as_cut_short(length);
         }
+        assessment.warnings.extend(self.unused_conditions(run));
         assessment.warnings.extend(repairs.warnings().into_iter().chain(run.notes.iter().cloned()));
         Ok(assessment)
+    }
+
+    fn unused_conditions(&self, run: &MeasuredRun) -> Option<Warning> {
+        let is_unused = |name: &&String| self.model.conditions().iter().all(|known| known.name != **name);
+        let unused: Vec<&String> = run.conditions.keys().filter(is_unused).collect();
+        let message = || {
+            format!(
+                "this version has not learnt these conditions, and ignores them: {}",
+                name_list(unused.iter().copied())
+            )
+        };
+        (!unused.is_empty()).then(|| Warning::new(WarningCode::FieldsIgnored, message()))
     }
 
     /// One for each limit. The run must have been checked.

@@ -6,6 +6,7 @@ use super::numbers::{comparison, significant, time, with_unit};
 use super::time_base::TimeBase;
 use crate::checks::{ComparedValue, Deviation, Symptom};
 use crate::results::Report;
+use crate::variation::KnownCondition;
 
 pub const NOMINAL: &str = "the run moves like the good ones";
 
@@ -13,6 +14,7 @@ pub const NOMINAL: &str = "the run moves like the good ones";
 #[derive(Clone, Copy)]
 pub struct Wording<'a> {
     pub layout: &'a Layout,
+    pub conditions: &'a [KnownCondition],
     /// `None` when time only counts samples.
     pub time_base: Option<TimeBase>,
 }
@@ -44,7 +46,47 @@ impl Wording<'_> {
                 let size = significant(decibels.abs(), if decibels.abs() < 9.5 { 1 } else { 2 });
                 format!("{signal} {size} dB {direction} at {}", self.band(frequencies))
             }
-            (Symptom::Length(reading), _) => self.length(reading),
+            (Symptom::Length(reading), _) => {
+                // Without times, a run's length is the number of its samples.
+                let (value, range) =
+                    self.durations(reading, if self.time_base.is_some() { 0.0 } else { 1.0 });
+                format!("ended after {value}, good runs take {range}")
+            }
+            (Symptom::Phase { start, duration, .. }, _) => {
+                let (value, range) = self.durations(duration, 0.0);
+                match start {
+                    Some(start) => {
+                        format!("the phase from {} takes {value}, in good runs {range}", self.moment(start))
+                    }
+                    None => {
+                        format!("the first bend of the cycle comes after {value}, in good runs after {range}")
+                    }
+                }
+            }
+            (Symptom::Gain(share), _) => {
+                let direction = if share > 0.0 { "more" } else { "less" };
+                format!(
+                    "{signal} swings {}% {direction} than in good runs",
+                    significant(100.0 * share.abs(), 2)
+                )
+            }
+            (Symptom::Offset(offset), _) => {
+                let direction = if offset > 0.0 { "above" } else { "below" };
+                format!(
+                    "{signal} lies {} {direction} its usual curve",
+                    with_unit(significant(offset.abs(), 2), unit)
+                )
+            }
+            (Symptom::Response { to }, _) => {
+                let cause =
+                    if to == deviation.signal { "its own value" } else { self.layout.signals.name(to) };
+                format!("{signal} responds to {cause} otherwise than in good runs")
+            }
+            (Symptom::Condition { number, reading }, _) => {
+                let (value, range) = comparison(reading, None);
+                let name = self.conditions.get(number).map_or("a condition", |condition| &condition.name);
+                format!("{name} is {value}, and training saw only {range}")
+            }
         }
     }
 
@@ -72,22 +114,23 @@ impl Wording<'_> {
         format!("{} to {} {unit}", significant(low / per_unit, 2), significant(high / per_unit, 2))
     }
 
-    fn length(self, intervals: ComparedValue) -> String {
+    /// This run's, and the good runs' range, each with `extra` added.
+    fn durations(self, intervals: ComparedValue, extra: f64) -> (String, String) {
         let axis = &self.layout.axis;
         let axis_unit = if axis.is_time() { "s" } else { &axis.unit };
-        let (step, extra, unit) =
-            self.time_base.map_or((1.0, 1.0, "samples"), |time_base| (time_base.dt, 0.0, axis_unit));
+        let (step, unit) = self.time_base.map_or((1.0, "samples"), |time_base| (time_base.dt, axis_unit));
         let [value, low, high] =
             [intervals.value, intervals.low, intervals.high].map(|count| step * count + extra);
         let (value, range) = comparison(ComparedValue { value, low, high }, Some(step));
-        format!("ended after {}, good runs take {}", with_unit(value, unit), with_unit(range, unit))
+        (with_unit(value, unit), with_unit(range, unit))
     }
 }
 
 impl Report {
     /// Says for each suspect run what sets it apart, in the layout's names and units.
     pub fn word_reasons(&mut self, layout: &Layout) {
-        let wording = Wording { layout, time_base: layout.dt.map(|dt| TimeBase { start: 0.0, dt }) };
+        let wording =
+            Wording { layout, conditions: &[], time_base: layout.dt.map(|dt| TimeBase { start: 0.0, dt }) };
         for run in self.auto.iter_mut().flat_map(|auto| &mut auto.suspect_runs) {
             let without_deviation = || format!("stands out in the test `{}`", run.test.name());
             run.reason =

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use plumbline_runs::{Error, ErrorCode, Result, excerpt};
+use plumbline_runs::{Conditions, Error, ErrorCode, Result, excerpt};
 
+use super::conditions::ConditionColumns;
 use super::decimal::DecimalMarks;
 use super::ids::{ConstantBlocks, holds_serials, is_called_run};
 use super::lookup::{self, ColumnChoice};
@@ -33,6 +34,7 @@ pub struct LongForm<'a> {
 pub struct Pivoted {
     pub id: String,
     pub group: String,
+    pub conditions: Conditions,
     pub table: Table,
 }
 
@@ -45,8 +47,11 @@ impl<'a> LongForm<'a> {
         }
         let chosen =
             [&options.run, &options.group].map(|option| ColumnChoice::of(survey, option.as_deref()).ok());
+        let conditions = ConditionColumns::find(survey, options)?;
         let free: Vec<usize> = (0..survey.columns.len())
-            .filter(|&place| !chosen.contains(&Some(ColumnChoice::Column(place))))
+            .filter(|&place| {
+                !chosen.contains(&Some(ColumnChoice::Column(place))) && !conditions.contains(place)
+            })
             .collect();
         let unit = free.iter().copied().find(|&place| {
             is_unit_key(&survey.columns[place].name) && survey.columns[place].profile.values == 0
@@ -115,7 +120,13 @@ impl<'a> LongForm<'a> {
         let pivot_one = |run_rows: RowsOfRun| {
             budget.take_cells(tags.names.len() * self.values.len() + 2 * run_rows.len())?;
             let pivoted = self.table_of(&run_rows, &tags, &reader)?;
-            Ok(Pivoted { group: run_rows.group(table, self.roles.group)?, id: run_rows.id, table: pivoted })
+            let conditions = self.roles.conditions.of_rows(self.survey, run_rows.iter())?;
+            Ok(Pivoted {
+                group: run_rows.group(table, self.roles.group)?,
+                conditions,
+                id: run_rows.id,
+                table: pivoted,
+            })
         };
         // A text between the blocks of two tags begins no run.
         let runs = if self.roles.run.is_some() {

@@ -5,6 +5,7 @@
 //! sample a row.
 
 mod compare_times;
+mod conditions;
 mod decimal;
 mod ids;
 mod long_form;
@@ -125,7 +126,16 @@ fn read_samples(
 /// The options that name columns do not apply to a table that was made from another.
 fn for_reshaped_table(options: &ReadOptions, run: &str) -> ReadOptions {
     let (run, layout) = (Some(run.to_owned()), Some(TableLayout::Columns));
-    ReadOptions { run, layout, group: None, time: None, time_unit: None, ..options.clone() }
+    ReadOptions {
+        run,
+        layout,
+        group: None,
+        conditions: None,
+        usual_conditions: Vec::new(),
+        time: None,
+        time_unit: None,
+        ..options.clone()
+    }
 }
 
 fn read_run_per_row(
@@ -136,10 +146,10 @@ fn read_run_per_row(
 ) -> Result<TableRuns> {
     let mut read =
         read_samples(&Survey::of(&transposed.table), wanted, &for_reshaped_table(options, "1"), budget)?;
-    for ((id, run), (row_id, group)) in read.runs.iter_mut().zip(transposed.runs) {
+    for ((id, run), (row_id, group, conditions)) in read.runs.iter_mut().zip(transposed.runs) {
         *id = row_id;
         if let Ok(run) = run {
-            run.group = group;
+            (run.group, run.conditions) = (group, conditions);
         }
     }
     read.reading.run_column = transposed.table.reading.run_column;
@@ -164,6 +174,7 @@ fn read_long_form(
         let mut read = read_samples(&Survey::of(&pivoted.table), wanted, &pivoted_options, budget)?;
         let run = read.runs.remove(0).1.map(|run| MeasuredRun {
             group: pivoted.group,
+            conditions: pivoted.conditions,
             t_counts_from_start: !has_stated_times,
             ..run
         });

@@ -26,7 +26,9 @@ pub fn rules(survey: &Survey, stated: &ReadOptions, counts_samples: bool) -> Opt
         _ => option.clone(),
     };
     let (run, group, time) = (by_name(&stated.run), by_name(&stated.group), by_name(&stated.time));
-    let query = serde_urlencoded::to_string(ReadOptions { run, group, time, ..stated.clone() }).ok()?;
+    // The layout names the conditions, and their values are those of the first file alone.
+    let kept = ReadOptions { run, group, time, conditions: None, condition: None, ..stated.clone() };
+    let query = serde_urlencoded::to_string(kept).ok()?;
     let mut options: BTreeMap<String, String> = serde_urlencoded::from_str(&query).ok()?;
     options.extend(stated.dt.map(|dt| ("dt".to_owned(), dt.to_string())));
     (!options.is_empty()).then(|| ReadingRules {

@@ -96,6 +96,7 @@ impl Report<'_> {
     fn why_ignored(&self, place: usize) -> Option<&'static str> {
         let (roles, column) = (self.roles, &self.survey.columns[place]);
         if roles.columns.contains(&place)
+            || roles.conditions.contains(place)
             || [roles.run, roles.group, roles.timing.column()].contains(&Some(place))
         {
             return None;

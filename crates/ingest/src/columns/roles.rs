@@ -2,6 +2,7 @@
 
 use plumbline_runs::{Error, ErrorCode, Result, Signals, Warning, name_list};
 
+use super::conditions::ConditionColumns;
 use super::ids::{self, RunColumn};
 use super::lookup::{self, ColumnChoice};
 use super::survey::{Content, Survey, SurveyedColumn};
@@ -19,6 +20,7 @@ pub struct Roles {
     pub is_by_position: bool,
     pub run: Option<usize>,
     pub group: Option<usize>,
+    pub conditions: ConditionColumns,
     pub timing: Timing,
     /// The columns that number the rows.
     pub indices: Vec<usize>,
@@ -52,10 +54,11 @@ impl Roles {
             .chain(self.timing.per_signal_times.iter().copied())
     }
 
-    /// Whether a column is a signal, the run, its group or a time.
+    /// Whether a column is a signal, the run, its group, a condition or a time.
     pub fn uses(&self, column: usize) -> bool {
         self.columns.contains(&column)
             || [self.run, self.group].contains(&Some(column))
+            || self.conditions.contains(column)
             || self.timing.uses(column)
     }
 
@@ -131,7 +134,9 @@ impl Roles {
         may_hold_time: bool,
     ) -> Result<Self> {
         let columns = &survey.columns;
-        let mut free: Vec<usize> = (0..columns.len()).filter(|column| !signals.contains(column)).collect();
+        let conditions = ConditionColumns::find(survey, options)?;
+        let is_free = |column: &usize| !signals.contains(column) && !conditions.contains(*column);
+        let mut free: Vec<usize> = (0..columns.len()).filter(is_free).collect();
         let group = ColumnChoice::of(survey, options.group.as_deref())?.or_detected(None);
         // A column such as `batch` would pass for the run ids, but where another one does too, it is the group.
         free.sort_by_key(|&column| Some(column) == group);
@@ -158,7 +163,17 @@ impl Roles {
             ColumnChoice::Unset => ids::detect(survey, &free, timing.column())?,
             _ => RunColumn { column: likely_run, doubt: None },
         };
-        Ok(Self { columns: signals, run, group, timing, indices, serials, doubt, ..Self::default() })
+        Ok(Self {
+            columns: signals,
+            run,
+            group,
+            conditions,
+            timing,
+            indices,
+            serials,
+            doubt,
+            ..Self::default()
+        })
     }
 
     /// The columns of numbers that have no role yet.

@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use plumbline_runs::{Error, ErrorCode, Result, Warning, WarningCode};
+use plumbline_runs::{Conditions, Error, ErrorCode, Result, Warning, WarningCode};
 
+use super::conditions::ConditionColumns;
 use super::ids::{holds_serials, is_called_run};
 use super::lookup::{self, ColumnChoice};
 use super::roles::Roles;
@@ -24,13 +25,14 @@ pub struct RunPerRow<'a> {
     signals: Vec<(&'a str, Vec<usize>)>,
     id: Option<usize>,
     group: Option<usize>,
+    conditions: ConditionColumns,
 }
 
 pub struct Transposed {
     /// Its first column numbers the runs.
     pub table: Table,
-    /// The id and group of each run.
-    pub runs: Vec<(String, String)>,
+    /// The id, group and conditions of each run.
+    pub runs: Vec<(String, String, Conditions)>,
 }
 
 impl<'a> RunPerRow<'a> {
@@ -48,15 +50,17 @@ impl<'a> RunPerRow<'a> {
             _ => return Ok(None),
         }
         let group = ColumnChoice::of(survey, options.group.as_deref())?.or_detected(None);
-        let is_id = |&place: &usize| {
-            Some(place) != group && (is_called_run(&survey.columns[place]) || holds_serials(survey, place))
-        };
+        let conditions = ConditionColumns::find(survey, options)?;
+        let is_free = |&place: &usize| Some(place) != group && !conditions.contains(place);
+        let is_id = |&place: &usize| is_called_run(&survey.columns[place]) || holds_serials(survey, place);
         let detected = (0..survey.columns.len())
+            .filter(is_free)
             .find(is_id)
-            .or(survey.holding(Content::Text).find(|&place| Some(place) != group));
+            .or(survey.holding(Content::Text).find(is_free));
         let id = ColumnChoice::of(survey, options.run.as_deref())?.or_detected(detected);
-        let signals = numbered_columns(survey, &[id, group]);
-        Ok(Some(Self { survey, signals, id, group }))
+        let signals =
+            numbered_columns(survey, &conditions.columns().map(Some).chain([id, group]).collect::<Vec<_>>());
+        Ok(Some(Self { survey, signals, id, group, conditions }))
     }
 
     /// A row that is shorter than the others is a shorter run.
@@ -89,7 +93,12 @@ impl<'a> RunPerRow<'a> {
                 .filter(|id| !id.is_empty() || table.rows == 1)
                 .unwrap_or(format!("row-{}", runs.len() + 1));
             let count = *seen.entry(id.clone()).and_modify(|count| *count += 1).or_insert(1);
-            runs.push((if count > 1 { format!("{id}-{count}") } else { id }, text_in(self.group)));
+            let conditions = self.conditions.of_rows(self.survey, row..row + 1)?;
+            runs.push((
+                if count > 1 { format!("{id}-{count}") } else { id },
+                text_in(self.group),
+                conditions,
+            ));
         }
         reading.run_column = self.id.map_or(String::new(), |column| self.survey.option_value(column));
         reading.ignored.extend(self.other_columns().chain(table.lines.skipped.iter().cloned()));
@@ -124,6 +133,7 @@ impl<'a> RunPerRow<'a> {
     fn other_columns(&self) -> impl Iterator<Item = String> {
         let is_read = |place| {
             [self.id, self.group].contains(&Some(place))
+                || self.conditions.contains(place)
                 || self.signals.iter().any(|(_, columns)| columns.contains(&place))
         };
         let others = (0..self.survey.columns.len())

@@ -68,7 +68,8 @@ impl RunReader<'_> {
             let start = run.t.iter().copied().find(|stamp| !stamp.is_nan()).unwrap_or(0.0);
             run.shift_times(-start);
         }
-        Ok((MeasuredRun { group: rows.group(table, self.roles.group)?, ..run }, is_reversed))
+        let conditions = self.roles.conditions.of_rows(self.survey, rows.iter())?;
+        Ok((MeasuredRun { group: rows.group(table, self.roles.group)?, conditions, ..run }, is_reversed))
     }
 
     fn with_common_times(&self, rows: &RowsOfRun, budget: &mut ReadBudget) -> Result<(MeasuredRun, bool)> {

@@ -1,6 +1,6 @@
 //! What a format finds in a file.
 
-use plumbline_runs::{MeasuredRun, Result};
+use plumbline_runs::{Conditions, MeasuredRun, Result};
 
 use crate::json::Fields;
 use crate::reading::Reading;
@@ -20,6 +20,7 @@ pub struct Part {
     pub name: RunName,
     /// Empty if it names none.
     pub group: String,
+    pub conditions: Conditions,
     pub samples: Result<Samples>,
     /// Its own options.
     pub fields: Option<Fields>,
@@ -57,7 +58,7 @@ impl Contents {
                 table.reading.sheet.clone_from(&sheet);
             }
             let name = if is_one { RunName::File } else { RunName::Sheet(sheet) };
-            Part { name, group: String::new(), samples: Ok(Samples::Table(Box::new(table))), fields: None }
+            Part::new(name, Ok(Samples::Table(Box::new(table))))
         };
         Self { parts: sheets.into_iter().map(part).collect(), ..Self::default() }
     }
@@ -77,5 +78,12 @@ impl Contents {
             _ => None,
         });
         of_tables.chain(&mut self.reading)
+    }
+}
+
+impl Part {
+    /// Samples that come with nothing but a name.
+    pub fn new(name: RunName, samples: Result<Samples>) -> Self {
+        Self { name, group: String::new(), conditions: Conditions::new(), samples, fields: None }
     }
 }

@@ -1,6 +1,6 @@
 //! A request's options, kept as JSON until the route says which it takes.
 
-use plumbline_runs::{Error, ErrorCode, Result, excerpt};
+use plumbline_runs::{Conditions, Error, ErrorCode, Result, excerpt};
 use serde::Deserializer;
 use serde::de::{DeserializeOwned, Visitor};
 use serde_json::value::RawValue;
@@ -27,6 +27,16 @@ impl Fields {
 
     pub fn at_path(self, path: String) -> Self {
         Self { path, ..self }
+    }
+
+    /// Removes a field.
+    pub fn take(&mut self, name: &str) -> Option<Box<RawValue>> {
+        let place = self.entries.iter().position(|(other, _)| other == name)?;
+        Some(self.entries.remove(place).1)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
     }
 
     /// The fields that `T` has, and the others.
@@ -77,6 +87,16 @@ pub fn small_value(name: &str, json: &RawValue) -> Result<Option<Value>> {
         parts.retain(|_, part| !is_blank(part));
     }
     Ok(Some(value))
+}
+
+/// What an object under `conditions` says.
+pub fn condition_values(json: &RawValue) -> Result<Conditions> {
+    let Some(values) = small_value("conditions", json)? else { return Ok(Conditions::new()) };
+    serde_json::from_value(values).map_err(|_| {
+        Error::invalid_field(
+            "`conditions` must give each a text or a number, as in {\"part\": \"P1\", \"oil\": 31.5}",
+        )
+    })
 }
 
 /// LabVIEW sends every field of a cluster, set or not.

@@ -7,7 +7,7 @@ mod syntax;
 use plumbline_runs::ErrorCode;
 use serde::de::DeserializeOwned;
 
-pub use self::fields::{Fields, small_value};
+pub use self::fields::{Fields, condition_values, small_value};
 pub use self::object::Object;
 pub use self::syntax::{cause, is_json, quote_non_finite, without_comments};
 use plumbline_runs::{Error, Result};

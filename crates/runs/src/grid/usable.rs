@@ -56,6 +56,7 @@ impl<'a> UsableSamples<'a> {
         GriddedRun {
             id: run.id.clone(),
             group: run.group.clone(),
+            conditions: run.conditions.clone(),
             is_confirmed_good: run.is_confirmed_good,
             is_unchecked_failure: run.is_unchecked_failure && !run.is_confirmed_good,
             states: pick(&run.states),

@@ -97,7 +97,7 @@ impl ScoredRun<'_> {
             (has_reference && view == View::Phase, Ink::GoodDots, "training samples"),
             (shows_residuals, Ink::NoiseBand, "noise, ±2σ"),
             (shows_residuals, Ink::ModelBand, "added by the model's uncertainty"),
-            (!self.record.score.passed && shows_time, Ink::Onset, "onset"),
+            (self.record.score.onset_index >= 0 && shows_time, Ink::Onset, "onset"),
         ];
         entries.into_iter().filter_map(|(is_drawn, ink, label)| is_drawn.then_some((ink, label))).collect()
     }

@@ -3,9 +3,11 @@
 use super::distance::RidgeDistance;
 use super::part::OnPart;
 use super::scaling::ScalingRule;
-use super::vectors::{Vectors, reference_runs, series};
+use super::vectors::{Vectors, reference_runs};
 use super::view::{ComparedEntry, Comparison, View};
+use crate::checks::good_vectors::GoodVectors;
 use crate::checks::prelude::*;
+use crate::variation::Expectation;
 
 /// On all signals together, where weak signs add up.
 pub const fn joint_kind<V: View>() -> CheckKind {
@@ -28,7 +30,9 @@ pub const fn single_kind<V: View>() -> CheckKind {
         name: V::SINGLE_NAME,
         learn: |training| {
             let several = Vectors::<V>::plan(training).filter(|all| all.standardisers.len() > 1);
-            WholeRun::learn(training, several.iter().flat_map(Vectors::of_each_signal))
+            let signals =
+                |all: &Vectors<V>| if V::SUITS_INPUTS { usize::MAX } else { all.channels(training) };
+            WholeRun::learn(training, several.iter().flat_map(|all| all.of_each_signal().take(signals(all))))
         },
         weight: |tuning| {
             Weight::Share(V::weight(&tuning.weights) * tuning.whole_run.weight_of_single_signals)
@@ -40,10 +44,10 @@ pub const fn single_kind<V: View>() -> CheckKind {
 #[derive(Debug)]
 struct WholeRun<V> {
     vectors: Vectors<V>,
-    /// The good runs' vectors.
+    expectation: Expectation,
+    /// The good runs' vectors, at the mean conditions.
     known: Matrix,
-    /// The number in training of each. Empty once stored.
-    runs: Vec<usize>,
+    good: GoodVectors,
     follows_programme: bool,
     ridge_share: f64,
     distance: RidgeDistance,
@@ -51,11 +55,12 @@ struct WholeRun<V> {
 
 impl<V: View> Check for WholeRun<V> {
     fn without(&self, runs: &[usize], training: &Training) -> Result<Option<BoxedCheck>> {
-        let known = self.known.select_cols(&training.places_apart(&self.runs, runs));
+        let (expectation, known) = self.good.without(training, runs).adjusted()?;
         Ok(Some(Box::new(Self {
             distance: RidgeDistance::fit(&known, self.distance.scaling.rule, self.ridge_share)?,
             vectors: self.vectors.clone(),
-            runs: Vec::new(),
+            good: GoodVectors::default(),
+            expectation,
             known,
             ..*self
         })))
@@ -63,6 +68,7 @@ impl<V: View> Check for WholeRun<V> {
 
     fn parameters(&self) -> Parameters {
         let parameters = Parameters::default()
+            .with_expectation(&self.expectation)
             .with_matrix("known", self.known.clone())
             .with_index("follows_programme", self.follows_programme.into())
             .with_number("ridge_share", self.ridge_share);
@@ -70,7 +76,7 @@ impl<V: View> Check for WholeRun<V> {
     }
 
     fn prepare(&self, run: &SteppedRun) -> Vec<f64> {
-        self.vectors.of_run(run.mended)
+        self.expectation.adjusted(&run.placement.terms, self.vectors.of_run(run.mended))
     }
 
     fn measure(&self, stretch: &Stretch) -> Result<Outcome> {
@@ -85,7 +91,8 @@ impl<V: View> Check for WholeRun<V> {
             (stretch.run.mended, run.ticks[samples.start], run.ticks[samples.end - 1]);
         let start = mended.ticks.partition_point(|&tick| tick < first).min(mended.samples() - 1);
         let end = mended.ticks.partition_point(|&tick| tick <= last);
-        Ok(Outcome::plain(self.distance.to(&self.vectors.of_samples(mended, start..end))))
+        let vector = self.vectors.of_samples(mended, start..end);
+        Ok(Outcome::plain(self.distance.to(&self.expectation.adjusted(&stretch.run.placement.terms, vector))))
     }
 
     /// The entry that lies furthest outside the good runs' range.
@@ -99,7 +106,7 @@ impl<V: View> Check for WholeRun<V> {
         };
         let rows = (0..size * self.vectors.standardisers.len()).map(|row| (row, clarity(row)));
         let (row, _) = rows.max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let signal = self.compare(whole.run.mended, whole.prepared, row / size);
+        let signal = self.compare(whole.run.mended, &whole.run.placement.terms, whole.prepared, row / size);
         Some(match signal.entries[row % size].excess {
             0.0 => Deviation::throughout(signal.standardiser.signal, Symptom::SLIGHTLY_OFF),
             _ => view.describe(&signal, row % size),
@@ -117,12 +124,19 @@ impl<V: View> WholeRunCheck for WholeRun<V> {
     }
 
     fn on_part(&self, completion: Completion) -> Box<dyn Check + '_> {
-        Box::new(OnPart { whole: self, vectors: &self.vectors, distance: &self.distance, completion })
+        Box::new(OnPart {
+            whole: self,
+            vectors: &self.vectors,
+            expectation: &self.expectation,
+            distance: &self.distance,
+            completion,
+        })
     }
 
-    fn spectrum(&self, run: &GriddedRun) -> Option<Vec<SpectrumBand>> {
+    fn spectrum(&self, run: &GriddedRun, terms: &[f64]) -> Option<Vec<SpectrumBand>> {
         self.only_signal()?;
-        self.vectors.view.spectrum(&self.compare(run, &self.vectors.of_run(run), 0))
+        let vector = self.expectation.adjusted(terms, self.vectors.of_run(run));
+        self.vectors.view.spectrum(&self.compare(run, terms, &vector, 0))
     }
 }
 
@@ -131,12 +145,14 @@ impl<V: View> WholeRun<V> {
         let (runs, tuning) = (reference_runs(training), &training.set.tuning.whole_run);
         let fit = |vectors: Vectors<V>| {
             training.set.control.check()?;
-            let known = vectors.of_runs(runs.iter().map(|&run| &training.set.runs[run]));
+            let good = GoodVectors::new(training, &runs, |run| vectors.of_run(&training.set.runs[run]));
+            let (expectation, known) = good.adjusted()?;
             let check = Self {
-                distance: RidgeDistance::fit(&known, ScalingRule::of(tuning), V::ridge_share(tuning))?,
-                ridge_share: V::ridge_share(tuning),
+                distance: RidgeDistance::fit(&known, ScalingRule::of(tuning), tuning.ridge)?,
+                ridge_share: tuning.ridge,
                 follows_programme: training.follows_programme,
-                runs: runs.clone(),
+                good,
+                expectation,
                 vectors,
                 known,
             };
@@ -153,7 +169,8 @@ impl<V: View> WholeRun<V> {
             vectors: Vectors::restore(parameters)?,
             distance: distance.map_err(|_| MissingParameter("known".into()))?,
             follows_programme: parameters.index("follows_programme")? == 1,
-            runs: Vec::new(),
+            expectation: parameters.expectation()?,
+            good: GoodVectors::default(),
             known,
             ridge_share,
         }))
@@ -182,14 +199,18 @@ impl<V: View> WholeRun<V> {
         V::SUITS_STRETCHES && !self.follows_programme
     }
 
-    /// `place` is the signal's among those of this check.
-    fn compare(&self, run: &GriddedRun, vector: &[f64], place: usize) -> Comparison {
+    /// In the run's own conditions. `vector` is at the mean ones, and `place` is the signal's among those of this check.
+    fn compare(&self, run: &GriddedRun, terms: &[f64], vector: &[f64], place: usize) -> Comparison {
         let (standardiser, size) = (self.vectors.standardisers[place], self.vectors.view.size());
-        Comparison {
-            standardiser,
-            series: series(run, standardiser, 0..run.samples()),
-            entries: (place * size..(place + 1) * size).map(|row| self.compare_entry(vector, row)).collect(),
-        }
+        let (effects, values) =
+            (self.expectation.effects(terms), self.expectation.restored(terms, vector.to_vec()));
+        let entry = |row: usize| {
+            let (entry, effect) = (self.compare_entry(vector, row), effects.get(row).copied().unwrap_or(0.0));
+            let [low, usual, high] = [entry.low, entry.usual, entry.high].map(|value| value + effect);
+            ComparedEntry { value: values[row], low, usual, high, ..entry }
+        };
+        let entries = (place * size..(place + 1) * size).map(entry).collect();
+        Comparison { standardiser, series: standardiser.series(run, 0..run.samples()), entries }
     }
 
     fn compare_entry(&self, vector: &[f64], row: usize) -> ComparedEntry {

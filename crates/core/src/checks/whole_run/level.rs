@@ -3,7 +3,7 @@
 use super::view::{Bound, Comparison, View};
 use crate::checks::prelude::*;
 use crate::numeric::mean;
-use crate::types::{CheckWeights, WholeRunTuning};
+use crate::types::CheckWeights;
 
 // These three define the stored vectors, so they never change.
 /// Keeps the logarithm of a still signal's spread finite.
@@ -53,14 +53,11 @@ impl View for Level {
     const SINGLE_NAME: &'static str = "level";
     const JOINT_NAME: &'static str = "joint_level";
     const SUITS_STRETCHES: bool = true;
+    const SUITS_INPUTS: bool = true;
     const FOLLOWS_RANGE: bool = true;
 
     fn weight(weights: &CheckWeights) -> f64 {
-        weights.level
-    }
-
-    fn ridge_share(tuning: &WholeRunTuning) -> f64 {
-        tuning.level_ridge
+        weights.broad
     }
 
     fn plan(_: &Training) -> Option<Self> {
@@ -171,7 +168,7 @@ fn centre_and_spread(series: &[f64]) -> (f64, f64) {
 fn onset(place: Place, series: &[f64], value: f64) -> usize {
     let step = |sample: &usize| (series[*sample] - series[*sample - 1]).abs();
     match place {
-        Place::AtItsValue => series.iter().position(|reading| *reading == value).unwrap_or(0),
+        Place::AtItsValue => series.iter().position(|reading| (reading - value).abs() < 1e-9).unwrap_or(0),
         Place::End => series.len() - (series.len() / END_PARTS).max(1),
         Place::LargestStep => (1..series.len()).max_by(|a, b| step(a).total_cmp(&step(b))).unwrap_or(0),
         Place::Throughout => 0,

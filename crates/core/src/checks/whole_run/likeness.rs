@@ -7,6 +7,9 @@ use super::vectors::{Vectors, reference_runs};
 use crate::checks::prelude::*;
 use crate::numeric::{mean, spread_indices};
 
+/// The bad runs whose whole-run vectors are kept.
+const MOST_COMPARED_RUNS: usize = 100;
+
 pub const KIND: CheckKind = CheckKind {
     name: "fault_likeness",
     test: Test::Fault,
@@ -118,7 +121,7 @@ impl Likeness {
         };
         let good = vectors(training.set.runs, reference_runs(training));
         let tuning = training.set.tuning;
-        let bad = vectors(bad_runs, spread_indices(bad_runs.len(), tuning.faults.most_compared_runs));
+        let bad = vectors(bad_runs, spread_indices(bad_runs.len(), MOST_COMPARED_RUNS));
         let (rule, reach) = (ScalingRule::of(&tuning.whole_run), tuning.faults.reach);
         let space = Space::new(&good, &bad, rule);
         (bad.cols() > 1).then_some(Self { number, level, spectrum, good, bad, rule, reach, space })

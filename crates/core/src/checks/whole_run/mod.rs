@@ -13,3 +13,5 @@ pub mod shape;
 pub mod spectrum;
 mod vectors;
 mod view;
+
+pub use self::vectors::reference_runs;

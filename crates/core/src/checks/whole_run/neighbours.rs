@@ -2,7 +2,7 @@
 //!
 //! They then are pieces of a few recordings, or of a drift, and vouch for one another when held out.
 
-use plumbline_runs::Matrix;
+use plumbline_runs::{Matrix, Result};
 
 use super::level::Level;
 use super::scaling::{Scaling, ScalingRule};
@@ -11,39 +11,47 @@ use super::spectrum::Spectrum;
 use super::vectors::Vectors;
 use super::view::View;
 use crate::checks::context::Training;
+use crate::checks::good_vectors::GoodVectors;
 use crate::numeric::linalg::product;
 use crate::numeric::{Algebra, mean};
+use crate::types::FEW_RUNS;
+
+/// The first runs of the upload in which likeness of neighbours is looked for. It costs their square.
+const MOST_COMPARED: usize = 200;
 
 /// How many runs on each side to hold out with a run: half as many as are more alike than chance.
-pub fn alike_within(training: &Training) -> usize {
+pub fn alike_within(training: &Training) -> Result<usize> {
     let tuning = training.set.tuning.held_out;
-    let count = training.set.runs.len().min(tuning.most_compared);
-    if count < tuning.few_runs {
-        return 0;
+    let count = training.set.runs.len().min(MOST_COMPARED);
+    if count < FEW_RUNS {
+        return Ok(0);
     }
     let mut distances = Matrix::zeros(count, count);
-    add_distances::<Level>(&mut distances, training);
-    add_distances::<Spectrum>(&mut distances, training);
-    add_distances::<Shape>(&mut distances, training);
+    add_distances::<Level>(&mut distances, training)?;
+    add_distances::<Spectrum>(&mut distances, training)?;
+    add_distances::<Shape>(&mut distances, training)?;
 
     // In a random order, a neighbour's rank is uniform.
     let evidence = (0.5 - mean_rank(&distances, 1)) * (12.0 * (count - 1) as f64).sqrt();
     if evidence < tuning.evidence_of_likeness {
-        return 0;
+        return Ok(0);
     }
-    (1..=count / 3).take_while(|&lag| mean_rank(&distances, lag) < 0.5).count().div_ceil(2)
+    Ok((1..=count / 3).take_while(|&lag| mean_rank(&distances, lag) < 0.5).count().div_ceil(2))
 }
 
 /// Adds one view's distances between the first runs, as multiples of their mean.
-fn add_distances<V: View>(sum: &mut Matrix, training: &Training) {
-    let Some(vectors) = Vectors::<V>::plan(training) else { return };
-    let known = vectors.of_runs(&training.set.runs[..sum.cols()]);
+fn add_distances<V: View>(sum: &mut Matrix, training: &Training) -> Result<()> {
+    let Some(vectors) = Vectors::<V>::plan(training) else { return Ok(()) };
+    let runs: Vec<usize> = (0..sum.cols()).collect();
+    let (_, known) =
+        GoodVectors::new(training, &runs, |run| vectors.of_run(&training.set.runs[run])).adjusted()?;
     let scaled = Scaling::fit(&known, ScalingRule::of(&training.set.tuning.whole_run)).apply_to_all(&known);
     let gram = product(scaled.t(), scaled.view());
     let distance = |a, b| (gram[(a, a)] + gram[(b, b)] - 2.0 * gram[(a, b)]).max(0.0).sqrt();
     let mut distances = Matrix::from_fn(sum.rows(), sum.cols(), distance);
     distances.scale(1.0 / mean(distances.data().iter().copied()).max(1e-9));
     sum.add(&distances);
+    Ok(())
 }
 
 /// The share of the other runs that are nearer to a run than the one `lag` places from it.

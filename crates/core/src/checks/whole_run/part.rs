@@ -4,26 +4,30 @@ use super::distance::RidgeDistance;
 use super::vectors::Vectors;
 use super::view::{Bound, View};
 use crate::checks::prelude::*;
+use crate::variation::Expectation;
 
 #[derive(Debug)]
 pub struct OnPart<'a, V> {
     pub whole: &'a dyn Check,
     pub vectors: &'a Vectors<V>,
+    pub expectation: &'a Expectation,
     pub distance: &'a RidgeDistance,
     pub completion: Completion,
 }
 
 impl<V: View> OnPart<'_, V> {
     /// Had the series gone on to so many samples. NaN where an entry could then be a usual one.
-    fn proven_entries(&self, all: &[Vec<f64>], samples: usize) -> Vec<f64> {
+    fn proven_entries(&self, all: &[Vec<f64>], terms: &[f64], samples: usize) -> Vec<f64> {
+        let medians = &self.distance.scaling.medians;
         let mut bounds = all.iter().flat_map(|start| self.vectors.view.bounds(start, samples));
-        let entry = |&usual: &f64| match bounds.next() {
+        let entry = |usual: f64| match bounds.next() {
             Some(Bound::Exactly(value)) => value,
             Some(Bound::AtLeast(value)) if value > usual => value,
             Some(Bound::AtMost(value)) if value < usual => value,
             _ => f64::NAN,
         };
-        self.distance.scaling.medians.iter().map(entry).collect()
+        let entries = self.expectation.restored(terms, medians.clone()).into_iter().map(entry).collect();
+        self.expectation.adjusted(terms, entries)
     }
 }
 
@@ -39,7 +43,8 @@ impl<V: View> Check for OnPart<'_, V> {
         if all[0].len() >= long {
             return self.whole.prepare(run);
         }
-        let entries = [usual.max(all[0].len()), long].map(|samples| self.proven_entries(&all, samples));
+        let entries = [usual.max(all[0].len()), long]
+            .map(|samples| self.proven_entries(&all, &run.placement.terms, samples));
         let nearer = |(entry, &usual): (usize, &f64)| match (entries[0][entry], entries[1][entry]) {
             (first, second) if first.is_nan() || second.is_nan() => f64::NAN,
             (first, second) if (first - usual).abs() < (second - usual).abs() => first,

@@ -3,7 +3,10 @@
 use super::view::{Bound, ComparedEntry, Comparison, View, held};
 use crate::checks::prelude::*;
 use crate::numeric::mean;
-use crate::types::{CheckWeights, WholeRunTuning};
+use crate::types::CheckWeights;
+
+/// A curve is averaged down to between this many points and twice as many.
+const CURVE_POINTS: usize = 128;
 
 #[derive(Clone, Debug)]
 pub struct Shape {
@@ -20,18 +23,14 @@ impl View for Shape {
     const IS_ALIGNED: bool = true;
 
     fn weight(weights: &CheckWeights) -> f64 {
-        weights.shape
-    }
-
-    fn ridge_share(tuning: &WholeRunTuning) -> f64 {
-        tuning.shape_ridge
+        weights.second
     }
 
     /// Windows of a log start anywhere in a cycle.
     fn plan(training: &Training) -> Option<Self> {
         let (set, usual) = (training.set, training.set.usual_span());
         let longest = set.runs.iter().map(|run| run.span()).max()?.min(2 * usual);
-        let samples_a_point = (usual / set.tuning.whole_run.curve_points).max(1);
+        let samples_a_point = (usual / CURVE_POINTS).max(1);
         (set.has_whole_runs || set.settings.forces(Self::TEST))
             .then_some(Self { points: longest / samples_a_point, samples_a_point })
     }

@@ -9,11 +9,15 @@ use realfft::{RealFftPlanner, RealToComplex};
 use super::view::{Bound, Comparison, View, held};
 use crate::checks::prelude::*;
 use crate::numeric::mean;
-use crate::types::{CheckWeights, WholeRunTuning};
+use crate::types::CheckWeights;
 
 /// Keeps the logarithm of a still signal's power finite. It defines the stored vectors, so it never changes.
 const LEAST_POWER: f64 = 1e-6;
 const DECIBELS: f64 = 10.0 / LN_10;
+/// A segment is a quarter of a run, within these bounds. Longer ones add detail that the bands discard.
+const SEGMENT_SAMPLES: (usize, usize) = (8, 256);
+/// About a third of an octave each, at the longest segment.
+const BANDS: usize = 24;
 
 #[derive(Clone)]
 pub struct Spectrum {
@@ -38,18 +42,13 @@ impl View for Spectrum {
     const FOLLOWS_RANGE: bool = false;
 
     fn weight(weights: &CheckWeights) -> f64 {
-        weights.spectrum
-    }
-
-    fn ridge_share(tuning: &WholeRunTuning) -> f64 {
-        tuning.spectrum_ridge
+        weights.sharp
     }
 
     fn plan(training: &Training) -> Option<Self> {
-        let tuning = &training.set.tuning.whole_run;
-        let (shortest, longest) = tuning.segment_samples;
+        let (shortest, longest) = SEGMENT_SAMPLES;
         let segment = 1 << (training.set.usual_span() / 4).clamp(shortest, longest).ilog2();
-        let (bands, end) = (tuning.bands, (segment / 2 + 1) as f64);
+        let (bands, end) = (BANDS, (segment / 2 + 1) as f64);
         let edge = |band: usize| end.powf(band as f64 / bands as f64).round() as usize;
         let mut edges: Vec<usize> = (0..=bands).map(edge).collect();
         edges.dedup();

@@ -4,7 +4,8 @@ use std::fmt::Debug;
 use std::ops::Range;
 
 use crate::checks::prelude::*;
-use crate::types::{CheckWeights, WholeRunTuning};
+use crate::types::CheckWeights;
+use crate::variation::Standardiser;
 
 /// A series is one signal without gaps, in units of its spread in training.
 pub trait View: Clone + Debug + Send + Sync + 'static {
@@ -17,12 +18,12 @@ pub trait View: Clone + Debug + Send + Sync + 'static {
     /// Whether it changes when a machine moves properly, but in another place.
     const FOLLOWS_RANGE: bool;
 
+    /// Whether it may judge an input by itself. One that repeats exactly has a spectrum that the least slip changes.
+    const SUITS_INPUTS: bool = false;
     /// Whether its entries belong to places on the grid, so that a series must begin at the first place.
     const IS_ALIGNED: bool = false;
 
     fn weight(weights: &CheckWeights) -> f64;
-
-    fn ridge_share(tuning: &WholeRunTuning) -> f64;
 
     /// `None` if it does not apply.
     fn plan(training: &Training) -> Option<Self>;
@@ -68,21 +69,6 @@ pub enum Bound {
     AtLeast(f64),
     AtMost(f64),
     Unknown,
-}
-
-/// What turns a signal into a series and back.
-#[derive(Clone, Copy, Debug)]
-pub struct Standardiser {
-    /// Numbered as in `Signals::name`.
-    pub signal: usize,
-    pub centre: f64,
-    pub scale: f64,
-}
-
-impl Standardiser {
-    pub fn reading(self, value: f64) -> f64 {
-        self.centre + self.scale * value
-    }
 }
 
 /// One signal of a run beside the good runs.

@@ -9,18 +9,12 @@ use crate::checks::{Extrapolation, LeastSpread, Parameters, Scale, TailRule, Wei
 use crate::gp::Dynamics;
 use crate::legacy::checks::Check2;
 use crate::legacy::constants::mend_constants;
-use crate::legacy::model_2::{BLOCK_STEPS, GAPS};
+use crate::legacy::model_2::GAPS;
 use crate::model::{Detector, EndlessRule, Model};
 use crate::types::{MonitorTuning, ResidualTuning, TailTuning};
 
-const RESIDUALS: ResidualTuning = ResidualTuning {
-    gp_variance_inflation: 3.0,
-    smooth_size: 0.5,
-    whole_size: 0.5,
-    nonlinear_size: 1.0,
-    whitens_blocks_apart: false,
-    block_steps: BLOCK_STEPS,
-};
+const RESIDUALS: ResidualTuning =
+    ResidualTuning { gp_variance_inflation: 3.0, smooth_size: 0.5, whole_size: 0.5, nonlinear_size: 1.0 };
 const TAILS: TailTuning = TailTuning {
     prior_dof: 2.0,
     tail_share: 0.1,
@@ -86,6 +80,7 @@ impl TryFrom<Model1> for Model {
 fn auto_model(stored: AutoModel1, channels: usize) -> Result<AutoModel> {
     let AutoModel1 { dynamics, battery, calibration, sentry, faults, .. } = stored;
     let dynamics = Dynamics {
+        whitens_blocks_apart: false,
         features: dynamics.features,
         smooth: dynamics.smooth,
         regressions: dynamics.regressions,
@@ -99,10 +94,13 @@ fn auto_model(stored: AutoModel1, channels: usize) -> Result<AutoModel> {
     let (checks, rows) = checks.into_iter().unzip();
     let format::Calibration { runs, usual_steps, prefixes, .. } = rest.calibration;
     Ok(AutoModel {
+        leads_with_events: false,
+        variation: Default::default(),
         dynamics,
         posteriors: stored.posteriors,
         checks,
         calibration: CalibrationTable {
+            offsets: Default::default(),
             runs,
             usual_steps,
             whole_spans: (0, usize::MAX),

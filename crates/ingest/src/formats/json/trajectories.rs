@@ -9,19 +9,17 @@ use super::{arrays, columns};
 use crate::error::Locate;
 use crate::formats::contents::{Part, RunName, Samples};
 use crate::formats::prelude::*;
-use crate::json::{Object, small_value};
+use crate::json::{Object, condition_values, small_value};
 use crate::options::SizeLimits;
 use crate::reading::Reading;
 
-const RUN_FIELDS: &[&str] = &["id", "group", "states", "inputs", "t", "columns"];
+const RUN_FIELDS: &[&str] = &["id", "group", "conditions", "states", "inputs", "t", "columns"];
 pub const LIST: &str = "trajectories";
 
 pub fn read(mut body: Object, budget: &mut ReadBudget) -> Result<Contents> {
     body.drop_blank(RUN_FIELDS);
     let (parts, taken) = if body.has("states") || body.has("columns") {
-        let (id, group, samples) = take_trajectory(&mut body, budget)?;
-        let name = if id.is_empty() { RunName::File } else { RunName::Stated(id) };
-        (vec![Part { name, group, samples: Ok(samples), fields: None }], RUN_FIELDS)
+        (vec![take_trajectory(&mut body, budget)?], RUN_FIELDS)
     } else if body.has(LIST) {
         let items = body.take(LIST).map_or(Ok(Vec::new()), items)?;
         (
@@ -29,13 +27,9 @@ pub fn read(mut body: Object, budget: &mut ReadBudget) -> Result<Contents> {
             &[LIST][..],
         )
     } else if let Some(lists) = take_bare_columns(&mut body) {
-        let (id, group) = (take_name(&mut body, "id")?, take_name(&mut body, "group")?);
-        let name = if id.is_empty() { RunName::File } else { RunName::Stated(id) };
         let table = columns::table(&columns::lists(lists.entries(), "", &budget.limits)?, budget);
-        (
-            vec![Part { name, group, samples: Ok(Samples::Table(Box::new(table))), fields: None }],
-            &RUN_FIELDS[..2],
-        )
+        let part = take_description(&mut body, Ok(Samples::Table(Box::new(table))))?;
+        (vec![part], &RUN_FIELDS[..3])
     } else {
         (Vec::new(), RUN_FIELDS)
     };
@@ -46,8 +40,9 @@ pub fn read(mut body: Object, budget: &mut ReadBudget) -> Result<Contents> {
 /// Lists that stand in the body itself, if any but `t` and `inputs` holds numbers.
 fn take_bare_columns<'a>(body: &mut Object<'a>) -> Option<Object<'a>> {
     body.entries().find(|(name, json)| !RUN_FIELDS.contains(name) && columns::holds_numbers(json))?;
-    let lists_names =
-        |name: &str, json: &RawValue| ["channels", "inputs"].contains(&name) && !columns::holds_numbers(json);
+    let lists_names = |name: &str, json: &RawValue| {
+        ["channels", "inputs", "conditions"].contains(&name) && !columns::holds_numbers(json)
+    };
     Some(body.take_all(|name, json| columns::is_flat_list(json) && !lists_names(name, json)))
 }
 
@@ -69,19 +64,32 @@ fn listed(place: usize, item: &RawValue, budget: &mut ReadBudget) -> Part {
         }
         Err(error) => (Err(error), None),
     };
-    let (id, group, samples) = match trajectory {
-        Ok((id, group, samples)) => (id, group, Ok(samples)),
-        Err(error) => (String::new(), String::new(), Err(error.at_path(&path))),
-    };
-    Part { name: RunName::Stated(id), group, samples, fields: fields.map(|fields| fields.at_path(path)) }
+    let part = trajectory.unwrap_or_else(|error| Part::new(RunName::File, Err(error.at_path(&path))));
+    // Among several, a run without an id is numbered, and not named after the file.
+    let name = if matches!(part.name, RunName::File) { RunName::Stated(String::new()) } else { part.name };
+    Part { name, fields: fields.map(|fields| fields.at_path(path)), ..part }
 }
 
-/// Its id, group and samples. Beside `columns`, `inputs` is left, as it can only hold names.
-fn take_trajectory(object: &mut Object, budget: &mut ReadBudget) -> Result<(String, String, Samples)> {
+fn take_trajectory(object: &mut Object, budget: &mut ReadBudget) -> Result<Part> {
+    // The description is taken even if the samples fail, or it would be left as unknown options.
+    let samples = take_samples(object, budget);
+    let part = take_description(object, samples)?;
+    part.samples.as_ref().map_err(Error::clone)?;
+    Ok(part)
+}
+
+/// A run's id, group and conditions. A list of names under `conditions` is left, as it is an option.
+fn take_description(object: &mut Object, samples: Result<Samples>) -> Result<Part> {
     let (id, group) = (take_name(object, "id")?, take_name(object, "group")?);
-    let Some(lists) = object.take("columns") else {
-        return Ok((id, group, Samples::Run(take_rows(object)?)));
-    };
+    let mut stated = object.take_all(|name, json| name == "conditions" && json.get().starts_with('{'));
+    let conditions = stated.take("conditions").map(condition_values).transpose()?.unwrap_or_default();
+    let name = if id.is_empty() { RunName::File } else { RunName::Stated(id) };
+    Ok(Part { group, conditions, ..Part::new(name, samples) })
+}
+
+/// Beside `columns`, `inputs` is left, as it can only hold names.
+fn take_samples(object: &mut Object, budget: &mut ReadBudget) -> Result<Samples> {
+    let Some(lists) = object.take("columns") else { return take_rows(object).map(Samples::Run) };
     if object.has("states") {
         return Err(Error::invalid_field("`columns` and `states` both hold samples; send one of them"));
     }
@@ -89,7 +97,7 @@ fn take_trajectory(object: &mut Object, budget: &mut ReadBudget) -> Result<(Stri
         Object::parse(lists.get()).map_err(|error| Error::invalid_field(format!("`columns`: {error}")))?;
     let t = object.take("t").map(|t| ("t", t));
     let lists = columns::lists(named.entries().chain(t), "columns.", &budget.limits)?;
-    Ok((id, group, Samples::Table(Box::new(columns::table(&lists, budget)))))
+    Ok(Samples::Table(Box::new(columns::table(&lists, budget))))
 }
 
 fn take_name(object: &mut Object, field: &str) -> Result<String> {
