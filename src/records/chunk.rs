@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use plumbline_runs::{MeasuredRun, Series};
+use plumbline_runs::{Condition, Conditions, MeasuredRun, Series};
 
 /// Samples `from..to` of a chunk.
 pub fn part(chunk: &MeasuredRun, from: usize, to: usize) -> MeasuredRun {
@@ -29,7 +29,7 @@ pub fn unseen_part(chunk: &MeasuredRun, first: usize, had: usize, dt: f64) -> Me
 
 /// Consecutive chunks as one run, whose samples are `dt` apart.
 pub fn joined(chunks: Vec<MeasuredRun>, dt: f64) -> MeasuredRun {
-    let as_sent = joined_as_sent(&chunks, dt);
+    let (as_sent, conditions) = (joined_as_sent(&chunks, dt), joined_conditions(&chunks));
     let whole = chunks.into_iter().reduce(|mut whole, chunk| {
         for sample in 0..chunk.samples() {
             whole.states.push_col(chunk.states.col(sample).iter().copied());
@@ -38,9 +38,25 @@ pub fn joined(chunks: Vec<MeasuredRun>, dt: f64) -> MeasuredRun {
         whole.t.extend(chunk.t);
         whole
     });
-    let mut whole = MeasuredRun { as_sent, ..whole.unwrap_or_default() };
+    let mut whole = MeasuredRun { as_sent, conditions, ..whole.unwrap_or_default() };
     mend_stamps(&mut whole.t, dt);
     whole
+}
+
+/// A number counts with its mean over the samples.
+fn joined_conditions(chunks: &[MeasuredRun]) -> Conditions {
+    let mut conditions: Conditions = chunks.iter().rev().flat_map(|chunk| chunk.conditions.clone()).collect();
+    for (name, value) in &mut conditions {
+        let Condition::Number(first) = *value else { continue };
+        let parts = chunks
+            .iter()
+            .filter_map(|chunk| Some((chunk.conditions.get(name)?.number()?, chunk.samples() as f64)));
+        let (drift, samples) = parts.fold((0.0, 0.0), |sums, (number, samples)| {
+            (sums.0 + (number - first) * samples, sums.1 + samples)
+        });
+        *value = Condition::Number(first + drift / f64::max(samples, 1.0));
+    }
+    conditions
 }
 
 /// Empty unless some chunk was resampled.

@@ -4,18 +4,16 @@ use std::collections::BTreeMap;
 
 use plumbline_runs::{Condition, Conditions, Layout};
 
-/// Gives the layout's conditions that have no value yet that of the station or of the label with their name.
-pub fn complete_conditions(
-    conditions: &mut Conditions,
+/// The layout's conditions that the station, or a label with their name, gives.
+pub fn tagged_conditions(
     layout: &Layout,
     station: Option<&String>,
     labels: Option<&BTreeMap<String, String>>,
-) {
-    for name in &layout.conditions {
+) -> Conditions {
+    let tagged = |name: &String| {
         let value =
             station.filter(|station| name == "station" && !station.is_empty()).or_else(|| labels?.get(name));
-        if let Some(value) = value.filter(|value| !value.trim().is_empty()) {
-            conditions.entry(name.clone()).or_insert_with(|| Condition::parse(value));
-        }
-    }
+        Some((name.clone(), Condition::parse(value.filter(|value| !value.trim().is_empty())?)))
+    };
+    layout.conditions.iter().filter_map(tagged).collect()
 }

@@ -17,7 +17,7 @@ mod stream;
 mod upload;
 
 pub use self::chunk::{conflicting_samples, joined, mend_stamps, part, unseen_part};
-pub use self::conditions::complete_conditions;
+pub use self::conditions::tagged_conditions;
 pub use self::event::{Event, EventKind};
 pub use self::fingerprint::fingerprint;
 pub use self::memory_needs::{has_short_answer, memory_as_sent, memory_to_score};

@@ -1,11 +1,11 @@
 //! A score with everything that is kept of it.
 
 use plumbline_core::{AlarmBudget, Chi2, ModelVersion, StatedNoise, Steps, TimeBase, Verdict, log10};
-use plumbline_runs::{Conditions, Error, Layout, MeasuredRun, Repairs};
+use plumbline_runs::{Conditions, Error, Layout, MeasuredRun, Repairs, add_conditions};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::conditions::complete_conditions;
+use super::conditions::tagged_conditions;
 use super::options::{ScoreOptions, StepOptions};
 use super::score::{Score, SkippedTest};
 use super::step_list::{Pieces, StepList};
@@ -54,12 +54,10 @@ impl Record {
         fingerprint: String,
     ) -> Result<Self, Error> {
         options.check()?;
-        complete_conditions(
+        add_conditions(
             &mut run.conditions,
-            &model.layout,
-            options.station.as_ref(),
-            options.labels.as_ref(),
-        );
+            tagged_conditions(&model.layout, options.station.as_ref(), options.labels.as_ref()),
+        )?;
         let (judgement, step_options) = (model.judge(&run, options.run_options())?, options.step_options());
         let score = Score {
             id: if options.record == Some(false) { String::new() } else { id.to_string() },
@@ -124,8 +122,8 @@ impl Record {
     }
 
     fn conditions_for(&self, layout: &Layout) -> Conditions {
-        let mut conditions = self.input.conditions.clone();
-        complete_conditions(&mut conditions, layout, Some(&self.score.station), Some(&self.score.labels));
+        let mut conditions = tagged_conditions(layout, Some(&self.score.station), Some(&self.score.labels));
+        conditions.extend(self.input.conditions.clone());
         conditions
     }
 

@@ -110,6 +110,7 @@ impl Predecessor {
                 self.included_among(runs),
                 new.exclude.iter().chain(&new.include).collect(),
             ),
+            lost("the conditions", old.layout.conditions.clone(), new.layout.conditions.iter().collect()),
             lost("the challenge", old.challenge.iter().cloned().collect(), new.challenge.iter().collect()),
         ];
         let losses: Vec<String> = losses.into_iter().flatten().collect();

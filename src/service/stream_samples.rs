@@ -172,8 +172,9 @@ fn advance(mut stream: Stream, model: &ModelVersion, samples: MeasuredRun) -> Re
     let answer = status.answer(&live, &model.layout, terms, &steps);
     let keep_from = if terms.is_endless() { status.samples as i64 - ENDLESS_SAMPLES_KEPT } else { 0 };
     stream.state = stored::to_bytes(&live);
-    let chunk =
-        Chunk::new(first, MeasuredRun { conditions: live.conditions().clone(), ..samples }, &evidence);
+    // A number that has drifted is stored as the chunk gave it, so that the whole run gets its mean.
+    let conditions = live.conditions().clone().into_iter().chain(samples.conditions.clone()).collect();
+    let chunk = Chunk::new(first, MeasuredRun { conditions, ..samples }, &evidence);
     Ok(Advanced {
         extension: Extension { stream, chunk, alarms: Vec::new(), events: Vec::new(), keep_from },
         alarms,

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use plumbline_core::{AlarmBudget, LiveRun, ModelVersion, stored};
 use plumbline_runs::{
-    Conditions, ErrorCode, MeasuredRun, Warning, WarningCode, check_conditions, check_name, excerpt,
-    is_about_units,
+    Conditions, ErrorCode, MeasuredRun, Warning, WarningCode, add_conditions, check_conditions, check_name,
+    excerpt, is_about_units,
 };
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -14,7 +14,7 @@ use uuid::Uuid;
 use super::answer::Answer;
 use super::score::Scored;
 use super::{Error, Result, Service, ServiceCode};
-use crate::records::{self, ScoreOptions, StreamStatus, StreamTerms, complete_conditions, memory_to_score};
+use crate::records::{self, ScoreOptions, StreamStatus, StreamTerms, memory_to_score, tagged_conditions};
 use crate::runtime::clock;
 use crate::runtime::compute::ComputeSlot;
 use crate::store::{Alarm, Chunk, Stream};
@@ -70,12 +70,10 @@ impl Service {
         let model = self.loaded_model(&fields.model, options.version).await?;
         model.check_noise(options.noise.as_ref())?;
         let (mut live, mut conditions) = (LiveRun::new(&model.layout), fields.conditions.clone());
-        complete_conditions(
+        add_conditions(
             &mut conditions,
-            &model.layout,
-            options.station.as_ref(),
-            options.labels.as_ref(),
-        );
+            tagged_conditions(&model.layout, options.station.as_ref(), options.labels.as_ref()),
+        )?;
         check_conditions(&conditions)?;
         model.model.check_conditions(&conditions)?;
         live.state_conditions(&conditions)?;

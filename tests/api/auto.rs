@@ -148,7 +148,7 @@ fn a_fault_is_traced_to_its_channel_and_onset() {
 
     let knocked =
         app.score("m", &altered(&machine.good(60), 1, |sample, x| if sample == 33 { x + 0.15 } else { x }));
-    assert_eq!(knocked["summary"], "speed jumps unlike in good runs at t = 6.4");
+    assert_eq!(knocked["summary"], "speed jumps unlike in good runs at t = 6.6");
 }
 
 #[test]

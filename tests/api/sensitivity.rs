@@ -52,15 +52,25 @@ fn new_runs_fail_with_a_fault_of_the_stated_size_and_mostly_pass_with_a_quarter_
     assert_eq!(column(&json!(figures), "unit"), json!(["kN", "", "kN", "kN", ""]));
 
     let (mut random, mut failed) = (Machine::new(), [0; 2]);
-    for (trial, figure) in figures.iter().cycle().take(100).enumerate() {
-        assert!(figure["channel"] == "force" && figure["found"] == true);
-        for (share, failed) in [1.0, 0.25].into_iter().zip(&mut failed) {
-            let size = share * number(&figure["size"]);
-            let run = planted(&press.run(GOOD), text(&figure["fault"]), size, trial, &mut random);
-            *failed += usize::from(app.score("press", &run)["passed"] == false);
+    // Nine in ten holds on average over training sets, and one of them may be well off.
+    for name in ["press", "second", "third", "fourth"] {
+        if name != "press" {
+            press.upload(&app, name, &[GOOD; 25]);
+            app.train_on(name, json!({})).json(201);
+        }
+        let version = first_version(&app, name);
+        for (trial, figure) in
+            list(&version["sensitivity"])[..FAULTS.len()].iter().cycle().take(50).enumerate()
+        {
+            assert!(figure["channel"] == "force" && figure["found"] == true);
+            for (share, failed) in [1.0, 0.25].into_iter().zip(&mut failed) {
+                let size = share * number(&figure["size"]);
+                let run = planted(&press.run(GOOD), text(&figure["fault"]), size, trial, &mut random);
+                *failed += usize::from(app.score(name, &run)["passed"] == false);
+            }
         }
     }
-    assert!((80..=98).contains(&failed[0]) && failed[1] <= 50, "{failed:?}");
+    assert!((160..=196).contains(&failed[0]) && failed[1] <= 100, "{failed:?} of 200");
     assert!(
         text(&figures[2]["summary"]).starts_with("force: a dent of 0.")
             && text(&figures[2]["summary"]).ends_with(" kN")

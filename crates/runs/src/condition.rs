@@ -12,6 +12,9 @@ use crate::text::{check_text, excerpt};
 /// More could not be told apart by any number of runs that a plant has.
 const MOST_CONDITIONS: usize = 16;
 
+/// No quantity is larger, but a meter's overload code is.
+const LARGEST_NUMBER: f64 = 1e30;
+
 /// A run's conditions, by name.
 pub type Conditions = BTreeMap<String, Condition>;
 
@@ -39,7 +42,7 @@ impl Condition {
             Self::Number(number) => Some(*number),
             Self::Text(text) => text.trim().parse().ok(),
         };
-        number.filter(|number| number.abs() < 1e100)
+        number.filter(|number| number.abs() < LARGEST_NUMBER)
     }
 
     /// Whether it is the category with this name. A file may have turned `007` into the number 7.
@@ -80,8 +83,10 @@ pub fn add_conditions(
 
 /// The refusal of a run that lacks the condition with this name.
 pub fn missing_condition(name: &str) -> Error {
+    let option =
+        if name == "station" { "station=VALUE".to_owned() } else { format!("condition={name}:VALUE") };
     let detail = format!(
-        "the condition `{name}` has no value; give it in a column, in `conditions`, or as `condition={name}:VALUE`"
+        "the condition `{name}` has no value; give it in a column of that name, in `conditions`, or as `{option}`"
     );
     Error::new(ErrorCode::UnknownCondition, detail)
 }
@@ -97,7 +102,7 @@ pub fn check_conditions(conditions: &Conditions) -> Result<()> {
             _ if name.is_empty() => return Err(Error::invalid_field("a condition has no name")),
             Condition::Text(text) => check_text("a condition's value", text)?,
             Condition::Number(_) if value.number().is_none() => {
-                let detail = format!("the condition `{}` must be a number below 1e100", excerpt(name));
+                let detail = format!("the condition `{}` must be a number below 1e30", excerpt(name));
                 return Err(Error::invalid_field(detail));
             }
             Condition::Number(_) => {}

@@ -52,6 +52,11 @@ const QUESTIONS = {
   frozen: "Stuck sensor",
   constant: "Change of a constant",
   fault: "Known fault",
+  timing: "Timing of the phases",
+  modes: "Gain and shape",
+  local: "A stretch of the curve",
+  bump: "Dent or bump",
+  parameters: "The unit's own dynamics",
 };
 
 /** @param {Api["Score"]} score */

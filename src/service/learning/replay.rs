@@ -101,6 +101,10 @@ impl Replayer {
         let (noise, dt) = (record.noise.clone(), record.own_dt.or(record.layout.dt));
         let options = ScoreOptions { noise, dt, partial: Some(record.is_partial), ..ScoreOptions::default() };
         let log10_p = match held_out {
+            // The same samples may have been learnt under other conditions.
+            Some(ln_p) if !model.layout.conditions.is_empty() => model
+                .assess(&run, options.run_options())
+                .map_or(REFUSED_LOG10_P, |assessment| log10(assessment.ln_p.min(ln_p))),
             Some(ln_p) => log10(ln_p),
             None if is_own && !is_of_fault => record.score.log10_p,
             // A run that a version refuses does not pass it either.

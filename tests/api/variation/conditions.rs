@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::benches::{Bench, Run, scores, share_failed, train};
-use crate::support::{TestApp, number, printed, text, warns, with};
+use crate::support::{TestApp, list, number, printed, text, warns, with};
 
 fn part(bench: &mut Bench, name: &str, peak: f64) -> Run {
     bench.stroke(peak).under(json!({"part": name}))
@@ -172,5 +172,53 @@ fn the_command_line_trains_and_scores_with_conditions() {
     assert_eq!(
         [exit_code("part:light"), exit_code("part:heavy"), exit_code("part:other")],
         [Some(0), Some(1), Some(2)]
+    );
+}
+
+#[test]
+fn a_stray_cell_or_a_contradiction_in_a_condition_blinds_nothing() {
+    let (app, mut bench) = (TestApp::start(), Bench::new(7));
+    let mut runs = bench.runs(25, |bench| bench.warm_oil(false));
+    let (upload, oil) = (table(&runs, &["oil"]), format!(",{}\n", runs[0].conditions["oil"]));
+    app.post("/v1/datasets?name=press&conditions=oil", &upload.replacen(&oil, ",9.9e37\n", 1)).json(201);
+    app.train_on("press", json!({})).json(201);
+    assert!(share_failed(&app, "press", &bench.runs(20, |bench| bench.warm_oil(true))) >= 0.5);
+    let labelled = with(&runs[0].json(), json!({"labels": {"oil": "99"}}));
+    app.post("/v1/models/press/score", &labelled).assert_problem(422, "invalid_field", "give it once");
+
+    let stream = app.post("/v1/streams", &json!({"model": "press"})).json(201);
+    let (stream, force) = (format!("/v1/streams/{}", text(&stream["id"])), &runs[1].signals["force"]);
+    for (samples, oil) in [(&force[..10], &runs[1].conditions["oil"]), (&force[10..], &json!(90))] {
+        app.post(
+            &format!("{stream}/samples"),
+            &json!({"columns": {"force": samples}, "conditions": {"oil": oil}}),
+        )
+        .json(200);
+    }
+    assert_eq!(app.post(&format!("{stream}/close"), "").json(200)["verdict"], "out_of_range");
+
+    app.post("/v1/datasets?name=plain", &table(&runs, &[])).json(201);
+    let without = app.post("/v1/models?wait=true", &json!({"name": "press", "dataset": "plain"})).json(201);
+    assert!(warns(&without, "settings_dropped"));
+
+    runs[2].conditions = json!({"oil": "err"});
+    app.post("/v1/datasets?name=word&conditions=oil", &table(&runs, &["oil"])).json(201);
+    let failed = app.train_on("word", json!({})).text;
+    assert!(failed.contains("r2") && failed.contains("is `err`, but a number in most runs"), "{failed}");
+}
+
+#[test]
+fn a_comparison_judges_a_rescored_unit_under_each_of_its_conditions() {
+    let (app, mut bench) = (TestApp::start(), Bench::new(8));
+    train(&app, "press", &two_parts(&mut bench));
+    let run = part(&mut bench, "heavy", 12.0);
+    app.score("press", &run.clone().under(json!({"part": "light"})).json());
+    app.score("press", &run.json());
+    (0..10).for_each(|_| drop(app.score("press", &part(&mut bench, "light", 6.0).json())));
+    app.post("/v1/models/press/retrain?wait=true", &json!({})).json(201);
+    let comparison = app.get("/v1/models/press/versions/2/comparison?with=1").json(200);
+    assert!(
+        list(&comparison["versions"]).iter().all(|version| number(&version["failed"]) >= 1.0),
+        "{comparison}"
     );
 }

@@ -1,10 +1,10 @@
 //! A failure is worded by its earliest event, at its true time, and the per-step band means what it says.
 
 use rand::prelude::*;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::benches::{Bench, Run, scores, train};
-use crate::support::{TestApp, list, number, text};
+use crate::support::{TestApp, list, number, text, with};
 
 /// A press whose trigger varies, with its motor's current.
 fn press(bench: &mut Bench) -> Run {
@@ -84,4 +84,19 @@ fn a_quiet_phase_has_a_band_of_its_own() {
     assert!((0.45..0.9).contains(&median(&size)), "{}", median(&size));
     assert!(10 * steps.iter().filter(|step| size(step) > 2.0).count() < steps.len());
     assert!(median(&|step| number(&step["gp_std"][0]) / number(&step["noise_std"][0])) < 1.0);
+}
+
+#[test]
+fn a_run_with_a_noise_of_its_own_is_worded_without_the_tests_that_it_switches_off() {
+    let (app, mut bench) = (TestApp::start(), Bench::new(4));
+    let runs: Vec<Value> = bench.runs(12, |bench| bench.stroke(10.0)).iter().map(Run::json).collect();
+    app.train("press", &json!({"trajectories": runs}), json!({"noise": {"process": 0.01}}));
+    for peak in [10.0, 10.5, 11.0, 12.0, 20.0] {
+        let score =
+            app.score("press", &with(&bench.stroke(peak).json(), json!({"noise": {"process": 0.002}})));
+        assert!(
+            !text(&score["summary"]).is_empty()
+                && list(&score["skipped_tests"]).iter().any(|test| test["name"] == "modes")
+        );
+    }
 }

@@ -10,6 +10,9 @@ use crate::checks::{Scope, Subject};
 use crate::results::{Assessment, EXPLAINED_BELOW, Finding};
 use crate::types::{GapTuning, StatedNoise, Test, require_enough};
 
+/// A run with a larger p-value has neither an event nor a slip to speak of, even if an alpha as large fails it.
+const WORTH_A_SEARCH: f64 = 0.2;
+
 impl AutoModel {
     /// `mended` is the same run for the checks that take whole signals.
     pub fn assess(
@@ -28,13 +31,13 @@ impl AutoModel {
         let is_about_range = |result: &CheckResult| result.check.is_about(Subject::Range);
         let about_range = results.checks.iter().filter(|result| is_about_range(result));
         let length_warning = self.length_warning(stepped.step_count()).filter(|_| !is_partial);
-        let skipped = results.skipped();
+        let (ln_p, skipped) = (results.ln_p(|_| true), results.skipped());
         // The other checks then compare the run with a guess.
         let is_outside_conditions = about_range.clone().any(|result| {
             result.check.test() == Test::Range && result.check.is_veto() && !result.is_idle_veto()
         });
         Ok(Assessment {
-            ln_p: results.ln_p(|_| true),
+            ln_p,
             ln_p_without_faults: results.ln_p(|result| result.check.usage.fault.is_none()),
             has_lost_most_tests: !skipped.is_empty() && results.has_lost_most_tests(),
             stray_signal: None,
@@ -46,14 +49,19 @@ impl AutoModel {
             ln_p_of_range: about_range.map(|result| result.evidence.ln_p).fold(0.0, f64::min),
             channel_ln_p: (0..run.states.rows()).map(|channel| results.channel_ln_p(channel)).collect(),
             findings: findings(&results, run.states.rows()),
-            pattern: match self.leads_with_events {
+            pattern: match self.leads_with_events && ln_p < WORTH_A_SEARCH.ln() {
                 true => results.earliest_event(|result| !is_about_range(result)),
                 false => results
                     .leading(|result| !is_about_range(result))
                     .and_then(|result| results.explain(result)),
             },
             always_has_onset: !self.leads_with_events,
-            slip: stepped.placement.timing.as_ref().and_then(|timing| timing.slip),
+            slip: stepped
+                .placement
+                .timing
+                .as_ref()
+                .and_then(|timing| timing.slip)
+                .filter(|_| ln_p < WORTH_A_SEARCH.ln()),
             excursion: results.leading(is_about_range).and_then(|result| results.explain(result)),
             skipped,
             likely_fault: self.likely_fault(&results)?,

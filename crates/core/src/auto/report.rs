@@ -10,6 +10,9 @@ use crate::gp::{Regression, TrainingSet};
 use crate::results::{AutoReport, ChannelFit, ChannelKernel, ChannelKernels, Fitted, Report, SuspectRun};
 use crate::types::Noise;
 
+/// Stands in the report for a feature that a channel does not take, since JSON has no infinity.
+const LEAST_INVERSE_LENGTH: f64 = 1e-9;
+
 /// The parts of training that the report draws on.
 pub struct ReportSources<'a> {
     pub fit: &'a Fit,
@@ -108,11 +111,16 @@ impl ReportSources<'_> {
     }
 
     fn kernels(&self) -> ChannelKernels {
-        let kernel = |Regression { channel, target, prior, .. }: &Regression| ChannelKernel {
+        let features = self.fit.model.dynamics.features.count();
+        let kernel = |regression @ Regression { channel, target, prior, .. }: &Regression| ChannelKernel {
             name: self.signals.channels[*channel].clone(),
             signal_std: target.scale * prior.signal.sqrt(),
             linear_std: target.scale * prior.linear.sqrt(),
-            length_scales: prior.inverse_lengths.iter().map(|inverse| inverse.recip()).collect(),
+            length_scales: regression
+                .for_all_features(&prior.inverse_lengths, features, LEAST_INVERSE_LENGTH)
+                .into_iter()
+                .map(f64::recip)
+                .collect(),
         };
         ChannelKernels {
             features: self.fit.model.dynamics.features.names(self.signals),

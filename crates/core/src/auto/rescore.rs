@@ -7,8 +7,9 @@ use plumbline_runs::{GriddedRun, Result};
 use super::model::AutoModel;
 use super::results::{CheckResult, Results, ScoringPlan};
 use super::suspects::Suspect;
+use crate::calibration::join;
 use crate::checks::{Deviation, Extent, Subject, is_commanded_otherwise};
-use crate::types::ScreeningTuning;
+use crate::types::{ScreeningTuning, Test};
 
 /// Among so many channels, a fault of the machine shows in more than one.
 const MANY_CHANNELS: usize = 8;
@@ -70,8 +71,7 @@ fn with_their_like(
 ) -> Vec<ScreenedRun> {
     let excluded = || screened.iter().filter(|(_, run)| run.decision == Decision::Excluded);
     let follows = |suspect: &Suspect, run: &ScreenedRun| {
-        matches!(run.decision, Decision::Cleared | Decision::Kept)
-            && !all[suspect.run].is_confirmed_good
+        !all[suspect.run].is_confirmed_good
             && suspect.evidence >= tuning.clear_evidence
             && run.suspect.ln_p < 0.5 * tuning.exclusion_levels.0.ln()
             && excluded().any(|(other, _)| (other.test, other.signal) == (suspect.test, suspect.signal))
@@ -105,7 +105,14 @@ fn is_operating_point(
         };
         4 * (0..channels).filter(fails).count() <= channels
     };
-    let is_elsewhere = failed().any(|result| result.check.is_about(Subject::Range));
+    // A curve that is elsewhere fails the checks on curves for that reason alone.
+    let follows_range = |result: &&CheckResult| {
+        result.check.is_about(Subject::MotionOrRange)
+            || matches!(result.check.test(), Test::Modes | Test::Local | Test::Bump)
+    };
+    let telling = failed().filter(|result| !follows_range(result)).map(|result| (result, result.evidence));
+    let is_elsewhere =
+        join::strongest(telling).is_some_and(|(result, _)| result.check.is_about(Subject::Range));
     let moves_properly = !failed().any(|result| result.check.is_about(Subject::Length))
         && few_channels_fail(|result| result.check.has_theory);
     let has_cause = || is_commanded_otherwise(run, others) || few_channels_fail(|_| true);

@@ -306,6 +306,10 @@ impl Results<'_> {
     }
 
     pub fn explain(&self, result: &CheckResult) -> Option<Deviation> {
+        // A check that is not suited to the run's noise has prepared nothing.
+        if result.skipped.is_some() {
+            return None;
+        }
         self.plan.check(result.number).explain(&self.measured.whole(result.number))
     }
 

@@ -10,7 +10,8 @@ use super::features::{Design, Features, SteppedRun, Structure, rounded};
 use super::kernel_fit::{ChangeScale, KernelFit};
 use super::noise_fit::NoiseSample;
 use super::parameter_directions::ParameterDirections;
-use super::regression::{NormalEquations, Posterior, Regression};
+use super::regression::{NormalEquations, Posterior, Regression, chosen};
+use super::relevance::{MOST_FEATURES, Relevance};
 use super::smooth_basis::SmoothBasis;
 use super::training_set::TrainingSet;
 use crate::numeric::spread_indices;
@@ -21,7 +22,7 @@ use crate::variation::Placement;
 const ITERATIONS: u64 = 60;
 /// Up to so many channels: the steps of the exact fit, and the most basis functions. Many
 /// channels share the time and memory that a few would have to themselves.
-const BUDGETS: [(usize, usize, usize); 3] = [(4, 512, 192), (10, 384, 128), (usize::MAX, 256, 96)];
+const BUDGETS: [(usize, usize, usize); 3] = [(4, 512, 192), (10, 384, 96), (usize::MAX, 256, 64)];
 /// Steps for picking centres and fitting the noise. More add time and change little.
 const SAMPLE_STEPS: usize = 4096;
 
@@ -79,9 +80,15 @@ impl Dynamics {
         let smooth = SmoothBasis::fit(&samples.wide.features, &set.tuning.smooth)?;
         let smooth_values = smooth.values(&samples.wide.features);
         let cycle = follows_programme.then(|| set.usual_span());
+        // With stated noise, the whitening needs the slope along every state.
+        let relevance = set.noise.is_none().then(|| Relevance::of(&samples.wide.features)).flatten();
         let done = set.control.counter(0.3..0.7, 2 * moving.len());
         let learnt = moving.into_par_iter().map(|(channel, target)| {
-            let regression = samples.regression(set, channel, target, &smooth_values, cycle)?;
+            let own = (0..features.count())
+                .filter(|&feature| features.signal(feature).is_none_or(|signal| signal == channel));
+            let targets = || target.standardised(samples.wide.changes.row(channel));
+            let taken = relevance.as_ref().map(|relevance| relevance.choose(&targets(), own));
+            let regression = samples.regression(set, (channel, target), taken, &smooth_values, cycle)?;
             done()?;
             let equations = regression.equations(&design, &smooth, set.control)?;
             done().map(|()| (regression, equations))
@@ -175,7 +182,10 @@ impl Samples {
             budgets[budgets.partition_point(|budget| budget.0 < channels)];
         let wide = spread_indices(steps.len(), SAMPLE_STEPS);
         Self {
-            exact: design.select(&spread_indices(steps.len(), exact_steps.max(3 * design.features.rows()))),
+            exact: design.select(&spread_indices(
+                steps.len(),
+                exact_steps.max(3 * design.features.rows().min(MOST_FEATURES)),
+            )),
             wide: design.select(&wide),
             wide_runs: wide.iter().map(|&step| steps[step].0).collect(),
             most_basis_functions,
@@ -187,8 +197,8 @@ impl Samples {
     fn regression(
         &self,
         set: &TrainingSet,
-        channel: usize,
-        target: ChangeScale,
+        (channel, target): (usize, ChangeScale),
+        features: Option<Vec<usize>>,
         smooth: &Matrix,
         cycle: Option<usize>,
     ) -> Result<Regression> {
@@ -197,14 +207,17 @@ impl Samples {
         let tuning = &set.tuning.kernel;
         let fit = KernelFit {
             tuning,
-            features: &self.exact.features,
+            features: &chosen(&self.exact.features, features.as_deref()),
             targets: &target.standardised(self.exact.changes.row(channel)),
             shape: set.shape,
             noise: stated.map_or(target.noise_bounds(), |variance| (variance, variance)),
         };
         let prior = fit.fit(ITERATIONS, set.control)?;
-        let mut regression =
-            Regression::new(channel, target, prior, &self.wide.features, self.most_basis_functions);
+        let centres = chosen(&self.wide.features, features.as_deref());
+        let mut regression = Regression {
+            features,
+            ..Regression::new(channel, target, prior, &centres, self.most_basis_functions)
+        };
         if stated.is_some() {
             regression.hedge(&self.wide.features, self.all_steps, tuning);
         }

@@ -9,6 +9,7 @@ mod noise_fit;
 mod noise_model;
 mod parameter_directions;
 mod regression;
+mod relevance;
 mod residuals;
 mod smooth_basis;
 mod structure_search;

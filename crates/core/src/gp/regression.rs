@@ -1,5 +1,6 @@
 //! One channel's Gaussian process in basis-function form, which can take any number of steps.
 
+use std::borrow::Cow;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
@@ -30,6 +31,9 @@ const HEDGE_FUNCTIONS: usize = 32;
 pub struct Regression {
     pub channel: usize,
     pub target: ChangeScale,
+    /// The features that it takes, or `None` for all. Its prior and its bases know only these.
+    #[serde(default)]
+    pub features: Option<Vec<usize>>,
     pub prior: KernelPrior,
     pub noise: NoiseModel,
     #[serde(alias = "contour")]
@@ -78,7 +82,15 @@ impl Regression {
             KernelBasis::new(shape, prior.signal, prior.inverse_lengths.clone(), sample, accuracy)
         });
         let (noise, directions) = (NoiseModel::even(prior.noise), ParameterDirections::default());
-        Self { channel, target, prior, noise, directions, curved: curved.into_iter().collect() }
+        Self {
+            channel,
+            target,
+            features: None,
+            prior,
+            noise,
+            directions,
+            curved: curved.into_iter().collect(),
+        }
     }
 
     /// Allows for curvature that is too faint to show in this many steps.
@@ -95,6 +107,14 @@ impl Regression {
         }
     }
 
+    /// One value for each of so many features, from one for each that it takes.
+    pub fn for_all_features(&self, values: &[f64], count: usize, otherwise: f64) -> Vec<f64> {
+        let Some(features) = &self.features else { return values.to_vec() };
+        (0..count)
+            .map(|feature| features.binary_search(&feature).map_or(otherwise, |place| values[place]))
+            .collect()
+    }
+
     pub fn basis_size(&self) -> usize {
         self.curved.iter().map(KernelBasis::size).sum()
     }
@@ -105,6 +125,7 @@ impl Regression {
 
     /// The curved functions, then the features themselves, then a constant.
     pub fn functions(&self, features: &Matrix) -> Functions {
+        let features = &*chosen(features, self.features.as_deref());
         let mut remainder = vec![0.0; features.cols()];
         let curved: Vec<Matrix> =
             self.curved.iter().map(|curved| curved.values(features, &mut remainder)).collect();
@@ -134,7 +155,14 @@ impl Regression {
         };
         let variances: Vec<f64> = remainder.iter().map(|remainder| remainder + self.prior.noise).collect();
         let posterior = posterior_under(&variances)?;
-        self.directions = ParameterDirections::fit(&sample.features, &posterior.predict(&values))?;
+        let directions = ParameterDirections::fit(
+            &chosen(&sample.features, self.features.as_deref()),
+            &posterior.predict(&values),
+        )?;
+        self.directions = ParameterDirections {
+            slopes: self.for_all_features(&directions.slopes, sample.features.rows(), 0.0),
+            ..directions
+        };
         let Some(noise) = noise else { return Ok(()) };
 
         let mut fit = NoiseFit::new(noise, &remainder, self.prior.noise, self.target.floor, tuning);
@@ -230,6 +258,12 @@ impl Regression {
         gradient.scale(self.target.scale);
         gradient
     }
+}
+
+/// Some rows of features × steps, or with `None` all.
+pub fn chosen<'a>(all: &'a Matrix, features: Option<&[usize]>) -> Cow<'a, Matrix> {
+    let rows = |rows: &[usize]| Matrix::from_fn(rows.len(), all.cols(), |row, step| all[(rows[row], step)]);
+    features.map_or(Cow::Borrowed(all), |features| Cow::Owned(rows(features)))
 }
 
 impl NormalEquations {

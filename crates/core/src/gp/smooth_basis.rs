@@ -17,6 +17,8 @@ pub const LARGEST_VALUE: f64 = 5.0;
 const MOST_CURVED: usize = 32;
 /// The same for the features' principal directions.
 const MOST_STRAIGHT: usize = 24;
+/// Principal directions with less variance than this are not blown up to full size.
+const SOFTENING: f64 = 0.01;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -41,10 +43,10 @@ impl SmoothBasis {
         let (variances, directions) = eigen(&covariance)?;
         let leading: Vec<usize> = (0..dimensions).rev().take(MOST_STRAIGHT).collect();
         let total: f64 =
-            leading.iter().map(|&i| variances[i] / (variances[i] + tuning.softening)).sum::<f64>().max(1.0);
+            leading.iter().map(|&i| variances[i] / (variances[i] + SOFTENING)).sum::<f64>().max(1.0);
         let straight = Matrix::from_fn(leading.len(), dimensions, |row, feature| {
             directions[(feature, leading[row])]
-                * (tuning.straight_variance / (total * (variances[leading[row]] + tuning.softening))).sqrt()
+                * (tuning.straight_variance / (total * (variances[leading[row]] + SOFTENING))).sqrt()
         });
         Ok(Self { curved, straight })
     }

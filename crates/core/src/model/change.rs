@@ -21,7 +21,7 @@ const NONLINEAR_WEIGHT: f64 = 2.0;
 const UNKNOWN_NONLINEAR: f64 = 0.3;
 
 /// A stored `Change` has one weight for each of these functions, so they never change.
-const SMOOTH_FUNCTIONS: SmoothTuning = SmoothTuning { straight_variance: 0.5, softening: 0.01 };
+const SMOOTH_FUNCTIONS: SmoothTuning = SmoothTuning { straight_variance: 0.5 };
 
 /// Most faults change a physical parameter, so besides smooth functions δ holds a multiple of the
 /// dynamics' own nonlinear part.

@@ -38,6 +38,8 @@ impl Effort {
 
     /// For a training that was fitted `fits` times to so many runs, of so many steps each.
     pub fn after_training(channels: usize, runs: usize, steps: usize, fits: usize) -> Self {
+        // A third fit has made training slow enough, and earns no more.
+        let fits = fits.min(2);
         let of_kernels = (STEPS_OF_CHOOSING + fits * STEPS_OF_FITTING) / (steps + STEPS_OF_SCORING);
         Self::within(of_kernels + (SCORINGS_A_RUN * (fits * runs) as f64) as usize, channels, runs)
     }

@@ -18,14 +18,13 @@ fn trained(tuning: &Tuning) -> Model {
 #[test]
 fn a_stored_model_scores_by_the_tuning_that_it_was_trained_with() {
     let mut tuning = Tuning::default();
-    tuning.set("pool.usual_evidence", json!(3.0)).unwrap();
+    tuning.set("pool.sharpness", json!(1.0)).unwrap();
     tuning.set("gaps.shortest_hole", json!(3)).unwrap();
     let (usual, tuned) = (trained(&Tuning::default()), trained(&tuning));
     let restored: Model = from_bytes(&to_bytes(&tuned)).unwrap();
 
-    // Too short for a spectrum, so that the usual evidence stands in.
-    let short = System::Pendulum.test_run(false, 5, &mut simulate::seeded(1));
-    let ln_p = |model: &Model| model.assess(&short, None, false).unwrap().ln_p;
+    let faulty = System::Pendulum.test_run(true, 20, &mut simulate::seeded(1));
+    let ln_p = |model: &Model| model.assess(&faulty, None, false).unwrap().ln_p;
     assert!((ln_p(&restored) - ln_p(&tuned)).abs() < 1e-9 && (ln_p(&usual) - ln_p(&tuned)).abs() > 1e-3);
 
     let mut holed = System::Pendulum.test_run(false, 20, &mut simulate::seeded(1));

@@ -125,8 +125,6 @@ section! {
     SmoothTuning {
         /// The straight functions' total variance, beside 1 for the curved ones.
         straight_variance: f64 = 0.5,
-        /// Principal directions with less variance than this are not blown up to full size.
-        softening: f64 = 0.01,
     }
 }
 
@@ -174,7 +172,9 @@ section! {
     CheckWeights {
         /// `level`, which sees the most kinds of fault.
         broad: f64 = 1.2,
-        /// `spectrum`, `dynamics`, `parameters`, `modes` and `local`, which each find a kind of small fault.
+        /// It overlaps least with the other checks.
+        spectrum: f64 = 0.9,
+        /// `dynamics`, `parameters`, `modes` and `local`, which each find a kind of small fault.
         sharp: f64 = 0.5,
         /// `bump`, `shape` and `duration`, which overlap with those or have heavier tails.
         second: f64 = 0.25,

@@ -29,6 +29,7 @@ impl KnownCondition {
     pub fn stated_by(runs: &[GriddedRun]) -> Result<Vec<Self>> {
         let names: BTreeSet<&String> = runs.iter().flat_map(|run| run.conditions.keys()).collect();
         let learn = |name: &String| {
+            refuse_stray_text(runs, name)?;
             let values = runs.iter().map(|run| stated(run, name).map_err(|error| error.in_run(&run.id)));
             Ok(Self {
                 name: name.clone(),
@@ -63,7 +64,9 @@ impl KnownCondition {
             Error::new(ErrorCode::UnknownCondition, detail)
         };
         match &self.seen {
-            Seen::Numbers { .. } => value.number().ok_or_else(|| refusal("it must be a number".into())),
+            Seen::Numbers { .. } => value
+                .number()
+                .ok_or_else(|| refusal("it must be a number, with a point as its decimal mark".into())),
             Seen::Categories(categories) => {
                 let place = categories.iter().position(|category| value.is_category(category));
                 place.map(|place| place as f64).ok_or_else(|| {
@@ -102,6 +105,22 @@ impl Seen {
         let categories: BTreeSet<String> = values.iter().map(ToString::to_string).collect();
         Self::Categories(categories.into_iter().collect())
     }
+}
+
+/// A word such as `err` among temperatures would make a category of each.
+fn refuse_stray_text(runs: &[GriddedRun], name: &str) -> Result<()> {
+    let number = |run: &GriddedRun| run.conditions.get(name).map(Condition::number);
+    let quantities =
+        runs.iter().filter(|run| number(run).flatten().is_some_and(|number| number.fract() != 0.0)).count();
+    let Some(run) = runs.iter().find(|run| number(run) == Some(None)).filter(|_| 2 * quantities > runs.len())
+    else {
+        return Ok(());
+    };
+    let text = excerpt(&run.conditions[name].to_string());
+    let detail = format!(
+        "the condition `{name}` is `{text}`, but a number in most runs; mend it, or leave the run out"
+    );
+    Err(Error::new(ErrorCode::UnknownCondition, detail).in_run(&run.id))
 }
 
 fn stated<'a>(run: &'a GriddedRun, name: &str) -> Result<&'a Condition> {

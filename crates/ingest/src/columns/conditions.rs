@@ -1,6 +1,6 @@
 //! The columns that hold conditions, which have one value a run.
 
-use plumbline_runs::{Condition, Conditions, Error, Result, excerpt};
+use plumbline_runs::{Condition, Conditions, Error, Result, excerpt, is_overload};
 
 use super::decimal::DecimalMarks;
 use super::lookup;
@@ -51,7 +51,7 @@ impl ConditionColumns {
             if let Some(mark) = *mark {
                 let numbers: Vec<f64> = cells
                     .filter_map(|(_, cell)| cell.number(mark))
-                    .filter(|number| number.is_finite())
+                    .filter(|number| number.is_finite() && !is_overload(*number))
                     .collect();
                 let Some(first) = numbers.first() else { continue };
                 let mean =
