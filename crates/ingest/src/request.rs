@@ -264,7 +264,7 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
                 Ok(Samples::Run(run)) if axis.resamples => {
                     let locate = |sample| format!("sample {sample}");
                     found.entries.push(
-                        match retime::resample(run, options.grid(), &axis, &mut budget, &locate) {
+                        match retime::resample(*run, options.grid(), &axis, &mut budget, &locate) {
                             Ok(run) => origin.with_run(run, &budget),
                             Err(error) => {
                                 let error = error.in_run(&origin.id);
@@ -273,7 +273,7 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
                         },
                     );
                 }
-                Ok(Samples::Run(run)) => found.entries.push(origin.with_run(run, &budget)),
+                Ok(Samples::Run(run)) => found.entries.push(origin.with_run(*run, &budget)),
                 Ok(Samples::Table(table)) => {
                     let wanted = match (wanted, &found.signals) {
                         (Wanted::New(_), Some((signals, units))) => Wanted::Known(signals, units),

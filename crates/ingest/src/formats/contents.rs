@@ -38,7 +38,7 @@ pub enum RunName {
 /// Samples whose signals are not yet picked.
 pub enum Samples {
     /// Signals by position.
-    Run(MeasuredRun),
+    Run(Box<MeasuredRun>),
     /// Signals by name. A table that cannot be made out is refused only when they are picked, so that an
     /// unknown model or option is named first.
     Table(Box<Result<Table>>),

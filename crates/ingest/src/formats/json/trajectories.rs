@@ -89,7 +89,9 @@ fn take_description(object: &mut Object, samples: Result<Samples>) -> Result<Par
 
 /// Beside `columns`, `inputs` is left, as it can only hold names.
 fn take_samples(object: &mut Object, budget: &mut ReadBudget) -> Result<Samples> {
-    let Some(lists) = object.take("columns") else { return take_rows(object).map(Samples::Run) };
+    let Some(lists) = object.take("columns") else {
+        return take_rows(object).map(|run| Samples::Run(Box::new(run)));
+    };
     if object.has("states") {
         return Err(Error::invalid_field("`columns` and `states` both hold samples; send one of them"));
     }
