@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use plumbline_runs::{GriddedRun, Result};
 
+use super::fit::Fit;
 use super::model::AutoModel;
 use super::results::{CheckResult, Results, ScoringPlan};
 use super::suspects::Suspect;
@@ -33,9 +34,9 @@ pub struct ScreenedRun {
     pub deviation: Option<Deviation>,
 }
 
-/// `model` was fitted to `others`, and the suspects are numbered among `all`.
+/// `fit` was made of `others`, and the suspects are numbered among `all`.
 pub fn decide(
-    model: &AutoModel,
+    Fit { model, is_free_motion, .. }: &Fit,
     others: &[GriddedRun],
     all: &[GriddedRun],
     suspects: &[Suspect],
@@ -46,8 +47,9 @@ pub fn decide(
         let (noise, stepped) = (model.run_noise(None)?, model.placed(run, run)?);
         let results = ScoringPlan::new(model, &stepped, &noise, false).judge(&stepped)?;
         let (ln_p, (level, level_beyond_doubt)) = (results.ln_p(|_| true), tuning.exclusion_levels);
-        let stands_out = ln_p < level_beyond_doubt.ln()
-            || (suspect.evidence >= tuning.clear_evidence && results.ln_p(is_lasting) < level.ln());
+        // In free motion a bad run spoils the others' residuals, so its evidence among them says little.
+        let is_clear = suspect.evidence >= tuning.clear_evidence || (*is_free_motion && model.noise.is_none());
+        let stands_out = ln_p < level_beyond_doubt.ln() || (is_clear && results.ln_p(is_lasting) < level.ln());
         let decision = match stands_out {
             false if ln_p < level.ln() => Decision::Kept,
             false => Decision::Cleared,

@@ -86,7 +86,7 @@ impl Screened<'_> {
         let others = self.without(set, suspects.iter().map(|suspect| suspect.run).collect())?;
         self.fits = others.fits;
         let screened_runs =
-            rescore::decide(&others.fit.model, &others.kept, set.runs, suspects, &set.tuning.screening)?;
+            rescore::decide(&others.fit, &others.kept, set.runs, suspects, &set.tuning.screening)?;
         let excluded = screened_runs.iter().filter(|screened| screened.decision == Decision::Excluded);
         let excluded: Vec<usize> = excluded.map(|screened| screened.suspect.run).collect();
         if excluded.len() == suspects.len() {
