@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::auto::rejected;
 use crate::support::machine::Machine;
 use crate::support::press::{GOOD, Press, Stroke};
-use crate::support::{TestApp, column, list, text, warns, with};
+use crate::support::{TestApp, column, list, number, text, warns, with};
 
 fn excluded_ids(version: &Value) -> Vec<&str> {
     let excluded = list(&version["suspect_runs"]).iter().filter(|run| run["excluded"] == true);
@@ -72,4 +72,22 @@ fn excluding_a_run_and_removing_it_give_the_same_model() {
     let added = app.post("/v1/datasets/m/trajectories", &json!({"trajectories": [run]}));
     assert!(!warns(&added.json(200), "duplicate_run"));
     assert_eq!(list(&column(&app.get("/v1/datasets/m").json(200)["trajectories"], "id")).len(), 10);
+}
+
+/// In free motion the noise is small, so the one stiff spring spoils the residuals of all the others.
+#[test]
+fn a_mildly_bad_run_of_free_motion_is_left_out_and_the_tail_keeps_its_weight() {
+    let (app, mut machine) = (TestApp::start(), Machine::new());
+    let mut dataset = machine.dataset(20, 60);
+    dataset["trajectories"][4] = with(&machine.run(60, |_| 1.15), json!({"id": "stiff"}));
+    let version = app.train("m", &dataset, json!({}));
+    assert_eq!(excluded_ids(&version), ["stiff"], "{}", version["suspect_runs"]);
+    let p_value = number(&version["suspect_runs"][0]["p_value"]);
+    assert!(p_value > 1e-7, "{p_value} is bad beyond doubt");
+
+    let stiff = machine.run(60, |_| 1.15);
+    let screened = app.score("m", &stiff);
+    assert_eq!(screened["passed"], false);
+    app.train_on("m", json!({"exclude": ["stiff"]})).json(201);
+    assert!(number(&app.score("m", &stiff)["log10_p"]) < number(&screened["log10_p"]));
 }

@@ -19,7 +19,7 @@ pub struct Fit {
     pub steps: TrainingSteps,
     pub held_out: Vec<HeldOutRun>,
     pub folds: Folds,
-    /// The number of the run behind each of `Pool::whole`.
+    /// The number of the run behind each of `Pool::whole`, until the runs that were left out join it.
     pub pooled_runs: Vec<usize>,
     pub survey: Survey,
     pub is_free_motion: bool,

@@ -48,8 +48,10 @@ pub fn decide(
         let results = ScoringPlan::new(model, &stepped, &noise, false).judge(&stepped)?;
         let (ln_p, (level, level_beyond_doubt)) = (results.ln_p(|_| true), tuning.exclusion_levels);
         // In free motion a bad run spoils the others' residuals, so its evidence among them says little.
-        let is_clear = suspect.evidence >= tuning.clear_evidence || (*is_free_motion && model.noise.is_none());
-        let stands_out = ln_p < level_beyond_doubt.ln() || (is_clear && results.ln_p(is_lasting) < level.ln());
+        let is_clear =
+            suspect.evidence >= tuning.clear_evidence || (*is_free_motion && model.noise.is_none());
+        let stands_out =
+            ln_p < level_beyond_doubt.ln() || (is_clear && results.ln_p(is_lasting) < level.ln());
         let decision = match stands_out {
             false if ln_p < level.ln() => Decision::Kept,
             false => Decision::Cleared,

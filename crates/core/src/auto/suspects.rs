@@ -11,6 +11,8 @@ use crate::types::{Test, Tuning};
 const FEWEST_RUNS: usize = 6;
 /// The tails that a statistic is taken to have. They are heavy, so that one wild check does not outweigh several clear ones.
 const DOF: f64 = 8.0;
+/// Of the soft maximum. With `DOF`, it sets the scale on which `ScreeningTuning` states evidence.
+const SHARPNESS: f64 = 0.3;
 
 #[derive(Clone, Copy)]
 pub struct Suspect {
@@ -46,7 +48,7 @@ pub fn find(fit: &Fit, most: usize, least_evidence: f64, tuning: &Tuning) -> Vec
         let leading = all.iter().max_by(|a, b| alone(a).total_cmp(&alone(b)))?;
         Some(Suspect {
             run: run.run,
-            evidence: soft_maximum(terms, tuning.pool.sharpness).max(alone(leading)),
+            evidence: soft_maximum(terms, SHARPNESS).max(alone(leading)),
             ln_p: (-alone(leading)).min(0.0),
             test: leading.check.test(),
             signal: leading.check.usage.signal,

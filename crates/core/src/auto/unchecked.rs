@@ -1,4 +1,4 @@
-//! Failures from the line that nobody has checked.
+//! Odd runs that nobody has checked: failures from the line, and runs that screening left out.
 //!
 //! Learning them would blind the checks if they are bad units. Leaving them out would cut off the pool's tail if they
 //! are good, and each generation would raise more false alarms. So they teach no check, and enter the pool as censored
@@ -8,6 +8,9 @@ use plumbline_runs::{GriddedRun, Result};
 
 use super::fit::Fit;
 use super::results::ScoringPlan;
+use crate::calibration::Pool;
+use crate::results::SuspectRun;
+use crate::types::ScreeningTuning;
 
 /// An unchecked failure in the pool.
 pub struct PooledFailure {
@@ -36,4 +39,14 @@ pub fn add_to_pool(fit: &mut Fit, runs: &[GriddedRun], first_number: usize) -> R
         fit.pooled_runs.insert(place, number);
     }
     Ok(failures)
+}
+
+/// The same for the runs that screening left out, unless they are bad beyond doubt. The report counts them as failures
+/// already, so this comes after it.
+pub fn add_left_out(pool: &mut Pool, suspects: &[SuspectRun], tuning: &ScreeningTuning) {
+    let is_doubtful =
+        |suspect: &&SuspectRun| suspect.excluded && suspect.p_value >= tuning.exclusion_levels.1;
+    for _ in suspects.iter().filter(is_doubtful) {
+        pool.whole.insert(0, pool.whole[0]);
+    }
 }

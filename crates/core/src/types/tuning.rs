@@ -240,9 +240,10 @@ section! {
     /// How the checks' evidence becomes one number, and that a p-value. Stored in the model.
     PoolTuning {
         /// Near 0 the evidence is averaged, so weak signs add up. At 1 the strongest rules.
-        sharpness: f64 = 0.3,
-        /// A check's evidence is its −ln p under Student's t with this many degrees of freedom.
-        plain_dof: f64 = 15.0,
+        sharpness: f64 = 0.6,
+        /// A check's evidence is its −ln p under Student's t with this many degrees of freedom. They are few, so
+        /// that one wild check in a good run stays within reach of the held-out runs.
+        plain_dof: f64 = 6.0,
         /// The exponential tail is fitted to this share of the held-out runs.
         tail_share: f64 = 0.4,
         /// Its prior: so many further runs, without which a handful could prove nothing.
