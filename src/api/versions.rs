@@ -33,6 +33,8 @@ pub struct VersionView {
     read_options: BTreeMap<String, String>,
     skip_tests: Vec<String>,
     force_tests: Vec<String>,
+    /// The input or condition that holds the shaft's speed, or empty.
+    speed: String,
     limits: Vec<FixedLimit>,
     method: Method,
     alpha: f64,
@@ -87,6 +89,7 @@ impl From<Version> for VersionView {
             read_options: layout.reading.map(|rules| rules.options).unwrap_or_default(),
             skip_tests: settings.skip_tests.iter().map(|test| test.name().to_owned()).collect(),
             force_tests: settings.force_tests.iter().map(|test| test.name().to_owned()).collect(),
+            speed: settings.speed.clone().unwrap_or_default(),
             limits,
             method: settings.method,
             alpha,

@@ -26,6 +26,9 @@ pub struct Options {
     /// The columns with one value a run, such as a part number or a temperature, with commas between
     #[arg(long)]
     conditions: Option<String>,
+    /// The input or condition that holds the shaft's speed, so that vibration is judged in orders
+    #[arg(long, value_name = "NAME")]
+    speed: Option<String>,
     /// The columns to learn. By default, all others
     #[arg(long)]
     channels: Option<String>,
@@ -96,7 +99,7 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
         "name": model, "dataset": dataset["name"], "alpha": options.alpha, "method": options.method, "faults": faults,
         "exclude": options.exclude, "include": options.include, "skip_tests": options.skip_tests,
         "force_tests": options.force_tests, "limits": limits, "challenge": challenge, "inherit": options.inherit,
-        "activate": !options.no_activate,
+        "activate": !options.no_activate, "speed": options.speed,
     });
     let version = follow(&client, client.post("/v1/models", &request)?, list(&dataset["warnings"]))?;
     if version["active"] != true {

@@ -70,6 +70,7 @@ impl Predecessor {
             request.clock = request.clock.or(settings.clock);
             request.window = request.window.filter(|&window| window > 0).or(settings.window);
             request.kernel = request.kernel.take().or(settings.kernel);
+            request.speed = request.speed.take().or(settings.speed);
             let mut skipped = settings.skip_tests;
             skipped.retain(|test| !request.force_tests.iter().flatten().any(|forced| forced == test));
             let skipped = request.skip_tests.get_or_insert(skipped);
@@ -111,6 +112,11 @@ impl Predecessor {
                 new.exclude.iter().chain(&new.include).collect(),
             ),
             lost("the conditions", old.layout.conditions.clone(), new.layout.conditions.iter().collect()),
+            lost(
+                "the speed",
+                old.settings.speed.iter().cloned().collect(),
+                new.settings.speed.iter().collect(),
+            ),
             lost("the challenge", old.challenge.iter().cloned().collect(), new.challenge.iter().collect()),
         ];
         let losses: Vec<String> = losses.into_iter().flatten().collect();

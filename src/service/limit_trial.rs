@@ -34,7 +34,7 @@ impl Service {
         LimitTrialRequest { limits }: LimitTrialRequest,
     ) -> Result<LimitTrial> {
         let dataset = self.dataset(name).await?;
-        check_limits(&limits, &dataset.layout.signals)?;
+        check_limits(&limits, &dataset.layout)?;
         let mut slot = self.compute.slot_to_load(dataset.bytes(), COPIES)?;
         let dataset = self.load_dataset(dataset).await?;
         let work = move || {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
-use plumbline_core::{FaultSource, Method, Model, Recipe, check_alpha, check_limits};
+use plumbline_core::{FaultSource, Method, Model, Recipe, check_alpha, check_limits, check_speed};
 use plumbline_runs::{ErrorCode, Warning, check_name, excerpt, mixed_units, name_list};
 use tokio::time::{Instant, sleep_until};
 
@@ -64,9 +64,11 @@ impl Service {
             source.fill_in(&mut request, &dataset.layout, &runs)?;
         }
 
-        let (settings, limits) = (request.settings(), request.limits.unwrap_or_default());
+        let (settings, mut limits) = (request.settings(), request.limits.unwrap_or_default());
         let (exclude, include) = (request.exclude.unwrap_or_default(), request.include.unwrap_or_default());
-        check_limits(&limits, &dataset.layout.signals)?;
+        settings.speed.as_deref().map(|name| check_speed(name, &dataset.layout)).transpose()?;
+        limits.iter_mut().for_each(|limit| limit.default_speed(settings.speed.as_deref()));
+        check_limits(&limits, &dataset.layout)?;
         let kept = kept_runs(&runs, &exclude, &include)?;
         let lengths: Vec<usize> = kept.iter().map(|run| run.samples as usize).collect();
         Model::check_trainable(&dataset.layout.signals, &lengths, &settings)?;

@@ -31,6 +31,10 @@ pub struct TrainingRequest {
     pub window: Option<usize>,
     /// For `auto`: prior knowledge of the dynamics.
     pub kernel: Option<Kernel>,
+    /// For `auto`: the input or condition that holds the shaft's speed, in rpm unless its unit says otherwise. Vibration is
+    /// then judged in orders. Default, and if empty: none.
+    #[schema(example = "rpm")]
+    pub speed: Option<String>,
     /// For `auto`: known faults to look for and name.
     pub faults: Option<Vec<FaultRequest>>,
     /// Fixed limits, which fail a run whatever its p-value.
@@ -73,6 +77,7 @@ impl TrainingRequest {
             kernel: self.kernel.clone(),
             skip_tests: self.skip_tests.clone().unwrap_or_default(),
             force_tests: self.force_tests.clone().unwrap_or_default(),
+            speed: self.speed.clone().filter(|name| !name.is_empty()),
         }
     }
 }

@@ -22,7 +22,7 @@ const LAYERS: &[(&str, &[&str])] = &[
         "sheet", "formats", "body", "columns", "layout", "quality", "request",
     ]),
     ("crates/core/src", &[
-        "encoding", "numeric", "types", "simulate", "variation", "gp", "checks", "calibration", "results",
+        "encoding", "numeric", "types", "simulate", "vibration", "variation", "gp", "checks", "calibration", "results",
         "sensitivity", "chi2", "auto", "log", "model", "monitor", "plan", "limits", "recipe", "verdict", "live", "legacy", "stored",
     ]),
     ("crates/study/src", &["progress", "rates", "overrides", "planted", "machine", "folder", "sensitivity_table", "accuracy", "paper"]),

@@ -29,8 +29,9 @@ pub mod stored;
 mod types;
 mod variation;
 mod verdict;
+mod vibration;
 
-pub use self::checks::{ComparedValue, SkipReason, SpectrumBand};
+pub use self::checks::{ComparedValue, FinePlot, SkipReason, SpectrumBand};
 pub use self::limits::{FixedLimit, LimitSurvey, Measure, Measurement, check_limits};
 pub use self::live::{AlarmHistory, Chunk, Episode, LiveRun, Progress};
 pub use self::model::{Change, Model, Reference, SeenRun};
@@ -48,6 +49,7 @@ pub use self::types::{
     Covariance, Hyperparameters, Kernel, KernelSettings, KernelType, KnownFault, Method, Settings,
     StatedNoise, Steps, Test, TrainingControl, TrainingRuns, Tuning,
 };
+pub use self::variation::check_speed;
 pub use self::verdict::{
     ChannelResult, Chi2, Fitness, FitnessLevel, Judgement, ModelVersion, RunOptions, TestResult, TimeBase,
     Verdict, check_alpha, log10,

@@ -1,5 +1,7 @@
 //! What the detector reads: runs on a regular time grid.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use crate::condition::Conditions;
@@ -99,6 +101,7 @@ impl GriddedRun {
     }
 
     /// One signal's value at one sample. Signals are numbered channels first, then inputs.
+    #[inline]
     pub fn signal(&self, signal: usize, sample: usize) -> f64 {
         match signal.checked_sub(self.states.rows()) {
             None => self.states[(signal, sample)],
@@ -108,7 +111,20 @@ impl GriddedRun {
 
     /// One signal's values at all samples, passing over gaps.
     pub fn readings(&self, signal: usize) -> impl Iterator<Item = f64> + '_ {
-        (0..self.samples()).map(move |sample| self.signal(signal, sample))
+        self.readings_in(signal, 0..self.samples())
+    }
+
+    /// The same at some of the samples.
+    #[inline]
+    pub fn readings_in(&self, signal: usize, samples: Range<usize>) -> impl Iterator<Item = f64> + '_ {
+        let (matrix, row) = match signal.checked_sub(self.states.rows()) {
+            None => (&self.states, signal),
+            Some(input) => (&self.inputs, input),
+        };
+        let rows = matrix.rows();
+        matrix.data()[samples.start * rows..samples.end * rows]
+            .chunks_exact(rows)
+            .map(move |sample| sample[row])
     }
 
     /// The channels' values and then the inputs' values at one sample.

@@ -37,5 +37,5 @@ pub use self::overload::is_overload;
 pub use self::series::Series;
 pub use self::signals::Signals;
 pub use self::text::{DECIMAL_COMMAS, check_name, check_text, excerpt, name_list, plain, rounded, short};
-pub use self::unit::{Conversion, is_about_units, mixed_units};
+pub use self::unit::{Conversion, is_about_units, mixed_units, turns_a_second};
 pub use self::warning::Warning;

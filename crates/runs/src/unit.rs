@@ -84,6 +84,18 @@ impl Unit {
     }
 }
 
+/// How many turns a second a shaft makes at a speed of 1 in this unit. `None` if it is no unit of a shaft's speed.
+pub fn turns_a_second(unit: &str) -> Option<f64> {
+    match (unit.to_lowercase().as_str(), Unit::named(unit)) {
+        (_, Some(Unit { quantity: "rotation", size, .. })) => Some(size / TAU),
+        (_, Some(Unit { quantity: "frequency", size, .. })) => Some(size),
+        ("hz" | "1/s" | "rps" | "rev/s" | "r/s" | "u/s", _) => Some(1.0),
+        ("rev/min" | "tr/min" | "min-1" | "min^-1" | "min⁻¹" | "/min" | "upm", _) => Some(1.0 / 60.0),
+        ("krpm", _) => Some(1000.0 / 60.0),
+        _ => None,
+    }
+}
+
 /// Converts the signals of runs into the units of a dataset or a model.
 #[derive(Default)]
 pub struct Conversion {

@@ -16,6 +16,7 @@ struct Description {
     inputs: Vec<String>,
     #[serde(default)]
     conditions: Vec<String>,
+    speed: Option<String>,
 }
 
 pub fn read_machine(folder: &Path) -> anyhow::Result<Machine> {
@@ -30,7 +31,13 @@ pub fn read_machine(folder: &Path) -> anyhow::Result<Machine> {
         read_runs(&path, &description, &mut layout).with_context(|| format!("cannot read {}", path.display()))
     };
     let (training, good, bad) = (read("train.csv")?, read("good.csv")?, read("bad.csv")?);
-    Ok(Machine { signals: layout.context("there are no runs")?.signals, training, good, bad })
+    Ok(Machine {
+        signals: layout.context("there are no runs")?.signals,
+        speed: description.speed,
+        training,
+        good,
+        bad,
+    })
 }
 
 /// The first file settles the layout, as an upload would.

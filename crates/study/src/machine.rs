@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use plumbline_core::{Model, Report, SensitivityQuery, TrainingControl, TrainingRuns, simulate};
+use plumbline_core::{Model, Report, SensitivityQuery, Settings, TrainingControl, TrainingRuns, simulate};
 use plumbline_runs::{Error, GriddedRun, Signals};
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
@@ -14,6 +14,8 @@ use crate::rates::Outcomes;
 #[derive(Clone)]
 pub struct Machine {
     pub signals: Signals,
+    /// As in `Settings`.
+    pub speed: Option<String>,
     pub training: Vec<GriddedRun>,
     pub good: Vec<GriddedRun>,
     pub bad: Vec<GriddedRun>,
@@ -32,7 +34,13 @@ impl Machine {
         let mut training = [&self.training[..], &self.good].concat();
         training.shuffle(&mut simulate::seeded(seed));
         let good = training.split_off(self.training.len());
-        Self { training, good, signals: self.signals.clone(), bad: self.bad.clone() }
+        Self {
+            training,
+            good,
+            signals: self.signals.clone(),
+            speed: self.speed.clone(),
+            bad: self.bad.clone(),
+        }
     }
 
     /// One training run in twenty, or at least one, is replaced by a bad run, which is then not tested.
@@ -52,9 +60,10 @@ impl Machine {
         let started = Instant::now();
         let runs = TrainingRuns { signals: &self.signals, good: &self.training, faults: &[] };
         let query = SensitivityQuery { alpha: ALPHA, predecessor: None };
+        let speed = overrides.settings.speed.clone().or_else(|| self.speed.clone());
         let (model, mut report) = Model::train_and_measure(
             runs,
-            &overrides.settings,
+            &Settings { speed, ..overrides.settings.clone() },
             &overrides.tuning,
             &TrainingControl::default(),
             Some(&query),

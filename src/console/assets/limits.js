@@ -11,7 +11,9 @@ import { count, number } from "./format.js";
 
 const DRAWN_RUNS = 15;
 const DRAWN_POINTS = 400;
-const MEASURES = ["max", "min", "mean", "rms", "final", "area", "duration"];
+/** These are readings of the signal, so their bounds can be drawn on its plot. */
+const READINGS = ["max", "min", "mean", "rms", "final"];
+const MEASURES = [...READINGS, "area", "duration", "peak_to_peak", "crest", "kurtosis", "band_rms"];
 const NUMBERS = /** @type {const} */ ({ from: "From", to: "To", low: "At least", high: "At most" });
 
 /** @param {number | null | undefined} low @param {number | null | undefined} high @param {string} neither */
@@ -20,10 +22,16 @@ function range(low, high, neither) {
   return typeof high === "number" ? `${low} to ${high}` : `from ${low}`;
 }
 
+/** @param {Limit} limit */
+function band({ hz, orders }) {
+  if (hz?.length) return `, ${hz.join(" to ")} Hz`;
+  return orders?.length ? `, orders ${orders.join(" to ")}` : "";
+}
+
 /** The columns that describe a limit. @type {Record<string, (limit: Limit) => string>} */
 export const LIMIT_COLUMNS = {
   Limit: (limit) => limit.name,
-  Of: (limit) => (limit.measure === "duration" ? "duration" : `${limit.measure} ${limit.channel}`),
+  Of: (limit) => (limit.measure === "duration" ? "duration" : `${limit.measure} ${limit.channel}${band(limit)}`),
   Window: (limit) =>
     limit.from === 0 && limit.to === 0 ? "whole run" : range(limit.from, limit.to, "whole run"),
   Allowed: (limit) => range(limit.low, limit.high, ""),
@@ -46,7 +54,7 @@ function points({ states, inputs, t }, signal, dt) {
 function outline(limit, all) {
   const [times, values] = [0, 1].map((axis) => all.map((point) => point[axis]));
   const [from, to] = [limit.from ?? Math.min(...times), limit.to ?? Math.max(...times)];
-  const bounds = ["area", "duration"].includes(limit.measure) ? [] : [limit.low, limit.high];
+  const bounds = READINGS.includes(limit.measure) ? [limit.low, limit.high] : [];
   const given = (/** @type {(number | null | undefined)[]} */ ends) =>
     ends.filter((end) => typeof end === "number");
   return [
@@ -85,13 +93,14 @@ export async function limitEditor(name, limits) {
   const [plot, outcome, list] = [h("div"), h("div", { "aria-live": "polite" }), h("div")];
 
   const draft = () => {
-    const { name, channel, measure, ...numbers } = fieldsOf(editor);
+    const { name, channel, measure, lowest, highest, speed, ...numbers } = fieldsOf(editor);
     const given = Object.entries(numbers).flatMap(([field, text]) => (text ? [[field, Number(text)]] : []));
     return /** @type {Limit} */ ({
       name: name || `${measure}-${channel}`,
       channel,
       measure,
       ...Object.fromEntries(given),
+      ...(measure === "band_rms" && { [speed ? "orders" : "hz"]: [Number(lowest), Number(highest)], speed }),
     });
   };
   /** @param {number[]} from @param {number[]} to */
@@ -139,6 +148,9 @@ export async function limitEditor(name, limits) {
     select("Measure", "measure", MEASURES),
     select("Of the signal", "channel", signals),
     Object.entries(NUMBERS).map(([name, label]) => input(label, { name, type: "number", step: "any" })),
+    input("For band_rms: the band's start", { name: "lowest", type: "number", step: "any" }),
+    input("The band's end", { name: "highest", type: "number", step: "any" }),
+    input("In orders of the speed", { name: "speed", placeholder: "empty for hertz" }),
     input("Limit's name", { name: "name" }),
   ]);
   editor.addEventListener("change", preview);

@@ -57,6 +57,9 @@ const QUESTIONS = {
   local: "A stretch of the curve",
   bump: "Dent or bump",
   parameters: "The unit's own dynamics",
+  lines: "Lines of the spectrum",
+  modulation: "Impacts that repeat",
+  impacts: "Click or knock",
 };
 
 /** @param {Api["Score"]} score */

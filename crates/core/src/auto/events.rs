@@ -39,6 +39,9 @@ impl Results<'_> {
                 .first_of(self.events(self.clear_level(), |result| !result.check.needs_whole_run()))
                 .or_else(strongest);
         }
+        if let Some(finding) = self.in_vibration(leading) {
+            return Some(finding);
+        }
         if timing.is_some_and(|timing| matches!(timing.symptom, Symptom::Phase { explains_curves: true, .. }))
         {
             return timing;
@@ -142,6 +145,28 @@ impl Results<'_> {
         let strongest = modes.min_by(|a, b| a.evidence.ln_p.total_cmp(&b.evidence.ln_p))?;
         let deviation = self.explain(strongest).filter(|_| strongest.evidence.ln_p < self.clear_level())?;
         matches!(deviation.symptom, Symptom::Gain(_) | Symptom::Offset(_)).then_some(deviation)
+    }
+
+    /// What a specialist would say first, if it is clear and no other check is far clearer.
+    fn in_vibration(&self, leading: &CheckResult) -> Option<Deviation> {
+        let strongest = |name: &str, share: f64| {
+            let level = (0.25 * CHANCE_OF_EVENT).ln().min(share * leading.evidence.ln_p);
+            let of_kind = self.checks.iter().filter(|result| result.check.kind.name == name);
+            of_kind
+                .filter(|result| result.evidence.ln_p <= level)
+                .min_by(|a, b| a.evidence.ln_p.total_cmp(&b.evidence.ln_p))
+        };
+        // A wrong speed upsets every other test.
+        if let Some(speed) = strongest("speed", 0.0) {
+            return self.explain(speed);
+        }
+        // Impacts that repeat make lines and clicks, and a new line beats with the old ones.
+        let candidates = [("lines", 1.3), ("modulation", 1.0), ("impacts", 0.6)].into_iter().filter_map(
+            |(name, plainness)| {
+                strongest(name, SHARE_AT_ONSET).map(|result| (result, plainness * result.evidence.ln_p))
+            },
+        );
+        self.explain(candidates.min_by(|a, b| a.1.total_cmp(&b.1))?.0)
     }
 
     fn wrong_timing(&self) -> Option<Deviation> {

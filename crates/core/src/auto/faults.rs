@@ -245,7 +245,8 @@ impl Learner<'_> {
     fn project_bad_runs(&self, posteriors: &[Posterior]) -> Result<Vec<Vec<Projections>>> {
         let project = |run: &SteppedRun| {
             self.set.control.check()?;
-            Ok(RunStatistics::new(&self.whitening(posteriors, run), &[], &Parts::Each(&[]))?.projections)
+            Ok(RunStatistics::new(&self.whitening(posteriors, run), None, &[], &Parts::Each(&[]))?
+                .projections)
         };
         self.bad_runs.iter().map(|runs| runs.iter().map(project).collect()).collect()
     }

@@ -140,7 +140,8 @@ fn hold_out(
     let measurements: Vec<Measurement> =
         numbers.clone().map(|number| (model.check(number), Some(model.checks[number].usage.scope))).collect();
     let stretches = table.prefix_stretches(stepped.step_count());
-    let measured = RunStatistics::new(&whitening, &measurements, &Parts::Starts(&stretches))?;
+    let measured =
+        RunStatistics::new(&whitening, training.vibration, &measurements, &Parts::Starts(&stretches))?;
 
     let values = |number: usize| {
         let abilities = model.check(number).abilities();

@@ -93,8 +93,14 @@ impl<'a> LiveWindow<'a> {
     fn track(&self, check: usize, tracker: &mut Tracker, step: usize, tuning: &MonitorTuning) {
         let Some((live, prepared)) = &self.checks[check] else { return };
         let steps = 0..self.run.step_count();
-        let window =
-            Stretch { run: &self.run, residuals: &self.residuals, steps, projections: &[], prepared };
+        let window = Stretch {
+            run: &self.run,
+            residuals: &self.residuals,
+            steps,
+            projections: &[],
+            prepared,
+            analysis: None,
+        };
         let statistic = live.track(&mut tracker.state, &window, step, tuning);
         if statistic.size > tracker.largest {
             tracker.largest = statistic.size;

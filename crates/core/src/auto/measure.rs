@@ -1,12 +1,15 @@
 //! Whitens a run and applies checks to parts of it, for new and held-out runs alike.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use plumbline_runs::Result;
 
 use crate::checks::{Check, Outcome, Scope, Stretch};
 use crate::gp::{Projection, Residuals, SteppedRun, Whitening};
 use crate::numeric::{map_in_parallel, numerical_failure};
+use crate::variation::Vibration;
+use crate::vibration::Analysis;
 
 /// The parts of a run that are measured. The stretches tile its steps.
 pub enum Parts<'a> {
@@ -42,17 +45,48 @@ impl Parts<'_> {
             Self::Starts(stretches) => 0..stretches[part].end,
         }
     }
+
+    /// One for each part, which all checks on vibration share.
+    fn analyses(
+        &self,
+        run: &SteppedRun,
+        vibration: Option<&Vibration>,
+    ) -> Result<Vec<Option<Arc<Analysis>>>> {
+        let analyse = |part: usize| match (self.steps(part), vibration) {
+            (steps, _) if steps.len() == run.step_count() => Ok(run.placement.analysis.clone()),
+            (steps, Some(vibration)) => {
+                Ok(vibration.analyse(run.run, run.mended, run.samples(&steps))?.map(Arc::new))
+            }
+            (_, None) => Ok(None),
+        };
+        map_in_parallel(0..self.stretches().len(), &analyse).into_iter().collect()
+    }
 }
 
 impl<'a> RunStatistics<'a> {
-    pub fn new(whitening: &Whitening<'a>, checks: &[Measurement], parts: &Parts) -> Result<Self> {
+    pub fn new(
+        whitening: &Whitening<'a>,
+        vibration: Option<&Vibration>,
+        checks: &[Measurement],
+        parts: &Parts,
+    ) -> Result<Self> {
         let mut measured = Self::while_whitening(whitening, checks, parts)?;
         if !measured.residuals.steps.is_finite() {
             return Err(numerical_failure());
         }
+        let is_on_parts = |(check, scope): &Measurement| {
+            *scope == Some(Scope::Steps) && check.abilities().vibration.is_some()
+        };
+        let analyses = parts.analyses(whitening.run, vibration.filter(|_| checks.iter().any(is_on_parts)))?;
         let measure = |number: usize| -> Result<Vec<Outcome>> {
             let ((check, scope), whole) = (checks[number], || measured.whole(number));
-            let on_part = |part| check.measure(&Stretch { steps: parts.steps(part), ..whole() });
+            let on_part = |part: usize| {
+                check.measure(&Stretch {
+                    steps: parts.steps(part),
+                    analysis: analyses[part].as_deref(),
+                    ..whole()
+                })
+            };
             match scope {
                 Some(Scope::Steps) => (0..parts.stretches().len()).map(on_part).collect(),
                 Some(Scope::WholeRun) => Ok(vec![check.measure(&whole())?]),
@@ -71,6 +105,7 @@ impl<'a> RunStatistics<'a> {
             steps: 0..self.run.step_count(),
             projections: &self.projections,
             prepared: &self.all_prepared[check],
+            analysis: self.run.placement.analysis.as_deref(),
         }
     }
 
@@ -92,7 +127,14 @@ impl<'a> RunStatistics<'a> {
             let projections = if matches!(parts, Parts::Starts(_)) { &so_far } else { of_part };
             let measure = |check: usize| {
                 let (steps, prepared) = (parts.steps(part), &all_prepared[check]);
-                checks[check].0.measure(&Stretch { run, residuals, steps, projections, prepared })
+                checks[check].0.measure(&Stretch {
+                    run,
+                    residuals,
+                    steps,
+                    projections,
+                    prepared,
+                    analysis: None,
+                })
             };
             for (&check, outcome) in
                 projected.iter().zip(map_in_parallel(projected.iter().copied(), &measure))

@@ -73,7 +73,7 @@ impl AutoModel {
     /// A run as the checks see it. `mended` is as in `SteppedRun`. Refuses unknown conditions.
     pub fn placed<'a>(&self, run: &'a GriddedRun, mended: &'a GriddedRun) -> Result<SteppedRun<'a>> {
         Ok(SteppedRun {
-            placement: self.variation.place(mended)?,
+            placement: self.variation.place(run, mended)?,
             mended,
             ..self.dynamics.features.stepped(run)
         })

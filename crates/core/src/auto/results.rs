@@ -128,7 +128,12 @@ impl<'a> ScoringPlan<'a> {
         let measurements: Vec<Measurement> = model.checks.iter().enumerate().map(measurement).collect();
         let posteriors = self.fold.map_or(&model.posteriors, |fold| &fold.posteriors);
         let whitening = Whitening { posteriors, ..model.whitening(run, noise.stated.as_ref()) };
-        let mut measured = RunStatistics::new(&whitening, &measurements, &Parts::Each(&self.stretches))?;
+        let mut measured = RunStatistics::new(
+            &whitening,
+            model.variation.vibration.as_ref(),
+            &measurements,
+            &Parts::Each(&self.stretches),
+        )?;
         for (outcomes, offset) in
             measured.outcomes.iter_mut().zip(model.calibration.offsets.effects(&run.placement.terms))
         {

@@ -92,6 +92,8 @@ impl Screened<'_> {
         if excluded.len() == suspects.len() {
             *self = others;
         } else if !excluded.is_empty() {
+            // It holds a copy of the runs, which may be long.
+            drop(others);
             *self = self.without(set, excluded)?;
         }
         Ok(screened_runs)

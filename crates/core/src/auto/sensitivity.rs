@@ -33,7 +33,7 @@ pub fn measure(
 ) -> Result<()> {
     let scales = ChannelScale::of_channels(set.runs);
     let steps = fit.steps.steps.len() / set.runs.len();
-    let effort = Effort::after_training(scales.len(), fit.held_out.len(), steps, fits);
+    let effort = Effort::after_training(&scales, fit.held_out.len(), steps, fits);
     let examiner = Examiner { fit, set, alpha: query.alpha, scales: &scales, effort };
     report.sensitivity = examiner.alone()?.figures(signals);
     let window = report.auto.as_ref().map(|auto| auto.window).filter(|&window| window > 0);

@@ -8,7 +8,7 @@ use super::folds::has_groups;
 use crate::checks::{MeanCurve, Training, alike_within};
 use crate::gp::{Dynamics, TrainingSet, TrainingSteps};
 use crate::numeric::map_in_parallel;
-use crate::variation::{Alignment, Kinds, KnownCondition, Placement, Standardiser, Variation};
+use crate::variation::{Alignment, Kinds, KnownCondition, Placement, Standardiser, Variation, Vibration};
 
 /// A kind that fewer groups show may be one unit, and the next unit would be of no kind.
 const FEWEST_GROUPS_A_KIND: usize = 2;
@@ -41,9 +41,15 @@ impl Survey {
         let alignment = follows_programme
             .then(|| Alignment::learn(runs, &standardisers, set.usual_span(), tuning))
             .flatten();
-        let variation = Variation::learn(runs, conditions, None, alignment, tuning.decay)?;
+        let vibrating =
+            standardisers.iter().filter(|standardiser| set.vibrating.contains(&standardiser.signal));
+        let vibrating: Vec<Standardiser> = vibrating.copied().collect();
+        let vibration = (!vibrating.is_empty())
+            .then(|| Vibration::learn(runs, vibrating, set.speed.as_ref(), set.usual_span()))
+            .transpose()?;
+        let variation = Variation::learn(runs, conditions, None, alignment, vibration, tuning.decay)?;
         let placements =
-            map_in_parallel(runs, &|run| variation.place(run)).into_iter().collect::<Result<_>>()?;
+            map_in_parallel(runs, &|run| variation.place(run, run)).into_iter().collect::<Result<_>>()?;
         let (curves, kinds) = (MeanCurve::fit_all(set), Vec::new());
         let mut survey =
             Self { variation, placements, standardisers, curves, follows_programme, alike_within: 0, kinds };
@@ -62,7 +68,18 @@ impl Survey {
     ) -> Training<'a> {
         let Self { placements, standardisers, curves, follows_programme, alike_within, .. } = self;
         let (follows_programme, alike_within) = (*follows_programme, *alike_within);
-        Training { set, dynamics, steps, placements, standardisers, curves, follows_programme, alike_within }
+        let vibration = self.variation.vibration.as_ref();
+        Training {
+            set,
+            dynamics,
+            steps,
+            placements,
+            vibration,
+            standardisers,
+            curves,
+            follows_programme,
+            alike_within,
+        }
     }
 
     /// The channels that move, and whose level means something.
@@ -90,9 +107,15 @@ impl Survey {
             groups.contains("") || groups.len() >= FEWEST_GROUPS_A_KIND
         };
         if self.alike_within == 0 && self.kinds.iter().all(has_several_units) {
-            let Variation { conditions, alignment, .. } = self.variation;
-            self.variation =
-                Variation::learn(runs, conditions, Some(kinds), alignment, tuning.variation.decay)?;
+            let Variation { conditions, alignment, vibration, .. } = self.variation;
+            self.variation = Variation::learn(
+                runs,
+                conditions,
+                Some(kinds),
+                alignment,
+                vibration,
+                tuning.variation.decay,
+            )?;
             for (placement, run) in self.placements.iter_mut().zip(runs) {
                 placement.terms = self.variation.terms(run)?;
             }

@@ -14,6 +14,7 @@ use super::skip::SkipReason;
 use super::tail_rule::Statistic;
 use crate::gp::SteppedRun;
 use crate::types::MonitorTuning;
+use crate::vibration::Analysis;
 
 pub type BoxedCheck = Box<dyn Check>;
 
@@ -81,6 +82,7 @@ pub struct Abilities<'a> {
     pub whole_run: Option<&'a dyn WholeRunCheck>,
     pub event: Option<&'a dyn EventCheck>,
     pub unit: Option<&'a dyn UnitCheck>,
+    pub vibration: Option<&'a dyn VibrationCheck>,
 }
 
 /// It can follow a run while that is being recorded.
@@ -141,6 +143,14 @@ pub trait UnitCheck {
     fn measure_vector(&self, terms: &[f64], vector: &[f64]) -> Statistic;
 }
 
+/// It reads `Stretch::analysis`.
+pub trait VibrationCheck {
+    /// For a plot: the spectrum in which the run stands out most, if the check looks at any.
+    fn spectrum(&self, _analysis: &Analysis, _terms: &[f64]) -> Option<FinePlot> {
+        None
+    }
+}
+
 /// What is assumed of the rest of a run that was cut short.
 #[derive(Clone, Copy, Debug)]
 pub struct Completion {
@@ -179,4 +189,12 @@ pub struct SpectrumBand {
     pub frequency: f64,
     /// In decibels.
     pub power: ComparedValue,
+}
+
+/// A fine spectrum in decibels above its own floor, beside those of the good runs.
+pub struct FinePlot {
+    /// At the run's own mean speed.
+    pub points: Vec<SpectrumBand>,
+    /// For the spectrum of an envelope, the band that it is the envelope of, in cycles a sample.
+    pub band: Option<(f64, f64)>,
 }

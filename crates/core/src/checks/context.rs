@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::mean_curve::MeanCurve;
 use crate::gp::{Dynamics, Projection, Residuals, SteppedRun, TrainingSet, TrainingSteps};
-use crate::variation::{Placement, Standardiser};
+use crate::variation::{Placement, Standardiser, Vibration};
+use crate::vibration::Analysis;
 
 /// What a check learns from.
 #[derive(Clone, Copy)]
@@ -14,6 +15,7 @@ pub struct Training<'a> {
     pub steps: &'a TrainingSteps,
     /// One for each run.
     pub placements: &'a [Placement],
+    pub vibration: Option<&'a Vibration>,
     /// Of the signals that move.
     pub standardisers: &'a [Standardiser],
     /// Of the channels that repeat from run to run.
@@ -43,6 +45,8 @@ pub struct Stretch<'a> {
     pub projections: &'a [Projection],
     /// From `Check::prepare`, for the whole run. Empty if the check does not apply to it.
     pub prepared: &'a [f64],
+    /// Of the vibration in these steps, unless there is none or they are too few.
+    pub analysis: Option<&'a Analysis>,
 }
 
 impl Stretch<'_> {

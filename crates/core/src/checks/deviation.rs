@@ -42,6 +42,23 @@ pub enum Symptom {
     Response { to: usize },
     /// One of the model's conditions, which belongs to no signal.
     Condition { number: usize, reading: ComparedValue },
+    /// A line of the fine spectrum, and how far it stands above the good runs'.
+    Line { rate: Rate, decibels: f64, is_new: bool },
+    /// Impacts that repeat, and the band that they ring in, in cycles a sample.
+    Impacts { rate: Rate, band: (f64, f64) },
+    /// One impact.
+    Click,
+    /// As a multiple of the usual one. It belongs to no signal.
+    Speed(ComparedValue),
+}
+
+/// How often something happens in one run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Rate {
+    /// In cycles a sample, at the run's mean speed.
+    pub frequency: f64,
+    /// That speed as a multiple of the usual one. `None` for what does not follow the shaft.
+    pub speed: Option<f64>,
 }
 
 /// A number of this run, and its range among the good runs.
@@ -111,8 +128,10 @@ impl Deviation {
 
     /// Where it begins. `None` for what is true of the run as a whole.
     pub fn onset(&self) -> Option<usize> {
-        let is_timed =
-            matches!(self.symptom, Symptom::Lasting(_) | Symptom::Sudden(_) | Symptom::Point { .. });
+        let is_timed = matches!(
+            self.symptom,
+            Symptom::Lasting(_) | Symptom::Sudden(_) | Symptom::Point { .. } | Symptom::Click
+        );
         (is_timed || self.from > 0).then_some(self.from)
     }
 

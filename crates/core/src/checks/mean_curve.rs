@@ -57,11 +57,14 @@ impl MeanCurve {
         let mut variances: Vec<f64> = known().map(|moments| moments[2] / (moments[0] - 1.0)).collect();
         variances.sort_by(f64::total_cmp);
         let along = mean(known().map(|moments| (moments[1] - centre).powi(2)));
+        let repeats = mean(variances.iter().copied()) < tuning.repeating_share * along;
+        if !repeats && !set.settings.forces(Test::Profile) {
+            return None;
+        }
         let floor = tuning.floor_share * variances[variances.len() / 2]
             + rounding_variance(runs, channel)?
             + 1e-8 * along;
-        let repeats = mean(variances) < tuning.repeating_share * along;
-        (repeats || set.settings.forces(Test::Profile)).then_some(Self {
+        Some(Self {
             channel,
             moments,
             floor,

@@ -34,11 +34,12 @@ mod tail_rule;
 mod timing;
 mod unit_dynamics;
 mod usage;
+mod vibration;
 pub mod whole_run;
 
-pub use self::check::{BoxedCheck, Check, Completion, LiveCheck, LiveState, Outcome, SpectrumBand};
+pub use self::check::{BoxedCheck, Check, Completion, FinePlot, LiveCheck, LiveState, Outcome, SpectrumBand};
 pub use self::context::{Stretch, Training};
-pub use self::deviation::{ComparedValue, Deviation, Symptom};
+pub use self::deviation::{ComparedValue, Deviation, Rate, Symptom};
 pub use self::fault::Fault;
 pub use self::good_vectors::GoodVectors;
 pub use self::kind::{CheckKind, Extent, NewCheck};

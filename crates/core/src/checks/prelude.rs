@@ -3,11 +3,11 @@
 pub use plumbline_runs::{GriddedRun, Matrix, Result};
 
 pub use super::check::{
-    Abilities, BoxedCheck, Check, Completion, EventCheck, FaultCheck, LiveCheck, LiveState, Outcome,
-    Resemblance, SpectrumBand, TheoryCheck, UnitCheck, WholeRunCheck,
+    Abilities, BoxedCheck, Check, Completion, EventCheck, FaultCheck, FinePlot, LiveCheck, LiveState,
+    Outcome, Resemblance, SpectrumBand, TheoryCheck, UnitCheck, VibrationCheck, WholeRunCheck,
 };
 pub use super::context::{Stretch, Training};
-pub use super::deviation::{ComparedValue, Deviation, Symptom};
+pub use super::deviation::{ComparedValue, Deviation, Rate, Symptom};
 pub use super::kind::{CheckKind, Extent, NewCheck};
 pub use super::parameters::{MissingParameter, Parameters};
 pub use super::skip::SkipReason;

@@ -45,10 +45,15 @@ impl Check for Spike {
 
 /// The sample that lies furthest from the line between its neighbours, and how far.
 fn sharpest_sample(run: &GriddedRun, channel: usize, samples: Range<usize>) -> (usize, f64) {
-    let value = |sample: usize| run.states[(channel, sample)];
-    let inner = (samples.start + 1..samples.end - 1)
-        .filter(|&sample| run.ticks[sample + 1] - run.ticks[sample - 1] == 2);
-    let kinks =
-        inner.map(|sample| (sample, (value(sample) - 0.5 * (value(sample - 1) + value(sample + 1))).abs()));
-    kinks.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((samples.start, 0.0))
+    let readings: Vec<f64> = run.readings_in(channel, samples.clone()).collect();
+    let mut sharpest = (samples.start, 0.0);
+    for (sample, (values, ticks)) in
+        (samples.start + 1..).zip(readings.windows(3).zip(run.ticks[samples].windows(3)))
+    {
+        let kink = (values[1] - 0.5 * (values[0] + values[2])).abs();
+        if kink >= sharpest.1 && ticks[2] - ticks[0] == 2 {
+            sharpest = (sample, kink);
+        }
+    }
+    sharpest
 }

@@ -47,6 +47,10 @@ impl Structure {
     pub fn step_starts(self, run: &GriddedRun) -> Vec<usize> {
         let back = self.lags * self.stride;
         let starts = back..run.samples().saturating_sub(self.stride);
+        if run.span() == run.samples() && !starts.is_empty() {
+            let first = run.ticks[starts.start].next_multiple_of(self.stride) - run.ticks[0];
+            return (first..starts.end).step_by(self.stride).collect();
+        }
         let unbroken =
             |&start: &usize| run.ticks[start + self.stride] - run.ticks[start - back] == back + self.stride;
         starts.filter(|&start| run.ticks[start].is_multiple_of(self.stride)).filter(unbroken).collect()

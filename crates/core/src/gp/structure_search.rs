@@ -8,6 +8,7 @@ use super::kernel_fit::{ChangeScale, KernelFit};
 use super::training_set::TrainingSet;
 use crate::numeric::{map_in_parallel, mean, spread_indices};
 use crate::types::StructureTuning;
+use crate::variation::{SpeedSource, vibrates};
 
 /// Further apart as they grow, since each adds less than the one before.
 const LAGS: [usize; 6] = [1, 2, 3, 4, 6, 8];
@@ -29,6 +30,11 @@ const ITERATIONS: u64 = 25;
 const MOST_CHANNELS: usize = 8;
 /// Noise shrinks beside longer steps, though perhaps only beside much longer ones.
 const STRIDE_FACTORS: [usize; 3] = [2, 4, 16];
+/// From so many samples on, a recording of vibration keeps only so many steps.
+const LONG_RECORDING: usize = 4000;
+const STEPS_OF_RECORDING: usize = 256;
+/// The trial models pick their steps from at most so many, which bounds their memory.
+const MOST_STEPS: usize = 1_000_000;
 
 #[derive(Clone, Copy)]
 struct Candidate {
@@ -61,6 +67,12 @@ pub fn choose_structure(set: &TrainingSet, repeats: bool) -> Result<Structure> {
     lengths.sort_unstable();
     let search = Search { set, tuning, short_run: lengths[lengths.len() / 10], total: lengths.iter().sum() };
 
+    if settings.stride.is_none()
+        && let Some(stride) = search.stride_for_vibration(given)?
+    {
+        return Ok(Structure { stride, clock: settings.clock.unwrap_or(repeats), ..given });
+    }
+
     let best_from = |start: Structure| search.with_lags(search.tried(start)?);
     let tries_clock = settings.clock.is_none() && repeats;
     let (best, clocked) = rayon::join(
@@ -87,6 +99,19 @@ pub fn choose_structure(set: &TrainingSet, repeats: bool) -> Result<Structure> {
 impl Search<'_> {
     fn tried(&self, structure: Structure) -> Result<Candidate> {
         Ok(Candidate { structure, error: held_out_error(self.set, structure)? })
+    }
+
+    /// In a long recording of vibration, steps tell nothing that its spectra do not, unless an input drives it or the
+    /// channels explain one another. So a few are kept, for its slow signals and the diagnostics.
+    fn stride_for_vibration(&self, given: Structure) -> Result<Option<usize>> {
+        let set = self.set;
+        let is_speed =
+            |input: usize| matches!(set.speed, Some(SpeedSource::Signal(signal)) if signal == input);
+        let is_driven =
+            || (set.channels()..set.signals()).any(|input| !is_speed(input) && vibrates(set.runs, input));
+        let is_recording = !set.vibrating.is_empty() && self.short_run >= LONG_RECORDING && !is_driven();
+        let is_noisy = is_recording && self.tried(given)?.error > self.tuning.noisy_share.ln();
+        Ok(is_noisy.then_some(self.short_run / STEPS_OF_RECORDING))
     }
 
     /// Adds lags until several attempts in a row have gained too little.
@@ -131,14 +156,21 @@ impl Search<'_> {
 
 /// The log of the share of the changes that stays unexplained, averaged over channels.
 fn held_out_error(set: &TrainingSet, structure: Structure) -> Result<f64> {
-    let steps = set.steps(structure);
     let possible: usize = set
         .runs
         .iter()
         .map(|run| (run.samples() / structure.stride).saturating_sub(structure.lags + 1))
         .sum();
+    let (mut steps, mut usable) = (Vec::new(), 0);
+    for (number, run) in set.runs.iter().enumerate() {
+        let starts = structure.step_starts(run);
+        usable += starts.len();
+        let picked =
+            spread_indices(starts.len(), starts.len().div_ceil(possible.div_ceil(MOST_STEPS).max(1)));
+        steps.extend(picked.into_iter().map(|place| (number, starts[place])));
+    }
     // Gaps cost more steps with each lag, and a run that loses half is refused.
-    if 4 * steps.len() < 3 * possible {
+    if 4 * usable < 3 * possible {
         return Ok(f64::INFINITY);
     }
     let part = |held_out: bool, count: usize| {

@@ -5,8 +5,10 @@ use plumbline_runs::{GriddedRun, Result, Signals};
 use super::features::{Design, FeatureKind, Features, Structure};
 use crate::numeric::kernel::Shape;
 use crate::numeric::median;
-use crate::types::{Noise, Settings, TrainingControl, Tuning};
-use crate::variation::{KnownCondition, is_totaliser, turn_of};
+use crate::types::{Noise, Settings, Test, TrainingControl, Tuning};
+use crate::variation::{
+    FEWEST_VIBRATION_SAMPLES, KnownCondition, SpeedSource, is_totaliser, turn_of, vibrates,
+};
 
 #[derive(Clone)]
 pub struct TrainingSet<'a> {
@@ -23,6 +25,9 @@ pub struct TrainingSet<'a> {
     pub totalisers: Vec<usize>,
     /// Those that the runs state.
     pub conditions: Vec<KnownCondition>,
+    pub speed: Option<SpeedSource>,
+    /// The channels that the tests on vibration look at.
+    pub vibrating: Vec<usize>,
     /// False for windows of a log, whose start and length mean nothing.
     pub has_whole_runs: bool,
 }
@@ -38,7 +43,11 @@ impl<'a> TrainingSet<'a> {
         let kernel = settings.kernel_settings();
         let period = |(signal, name)| kernel.period_of(name).or_else(|| turn_of(runs, signal));
         let periods: Vec<Option<f64>> = signals.names().enumerate().map(period).collect();
-        Ok(Self {
+        let conditions = KnownCondition::stated_by(runs)?;
+        let names = conditions.iter().map(|condition| &condition.name);
+        let speed =
+            settings.speed.as_ref().map(|name| SpeedSource::named(name, signals, names)).transpose()?;
+        let set = Self {
             totalisers: (0..periods.len())
                 .filter(|&signal| periods[signal].is_none() && is_totaliser(runs, signal))
                 .collect(),
@@ -49,9 +58,27 @@ impl<'a> TrainingSet<'a> {
             noise: settings.stated_noise(signals)?,
             shape: kernel.shape(),
             periods,
-            conditions: KnownCondition::stated_by(runs)?,
+            conditions,
+            speed,
+            vibrating: Vec::new(),
             has_whole_runs: true,
+        };
+        Ok(Self {
+            vibrating: (0..set.channels()).filter(|&channel| set.takes_as_vibration(channel)).collect(),
+            ..set
         })
+    }
+
+    fn takes_as_vibration(&self, channel: usize) -> bool {
+        let (settings, tests) = (self.settings, Test::OF_VIBRATION);
+        let is_speed = matches!(self.speed, Some(SpeedSource::Signal(signal)) if signal == channel);
+        let is_counter = self.periods[channel].is_some() || self.totalisers.contains(&channel);
+        let may_be = self.usual_span() >= FEWEST_VIBRATION_SAMPLES && !is_speed && !is_counter;
+        // Stated noise is that of a model whose every step theory judges.
+        let is_chosen = || self.noise.is_none() && vibrates(self.runs, channel);
+        may_be
+            && !tests.iter().all(|&test| settings.skips(test))
+            && (tests.iter().any(|&test| settings.forces(test)) || is_chosen())
     }
 
     pub fn channels(&self) -> usize {

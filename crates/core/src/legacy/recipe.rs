@@ -60,6 +60,17 @@ impl From<Recipe2> for Recipe {
 
 impl From<FixedLimit2> for FixedLimit {
     fn from(FixedLimit2 { name, channel, measure, from, to, low, high }: FixedLimit2) -> Self {
-        Self { name, channel, measure, from, to, low, high }
+        Self {
+            hz: Vec::new(),
+            orders: Vec::new(),
+            speed: String::new(),
+            name,
+            channel,
+            measure,
+            from,
+            to,
+            low,
+            high,
+        }
     }
 }

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::limit::{FixedLimit, Measure};
 use super::window::Window;
+use crate::variation::SpeedSource;
 
 /// In intervals. Up to two samples in a row may always be missing from a window.
 pub const WIDEST_STEP: f64 = 3.5;
@@ -68,7 +69,22 @@ impl FixedLimit {
         let dt = interval_of(run, layout, run_dt);
         let (window, grid_dt) = (Window::as_sent(self, run, layout, dt)?, layout.dt.unwrap_or(dt));
         let (interval, widest_step) = (window.interval / grid_dt, window.widest_step / grid_dt);
-        Some(Reading { value: window.value(self.measure), interval, widest_step })
+        let value = window.value(self, |times| self.turns_at(times, run, layout, dt))?;
+        Some(Reading { value, interval, widest_step })
+    }
+
+    /// The shaft's turns a second.
+    fn turns_at(&self, times: &[f64], run: &MeasuredRun, layout: &Layout, dt: f64) -> Option<Vec<f64>> {
+        let source = SpeedSource::named(&self.speed, &layout.signals, layout.conditions.iter()).ok()?;
+        let readings = match &source {
+            SpeedSource::Condition(name) => vec![run.conditions.get(name)?.number()?; times.len()],
+            SpeedSource::Signal(_) => {
+                Window::as_sent(&Self { channel: self.speed.clone(), ..self.clone() }, run, layout, dt)?
+                    .at(times)
+            }
+        };
+        let unit = source.turns_a_second(layout).ok()?;
+        Some(readings.into_iter().map(|reading| reading * unit).collect())
     }
 
     pub(super) fn judge(&self, reading: Option<Reading>, tolerated_step: f64) -> Measurement {
@@ -88,16 +104,38 @@ impl FixedLimit {
         }
     }
 
+    fn band(&self) -> String {
+        let ends = |ends: &[f64]| ends.iter().map(|&end| plain(end)).collect::<Vec<_>>().join(" to ");
+        if self.orders.is_empty() {
+            format!("{} Hz", ends(&self.hz))
+        } else {
+            format!("orders {}", ends(&self.orders))
+        }
+    }
+
     /// Says how a measurement breaks it.
     pub(crate) fn breach(&self, measurement: &Measurement, layout: &Layout) -> String {
         let Self { name, channel, measure, low, high, .. } = self;
         if !measurement.measured {
-            return format!("limit {name} is broken: the run's samples do not cover its window");
+            let cause = match measure {
+                Measure::BandRms => ", or cannot show its band",
+                Measure::Crest | Measure::Kurtosis => ", or stand still in it",
+                _ => "",
+            };
+            return format!("limit {name} is broken: the run's samples do not cover its window{cause}");
         }
         let signal = layout.signals.names().position(|known| known == channel);
         let (figure, unit) = match (measure, signal) {
             (Measure::Duration, _) | (_, None) => ("duration".to_owned(), ""),
             (Measure::Area, _) => (format!("area of {channel}"), ""),
+            (Measure::Crest, _) => (format!("crest factor of {channel}"), ""),
+            (Measure::Kurtosis, _) => (format!("kurtosis of {channel}"), ""),
+            (Measure::PeakToPeak, Some(signal)) => {
+                (format!("peak to peak of {channel}"), layout.unit(signal))
+            }
+            (Measure::BandRms, Some(signal)) => {
+                (format!("rms {channel} at {} is", self.band()), layout.unit(signal))
+            }
             (_, Some(signal)) => (format!("{} {channel}", measure.name()), layout.unit(signal)),
         };
         let allowed = match (low.map(plain), high.map(plain)) {

@@ -1,5 +1,6 @@
 //! Fixed limits from a drawing, which a unit must keep whatever its p-value.
 
+mod band;
 mod limit;
 mod measure;
 mod survey;

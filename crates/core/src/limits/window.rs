@@ -3,6 +3,7 @@
 use plumbline_runs::interval::Interval;
 use plumbline_runs::{Layout, MeasuredRun, Series};
 
+use super::band::{band_rms, order_rms};
 use super::limit::{FixedLimit, Measure};
 
 /// In intervals, how far a stamp may be from the edge of a window and still be on it.
@@ -44,7 +45,11 @@ impl Window {
         // What is worked out at an end of the window is no peak, but it belongs to an area or a final value.
         let has_readings =
             all.iter().any(|point| is_within(point.t, from.unwrap_or(start), to.unwrap_or(end), interval));
-        let takes_ends = !has_readings || !matches!(limit.measure, Measure::Min | Measure::Max);
+        let takes_ends = !has_readings
+            || matches!(
+                limit.measure,
+                Measure::Mean | Measure::Rms | Measure::Final | Measure::Area | Measure::Duration
+            );
         let mut window = Self::cut(limit, &all, (start, end), interval, dt.max(interval))?;
         window.is_uneven = true;
         if let Some((point, step)) = from.and_then(|from| between_readings(&all, from, interval)) {
@@ -93,13 +98,21 @@ impl Window {
         Some(Self { points, is_uneven: false, interval, widest_step })
     }
 
-    pub fn value(&self, measure: Measure) -> f64 {
+    /// `turns` gives the shaft's turns a second at some times. `None` for a band that the readings cannot show.
+    pub fn value(&self, limit: &FixedLimit, turns: impl Fn(&[f64]) -> Option<Vec<f64>>) -> Option<f64> {
         let points = &self.points;
         let (values, first, last) =
             (points.iter().map(|point| point.value), points[0], points[points.len() - 1]);
-        match measure {
-            Measure::Min => values.fold(f64::INFINITY, f64::min),
-            Measure::Max => values.fold(f64::NEG_INFINITY, f64::max),
+        let moment = |power: i32| {
+            let centre = self.mean(|value| value);
+            self.mean(|value| (value - centre).powi(power))
+        };
+        let extremes = || {
+            (values.clone().fold(f64::INFINITY, f64::min), values.clone().fold(f64::NEG_INFINITY, f64::max))
+        };
+        Some(match limit.measure {
+            Measure::Min => extremes().0,
+            Measure::Max => extremes().1,
             Measure::Mean => self.mean(|value| value),
             Measure::Rms => self.mean(|value| value * value).sqrt(),
             Measure::Final => last.value,
@@ -109,11 +122,55 @@ impl Window {
                 points.windows(2).map(trapezoid).sum()
             }
             Measure::Duration => last.t - first.t,
+            Measure::PeakToPeak => extremes().1 - extremes().0,
+            // A signal that stands still has neither.
+            Measure::Crest | Measure::Kurtosis if extremes().0 == extremes().1 => return None,
+            Measure::Crest => {
+                let ((lowest, highest), centre) = (extremes(), self.mean(|value| value));
+                (highest - centre).max(centre - lowest) / moment(2).sqrt()
+            }
+            Measure::Kurtosis => moment(4) / moment(2).powi(2),
+            Measure::BandRms => self.in_band(limit, turns)?,
+        })
+    }
+
+    fn in_band(&self, limit: &FixedLimit, turns: impl Fn(&[f64]) -> Option<Vec<f64>>) -> Option<f64> {
+        let (start, length) = (self.points[0].t, self.points[self.points.len() - 1].t - self.points[0].t);
+        let count = ((length / self.interval).round() as usize).saturating_add(1);
+        if !(2..=2 * self.points.len()).contains(&count) {
+            return None;
+        }
+        let interval = length / (count - 1) as f64;
+        let times: Vec<f64> = (0..count).map(|place| start + place as f64 * interval).collect();
+        // Interpolating between stamps that were merely rounded would dull the high frequencies.
+        let series = match count == self.points.len() {
+            true => self.points.iter().map(|point| point.value).collect(),
+            false => self.at(&times),
+        };
+        match (&limit.hz[..], &limit.orders[..]) {
+            (&[low, high], _) => band_rms(&series, (low * interval, high * interval)),
+            (_, &[low, high]) => {
+                let turns: Vec<f64> = turns(&times)?.iter().map(|rate| rate.abs() * interval).collect();
+                order_rms(&series, &turns, (low, high))
+            }
+            _ => None,
         }
     }
 
+    /// On the lines between the readings. Beyond the first and the last, they stay.
+    pub fn at(&self, times: &[f64]) -> Vec<f64> {
+        let value = |&t: &f64| {
+            let next = self.points.partition_point(|point| point.t < t);
+            let (before, after) =
+                (self.points[next.saturating_sub(1)], self.points[next.min(self.points.len() - 1)]);
+            let along = if after.t > before.t { (t - before.t) / (after.t - before.t) } else { 0.0 };
+            before.value + along * (after.value - before.value)
+        };
+        times.iter().map(value).collect()
+    }
+
     /// Among uneven readings each counts for the stretch around it, or a place where the axis rests would outweigh all.
-    fn mean(&self, of: fn(f64) -> f64) -> f64 {
+    fn mean(&self, of: impl Fn(f64) -> f64) -> f64 {
         let (points, last) = (&self.points, self.points.len() - 1);
         let is_weighted = self.is_uneven && points[last].t > points[0].t;
         let weight = |place: usize| {

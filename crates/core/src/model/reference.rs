@@ -44,10 +44,8 @@ impl Reference {
         lengths.sort_unstable();
         let (lows, highs, bucket_ticks) = envelope(runs, lengths[runs.len() - 1]);
 
-        let steps: Vec<(&GriddedRun, usize)> =
-            runs.iter().flat_map(|&run| run.step_starts().map(move |start| (run, start))).collect();
         let (mut cloud, mut changes) = (Matrix::zeros(channels + inputs, 0), Matrix::zeros(channels, 0));
-        for (run, start) in spread_indices(steps.len(), CLOUD_POINTS).into_iter().map(|step| steps[step]) {
+        for (run, start) in spread_steps(runs, CLOUD_POINTS, |_, _| true) {
             cloud.push_col(run.signals_at(start));
             changes.push_col(
                 (0..channels).map(|channel| run.states[(channel, start + 1)] - run.states[(channel, start)]),
@@ -55,7 +53,7 @@ impl Reference {
         }
         let first = &runs[0].inputs;
         Self {
-            openings: openings(steps, structure, channels + inputs),
+            openings: openings(runs, structure, channels + inputs),
             programme: first.col_range(0..first.cols().min(MOST_VALUES / inputs.max(1))),
             usual_samples: lengths[runs.len() / 2],
             lows,
@@ -118,19 +116,38 @@ fn envelope(runs: &[&GriddedRun], longest: usize) -> (Matrix, Matrix, usize) {
 
 /// A model with a clock can start only where its runs did.
 fn openings(
-    steps: Vec<(&GriddedRun, usize)>,
+    runs: &[&GriddedRun],
     Structure { lags, stride, clock }: Structure,
     signals: usize,
 ) -> Vec<GriddedRun> {
     let back = lags * stride;
-    let may_open = |&(run, start): &(&GriddedRun, usize)| {
+    let may_open = |run: &GriddedRun, start: usize| {
         let tick = run.ticks[start];
         tick.is_multiple_of(stride)
             && (start == 0 || !clock)
             && run.ticks.get(start + back) == Some(&(tick + back))
     };
-    let starts: Vec<_> = steps.into_iter().filter(may_open).collect();
     let count = OPENINGS.min(MOST_VALUES / ((back + 1) * signals)).max(1);
     let opening = |(run, start): (&GriddedRun, usize)| run.between(run.ticks[start], run.ticks[start] + back);
-    spread_indices(starts.len(), count).into_iter().map(|place| opening(starts[place])).collect()
+    spread_steps(runs, count, may_open).into_iter().map(opening).collect()
+}
+
+/// Up to so many of the steps that are `wanted`, from all over the runs, each as its run and its first sample.
+fn spread_steps<'a>(
+    runs: &[&'a GriddedRun],
+    count: usize,
+    wanted: impl Fn(&GriddedRun, usize) -> bool,
+) -> Vec<(&'a GriddedRun, usize)> {
+    let of_run = |run: &GriddedRun| run.step_starts().filter(|&start| wanted(run, start)).collect::<Vec<_>>();
+    let total = runs.iter().map(|run| of_run(run).len()).sum();
+    let (mut places, mut steps, mut before) =
+        (spread_indices(total, count).into_iter().peekable(), Vec::new(), 0);
+    for &run in runs {
+        let starts = of_run(run);
+        while let Some(place) = places.next_if(|place| place - before < starts.len()) {
+            steps.push((run, starts[place - before]));
+        }
+        before += starts.len();
+    }
+    steps
 }

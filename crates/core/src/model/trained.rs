@@ -1,21 +1,21 @@
 //! A model, whichever method trained it.
 
-use plumbline_runs::{Conditions, GriddedRun, Matrix, Result, Signals, Warning, WarningCode, short};
+use plumbline_runs::{Conditions, GriddedRun, Layout, Matrix, Result, Signals, Warning, WarningCode, short};
 use serde::{Deserialize, Serialize};
 
 use super::change::Change;
 use super::mend::mended;
 use super::reference::Reference;
 use super::slip;
-use crate::auto::AutoModel;
-use crate::checks::{ComparedValue, SpectrumBand};
+use crate::auto::{AutoModel, WeightedCheck};
+use crate::checks::{ComparedValue, FinePlot, SpectrumBand};
 use crate::chi2::Chi2Model;
 use crate::gp::Structure;
 use crate::log::Baseline;
 use crate::numeric::numerical_failure;
 use crate::results::Assessment;
-use crate::types::{GapTuning, MonitorTuning, Noise, StatedNoise, Steps};
-use crate::variation::KnownCondition;
+use crate::types::{GapTuning, MonitorTuning, Noise, StatedNoise, Steps, Test};
+use crate::variation::{FEWEST_VIBRATION_SAMPLES, KnownCondition, Tachometer};
 
 /// A trained detector. It holds all that decides its p-values.
 #[derive(Debug, Serialize, Deserialize)]
@@ -115,7 +115,15 @@ impl Model {
     /// Scores a made-up run, which touches every part of a model that came from a file.
     pub(crate) fn try_out(&self) -> bool {
         let Structure { lags, stride, .. } = self.structure();
-        let samples = (lags + 3).saturating_mul(stride);
+        let vibration = match &self.learnt {
+            Detector::Auto(model) => model.variation.vibration.as_ref(),
+            Detector::Chi2(_) => None,
+        };
+        if vibration.is_some_and(|vibration| !vibration.analyser.has_usable_sizes()) {
+            return false;
+        }
+        let samples =
+            (lags + 3).saturating_mul(stride).max(vibration.map_or(0, |_| FEWEST_VIBRATION_SAMPLES));
         let (channels, inputs) = (self.signals.channels.len(), self.signals.inputs.len());
         if stride == 0 || samples.saturating_mul(channels + inputs) > 1 << 25 {
             return false;
@@ -159,6 +167,24 @@ impl Model {
         let terms = model.variation.terms(run).ok()?;
         let mut checks = model.checks.iter().filter(|weighted| weighted.usage.signal == Some(signal));
         checks.find_map(|weighted| weighted.check.abilities().whole_run?.spectrum(run, &terms))
+    }
+
+    /// A fine spectrum of one channel beside those of the good runs, if the model has the test `lines` or `modulation` for it.
+    pub fn fine_spectrum(&self, run: &GriddedRun, signal: usize, test: Test) -> Option<FinePlot> {
+        let Detector::Auto(model) = &self.learnt else { return None };
+        let is_asked =
+            |weighted: &&WeightedCheck| weighted.usage.signal == Some(signal) && weighted.test() == test;
+        let check = model.checks.iter().find(is_asked)?.check.abilities().vibration?;
+        let mended = mended(run, model, &self.reference);
+        let placement = model.variation.place(run, mended.as_ref().unwrap_or(run)).ok()?;
+        check.spectrum(placement.analysis.as_deref()?, &placement.terms)
+    }
+
+    /// The shaft's usual speed in turns a second, if training was told where it is measured.
+    pub(crate) fn usual_turns(&self, layout: &Layout) -> Option<f64> {
+        let Detector::Auto(model) = &self.learnt else { return None };
+        let Tachometer { source, usual } = model.variation.vibration.as_ref()?.tachometer.as_ref()?;
+        Some(usual * source.turns_a_second(layout).ok()?)
     }
 
     /// Refuses those among some conditions that no run could be scored with.

@@ -3,6 +3,7 @@
 mod algebra;
 pub mod basis;
 mod failure;
+pub mod fourier;
 pub mod kernel;
 pub mod linalg;
 mod nearest;
@@ -18,7 +19,7 @@ pub use self::algebra::Algebra;
 pub use self::failure::{Singular, numerical_failure};
 pub use self::nearest::NearestSearch;
 pub use self::parts::{blocks, join, map_in_parallel, spread_indices};
-pub use self::sums::{dot, mean, median, quantile, squared_norm};
+pub use self::sums::{dot, largest, largest_of, mean, median, quantile, squared_norm, sum, sum_of};
 pub use self::yielding::give_way_to;
 
 /// The share by which a reading may change when a bench saves it as a 32-bit float, with seven digits.

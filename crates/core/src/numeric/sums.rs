@@ -20,6 +20,37 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     sums.iter().sum::<f64>() + rest
 }
 
+pub fn sum(values: &[f64]) -> f64 {
+    sum_of(values, |value| value)
+}
+
+/// The sum of a function of the values, in lanes as in `dot`.
+pub fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+    let ((chunks, rest), mut sums) = (values.as_chunks::<8>(), [0.0; 8]);
+    for chunk in chunks {
+        for lane in 0..8 {
+            sums[lane] += term(chunk[lane]);
+        }
+    }
+    sums.iter().copied().chain(rest.iter().map(|&value| term(value))).sum()
+}
+
+/// `f64::MIN` if there is none.
+pub fn largest(values: &[f64]) -> f64 {
+    largest_of(values, |value| value)
+}
+
+pub fn largest_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+    let ((chunks, rest), mut largest) = (values.as_chunks::<8>(), [f64::MIN; 8]);
+    for chunk in chunks {
+        for lane in 0..8 {
+            let term = term(chunk[lane]);
+            largest[lane] = if term > largest[lane] { term } else { largest[lane] };
+        }
+    }
+    largest.into_iter().chain(rest.iter().map(|&value| term(value))).fold(f64::MIN, f64::max)
+}
+
 pub fn squared_norm(values: &[f64]) -> f64 {
     dot(values, values)
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 pub struct Sensitivity {
     /// The channel in which the fault was planted.
     pub channel: String,
-    /// The kind of fault: `offset`, `gain`, `dent`, `noise` or `flat`.
+    /// The kind of fault: `offset`, `gain`, `dent`, `noise` or `flat`, and in a channel that vibrates also `tone` or `click`.
     pub fault: String,
     /// False if even the largest size that was tried passes too often.
     pub found: bool,

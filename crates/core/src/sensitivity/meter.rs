@@ -35,7 +35,7 @@ impl Judge<'_> {
     pub(crate) fn sensitivity_on(self, runs: &[GriddedRun], signals: &Signals) -> Vec<Sensitivity> {
         let scales = ChannelScale::of_channels(runs);
         let samples = runs.iter().map(GriddedRun::samples).sum::<usize>() / runs.len().max(1);
-        let effort = Effort::on_new_runs(scales.len(), runs.len(), samples);
+        let effort = Effort::on_new_runs(&scales, runs.len(), samples);
         let mut meter = Meter::new(&scales, effort);
         for place in effort.places(runs.len()) {
             meter.try_run(&runs[place], self);
@@ -47,8 +47,12 @@ impl Judge<'_> {
 impl Meter {
     /// It must then be given the effort's number of runs.
     pub fn new(scales: &[ChannelScale], effort: Effort) -> Self {
-        let probes =
-            |&scale| PlantedFault::ALL.iter().map(move |fault| Probe::new(scale, fault, effort.rank));
+        let probes = |&scale| {
+            PlantedFault::ALL
+                .iter()
+                .filter(move |fault| fault.suits(&scale))
+                .map(move |fault| Probe::new(scale, fault, effort.rank))
+        };
         Self { probes: scales.iter().take(effort.channels).flat_map(probes).collect(), trials: 0 }
     }
 

@@ -3,6 +3,7 @@
 use plumbline_runs::GriddedRun;
 
 use crate::numeric::{mean, median};
+use crate::variation::vibrates;
 
 #[derive(Clone, Copy, Debug)]
 pub struct ChannelScale {
@@ -18,6 +19,7 @@ pub struct ChannelScale {
     pub swing_scatter: f64,
     /// That of a usual run.
     pub roughness: f64,
+    pub vibrates: bool,
 }
 
 /// One channel of one run, in three numbers.
@@ -63,6 +65,7 @@ impl ChannelScale {
             level_scatter: deviation(&|| outlines.iter().map(|outline| outline.level)),
             swing_scatter: deviation(&swings) / mean(swings()),
             roughness: median(outlines.iter().map(|outline| outline.roughness)),
+            vibrates: vibrates(runs, channel),
         })
     }
 }

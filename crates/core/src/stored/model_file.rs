@@ -68,7 +68,7 @@ impl ModelFile {
         let Recipe { alpha, layout, limits, .. } = &self.recipe;
         check_alpha(*alpha)?;
         layout.check()?;
-        check_limits(limits, &layout.signals)?;
+        check_limits(limits, layout)?;
         let is_consistent = || model.signals == layout.signals && model.try_out();
         // Parts that do not fit one another show as a failed bounds check.
         if !catch_unwind(AssertUnwindSafe(is_consistent)).unwrap_or(false) {

@@ -132,6 +132,9 @@ pub struct Settings {
     /// For `auto`: tests to switch on where training would not choose them.
     #[serde(default)]
     pub force_tests: Vec<Test>,
+    /// For `auto`: the signal or condition that holds the shaft's speed.
+    #[serde(default)]
+    pub speed: Option<String>,
 }
 
 impl Settings {
@@ -173,6 +176,7 @@ impl Settings {
             ("kernel", self.kernel.is_some()),
             ("skip_tests", !self.skip_tests.is_empty()),
             ("force_tests", !self.force_tests.is_empty()),
+            ("speed", self.speed.is_some()),
         ];
         if let Some((name, _)) = of_auto.iter().find(|(_, is_set)| *is_set) {
             return invalid(format!("`{name}` belongs to the method `auto`; leave it out with `chi2`"));

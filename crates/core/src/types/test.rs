@@ -28,9 +28,15 @@ pub enum Test {
     Local,
     Bump,
     Parameters,
+    Lines,
+    Modulation,
+    Impacts,
 }
 
 impl Test {
+    /// Those for channels that vibrate.
+    pub(crate) const OF_VIBRATION: [Self; 3] = [Self::Lines, Self::Modulation, Self::Impacts];
+
     /// As the API spells it.
     pub fn name(self) -> &'static str {
         self.into()

@@ -174,6 +174,8 @@ section! {
         broad: f64 = 1.2,
         /// It overlaps least with the other checks.
         spectrum: f64 = 0.9,
+        /// `lines`, `modulation` and `impacts`, which alone find the small faults of what vibrates.
+        vibration: f64 = 3.0,
         /// `dynamics`, `parameters`, `modes` and `local`, which each find a kind of small fault.
         sharp: f64 = 0.5,
         /// `bump`, `shape` and `duration`, which overlap with those or have heavier tails.
@@ -264,7 +266,7 @@ section! {
         /// It is left out from this evidence on if that model gives it a smaller p-value than the first of these, and
         /// whatever its evidence below the second. Below the first, a check counts as failed.
         clear_evidence: f64 = 5.0,
-        exclusion_levels: (f64, f64) = (1e-3, 1e-7),
+        exclusion_levels: (f64, f64) = (5e-3, 1e-6),
     }
 }
 

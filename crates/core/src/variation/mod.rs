@@ -1,4 +1,4 @@
-//! What varies among good runs: their conditions, their kinds and their timing. The checks take it out, and look at
+//! What varies among good runs: their conditions, their kinds, their timing and their speed. The checks take it out, and look at
 //! what is left.
 
 mod alignment;
@@ -10,6 +10,7 @@ mod kinds;
 mod placement;
 mod series;
 mod terms;
+mod vibration;
 mod warping;
 
 pub use self::alignment::{Alignment, MOST_POINTS, Slip, Timing};
@@ -19,3 +20,6 @@ pub use self::expectation::{Expectation, centred};
 pub use self::kinds::Kinds;
 pub use self::placement::{Placement, Variation};
 pub use self::series::{Standardiser, averaged, value_at};
+pub use self::vibration::{
+    FEWEST_VIBRATION_SAMPLES, SpeedSource, Tachometer, Vibration, check_speed, vibrates,
+};

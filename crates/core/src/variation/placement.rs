@@ -1,5 +1,7 @@
 //! Where one run stands in all that varies among good runs.
 
+use std::sync::Arc;
+
 use plumbline_runs::{GriddedRun, Result};
 use serde::{Deserialize, Serialize};
 
@@ -7,6 +9,9 @@ use super::alignment::{Alignment, Timing};
 use super::condition::{KnownCondition, Seen};
 use super::kinds::Kinds;
 use super::terms::Terms;
+use super::vibration::Vibration;
+use crate::numeric::join;
+use crate::vibration::Analysis;
 
 /// The default is that of a model whose good runs are all taken as alike.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -18,6 +23,8 @@ pub struct Variation {
     terms: Terms,
     /// For runs that follow a programme.
     pub alignment: Option<Alignment>,
+    /// For runs with channels that vibrate.
+    pub vibration: Option<Vibration>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -27,6 +34,8 @@ pub struct Placement {
     /// Of its conditions and its kind. Empty if the model has neither.
     pub terms: Vec<f64>,
     pub timing: Option<Timing>,
+    /// Of the whole run's vibration.
+    pub analysis: Option<Arc<Analysis>>,
 }
 
 impl Variation {
@@ -36,26 +45,32 @@ impl Variation {
         conditions: Vec<KnownCondition>,
         kinds: Option<Kinds>,
         alignment: Option<Alignment>,
+        vibration: Option<Vibration>,
         decay: f64,
     ) -> Result<Self> {
         let is_category = conditions.iter().map(|condition| matches!(condition.seen, Seen::Categories(_)));
         let is_category = is_category.chain(kinds.iter().map(|_| true)).collect();
-        let variation = Self { conditions, kinds, terms: Terms::default(), alignment };
+        let variation = Self { conditions, kinds, terms: Terms::default(), alignment, vibration };
         let coordinates: Vec<Vec<f64>> =
             runs.iter().map(|run| variation.coordinates(run)).collect::<Result<_>>()?;
         Ok(Self { terms: Terms::fit(is_category, &coordinates, decay), ..variation })
     }
 
-    /// Refuses a run whose conditions are missing or unknown.
-    pub fn place(&self, run: &GriddedRun) -> Result<Placement> {
+    /// Refuses a run whose conditions are missing or unknown. `mended` is the same run with stand-ins in its gaps.
+    pub fn place(&self, run: &GriddedRun, mended: &GriddedRun) -> Result<Placement> {
+        let (timing, analysis) = join(
+            || self.alignment.as_ref().map(|alignment| alignment.timing(mended)),
+            || self.vibration.as_ref().map(|vibration| vibration.analyse(run, mended, 0..run.samples())),
+        );
         Ok(Placement {
             conditions: self
                 .conditions
                 .iter()
-                .map(|condition| condition.value(run))
+                .map(|condition| condition.value(mended))
                 .collect::<Result<_>>()?,
-            terms: self.terms(run)?,
-            timing: self.alignment.as_ref().map(|alignment| alignment.timing(run)),
+            terms: self.terms(mended)?,
+            timing,
+            analysis: analysis.transpose()?.flatten().map(Arc::new),
         })
     }
 

@@ -57,11 +57,17 @@ impl Standardiser {
 
     /// Gaps are bridged by straight lines. An endless one, as training may hold, is shortened.
     pub fn series(self, run: &GriddedRun, samples: Range<usize>) -> Vec<f64> {
+        let standardised =
+            |value: f64| ((value - self.centre) / self.scale).clamp(-LARGEST_VALUE, LARGEST_VALUE);
+        let ticks = &run.ticks[samples.clone()];
+        let has_gaps = ticks.last().is_some_and(|last| last - ticks[0] >= ticks.len());
+        if !has_gaps && !self.is_relative && self.turn.is_none() {
+            return run.readings_in(self.signal, samples).map(standardised).collect();
+        }
         let mut series: Vec<f64> = Vec::with_capacity(samples.len());
         let mut room = 3 * samples.len();
         for (sample, value) in samples.clone().zip(self.values(run, samples)) {
-            let value = (value - self.centre) / self.scale;
-            let value = value.clamp(-LARGEST_VALUE, LARGEST_VALUE);
+            let value = standardised(value);
             if let Some(&before) = series.last() {
                 let missing = (run.ticks[sample] - run.ticks[sample - 1] - 1).min(room);
                 let slope = (value - before) / (missing + 1) as f64;

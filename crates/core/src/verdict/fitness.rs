@@ -200,8 +200,9 @@ impl Report {
                 format!("Its sensitivity was not measured; {cure} to learn what it can see."),
             ));
         }
-        let (seen, unseen): (Vec<_>, Vec<_>) =
-            shape_faults().partition(|kind| is_seen(kind, &self.sensitivity));
+        let measured =
+            shape_faults().filter(|kind| self.sensitivity.iter().any(|figure| figure.fault == kind.name));
+        let (seen, unseen): (Vec<_>, Vec<_>) = measured.partition(|kind| is_seen(kind, &self.sensitivity));
         let names: Vec<&str> = unseen.iter().map(|kind| kind.name).collect();
         let (last, others) = names.split_last().filter(|_| seen.len() < 2)?;
         let text = format!(

@@ -31,6 +31,7 @@ impl ModelVersion {
         let wording = Wording {
             layout: &self.layout,
             conditions: self.model.conditions(),
+            shaft: self.model.usual_turns(&self.layout),
             time_base: dt.map(|_| time_base),
         };
         let deviation = failed.then(|| assessment.deviation(verdict == Verdict::OutOfRange));

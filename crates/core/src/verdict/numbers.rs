@@ -26,6 +26,15 @@ pub fn significant(value: f64, digits: i32) -> String {
     plain(to_place(value, last_place(value, digits)).parse().unwrap_or(value))
 }
 
+/// To three digits, with commas between the thousands.
+pub fn grouped(value: f64) -> String {
+    let mut text = significant(value, 3);
+    if text.bytes().all(|byte| byte.is_ascii_digit()) {
+        (1..text.len()).rev().skip(2).step_by(3).for_each(|place| text.insert(place, ','));
+    }
+    text
+}
+
 pub fn with_unit(number: String, unit: &str) -> String {
     if unit.is_empty() { number } else { format!("{number} {unit}") }
 }
@@ -66,5 +75,6 @@ mod tests {
         assert_eq!(compared(-0.001, 5.0, 5.000_000_1), "0.00; 5.00");
         assert_eq!([time(0.009_895_15, 0.009_895_15), time(1234.5678, 0.01)], ["0.0099", "1234.57"]);
         assert_eq!([significant(1234.0, 2), significant(3e-20, 2)], ["1200", "3e-20"]);
+        assert_eq!([17.84, 179.2, 1571.0, 1.234e6].map(grouped), ["17.8", "179", "1,570", "1,230,000"]);
     }
 }

@@ -2,9 +2,9 @@
 
 use plumbline_runs::Layout;
 
-use super::numbers::{comparison, significant, time, with_unit};
+use super::numbers::{comparison, grouped, significant, time, with_unit};
 use super::time_base::TimeBase;
-use crate::checks::{ComparedValue, Deviation, Symptom};
+use crate::checks::{ComparedValue, Deviation, Rate, Symptom};
 use crate::results::Report;
 use crate::variation::KnownCondition;
 
@@ -15,6 +15,8 @@ pub const NOMINAL: &str = "the run moves like the good ones";
 pub struct Wording<'a> {
     pub layout: &'a Layout,
     pub conditions: &'a [KnownCondition],
+    /// The shaft's usual speed in turns a second, if it is measured.
+    pub shaft: Option<f64>,
     /// `None` when time only counts samples.
     pub time_base: Option<TimeBase>,
 }
@@ -87,6 +89,31 @@ impl Wording<'_> {
                 let name = self.conditions.get(number).map_or("a condition", |condition| &condition.name);
                 format!("{name} is {value}, and training saw only {range}")
             }
+            (Symptom::Line { rate, decibels, is_new }, _) => {
+                let (kind, size) = (if is_new { "new" } else { "louder" }, significant(decibels, 2));
+                let (frequency, unit) = self.frequency(rate.frequency);
+                let frequency = format!("{} {unit}", grouped(frequency));
+                let place =
+                    self.order(rate).map_or(frequency.clone(), |order| format!("{order} ({frequency})"));
+                format!("{signal} has a {kind} line at {place}, {size} dB above good runs")
+            }
+            (Symptom::Impacts { rate, band }, _) => {
+                let (frequency, unit) = self.frequency(rate.frequency);
+                let unit = if unit == "Hz" { "times a second" } else { &unit };
+                let order = self.order(rate).map_or(String::new(), |order| format!(" ({order})"));
+                format!("{signal} has impacts {} {unit}{order}, at {}", grouped(frequency), self.band(band))
+            }
+            (Symptom::Click, _) => format!("{signal} has a click at {from}"),
+            (Symptom::Speed(ComparedValue { value, low, high }), _) => {
+                let percent = |speed: f64| format!("{:+.1}%", 100.0 * (speed - 1.0)).replace("-0.0", "+0.0");
+                let (size, direction) =
+                    (100.0 * (value - 1.0).abs(), if value > 1.0 { "above" } else { "below" });
+                format!(
+                    "the speed is {size:.1}% {direction} the usual one, good runs {} to {}",
+                    percent(low),
+                    percent(high)
+                )
+            }
         }
     }
 
@@ -100,6 +127,19 @@ impl Wording<'_> {
             Some(time_base) => format!("t = start + {}", time(time_base.dt * tick as f64, time_base.dt)),
             None => format!("sample {tick}"),
         }
+    }
+
+    /// From cycles a sample, with its unit.
+    fn frequency(self, frequency: f64) -> (f64, String) {
+        match self.time_base {
+            Some(time_base) => (frequency / time_base.dt, self.layout.axis.frequency_unit()),
+            None => (frequency, "cycles a sample".to_owned()),
+        }
+    }
+
+    fn order(self, rate: Rate) -> Option<String> {
+        let dt = self.time_base.filter(|_| self.layout.axis.is_time())?.dt;
+        Some(format!("order {}", significant(rate.frequency / dt / (rate.speed? * self.shaft?), 3)))
     }
 
     fn band(self, (low, high): (f64, f64)) -> String {
@@ -129,8 +169,12 @@ impl Wording<'_> {
 impl Report {
     /// Says for each suspect run what sets it apart, in the layout's names and units.
     pub fn word_reasons(&mut self, layout: &Layout) {
-        let wording =
-            Wording { layout, conditions: &[], time_base: layout.dt.map(|dt| TimeBase { start: 0.0, dt }) };
+        let wording = Wording {
+            layout,
+            conditions: &[],
+            shaft: None,
+            time_base: layout.dt.map(|dt| TimeBase { start: 0.0, dt }),
+        };
         for run in self.auto.iter_mut().flat_map(|auto| &mut auto.suspect_runs) {
             let without_deviation = || format!("stands out in the test `{}`", run.test.name());
             run.reason =

@@ -1,5 +1,6 @@
 //! Which panels a score's plot has, and where.
 
+use plumbline_core::Test;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
@@ -21,6 +22,7 @@ pub enum View {
     Both,
     Signals,
     Residuals,
+    /// Each signal's power in broad bands, after the fine spectrum and the envelope's spectrum of those that vibrate.
     Spectrum,
     /// The first two channels against each other, or a single one against the first input or its own change.
     Phase,
@@ -53,11 +55,11 @@ impl ScoredRun<'_> {
             View::Both => self.draw_both(&mut figure, signals),
             View::Signals => lay_out(&mut figure, signals.iter().map(|&i| self.signal(i)).collect(), 2),
             View::Residuals => lay_out(&mut figure, channels.map(|i| self.residuals(i)).collect(), 2),
-            View::Spectrum => match self.spectra(signals) {
+            View::Spectrum => match self.spectra(signals, |_, _| true) {
                 spectra if spectra.is_empty() => {
                     figure.note("No spectrum: the model tests none, or is deleted")
                 }
-                spectra => lay_out(&mut figure, spectra, 2),
+                spectra => spectra.into_iter().for_each(|panels| lay_out(&mut figure, panels, 2)),
             },
             View::Phase => figure.grid(&[self.phase(signals)], 1, (0.7 * figure.width()).min(480.0).round()),
         }
@@ -82,8 +84,9 @@ impl ScoredRun<'_> {
         }
         lay_out(figure, panels, 2 + usize::from(magnifies));
 
-        let sounds_odd = |&signal: &usize| self.evidence_against(signal, |test| test == "spectrum").is_some();
-        lay_out(figure, self.spectra(&signals.iter().copied().filter(sounds_odd).collect::<Vec<_>>()), 2);
+        let sounds_odd =
+            |signal, test: Test| self.evidence_against(signal, |name| name == test.name()).is_some();
+        self.spectra(signals, sounds_odd).into_iter().for_each(|panels| lay_out(figure, panels, 2));
     }
 
     fn legend(&self, view: View) -> Vec<(Ink, &'static str)> {

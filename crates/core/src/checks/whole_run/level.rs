@@ -2,7 +2,7 @@
 
 use super::view::{Bound, Comparison, View};
 use crate::checks::prelude::*;
-use crate::numeric::mean;
+use crate::numeric::{dot, largest, largest_of, mean, squared_norm, sum, sum_of};
 use crate::types::CheckWeights;
 
 // These three define the stored vectors, so they never change.
@@ -83,19 +83,21 @@ impl View for Level {
     fn vector(&self, series: &[f64]) -> Vec<f64> {
         let (values, end) = (series.iter().copied(), (series.len() / END_PARTS).max(1));
         let (centre, spread) = centre_and_spread(series);
-        let steps = series.windows(2).map(|pair| (pair[1] - pair[0]).abs());
-        let moment = |power: i32| mean(values.clone().map(|value| ((value - centre) / spread).powi(power)));
+        let steps: Vec<f64> =
+            series.iter().zip(&series[1..]).map(|(before, after)| (after - before).abs()).collect();
+        let moment = |sum: f64, power: i32| sum / spread.powi(power) / series.len() as f64;
+        let square = |value: f64| (value - centre) * (value - centre);
         vec![
             centre,
             spread.ln(),
-            values.clone().fold(f64::MAX, f64::min),
-            values.clone().fold(f64::MIN, f64::max),
+            -largest_of(series, |value| -value),
+            largest(series),
             mean(values.clone().take(end)),
             mean(values.clone().rev().take(end)),
-            (mean(steps.clone().map(|step| step * step)).sqrt() + LEAST_SIZE).ln(),
-            (steps.fold(0.0, f64::max) + LEAST_SIZE).ln(),
-            moment(3),
-            moment(4).ln_1p(),
+            ((squared_norm(&steps) / steps.len().max(1) as f64).sqrt() + LEAST_SIZE).ln(),
+            (largest(&steps).max(0.0) + LEAST_SIZE).ln(),
+            moment(sum_of(series, |value| square(value) * (value - centre)), 3),
+            moment(sum_of(series, |value| square(value) * square(value)), 4).ln_1p(),
         ]
     }
 
@@ -127,9 +129,13 @@ impl View for Level {
             return Vec::new();
         }
         let moments: Vec<(f64, f64)> = all.iter().map(|series| centre_and_spread(series)).collect();
+        let centred = |(series, (centre, _)): (&Vec<f64>, &(f64, f64))| {
+            series.iter().map(|value| value - centre).collect()
+        };
+        let centred: Vec<Vec<f64>> = all.iter().zip(&moments).map(centred).collect();
         let correlation = |(a, b): (usize, usize)| {
-            let products = all[a].iter().zip(&all[b]).map(|(x, y)| (x - moments[a].0) * (y - moments[b].0));
-            (mean(products) / (moments[a].1 * moments[b].1)).clamp(-0.999, 0.999).atanh()
+            let covariance = dot(&centred[a], &centred[b]) / centred[a].len().max(1) as f64;
+            (covariance / (moments[a].1 * moments[b].1)).clamp(-0.999, 0.999).atanh()
         };
         (0..all.len()).flat_map(|a| (0..a).map(move |b| (a, b))).map(correlation).collect()
     }
@@ -161,8 +167,9 @@ impl View for Level {
 }
 
 fn centre_and_spread(series: &[f64]) -> (f64, f64) {
-    let centre = mean(series.iter().copied());
-    (centre, mean(series.iter().map(|value| (value - centre).powi(2))).sqrt() + LEAST_SIZE)
+    let count = series.len().max(1) as f64;
+    let centre = sum(series) / count;
+    (centre, (sum_of(series, |value| (value - centre) * (value - centre)) / count).sqrt() + LEAST_SIZE)
 }
 
 fn onset(place: Place, series: &[f64], value: f64) -> usize {

@@ -8,7 +8,7 @@ use realfft::{RealFftPlanner, RealToComplex};
 
 use super::view::{Bound, Comparison, View, held};
 use crate::checks::prelude::*;
-use crate::numeric::mean;
+use crate::numeric::{mean, sum};
 use crate::types::CheckWeights;
 
 /// Keeps the logarithm of a still signal's power finite. It defines the stored vectors, so it never changes.
@@ -131,11 +131,17 @@ impl Spectrum {
             if series.len() < whole && start + length > series.len() {
                 break;
             }
-            let values = (start..start + length).map(|sample| held(series, sample));
-            let centre = mean(values.clone());
-            for ((input, value), window) in input.iter_mut().zip(values).zip(&self.window) {
-                *input = window * (value - centre);
+            match series.get(start..start + length) {
+                Some(values) => input.copy_from_slice(values),
+                None => {
+                    input.iter_mut().zip(start..).for_each(|(input, sample)| *input = held(series, sample))
+                }
             }
+            let centre = sum(&input) / length as f64;
+            input
+                .iter_mut()
+                .zip(&self.window)
+                .for_each(|(input, window)| *input = window * (*input - centre));
             transform
                 .process_with_scratch(&mut input, &mut output, &mut scratch)
                 .expect("it made the buffers");

@@ -7,6 +7,7 @@ pub const KIND: PlantedFault = PlantedFault {
     phrase: "a dent",
     size: FaultSize::InUnit,
     is_of_shape: true,
+    needs_vibration: false,
     guess: |scale| 100.0 * scale.roughness,
     apply,
 };

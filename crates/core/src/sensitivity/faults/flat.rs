@@ -7,6 +7,7 @@ pub const KIND: PlantedFault = PlantedFault {
     phrase: "a flat stretch",
     size: FaultSize::ShareOfRun,
     is_of_shape: false,
+    needs_vibration: false,
     guess: |_| 0.1,
     apply,
 };

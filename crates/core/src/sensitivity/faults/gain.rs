@@ -7,6 +7,7 @@ pub const KIND: PlantedFault = PlantedFault {
     phrase: "a gain",
     size: FaultSize::ShareOfSwing,
     is_of_shape: true,
+    needs_vibration: false,
     guess: |scale| 4.0 * scale.swing_scatter,
     apply,
 };

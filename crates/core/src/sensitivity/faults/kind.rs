@@ -17,6 +17,8 @@ pub struct PlantedFault {
     pub(crate) size: FaultSize,
     /// Whether a model must see it to be of any use. Nearly every model sees noise on a smooth curve.
     pub(crate) is_of_shape: bool,
+    /// Whether it is planted only in channels that vibrate.
+    pub(crate) needs_vibration: bool,
     /// A size to start the search from. It moves only the time that the search takes.
     pub(crate) guess: fn(&ChannelScale) -> f64,
     /// Changes a channel's readings, which are at these places on the grid.
@@ -45,6 +47,10 @@ pub struct Planting {
 }
 
 impl PlantedFault {
+    pub(crate) fn suits(&self, scale: &ChannelScale) -> bool {
+        scale.vibrates || !self.needs_vibration
+    }
+
     /// A copy of the run with this fault in it.
     pub fn planted(&self, run: &GriddedRun, planting: &Planting) -> GriddedRun {
         let mut readings: Vec<f64> = run.readings(planting.channel).collect();

@@ -8,6 +8,7 @@ pub const KIND: PlantedFault = PlantedFault {
     phrase: "noise",
     size: FaultSize::InUnit,
     is_of_shape: false,
+    needs_vibration: false,
     guess: |scale| 4.0 * scale.roughness,
     apply,
 };

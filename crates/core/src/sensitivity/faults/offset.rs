@@ -7,6 +7,7 @@ pub const KIND: PlantedFault = PlantedFault {
     phrase: "an offset",
     size: FaultSize::InUnit,
     is_of_shape: true,
+    needs_vibration: false,
     guess: |scale| 15.0 * scale.level_scatter,
     apply,
 };

@@ -1,4 +1,6 @@
-//! A simulated line of pendulums, through the real API.
+//! A simulated line of pendulums, and one of gearboxes, through the real API.
+
+mod gearbox;
 
 use std::path::Path;
 
@@ -54,6 +56,7 @@ impl Line<'_> {
         println!("Version {} of `{NAME}` is ready.", version["version"]);
         self.history()?;
         self.learn_from_the_line()?;
+        gearbox::tour(self.client)?;
         self.show_examples(folder)
     }
 
@@ -74,14 +77,13 @@ impl Line<'_> {
             }
         }
         let version = self.client.post(&format!("/v1/models/{LEARNER}/retrain?wait=true"), &json!({}))?;
-        print_comparison(self.client, &version)?;
-        println!("\nTwo more runs for `{NAME}`:");
-        Ok(())
+        print_comparison(self.client, &version).map(drop)
     }
 
     /// Scores a good and a faulty run, and leaves both in `folder` for the user to send again.
     fn show_examples(&mut self, folder: &Path) -> anyhow::Result<()> {
         std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
+        println!("\nTwo more runs for `{NAME}`:");
         let mut curl_lines = Vec::new();
         for (label, unit) in [("good", Unit::Good), ("faulty", Unit::Imbalance)] {
             let body = self.run(unit, 1.0, &format!("SIM-{label}"), 1);

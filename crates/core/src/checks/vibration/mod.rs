@@ -1,0 +1,8 @@
+//! Checks on the channels that vibrate. Each looks for the one entry of an analysis that stands out most.
+
+mod check;
+pub mod impacts;
+pub mod lines;
+pub mod modulation;
+pub mod speed;
+mod windows;
