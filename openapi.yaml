@@ -4403,6 +4403,21 @@ components:
           - 'null'
           format: double
           description: The greatest value that passes.
+        hz:
+          type: array
+          items:
+            type: number
+            format: double
+          description: 'For `band_rms`: the band''s lowest and highest frequency.'
+        orders:
+          type: array
+          items:
+            type: number
+            format: double
+          description: 'In place of `hz`: the same in orders, which are multiples of the shaft''s speed.'
+        speed:
+          type: string
+          description: 'For `orders`: the input or condition that holds the shaft''s speed. Default: the `speed` of the training.'
       additionalProperties: false
       example:
         channel: flow
@@ -4647,6 +4662,10 @@ components:
       - final
       - area
       - duration
+      - peak_to_peak
+      - crest
+      - kurtosis
+      - band_rms
     MeasuredRun:
       type: object
       required:
@@ -5535,6 +5554,7 @@ components:
               - read_options
               - skip_tests
               - force_tests
+              - speed
               - limits
               - method
               - alpha
@@ -5594,6 +5614,9 @@ components:
                   type: array
                   items:
                     type: string
+                speed:
+                  type: string
+                  description: The input or condition that holds the shaft's speed, or empty.
                 limits:
                   type: array
                   items:
@@ -6510,7 +6533,7 @@ components:
           description: The channel in which the fault was planted.
         fault:
           type: string
-          description: 'The kind of fault: `offset`, `gain`, `dent`, `noise` or `flat`.'
+          description: 'The kind of fault: `offset`, `gain`, `dent`, `noise` or `flat`, and in a channel that vibrates also `tone` or `click`.'
         found:
           type: boolean
           description: False if even the largest size that was tried passes too often.
@@ -7186,6 +7209,9 @@ components:
       - local
       - bump
       - parameters
+      - lines
+      - modulation
+      - impacts
     TestPlan:
       type: object
       required:
@@ -7430,6 +7456,14 @@ components:
           - $ref: '#/components/schemas/Kernel'
             description: 'For `auto`: prior knowledge of the dynamics.'
           - type: 'null'
+        speed:
+          type:
+          - string
+          - 'null'
+          description: |-
+            For `auto`: the input or condition that holds the shaft's speed, in rpm unless its unit says otherwise. Vibration is
+            then judged in orders. Default, and if empty: none.
+          example: rpm
         faults:
           type:
           - array
@@ -7644,6 +7678,7 @@ components:
         - read_options
         - skip_tests
         - force_tests
+        - speed
         - limits
         - method
         - alpha
@@ -7703,6 +7738,9 @@ components:
             type: array
             items:
               type: string
+          speed:
+            type: string
+            description: The input or condition that holds the shaft's speed, or empty.
           limits:
             type: array
             items:

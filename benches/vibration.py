@@ -1,4 +1,4 @@
-"""Vibration through HTTP: speed beside another binary and SciPy, memory, and tones and clicks in real runs."""
+"""Vibration through HTTP: speed beside another binary and SciPy, memory, and faults in real runs."""
 
 import argparse
 import io

@@ -11,6 +11,12 @@ fn the_demo_tells_good_from_faulty_and_can_run_twice() {
             "{printed}"
         );
 
+        for finding in
+            ["good unit: nominal", "a new line at order 31.4", "(order 3.58)", "a click at t = 0.2"]
+        {
+            assert!(printed.contains(finding), "{printed}");
+        }
+
         let curl_line = printed.lines().find(|line| line.contains("demo-faulty.json")).unwrap();
         let quoted: Vec<&str> = curl_line.split('"').collect();
         let body = std::fs::read_to_string(&quoted[1][1..]).unwrap();

@@ -49,5 +49,6 @@ mod time_grid;
 mod transfer;
 mod units;
 mod variation;
+mod vibration;
 mod webhooks;
 mod whole_runs;

@@ -6,7 +6,7 @@ import { modelLink, trainingStatus } from "./parts.js";
 /** @import { Api, DatasetEntry, Fields, ModelEntry } from "./types.js" */
 
 /**
- * @param {DatasetEntry[]} datasets @param {{ name?: string, dataset?: string, alpha?: number, limits?: Api["FixedLimit"][] }} usual
+ * @param {DatasetEntry[]} datasets @param {{ name?: string, dataset?: string, alpha?: number, speed?: string, limits?: Api["FixedLimit"][] }} usual
  * @param {() => unknown} [queued] Unless given, the model's page is opened.
  */
 export function trainingForm(datasets, usual, queued) {
@@ -14,12 +14,13 @@ export function trainingForm(datasets, usual, queued) {
   if (!names.length) return muted("First ", link("#/datasets", "upload good runs"), ".");
   const limits = [...(usual.limits ?? [])];
   /** @param {Fields} fields @param {FormData} data */
-  const train = async ({ name, dataset, method, percent, activate }, data) => {
+  const train = async ({ name, dataset, method, percent, speed, activate }, data) => {
     const faults = data.getAll("fault").map((fault) => ({ name: fault, dataset: fault }));
     await call("POST", "v1/models", {
       name,
       dataset,
       method,
+      speed,
       faults,
       limits,
       alpha: Number(percent) / 100,
@@ -58,6 +59,7 @@ export function trainingForm(datasets, usual, queued) {
       "div",
       { class: "row" },
       select("Method", "method", ["auto", "chi2"]),
+      input("Shaft's speed", { name: "speed", value: usual.speed, placeholder: "an input or a condition" }),
       check("Score with it once ready", { name: "activate", checked: true }),
     ),
   );

@@ -8,10 +8,13 @@ use crate::calibration::{CalibrationTable, Pool, Row, USUAL_EVIDENCE};
 use crate::checks::Scope;
 use crate::types::Tuning;
 
+/// The pool always gets some of alpha, since its p-value is divided by its share.
+const MOST_KEPT: f64 = 0.9;
+
 /// Hands the checks' alpha to the pool: most of it, unless the held-out runs or groups are few.
 pub fn open(checks: &mut [WeightedCheck], held_out: usize, tuning: &Tuning) -> Pool {
-    let (least, most) = tuning.held_out.share_of_single_checks;
-    let kept = (tuning.held_out.runs_that_teach_nothing / held_out as f64).powi(2).clamp(least, most);
+    let least = tuning.held_out.share_of_single_checks;
+    let kept = (tuning.held_out.runs_that_teach_nothing / held_out as f64).powi(2).max(least).min(MOST_KEPT);
     let pool = Pool {
         share: 1.0 - kept,
         weights: checks.iter().map(|check| check.weight.share()).collect(),

@@ -26,6 +26,10 @@ pub struct Training<'a> {
 }
 
 impl Training<'_> {
+    pub fn steps_show_dynamics(&self, channel: usize) -> bool {
+        self.set.steps_show_dynamics(channel, self.dynamics.features.structure)
+    }
+
     /// The places in `runs` of those that are neither left out nor alike to one that is, if that leaves some.
     pub fn places_apart(&self, runs: &[usize], left_out: &[usize]) -> Vec<usize> {
         let apart = |margin: usize| {

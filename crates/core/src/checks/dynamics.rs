@@ -24,10 +24,13 @@ struct SmoothChange {
 }
 
 fn learn(training: &Training) -> Result<Vec<NewCheck>> {
-    let checks = training.dynamics.channels().enumerate().map(|(regression, channel)| {
-        let usage = Usage { scope: Scope::Projections, ..Usage::of_signal(channel) };
-        NewCheck::new(SmoothChange { channel, regression }, usage)
-    });
+    let channels = training.dynamics.channels().enumerate();
+    let checks = channels.filter(|&(_, channel)| training.steps_show_dynamics(channel)).map(
+        |(regression, channel)| {
+            let usage = Usage { scope: Scope::Projections, ..Usage::of_signal(channel) };
+            NewCheck::new(SmoothChange { channel, regression }, usage)
+        },
+    );
     Ok(checks.collect())
 }
 

@@ -57,9 +57,10 @@ impl LiveCheck for Stuck {
 /// The longest stretch of `samples` over which a channel keeps one reading.
 fn longest_repetition(run: &GriddedRun, channel: usize, samples: Range<usize>) -> Range<usize> {
     let (mut longest, mut start) = (samples.start..samples.start, samples.start);
-    for sample in samples {
-        if run.states[(channel, sample)] != run.states[(channel, start)] {
-            start = sample;
+    let mut held = f64::NAN;
+    for (sample, reading) in samples.clone().zip(run.readings_in(channel, samples)) {
+        if reading != held {
+            (start, held) = (sample, reading);
         }
         if sample + 1 - start > longest.len() {
             longest = start..sample + 1;

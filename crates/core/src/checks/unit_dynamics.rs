@@ -65,7 +65,10 @@ fn learn(training: &Training) -> Result<Vec<NewCheck>> {
             Usage { scope: Scope::WholeRun, noise: ValidNoise::Same, ..Usage::of_signal(channel) },
         )
     };
-    Ok(training.dynamics.regressions.iter().filter(|_| training.set.has_whole_runs).map(of_channel).collect())
+    let applies = |regression: &&Regression| {
+        training.set.has_whole_runs && training.steps_show_dynamics(regression.channel)
+    };
+    Ok(training.dynamics.regressions.iter().filter(applies).map(of_channel).collect())
 }
 
 fn restore(parameters: &Parameters) -> Result<BoxedCheck, MissingParameter> {

@@ -88,6 +88,8 @@ impl Dynamics {
                 .filter(|&feature| features.signal(feature).is_none_or(|signal| signal == channel));
             let targets = || target.standardised(samples.wide.changes.row(channel));
             let taken = relevance.as_ref().map(|relevance| relevance.choose(&targets(), own));
+            let is_curved = set.settings.kernel.is_some() || set.steps_show_dynamics(channel, structure);
+            let set = &TrainingSet { shape: set.shape.filter(|_| is_curved), ..set.clone() };
             let regression = samples.regression(set, (channel, target), taken, &smooth_values, cycle)?;
             done()?;
             let equations = regression.equations(&design, &smooth, set.control)?;

@@ -30,9 +30,6 @@ const ITERATIONS: u64 = 25;
 const MOST_CHANNELS: usize = 8;
 /// Noise shrinks beside longer steps, though perhaps only beside much longer ones.
 const STRIDE_FACTORS: [usize; 3] = [2, 4, 16];
-/// From so many samples on, a recording of vibration keeps only so many steps.
-const LONG_RECORDING: usize = 4000;
-const STEPS_OF_RECORDING: usize = 256;
 /// The trial models pick their steps from at most so many, which bounds their memory.
 const MOST_STEPS: usize = 1_000_000;
 
@@ -67,10 +64,12 @@ pub fn choose_structure(set: &TrainingSet, repeats: bool) -> Result<Structure> {
     lengths.sort_unstable();
     let search = Search { set, tuning, short_run: lengths[lengths.len() / 10], total: lengths.iter().sum() };
 
-    if settings.stride.is_none()
-        && let Some(stride) = search.stride_for_vibration(given)?
-    {
-        return Ok(Structure { stride, clock: settings.clock.unwrap_or(repeats), ..given });
+    if settings.stride.is_none() && search.spectra_tell_all(given)? {
+        return Ok(Structure {
+            stride: set.stride_of_recording(),
+            clock: settings.clock.unwrap_or(repeats),
+            ..given
+        });
     }
 
     let best_from = |start: Structure| search.with_lags(search.tried(start)?);
@@ -101,17 +100,20 @@ impl Search<'_> {
         Ok(Candidate { structure, error: held_out_error(self.set, structure)? })
     }
 
-    /// In a long recording of vibration, steps tell nothing that its spectra do not, unless an input drives it or the
-    /// channels explain one another. So a few are kept, for its slow signals and the diagnostics.
-    fn stride_for_vibration(&self, given: Structure) -> Result<Option<usize>> {
+    /// Whether steps would tell nothing that the spectra of a vibration do not. They do tell more if an input drives it,
+    /// the channels explain one another, or the motion is not linear.
+    fn spectra_tell_all(&self, given: Structure) -> Result<bool> {
         let set = self.set;
         let is_speed =
             |input: usize| matches!(set.speed, Some(SpeedSource::Signal(signal)) if signal == input);
         let is_driven =
             || (set.channels()..set.signals()).any(|input| !is_speed(input) && vibrates(set.runs, input));
-        let is_recording = !set.vibrating.is_empty() && self.short_run >= LONG_RECORDING && !is_driven();
-        let is_noisy = is_recording && self.tried(given)?.error > self.tuning.noisy_share.ln();
-        Ok(is_noisy.then_some(self.short_run / STEPS_OF_RECORDING))
+        if set.vibrating.is_empty() || is_driven() || self.tried(given)?.error <= self.tuning.noisy_share.ln()
+        {
+            return Ok(false);
+        }
+        let (lagged, linear) = (Structure { lags: 1, ..given }, TrainingSet { shape: None, ..set.clone() });
+        Ok(held_out_error(set, lagged)? >= held_out_error(&linear, lagged)? - self.tuning.gain_a_lag)
     }
 
     /// Adds lags until several attempts in a row have gained too little.

@@ -29,6 +29,8 @@ fn learnt(seed: u64, shape: Shape) -> (Dynamics, TrainingSteps) {
     let noise = Some(Noise::of_process(&[0.01, 0.01]));
     let (settings, control) = (&Settings::default(), &TrainingControl::default());
     let set = TrainingSet {
+        speed: None,
+        vibrating: Vec::new(),
         conditions: Vec::new(),
         totalisers: Vec::new(),
         runs: &runs,

@@ -10,6 +10,8 @@ use crate::variation::{
     FEWEST_VIBRATION_SAMPLES, KnownCondition, SpeedSource, is_totaliser, turn_of, vibrates,
 };
 
+const STEPS_OF_RECORDING: usize = 256;
+
 #[derive(Clone)]
 pub struct TrainingSet<'a> {
     pub runs: &'a [GriddedRun],
@@ -93,6 +95,17 @@ impl<'a> TrainingSet<'a> {
     /// The median of the runs' spans. A run's endless gap does not count in full.
     pub fn usual_span(&self) -> usize {
         median(self.runs.iter().map(|run| run.span().min(2 * run.samples()) as f64)) as usize
+    }
+
+    /// For vibration whose steps serve only its slow signals and the diagnostics.
+    pub fn stride_of_recording(&self) -> usize {
+        self.usual_span().div_ceil(STEPS_OF_RECORDING)
+    }
+
+    /// The few steps of a recording show only how its lines happen to alias.
+    pub fn steps_show_dynamics(&self, channel: usize, Structure { lags, stride, .. }: Structure) -> bool {
+        // Leaving out a run may have moved the usual length a little.
+        !self.vibrating.contains(&channel) || lags > 0 || 2 * stride <= self.stride_of_recording()
     }
 
     /// (run, sample) of each usable step.

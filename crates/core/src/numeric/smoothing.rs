@@ -23,14 +23,10 @@ pub fn running_mean(series: &[f64], width: usize) -> Vec<f64> {
     padded.iter().zip(&padded[width - 1..]).map(next).collect()
 }
 
-/// The sum of each window that lies wholly within the series. It is for narrow windows, and loses no small value beside
-/// a huge one.
-pub fn window_sums(series: &[f64], width: usize) -> Vec<f64> {
-    let mut sums = series[..(series.len() + 1).saturating_sub(width)].to_vec();
-    for later in (1..width).filter_map(|along| series.get(along..)) {
-        sums.iter_mut().zip(later).for_each(|(sum, value)| *sum += value);
-    }
-    sums
+/// Each value plus the one `later` places on. From the sums of windows of that width, it gives those of twice the width.
+/// Unlike a running sum, it loses no small value beside a huge one.
+pub fn paired(series: &[f64], later: usize) -> Vec<f64> {
+    series.iter().zip(series.get(later..).unwrap_or_default()).map(|(first, second)| first + second).collect()
 }
 
 pub fn running_maximum(series: &[f64], width: usize) -> Vec<f64> {

@@ -175,7 +175,7 @@ section! {
         /// It overlaps least with the other checks.
         spectrum: f64 = 0.9,
         /// `lines`, `modulation` and `impacts`, which alone find the small faults of what vibrates.
-        vibration: f64 = 3.0,
+        vibration: f64 = 2.0,
         /// `dynamics`, `parameters`, `modes` and `local`, which each find a kind of small fault.
         sharp: f64 = 0.5,
         /// `bump`, `shape` and `duration`, which overlap with those or have heavier tails.
@@ -212,10 +212,10 @@ section! {
     HeldOutTuning {
         /// In standard deviations of chance, so that hardly any shuffled set is taken for recordings.
         evidence_of_likeness: f64 = 3.0,
-        /// The least and greatest share of alpha with which a single check may fail a run, so that a
-        /// gross fault fails however few or wild the held-out runs.
-        share_of_single_checks: (f64, f64) = (0.05, 0.9),
-        /// Between those it is the square of this over the held-out runs, since a handful calibrates the pool poorly.
+        /// The least share of alpha with which a single check may fail a run, so that a gross fault fails however wild
+        /// the held-out runs.
+        share_of_single_checks: f64 = 0.05,
+        /// Above that it is the square of this over the held-out runs, since a handful calibrates the pool poorly.
         runs_that_teach_nothing: f64 = 4.0,
     }
 }

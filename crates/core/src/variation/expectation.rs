@@ -7,7 +7,7 @@ use plumbline_runs::{Matrix, Result};
 use serde::{Deserialize, Serialize};
 
 use crate::numeric::linalg::{eigen, product};
-use crate::numeric::{Algebra, dot, mean};
+use crate::numeric::{Algebra, dot};
 
 /// The variance of an effect over that of the scatter about it, from none to overwhelming.
 const STRENGTHS: [f64; 9] = [0.0, 0.03, 0.3, 2.0, 10.0, 1e2, 1e3, 1e4, 1e5];
@@ -50,13 +50,13 @@ impl Expectation {
         let (runs, mut strengths) = (terms.cols() as f64, Vec::new());
         let penalties =
             STRENGTHS.map(|strength| squares.iter().map(|square| (strength * square).ln_1p()).sum::<f64>());
-        for entry in 0..vectors.rows() {
-            let (total, moments) =
-                (vectors.row(entry).map(|value| value * value).sum::<f64>(), slopes.col_mut(entry));
+        let gains = STRENGTHS
+            .map(|strength| squares.iter().map(|&square| gain(strength, square)).collect::<Vec<_>>());
+        for (entry, total) in row_sums(&vectors, |value| value * value).into_iter().enumerate() {
+            let moments = slopes.col_mut(entry);
             let misfit = |place: usize| {
-                let explained = moments.iter().zip(&squares);
                 let explained =
-                    explained.map(|(moment, &square)| moment * moment * gain(STRENGTHS[place], square));
+                    moments.iter().zip(&gains[place]).map(|(moment, gain)| moment * moment * gain);
                 (runs - 1.0) * ((total - explained.sum::<f64>()).max(0.0) + 1e-12 * runs).ln()
                     + penalties[place]
             };
@@ -93,7 +93,9 @@ impl Expectation {
 
     /// A new run's vector as it would be at the mean conditions, and as certain as one with well-known conditions.
     pub fn adjusted(&self, terms: &[f64], vector: Vec<f64>) -> Vec<f64> {
-        self.without_effects(terms, vector, |uncertainty| 1.0 + uncertainty)
+        let column = |values: Vec<f64>| Matrix::from_columns(values.len(), 1, values);
+        self.without_effects(&column(terms.to_vec()), column(vector), |uncertainty| 1.0 + uncertainty)
+            .into_data()
     }
 
     /// The way back from `adjusted`.
@@ -106,42 +108,61 @@ impl Expectation {
 
     /// `adjusted` for the runs that it was fitted to.
     pub fn adjusted_training_runs(&self, terms: &Matrix, vectors: &Matrix) -> Matrix {
-        let mut adjusted = Matrix::with_capacity(vectors.rows(), vectors.cols());
-        for run in 0..vectors.cols() {
-            let vector = vectors.col(run).to_vec();
-            adjusted.push_col(
-                self.without_effects(terms.col(run), vector, |leverage| (1.0 - leverage).max(1e-9)),
-            );
-        }
-        adjusted
+        self.without_effects(terms, vectors.clone(), |leverage| (1.0 - leverage).max(1e-9))
     }
 
-    fn without_effects(&self, terms: &[f64], mut vector: Vec<f64>, variance: fn(f64) -> f64) -> Vec<f64> {
-        for ((value, prediction), mean) in vector.iter_mut().zip(self.predictions(terms)).zip(&self.means) {
-            *value = mean + (*value - mean - prediction.effect) / variance(prediction.uncertainty).sqrt();
+    /// Both matrices have one column a run.
+    fn without_effects(&self, terms: &Matrix, mut vectors: Matrix, variance: fn(f64) -> f64) -> Matrix {
+        if self.means.is_empty() {
+            return vectors;
         }
-        vector
+        let along = (0..terms.cols()).flat_map(|run| self.along_axes(terms.col(run))).collect();
+        let along = Matrix::from_columns(self.axes.cols(), terms.cols(), along);
+        let effects = product(self.slopes.t(), along.view());
+        let places: Vec<usize> = self.strengths.iter().map(place_of_strength).collect();
+        for run in 0..vectors.cols() {
+            let factors =
+                self.uncertainties(along.col(run)).map(|uncertainty| variance(uncertainty).sqrt().recip());
+            let entries = vectors.col_mut(run).iter_mut().zip(effects.col(run)).zip(&self.means).zip(&places);
+            for (((value, effect), mean), &place) in entries {
+                *value = mean + (*value - mean - effect) * factors[place];
+            }
+        }
+        vectors
+    }
+
+    fn along_axes(&self, terms: &[f64]) -> Vec<f64> {
+        let offsets: Vec<f64> = terms.iter().zip(&self.centre).map(|(term, centre)| term - centre).collect();
+        (0..self.axes.cols()).map(|axis| dot(self.axes.col(axis), &offsets)).collect()
+    }
+
+    /// For each of the `STRENGTHS`.
+    fn uncertainties(&self, along: &[f64]) -> [f64; STRENGTHS.len()] {
+        STRENGTHS.map(|strength| {
+            let parts = along
+                .iter()
+                .zip(&self.squares)
+                .map(|(along, &square)| along * along * gain(strength, square));
+            1.0 / self.runs + parts.sum::<f64>()
+        })
     }
 
     fn predictions(&self, terms: &[f64]) -> Vec<Prediction> {
         if self.means.is_empty() {
             return Vec::new();
         }
-        let offsets: Vec<f64> = terms.iter().zip(&self.centre).map(|(term, centre)| term - centre).collect();
-        let along: Vec<f64> = (0..self.axes.cols()).map(|axis| dot(self.axes.col(axis), &offsets)).collect();
-        let uncertainties = STRENGTHS.map(|strength| {
-            let parts = along
-                .iter()
-                .zip(&self.squares)
-                .map(|(along, &square)| along * along * gain(strength, square));
-            1.0 / self.runs + parts.sum::<f64>()
-        });
+        let along = self.along_axes(terms);
+        let uncertainties = self.uncertainties(&along);
         let predict = |(entry, strength): (usize, &f64)| Prediction {
             effect: dot(self.slopes.col(entry), &along),
-            uncertainty: uncertainties[STRENGTHS.partition_point(|other| other < strength)],
+            uncertainty: uncertainties[place_of_strength(strength)],
         };
         self.strengths.iter().enumerate().map(predict).collect()
     }
+}
+
+fn place_of_strength(strength: &f64) -> usize {
+    STRENGTHS.partition_point(|other| other < strength)
 }
 
 /// The posterior variance of a slope, over that of the scatter.
@@ -151,8 +172,20 @@ fn gain(strength: f64, square: f64) -> f64 {
 
 /// The mean column, and the columns less it.
 pub fn centred(columns: &Matrix) -> (Vec<f64>, Matrix) {
-    let means: Vec<f64> = (0..columns.rows()).map(|row| mean(columns.row(row))).collect();
-    let centred =
-        Matrix::from_fn(columns.rows(), columns.cols(), |row, col| columns[(row, col)] - means[row]);
+    let means: Vec<f64> =
+        row_sums(columns, |value| value).iter().map(|sum| sum / columns.cols().max(1) as f64).collect();
+    let mut centred = columns.clone();
+    for col in 0..columns.cols() {
+        centred.col_mut(col).iter_mut().zip(&means).for_each(|(value, mean)| *value -= mean);
+    }
     (means, centred)
+}
+
+/// Column by column, as they lie in memory.
+pub fn row_sums(columns: &Matrix, term: impl Fn(f64) -> f64) -> Vec<f64> {
+    let mut sums = vec![0.0; columns.rows()];
+    for col in 0..columns.cols() {
+        sums.iter_mut().zip(columns.col(col)).for_each(|(sum, &value)| *sum += term(value));
+    }
+    sums
 }

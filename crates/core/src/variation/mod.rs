@@ -16,7 +16,7 @@ mod warping;
 pub use self::alignment::{Alignment, MOST_POINTS, Slip, Timing};
 pub use self::condition::{KnownCondition, Seen};
 pub use self::counters::{is_totaliser, turn_of};
-pub use self::expectation::{Expectation, centred};
+pub use self::expectation::{Expectation, centred, row_sums};
 pub use self::kinds::Kinds;
 pub use self::placement::{Placement, Variation};
 pub use self::series::{Standardiser, averaged, value_at};

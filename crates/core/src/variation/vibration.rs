@@ -14,6 +14,8 @@ use crate::vibration::{Analyser, Analysis, Recording, Speed};
 
 /// A usual run must have so many samples for a fine spectrum, and a part of one half as many.
 pub const FEWEST_VIBRATION_SAMPLES: usize = 1024;
+/// A part of a run is analysed down to one in so many of the usual length. Less would show hardly any line.
+const SHORTEST_PART: usize = 10;
 /// A signal vibrates if most of its variance is left within so many parts of a run.
 const PARTS: usize = 32;
 /// Enough runs to tell that, and to learn the machine's lines from.
@@ -39,6 +41,7 @@ pub struct Vibration {
     pub channels: Vec<Standardiser>,
     pub tachometer: Option<Tachometer>,
     pub analyser: Analyser,
+    usual_samples: usize,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -150,7 +153,7 @@ impl Vibration {
             Ok(Analyser::sketch(&recording, samples))
         });
         let analyser = Analyser::learn(sketches.into_iter().collect::<Result<_>>()?, samples);
-        Ok(Self { channels, tachometer, analyser })
+        Ok(Self { channels, tachometer, analyser, usual_samples: samples })
     }
 
     /// Of some samples of `run`, or `None` if they are too few. `mended` is the same run with stand-ins in its gaps.
@@ -160,7 +163,7 @@ impl Vibration {
         mended: &GriddedRun,
         samples: Range<usize>,
     ) -> Result<Option<Analysis>> {
-        if !is_long_enough(samples.len()) {
+        if !is_long_enough(samples.len()) || samples.len() * SHORTEST_PART < self.usual_samples {
             return Ok(None);
         }
         let ticks = &run.ticks[samples];

@@ -228,7 +228,7 @@ impl Analyser {
                 let even = interpolated(powers, &places);
                 FineSpectrum::of(&even, interval * turning.mean, band.fastest_beat()).cells(scale, 1.0)
             };
-            (beats, envelope.impacts().collect::<Vec<_>>())
+            (beats, envelope.impacts())
         });
         let (beats, impacts): (Vec<Cells>, Vec<Vec<Impact>>) = of_bands.into_iter().unzip();
         (beats, impacts.concat())

@@ -1,5 +1,6 @@
 //! How the power in each band of a signal rises and falls, once its lines and its colour are taken out.
 
+use std::borrow::Cow;
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 
@@ -8,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use super::floor;
 use super::spectrum::floor_of;
 use crate::numeric::fourier::{self, Complex64};
-use crate::numeric::largest;
-use crate::numeric::smoothing::window_sums;
+use crate::numeric::smoothing::paired;
+use crate::numeric::{largest, sum};
 
 /// Octaves that overlap by half. A narrower one than so many bins could not tell an impact from noise.
 const MOST_OCTAVES: usize = 10;
@@ -20,11 +21,14 @@ const FASTEST_BEAT: f64 = 1.0 / 3.0;
 const FADE: (f64, usize) = (0.005, 16);
 /// Where the mean of so many bins is over twice the floor, a line stands, and is pressed down to that.
 const LINE_BINS: usize = 8;
-/// Loudness is followed in so many blocks, each of at least so many points.
-const BLOCKS: usize = 32;
-const LEAST_BLOCK: usize = 512;
-/// The lengths of the impacts that are looked for, in points.
+/// Loudness is followed in so many stretches, each of at least so many points.
+const STRETCHES: usize = 32;
+const LEAST_STRETCH: usize = 512;
+/// The lengths of the impacts that are looked for, in points. Each is twice the one before.
 const IMPACT_POINTS: [usize; 3] = [2, 4, 8];
+/// An impact is set beside blocks of so many points, where their mean is over this multiple of the noise's.
+const BLOCK_POINTS: usize = 16;
+const SWELL: f64 = 2.0;
 /// The stand-ins in a gap ring for so many points.
 const RINGING: usize = 6;
 
@@ -78,7 +82,7 @@ impl Whitened {
         let fade = FADE.1.max((FADE.0 * series.len() as f64) as usize);
         let mut bins = fourier::forward(fourier::tapered(series, fade));
         let powers: Vec<f64> = bins.iter().map(Complex64::norm_sqr).collect();
-        let (floor, sums) = (floor_of(&powers), window_sums(&powers, LINE_BINS));
+        let (floor, sums) = (floor_of(&powers), paired(&paired(&paired(&powers, 1), 2), LINE_BINS / 2));
         for (number, (bin, floor)) in bins.iter_mut().zip(floor).enumerate() {
             let near = sums[number.saturating_sub(LINE_BINS / 2).min(sums.len() - 1)];
             *bin *= floor.max(near * (0.5 / LINE_BINS as f64)).sqrt().recip();
@@ -95,7 +99,7 @@ impl Whitened {
         let interval = padded / series.len() as f64;
         let points = ((self.samples as f64 / interval) as usize).clamp(1, series.len());
         let mut powers: Vec<f64> = series[..points].iter().map(Complex64::norm_sqr).collect();
-        floor::level_out(&mut powers, LEAST_BLOCK.max(points / BLOCKS));
+        floor::level_out(&mut powers, LEAST_STRETCH.max(points / STRETCHES));
         for gap in gaps {
             let point = |sample: usize| (sample as f64 / interval) as usize;
             let end = points.min(point(gap.end) + RINGING + 1);
@@ -107,15 +111,32 @@ impl Whitened {
 
 impl Envelope {
     /// One for each length.
-    pub fn impacts(&self) -> impl Iterator<Item = Impact> {
-        // The run's own start and end would pass for impacts.
-        let margin = (FADE.0 * self.powers.len() as f64) as usize + 2;
-        let inner = self.powers.get(margin..self.powers.len().saturating_sub(margin)).unwrap_or_default();
-        IMPACT_POINTS.into_iter().map(move |points| {
-            let sums = window_sums(inner, points);
-            let largest = largest(&sums).max(0.0);
-            let point = margin + sums.iter().position(|sum| *sum == largest).unwrap_or(0);
-            Impact { power: largest / points as f64, sample: (point as f64 * self.interval) as usize }
-        })
+    pub fn impacts(&self) -> Vec<Impact> {
+        // The run's own start and end would pass for impacts, and so would a line that sweeps out of the band there.
+        let margin = (2 * BLOCK_POINTS).max((FADE.0 * self.powers.len() as f64) as usize + 2) / BLOCK_POINTS;
+        let means: Vec<f64> =
+            self.powers.chunks(BLOCK_POINTS).map(|block| sum(block) / BLOCK_POINTS as f64).collect();
+        let inner = margin..(self.powers.len() / BLOCK_POINTS).saturating_sub(margin);
+        // An impact rings on into the next block, but what is loud in the one after that is no impact.
+        let swell = |block: usize| (means[block - 2].max(means[block + 2]) / SWELL).max(1.0);
+
+        let (mut sums, mut impacts) = (Cow::Borrowed(&self.powers[..]), Vec::new());
+        for points in IMPACT_POINTS {
+            sums = Cow::Owned(paired(&sums, points / 2));
+            let of_block = |block: usize| &sums[block * BLOCK_POINTS..][..BLOCK_POINTS];
+            let (mut power, mut point) = (0.0, 0);
+            for block in inner.clone() {
+                let peak = largest(of_block(block));
+                if peak > power * swell(block) {
+                    let within = of_block(block).iter().position(|sum| *sum == peak).unwrap_or(0);
+                    (power, point) = (peak / swell(block), block * BLOCK_POINTS + within);
+                }
+            }
+            impacts.push(Impact {
+                power: power / points as f64,
+                sample: (point as f64 * self.interval) as usize,
+            });
+        }
+        impacts
     }
 }

@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 
 use super::spectrum::Cells;
 use crate::numeric::mean;
-use crate::numeric::smoothing::window_sums;
 
 /// Noise reaches this multiple of the floor in three cells a few times in a million.
 const LEAST_POWER: f64 = 6.0;
@@ -29,7 +28,7 @@ pub struct Peak {
 impl Peak {
     /// The strongest first.
     pub fn all_in(Cells { scale, powers }: &Cells, channel: usize) -> Vec<Self> {
-        let sums = window_sums(powers, 3);
+        let sums: Vec<f64> = powers.windows(3).map(|cells| cells[0] + cells[1] + cells[2]).collect();
         let peak = |first: usize| {
             let reach = 2.max((3.0 * WAVER * first as f64) as usize);
             let near = first - reach..sums.len().min(first + reach + 1);

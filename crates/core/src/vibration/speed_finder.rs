@@ -15,6 +15,8 @@ const FIRST_GUESSES: usize = 3;
 const LEAST_MATCH: f64 = 0.4;
 /// Lines that move tell the speed in place of those that stand still, if they have this share of those's weight.
 const LEAST_MOVING: f64 = 0.1;
+/// With less than this share of a run's lines in the pattern, speeds differ too widely for it to tell them.
+const LEAST_EXPLAINED: f64 = 0.5;
 
 /// The default finds the usual speed in every run.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -40,11 +42,10 @@ impl SpeedFinder {
         let without = Self { pattern: Vec::new(), fixed: standing(runs) };
         let moving: Vec<Vec<Peak>> = runs.iter().map(|peaks| without.moving(peaks)).collect();
         let pattern = pattern_of(&moving);
-        if weight(&pattern) > LEAST_MOVING * weight(&of_all.pattern) {
-            Self { pattern, ..without }
-        } else {
-            of_all
-        }
+        let has_moving = weight(&pattern) > LEAST_MOVING * weight(&of_all.pattern);
+        let finder = if has_moving { Self { pattern, ..without } } else { of_all };
+        let usual_weight = median(runs.iter().map(|peaks| weight(&finder.moving(peaks))));
+        if weight(&finder.pattern) >= LEAST_EXPLAINED * usual_weight { finder } else { Self::default() }
     }
 
     pub fn knows_lines(&self) -> bool {

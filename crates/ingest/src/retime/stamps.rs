@@ -48,6 +48,9 @@ pub fn mend_coarse_stamps(t: &mut Vec<f64>, options: &ReadOptions) -> Result<Opt
 fn rounded_from(t: &[f64], expected: Option<f64>) -> Option<(f64, f64)> {
     let steps = || t.windows(2).map(|pair| pair[1] - pair[0]);
     let least = steps().filter(|&step| step > 0.0).min_by(f64::total_cmp)?;
+    if steps().all(|step| (least..1.5 * least).contains(&step)) {
+        return None;
+    }
     let resolution = 10f64.powi(least.log10().round() as i32);
     let (slack, mut counts) = (1e-3 + 2.0 * rounding(t) / resolution, [0; 3]);
     for places in steps().map(|step| step / resolution) {

@@ -41,6 +41,11 @@ pub fn place(
     grid_dt: Option<f64>,
     repairs: &mut Repairs,
 ) -> Result<GriddedRun> {
+    // Most recordings are, and for a long one the rest would take a tenth of a verdict's time.
+    if measured.t.len() >= 2 && is_on_grid(measured, grid_dt) {
+        let usable = UsableSamples { measured, samples: (0..measured.samples()).collect() };
+        return Ok(usable.run(&usable.samples, usable.samples.clone()));
+    }
     let usable = UsableSamples::of(measured, signals)?;
     repairs.note(Repair::MissingValues, usable.missing(), measured);
     let Some(interval) = interval_of(measured, stated_dt)? else {

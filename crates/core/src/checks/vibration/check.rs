@@ -7,7 +7,7 @@ use crate::checks::good_vectors::GoodVectors;
 use crate::checks::prelude::*;
 use crate::checks::whole_run::reference_runs;
 use crate::numeric::{largest, map_in_parallel, spread_indices};
-use crate::variation::Expectation;
+use crate::variation::{Expectation, centred, row_sums};
 use crate::vibration::{Analysis, ChannelAnalysis};
 
 /// More would cost memory, and hardly sharpen a mean or a spread.
@@ -127,17 +127,9 @@ impl<A: Aspect> StandsOut<A> {
 
     fn fit(signal: usize, place: usize, good: &GoodVectors, training: &Training) -> Result<Self> {
         let (expectation, vectors) = good.adjusted()?;
-        let (mut usual, mut variances) = (vec![0.0; vectors.rows()], vec![0.0; vectors.rows()]);
-        let runs = vectors.cols();
-        for run in 0..runs {
-            usual.iter_mut().zip(vectors.col(run)).for_each(|(mean, value)| *mean += value / runs as f64);
-        }
+        let ((usual, offsets), runs) = (centred(&vectors), vectors.cols());
         let share = 1.0 / (runs - 1).max(1) as f64;
-        for run in 0..runs {
-            for ((variance, value), mean) in variances.iter_mut().zip(vectors.col(run)).zip(&usual) {
-                *variance += share * (value - mean).powi(2);
-            }
-        }
+        let variances = row_sums(&offsets, |offset| share * offset * offset);
         let spreads = A::spreads(&analysed_runs(training)[0].1.channels[place], &usual, &variances, runs);
         Ok(Self {
             signal,

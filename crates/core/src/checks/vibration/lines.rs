@@ -27,8 +27,9 @@ impl Aspect for Lines {
     }
 
     fn describe(compared: &Compared, entry: usize) -> Deviation {
-        let (spectra, usual) = (&compared.channel.lines, decibels(compared.usual[entry]));
-        let row = Row::holding(spectra, entry);
+        let spectra = &compared.channel.lines;
+        let (row, entry) = Row::holding(spectra, entry).sharpest(spectra, compared, entry);
+        let usual = decibels(compared.usual[entry]);
         let symptom = Symptom::Line {
             rate: row.rate(row.place_of_line(spectra, entry), compared),
             decibels: decibels(compared.entries[entry]) - usual,
@@ -38,6 +39,6 @@ impl Aspect for Lines {
     }
 
     fn spectrum(compared: &Compared, entry: usize) -> Option<FinePlot> {
-        windows::plot(&compared.channel.lines, compared, entry)
+        Some(windows::plot(&compared.channel.lines, compared, entry))
     }
 }

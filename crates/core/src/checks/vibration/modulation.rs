@@ -31,7 +31,8 @@ impl Aspect for Modulation {
 
     fn describe(compared: &Compared, entry: usize) -> Deviation {
         let row = Row::holding(&compared.channel.beats, entry);
-        let place = row.place_of_line(&compared.channel.beats, entry);
+        let (finest, sharpest) = row.sharpest(&compared.channel.beats, compared, entry);
+        let place = finest.place_of_line(&compared.channel.beats, sharpest);
         let is_clear = |&harmonic: &usize| {
             let lower = row.entry_at(place / harmonic as f64);
             lower + 2 < entry
@@ -44,6 +45,6 @@ impl Aspect for Modulation {
     }
 
     fn spectrum(compared: &Compared, entry: usize) -> Option<FinePlot> {
-        windows::plot(&compared.channel.beats, compared, entry)
+        Some(windows::plot(&compared.channel.beats, compared, entry))
     }
 }

@@ -41,10 +41,20 @@ pub fn rows(spectra: &[Cells]) -> Vec<Row> {
 pub fn entries(spectra: &[Cells]) -> Vec<f64> {
     let rows = rows(spectra);
     let mut entries = Vec::with_capacity(rows.last().map_or(0, |row| row.entries.end));
-    for Row { spectrum, width, .. } in rows {
-        let (windows, share) =
-            (spectra[spectrum].powers.windows(width).step_by(width / 2), 1.0 / width as f64);
-        entries.extend(windows.map(|window| share * window.iter().sum::<f64>()));
+    for of_spectrum in rows.chunk_by(|a, b| a.spectrum == b.spectrum) {
+        let powers = &spectra[of_spectrum[0].spectrum].powers;
+        let mut sums = vec![0.0; powers.len() + 1];
+        let mut total = 0.0;
+        for (sum, power) in sums[1..].iter_mut().zip(powers) {
+            total += power;
+            *sum = total;
+        }
+        for Row { width, entries: places, .. } in of_spectrum {
+            let (hop, share) = (width / 2, 1.0 / *width as f64);
+            entries.extend(
+                (0..places.len()).map(|place| share * (sums[place * hop + width] - sums[place * hop])),
+            );
+        }
     }
     entries.iter_mut().for_each(|entry| *entry = root(*entry));
     entries
@@ -76,6 +86,19 @@ impl Row {
         rows.swap_remove(rows.partition_point(|row| row.entries.end <= entry))
     }
 
+    /// The narrowest windows over the same spectrum, as a plot shows them.
+    fn finest(&self, spectra: &[Cells]) -> Self {
+        rows(spectra).into_iter().find(|row| row.spectrum == self.spectrum).unwrap_or_else(|| self.clone())
+    }
+
+    /// The narrowest window that stands out most within an entry's, and its row.
+    pub fn sharpest(&self, spectra: &[Cells], compared: &Compared, entry: usize) -> (Self, usize) {
+        let (finest, cells) = (self.finest(spectra), self.cells(entry));
+        let within = finest.entry_at(cells.start as f64 + 1.0)..=finest.entry_at(cells.end as f64 - 1.0);
+        let sharpest = within.max_by(|&a, &b| compared.scores[a].total_cmp(&compared.scores[b]));
+        (finest, sharpest.unwrap_or(entry))
+    }
+
     /// The cells of an entry's window.
     fn cells(&self, entry: usize) -> Range<usize> {
         let first = (entry - self.entries.start) * (self.width / 2);
@@ -105,9 +128,8 @@ impl Row {
 }
 
 /// The spectrum that holds this entry, in its narrowest windows.
-pub fn plot(spectra: &[Cells], compared: &Compared, entry: usize) -> Option<FinePlot> {
-    let spectrum = Row::holding(spectra, entry).spectrum;
-    let row = rows(spectra).into_iter().find(|row| row.spectrum == spectrum)?;
+pub fn plot(spectra: &[Cells], compared: &Compared, entry: usize) -> FinePlot {
+    let row = Row::holding(spectra, entry).finest(spectra);
     let point = |entry: usize| {
         let (usual, reach) = (compared.usual[entry], BAND_REACH * compared.spreads[entry]);
         let [value, low, high] = [compared.entries[entry], usual - reach, usual + reach].map(decibels);
@@ -115,5 +137,5 @@ pub fn plot(spectra: &[Cells], compared: &Compared, entry: usize) -> Option<Fine
         SpectrumBand { frequency, power: ComparedValue { value, low, high } }
     };
     let band = row.scale.band.map(|band| (band.low, band.high));
-    Some(FinePlot { points: row.entries.clone().map(point).collect(), band })
+    FinePlot { points: row.entries.clone().map(point).collect(), band }
 }

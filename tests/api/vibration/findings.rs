@@ -1,0 +1,55 @@
+//! What a score says of a vibration, and what its plot and its version show.
+
+use serde_json::json;
+
+use super::gearbox::{Gearbox, dataset, number_after};
+use crate::support::{TestApp, list, number, text};
+
+#[test]
+fn each_fault_is_named_in_the_trades_words_and_drawn() {
+    let (app, mut gearbox) = (TestApp::start(), Gearbox::new(0, 6400));
+    let version = app.train("m", &dataset(&gearbox.runs(30, |gearbox| gearbox.steady().json())), json!({}));
+    for test in ["lines", "modulation", "impacts"] {
+        assert!(list(&version["tests"]).contains(&json!(test)), "{}", version["tests"]);
+    }
+    let plot =
+        |score: &serde_json::Value| app.get(&format!("/v1/scores/{}/plot.svg", text(&score["id"]))).text;
+
+    let run = gearbox.at(3030.0);
+    let whine = app.score("m", &gearbox.with_order(run, 31.4, 0.4).json());
+    assert!((number_after(&whine, "vibration has a new line at ") - 31.4 * 50.5).abs() <= 10.0);
+    assert!((15.0..30.0).contains(&number_after(&whine, " Hz, ")));
+    assert!(plot(&whine).contains("vibration: fine spectrum"));
+
+    let run = gearbox.at(2970.0);
+    let pitted = app.score("m", &gearbox.pitted(run, 1.2).json());
+    assert!((number_after(&pitted, "vibration has impacts ") - 3.58 * 49.5).abs() <= 2.0);
+    assert!(number_after(&pitted, " times a second, at ") < 4.5 && number_after(&pitted, " to ") >= 4.5);
+    assert!(plot(&pitted).contains("vibration: envelope of"));
+
+    let click = app.score("m", &gearbox.steady().with_ring(3840, 4500.0, 4.0).json());
+    assert!((number_after(&click, "vibration has a click at t = ") - 0.3).abs() < 0.002);
+    assert!((number(&click["onset_index"]) - 3840.0).abs() < 20.0);
+    assert!(!list(&click["steps"]["t"]).is_empty());
+
+    let size = |fault: &str| {
+        let figure = list(&version["sensitivity"]).iter().find(|figure| figure["fault"] == fault).unwrap();
+        assert_eq!(figure["found"], true);
+        number(&figure["size"])
+    };
+    assert!(size("tone") < 0.5 && size("click") < 10.0, "{}", version["sensitivity"]);
+}
+
+#[test]
+fn a_model_file_scores_a_vibration_as_the_model_did() {
+    let (app, mut gearbox) = (TestApp::start(), Gearbox::new(0, 2048));
+    let runs = gearbox.runs(12, |gearbox| gearbox.ramp().with_tachometer());
+    app.train("m", &dataset(&runs), json!({"speed": "rpm"}));
+    let file = app.get("/v1/models/m/versions/1/export").bytes;
+    app.send("POST", "/v1/models/copy/import", &[], &file).json(201);
+
+    let run = gearbox.ramp();
+    let run = gearbox.with_order(run, 31.4, 1.0).with_tachometer();
+    let (score, copy) = (app.score("m", &run), app.score("copy", &run));
+    assert_eq!((&score["log10_p"], &score["summary"]), (&copy["log10_p"], &copy["summary"]));
+}
