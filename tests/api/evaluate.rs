@@ -1,15 +1,15 @@
 use serde_json::{Value, json};
 
 use crate::auto::rejected;
-use crate::support::machine::{app_with_model, table};
+use crate::support::machine::{app_trained_with, app_with_model, table};
 use crate::support::{holds_null, list, number, warns};
 
 #[test]
 fn evaluation_gives_rates_with_intervals_and_a_roc_curve() {
-    let (app, mut machine) = app_with_model();
+    let (app, mut machine) = app_trained_with(json!({"alpha": 1e-3}));
     let good = machine.dataset(20, 30);
     app.post("/v1/datasets?name=good", &good).json(201);
-    let false_alarms = rejected(&app, "spring", list(&good["trajectories"]).to_vec(), 1e-4) as f64;
+    let false_alarms = rejected(&app, "spring", list(&good["trajectories"]).to_vec(), 1e-3) as f64;
     let mut bad: Vec<(String, Value)> = (0..9).map(|id| (id.to_string(), machine.faulty(30))).collect();
     bad.push(("mislabelled".into(), machine.good(30)));
     // The table's columns are in another order, and `force` is not declared an input.

@@ -2,12 +2,12 @@
 
 use serde_json::{Value, json};
 
-use crate::support::machine::app_with_model;
+use crate::support::machine::{app_trained_with, app_with_model};
 use crate::support::{column, list, number, text, with};
 
 #[test]
 fn stats_count_each_serials_first_attempt() {
-    let (app, mut machine) = app_with_model();
+    let (app, mut machine) = app_trained_with(json!({"alpha": 1e-3}));
     for (serial, station, is_good) in [
         ("1", "A", false),
         ("1", "A", true),
@@ -27,7 +27,7 @@ fn stats_count_each_serials_first_attempt() {
     let fields =
         ["station", "runs", "failed", "first_attempts", "first_pass_yield"].map(|field| column(rows, field));
     assert_eq!(fields, [json!(["A", "B"]), json!([3, 3]), json!([1, 1]), json!([2, 2]), json!([0.5, 0.5])]);
-    assert!(number(&rows[0]["log10_p_min"]) < -4.0 && number(&rows[0]["log10_p_median"]) > -4.0);
+    assert!(number(&rows[0]["log10_p_min"]) < -3.0 && number(&rows[0]["log10_p_median"]) > -3.0);
 
     assert_eq!(list(&app.get("/v1/models/spring/stats?station=B&bucket=10000w").json(200)["items"]).len(), 1);
     assert_eq!(app.get("/v1/models/spring/stats?to=1000").json(200)["items"], json!([]));

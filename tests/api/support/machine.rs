@@ -77,7 +77,7 @@ pub fn app_with_chi2_model() -> (TestApp, Machine) {
     app_trained_with(json!({"method": "chi2", "alpha": 1e-4}))
 }
 
-fn app_trained_with(settings: Value) -> (TestApp, Machine) {
+pub fn app_trained_with(settings: Value) -> (TestApp, Machine) {
     let (app, mut machine) = (TestApp::start(), Machine::new());
     app.train("spring", &machine.dataset(10, 30), settings);
     (app, machine)

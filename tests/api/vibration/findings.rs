@@ -30,7 +30,7 @@ fn each_fault_is_named_in_the_trades_words_and_drawn() {
     let click = app.score("m", &gearbox.steady().with_ring(3840, 4500.0, 4.0).json());
     assert!((number_after(&click, "vibration has a click at t = ") - 0.3).abs() < 0.002);
     assert!((number(&click["onset_index"]) - 3840.0).abs() < 20.0);
-    assert!(!list(&click["steps"]["t"]).is_empty());
+    assert!(list(&click["steps"]).len() >= 250);
 
     let size = |fault: &str| {
         let figure = list(&version["sensitivity"]).iter().find(|figure| figure["fault"] == fault).unwrap();

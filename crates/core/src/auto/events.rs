@@ -149,24 +149,24 @@ impl Results<'_> {
 
     /// What a specialist would say first, if it is clear and no other check is far clearer.
     fn in_vibration(&self, leading: &CheckResult) -> Option<Deviation> {
-        let strongest = |name: &str, share: f64| {
+        let finding = |name: &str, share: f64| {
             let level = (0.25 * CHANCE_OF_EVENT).ln().min(share * leading.evidence.ln_p);
-            let of_kind = self.checks.iter().filter(|result| result.check.kind.name == name);
-            of_kind
-                .filter(|result| result.evidence.ln_p <= level)
-                .min_by(|a, b| a.evidence.ln_p.total_cmp(&b.evidence.ln_p))
+            let clear = self
+                .checks
+                .iter()
+                .filter(|result| result.check.kind.name == name && result.evidence.ln_p <= level);
+            self.explain(clear.min_by(|a, b| a.evidence.ln_p.total_cmp(&b.evidence.ln_p))?)
         };
-        // A wrong speed upsets every other test.
-        if let Some(speed) = strongest("speed", 0.0) {
-            return self.explain(speed);
-        }
-        // Impacts that repeat make lines and clicks, and a new line beats with the old ones.
-        let candidates = [("lines", 1.3), ("modulation", 1.0), ("impacts", 0.6)].into_iter().filter_map(
-            |(name, plainness)| {
-                strongest(name, SHARE_AT_ONSET).map(|result| (result, plainness * result.evidence.ln_p))
-            },
-        );
-        self.explain(candidates.min_by(|a, b| a.1.total_cmp(&b.1))?.0)
+        let beats = finding("modulation", SHARE_AT_ONSET);
+        let impacts =
+            beats.filter(|beats| matches!(beats.symptom, Symptom::Impacts { has_harmonics: true, .. }));
+        // A wrong speed upsets every other test. Impacts that repeat also make lines and clicks, whereas a new line
+        // merely beats with the old ones.
+        finding("speed", 0.0)
+            .or(impacts)
+            .or_else(|| finding("lines", SHARE_AT_ONSET))
+            .or(beats)
+            .or_else(|| finding("impacts", SHARE_AT_ONSET))
     }
 
     fn wrong_timing(&self) -> Option<Deviation> {

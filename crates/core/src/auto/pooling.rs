@@ -4,9 +4,9 @@ use rayon::prelude::*;
 
 use super::battery::WeightedCheck;
 use super::held_out::{HeldOutRun, rows};
-use crate::calibration::{CalibrationTable, Pool, Row, USUAL_EVIDENCE};
+use crate::calibration::{CalibrationTable, MOST_TAIL_RUNS, Pool, Row, USUAL_EVIDENCE};
 use crate::checks::Scope;
-use crate::types::Tuning;
+use crate::types::{PoolTuning, Tuning};
 
 /// The pool always gets some of alpha, since its p-value is divided by its share.
 const MOST_KEPT: f64 = 0.9;
@@ -15,12 +15,14 @@ const MOST_KEPT: f64 = 0.9;
 pub fn open(checks: &mut [WeightedCheck], held_out: usize, tuning: &Tuning) -> Pool {
     let least = tuning.held_out.share_of_single_checks;
     let kept = (tuning.held_out.runs_that_teach_nothing / held_out as f64).powi(2).max(least).min(MOST_KEPT);
+    // Many runs would have shown the rare odd ones that the prior stands for.
+    let prior_runs = tuning.pool.prior_runs * (MOST_TAIL_RUNS / held_out as f64).sqrt().min(1.0);
     let pool = Pool {
         share: 1.0 - kept,
         weights: checks.iter().map(|check| check.weight.share()).collect(),
         whole: Vec::new(),
         stretches: Vec::new(),
-        tuning: tuning.pool,
+        tuning: PoolTuning { prior_runs, ..tuning.pool },
         span_prior: None,
     };
     for check in checks {

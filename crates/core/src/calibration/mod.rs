@@ -7,5 +7,5 @@ mod table;
 
 pub use self::distribution::HeldOutDistribution;
 pub use self::join::{Weighted, share_out, simes, soft_maximum, strongest};
-pub use self::pool::{Pool, SpanPrior, USUAL_EVIDENCE};
+pub use self::pool::{MOST_TAIL_RUNS, Pool, SpanPrior, USUAL_EVIDENCE};
 pub use self::table::{CalibrationTable, HeldOutValues, LengthBracket, Row};

@@ -14,7 +14,7 @@ use crate::types::{PoolTuning, TailTuning};
 /// The mean evidence of a good run. It stands in where a check has nothing to measure, in models of every format.
 pub const USUAL_EVIDENCE: f64 = 0.8;
 /// The exponential tail is fitted to no more runs than these. Further in, ranks need no assumption.
-const MOST_TAIL_RUNS: f64 = 40.0;
+pub const MOST_TAIL_RUNS: f64 = 40.0;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

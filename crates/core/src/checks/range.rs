@@ -43,7 +43,9 @@ struct Range {
 
 fn learn(training: &Training) -> Result<Vec<NewCheck>> {
     let usage = Usage { subject: Subject::Range, ..Usage::ALL_SIGNALS };
-    Ok(vec![NewCheck::new(Range::fit(training, &[]), usage)])
+    let range = Some(Range::fit(training, &[]))
+        .filter(|range| !range.signals.is_empty() || training.set.vibrating.is_empty());
+    Ok(range.map(|range| NewCheck::new(range, usage)).into_iter().collect())
 }
 
 fn restore(parameters: &Parameters) -> Result<BoxedCheck, MissingParameter> {
@@ -120,7 +122,7 @@ impl Range {
             !matches!(
                 features.list[feature].source,
                 FeatureKind::Change { .. } | FeatureKind::Condition { .. }
-            )
+            ) && features.signal(feature).is_none_or(|signal| training.steps_show_dynamics(signal))
         };
         let coordinates: Vec<usize> = (0..features.count()).filter(is_place).collect();
         let count = FEWEST_LANDMARKS.max(LANDMARK_VALUES / coordinates.len().max(1));

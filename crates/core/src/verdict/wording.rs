@@ -97,7 +97,7 @@ impl Wording<'_> {
                     self.order(rate).map_or(frequency.clone(), |order| format!("{order} ({frequency})"));
                 format!("{signal} has a {kind} line at {place}, {size} dB above good runs")
             }
-            (Symptom::Impacts { rate, band }, _) => {
+            (Symptom::Impacts { rate, band, .. }, _) => {
                 let (frequency, unit) = self.frequency(rate.frequency);
                 let unit = if unit == "Hz" { "times a second" } else { &unit };
                 let order = self.order(rate).map_or(String::new(), |order| format!(" ({order})"));

@@ -7,7 +7,6 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::floor;
-use super::spectrum::floor_of;
 use crate::numeric::fourier::{self, Complex64};
 use crate::numeric::smoothing::paired;
 use crate::numeric::{largest, sum};
@@ -82,7 +81,8 @@ impl Whitened {
         let fade = FADE.1.max((FADE.0 * series.len() as f64) as usize);
         let mut bins = fourier::forward(fourier::tapered(series, fade));
         let powers: Vec<f64> = bins.iter().map(Complex64::norm_sqr).collect();
-        let (floor, sums) = (floor_of(&powers), paired(&paired(&paired(&powers, 1), 2), LINE_BINS / 2));
+        let (floor, sums) =
+            (floor::of_spectrum(&powers), paired(&paired(&paired(&powers, 1), 2), LINE_BINS / 2));
         for (number, (bin, floor)) in bins.iter_mut().zip(floor).enumerate() {
             let near = sums[number.saturating_sub(LINE_BINS / 2).min(sums.len() - 1)];
             *bin *= floor.max(near * (0.5 / LINE_BINS as f64)).sqrt().recip();

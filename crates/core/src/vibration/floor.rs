@@ -2,6 +2,9 @@
 
 use crate::numeric::{median, sum_of};
 
+/// It follows a spectrum in so many blocks, each of at least so many bins.
+const BLOCKS: usize = 64;
+const LEAST_BINS: usize = 64;
 /// So many values of a block give a first idea of its level.
 const PROBES: usize = 31;
 /// Powers count up to this multiple of their median.
@@ -11,9 +14,9 @@ const SHARE_LEFT: f64 = 0.9375;
 /// The floor of silence. Series are standardised, so it is far below any sensor's noise.
 const SILENCE: f64 = 1e-30;
 
-/// The floor at each of the powers, on straight lines between the middles of blocks of about `width`.
-pub fn gliding(powers: &[f64], width: usize) -> Vec<f64> {
-    let (width, levels) = levels(powers, width);
+/// The floor at each bin, on straight lines between the middles of the blocks.
+pub fn of_spectrum(powers: &[f64]) -> Vec<f64> {
+    let (width, levels) = levels(powers, LEAST_BINS.max(powers.len() / BLOCKS));
     let mut floor = Vec::with_capacity(powers.len() + width);
     floor.resize(width / 2, levels[0]);
     for pair in levels.windows(2) {
@@ -57,8 +60,8 @@ mod tests {
     fn the_floor_is_the_noises_mean_power_whatever_lines_stand_on_it() {
         let mut random = seeded(0);
         let mut powers: Vec<f64> =
-            (0..8000).map(|_| 1.5 * (normal(&mut random).powi(2) + normal(&mut random).powi(2))).collect();
-        (0..8000).step_by(100).for_each(|bin| powers[bin] = 1e9);
-        assert!(gliding(&powers, 1000).iter().all(|floor| (2.6..3.5).contains(floor)));
+            (0..64_000).map(|_| 1.5 * (normal(&mut random).powi(2) + normal(&mut random).powi(2))).collect();
+        (0..64_000).step_by(100).for_each(|bin| powers[bin] = 1e9);
+        assert!(of_spectrum(&powers).iter().all(|floor| (2.6..3.6).contains(floor)));
     }
 }

@@ -8,9 +8,6 @@ use crate::numeric::fourier::{self, Complex64};
 
 /// The share of a series that is faded at each end. More would waste samples, and less let strong lines leak.
 const FADE: f64 = 0.1;
-/// The floor follows the spectrum in so many blocks, each of at least so many bins.
-const FLOOR_BLOCKS: usize = 64;
-const LEAST_FLOOR_BINS: usize = 64;
 /// These first bins hold only drift.
 const DRIFT_BINS: usize = 3;
 
@@ -65,7 +62,7 @@ impl FineSpectrum {
         let bin = 0.5 / ((bins.len() - 1) as f64 * interval);
         let count = ((highest / bin) as usize).saturating_add(1).min(bins.len());
         let powers: Vec<f64> = bins[..count].iter().map(Complex64::norm_sqr).collect();
-        let mut excess = floor_of(&powers);
+        let mut excess = floor::of_spectrum(&powers);
         let mut sum = 0.0;
         for (number, (entry, power)) in excess.iter_mut().zip(powers).enumerate() {
             sum += if number < DRIFT_BINS { 0.0 } else { power / *entry - 1.0 };
@@ -87,11 +84,6 @@ impl FineSpectrum {
         };
         Cells { scale, powers: (0..scale.cells).map(power).collect() }
     }
-}
-
-/// The floor at each bin of a spectrum.
-pub fn floor_of(powers: &[f64]) -> Vec<f64> {
-    floor::gliding(powers, LEAST_FLOOR_BINS.max(powers.len() / FLOOR_BLOCKS))
 }
 
 #[cfg(test)]

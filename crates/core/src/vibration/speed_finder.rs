@@ -31,10 +31,14 @@ pub struct SpeedFinder {
 impl SpeedFinder {
     /// Where the speed is measured. `speeds` are multiples of the usual one.
     pub fn of_measured(runs: &[Vec<Peak>], speeds: &[f64]) -> Self {
+        Self { pattern: Vec::new(), fixed: standing(runs) }.with_proof_from(speeds)
+    }
+
+    /// A line is known to be fixed only if it would have been seen to move at these speeds.
+    fn with_proof_from(mut self, speeds: &[f64]) -> Self {
         let range = (quantile(speeds.iter().copied(), 0.9) / quantile(speeds.iter().copied(), 0.1)).ln();
-        let mut fixed = standing(runs);
-        fixed.retain(|peak| range > 4.0 * peak.reach());
-        Self { pattern: Vec::new(), fixed }
+        self.fixed.retain(|peak| range > 4.0 * peak.reach());
+        self
     }
 
     pub fn learn(runs: &[Vec<Peak>]) -> Self {
@@ -45,7 +49,11 @@ impl SpeedFinder {
         let has_moving = weight(&pattern) > LEAST_MOVING * weight(&of_all.pattern);
         let finder = if has_moving { Self { pattern, ..without } } else { of_all };
         let usual_weight = median(runs.iter().map(|peaks| weight(&finder.moving(peaks))));
-        if weight(&finder.pattern) >= LEAST_EXPLAINED * usual_weight { finder } else { Self::default() }
+        if weight(&finder.pattern) < LEAST_EXPLAINED * usual_weight {
+            return Self::default();
+        }
+        let speeds: Vec<f64> = runs.iter().map(|peaks| finder.speed(peaks)).collect();
+        finder.with_proof_from(&speeds)
     }
 
     pub fn knows_lines(&self) -> bool {

@@ -12,6 +12,8 @@ const HIGHEST_HARMONIC: usize = 6;
 /// A lower line is the true rate if it has this share of the strongest's score, and a score that noise seldom has.
 const CLEAR_SHARE: f64 = 0.4;
 const CLEAR_SCORE: f64 = 3.5;
+/// Where a harmonic is expected, less will do.
+const FAINT_SCORE: f64 = 2.0;
 
 #[derive(Debug)]
 struct Modulation;
@@ -41,7 +43,10 @@ impl Aspect for Modulation {
         let harmonic = (2..=HIGHEST_HARMONIC).rfind(is_clear).unwrap_or(1);
         let band = row.scale.band.map_or((0.0, 0.5), |band| (band.low, band.high));
         let rate = row.rate(place / harmonic as f64, compared);
-        Deviation::throughout(compared.signal, Symptom::Impacts { rate, band })
+        let shows =
+            |multiple: f64| compared.scores[row.entry_at(multiple * place / harmonic as f64)] >= FAINT_SCORE;
+        let has_harmonics = shows(2.0) && shows(3.0);
+        Deviation::throughout(compared.signal, Symptom::Impacts { rate, band, has_harmonics })
     }
 
     fn spectrum(compared: &Compared, entry: usize) -> Option<FinePlot> {
