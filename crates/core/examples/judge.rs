@@ -2,6 +2,8 @@
 //!
 //! `cargo run -p plumbline-core --example judge`
 
+use std::sync::Arc;
+
 use plumbline_core::simulate::{self, System};
 use plumbline_core::{Model, ModelVersion, Recipe, RunOptions, TrainingControl, TrainingRuns, Tuning};
 use plumbline_runs::{Layout, MeasuredRun, Result};
@@ -20,8 +22,11 @@ fn main() -> Result<()> {
     let version = ModelVersion::new("pendulum".into(), 1, &recipe, model);
     for is_faulty in [false, true] {
         let simulated = system.test_run(is_faulty, 40, random);
-        let run =
-            MeasuredRun { states: simulated.states, inputs: simulated.inputs, ..MeasuredRun::default() };
+        let run = MeasuredRun {
+            states: Arc::unwrap_or_clone(simulated.states),
+            inputs: simulated.inputs,
+            ..MeasuredRun::default()
+        };
         let judgement = version.judge(&run, RunOptions::default())?;
         println!("{}, p = {:.2e}: {}", judgement.verdict.name(), judgement.ln_p.exp(), judgement.summary);
     }

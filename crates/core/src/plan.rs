@@ -3,6 +3,8 @@
 //! The model is rolled forward from each candidate start with the change δ added and no noise.
 //! Scoring that run gives ‖z‖² = δᵀΣ⁻¹δ, the separation of faulty runs from good ones.
 
+use std::sync::Arc;
+
 use plumbline_runs::{Error, ErrorCode, GriddedRun, Matrix, Result};
 use rayon::prelude::*;
 
@@ -171,7 +173,7 @@ impl Planner<'_> {
                 points.push_col(run.signals_at(run.samples() - 1));
                 let (state, last) = (state_of(run).to_vec(), run.ticks[run.samples() - 1]);
                 for tick in last + 1..=last + stride {
-                    run.states.push_col(state.iter().copied());
+                    Arc::make_mut(&mut run.states).push_col(state.iter().copied());
                     run.inputs.push_col(programme.col(tick % programme.cols()).iter().copied());
                     run.ticks.push(tick);
                 }
@@ -182,7 +184,7 @@ impl Planner<'_> {
             }
             for (number, run) in runs.iter_mut().enumerate() {
                 for part in 1..=stride {
-                    let state = run.states.col_mut(run.ticks.len() - 1 - stride + part);
+                    let state = Arc::make_mut(&mut run.states).col_mut(run.ticks.len() - 1 - stride + part);
                     state
                         .iter_mut()
                         .zip(moves.col(number))

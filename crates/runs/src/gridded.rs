@@ -1,6 +1,7 @@
 //! What the detector reads: runs on a regular time grid.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -25,8 +26,8 @@ pub struct GriddedRun {
     /// It may be a false alarm or a bad unit, so it only helps to calibrate the p-value.
     #[serde(default)]
     pub is_unchecked_failure: bool,
-    /// The channels' values, as channels × samples.
-    pub states: Matrix,
+    /// The channels' values, as channels × samples. Copies of a run share them, since a recording may be long.
+    pub states: Arc<Matrix>,
     /// The inputs' values, as inputs × samples.
     pub inputs: Matrix,
     /// Each sample's place on the grid, rising. A skipped number is a missing sample.
@@ -55,7 +56,7 @@ impl GriddedRun {
             conditions: Conditions::new(),
             is_confirmed_good: false,
             is_unchecked_failure: false,
-            states,
+            states: Arc::new(states),
             inputs,
             ticks,
             fragments: Fragments::default(),
@@ -75,7 +76,16 @@ impl GriddedRun {
     /// The same run with other samples.
     pub fn with_samples(&self, states: Matrix, inputs: Matrix, ticks: Vec<usize>) -> Self {
         let (id, group, fragments) = (self.id.clone(), self.group.clone(), Fragments::default());
-        Self { id, group, conditions: self.conditions.clone(), states, inputs, ticks, fragments, ..*self }
+        Self {
+            id,
+            group,
+            conditions: self.conditions.clone(),
+            states: Arc::new(states),
+            inputs,
+            ticks,
+            fragments,
+            ..*self
+        }
     }
 
     /// The samples at the places `first..=last` of the grid, which they keep.
@@ -88,7 +98,7 @@ impl GriddedRun {
             conditions: self.conditions.clone(),
             is_confirmed_good: false,
             is_unchecked_failure: false,
-            states: self.states.col_range(samples.clone()),
+            states: Arc::new(self.states.col_range(samples.clone())),
             inputs: self.inputs.col_range(samples.clone()),
             ticks: self.ticks[samples].to_vec(),
             fragments: Fragments::default(),
@@ -118,7 +128,7 @@ impl GriddedRun {
     #[inline]
     pub fn readings_in(&self, signal: usize, samples: Range<usize>) -> impl Iterator<Item = f64> + '_ {
         let (matrix, row) = match signal.checked_sub(self.states.rows()) {
-            None => (&self.states, signal),
+            None => (&*self.states, signal),
             Some(input) => (&self.inputs, input),
         };
         let rows = matrix.rows();

@@ -1,6 +1,7 @@
 //! The low-rank forms against the textbook's dense ones, and the test's own properties.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use plumbline_runs::{GriddedRun, Matrix, Signals};
 use proptest::prelude::*;
@@ -77,7 +78,7 @@ proptest! {
     ) {
         let (model, signals) = trained(seed);
         let mut run = System::VanDerPol.test_run(false, 300, &mut simulate::seeded(seed));
-        run.states.scale(zoom);
+        Arc::make_mut(&mut run.states).scale(zoom);
         run.ticks[gap..].iter_mut().for_each(|tick| *tick += 3);
         let noise = Noise::none(2).overridden(&StatedNoise {
             process: Some(Covariance::Scalar(1e-3)),

@@ -29,6 +29,8 @@ pub fn mend_constants(mut model: Model) -> Model {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
     use super::*;
     use crate::gp::Features;
     use crate::simulate::{self, System};
@@ -44,7 +46,7 @@ mod tests {
         let random = &mut simulate::seeded(0);
         let mut good: Vec<_> = (0..5).map(|_| System::Pendulum.test_run(false, 20, random)).collect();
         for run in &mut good {
-            (0..run.samples()).for_each(|sample| run.states.col_mut(sample)[1] = 0.1);
+            (0..run.samples()).for_each(|sample| Arc::make_mut(&mut run.states).col_mut(sample)[1] = 0.1);
         }
         let runs = TrainingRuns { signals: &simulate::signals(), good: &good, faults: &[] };
         let (mut model, _) =

@@ -1,5 +1,7 @@
 //! A stream's memory: its last few hundred samples on the model's grid, and the monitor's state.
 
+use std::sync::Arc;
+
 use plumbline_runs::{
     Condition, Conditions, Error, ErrorCode, GriddedRun, Layout, Matrix, MeasuredRun, add_conditions,
 };
@@ -208,7 +210,7 @@ impl LiveRun {
             self.skipped += 1;
             return 1;
         };
-        self.recent.states.push_col(chunk.states.col(sample).iter().copied());
+        Arc::make_mut(&mut self.recent.states).push_col(chunk.states.col(sample).iter().copied());
         self.recent.inputs.push_col(chunk.inputs.col(sample).iter().copied());
         self.recent.ticks.push(tick);
         self.numbers.push(number);

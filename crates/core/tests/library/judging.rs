@@ -1,5 +1,6 @@
 //! The default method through the library's public items: finished runs, and live ones.
 
+use std::sync::Arc;
 use std::sync::LazyLock;
 
 use plumbline_core::simulate::{self, System};
@@ -23,7 +24,7 @@ static VERSION: LazyLock<ModelVersion> = LazyLock::new(|| {
 });
 
 fn states(is_faulty: bool) -> Matrix {
-    System::Pendulum.test_run(is_faulty, STEPS, &mut simulate::seeded(1)).states
+    Arc::unwrap_or_clone(System::Pendulum.test_run(is_faulty, STEPS, &mut simulate::seeded(1)).states)
 }
 
 fn run_of(states: Matrix) -> MeasuredRun {

@@ -16,7 +16,7 @@ pub fn remove_jitter(run: &mut GriddedRun, times: &[f64]) {
     let is_smoother = |row| stamps.roughness(&states, row) < SMOOTHER * stamps.roughness(&run.states, row);
     if (0..states.rows()).any(is_smoother) {
         run.inputs = stamps.interpolated(&run.inputs);
-        run.states = states;
+        run.states = states.into();
     }
 }
 

@@ -59,7 +59,7 @@ impl<'a> UsableSamples<'a> {
             conditions: run.conditions.clone(),
             is_confirmed_good: run.is_confirmed_good,
             is_unchecked_failure: run.is_unchecked_failure && !run.is_confirmed_good,
-            states: pick(&run.states),
+            states: pick(&run.states).into(),
             inputs: pick(&run.inputs),
             ticks,
             fragments: Fragments::default(),

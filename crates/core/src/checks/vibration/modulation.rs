@@ -13,7 +13,7 @@ const HIGHEST_HARMONIC: usize = 6;
 const CLEAR_SHARE: f64 = 0.4;
 const CLEAR_SCORE: f64 = 3.5;
 /// Where a harmonic is expected, less will do.
-const FAINT_SCORE: f64 = 2.0;
+const FAINT_SCORE: f64 = 2.5;
 
 #[derive(Debug)]
 struct Modulation;
@@ -43,8 +43,9 @@ impl Aspect for Modulation {
         let harmonic = (2..=HIGHEST_HARMONIC).rfind(is_clear).unwrap_or(1);
         let band = row.scale.band.map_or((0.0, 0.5), |band| (band.low, band.high));
         let rate = row.rate(place / harmonic as f64, compared);
-        let shows =
-            |multiple: f64| compared.scores[row.entry_at(multiple * place / harmonic as f64)] >= FAINT_SCORE;
+        let shows = |multiple: f64| {
+            compared.scores[finest.entry_at(multiple * place / harmonic as f64)] >= FAINT_SCORE
+        };
         let has_harmonics = shows(2.0) && shows(3.0);
         Deviation::throughout(compared.signal, Symptom::Impacts { rate, band, has_harmonics })
     }

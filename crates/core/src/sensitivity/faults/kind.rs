@@ -1,6 +1,6 @@
 //! What a kind of fault consists of.
 
-use plumbline_runs::GriddedRun;
+use plumbline_runs::{GriddedRun, Matrix};
 
 use crate::sensitivity::scale::ChannelScale;
 
@@ -55,7 +55,7 @@ impl PlantedFault {
     pub fn planted(&self, run: &GriddedRun, planting: &Planting) -> GriddedRun {
         let mut readings: Vec<f64> = run.readings(planting.channel).collect();
         (self.apply)(&mut readings, &run.ticks, planting);
-        let mut states = run.states.clone();
+        let mut states = Matrix::clone(&run.states);
         for (sample, reading) in readings.into_iter().enumerate() {
             states[(planting.channel, sample)] = reading;
         }
