@@ -11,6 +11,7 @@ use super::{Error, Result, Service};
 use crate::records::{
     Json, RunOrigin, RunTags, ScoreOptions, has_short_answer, memory_as_sent, memory_to_score,
 };
+use crate::runtime::clock;
 use crate::runtime::compute::ComputeSlot;
 
 /// Keeps the place of a run that could not be scored.
@@ -83,10 +84,14 @@ fn score_each(
             "`trajectories` is missing or empty; send at least one run",
         ));
     }
+    // Taken beforehand, so that the runs are on record in the order in which they were sent.
+    let score_ids: Vec<_> = entries.iter().map(|_| clock::next_score_id()).collect();
     let attempts = entries.into_par_iter().enumerate().map(|(place, Entry { id, run, tags })| {
         let options = options.for_run(place, tags);
         let origin = options.origin();
-        let outcome = run.map_err(Error::from).and_then(|run| Scored::new(model, run, options, is_short));
+        let outcome = run
+            .map_err(Error::from)
+            .and_then(|run| Scored::new(score_ids[place], model, run, options, is_short));
         Attempt { run: id, origin, outcome }
     });
     Ok(attempts.collect())

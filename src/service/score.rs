@@ -9,7 +9,7 @@ use super::records::score_id;
 use super::{Error, Result, Service, ServiceCode};
 use crate::records;
 use crate::records::{Json, Record, ScoreOptions, memory_as_sent, memory_to_score};
-use crate::runtime::clock;
+use crate::runtime::clock::{self, ScoreId};
 use crate::runtime::compute::{ComputeSlot, OPERATIONS_A_BYTE};
 use crate::store::NewScore;
 
@@ -25,12 +25,13 @@ pub(super) struct Scored {
 impl Scored {
     /// All the computing of a score. `may_be_written` is false for one of many whose answers are long together.
     pub fn new(
+        id: ScoreId,
         model: &ModelVersion,
         run: MeasuredRun,
         options: ScoreOptions,
         may_be_written: bool,
     ) -> Result<Self> {
-        let (id, is_kept) = (clock::next_score_id(), options.record != Some(false));
+        let is_kept = options.record != Some(false);
         let replaces = options.replaces.as_deref().map(score_id).transpose()?;
         let fingerprint = records::fingerprint(&run, &options);
         let record = Record::judge(id.id, model, run, options, fingerprint.clone())?;
@@ -64,7 +65,8 @@ impl Service {
         slot.memory
             .resize(memory_to_score(&model, [run.samples()].into_iter(), &options)? + memory_as_sent(&run))?;
         let operations = model.model.operations(run.samples());
-        let scored = slot.run(operations, move || Scored::new(&model, run, options, true)).await??;
+        let score = move || Scored::new(clock::next_score_id(), &model, run, options, true);
+        let scored = slot.run(operations, score).await??;
         self.record(&mut slot, name, scored).await
     }
 

@@ -183,7 +183,8 @@ impl Service {
             let mut run = joined(&chunks, terms.dt(&model))?;
             check_sent_again(&run, &refused_at, terms.dt(&model))?;
             run.notes.extend(notes);
-            Scored::new(&model, run, ScoreOptions { key_name: terms.key_name, ..terms.options }, true)
+            let options = ScoreOptions { key_name: terms.key_name, ..terms.options };
+            Scored::new(clock::next_score_id(), &model, run, options, true)
         };
         let scored = slot.run(usize::MAX, work).await??;
         Ok((slot, scored))

@@ -32,9 +32,11 @@ impl Line {
     /// The scores, oldest first.
     pub fn record(&mut self, count: usize, push: f64, options: Value) -> Vec<Value> {
         let body = with(&json!({"trajectories": self.runs(count, push), "steps": false}), options);
-        let mut scores =
-            list(&self.app.post("/v1/models/m/score-batch", &body).json(200)["results"]).to_vec();
-        scores.sort_by(|a, b| text(&a["id"]).cmp(text(&b["id"])));
+        let scores = list(&self.app.post("/v1/models/m/score-batch", &body).json(200)["results"]).to_vec();
+        assert!(
+            scores.is_sorted_by_key(|score| text(&score["id"]).to_owned()),
+            "a batch is recorded in order"
+        );
         scores
     }
 
