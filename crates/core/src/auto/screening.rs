@@ -92,7 +92,7 @@ impl Screened<'_> {
         if excluded.len() == suspects.len() {
             *self = others;
         } else if !excluded.is_empty() {
-            // It holds a copy of the runs, which may be long.
+            // Two fits at a time are enough for the memory.
             drop(others);
             *self = self.without(set, excluded)?;
         }

@@ -15,7 +15,7 @@ pub const KIND: CheckKind = CheckKind {
     test: Test::Parameters,
     restore,
     learn,
-    weight: |tuning| Weight::Share(tuning.weights.sharp),
+    weight: |tuning| Weight::Share(tuning.weights.broad),
     theory_weight: None,
     live_weight: None,
     extent: Extent::Overall,

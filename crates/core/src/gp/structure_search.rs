@@ -8,7 +8,7 @@ use super::kernel_fit::{ChangeScale, KernelFit};
 use super::training_set::TrainingSet;
 use crate::numeric::{map_in_parallel, mean, spread_indices};
 use crate::types::StructureTuning;
-use crate::variation::{SpeedSource, vibrates};
+use crate::variation::vibrates;
 
 /// Further apart as they grow, since each adds less than the one before.
 const LAGS: [usize; 6] = [1, 2, 3, 4, 6, 8];
@@ -104,10 +104,8 @@ impl Search<'_> {
     /// the channels explain one another, or the motion is not linear.
     fn spectra_tell_all(&self, given: Structure) -> Result<bool> {
         let set = self.set;
-        let is_speed =
-            |input: usize| matches!(set.speed, Some(SpeedSource::Signal(signal)) if signal == input);
         let is_driven =
-            || (set.channels()..set.signals()).any(|input| !is_speed(input) && vibrates(set.runs, input));
+            || (set.channels()..set.signals()).any(|input| !set.is_speed(input) && vibrates(set.runs, input));
         if set.vibrating.is_empty() || is_driven() || self.tried(given)?.error <= self.tuning.noisy_share.ln()
         {
             return Ok(false);

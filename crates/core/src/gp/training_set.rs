@@ -73,14 +73,17 @@ impl<'a> TrainingSet<'a> {
 
     fn takes_as_vibration(&self, channel: usize) -> bool {
         let (settings, tests) = (self.settings, Test::OF_VIBRATION);
-        let is_speed = matches!(self.speed, Some(SpeedSource::Signal(signal)) if signal == channel);
         let is_counter = self.periods[channel].is_some() || self.totalisers.contains(&channel);
-        let may_be = self.usual_span() >= FEWEST_VIBRATION_SAMPLES && !is_speed && !is_counter;
+        let may_be = self.usual_span() >= FEWEST_VIBRATION_SAMPLES && !self.is_speed(channel) && !is_counter;
         // Stated noise is that of a model whose every step theory judges.
         let is_chosen = || self.noise.is_none() && vibrates(self.runs, channel);
         may_be
             && !tests.iter().all(|&test| settings.skips(test))
             && (tests.iter().any(|&test| settings.forces(test)) || is_chosen())
+    }
+
+    pub fn is_speed(&self, signal: usize) -> bool {
+        matches!(self.speed, Some(SpeedSource::Signal(speed)) if speed == signal)
     }
 
     pub fn channels(&self) -> usize {

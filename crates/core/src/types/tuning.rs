@@ -170,13 +170,11 @@ section! {
 section! {
     /// Each check's weight in the pool, and its share of alpha beside the others.
     CheckWeights {
-        /// `level`, which sees the most kinds of fault.
+        /// `level` and `parameters`, which each look at many figures and see many kinds of fault.
         broad: f64 = 1.2,
-        /// It overlaps least with the other checks.
-        spectrum: f64 = 0.9,
         /// `lines`, `modulation` and `impacts`, which alone find the small faults of what vibrates.
         vibration: f64 = 2.0,
-        /// `dynamics`, `parameters`, `modes` and `local`, which each find a kind of small fault.
+        /// `dynamics`, `spectrum`, `modes` and `local`, which each find a kind of small fault.
         sharp: f64 = 0.5,
         /// `bump`, `shape` and `duration`, which overlap with those or have heavier tails.
         second: f64 = 0.25,
@@ -214,8 +212,8 @@ section! {
         evidence_of_likeness: f64 = 3.0,
         /// The least share of alpha with which a single check may fail a run, so that a gross fault fails however wild
         /// the held-out runs.
-        share_of_single_checks: f64 = 0.05,
-        /// Above that it is the square of this over the held-out runs, since a handful calibrates the pool poorly.
+        share_of_single_checks: f64 = 0.01,
+        /// Above that it is the cube of this over the held-out runs, since a handful calibrates the pool poorly.
         runs_that_teach_nothing: f64 = 4.0,
     }
 }
@@ -242,7 +240,7 @@ section! {
     /// How the checks' evidence becomes one number, and that a p-value. Stored in the model.
     PoolTuning {
         /// Near 0 the evidence is averaged, so weak signs add up. At 1 the strongest rules.
-        sharpness: f64 = 0.6,
+        sharpness: f64 = 0.7,
         /// A check's evidence is its −ln p under Student's t with this many degrees of freedom. They are few, so
         /// that one wild check in a good run stays within reach of the held-out runs.
         plain_dof: f64 = 6.0,
@@ -251,7 +249,7 @@ section! {
         /// Its prior: so many further runs, without which a handful could prove nothing.
         prior_runs: f64 = 12.0,
         /// Each with this excess, which is more than well-behaved machines show, since real ones have rare odd runs.
-        prior_excess: f64 = 0.8,
+        prior_excess: f64 = 0.85,
     }
 }
 

@@ -42,7 +42,7 @@ impl View for Spectrum {
     const FOLLOWS_RANGE: bool = false;
 
     fn weight(weights: &CheckWeights) -> f64 {
-        weights.spectrum
+        weights.sharp
     }
 
     fn plan(training: &Training) -> Option<Self> {
