@@ -41,6 +41,22 @@ fn each_fault_is_named_in_the_trades_words_and_drawn() {
 }
 
 #[test]
+fn a_lost_line_fails_and_slow_impacts_get_their_own_rate_and_not_a_harmonics() {
+    let (app, mut gearbox) = (TestApp::start(), Gearbox::new(1, 12_800));
+    app.train("m", &dataset(&gearbox.runs(25, |gearbox| gearbox.steady().json())), json!({}));
+    for _ in 0..3 {
+        let lost = app.score("m", &gearbox.without_order(46.0).json());
+        assert!((number_after(&lost, "vibration has a weaker line at ") - 46.0 * 50.0).abs() <= 20.0);
+
+        let rings = (300..12_700).step_by(640);
+        let knocking = rings.fold(gearbox.at(3000.0), |run, sample| run.with_ring(sample, 4500.0, 3.0));
+        assert!(
+            (number_after(&app.score("m", &knocking.json()), "vibration has impacts ") - 20.0).abs() < 0.5
+        );
+    }
+}
+
+#[test]
 fn a_model_file_scores_a_vibration_as_the_model_did() {
     let (app, mut gearbox) = (TestApp::start(), Gearbox::new(0, 2048));
     let runs = gearbox.runs(12, |gearbox| gearbox.ramp().with_tachometer());

@@ -65,13 +65,23 @@ impl Gearbox {
         )
     }
 
-    /// The noise varies by 1 dB from unit to unit.
+    /// At 3,000 rpm.
+    pub fn without_order(&mut self, lost: f64) -> Recording {
+        let orders: Vec<_> = ORDERS.into_iter().filter(|(order, _)| *order != lost).collect();
+        self.sounding(vec![3000.0; self.samples], &orders)
+    }
+
     fn turning(&mut self, rpm: Vec<f64>) -> Recording {
+        self.sounding(rpm, &ORDERS)
+    }
+
+    /// The noise varies by 1 dB from unit to unit.
+    fn sounding(&mut self, rpm: Vec<f64>, orders: &[(f64, f64)]) -> Recording {
         let level = 0.5 * 10f64.powf(self.normal(0.0, 0.05));
         let vibration = self.coloured(0.6).iter().map(|noise| level * noise).collect();
-        ORDERS
-            .into_iter()
-            .fold(Recording { vibration, rpm }, |run, (order, size)| self.with_order(run, order, size))
+        orders
+            .iter()
+            .fold(Recording { vibration, rpm }, |run, &(order, size)| self.with_order(run, order, size))
     }
 
     /// The line varies by 2 dB from unit to unit.

@@ -164,7 +164,9 @@ impl Results<'_> {
         // merely beats with the old ones.
         finding("speed", 0.0)
             .or(impacts)
+            .or_else(|| finding("lost_lines", 1.0))
             .or_else(|| finding("lines", SHARE_AT_ONSET))
+            .or_else(|| finding("lost_lines", SHARE_AT_ONSET))
             .or(beats)
             .or_else(|| finding("impacts", SHARE_AT_ONSET))
     }

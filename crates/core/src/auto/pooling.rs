@@ -14,11 +14,14 @@ const MOST_KEPT: f64 = 0.9;
 /// Hands the checks' alpha to the pool: most of it, unless the held-out runs or groups are few.
 pub fn open(checks: &mut [WeightedCheck], held_out: usize, tuning: &Tuning) -> Pool {
     let least = tuning.held_out.share_of_single_checks;
-    let kept = (tuning.held_out.runs_that_teach_nothing / held_out as f64).powi(3).max(least).min(MOST_KEPT);
+    // With few runs, only single checks can make a gross fault certain. With more, they mostly fail odd good runs.
+    let need = tuning.held_out.runs_that_teach_nothing / held_out as f64;
+    let fading = (0.5 * tuning.tails.few_runs / held_out as f64).min(1.0);
+    let kept = (need * fading).powi(2).max(least).min(MOST_KEPT);
     // The prior stands for rare odd runs. Many runs would have shown them, and few are more likely to have missed them.
-    let scarcity = (MOST_TAIL_RUNS / (held_out as f64).max(tuning.tails.few_runs)).sqrt();
-    let prior_runs = tuning.pool.prior_runs * scarcity.min(1.0);
-    let prior_excess = tuning.pool.prior_excess * scarcity.max(1.0);
+    let scarcity = MOST_TAIL_RUNS / (held_out as f64).max(tuning.tails.few_runs);
+    let prior_runs = tuning.pool.prior_runs * scarcity.sqrt().min(1.0);
+    let prior_excess = tuning.pool.prior_excess * scarcity.cbrt().max(1.0);
     let pool = Pool {
         share: 1.0 - kept,
         weights: checks.iter().map(|check| check.weight.share()).collect(),

@@ -14,6 +14,8 @@ use crate::types::{ScreeningTuning, Test};
 
 /// Among so many channels, a fault of the machine shows in more than one.
 const MANY_CHANNELS: usize = 8;
+/// A suspect has failed a check with a smaller p-value.
+const FAILED_BELOW: f64 = 5e-3;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Decision {
@@ -55,9 +57,7 @@ pub fn decide(
         let decision = match stands_out {
             false if ln_p < level.ln() => Decision::Kept,
             false => Decision::Cleared,
-            true if is_operating_point(&results, run, others, model, tuning) => {
-                Decision::KeptAsOperatingPoint
-            }
+            true if is_operating_point(&results, run, others, model) => Decision::KeptAsOperatingPoint,
             true if run.is_confirmed_good => Decision::Kept,
             true => Decision::Excluded,
         };
@@ -93,14 +93,8 @@ fn is_lasting(result: &CheckResult) -> bool {
 
 /// The run moves properly, but somewhere else or with a quirk in one sensor of many. In a programme, being elsewhere
 /// must have a cause: it was commanded otherwise, or only a few channels are.
-fn is_operating_point(
-    results: &Results,
-    run: &GriddedRun,
-    others: &[GriddedRun],
-    model: &AutoModel,
-    tuning: &ScreeningTuning,
-) -> bool {
-    let is_failed = |result: &&CheckResult| result.evidence.ln_p < tuning.exclusion_levels.0.ln();
+fn is_operating_point(results: &Results, run: &GriddedRun, others: &[GriddedRun], model: &AutoModel) -> bool {
+    let is_failed = |result: &&CheckResult| result.evidence.ln_p < FAILED_BELOW.ln();
     let failed = || results.checks.iter().filter(is_failed);
     let channels = run.states.rows();
     let few_channels_fail = |counts: fn(&CheckResult) -> bool| {

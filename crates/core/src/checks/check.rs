@@ -195,6 +195,8 @@ pub struct SpectrumBand {
 pub struct FinePlot {
     /// At the run's own mean speed.
     pub points: Vec<SpectrumBand>,
+    /// For each point, whether it is clearly above the good runs.
+    pub are_above: Vec<bool>,
     /// For the spectrum of an envelope, the band that it is the envelope of, in cycles a sample.
     pub band: Option<(f64, f64)>,
 }

@@ -44,6 +44,8 @@ pub enum Symptom {
     Condition { number: usize, reading: ComparedValue },
     /// A line of the fine spectrum, and how far it stands above the good runs'.
     Line { rate: Rate, decibels: f64, is_new: bool },
+    /// A line of the good runs, and by how much less it stands above the noise.
+    LostLine { rate: Rate, decibels: f64 },
     /// Impacts that repeat, and the band that they ring in, in cycles a sample. Without harmonics, they may be
     /// only the beat of two lines.
     Impacts { rate: Rate, band: (f64, f64), has_harmonics: bool },

@@ -24,6 +24,7 @@ pub static CHECKS: &[&CheckKind] = &[
     &super::curves::local::KIND,
     &super::curves::bump::KIND,
     &super::vibration::lines::KIND,
+    &super::vibration::lost_lines::KIND,
     &super::vibration::speed::KIND,
     &super::vibration::modulation::KIND,
     &super::vibration::impacts::KIND,

@@ -213,7 +213,7 @@ section! {
         /// The least share of alpha with which a single check may fail a run, so that a gross fault fails however wild
         /// the held-out runs.
         share_of_single_checks: f64 = 0.01,
-        /// Above that it is the cube of this over the held-out runs, since a handful calibrates the pool poorly.
+        /// Above that it is at most the square of this over the held-out runs, since a handful calibrates the pool poorly.
         runs_that_teach_nothing: f64 = 4.0,
     }
 }
@@ -247,7 +247,7 @@ section! {
         /// The exponential tail is fitted to this share of the held-out runs.
         tail_share: f64 = 0.4,
         /// Its prior: so many further runs, without which a handful could prove nothing.
-        prior_runs: f64 = 12.0,
+        prior_runs: f64 = 8.0,
         /// Each with this excess, which is more than well-behaved machines show, since real ones have rare odd runs.
         prior_excess: f64 = 0.85,
     }
@@ -262,9 +262,9 @@ section! {
         /// A run is set aside from this robust evidence on, and scored by a model without it.
         suspect_evidence: f64 = 3.5,
         /// It is left out from this evidence on if that model gives it a smaller p-value than the first of these, and
-        /// whatever its evidence below the second. Below the first, a check counts as failed.
+        /// whatever its evidence below the second.
         clear_evidence: f64 = 5.0,
-        exclusion_levels: (f64, f64) = (5e-3, 1e-6),
+        exclusion_levels: (f64, f64) = (1e-2, 1e-5),
     }
 }
 

@@ -91,11 +91,16 @@ impl Wording<'_> {
             }
             (Symptom::Line { rate, decibels, is_new }, _) => {
                 let (kind, size) = (if is_new { "new" } else { "louder" }, significant(decibels, 2));
-                let (frequency, unit) = self.frequency(rate.frequency);
-                let frequency = format!("{} {unit}", grouped(frequency));
-                let place =
-                    self.order(rate).map_or(frequency.clone(), |order| format!("{order} ({frequency})"));
-                format!("{signal} has a {kind} line at {place}, {size} dB above good runs")
+                format!(
+                    "{signal} has a {kind} line at {}, {size} dB above good runs",
+                    self.place_of_line(rate)
+                )
+            }
+            (Symptom::LostLine { rate, decibels }, _) => {
+                let (place, size) = (self.place_of_line(rate), significant(decibels, 2));
+                format!(
+                    "{signal} has a weaker line at {place}, {size} dB less above the noise than in good runs"
+                )
             }
             (Symptom::Impacts { rate, band, .. }, _) => {
                 let (frequency, unit) = self.frequency(rate.frequency);
@@ -135,6 +140,12 @@ impl Wording<'_> {
             Some(time_base) => (frequency / time_base.dt, self.layout.axis.frequency_unit()),
             None => (frequency, "cycles a sample".to_owned()),
         }
+    }
+
+    fn place_of_line(self, rate: Rate) -> String {
+        let (frequency, unit) = self.frequency(rate.frequency);
+        let frequency = format!("{} {unit}", grouped(frequency));
+        self.order(rate).map_or(frequency.clone(), |order| format!("{order} ({frequency})"))
     }
 
     fn order(self, rate: Rate) -> Option<String> {

@@ -31,7 +31,7 @@ impl Aspect for Lines {
         let (row, entry) = Row::holding(spectra, entry).sharpest(spectra, compared, entry);
         let usual = decibels(compared.usual[entry]);
         let symptom = Symptom::Line {
-            rate: row.rate(row.place_of_line(spectra, entry), compared),
+            rate: windows::rate(row.scale, row.place_of_line(spectra, entry), compared),
             decibels: decibels(compared.entries[entry]) - usual,
             is_new: usual < KNOWN_LINE,
         };

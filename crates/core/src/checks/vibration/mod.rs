@@ -3,6 +3,7 @@
 mod check;
 pub mod impacts;
 pub mod lines;
+pub mod lost_lines;
 pub mod modulation;
 pub mod speed;
 mod windows;

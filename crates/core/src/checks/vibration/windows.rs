@@ -12,9 +12,11 @@ const WIDTHS: [usize; 3] = [2, 6, 16];
 /// An entry with this multiple of the noise's variance holds a line. Now and then the speed wavers, and smears it over
 /// this share of its frequency.
 const OF_LINE: f64 = 2.0;
-const SKIRT: f64 = 0.003;
+pub const SKIRT: f64 = 0.003;
 /// A plot's band reaches so many standard deviations from the good runs' mean.
 const BAND_REACH: f64 = 3.0;
+/// Noise leaves that band here and there, so only what goes this far is marked.
+const MARKED_SCORE: f64 = 5.0;
 
 /// The windows of one width over one spectrum.
 #[derive(Clone)]
@@ -117,14 +119,12 @@ impl Row {
         let moment: f64 = cells.clone().map(|cell| (cell as f64 + 0.5) * (powers[cell] + 1e-9)).sum();
         moment / (sum(&powers[cells]) + 1e-9 * self.width as f64)
     }
+}
 
-    pub fn rate(&self, place: f64, compared: &Compared) -> Rate {
-        let speed = compared.analysis.speed;
-        Rate {
-            frequency: self.scale.frequency(place, speed),
-            speed: self.scale.follows_speed.then_some(speed),
-        }
-    }
+/// At a place as in `Scale::frequency`.
+pub fn rate(scale: Scale, place: f64, compared: &Compared) -> Rate {
+    let speed = compared.analysis.speed;
+    Rate { frequency: scale.frequency(place, speed), speed: scale.follows_speed.then_some(speed) }
 }
 
 /// The spectrum that holds this entry, in its narrowest windows.
@@ -133,9 +133,11 @@ pub fn plot(spectra: &[Cells], compared: &Compared, entry: usize) -> FinePlot {
     let point = |entry: usize| {
         let (usual, reach) = (compared.usual[entry], BAND_REACH * compared.spreads[entry]);
         let [value, low, high] = [compared.entries[entry], usual - reach, usual + reach].map(decibels);
-        let frequency = row.rate((row.cells(entry).start + row.width / 2) as f64, compared).frequency;
+        let frequency = rate(row.scale, (row.cells(entry).start + row.width / 2) as f64, compared).frequency;
         SpectrumBand { frequency, power: ComparedValue { value, low, high } }
     };
     let band = row.scale.band.map(|band| (band.low, band.high));
-    FinePlot { points: row.entries.clone().map(point).collect(), band }
+    let points = row.entries.clone().map(point).collect();
+    let scores = row.entries.clone().map(|entry| compared.scores[entry]);
+    FinePlot { points, are_above: scores.map(|score| score > MARKED_SCORE).collect(), band }
 }
