@@ -177,6 +177,20 @@ paths:
         required: false
         schema:
           type: string
+      - name: fields
+        in: query
+        description: |-
+          Score options that the file's header fields or constant columns give, such as
+          `serial:id code,tested_at:date,label.lot:Charge`, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: tz
+        in: query
+        description: 'The time zone of a `tested_at` in the file that names none, such as `Europe/Berlin`. Default: UTC.'
+        required: false
+        schema:
+          type: string
       requestBody:
         content:
           application/json:
@@ -362,6 +376,20 @@ paths:
       - name: path
         in: query
         description: Where a controller's own JSON holds the samples, such as `steps.graph`.
+        required: false
+        schema:
+          type: string
+      - name: fields
+        in: query
+        description: |-
+          Score options that the file's header fields or constant columns give, such as
+          `serial:id code,tested_at:date,label.lot:Charge`, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: tz
+        in: query
+        description: 'The time zone of a `tested_at` in the file that names none, such as `Europe/Berlin`. Default: UTC.'
         required: false
         schema:
           type: string
@@ -589,7 +617,7 @@ paths:
       tags:
       - Models
       summary: Delete all versions of a model
-      description: Its scores stay, and its version numbers are not used again.
+      description: Its scores stay, and its version numbers are not used again. A locked model cannot be deleted.
       operationId: delete_model
       parameters:
       - name: name
@@ -607,6 +635,7 @@ paths:
       tags:
       - Models
       summary: Choose the version that scores
+      description: For a locked model, this takes another admin than the one who trained the version, and a `note`.
       operationId: activate_version
       parameters:
       - name: name
@@ -619,6 +648,36 @@ paths:
           application/json:
             schema:
               $ref: '#/components/schemas/Activation'
+        required: true
+      responses:
+        '200':
+          description: The model
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/lock:
+    put:
+      tags:
+      - Models
+      summary: Lock or unlock a model
+      description: |-
+        While it is locked, a recorded run is judged on the active version's terms, and no version becomes active by itself.
+        Unlocking takes another admin than the one who locked.
+      operationId: lock_model
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/LockRequest'
         required: true
       responses:
         '200':
@@ -697,7 +756,7 @@ paths:
       summary: Delete a version
       description: |-
         If it was the active one, the model scores nothing until another is activated. A version with an open live run is not
-        deleted.
+        deleted, nor is the active one of a locked model. The datasets that retraining made for it go with it.
       operationId: delete_version
       parameters:
       - name: name
@@ -741,6 +800,33 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Version'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/versions/{version}/report.html:
+    get:
+      tags:
+      - Models
+      summary: Get a version's validation report
+      operationId: get_validation_report
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: version
+        in: path
+        required: true
+        schema:
+          type: integer
+          format: int64
+      responses:
+        '200':
+          description: One file to print or to keep
+          content:
+            text/html:
+              schema:
+                type: string
         default:
           $ref: '#/components/responses/Problem'
   /v1/models/{name}/versions/{version}/sensitivity.svg:
@@ -985,7 +1071,7 @@ paths:
       tags:
       - Models
       summary: Evaluate a model on good and bad runs
-      description: Nothing is recorded. Runs that cannot be scored are left out, with a warning.
+      description: No score is recorded. Runs that cannot be scored are left out, with a warning.
       operationId: evaluate
       parameters:
       - name: name
@@ -1077,6 +1163,28 @@ paths:
         required: false
         schema:
           type: string
+      - name: position
+        in: query
+        description: Which of the unit's several screws or joints. Attempts are counted for each.
+        required: false
+        schema:
+          type: string
+      - name: tested_at
+        in: query
+        description: 'When the test was made: RFC 3339 or epoch milliseconds. Default: when it is recorded.'
+        required: false
+        schema:
+          type: string
+      - name: master
+        in: query
+        description: For a check with a master part, which must pass if it is `good` and fail if it is `bad`. It is no unit.
+        required: false
+        schema:
+          type: string
+          description: What a master part is known to be.
+          enum:
+          - good
+          - bad
       - name: request_id
         in: query
         description: Unique within a model name. A repeat gets the first answer and stores nothing more.
@@ -1227,6 +1335,20 @@ paths:
       - name: path
         in: query
         description: Where a controller's own JSON holds the samples, such as `steps.graph`.
+        required: false
+        schema:
+          type: string
+      - name: fields
+        in: query
+        description: |-
+          Score options that the file's header fields or constant columns give, such as
+          `serial:id code,tested_at:date,label.lot:Charge`, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: tz
+        in: query
+        description: 'The time zone of a `tested_at` in the file that names none, such as `Europe/Berlin`. Default: UTC.'
         required: false
         schema:
           type: string
@@ -1296,6 +1418,28 @@ paths:
         required: false
         schema:
           type: string
+      - name: position
+        in: query
+        description: Which of the unit's several screws or joints. Attempts are counted for each.
+        required: false
+        schema:
+          type: string
+      - name: tested_at
+        in: query
+        description: 'When the test was made: RFC 3339 or epoch milliseconds. Default: when it is recorded.'
+        required: false
+        schema:
+          type: string
+      - name: master
+        in: query
+        description: For a check with a master part, which must pass if it is `good` and fail if it is `bad`. It is no unit.
+        required: false
+        schema:
+          type: string
+          description: What a master part is known to be.
+          enum:
+          - good
+          - bad
       - name: request_id
         in: query
         description: Unique within a model name. A repeat gets the first answer and stores nothing more.
@@ -1449,6 +1593,20 @@ paths:
         required: false
         schema:
           type: string
+      - name: fields
+        in: query
+        description: |-
+          Score options that the file's header fields or constant columns give, such as
+          `serial:id code,tested_at:date,label.lot:Charge`, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: tz
+        in: query
+        description: 'The time zone of a `tested_at` in the file that names none, such as `Europe/Berlin`. Default: UTC.'
+        required: false
+        schema:
+          type: string
       requestBody:
         content:
           application/json:
@@ -1497,6 +1655,21 @@ paths:
         required: false
         schema:
           type: string
+      - name: position
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: master
+        in: query
+        description: Only the checks with this master part.
+        required: false
+        schema:
+          type: string
+          description: What a master part is known to be.
+          enum:
+          - good
+          - bad
       - name: version
         in: query
         required: false
@@ -1538,7 +1711,7 @@ paths:
           type: string
       - name: episodes
         in: query
-        description: With `true`, the alarms of endless monitoring in place of units.
+        description: With `true`, the alarms and the ends of endless monitoring in place of units.
         required: false
         schema:
           type: boolean
@@ -1556,13 +1729,13 @@ paths:
           type: boolean
       - name: from
         in: query
-        description: 'The earliest time, included: RFC 3339 or epoch milliseconds.'
+        description: 'The earliest `tested_at`, included: RFC 3339 or epoch milliseconds.'
         required: false
         schema:
           type: string
       - name: to
         in: query
-        description: The latest time, included.
+        description: The latest one, included.
         required: false
         schema:
           type: string
@@ -1580,9 +1753,19 @@ paths:
         required: false
         schema:
           type: string
+      - name: after
+        in: query
+        description: |-
+          Makes the list a feed that misses nothing: oldest first, in the order of commit. Begin with 0, and go on with
+          `next`, which an empty page has too.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
       responses:
         '200':
-          description: Newest first
+          description: Newest first, unless it is a feed
           content:
             application/json:
               schema:
@@ -1703,14 +1886,36 @@ paths:
                 type: string
         default:
           $ref: '#/components/responses/Problem'
+  /v1/scores/{id}/run:
+    get:
+      tags:
+      - Scores
+      summary: Get a score's samples
+      description: They are as they were sent, in the units of the version that scored them and in the order of its signals.
+      operationId: get_scored_run
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The run, as it could be sent again
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Trajectory'
+        default:
+          $ref: '#/components/responses/Problem'
   /v1/scores.csv:
     get:
       tags:
       - Scores
       summary: Export scores as CSV
       description: |-
-        All that match, newest first, unless `limit` is given. Text that a spreadsheet would take for a
-        formula, a number or a date gets an apostrophe in front.
+        All that match, newest first, unless `limit` is given. Each fixed limit has a column of its measurements. Text that a
+        spreadsheet would take for a formula, a number or a date gets an apostrophe in front.
       operationId: export_scores
       parameters:
       - name: model
@@ -1728,6 +1933,21 @@ paths:
         required: false
         schema:
           type: string
+      - name: position
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: master
+        in: query
+        description: Only the checks with this master part.
+        required: false
+        schema:
+          type: string
+          description: What a master part is known to be.
+          enum:
+          - good
+          - bad
       - name: version
         in: query
         required: false
@@ -1769,7 +1989,7 @@ paths:
           type: string
       - name: episodes
         in: query
-        description: With `true`, the alarms of endless monitoring in place of units.
+        description: With `true`, the alarms and the ends of endless monitoring in place of units.
         required: false
         schema:
           type: boolean
@@ -1787,13 +2007,13 @@ paths:
           type: boolean
       - name: from
         in: query
-        description: 'The earliest time, included: RFC 3339 or epoch milliseconds.'
+        description: 'The earliest `tested_at`, included: RFC 3339 or epoch milliseconds.'
         required: false
         schema:
           type: string
       - name: to
         in: query
-        description: The latest time, included.
+        description: The latest one, included.
         required: false
         schema:
           type: string
@@ -1818,6 +2038,142 @@ paths:
             text/csv:
               schema:
                 type: string
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/runs.parquet:
+    get:
+      tags:
+      - Scores
+      summary: Export the samples of many scores as Parquet
+      description: |-
+        All that match, newest first, unless `limit` is given. The column `run` holds each score's id. Runs whose samples have
+        been dropped for their age are left out.
+      operationId: export_runs
+      parameters:
+      - name: model
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: serial
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: station
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: position
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: master
+        in: query
+        description: Only the checks with this master part.
+        required: false
+        schema:
+          type: string
+          description: What a master part is known to be.
+          enum:
+          - good
+          - bad
+      - name: version
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: passed
+        in: query
+        required: false
+        schema:
+          type: boolean
+      - name: mark
+        in: query
+        description: An operator's mark.
+        required: false
+        schema:
+          type: string
+          enum:
+          - good
+          - bad
+      - name: marked
+        in: query
+        description: Whether an operator has marked it at all.
+        required: false
+        schema:
+          type: boolean
+      - name: fault
+        in: query
+        description: The fault that an operator found.
+        required: false
+        schema:
+          type: string
+      - name: label
+        in: query
+        description: '`KEY:VALUE`, such as `lot:7`.'
+        required: false
+        schema:
+          type: string
+      - name: episodes
+        in: query
+        description: With `true`, the alarms and the ends of endless monitoring in place of units.
+        required: false
+        schema:
+          type: boolean
+      - name: errors
+        in: query
+        description: With `true`, a list also has the runs that named a serial or a station and were refused, with the verdict `error`.
+        required: false
+        schema:
+          type: boolean
+      - name: disputed
+        in: query
+        description: Whether it was marked bad, and a key that is no admin's has changed that.
+        required: false
+        schema:
+          type: boolean
+      - name: from
+        in: query
+        description: 'The earliest `tested_at`, included: RFC 3339 or epoch milliseconds.'
+        required: false
+        schema:
+          type: string
+      - name: to
+        in: query
+        description: The latest one, included.
+        required: false
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: One row a sample
+          content:
+            application/vnd.apache.parquet:
+              schema:
+                type: array
+                items:
+                  type: integer
+                  format: int32
+                  minimum: 0
         default:
           $ref: '#/components/responses/Problem'
   /v1/streams:
@@ -2028,6 +2384,20 @@ paths:
         required: false
         schema:
           type: string
+      - name: fields
+        in: query
+        description: |-
+          Score options that the file's header fields or constant columns give, such as
+          `serial:id code,tested_at:date,label.lot:Charge`, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: tz
+        in: query
+        description: 'The time zone of a `tested_at` in the file that names none, such as `Europe/Berlin`. Default: UTC.'
+        required: false
+        schema:
+          type: string
       requestBody:
         content:
           application/json:
@@ -2148,7 +2518,24 @@ paths:
           type: string
       - name: bucket
         in: query
-        description: '`minute`, `hour`, `day`, `week`, or a length such as `8h`, `15m` or `30s`. Default: `day`, in UTC.'
+        description: '`minute`, `hour`, `day`, `week`, or a length such as `8h`, `15m` or `30s`. Default: `day`.'
+        required: false
+        schema:
+          type: string
+      - name: tz
+        in: query
+        description: 'The time zone in which buckets begin, such as `Europe/Berlin`. Default: UTC. `time` stays in UTC.'
+        required: false
+        schema:
+          type: string
+      - name: day_starts
+        in: query
+        description: 'The local time at which a day and its first shift begin, such as `06:00`. Default: `00:00`.'
+        required: false
+        schema:
+          type: string
+      - name: position
+        in: query
         required: false
         schema:
           type: string
@@ -2173,13 +2560,13 @@ paths:
           minimum: 0
       - name: from
         in: query
-        description: 'The earliest time, included: RFC 3339 or epoch milliseconds.'
+        description: 'The earliest `tested_at`, included: RFC 3339 or epoch milliseconds.'
         required: false
         schema:
           type: string
       - name: to
         in: query
-        description: The latest time, included.
+        description: The latest one, included.
         required: false
         schema:
           type: string
@@ -2385,6 +2772,21 @@ paths:
         required: false
         schema:
           type: string
+      - name: position
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: master
+        in: query
+        description: Only the checks with this master part.
+        required: false
+        schema:
+          type: string
+          description: What a master part is known to be.
+          enum:
+          - good
+          - bad
       - name: version
         in: query
         required: false
@@ -2426,7 +2828,7 @@ paths:
           type: string
       - name: episodes
         in: query
-        description: With `true`, the alarms of endless monitoring in place of units.
+        description: With `true`, the alarms and the ends of endless monitoring in place of units.
         required: false
         schema:
           type: boolean
@@ -2444,13 +2846,13 @@ paths:
           type: boolean
       - name: from
         in: query
-        description: 'The earliest time, included: RFC 3339 or epoch milliseconds.'
+        description: 'The earliest `tested_at`, included: RFC 3339 or epoch milliseconds.'
         required: false
         schema:
           type: string
       - name: to
         in: query
-        description: The latest time, included.
+        description: The latest one, included.
         required: false
         schema:
           type: string
@@ -2504,6 +2906,21 @@ paths:
         required: false
         schema:
           type: string
+      - name: position
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: master
+        in: query
+        description: Only the checks with this master part.
+        required: false
+        schema:
+          type: string
+          description: What a master part is known to be.
+          enum:
+          - good
+          - bad
       - name: version
         in: query
         required: false
@@ -2545,7 +2962,7 @@ paths:
           type: string
       - name: episodes
         in: query
-        description: With `true`, the alarms of endless monitoring in place of units.
+        description: With `true`, the alarms and the ends of endless monitoring in place of units.
         required: false
         schema:
           type: boolean
@@ -2563,13 +2980,13 @@ paths:
           type: boolean
       - name: from
         in: query
-        description: 'The earliest time, included: RFC 3339 or epoch milliseconds.'
+        description: 'The earliest `tested_at`, included: RFC 3339 or epoch milliseconds.'
         required: false
         schema:
           type: string
       - name: to
         in: query
-        description: The latest time, included.
+        description: The latest one, included.
         required: false
         schema:
           type: string
@@ -2594,6 +3011,103 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_ParetoRow'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/units/{serial}:
+    get:
+      tags:
+      - The line
+      summary: Get a unit's verdict
+      description: It passes if the latest attempt for each model and position passed, and none of `expect` is missing.
+      operationId: get_unit
+      parameters:
+      - name: serial
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: expect
+        in: query
+        description: The tests that it must have had, each as `MODEL` or `MODEL:POSITION`, such as `press,screws:left`.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The verdict, with all attempts
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Unit'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/units/{serial}/report.html:
+    get:
+      tags:
+      - The line
+      summary: Get a unit's test report
+      operationId: get_unit_report
+      parameters:
+      - name: serial
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: expect
+        in: query
+        description: The tests that it must have had, each as `MODEL` or `MODEL:POSITION`, such as `press,screws:left`.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: One file to print or to keep
+          content:
+            text/html:
+              schema:
+                type: string
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/masters:
+    get:
+      tags:
+      - The line
+      summary: Each station's latest checks with master parts
+      operationId: list_master_checks
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: max_age_hours
+        in: query
+        description: 'After this long, a check is overdue. Default: 24.'
+        required: false
+        schema:
+          type: number
+          format: double
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The worst first
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_StationCheck'
         default:
           $ref: '#/components/responses/Problem'
   /v1/scores/{id}/feedback:
@@ -2899,6 +3413,12 @@ paths:
       summary: List who changed what
       operationId: list_audit
       parameters:
+      - name: subject
+        in: query
+        description: Only the entries about this model, dataset, key, score or stream.
+        required: false
+        schema:
+          type: string
       - name: limit
         in: query
         description: 'Items a page: 100 by default, and never more than 1000.'
@@ -3034,7 +3554,29 @@ components:
           format: int32
           example: 2
           minimum: 0
+        note:
+          type:
+          - string
+          - 'null'
+          description: Why the version is trusted. A locked model needs one, and the version's report shows it.
       additionalProperties: false
+    ActivationEntry:
+      type: object
+      description: One time that a version became the active one.
+      required:
+      - actor
+      - note
+      - created_at
+      properties:
+        actor:
+          type: string
+          description: The key's name. Empty for a schedule, and while the service has no keys.
+        note:
+          type: string
+          description: Why the version was trusted, or empty.
+        created_at:
+          type: string
+          format: date-time
     Alarm:
       type: object
       description: One disturbance. Samples are numbered from the stream's first.
@@ -3171,10 +3713,10 @@ components:
           example: version_activated
         subject:
           type: string
-          description: The name of the model, dataset or key, or a score's id.
+          description: The name of the model, dataset or key, or the id of a score or a stream.
         detail:
           type: string
-          example: version 3
+          example: version 3, in place of version 2; alpha from 0.01 to 0.05
     AutoReport:
       type: object
       description: The part of a training report that only the method `auto` gives.
@@ -3355,6 +3897,18 @@ components:
                 type:
                 - string
                 - 'null'
+              position:
+                type:
+                - string
+                - 'null'
+              tested_at:
+                type:
+                - string
+                - 'null'
+              master:
+                oneOf:
+                - $ref: '#/components/schemas/Master'
+                - type: 'null'
               labels:
                 type:
                 - object
@@ -3397,6 +3951,22 @@ components:
           - string
           - 'null'
           description: The test bench.
+        position:
+          type:
+          - string
+          - 'null'
+          description: Which of the unit's several screws or joints. Attempts are counted for each.
+        tested_at:
+          type:
+          - string
+          - 'null'
+          description: 'When the test was made: RFC 3339 or epoch milliseconds. Default: when it is recorded.'
+          example: 2026-01-31T12:00:00Z
+        master:
+          oneOf:
+          - $ref: '#/components/schemas/Master'
+            description: For a check with a master part, which must pass if it is `good` and fail if it is `bad`. It is no unit.
+          - type: 'null'
         labels:
           type:
           - object
@@ -4136,10 +4706,13 @@ components:
           format: date-time
     Evaluation:
       type: object
+      description: One that was saved is read again, so a new field needs a default.
       required:
       - model
       - version
       - alpha
+      - partial
+      - own_noise
       - auc
       - false_alarm_rate
       - detection_rate
@@ -4156,6 +4729,12 @@ components:
         alpha:
           type: number
           format: double
+        partial:
+          type: boolean
+          description: Whether the request had `partial`.
+        own_noise:
+          type: boolean
+          description: Whether it stated a `noise`.
         auc:
           type: number
           format: double
@@ -4216,6 +4795,11 @@ components:
           - boolean
           - 'null'
           description: True if these runs were cut short on purpose.
+        save:
+          type:
+          - boolean
+          - 'null'
+          description: True to keep the result with the version, for its validation report. That takes an admin.
       additionalProperties: false
       example:
         bad: pump-bad
@@ -4225,6 +4809,7 @@ components:
       description: No name is a part of another, since the store finds them in a list by that.
       enum:
       - score.failed
+      - master.failed
       - alarm.raised
       - alarm.cleared
       - drift.started
@@ -4269,6 +4854,7 @@ components:
       - fault
       - note
       - disputed
+      - marked_by
       properties:
         mark:
           type: string
@@ -4280,6 +4866,9 @@ components:
         disputed:
           type: boolean
           description: Whether it was marked bad, and a key that is no admin's has changed that. An admin's mark settles it.
+        marked_by:
+          type: string
+          description: The key that set the mark, or last took it away.
     FeedbackRequest:
       type: object
       properties:
@@ -4594,6 +5183,19 @@ components:
           items:
             $ref: '#/components/schemas/FixedLimit'
       additionalProperties: false
+    LockRequest:
+      type: object
+      required:
+      - locked
+      properties:
+        locked:
+          type: boolean
+        note:
+          type:
+          - string
+          - 'null'
+          description: For the audit list.
+      additionalProperties: false
     Mark:
       type: string
       enum:
@@ -4651,6 +5253,19 @@ components:
           - 'null'
           description: Only the bad runs with this fault.
       additionalProperties: false
+    Master:
+      type: string
+      description: What a master part is known to be.
+      enum:
+      - good
+      - bad
+    MasterStatus:
+      type: string
+      enum:
+      - failed
+      - unchecked
+      - overdue
+      - ok
     Measure:
       type: string
       description: Which number a limit takes from the samples between `from` and `to`.
@@ -4733,6 +5348,8 @@ components:
       - active_version
       - latest_version
       - latest_status
+      - locked
+      - locked_by
       properties:
         name:
           type: string
@@ -4746,6 +5363,12 @@ components:
           format: int64
         latest_status:
           $ref: '#/components/schemas/Status'
+        locked:
+          type: boolean
+          description: Whether benches are held to the active version's terms, and a change takes a second admin.
+        locked_by:
+          type: string
+          description: The key that locked it, or empty.
     NewKey:
       allOf:
       - $ref: '#/components/schemas/Key'
@@ -4854,10 +5477,10 @@ components:
                 example: version_activated
               subject:
                 type: string
-                description: The name of the model, dataset or key, or a score's id.
+                description: The name of the model, dataset or key, or the id of a score or a stream.
               detail:
                 type: string
-                example: version 3
+                example: version 3, in place of version 2; alpha from 0.01 to 0.05
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
@@ -5159,6 +5782,8 @@ components:
             - active_version
             - latest_version
             - latest_status
+            - locked
+            - locked_by
             properties:
               name:
                 type: string
@@ -5172,6 +5797,12 @@ components:
                 format: int64
               latest_status:
                 $ref: '#/components/schemas/Status'
+              locked:
+                type: boolean
+                description: Whether benches are held to the active version's terms, and a change takes a second admin.
+              locked_by:
+                type: string
+                description: The key that locked it, or empty.
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
@@ -5236,10 +5867,13 @@ components:
             - run
             - serial
             - station
+            - position
+            - master
             - request_id
             - key_name
             - labels
             - created_at
+            - tested_at
             - episode
             - disputed
             properties:
@@ -5283,6 +5917,12 @@ components:
                 type: string
               station:
                 type: string
+              position:
+                type: string
+                description: Which of the unit's several screws or joints, or empty.
+              master:
+                type: string
+                description: '`good` or `bad` for a check with a master part, and empty for a unit.'
               request_id:
                 type: string
               key_name:
@@ -5297,12 +5937,51 @@ components:
               created_at:
                 type: string
                 format: date-time
+              tested_at:
+                type: string
+                format: date-time
+                description: When the test was made.
               episode:
                 type: boolean
-                description: Whether it holds the samples around an alarm, and so is no unit.
+                description: Whether it is of endless monitoring, and so is no unit.
               disputed:
                 type: boolean
                 description: Whether it was marked bad, and a key that is no admin's has changed that.
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
+    Page_StationCheck:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - station
+            - status
+            - summary
+            properties:
+              station:
+                type: string
+              status:
+                $ref: '#/components/schemas/MasterStatus'
+              summary:
+                type: string
+                example: the bad master passed
+              checked_at:
+                type: string
+                format: date-time
+                description: The time of the latest check with either part. Only if there is one.
+              good:
+                $ref: '#/components/schemas/ScoreEntry'
+                description: The latest check with the good part. Only if there is one.
+              bad:
+                $ref: '#/components/schemas/ScoreEntry'
+                description: The same for the bad part.
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
@@ -5361,7 +6040,7 @@ components:
               first_attempts:
                 type: integer
                 format: int64
-                description: Runs that were their serial's first with this model. A run without a serial counts as one.
+                description: Runs that were the first of their serial and position with this model. A run without a serial counts as one.
                 minimum: 0
               first_passes:
                 type: integer
@@ -5370,7 +6049,7 @@ components:
               first_pass_yield:
                 type: number
                 format: double
-                description: 1 where there was no first attempt.
+                description: −1 where there was no first attempt.
               log10_p_min:
                 type: number
                 format: double
@@ -5562,6 +6241,7 @@ components:
               - inputs
               - conditions
               - dt
+              - trained_by
               - created_at
               properties:
                 name:
@@ -5647,6 +6327,9 @@ components:
                   description: Why training failed, and what to change. Only when it failed.
                 error_code:
                   type: string
+                trained_by:
+                  type: string
+                  description: The key that asked for its training or import. Empty for a schedule, and while the service has no keys.
                 created_at:
                   type: string
                   format: date-time
@@ -5658,6 +6341,16 @@ components:
                 fitness:
                   $ref: '#/components/schemas/Fitness'
                   description: Only when ready.
+                activations:
+                  type: array
+                  items:
+                    $ref: '#/components/schemas/ActivationEntry'
+                  description: Each time that it became the active version, oldest first. Only where one version is asked for.
+                evaluations:
+                  type: array
+                  items:
+                    $ref: '#/components/schemas/SavedEvaluation'
+                  description: Those that were saved, oldest first. Only where one version is asked for.
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
@@ -6059,6 +6752,21 @@ components:
           type: number
           format: double
           description: The model's part of the residual variance along a run from here. The rest is noise.
+    SavedEvaluation:
+      type: object
+      required:
+      - actor
+      - created_at
+      - result
+      properties:
+        actor:
+          type: string
+        created_at:
+          type: string
+          format: date-time
+        result:
+          type: object
+          description: As `evaluate` answered.
     Score:
       allOf:
       - type: object
@@ -6084,10 +6792,13 @@ components:
         - run
         - serial
         - station
+        - position
+        - master
         - labels
         - request_id
         - key_name
         - created_at
+        - tested_at
         properties:
           id:
             type: string
@@ -6170,6 +6881,12 @@ components:
             type: string
           station:
             type: string
+          position:
+            type: string
+            description: Which of the unit's several screws or joints, or empty.
+          master:
+            type: string
+            description: '`good` or `bad` for a check with a master part, and empty for a unit.'
           labels:
             type: object
             additionalProperties:
@@ -6187,6 +6904,10 @@ components:
           created_at:
             type: string
             format: date-time
+          tested_at:
+            type: string
+            format: date-time
+            description: When the test was made. It is `created_at` unless the request or the file said otherwise.
       - type: object
         required:
         - steps
@@ -6216,10 +6937,13 @@ components:
       - run
       - serial
       - station
+      - position
+      - master
       - request_id
       - key_name
       - labels
       - created_at
+      - tested_at
       - episode
       - disputed
       properties:
@@ -6263,6 +6987,12 @@ components:
           type: string
         station:
           type: string
+        position:
+          type: string
+          description: Which of the unit's several screws or joints, or empty.
+        master:
+          type: string
+          description: '`good` or `bad` for a check with a master part, and empty for a unit.'
         request_id:
           type: string
         key_name:
@@ -6277,9 +7007,13 @@ components:
         created_at:
           type: string
           format: date-time
+        tested_at:
+          type: string
+          format: date-time
+          description: When the test was made.
         episode:
           type: boolean
-          description: Whether it holds the samples around an alarm, and so is no unit.
+          description: Whether it is of endless monitoring, and so is no unit.
         disputed:
           type: boolean
           description: Whether it was marked bad, and a key that is no admin's has changed that.
@@ -6314,6 +7048,22 @@ components:
           - string
           - 'null'
           description: The test bench.
+        position:
+          type:
+          - string
+          - 'null'
+          description: Which of the unit's several screws or joints. Attempts are counted for each.
+        tested_at:
+          type:
+          - string
+          - 'null'
+          description: 'When the test was made: RFC 3339 or epoch milliseconds. Default: when it is recorded.'
+          example: 2026-01-31T12:00:00Z
+        master:
+          oneOf:
+          - $ref: '#/components/schemas/Master'
+            description: For a check with a master part, which must pass if it is `good` and fail if it is `bad`. It is no unit.
+          - type: 'null'
         labels:
           type:
           - object
@@ -6462,6 +7212,22 @@ components:
           - string
           - 'null'
           description: The test bench.
+        position:
+          type:
+          - string
+          - 'null'
+          description: Which of the unit's several screws or joints. Attempts are counted for each.
+        tested_at:
+          type:
+          - string
+          - 'null'
+          description: 'When the test was made: RFC 3339 or epoch milliseconds. Default: when it is recorded.'
+          example: 2026-01-31T12:00:00Z
+        master:
+          oneOf:
+          - $ref: '#/components/schemas/Master'
+            description: For a check with a master part, which must pass if it is `good` and fail if it is `bad`. It is no unit.
+          - type: 'null'
         labels:
           type:
           - object
@@ -6585,6 +7351,30 @@ components:
       example:
         name: duration
         reason: the run was cut short on purpose
+    StationCheck:
+      type: object
+      required:
+      - station
+      - status
+      - summary
+      properties:
+        station:
+          type: string
+        status:
+          $ref: '#/components/schemas/MasterStatus'
+        summary:
+          type: string
+          example: the bad master passed
+        checked_at:
+          type: string
+          format: date-time
+          description: The time of the latest check with either part. Only if there is one.
+        good:
+          $ref: '#/components/schemas/ScoreEntry'
+          description: The latest check with the good part. Only if there is one.
+        bad:
+          $ref: '#/components/schemas/ScoreEntry'
+          description: The same for the bad part.
     StatsRow:
       type: object
       required:
@@ -6632,7 +7422,7 @@ components:
         first_attempts:
           type: integer
           format: int64
-          description: Runs that were their serial's first with this model. A run without a serial counts as one.
+          description: Runs that were the first of their serial and position with this model. A run without a serial counts as one.
           minimum: 0
         first_passes:
           type: integer
@@ -6641,7 +7431,7 @@ components:
         first_pass_yield:
           type: number
           format: double
-          description: 1 where there was no first attempt.
+          description: −1 where there was no first attempt.
         log10_p_min:
           type: number
           format: double
@@ -7047,6 +7837,22 @@ components:
           - string
           - 'null'
           description: The test bench.
+        position:
+          type:
+          - string
+          - 'null'
+          description: Which of the unit's several screws or joints. Attempts are counted for each.
+        tested_at:
+          type:
+          - string
+          - 'null'
+          description: 'When the test was made: RFC 3339 or epoch milliseconds. Default: when it is recorded.'
+          example: 2026-01-31T12:00:00Z
+        master:
+          oneOf:
+          - $ref: '#/components/schemas/Master'
+            description: For a check with a master part, which must pass if it is `good` and fail if it is `bad`. It is no unit.
+          - type: 'null'
         labels:
           type:
           - object
@@ -7598,6 +8404,57 @@ components:
         duplicate_of:
           type: string
           description: An earlier run with the same values. Only where there is one.
+    Unit:
+      type: object
+      required:
+      - serial
+      - passed
+      - summary
+      - results
+      - missing
+      properties:
+        serial:
+          type: string
+        passed:
+          type: boolean
+          description: True if every result passed, and none is missing.
+        summary:
+          type: string
+          example: fails screws:left; has no result for press
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/UnitResult'
+          description: One for each model and position.
+        missing:
+          type: array
+          items:
+            type: string
+          description: Those of `expect` that have no result.
+    UnitResult:
+      type: object
+      required:
+      - model
+      - position
+      - passed
+      - verdict
+      - attempts
+      properties:
+        model:
+          type: string
+        position:
+          type: string
+        passed:
+          type: boolean
+          description: Whether the latest attempt passed, and nobody has marked it bad.
+        verdict:
+          type: string
+          description: That of the latest attempt.
+        attempts:
+          type: array
+          items:
+            $ref: '#/components/schemas/ScoreEntry'
+          description: In the order of their tests, so that the last one counts.
     Unscored:
       type: object
       description: Keeps the place of a run that could not be scored.
@@ -7686,6 +8543,7 @@ components:
         - inputs
         - conditions
         - dt
+        - trained_by
         - created_at
         properties:
           name:
@@ -7771,6 +8629,9 @@ components:
             description: Why training failed, and what to change. Only when it failed.
           error_code:
             type: string
+          trained_by:
+            type: string
+            description: The key that asked for its training or import. Empty for a schedule, and while the service has no keys.
           created_at:
             type: string
             format: date-time
@@ -7782,6 +8643,16 @@ components:
           fitness:
             $ref: '#/components/schemas/Fitness'
             description: Only when ready.
+          activations:
+            type: array
+            items:
+              $ref: '#/components/schemas/ActivationEntry'
+            description: Each time that it became the active version, oldest first. Only where one version is asked for.
+          evaluations:
+            type: array
+            items:
+              $ref: '#/components/schemas/SavedEvaluation'
+            description: Those that were saved, oldest first. Only where one version is asked for.
     Warning:
       type: object
       description: Something the user should know that did not stop the request.

@@ -3,6 +3,7 @@
 import argparse
 import os
 import socket
+import sqlite3
 import statistics
 import subprocess
 import tempfile
@@ -10,13 +11,17 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable
+from contextlib import closing
 from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from load import requests_a_second
 from performance import CHI2, SCORE, dataset, test_run, training_runs
 from service import Client, Json, Service, encode, serving
 from timing import in_turns, seconds
+from vibration import gearbox, upload, wav
 
 DATABASE_URL = os.environ.get("TEST_DATABASE_URL", "")
 
@@ -75,8 +80,9 @@ def lists(arguments: argparse.Namespace) -> None:
             )
         client, early = Client(service.port), round(1000 * time.time()) - 30_000
         filters = ["", "model=vdp&passed=false", "serial=3-7", "station=bench-0", f"to={early}", "mark=bad"]
-        routes = ["drift", "feedback"]
+        routes = ["drift", "feedback", "masters", "stats?bucket=8h&tz=Europe/Berlin&day_starts=06:00"]
         routes += [route + own for own in ("", "?label=lot:3") for route in ("stats", "capability", "pareto")]
+        filters += ["after=0", "after=0&serial=3-7"]
         for path in [f"/v1/scores?{own}" for own in filters] + [f"/v1/models/vdp/{own}" for own in routes]:
             took = seconds(partial(client.call, "GET", path), 3)
             print(f"{1e3 * took:8.1f} ms  {path}")
@@ -124,9 +130,37 @@ def chunks(_: argparse.Namespace) -> None:
                 send(first + 10 * count, following - first - 10 * count)
 
 
+def storage(_: argparse.Namespace) -> None:
+    """The room that a recorded score takes in SQLite, with its samples and without."""
+    random = np.random.default_rng(0)
+    for samples, scores in ((200, 500), (2000, 200), (50_000, 20)):
+        with serving() as service:
+            upload(service, 10, samples)
+            service.train("gear")
+            before = bytes_in_use(service.folder)
+            for serial in range(scores):
+                path = f"/v1/models/gear/score?serial={serial}&alpha=1e-9&steps=false"
+                last = service.call("POST", path, wav(gearbox(random, samples)))["id"]
+            whole = bytes_in_use(service.folder)
+            with serving(options=["--sample-retention-days", "1e-8"], folder=service.folder):
+                while service.send("GET", f"/v1/scores/{last}/run")[0] == 200:
+                    time.sleep(0.5)
+            sizes = [(size - before) / scores / 1e3 for size in (whole, bytes_in_use(service.folder))]
+        print(f"3 channels of {samples:,} samples: {sizes[0]:,.1f} KB, and {sizes[1]:.1f} KB without them")
+
+
+def bytes_in_use(folder: str) -> int:
+    with closing(sqlite3.connect(Path(folder, "plumbline.db"))) as database:
+        pages, free, size = (
+            int(database.execute(f"PRAGMA {name}").fetchone()[0])
+            for name in ("page_count", "freelist_count", "page_size")
+        )
+    return (pages - free) * size
+
+
 def main() -> None:
     studies: dict[str, Callable[[argparse.Namespace], None]] = {
-        study.__name__: study for study in (soak, lists, webhook, chunks)
+        study.__name__: study for study in (soak, lists, webhook, chunks, storage)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", choices=list(studies))

@@ -76,9 +76,12 @@ class Service(Client):
 
 
 @contextmanager
-def serving(database_url: str = "", options: Sequence[str] = (), binary: Path = BINARY) -> Iterator[Service]:
-    """With no URL, the data goes to a temporary SQLite file."""
-    with tempfile.TemporaryDirectory() as folder:
+def serving(
+    database_url: str = "", options: Sequence[str] = (), binary: Path = BINARY, folder: str = ""
+) -> Iterator[Service]:
+    """With no URL, the data goes to SQLite, in `folder` or else in a temporary one."""
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = folder or temporary
         command = [str(binary), "serve", "--listen", "127.0.0.1:0", "--data-dir", folder]
         # A benchmark's connection idles while the baseline runs.
         command += ["--client-timeout-seconds", "600", *options]

@@ -58,3 +58,10 @@ fn piecewise(Answer { parts, memory }: Answer) -> Body {
 pub fn created(location: String, resource: impl Serialize) -> Response {
     (StatusCode::CREATED, [(header::LOCATION, location)], axum::Json(resource)).into_response()
 }
+
+/// A report, in which nothing can run or be fetched.
+pub fn printable(html: String) -> Response {
+    let policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+    ([(header::CONTENT_TYPE, "text/html; charset=utf-8"), (header::CONTENT_SECURITY_POLICY, policy)], html)
+        .into_response()
+}

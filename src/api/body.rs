@@ -201,10 +201,10 @@ impl Samples {
                 .chain(fields)
                 .partition(|(key, _)| ReadOptions::NAMES.contains(&key.as_str()));
             Ok::<_, Problem>((
-                parse_query(others)?,
+                parse_query(with_repeats_joined(others, "label"))?,
                 plumbline_ingest::Request::read(
                     &files,
-                    parse_query(with_conditions_joined(reading))?,
+                    parse_query(with_repeats_joined(reading, "condition"))?,
                     layout.as_ref(),
                     limits,
                     memory,
@@ -217,12 +217,11 @@ impl Samples {
     }
 }
 
-/// `condition` is the one option that may be repeated.
-fn with_conditions_joined(options: Vec<(String, String)>) -> Vec<(String, String)> {
-    let (conditions, mut others): (Vec<_>, Vec<_>) =
-        options.into_iter().partition(|(key, _)| key == "condition");
+/// For an option that may be repeated.
+fn with_repeats_joined(options: Vec<(String, String)>, name: &str) -> Vec<(String, String)> {
+    let (repeats, mut others): (Vec<_>, Vec<_>) = options.into_iter().partition(|(key, _)| key == name);
     let values: Vec<String> =
-        conditions.into_iter().map(|(_, value)| value).filter(|value| !value.is_empty()).collect();
-    others.push(("condition".to_owned(), values.join(ReadOptions::BETWEEN_CONDITIONS)));
+        repeats.into_iter().map(|(_, value)| value).filter(|value| !value.is_empty()).collect();
+    others.push((name.to_owned(), values.join(ReadOptions::BETWEEN_REPEATS)));
     others
 }

@@ -9,6 +9,7 @@ use plumbline_runs::{ErrorCode, excerpt};
 use serde::de::DeserializeOwned;
 
 use super::problem::{Problem, Result};
+use crate::records::{self, TIME_ADVICE, split_label};
 use crate::service::ServiceCode;
 
 pub struct Path<T>(pub T);
@@ -75,20 +76,8 @@ fn refuse_nul(encoded: &str) -> Result<()> {
 
 pub fn parse_time(field: &str, text: Option<String>) -> Result<Option<DateTime<Utc>>> {
     let Some(text) = text else { return Ok(None) };
-    // An unescaped + in a query arrives as a space.
-    let spelled = || {
-        DateTime::parse_from_rfc3339(&text).or_else(|_| DateTime::parse_from_rfc3339(&text.replace(' ', "+")))
-    };
-    let time = text
-        .parse()
-        .ok()
-        .and_then(DateTime::from_timestamp_millis)
-        .or_else(|| Some(spelled().ok()?.to_utc()));
-    time.map(Some).ok_or_else(|| {
-        let detail = format!(
-            "`{field}` is `{}`; write it as 2026-01-31T12:00:00Z or as epoch milliseconds",
-            excerpt(&text)
-        );
+    records::parse_time(&text).map(Some).ok_or_else(|| {
+        let detail = format!("`{field}` is `{}`; {TIME_ADVICE}", excerpt(&text));
         Problem::unprocessable(ErrorCode::InvalidField, detail)
     })
 }
@@ -100,11 +89,6 @@ pub fn names(list: &str) -> Vec<String> {
     reader.records().flatten().next().map_or(Vec::new(), |names| names.iter().map(str::to_owned).collect())
 }
 
-/// `KEY:VALUE`, where only the value may hold a colon.
 pub fn parse_label(label: Option<String>) -> Result<Option<(String, String)>> {
-    let Some(label) = label else { return Ok(None) };
-    let malformed =
-        || Problem::unprocessable(ErrorCode::InvalidField, "`label` must be KEY:VALUE, such as lot:7");
-    let (name, value) = label.split_once(':').ok_or_else(malformed)?;
-    Ok(Some((name.to_owned(), value.to_owned())))
+    Ok(label.as_deref().map(split_label).transpose()?)
 }

@@ -22,6 +22,18 @@ pub struct NewKey {
     key: String,
 }
 
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct AuditQuery {
+    /// Only the entries about this model, dataset, key, score or stream.
+    subject: Option<String>,
+    /// Items a page: 100 by default, and never more than 1000.
+    limit: Option<u32>,
+    /// The `next` of the page before.
+    cursor: Option<String>,
+}
+
 /// Create a key
 ///
 /// From the first key on, the service needs one for good.
@@ -61,9 +73,16 @@ pub async fn revoke(
 }
 
 /// List who changed what
-#[utoipa::path(get, path = "/v1/audit", tag = "Keys", operation_id = "list_audit", params(PageQuery),
+#[utoipa::path(get, path = "/v1/audit", tag = "Keys", operation_id = "list_audit", params(AuditQuery),
     responses((status = 200, description = "Newest first", body = Page<AuditEntry>)))]
-pub async fn audit(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<AuditEntry>>> {
-    let rows = app.service.audit_entries(query.after()?.unwrap_or(i64::MAX), query.rows_to_fetch()).await?;
+pub async fn audit(
+    State(app): AppState,
+    Query(AuditQuery { subject, limit, cursor }): Query<AuditQuery>,
+) -> Result<Json<Page<AuditEntry>>> {
+    let query = PageQuery { limit, cursor };
+    let rows = app
+        .service
+        .audit_entries(subject.as_deref(), query.after()?.unwrap_or(i64::MAX), query.rows_to_fetch())
+        .await?;
     Ok(Json(query.page(rows, |entry| entry.id.to_string())))
 }

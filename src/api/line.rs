@@ -1,11 +1,12 @@
 //! A model's scores over time.
 
-use chrono::DateTime;
+use chrono::{DateTime, NaiveTime};
+use plumbline_ingest::time_zone;
 use plumbline_runs::{ErrorCode, check_name};
 
 use super::extract::{parse_label, parse_time};
 use super::prelude::*;
-use crate::analysis::line::{ChartPoint, Drift, StatsRow, Subject};
+use crate::analysis::line::{Calendar, ChartPoint, Drift, StatsRow, Subject};
 use crate::service::ChartRequest;
 use crate::store::ScoreFilter;
 
@@ -13,16 +14,21 @@ use crate::store::ScoreFilter;
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct StatsQuery {
-    /// `minute`, `hour`, `day`, `week`, or a length such as `8h`, `15m` or `30s`. Default: `day`, in UTC.
+    /// `minute`, `hour`, `day`, `week`, or a length such as `8h`, `15m` or `30s`. Default: `day`.
     bucket: Option<String>,
+    /// The time zone in which buckets begin, such as `Europe/Berlin`. Default: UTC. `time` stays in UTC.
+    tz: Option<String>,
+    /// The local time at which a day and its first shift begin, such as `06:00`. Default: `00:00`.
+    day_starts: Option<String>,
+    position: Option<String>,
     station: Option<String>,
     /// `KEY:VALUE`, such as `lot:7`.
     label: Option<String>,
     /// Default: all versions.
     version: Option<u32>,
-    /// The earliest time, included: RFC 3339 or epoch milliseconds.
+    /// The earliest `tested_at`, included: RFC 3339 or epoch milliseconds.
     from: Option<String>,
-    /// The latest time, included.
+    /// The latest one, included.
     to: Option<String>,
     /// With `true`, the first page holds the latest rows, and each further one earlier rows.
     latest: Option<bool>,
@@ -65,25 +71,37 @@ pub async fn stats(
 ) -> Result<Json<Page<StatsRow>>> {
     check_name("name", &name)?;
     let paging = PageQuery { limit: query.limit.or(Some(u32::MAX)), cursor: query.cursor };
-    let (is_latest, bucket) =
-        (query.latest == Some(true), bucket_milliseconds(query.bucket.as_deref().unwrap_or("day"))?);
+    let is_latest = query.latest == Some(true);
+    let calendar = Calendar {
+        bucket: bucket_milliseconds(query.bucket.as_deref().unwrap_or("day"))?,
+        zone: time_zone(query.tz.as_deref().unwrap_or("UTC"))?,
+        day_starts: query.day_starts.as_deref().map_or(Ok(0), milliseconds_after_midnight)?,
+    };
     // The cursor is the start of the bucket that comes next.
     let (cursor, to) = (paging.after::<i64>()?, parse_time("to", query.to)?);
     let earliest = cursor.filter(|_| !is_latest).and_then(DateTime::from_timestamp_millis);
     let latest = cursor
-        .filter(|_| is_latest)
-        .and_then(|start| DateTime::from_timestamp_millis(start.saturating_add(bucket - 1)));
+        .filter(|start| is_latest && DateTime::from_timestamp_millis(*start).is_some())
+        .and_then(|start| DateTime::from_timestamp_millis(calendar.bucket_at(start).end - 1));
     let filter = ScoreFilter {
         version: query.version.filter(|version| *version > 0).map(i64::from),
         station: query.station,
         label: parse_label(query.label)?,
-        from: parse_time("from", query.from)?.max(earliest),
-        to: to.into_iter().chain(latest).min(),
+        position: query.position,
+        tested_from: parse_time("from", query.from)?.max(earliest),
+        tested_to: to.into_iter().chain(latest).min(),
         ..ScoreFilter::default()
     };
     let (items, next) =
-        app.service.stats(&name, filter, bucket, paging.rows_to_fetch() as usize - 1, is_latest).await?;
+        app.service.stats(&name, filter, calendar, paging.rows_to_fetch() as usize - 1, is_latest).await?;
     Ok(Json(Page { items, next: next.map_or(String::new(), |start| start.to_string()) }))
+}
+
+fn milliseconds_after_midnight(text: &str) -> Result<i64> {
+    let time = NaiveTime::parse_from_str(text, "%H:%M");
+    let malformed =
+        |_| Problem::unprocessable(ErrorCode::InvalidField, "`day_starts` must be a time such as `06:00`");
+    Ok((time.map_err(malformed)? - NaiveTime::MIN).num_milliseconds())
 }
 
 fn bucket_milliseconds(bucket: &str) -> Result<i64> {
@@ -135,6 +153,15 @@ pub async fn control_chart(
 impl DriftQuery {
     fn parts(self) -> (ChartRequest, PageQuery) {
         let Self { by, station, serial, version, run_length, limit, cursor } = self;
-        (ChartRequest { by, station, serial, version, run_length }, PageQuery { limit, cursor })
+        (
+            ChartRequest {
+                by,
+                station,
+                serial: serial.map(|serial| serial.trim().to_owned()),
+                version,
+                run_length,
+            },
+            PageQuery { limit, cursor },
+        )
     }
 }

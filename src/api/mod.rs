@@ -36,6 +36,7 @@ mod stream_events;
 mod streams;
 mod train;
 mod transfer;
+mod units;
 mod unscored;
 mod versions;
 mod webhooks;

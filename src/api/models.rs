@@ -20,6 +20,16 @@ pub struct ModelView {
 pub struct Activation {
     #[schema(example = 2)]
     version: u32,
+    /// Why the version is trusted. A locked model needs one, and the version's report shows it.
+    note: Option<String>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct LockRequest {
+    locked: bool,
+    /// For the audit list.
+    note: Option<String>,
 }
 
 async fn view(app: &App, name: &str) -> Result<Json<ModelView>> {
@@ -45,7 +55,7 @@ pub async fn get(State(app): AppState, Path(name): Path<String>) -> Result<Json<
 
 /// Delete all versions of a model
 ///
-/// Its scores stay, and its version numbers are not used again.
+/// Its scores stay, and its version numbers are not used again. A locked model cannot be deleted.
 #[utoipa::path(delete, path = "/v1/models/{name}", tag = "Models", operation_id = "delete_model",
     params(("name" = String, Path)), responses((status = 204, description = "Deleted")))]
 pub async fn delete(
@@ -58,6 +68,8 @@ pub async fn delete(
 }
 
 /// Choose the version that scores
+///
+/// For a locked model, this takes another admin than the one who trained the version, and a `note`.
 #[utoipa::path(put, path = "/v1/models/{name}/active", tag = "Models", operation_id = "activate_version",
     params(("name" = String, Path)), request_body = Activation,
     responses((status = 200, description = "The model", body = ModelView)))]
@@ -65,8 +77,25 @@ pub async fn activate(
     State(app): AppState,
     Extension(caller): Extension<Caller>,
     Path(name): Path<String>,
-    Fields(Activation { version }): Fields<Activation>,
+    Fields(Activation { version, note }): Fields<Activation>,
 ) -> Result<Json<ModelView>> {
-    app.service.activate(&name, version.into(), &caller.name).await?;
+    app.service.activate(&name, version.into(), &note.unwrap_or_default(), &caller.name).await?;
+    view(&app, &name).await
+}
+
+/// Lock or unlock a model
+///
+/// While it is locked, a recorded run is judged on the active version's terms, and no version becomes active by itself.
+/// Unlocking takes another admin than the one who locked.
+#[utoipa::path(put, path = "/v1/models/{name}/lock", tag = "Models", operation_id = "lock_model",
+    params(("name" = String, Path)), request_body = LockRequest,
+    responses((status = 200, description = "The model", body = ModelView)))]
+pub async fn lock(
+    State(app): AppState,
+    Extension(caller): Extension<Caller>,
+    Path(name): Path<String>,
+    Fields(LockRequest { locked, note }): Fields<LockRequest>,
+) -> Result<Json<ModelView>> {
+    app.service.set_lock(&name, locked, &note.unwrap_or_default(), &caller.name).await?;
     view(&app, &name).await
 }

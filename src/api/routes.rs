@@ -8,7 +8,7 @@ use utoipa_axum::routes;
 use super::app::App;
 use super::{
     batch, dataset_upload, datasets, evaluate, feedback, health, keys, learning, line, models, plan, plots,
-    quality, score, score_export, scores, session, stream_events, streams, train, transfer, versions,
+    quality, score, score_export, scores, session, stream_events, streams, train, transfer, units, versions,
     webhooks,
 };
 
@@ -30,9 +30,11 @@ fn with_training_routes(routes: Routes) -> Routes {
         .routes(routes!(train::train, models::list))
         .routes(routes!(models::get, models::delete))
         .routes(routes!(models::activate))
+        .routes(routes!(models::lock))
         .routes(routes!(versions::list))
         .routes(routes!(versions::get, versions::delete))
         .routes(routes!(versions::cancel))
+        .routes(routes!(versions::report))
         .routes(routes!(plots::sensitivity))
         .routes(routes!(learning::retrain))
         .routes(routes!(learning::comparison))
@@ -50,7 +52,9 @@ fn with_scoring_routes(routes: Routes) -> Routes {
         .routes(routes!(scores::list))
         .routes(routes!(scores::get, scores::delete))
         .routes(routes!(plots::score))
-        .routes(routes!(score_export::export))
+        .routes(routes!(score_export::run))
+        .routes(routes!(score_export::scores))
+        .routes(routes!(score_export::runs))
         .routes(routes!(streams::open, streams::list))
         .routes(routes!(streams::get, streams::delete))
         .routes(routes!(streams::add))
@@ -62,6 +66,9 @@ fn with_scoring_routes(routes: Routes) -> Routes {
         .routes(routes!(line::control_chart))
         .routes(routes!(quality::capability))
         .routes(routes!(quality::pareto))
+        .routes(routes!(units::get))
+        .routes(routes!(units::report))
+        .routes(routes!(units::masters))
         .routes(routes!(feedback::get, feedback::set))
         .routes(routes!(feedback::summary))
         .routes(routes!(feedback::add_to_dataset))

@@ -26,8 +26,10 @@ pub async fn score(
 ) -> Result<Response> {
     let mut submission = Submission::new(&name, caller, query);
     let scoring = async {
-        let (incoming, options) = read(&app, &name, samples?, &mut submission).await?;
-        Ok(app.service.score(&name, incoming, options).await?.into_response())
+        let (incoming, mut options) = read(&app, &name, samples?, &mut submission).await?;
+        let answer = app.service.score(&name, incoming, &mut options).await;
+        // The file may have said whose run it is.
+        Ok(answer.inspect_err(|_| submission.set_origin(options.origin()))?.into_response())
     };
     let outcome = scoring.await;
     submission.conclude(&app, outcome).await

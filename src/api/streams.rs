@@ -101,7 +101,11 @@ pub async fn alarms(
 /// Drop a live run without scoring it
 #[utoipa::path(delete, path = "/v1/streams/{id}", tag = "Streams", operation_id = "delete_stream", params(("id" = String, Path)),
     responses((status = 204, description = "Deleted")))]
-pub async fn delete(State(app): AppState, Path(id): Path<String>) -> Result<StatusCode> {
-    app.service.delete_stream(&id).await?;
+pub async fn delete(
+    State(app): AppState,
+    Extension(caller): Extension<Caller>,
+    Path(id): Path<String>,
+) -> Result<StatusCode> {
+    app.service.delete_stream(&id, &caller).await?;
     Ok(StatusCode::NO_CONTENT)
 }

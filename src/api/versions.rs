@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use chrono::{DateTime, Utc};
 use plumbline_core::{Fitness, FixedLimit, Method, Recipe, Report};
 
+use super::answer::printable;
 use super::prelude::*;
-use crate::store::{Status, Version};
+use crate::store::{Activation, SavedEvaluation, Status, Version};
 
 #[derive(Serialize, ToSchema)]
 #[schema(as = Version)]
@@ -48,6 +49,8 @@ pub struct VersionView {
     error: String,
     #[serde(skip_serializing_if = "String::is_empty")]
     error_code: String,
+    /// The key that asked for its training or import. Empty for a schedule, and while the service has no keys.
+    trained_by: String,
     created_at: DateTime<Utc>,
     #[serde(skip_serializing_if = "Option::is_none")]
     finished_at: Option<DateTime<Utc>>,
@@ -55,6 +58,14 @@ pub struct VersionView {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     fitness: Option<Fitness>,
+    /// Each time that it became the active version, oldest first. Only where one version is asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    activations: Option<Vec<Activation>>,
+    /// Those that were saved, oldest first. Only where one version is asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    evaluations: Option<Vec<SavedEvaluation>>,
     /// Only when ready.
     #[serde(flatten)]
     report: Option<Report>,
@@ -99,9 +110,12 @@ impl From<Version> for VersionView {
             dt: layout.dt.unwrap_or(1.0),
             error: row.error,
             error_code: row.error_code,
+            trained_by: row.trained_by,
             created_at: row.created_at,
             finished_at: row.finished_at,
             fitness: row.report.as_ref().map(|report| report.fitness(alpha)),
+            activations: None,
+            evaluations: None,
             report: row.report,
         }
     }
@@ -129,13 +143,23 @@ pub async fn get(
     State(app): AppState,
     Path((name, version)): Path<(String, i64)>,
 ) -> Result<Json<VersionView>> {
-    Ok(Json(app.service.version(&name, version).await?.into()))
+    let version = app.service.version(&name, version).await?;
+    let (activations, evaluations) = app.service.approvals(&version).await?;
+    Ok(Json(VersionView { activations: Some(activations), evaluations: Some(evaluations), ..version.into() }))
+}
+
+/// Get a version's validation report
+#[utoipa::path(get, path = "/v1/models/{name}/versions/{version}/report.html", tag = "Models", operation_id = "get_validation_report",
+    params(("name" = String, Path), ("version" = i64, Path)),
+    responses((status = 200, description = "One file to print or to keep", body = String, content_type = "text/html")))]
+pub async fn report(State(app): AppState, Path((name, version)): Path<(String, i64)>) -> Result<Response> {
+    Ok(printable(app.service.validation_report(&name, version).await?))
 }
 
 /// Delete a version
 ///
 /// If it was the active one, the model scores nothing until another is activated. A version with an open live run is not
-/// deleted.
+/// deleted, nor is the active one of a locked model. The datasets that retraining made for it go with it.
 #[utoipa::path(delete, path = "/v1/models/{name}/versions/{version}", tag = "Models", operation_id = "delete_version",
     params(("name" = String, Path), ("version" = i64, Path)), responses((status = 204, description = "Deleted")))]
 pub async fn delete(

@@ -1,14 +1,15 @@
 //! A small blocking client for the service's API.
 
+use std::io::Write;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use serde_json::Value;
-use ureq::Agent;
-use ureq::http::{Method, Request};
+use ureq::http::{Method, Request, Response};
 use ureq::tls::TlsConfig;
+use ureq::{Agent, Body};
 
 use crate::runtime::certificates;
 
@@ -83,6 +84,31 @@ impl Client {
         self.send(Method::GET, path, "application/json", &[])
     }
 
+    /// Of all pages of a list.
+    pub fn all_items(&self, path: &str, mut query: Vec<(String, String)>) -> anyhow::Result<Vec<Value>> {
+        query.extend([("limit".to_owned(), "1000".to_owned()), ("cursor".to_owned(), String::new())]);
+        let mut items = Vec::new();
+        loop {
+            let page = self.get(&with_query(path, &query))?;
+            items.extend_from_slice(list(&page["items"]));
+            match (text(&page["next"]), query.last_mut()) {
+                ("", _) | (_, None) => return Ok(items),
+                (next, Some((_, cursor))) => next.clone_into(cursor),
+            }
+        }
+    }
+
+    /// The file appears only once it is whole.
+    pub fn save(&self, path: &str, file: &Path) -> anyhow::Result<()> {
+        let cannot = || format!("cannot write {}", file.display());
+        let draft = file.with_added_extension("part");
+        let mut written = std::fs::File::create(&draft).with_context(cannot)?;
+        let downloaded = self.download(path, &mut written);
+        drop(written);
+        downloaded.inspect_err(|_| drop(std::fs::remove_file(&draft)))?;
+        std::fs::rename(&draft, file).with_context(cannot)
+    }
+
     pub fn post(&self, path: &str, body: &Value) -> anyhow::Result<Value> {
         self.send(Method::POST, path, "application/json", body.to_string().as_bytes())
     }
@@ -115,16 +141,37 @@ impl Client {
             body.extend(content.into_iter().chain(*b"\r\n"));
         }
         body.extend(format!("--{boundary}--\r\n").bytes());
-        let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(query).finish();
         self.send(
             Method::POST,
-            &format!("{path}?{query}"),
+            &with_query(path, query),
             &format!("multipart/form-data; boundary={boundary}"),
             &body,
         )
     }
 
+    fn download(&self, path: &str, to: &mut impl Write) -> anyhow::Result<()> {
+        let response = self.successful(Method::GET, path, "application/json", &[])?;
+        std::io::copy(&mut response.into_body().into_reader(), to).context("the download broke off")?;
+        Ok(())
+    }
+
     fn send(&self, method: Method, path: &str, kind: &str, body: &[u8]) -> anyhow::Result<Value> {
+        self.json_of(self.successful(method, path, kind, body)?)
+    }
+
+    fn json_of(&self, mut response: Response<Body>) -> anyhow::Result<Value> {
+        let status = response.status();
+        let json = response.body_mut().with_config().limit(u64::MAX).read_json();
+        json.with_context(|| format!("{} answered {status}, but not as Plumbline does", self.base))
+    }
+
+    fn successful(
+        &self,
+        method: Method,
+        path: &str,
+        kind: &str,
+        body: &[u8],
+    ) -> anyhow::Result<Response<Body>> {
         let mut request = Request::builder()
             .method(method)
             .uri(format!("{}{path}", self.base))
@@ -137,7 +184,7 @@ impl Client {
         } else {
             self.agent.run(request.body(body)?)
         };
-        let mut response = response.map_err(|error| {
+        let response = response.map_err(|error| {
             let advice = certificates::advice(&format!("{error:?} {error}"), "--ca-cert");
             let silent = || {
                 format!(
@@ -148,15 +195,10 @@ impl Client {
             anyhow::Error::new(error).context(advice.unwrap_or_else(silent))
         })?;
         let status = response.status();
-        let answer: Value = response
-            .body_mut()
-            .with_config()
-            .limit(u64::MAX)
-            .read_json()
-            .with_context(|| format!("{} answered {status}, but not as Plumbline does", self.base))?;
         if status.is_success() {
-            return Ok(answer);
+            return Ok(response);
         }
+        let answer = self.json_of(response)?;
         let hint = if status == 401 { ", which here means --key or PLUMBLINE_KEY" } else { "" };
         Err(Refusal {
             status: status.as_u16(),
@@ -197,6 +239,10 @@ pub fn files_in(paths: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
         all.extend(files);
     }
     Ok(all)
+}
+
+pub fn with_query(path: &str, query: &[(String, String)]) -> String {
+    format!("{path}?{}", form_urlencoded::Serializer::new(String::new()).extend_pairs(query).finish())
 }
 
 /// Parses `NAME=VALUE`.

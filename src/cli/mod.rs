@@ -1,15 +1,18 @@
 //! The commands.
 
+mod approval;
 mod client;
 mod demo;
 mod experiment;
 mod keys;
 mod models;
+mod records;
 mod retrain;
 mod roc_plot;
 mod score;
 mod sensitivity;
 mod stores;
+mod table;
 mod time_score;
 mod train;
 mod watch;
@@ -51,6 +54,24 @@ enum Command {
     Watch(watch::Options),
     /// List the models, or one model's versions
     Models(models::Options),
+    /// Make a version the one that scores
+    Activate(approval::Activation),
+    /// Hold a model's benches to its active version, and make any change take a second admin
+    Lock(approval::Lock),
+    /// Undo another admin's lock
+    Unlock(approval::Lock),
+    /// Try a version on known good and bad runs
+    Evaluate(approval::Evaluation),
+    /// Save a version's validation report
+    Report(approval::Report),
+    /// Give a unit's verdict across all models. Exits with 0 if it passes, 1 if not, and 2 on an error
+    Unit(records::Unit),
+    /// List each station's latest checks with master parts. Exits with 0 if all are in order, 1 if not, and 2 on an error
+    Masters(records::Masters),
+    /// List a model's yield by day or shift
+    Stats(records::Stats),
+    /// Save recorded scores as CSV, or their samples as Parquet
+    Export(records::Export),
     /// Print a script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
     /// Create, list and revoke keys, directly in the database
@@ -93,9 +114,16 @@ pub fn main() -> ExitCode {
         Command::Demo(config) => serving("warn", config.log_format, demo::run(config)),
         Command::Train(options) => train::run(&options),
         Command::Retrain(options) => retrain::run(&options),
-        Command::Score(options) => {
-            return score::run(options).map_or_else(|error| fail(&error, score::ERROR), ExitCode::from);
-        }
+        Command::Score(options) => return as_verdict(score::run(options)),
+        Command::Unit(options) => return as_verdict(options.run()),
+        Command::Masters(options) => return as_verdict(options.run()),
+        Command::Activate(options) => options.run(),
+        Command::Lock(options) => options.run(true),
+        Command::Unlock(options) => options.run(false),
+        Command::Evaluate(options) => options.run(),
+        Command::Report(options) => options.run(),
+        Command::Stats(options) => options.run(),
+        Command::Export(options) => options.run(),
         Command::Watch(options) => watch::run(&options),
         Command::Models(options) => models::run(&options),
         Command::Completions { shell } => {
@@ -125,6 +153,10 @@ fn check_health(listen: &str, is_https: bool) -> anyhow::Result<()> {
         outcome = outcome.or_else(|_| Client::local(address, is_https, None)?.get("/readyz").map(drop));
     }
     outcome
+}
+
+fn as_verdict(outcome: anyhow::Result<u8>) -> ExitCode {
+    outcome.map_or_else(|error| fail(&error, score::ERROR), ExitCode::from)
 }
 
 fn fail(error: &anyhow::Error, code: u8) -> ExitCode {

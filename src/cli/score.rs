@@ -22,12 +22,11 @@ pub struct Options {
     /// The unit under test
     #[arg(long)]
     serial: Option<String>,
-    /// The test bench
-    #[arg(long, env = "PLUMBLINE_STATION")]
-    station: Option<String>,
-    /// A condition that no column holds, such as part:P1. It may be repeated
-    #[arg(long, value_name = "NAME:VALUE")]
-    condition: Vec<String>,
+    #[command(flatten)]
+    tags: Tags,
+    /// When the test was made, such as 2026-01-31T12:00:00Z. By default, now
+    #[arg(long, value_name = "TIME")]
+    tested_at: Option<String>,
     /// The share of good runs that may be rejected. By default, the model's
     #[arg(long)]
     alpha: Option<f64>,
@@ -59,13 +58,43 @@ pub struct Options {
     connection: Connection,
 }
 
-/// The exit code is that of the worst run.
+/// What holds for all runs of a command.
+#[derive(clap::Args)]
+pub struct Tags {
+    /// The test bench
+    #[arg(long, env = "PLUMBLINE_STATION")]
+    station: Option<String>,
+    /// A condition that no column holds, such as part:P1. It may be repeated
+    #[arg(long, value_name = "NAME:VALUE")]
+    condition: Vec<String>,
+    /// Which of the unit's several screws or joints
+    #[arg(long)]
+    position: Option<String>,
+    /// A label, such as lot:7. It may be repeated
+    #[arg(long, value_name = "KEY:VALUE")]
+    label: Vec<String>,
+    /// The runs are checks with a master part, which must pass if it is good and fail if it is bad
+    #[arg(long, value_parser = ["good", "bad"])]
+    master: Option<String>,
+}
+
+impl Tags {
+    pub fn query(&self) -> Vec<(String, String)> {
+        let mut query = given([("station", self.station.clone())]);
+        query.extend(self.condition.iter().map(|pair| ("condition".to_owned(), pair.clone())));
+        query.extend(given([("position", self.position.clone()), ("master", self.master.clone())]));
+        query.extend(self.label.iter().map(|pair| ("label".to_owned(), pair.clone())));
+        query
+    }
+}
+
+/// The exit code is that of the worst run. For a master part, it says whether the check went as it should.
 pub fn run(options: Options) -> anyhow::Result<u8> {
     check_name("MODEL", &options.model)?;
     let client = options.connection.open()?;
     let mut query = given([
         ("serial", options.serial),
-        ("station", options.station),
+        ("tested_at", options.tested_at),
         ("alpha", options.alpha.map(|alpha| alpha.to_string())),
         ("version", options.model_version.map(|version| version.to_string())),
         ("request_id", options.request_id),
@@ -74,7 +103,7 @@ pub fn run(options: Options) -> anyhow::Result<u8> {
         ("record", options.no_record.then(|| "false".into())),
         ("steps", (!options.steps).then(|| "false".into())),
     ]);
-    query.extend(options.condition.into_iter().map(|pair| ("condition".to_owned(), pair)));
+    query.extend(options.tags.query());
     query.extend(options.read);
     let answer = client.post_files(
         &format!("/v1/models/{}/score-batch", options.model),
@@ -99,7 +128,15 @@ pub fn run(options: Options) -> anyhow::Result<u8> {
             )?;
         }
     }
-    Ok(results.iter().map(exit_code).max().unwrap_or(ERROR))
+    Ok(results.iter().map(exit_code_of_check).max().unwrap_or(ERROR))
+}
+
+fn exit_code_of_check(score: &Value) -> u8 {
+    match (exit_code(score), text(&score["master"])) {
+        (PASS, "bad") => FAIL,
+        (FAIL, "bad") => PASS,
+        (code, _) => code,
+    }
 }
 
 fn exit_code(score: &Value) -> u8 {
@@ -126,7 +163,12 @@ pub fn line(score: &Value, width: usize) -> String {
         _ => return format!("ERROR {run:width$}  {}", text(&score["error"]["detail"])),
     };
     let fault = if fault.is_empty() { String::new() } else { format!("; it looks like {fault}") };
-    format!("{verdict} {run:width$}  p {:<10} {}{fault}", p_value(score), text(&score["summary"]))
+    let master = match text(&score["master"]) {
+        "" => String::new(),
+        part if exit_code_of_check(score) == PASS => format!(" (right for the {part} master)"),
+        part => format!(" (WRONG for the {part} master)"),
+    };
+    format!("{verdict} {run:width$}  p {:<10} {}{fault}{master}", p_value(score), text(&score["summary"]))
 }
 
 /// The details of the only run, or of the first that failed.

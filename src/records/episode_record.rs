@@ -44,12 +44,14 @@ impl Record {
             onset_t: clock.at(onset),
             channels: layout.signals.channels.iter().map(channel).collect(),
             run: format!("alarm {}", episode.number),
-            serial: options.serial.clone().unwrap_or_default(),
+            serial: options.unit().0.to_owned(),
+            position: options.unit().1.to_owned(),
             station: options.station.clone().unwrap_or_default(),
             conditions: samples.conditions.clone(),
             labels: options.labels.clone().unwrap_or_default(),
             key_name: terms.key_name.clone(),
             created_at: clock::time_of(id),
+            tested_at: clock::time_of(id),
             ..Score::default()
         };
         let steps = steps.unwrap_or_else(|| Steps::none(layout.signals.channels.len(), 1));
@@ -65,6 +67,7 @@ impl Record {
             is_partial: true,
             is_episode: true,
             alarm_budget: Some(terms.budget),
+            has_lost_samples: false,
             fingerprint: String::new(),
         }
     }

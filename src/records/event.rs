@@ -13,6 +13,8 @@ use crate::runtime::clock;
 pub enum EventKind {
     #[serde(rename = "score.failed")]
     ScoreFailed,
+    #[serde(rename = "master.failed")]
+    MasterFailed,
     #[serde(rename = "alarm.raised")]
     AlarmRaised,
     #[serde(rename = "alarm.cleared")]
@@ -29,6 +31,7 @@ impl EventKind {
     pub fn name(self) -> &'static str {
         match self {
             Self::ScoreFailed => "score.failed",
+            Self::MasterFailed => "master.failed",
             Self::AlarmRaised => "alarm.raised",
             Self::AlarmCleared => "alarm.cleared",
             Self::DriftStarted => "drift.started",

@@ -7,7 +7,7 @@ use plumbline_core::stored::append_content;
 use plumbline_runs::MeasuredRun;
 use sha2::{Digest, Sha256};
 
-use super::options::ScoreOptions;
+use super::options::{Master, ScoreOptions};
 
 /// Covers what decides the verdict or names the unit, as parsed, so spelling does not matter.
 /// Empty without a `request_id`.
@@ -33,6 +33,12 @@ pub fn fingerprint(run: &MeasuredRun, options: &ScoreOptions) -> String {
     let mut hasher = Sha256::new_with_prefix(bytes);
     if options.partial == Some(true) {
         hasher.update("partial");
+    }
+    // `tested_at` is left out, since a bench may read its clock again for a repeat.
+    for (name, value) in [("position", options.unit().1), ("master", Master::name_of(options.master))] {
+        if !value.is_empty() {
+            hasher.update(format!("\0{name}\0{value}"));
+        }
     }
     if !run.conditions.is_empty() {
         let mut conditions = Vec::new();

@@ -11,9 +11,20 @@ use super::stream::{StoredStatus, StreamStatus, StreamTerms};
 use super::upload::UploadWarnings;
 
 #[derive(Deserialize)]
+#[serde(transparent)]
+pub struct Record1(Record);
+
+impl From<Record1> for Record {
+    fn from(Record1(mut record): Record1) -> Self {
+        record.score.tested_at = record.score.created_at;
+        record
+    }
+}
+
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Record2 {
-    base: Record,
+    base: Record1,
     /// For each of the base's tests.
     test_summaries: Vec<String>,
     is_partial: bool,
@@ -24,7 +35,7 @@ pub struct Record2 {
 
 impl From<Record2> for Record {
     fn from(old: Record2) -> Self {
-        let mut record = Self { is_partial: old.is_partial, is_episode: old.is_episode, ..old.base };
+        let mut record = Self { is_partial: old.is_partial, is_episode: old.is_episode, ..old.base.into() };
         for (test, summary) in record.score.tests.iter_mut().zip(old.test_summaries) {
             test.summary = summary;
         }

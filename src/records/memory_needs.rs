@@ -7,6 +7,8 @@ use plumbline_runs::{Error, ErrorCode, MeasuredRun};
 use super::options::ScoreOptions;
 use super::step_list::json_bytes_a_step;
 
+/// How many times its size stored data take at once: in the database's driver, as bytes, unpacked and in use.
+pub const COPIES_TO_LOAD: usize = 4;
 /// Neither database stores a longer value.
 const LARGEST_RECORD: usize = 950_000_000;
 /// A step has five numbers for each channel.

@@ -72,6 +72,14 @@ pub struct Score {
     pub run: String,
     pub serial: String,
     pub station: String,
+    /// Which of the unit's several screws or joints, or empty.
+    #[serde(default)]
+    #[schema(required)]
+    pub position: String,
+    /// `good` or `bad` for a check with a master part, and empty for a unit.
+    #[serde(default)]
+    #[schema(required)]
+    pub master: String,
     pub labels: BTreeMap<String, String>,
     /// Those that the run was judged under, if any.
     #[serde(default, skip_serializing_if = "Conditions::is_empty")]
@@ -81,6 +89,10 @@ pub struct Score {
     /// The name of the key that asked for it.
     pub key_name: String,
     pub created_at: DateTime<Utc>,
+    /// When the test was made. It is `created_at` unless the request or the file said otherwise.
+    #[serde(default)]
+    #[schema(required)]
+    pub tested_at: DateTime<Utc>,
 }
 
 /// A test that left something unjudged.

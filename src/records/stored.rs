@@ -2,7 +2,7 @@
 
 use plumbline_core::stored::Stored;
 
-use super::legacy::{Record2, StreamStatus1, StreamStatus2, StreamTerms2, Warnings1};
+use super::legacy::{Record1, Record2, StreamStatus1, StreamStatus2, StreamTerms2, Warnings1};
 use super::record::Record;
 use super::stream::{StoredStatus, StreamTerms};
 use super::upload::{UploadReport, UploadWarnings};
@@ -21,7 +21,7 @@ impl Stored for UploadWarnings {
 
 impl Stored for Record {
     const KIND: &'static str = "score";
-    type Format1 = Self;
+    type Format1 = Record1;
     type Format2 = Record2;
 }
 

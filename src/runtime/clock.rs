@@ -2,11 +2,14 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use chrono::{DateTime, SubsecRound, Utc};
+use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
 use uuid::{ContextV7, Timestamp, Uuid};
 
 /// A version 7 UUID begins with 48 bits of Unix milliseconds, and this many follow.
 const BITS_AFTER_TIME: u32 = 80;
+
+/// How far a test's time may lie after its recording. It allows for a bench in the wrong time zone.
+pub const MOST_LEAD: TimeDelta = TimeDelta::days(1);
 
 static ORDER: Mutex<Order> =
     Mutex::new(Order { counter: ContextV7::new(), milliseconds: 0, latest: Uuid::nil() });
@@ -64,4 +67,14 @@ pub fn milliseconds_of(id: Uuid) -> i64 {
 /// The least id that can be made at a time.
 pub fn first_id_at(milliseconds: i64) -> Uuid {
     Uuid::from_u128((milliseconds.clamp(0, (1 << 48) - 1) as u128) << BITS_AFTER_TIME)
+}
+
+pub fn may_be_test_time(time: DateTime<Utc>, recorded_at: DateTime<Utc>) -> bool {
+    time <= recorded_at + MOST_LEAD
+}
+
+/// The id with another time in place of its own, which sorts scores by that time.
+pub fn at_time(id: Uuid, time: DateTime<Utc>) -> Uuid {
+    let rest = id.as_u128() & ((1 << BITS_AFTER_TIME) - 1);
+    Uuid::from_u128(first_id_at(time.timestamp_millis()).as_u128() | rest)
 }

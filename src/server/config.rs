@@ -89,6 +89,10 @@ pub struct Config {
     /// Delete scores older than this, unless they are marked. By default they are kept
     #[arg(long, env = "PLUMBLINE_RETENTION_DAYS", value_parser = days)]
     pub retention_days: Option<TimeDelta>,
+    /// Drop the samples of runs older than this that passed and have no mark, and the datasets that retraining made for
+    /// versions that have been inactive this long. By default they are kept
+    #[arg(long, env = "PLUMBLINE_SAMPLE_RETENTION_DAYS", value_parser = days)]
+    pub sample_retention_days: Option<TimeDelta>,
     /// How long a stream may get no samples before it is deleted. An endless one gets at least 90 days
     #[arg(long, env = "PLUMBLINE_STREAM_IDLE_SECONDS", default_value = "3600")]
     pub stream_idle_seconds: NonZero<u32>,

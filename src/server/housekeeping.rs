@@ -40,8 +40,7 @@ async fn sweep(store: &Store, retention: Option<TimeDelta>, stream_idle: TimeDel
     store.delete_streams_idle_since(clock::now() - stream_idle, clock::now() - ENDLESS_IDLE).await?;
     store.delete_deliveries_done_before(clock::now() - DELIVERIES_KEPT).await?;
     let Some(retention) = retention else { return Ok(()) };
-    store.delete_refusals_before(clock::now() - retention).await?;
-    while let scores @ 1.. = store.delete_some_scores_before(clock::now() - retention).await? {
+    if let scores @ 1.. = store.delete_scores_before(clock::now() - retention).await? {
         tracing::debug!(scores, "deleted for their age");
     }
     Ok(())

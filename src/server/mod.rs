@@ -64,6 +64,7 @@ impl Server {
         chores.spawn(housekeeping::run(store.clone(), config.retention_days, stream_idle));
 
         let app = Arc::new(assemble(store, keyring, sender, config)?);
+        chores.spawn(app.service.clone().keep_dropping_samples());
         if config.role != Duty::Train {
             chores.spawn(app.service.clone().keep_delivering());
             chores.spawn(app.service.clone().keep_announcing_drift());
@@ -131,7 +132,7 @@ fn assemble(store: Store, keyring: Arc<Keyring>, sender: Sender, config: &Config
     let compute = Compute::new(config.queue_limit.get().into(), config.memory_bytes())?;
     let model_cache_bytes = (u64::from(config.model_cache_mb) << 20).min(config.memory_bytes() as u64 / 10);
     let mut service = Service::new(store, compute, config.limits(), sender, model_cache_bytes);
-    service.retention = config.retention_days;
+    (service.retention, service.sample_retention) = (config.retention_days, config.sample_retention_days);
     Ok(App {
         service: Arc::new(service),
         keyring,

@@ -1,8 +1,10 @@
 //! Scoring several runs at once.
 
+use std::collections::HashSet;
+
 use plumbline_core::ModelVersion;
 use plumbline_ingest::Entry;
-use plumbline_runs::{ErrorCode, MeasuredRun};
+use plumbline_runs::{ErrorCode, MeasuredRun, Warning, WarningCode, excerpt};
 use rayon::prelude::*;
 
 use super::incoming::Incoming;
@@ -21,6 +23,12 @@ pub struct RefusedRun {
     pub error: Error,
 }
 
+struct BatchRun {
+    id: String,
+    run: plumbline_runs::Result<MeasuredRun>,
+    options: ScoreOptions,
+}
+
 struct Attempt {
     run: String,
     origin: RunOrigin,
@@ -37,21 +45,24 @@ impl Service {
     ) -> Result<(ComputeSlot<'a>, Vec<std::result::Result<Json, RefusedRun>>)> {
         options.check()?;
         let model = self.loaded_model(name, options.version).await?;
+        self.check_terms(&model, &options).await?;
         model.check_noise(options.noise.as_ref())?;
-        let (loaded, dt) = (model.clone(), options.dt);
-        let entries = slot.run(usize::MAX, move || request.runs_for(&loaded.layout, dt)).await??.entries;
+        let (loaded, shared) = (model.clone(), options.clone());
+        let read = move || {
+            Ok::<_, Error>(with_own_options(request.runs_for(&loaded.layout, shared.dt)?.entries, &shared))
+        };
+        let entries = slot.run(usize::MAX, read).await??;
         let lengths = || entries.iter().map(|entry| entry.run.as_ref().map_or(0, MeasuredRun::samples));
         if options.replaces.is_some() {
             let [entry] = &entries[..] else {
                 return Err(Error::invalid_field("`replaces` goes with one run, and there are several"));
             };
-            self.check_replacement(name, &options.for_run(0, entry.tags.clone())).await?;
+            self.check_replacement(name, &entry.options).await?;
         }
         let as_sent: usize = entries.iter().flat_map(|entry| &entry.run).map(memory_as_sent).sum();
         slot.memory.resize(memory_to_score(&model, lengths(), &options)? + as_sent)?;
         let is_short = has_short_answer(&model, lengths().sum());
-        let mut attempts =
-            slot.run(usize::MAX, move || score_each(&model, entries, &options, is_short)).await??;
+        let mut attempts = slot.run(usize::MAX, move || score_each(&model, entries, is_short)).await??;
 
         // All are submitted before any is awaited, so that they share commits.
         let mut receipts = Vec::with_capacity(attempts.len());
@@ -72,12 +83,35 @@ impl Service {
     }
 }
 
-fn score_each(
-    model: &ModelVersion,
-    entries: Vec<Entry<RunTags>>,
-    options: &ScoreOptions,
-    is_short: bool,
-) -> Result<Vec<Attempt>> {
+/// A run that shares its serial and position with an earlier one is warned, since it will count as a retest.
+fn with_own_options(entries: Vec<Entry<RunTags>>, shared: &ScoreOptions) -> Vec<BatchRun> {
+    let mut units = HashSet::new();
+    let complete = |(place, Entry { id, run, tags, fields })| {
+        let mut options = shared.for_run(place, tags);
+        let warnings = options.fill_from_file(fields);
+        let (serial, position) = options.unit();
+        let is_unit = !serial.is_empty() && options.master.is_none();
+        let is_repeat = is_unit && !units.insert((serial.to_owned(), position.to_owned()));
+        let run = warnings.and_then(|warnings| {
+            let mut run: MeasuredRun = run?;
+            run.notes.extend(warnings.into_iter().chain(is_repeat.then(|| shared_serial(serial))));
+            Ok(run)
+        });
+        BatchRun { id, run, options }
+    };
+    entries.into_iter().enumerate().map(complete).collect()
+}
+
+fn shared_serial(serial: &str) -> Warning {
+    let message = format!(
+        "an earlier run of this batch has the serial `{}` too, so this one counts as a retest; give each its own \
+         `serial` or `position`",
+        excerpt(serial)
+    );
+    Warning::new(WarningCode::SharedSerial, message)
+}
+
+fn score_each(model: &ModelVersion, entries: Vec<BatchRun>, is_short: bool) -> Result<Vec<Attempt>> {
     if entries.is_empty() {
         return Err(Error::invalid(
             ErrorCode::MissingField,
@@ -86,8 +120,7 @@ fn score_each(
     }
     // Taken beforehand, so that the runs are on record in the order in which they were sent.
     let score_ids: Vec<_> = entries.iter().map(|_| clock::next_score_id()).collect();
-    let attempts = entries.into_par_iter().enumerate().map(|(place, Entry { id, run, tags })| {
-        let options = options.for_run(place, tags);
+    let attempts = entries.into_par_iter().enumerate().map(|(place, BatchRun { id, run, options })| {
         let origin = options.origin();
         let outcome = run
             .map_err(Error::from)

@@ -9,7 +9,7 @@ use moka::future::Cache;
 use plumbline_core::{ModelVersion, Recipe, stored};
 
 use super::{Error, Result};
-use crate::store::{Artifact, Status, Store};
+use crate::store::{Artifact, ModelState, Status, Store};
 
 /// How long a change made by another process can go unnoticed.
 const LOOKUP_LIFETIME: Duration = Duration::from_secs(1);
@@ -24,6 +24,8 @@ pub struct Catalog {
     store: Store,
     /// (epoch, name, version asked for) → (row id, version)
     lookups: Cache<(u64, String, i64), (i64, i64)>,
+    /// By epoch and name.
+    states: Cache<(u64, String), ModelState>,
     models: Cache<i64, Cached>,
     /// Rises after each change, which retires all earlier lookups, even those still in flight.
     epoch: AtomicU64,
@@ -46,6 +48,7 @@ impl Catalog {
         Self {
             store,
             lookups: Cache::builder().time_to_live(LOOKUP_LIFETIME).build(),
+            states: Cache::builder().time_to_live(LOOKUP_LIFETIME).build(),
             models: Cache::builder()
                 .eviction_policy(moka::policy::EvictionPolicy::lru())
                 .weigher(kilobytes)
@@ -56,7 +59,7 @@ impl Catalog {
         }
     }
 
-    /// Hold the result while activating, publishing or deleting a version.
+    /// Hold the result while activating, publishing or deleting a version, or locking a model.
     pub fn change(&self) -> Change<'_> {
         self.changes_under_way.fetch_add(1, SeqCst);
         Change(self)
@@ -73,6 +76,18 @@ impl Catalog {
         };
         let load = async { Box::pin(self.load(name, version)).await };
         Ok(self.models.try_get_with(id, load).await.map_err(Arc::unwrap_or_clone)?.model)
+    }
+
+    pub async fn state(&self, name: &str) -> Result<ModelState> {
+        let look_up = async {
+            let state = Box::pin(self.store.promptly(0, self.store.model_state(name))).await?;
+            state.ok_or_else(|| Error::no_model(name))
+        };
+        if self.changes_under_way.load(SeqCst) > 0 {
+            return look_up.await;
+        }
+        let key = (self.epoch.load(SeqCst), name.to_owned());
+        self.states.try_get_with(key, look_up).await.map_err(Arc::unwrap_or_clone)
     }
 
     async fn look_up(&self, name: &str, wanted: i64) -> Result<(i64, i64)> {

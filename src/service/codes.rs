@@ -10,9 +10,9 @@ use strum::{EnumString, IntoStaticStr, VariantArray};
 pub enum ServiceCode {
     // Errors in a request
     InvalidPath, RouteNotFound, MethodNotAllowed, DatasetNotFound, TrajectoryNotFound, ModelNotFound,
-    VersionNotFound, ScoreNotFound, StreamNotFound, KeyNotFound, WebhookNotFound, DatasetExists, KeyExists,
+    VersionNotFound, ScoreNotFound, StreamNotFound, UnitNotFound, KeyNotFound, WebhookNotFound, DatasetExists, KeyExists,
     WebhookExists, RequestIdReused, ScoreMarked, Unauthorized, Forbidden, ForeignHost, ForeignOrigin, UrlNotAllowed,
-    TextNotStorable,
+    TextNotStorable, ModelLocked,
     // Errors in the samples
     UnreadableBody, UnreadableFile, NoSerial,
     // Errors in training and streams

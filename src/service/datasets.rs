@@ -11,13 +11,12 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::answer::Answer;
-use super::records::COPIES;
 use super::{Error, Result, Service, ServiceCode};
-use crate::records::{Json, UploadReport};
+use crate::records::{COPIES_TO_LOAD, Json, UploadReport};
 use crate::store::{Dataset, NewRun, Removal, RunEntry, StoredRun, Upload};
 
 /// A number takes up to this many times its size as JSON.
-const JSON_GROWTH: usize = 3;
+pub(super) const JSON_GROWTH: usize = 3;
 
 #[derive(Serialize, ToSchema)]
 pub struct DatasetEntry {
@@ -180,7 +179,7 @@ impl Service {
     pub async fn trajectory(&self, name: &str, id: &str) -> Result<Answer> {
         let dataset = self.dataset(name).await?;
         let samples = self.store.run_samples(dataset.id, id).await?.ok_or_else(|| no_run(name, id))?;
-        let mut slot = self.compute.slot_to_load(dataset.bytes_of(samples), COPIES + JSON_GROWTH)?;
+        let mut slot = self.compute.slot_to_load(dataset.bytes_of(samples), COPIES_TO_LOAD + JSON_GROWTH)?;
         let run = self.store.run(dataset.id, id).await?.ok_or_else(|| no_run(name, id))?;
         let dt = dataset.layout.dt.unwrap_or(1.0);
         let json = slot.read(move || trajectory_json(&run.unpack()?, dt)).await??;
@@ -220,7 +219,7 @@ pub(super) fn place_runs(runs: Vec<StoredRun>, from: &Layout, onto: &Layout) -> 
     runs.into_iter().map(place).collect()
 }
 
-fn trajectory_json(run: &MeasuredRun, dt: f64) -> Result<Vec<u8>> {
+pub(super) fn trajectory_json(run: &MeasuredRun, dt: f64) -> Result<Vec<u8>> {
     fn rows(matrix: &Matrix) -> Vec<&[f64]> {
         matrix.data().chunks(matrix.rows().max(1)).collect()
     }

@@ -34,7 +34,7 @@ pub enum ErrorKind {
     /// It does not fit the present state.
     Conflict,
     Overloaded,
-    /// It is another key's.
+    /// It is another key's, or the model is locked.
     Forbidden,
     /// What is stored cannot be used: a later release has written it, or it is damaged.
     Unusable,
@@ -66,6 +66,15 @@ impl Error {
 
     pub fn forbidden(detail: impl Into<String>) -> Self {
         Self::new(ErrorKind::Forbidden, ServiceCode::Forbidden, detail)
+    }
+
+    /// `advice` ends the sentence.
+    pub(super) fn locked(name: &str, advice: &str) -> Self {
+        Self::new(
+            ErrorKind::Forbidden,
+            ServiceCode::ModelLocked,
+            format!("model `{name}` is locked, and {advice}"),
+        )
     }
 
     pub fn internal(cause: impl Display) -> Self {

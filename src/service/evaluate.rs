@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::access::{Caller, Role};
 use super::datasets::LoadedDataset;
 use super::models::SeenRuns;
 use super::{Error, Result, Service};
@@ -34,42 +35,49 @@ pub struct EvaluationRequest {
     pub noise: Option<StatedNoise>,
     /// True if these runs were cut short on purpose.
     pub partial: Option<bool>,
+    /// True to keep the result with the version, for its validation report. That takes an admin.
+    pub save: Option<bool>,
 }
 
-#[derive(Serialize, ToSchema)]
+/// One that was saved is read again, so a new field needs a default.
+#[derive(Serialize, Deserialize, ToSchema)]
 pub struct Evaluation {
     model: String,
     version: i64,
-    alpha: f64,
+    pub(super) alpha: f64,
+    /// Whether the request had `partial`.
+    pub(super) partial: bool,
+    /// Whether it stated a `noise`.
+    pub(super) own_noise: bool,
     /// The chance that a bad run gets a smaller p-value than a good one.
     auc: f64,
     /// The share of good runs rejected at `alpha`.
     false_alarm_rate: f64,
     /// The share of bad runs rejected at `alpha`.
     detection_rate: f64,
-    good: Rejections,
-    bad: Rejections,
+    pub(super) good: Rejections,
+    pub(super) bad: Rejections,
     /// From (0, 0) to (1, 1).
     roc: Vec<RocPoint>,
-    warnings: Vec<Warning>,
+    pub(super) warnings: Vec<Warning>,
 }
 
-#[derive(Serialize, ToSchema)]
-struct Rejections {
-    dataset: String,
+#[derive(Serialize, Deserialize, ToSchema)]
+pub(super) struct Rejections {
+    pub dataset: String,
     /// The runs that could be scored.
-    runs: usize,
-    rejected: usize,
-    rate: f64,
+    pub runs: usize,
+    pub rejected: usize,
+    pub rate: f64,
     /// The ends of the rate's exact 95% confidence interval.
-    rate_low: f64,
-    rate_high: f64,
+    pub rate_low: f64,
+    pub rate_high: f64,
     /// The ids of good runs that failed, or of bad runs that passed.
     misjudged: Vec<String>,
 }
 
 /// What rejecting every run up to `log10_p` would do.
-#[derive(Serialize, ToSchema)]
+#[derive(Serialize, Deserialize, ToSchema)]
 struct RocPoint {
     log10_p: f64,
     false_alarm_rate: f64,
@@ -89,8 +97,32 @@ struct ScoredDataset {
 }
 
 impl Service {
-    /// Nothing is recorded.
-    pub async fn evaluate(&self, name: &str, request: EvaluationRequest) -> Result<Evaluation> {
+    /// No score is recorded.
+    pub async fn evaluate(
+        &self,
+        name: &str,
+        request: EvaluationRequest,
+        caller: &Caller,
+    ) -> Result<Evaluation> {
+        let is_saved = request.save == Some(true);
+        if is_saved && caller.role != Role::Admin {
+            return Err(Error::forbidden("only an admin may `save` an evaluation; leave that out"));
+        }
+        let evaluation = self.evaluation(name, request).await?;
+        if is_saved {
+            let Evaluation { version, good, bad, .. } = &evaluation;
+            let counts =
+                |runs: &Rejections| format!("{} of {} runs of {}", runs.rejected, runs.runs, runs.dataset);
+            let detail = format!("version {version} rejects {} and {}", counts(good), counts(bad));
+            let result = serde_json::to_value(&evaluation).map_err(Error::internal)?;
+            if !self.store.save_evaluation(name, *version, &result, &caller.name, &detail).await? {
+                return Err(Error::no_version(name, *version));
+            }
+        }
+        Ok(evaluation)
+    }
+
+    async fn evaluation(&self, name: &str, request: EvaluationRequest) -> Result<Evaluation> {
         let model = self.loaded_model(name, request.version).await?;
         let alpha = check_alpha(request.alpha.unwrap_or(model.alpha))?;
         let (good, bad) = (
@@ -117,7 +149,7 @@ impl Service {
             let good = score_all(&model, good, &options, &mut warnings)?;
             warnings.extend(good.warning_of_training_runs(&known));
             let bad = score_all(&model, bad, &options, &mut warnings)?;
-            Ok(compare(&model, good, bad, alpha, warnings))
+            Ok(compare(&model, [good, bad], alpha, &options, warnings))
         };
         slot.run(usize::MAX, work).await?
     }
@@ -165,9 +197,9 @@ fn score_all(
 
 fn compare(
     model: &ModelVersion,
-    good: ScoredDataset,
-    bad: ScoredDataset,
+    [good, bad]: [ScoredDataset; 2],
     alpha: f64,
+    options: &ScoreOptions,
     warnings: Vec<Warning>,
 ) -> Evaluation {
     let outcomes = Outcomes::new(good.ln_ps(), bad.ln_ps());
@@ -180,6 +212,8 @@ fn compare(
         model: model.name.clone(),
         version: model.version,
         alpha,
+        partial: options.partial == Some(true),
+        own_noise: options.noise.is_some(),
         auc: outcomes.auc(),
         false_alarm_rate: outcomes.good.rate(alpha),
         detection_rate: outcomes.bad.rate(alpha),

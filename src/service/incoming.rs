@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use plumbline_core::ModelVersion;
 use plumbline_ingest::{NoFields, Request};
-use plumbline_runs::MeasuredRun;
 use serde::de::DeserializeOwned;
 
 use super::Result;
@@ -26,11 +25,11 @@ impl<F: Default, T> Incoming<'_, F, T> {
 
 impl<'a, F: DeserializeOwned + Send + 'static> Incoming<'a, F> {
     /// Runs `read` where its cost belongs, and hands the slot on.
-    pub(super) async fn read_for(
+    pub(super) async fn read_for<R: Send + 'static>(
         self,
         model: &Arc<ModelVersion>,
-        read: impl FnOnce(Request<F, NoFields>, &ModelVersion) -> Result<MeasuredRun> + Send + 'static,
-    ) -> Result<(ComputeSlot<'a>, MeasuredRun)> {
+        read: impl FnOnce(Request<F, NoFields>, &ModelVersion) -> Result<R> + Send + 'static,
+    ) -> Result<(ComputeSlot<'a>, R)> {
         let Self { mut slot, request } = self;
         let (model, bytes) = (model.clone(), request.table_bytes());
         let run = slot.read_bytes(bytes, move || read(request, &model)).await??;

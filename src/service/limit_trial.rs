@@ -4,8 +4,8 @@ use plumbline_core::{FixedLimit, LimitSurvey, Measurement, check_limits};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::records::COPIES;
 use super::{Result, Service};
+use crate::records::COPIES_TO_LOAD;
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -35,7 +35,7 @@ impl Service {
     ) -> Result<LimitTrial> {
         let dataset = self.dataset(name).await?;
         check_limits(&limits, &dataset.layout)?;
-        let mut slot = self.compute.slot_to_load(dataset.bytes(), COPIES)?;
+        let mut slot = self.compute.slot_to_load(dataset.bytes(), COPIES_TO_LOAD)?;
         let dataset = self.load_dataset(dataset).await?;
         let work = move || {
             let (mut survey, mut ids) = (LimitSurvey::new(&limits, &dataset.layout), Vec::new());

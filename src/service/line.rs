@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use futures_util::TryStreamExt;
 
 use super::{Error, Result, Service};
-use crate::analysis::line::{self, Buckets, Chart, ChartPoint, Drift, StatsRow, Subject};
+use crate::analysis::line::{self, Buckets, Calendar, Chart, ChartPoint, Drift, StatsRow, Subject};
 use crate::store::ScoreFilter;
 
 /// A page of stats ends with the bucket in which it passes this many scores.
@@ -38,12 +38,12 @@ impl Service {
         &self,
         name: &str,
         filter: ScoreFilter,
-        bucket_milliseconds: i64,
+        calendar: Calendar,
         most_rows: usize,
         is_latest: bool,
     ) -> Result<(Vec<StatsRow>, Option<i64>)> {
         let filter = ScoreFilter { model: Some(name.to_owned()), ..filter };
-        let mut buckets = Buckets::new(bucket_milliseconds, is_latest);
+        let mut buckets = Buckets::new(calendar, is_latest);
         let (mut slices, mut next) = (self.store.scores_in_slices(&filter, is_latest), None);
         while next.is_none()
             && let Some(slice) = slices.try_next().await?

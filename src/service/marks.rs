@@ -69,8 +69,13 @@ impl Service {
             fault: fault.unwrap_or_default(),
             note: note.unwrap_or_default(),
             disputed: false,
+            marked_by: caller.name.clone(),
         };
-        let disputed = self.store.set_feedback(score_id(id)?, &feedback, &caller.name, caller.role).await?;
+        let (entry, earlier) = (self.store.score_entry(score_id(id)?).await?, self.feedback(id).await?);
+        if let Some(entry) = entry.filter(|_| !earlier.mark.is_empty()) {
+            self.check_owner(&entry.model, "mark", &earlier.marked_by, caller).await?;
+        }
+        let disputed = self.store.set_feedback(score_id(id)?, [&earlier, &feedback], caller.role).await?;
         Ok(Feedback { disputed: disputed.ok_or_else(|| no_score(id))?, ..feedback })
     }
 
@@ -151,8 +156,9 @@ fn upload_of(
     layout: Option<Layout>,
     taken: HashSet<String>,
 ) -> Result<Option<(Layout, Upload)>> {
-    let records =
+    let mut records =
         records.iter().map(|bytes| Ok(stored::from_bytes(bytes)?)).collect::<Result<Vec<Record>>>()?;
+    records.retain(|record| !record.has_lost_samples);
     let Some(latest) = records.last() else { return Ok(None) };
     let layout = layout.unwrap_or_else(|| latest.layout.clone());
     let runs = records.into_iter().map(|record| Ok(record.into_run(&layout)?)).collect::<Result<_>>()?;

@@ -2,12 +2,14 @@
 
 pub mod access;
 mod answer;
+mod approval;
 mod batch;
 mod catalog;
 mod codes;
 mod datasets;
 mod error;
 mod evaluate;
+mod export;
 mod incoming;
 mod inherit;
 mod learning;
@@ -22,6 +24,8 @@ mod recorder;
 mod records;
 mod refusals;
 mod replacement;
+mod reports;
+mod sample_retention;
 mod score;
 mod stream_alarms;
 mod stream_samples;
@@ -29,6 +33,7 @@ mod streams;
 mod train;
 mod training_request;
 mod transfer;
+mod units;
 mod upload;
 mod webhooks;
 mod worker;
@@ -48,6 +53,7 @@ pub use self::datasets::{DatasetEntry, DatasetView, Trajectory};
 use self::error::Result;
 pub use self::error::{Error, ErrorKind};
 pub use self::evaluate::{Evaluation, EvaluationRequest};
+pub use self::export::Export;
 pub use self::incoming::Incoming;
 pub use self::learning::{LearningRequest, LearningView, RetrainOptions};
 pub use self::limit_trial::{LimitTrial, LimitTrialRequest};
@@ -78,6 +84,8 @@ pub struct Service {
     pub shutdown: CancellationToken,
     /// How long scores are kept, if not for ever.
     pub retention: Option<TimeDelta>,
+    /// The same for the samples of runs that passed.
+    pub sample_retention: Option<TimeDelta>,
     catalog: Catalog,
     recorder: Recorder,
     sender: Sender,
@@ -110,6 +118,7 @@ impl Service {
             metrics: Metrics::new(),
             shutdown: CancellationToken::new(),
             retention: None,
+            sample_retention: None,
             store,
             compute,
             limits,

@@ -7,7 +7,7 @@ use plumbline_runs::{Layout, MeasuredRun};
 
 use super::{Error, Result, Service, ServiceCode};
 use crate::records::StreamStatus;
-use crate::store::{ModelEntry, Version};
+use crate::store::{Deletion, ModelEntry, Version};
 
 /// By digest.
 pub(super) type SeenRuns = HashMap<u64, SeenRun>;
@@ -66,16 +66,14 @@ impl Service {
         Ok(digests.map(|digest| (digest, SeenRun { digest, is_good: true, held_out_ln_p: None })).collect())
     }
 
-    pub async fn activate(&self, name: &str, version: i64, actor: &str) -> Result<()> {
-        let _change = self.catalog.change();
-        if self.store.activate(name, version, actor).await? {
-            return Ok(());
-        }
-        Err(Error::not_ready(name, version, self.version(name, version).await?.status))
-    }
-
     /// Deletes one version, or all with `None`.
     pub async fn delete_versions(&self, name: &str, version: Option<i64>, actor: &str) -> Result<()> {
+        let locked = || Error::locked(name, "keeps its active version and its last; unlock it first");
+        // The store checks again. Here it saves closing live runs for a deletion that is refused anyway.
+        let state = self.model_state(name).await?;
+        if state.is_locked() && version.is_none_or(|version| version == state.active_version) {
+            return Err(locked());
+        }
         let is_judged_by_it = |stream: &StreamStatus| {
             stream.model == name && version.is_none_or(|version| version == stream.version)
         };
@@ -87,9 +85,12 @@ impl Service {
             return Err(Error::conflict(ServiceCode::VersionInUse, detail));
         }
         let _change = self.catalog.change();
-        if self.store.delete_versions(name, version, actor).await? {
-            return Ok(());
+        match self.store.delete_versions(name, version, actor).await? {
+            Deletion::Done => Ok(()),
+            Deletion::Locked => Err(locked()),
+            Deletion::NoSuchVersion => {
+                Err(version.map_or_else(|| Error::no_model(name), |version| Error::no_version(name, version)))
+            }
         }
-        Err(version.map_or_else(|| Error::no_model(name), |version| Error::no_version(name, version)))
     }
 }

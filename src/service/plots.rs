@@ -2,13 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use plumbline_core::{Sensitivity, stored};
+use plumbline_core::Sensitivity;
 use plumbline_runs::{excerpt, name_list};
 
-use super::records::COPIES;
 use super::{Error, ErrorKind, Result, Service, ServiceCode};
 use crate::analysis::plot::{self, ScoredRun, View};
-use crate::records::Record;
+use crate::records::COPIES_TO_LOAD;
 use crate::store::RunEntry;
 
 const DEFAULT_WIDTH: u32 = 1000;
@@ -51,8 +50,7 @@ impl Service {
     }
 
     pub async fn plot_score(&self, id: &str, request: PlotRequest) -> Result<String> {
-        let (mut slot, bytes) = self.record_bytes(id).await?;
-        let record: Record = slot.read(move || stored::from_bytes(&bytes)).await??;
+        let (mut slot, record) = self.record_with_samples(id).await?;
         let model = match self.catalog.get(&record.score.model, record.score.version).await {
             Err(error) if error.kind == ErrorKind::NotFound => None,
             found => Some(found?),
@@ -69,7 +67,7 @@ impl Service {
         let entries = self.store.run_entries(&dataset).await?;
         let count = runs_to_draw(&entries, dataset.layout.signals.names().count());
         let samples = entries.iter().take(count as usize).map(|run| run.samples).sum();
-        let mut slot = self.compute.slot_to_load(dataset.bytes_of(samples), COPIES)?;
+        let mut slot = self.compute.slot_to_load(dataset.bytes_of(samples), COPIES_TO_LOAD)?;
         let runs = self.store.runs(dataset.id, count).await?;
         let draw = move || {
             let runs = runs.into_iter().map(|run| Ok(run.unpack()?)).collect::<Result<Vec<_>>>()?;

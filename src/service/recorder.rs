@@ -79,13 +79,7 @@ async fn next_group(queue: &Mutex<mpsc::Receiver<Waiting>>) -> Option<Vec<Waitin
         bytes += next.row.record.len();
         group.push(next);
     }
-    group.sort_by(|a, b| locked_key(&a.row).cmp(&locked_key(&b.row)));
     Some(group)
-}
-
-/// Two groups in this order cannot deadlock on their unique keys. A serial's attempts keep their own order.
-fn locked_key(NewScore { entry, .. }: &NewScore) -> (&str, &str, &str) {
-    (&entry.model, &entry.serial, if entry.serial.is_empty() { &entry.request_id } else { "" })
 }
 
 async fn write_groups(store: Store, queue: Arc<Mutex<mpsc::Receiver<Waiting>>>) {

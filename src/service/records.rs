@@ -6,19 +6,50 @@ use plumbline_runs::excerpt;
 use uuid::Uuid;
 
 use super::answer::Answer;
+use super::datasets::{JSON_GROWTH, trajectory_json};
 use super::{Error, Result, Service, ServiceCode};
-use crate::records::{Record, StepOptions};
+use crate::records::{COPIES_TO_LOAD, Json, Record, SAMPLES_LOST, StepOptions};
 use crate::runtime::compute::ComputeSlot;
 use crate::store::{Refusal, ScoreEntry, ScoreFilter};
 
 /// A record up to this size is fetched without asking for its size first.
 const SMALL_RECORD_BYTES: i64 = 256 << 10;
-/// How many times its size stored data take at once: in the database's driver, as bytes, unpacked and in use.
-pub(super) const COPIES: usize = 4;
 
 impl Service {
     pub async fn scores(&self, filter: &ScoreFilter, limit: i64) -> Result<Vec<ScoreEntry>> {
         Ok(self.store.scores(filter, limit).await?)
+    }
+
+    /// The next in the order of commit, and the number to go on from.
+    pub async fn feed(&self, filter: &ScoreFilter, after: i64, limit: i64) -> Result<(Vec<ScoreEntry>, i64)> {
+        let end = self.store.end_of_feed().await?.unwrap_or(after);
+        if after > end {
+            return Err(Error::invalid_field(format!(
+                "`after` is {after}, but the feed ends at {end}, so it is of another store or a later backup; \
+                 start again from 0"
+            )));
+        }
+        let rows = self.store.feed(filter, (after, end), limit).await?;
+        let next = rows.last().filter(|_| rows.len() as i64 == limit).map_or(end, |row| row.number);
+        Ok((rows.into_iter().map(|row| row.entry).collect(), next))
+    }
+
+    /// A `Trajectory` as JSON.
+    pub async fn scored_run(&self, id: &str) -> Result<Answer> {
+        let (mut slot, record) = self.record_with_samples(id).await?;
+        slot.memory.grow(JSON_GROWTH * record.input.bytes())?;
+        let json = slot.run(usize::MAX, move || trajectory_json(&record.into_run_as_sent(), 1.0)).await??;
+        Ok(Answer::of(Json::Written(json), &slot.memory))
+    }
+
+    pub(super) async fn record_with_samples(&self, id: &str) -> Result<(ComputeSlot<'_>, Record)> {
+        let (mut slot, bytes) = self.record_bytes(id).await?;
+        let record: Record = slot.read(move || stored::from_bytes(&bytes)).await??;
+        if record.has_lost_samples {
+            let detail = format!("score {id} keeps its verdict, but {SAMPLES_LOST}");
+            return Err(Error::not_found(ServiceCode::RecordsExpired, detail));
+        }
+        Ok((slot, record))
     }
 
     /// As JSON.
@@ -36,7 +67,7 @@ impl Service {
         if is_deleted { Ok(()) } else { Err(no_score(id)) }
     }
 
-    pub(super) async fn record_bytes(&self, id: &str) -> Result<(ComputeSlot<'_>, Vec<u8>)> {
+    async fn record_bytes(&self, id: &str) -> Result<(ComputeSlot<'_>, Vec<u8>)> {
         let memory = self.compute.memory.reservation();
         let Some(bytes) = self.load_record(score_id(id)?, &memory).await? else {
             return Err(self.store.refusal(score_id(id)?).await?.map_or_else(|| no_score(id), was_refused));
@@ -49,7 +80,7 @@ impl Service {
         let Some((bytes, record)) = self.store.score_record(id, SMALL_RECORD_BYTES).await? else {
             return Ok(None);
         };
-        memory.grow(COPIES * bytes as usize)?;
+        memory.grow(COPIES_TO_LOAD * bytes as usize)?;
         match record {
             Some(record) => Ok(Some(record)),
             None => Ok(self.store.score_record(id, bytes).await?.and_then(|(_, record)| record)),

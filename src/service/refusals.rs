@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Service;
 use super::streams::stream_id;
-use crate::records::{MAX_LABELS, RunOrigin};
+use crate::records::{MAX_LABELS, Master, RunOrigin};
 use crate::runtime::clock;
 use crate::store::Refusal;
 
@@ -25,7 +25,8 @@ impl Service {
     /// Only of runs that name a serial or a station. The client is told the refusal's cause even if this fails.
     pub async fn record_refusals(&self, model: &str, key_name: &str, notices: Vec<RefusalNotice>) {
         let is_wanted = |RefusalNotice { origin, .. }: &RefusalNotice| {
-            (origin.serial.is_some() || origin.station.is_some()) && origin.record != Some(false)
+            (origin.serial.is_some() || origin.station.is_some() || origin.master.is_some())
+                && origin.record != Some(false)
         };
         let rows: Vec<Refusal> =
             notices.into_iter().filter(is_wanted).map(|notice| row(model, key_name, notice)).collect();
@@ -58,6 +59,8 @@ fn row(model: &str, key_name: &str, RefusalNotice { origin, run, code, detail }:
     let labels = origin.labels.into_iter().flatten().take(MAX_LABELS);
     let labels: BTreeMap<String, String> =
         labels.map(|(key, value)| (name(Some(key)), name(Some(value)))).collect();
+    let created_at = clock::time_of(score_id.id);
+    let tested_at = origin.tested_at.filter(|time| clock::may_be_test_time(*time, created_at));
     Refusal {
         id: score_id.id,
         order_id: score_id.order_id.unwrap_or(score_id.id),
@@ -66,12 +69,15 @@ fn row(model: &str, key_name: &str, RefusalNotice { origin, run, code, detail }:
         code: code.to_owned(),
         detail: storable(&detail, LONGEST_DETAIL),
         run: storable(&run, LONGEST_NAME),
-        serial: name(origin.serial),
+        serial: name(origin.serial).trim().to_owned(),
+        position: name(origin.position).trim().to_owned(),
+        master: Master::name_of(origin.master).to_owned(),
+        tested_id: tested_at.map(|time| clock::at_time(score_id.id, time)),
         station: name(origin.station),
         request_id: name(origin.request_id),
         key_name: key_name.to_owned(),
         labels,
-        created_at: clock::time_of(score_id.id),
+        created_at,
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::records::{no_score, score_id};
 use super::{Error, Result, Service, ServiceCode};
-use crate::records::ScoreOptions;
+use crate::records::{Master, ScoreOptions};
 
 impl Service {
     /// Does nothing without `replaces`.
@@ -26,10 +26,11 @@ impl Service {
                 "score {id} was sent by another key, which alone may replace it"
             )));
         }
-        let serial = options.serial.as_deref().unwrap_or_default();
-        if earlier.model != model || earlier.serial != serial || earlier.is_episode {
+        let is_same_test = (&*earlier.serial, &*earlier.position) == options.unit()
+            && earlier.master == Master::name_of(options.master);
+        if earlier.model != model || !is_same_test || earlier.is_episode {
             let detail = format!(
-                "`replaces` names a score of another model or serial, `{}` and `{}`",
+                "`replaces` names a score of another model or serial, `{}` and `{}`, or of another position or master",
                 earlier.model, earlier.serial
             );
             return Err(Error::invalid_field(detail));

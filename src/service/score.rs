@@ -46,22 +46,26 @@ impl Scored {
 }
 
 impl Service {
-    /// The score as JSON, once it is committed.
+    /// The score as JSON, once it is committed. `options` gain what the file says, even if the run is then refused.
     pub async fn score(
         &self,
         name: &str,
         incoming: Incoming<'_, ScoreOptions>,
-        options: ScoreOptions,
+        options: &mut ScoreOptions,
     ) -> Result<Answer> {
         let model = self.loaded_model(name, options.version).await?;
+        self.check_terms(&model, options).await?;
+        let dt = options.dt;
+        let reading = incoming.read_for(&model, move |request, model| {
+            Ok(request.runs_for(&model.layout, dt)?.one_entry("send one, or send them all to score-batch")?)
+        });
+        let (mut slot, entry) = reading.await?;
+        let warnings = options.fill_from_file(entry.fields)?;
+        let (mut run, options) = (entry.run?, options.clone());
+        run.notes.extend(warnings);
         if options.replaces.is_some() {
             Box::pin(self.check_replacement(name, &options)).await?;
         }
-        let dt = options.dt;
-        let reading = incoming.read_for(&model, move |request, model| {
-            Ok(request.runs_for(&model.layout, dt)?.one("send one, or send them all to score-batch")?)
-        });
-        let (mut slot, run) = reading.await?;
         slot.memory
             .resize(memory_to_score(&model, [run.samples()].into_iter(), &options)? + memory_as_sent(&run))?;
         let operations = model.model.operations(run.samples());

@@ -11,6 +11,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::access::Caller;
 use super::answer::Answer;
 use super::score::Scored;
 use super::{Error, Result, Service, ServiceCode};
@@ -62,12 +63,14 @@ impl Service {
     pub async fn open_stream(
         &self,
         fields: StreamFields,
-        mut options: ScoreOptions,
+        options: ScoreOptions,
         actor: &str,
     ) -> Result<StreamStatus> {
         check_name("model", &fields.model)?;
+        let mut options = options.merged(ScoreOptions::default(), actor.to_owned())?;
         options.check()?;
         let model = self.loaded_model(&fields.model, options.version).await?;
+        self.check_terms(&model, &options).await?;
         model.check_noise(options.noise.as_ref())?;
         let (mut live, mut conditions) = (LiveRun::new(&model.layout), fields.conditions.clone());
         add_conditions(
@@ -82,7 +85,6 @@ impl Service {
             model.layout.check_rate(&stamps)?;
         }
         let budget = fields.budget(options.alpha, &model)?;
-        actor.clone_into(&mut options.key_name);
         self.check_replacement(&fields.model, &options).await?;
 
         let id = Uuid::now_v7();
@@ -133,7 +135,17 @@ impl Service {
             status.warnings.push(Warning::new(WarningCode::RequestIdReused, message));
         }
         let model = self.catalog.get(&status.model, status.version).await?;
-        let (mut slot, scored) = self.score_whole_stream(id, terms, &status, model).await?;
+        // It may have been opened on looser terms.
+        let locked_at = self.catalog.state(&status.model).await?.locked_at;
+        let is_endless = terms.is_endless();
+        if !is_endless && locked_at.is_some_and(|time| clock::time_of(id) <= time) {
+            self.check_terms(&model, &terms.options).await?;
+        }
+        let (mut slot, mut scored) = self.score_whole_stream(id, terms, &status, model).await?;
+        if let Some(row) = &mut scored.row {
+            // The end of a log is no unit.
+            row.entry.is_episode = is_endless;
+        }
         if !status.closed {
             (status.closed, status.updated_at) = (true, clock::now());
             if !self.store.close_stream(id, &status).await? {
@@ -214,8 +226,10 @@ impl Service {
         Ok(alarms)
     }
 
-    pub async fn delete_stream(&self, id: &str) -> Result<()> {
-        if self.store.delete_stream(stream_id(id)?).await? { Ok(()) } else { Err(no_stream(id)) }
+    pub async fn delete_stream(&self, id: &str, caller: &Caller) -> Result<()> {
+        let stream = self.stored_stream(id).await?;
+        self.check_owner(&stream.status.model, "live run", &stream.terms.key_name, caller).await?;
+        if self.store.delete_stream(&stream, &caller.name).await? { Ok(()) } else { Err(no_stream(id)) }
     }
 
     pub async fn stream(&self, id: &str) -> Result<OpenStream> {

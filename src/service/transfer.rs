@@ -5,8 +5,9 @@ use std::sync::Arc;
 use bytes::Bytes;
 use plumbline_core::{ModelFile, ModelVersion};
 use plumbline_ingest::SizeLimits;
-use plumbline_runs::check_name;
+use plumbline_runs::{WarningCode, check_name};
 
+use super::approval::WAITS_FOR_APPROVAL;
 use super::learning::held_back_warning;
 use super::{Error, Result, Service};
 use crate::store::{Artifact, Version};
@@ -39,6 +40,10 @@ impl Service {
         file.report.paired_sensitivity = None;
         self.warn_of_lost_sensitivity(name, &mut file.report).await?;
         let objection = self.objection_from_challenge(name, model, &file.recipe, &mut file.report).await?;
+        let is_locked = self.model_state(name).await?.is_locked();
+        let objection = objection.or(is_locked.then(|| WAITS_FOR_APPROVAL.to_owned()));
+        // It was said of a version of another service.
+        file.report.warnings.retain(|warning| warning.code != WarningCode::NotActivated);
         file.recipe.activate = activate && objection.is_none();
         file.report.warnings.extend(objection.filter(|_| activate).as_deref().map(held_back_warning));
         let _change = self.catalog.change();

@@ -12,9 +12,8 @@ use utoipa::ToSchema;
 
 use super::datasets::DatasetView;
 use super::incoming::Incoming;
-use super::records::COPIES;
 use super::{Error, Result, Service, ServiceCode};
-use crate::records::{UploadReport, UploadWarnings};
+use crate::records::{COPIES_TO_LOAD, UploadReport, UploadWarnings};
 use crate::runtime::clock;
 use crate::store::{Dataset, INSERT_BYTES, NewRun, Upload};
 
@@ -140,9 +139,10 @@ fn read_new(
 fn reserve_to_store(runs: &[MeasuredRun], memory: &Reservation) -> Result<()> {
     let all: usize = runs.iter().map(|run| run.bytes() + BYTES_A_RUN).sum();
     let at_once = |run: &MeasuredRun| {
-        run.bytes() + (run.samples() * BYTES_A_PLACED_SAMPLE).max((COPIES - 2) * run.bytes())
+        run.bytes() + (run.samples() * BYTES_A_PLACED_SAMPLE).max((COPIES_TO_LOAD - 2) * run.bytes())
     };
-    Ok(memory.resize(all + runs.iter().map(at_once).max().unwrap_or(0) + COPIES * all.min(INSERT_BYTES))?)
+    Ok(memory
+        .resize(all + runs.iter().map(at_once).max().unwrap_or(0) + COPIES_TO_LOAD * all.min(INSERT_BYTES))?)
 }
 
 /// Checks and packs runs. `taken` holds the ids of those that the dataset has already.

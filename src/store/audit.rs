@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use serde::Serialize;
-use sqlx::{Database, Encode, Executor, FromRow, IntoArguments, Transaction, Type};
+use sqlx::{Database, Encode, Executor, FromRow, IntoArguments, QueryBuilder, Transaction, Type};
 use utoipa::ToSchema;
 
 use super::{Result, Store};
@@ -16,9 +16,9 @@ pub struct AuditEntry {
     pub actor: String,
     #[schema(example = "version_activated")]
     pub action: String,
-    /// The name of the model, dataset or key, or a score's id.
+    /// The name of the model, dataset or key, or the id of a score or a stream.
     pub subject: String,
-    #[schema(example = "version 3")]
+    #[schema(example = "version 3, in place of version 2; alpha from 0.01 to 0.05")]
     pub detail: String,
 }
 
@@ -43,8 +43,19 @@ where
 
 impl Store {
     /// Newest first.
-    pub async fn audit_entries(&self, before: i64, limit: i64) -> Result<Vec<AuditEntry>> {
-        let sql = "SELECT * FROM audit WHERE id < $1 ORDER BY id DESC LIMIT $2";
-        reading!(self, |pool| sqlx::query_as(sql).bind(before).bind(limit).fetch_all(pool).await)
+    pub async fn audit_entries(
+        &self,
+        subject: Option<&str>,
+        before: i64,
+        limit: i64,
+    ) -> Result<Vec<AuditEntry>> {
+        reading!(self, |pool| {
+            let mut query = QueryBuilder::new("SELECT * FROM audit WHERE id < ");
+            query.push_bind(before);
+            if let Some(subject) = subject {
+                query.push(" AND subject = ").push_bind(subject);
+            }
+            query.push(" ORDER BY id DESC LIMIT ").push_bind(limit).build_query_as().fetch_all(pool).await
+        })
     }
 }

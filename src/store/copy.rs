@@ -12,12 +12,14 @@ use uuid::Uuid;
 use super::{Pools, Store};
 
 /// Each after those that it refers to.
-const TABLES: [&str; 20] = [
+const TABLES: [&str; 24] = [
     "datasets",
     "trajectories",
     "models",
     "learning",
     "versions",
+    "activations",
+    "evaluations",
     "jobs",
     "job_faults",
     "streams",
@@ -27,6 +29,8 @@ const TABLES: [&str; 20] = [
     "measurements",
     "score_labels",
     "refusals",
+    "feed",
+    "sweeps",
     "webhooks",
     "deliveries",
     "drifts",
@@ -50,6 +54,8 @@ impl Store {
         )))
         .execute(&mut *to)
         .await?;
+        // The feed is copied with its numbers, so that its followers can go on.
+        switch_feed("DISABLE", &mut to).await?;
         let mut counts = Vec::new();
         for table in TABLES {
             let is_used: bool =
@@ -64,6 +70,7 @@ impl Store {
                     .with_context(|| format!("cannot copy {table}"))?,
             ));
         }
+        switch_feed("ENABLE", &mut to).await?;
         to.commit().await?;
         Ok(counts)
     }
@@ -78,6 +85,13 @@ impl Store {
             .await?;
         Ok(())
     }
+}
+
+async fn switch_feed(switch: &str, to: &mut PgConnection) -> sqlx::Result<()> {
+    let sql = format!(
+        "ALTER TABLE scores {switch} TRIGGER feed_scores; ALTER TABLE refusals {switch} TRIGGER feed_refusals"
+    );
+    sqlx::raw_sql(AssertSqlSafe(sql)).execute(to).await.map(drop)
 }
 
 /// Its name, its type, and whether Postgres numbers it.

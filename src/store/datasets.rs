@@ -158,7 +158,7 @@ impl Store {
         writing!(self, |pool| {
             let mut transaction = pool.for_bytes(bytes).begin().await?;
             let row: Option<(i64, Column<UploadWarnings>)> = sqlx::query_as(
-                "UPDATE datasets SET runs = runs + $2, samples = samples + $3
+                "UPDATE datasets SET runs = runs + $2, samples = samples + $3, made_for = NULL
                  WHERE id = $1 AND name IS NOT NULL RETURNING runs, warnings",
             )
             .bind(dataset_id)

@@ -39,6 +39,16 @@ pub struct Feedback {
     /// Whether it was marked bad, and a key that is no admin's has changed that. An admin's mark settles it.
     #[sqlx(rename = "is_disputed")]
     pub disputed: bool,
+    /// The key that set the mark, or last took it away.
+    pub marked_by: String,
+}
+
+impl Feedback {
+    fn in_words(&self) -> String {
+        let Self { mark, fault, note, .. } = self;
+        let words = format!("{} {fault}", if mark.is_empty() { "no mark" } else { mark });
+        if note.is_empty() { words.trim().to_owned() } else { format!("{} ({note})", words.trim()) }
+    }
 }
 
 #[derive(FromRow, Serialize, ToSchema)]
@@ -114,12 +124,12 @@ impl Store {
                    count(*) FILTER (WHERE mark = 'good' AND NOT passed) AS confirmed_false_alarms,
                    count(*) FILTER (WHERE mark = 'bad' AND passed) AS confirmed_misses,
                    count(*) FILTER (WHERE mark = '' AND NOT passed) AS unmarked_failures
-                   FROM scores WHERE model = $1 AND version = $2 AND NOT is_episode";
+                   FROM scores WHERE model = $1 AND version = $2 AND NOT is_episode AND master = ''";
         reading!(self, |pool| sqlx::query_as(sql).bind(model).bind(version).fetch_one(pool).await)
     }
 
     pub async fn feedback(&self, id: Uuid) -> Result<Option<Feedback>> {
-        let sql = "SELECT mark, fault, note, is_disputed FROM scores WHERE id = $1";
+        let sql = "SELECT mark, fault, note, is_disputed, marked_by FROM scores WHERE id = $1";
         reading!(self, |pool| sqlx::query_as(sql).bind(id).fetch_optional(pool).await)
     }
 
@@ -127,20 +137,28 @@ impl Store {
     pub async fn set_feedback(
         &self,
         id: Uuid,
-        feedback: &Feedback,
-        actor: &str,
+        [earlier, feedback]: [&Feedback; 2],
         role: Role,
     ) -> Result<Option<bool>> {
-        let Feedback { mark, fault, note, .. } = feedback;
-        let sql = "UPDATE scores SET mark = $2, fault = $3, note = $4, is_disputed = $5 AND (is_disputed OR mark = 'bad')
+        let Feedback { mark, fault, note, marked_by, .. } = feedback;
+        let sql = "UPDATE scores SET mark = $2, fault = $3, note = $4, marked_by = $6, is_disputed = $5 AND (is_disputed OR mark = 'bad')
                    WHERE id = $1 RETURNING is_disputed";
         let may_dispute = role != Role::Admin && mark != Mark::Bad.name();
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
-            let update = sqlx::query_scalar(sql).bind(id).bind(mark).bind(fault).bind(note).bind(may_dispute);
+            let update = sqlx::query_scalar(sql)
+                .bind(id)
+                .bind(mark)
+                .bind(fault)
+                .bind(note)
+                .bind(may_dispute)
+                .bind(marked_by);
             let Some(is_disputed) = update.fetch_optional(&mut *transaction).await? else { return Ok(None) };
-            let detail = format!("{mark} {fault}");
-            audit(&mut transaction, actor, "score_marked", &id.to_string(), detail.trim()).await?;
+            let mut detail = feedback.in_words();
+            if !earlier.mark.is_empty() {
+                detail += &format!(", in place of {} by `{}`", earlier.in_words(), earlier.marked_by);
+            }
+            audit(&mut transaction, marked_by, "score_marked", &id.to_string(), &detail).await?;
             transaction.commit().await?;
             Ok(Some(is_disputed))
         })

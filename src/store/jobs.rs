@@ -1,13 +1,15 @@
 //! The training queue. A worker holds a job by a lease that it keeps renewing.
 
+use std::ops::RangeInclusive;
+
 use chrono::{DateTime, TimeDelta, Utc};
 use plumbline_core::{Recipe, Report};
 use sqlx::FromRow;
 
+use super::approval::{LOCK_MODEL, ModelState, Switch};
 use super::audit::audit;
 use super::events::announce;
 use super::json::{Column, json};
-use super::models::LOCK_MODEL;
 use super::{Artifact, Pools, Result, Sizing, Status, Store, StoredRun};
 use crate::records::{Event, EventKind};
 use crate::runtime::clock::now;
@@ -27,15 +29,16 @@ pub struct Job {
     pub version: i64,
     #[sqlx(try_from = "Column<Recipe>")]
     pub recipe: Recipe,
+    trained_by: String,
 }
 
 impl Job {
-    /// The first and last version that it may take over from. A slow job must not displace a newer version
+    /// The versions that it may take over from. A slow job must not displace a newer version
     /// that finished first, nor a proof against one version undo a person's choice of another.
-    fn may_replace(&self) -> (i64, i64) {
+    fn may_replace(&self) -> RangeInclusive<i64> {
         match self.recipe.lineage.filter(|lineage| lineage.must_be_better) {
-            Some(lineage) => (lineage.parent, lineage.parent),
-            None => (0, self.version - 1),
+            Some(lineage) => lineage.parent..=lineage.parent,
+            None => 0..=self.version - 1,
         }
     }
 }
@@ -80,8 +83,6 @@ const PUBLISH_READY: &str = "UPDATE versions
     SET status = 'ready', progress = 1, report = $1, artifact = $2, checksum = $3, finished_at = $4 WHERE id = $5";
 const PUBLISH_FAILED: &str =
     "UPDATE versions SET status = 'failed', error_code = $1, error = $2, finished_at = $3 WHERE id = $4";
-const ACTIVATE: &str =
-    "UPDATE models SET active_version = $2 WHERE name = $1 AND active_version BETWEEN $3 AND $4";
 
 macro_rules! claim {
     ($locking:literal) => {
@@ -117,7 +118,7 @@ impl Store {
             let start = sqlx::query("UPDATE versions SET status = 'training', progress = 0 WHERE id = $1");
             start.bind(id).execute(&mut *transaction).await?;
             let job = sqlx::query_as(
-                "SELECT version_id, claims, attempts, dataset_id, runs, model, version, recipe
+                "SELECT version_id, claims, attempts, dataset_id, runs, model, version, recipe, trained_by
                  FROM jobs JOIN versions ON id = version_id WHERE id = $1",
             );
             let job = job.bind(id).fetch_one(&mut *transaction).await?;
@@ -213,7 +214,8 @@ impl Store {
     pub async fn finish_job(&self, job: &Job, outcome: &Outcome) -> Result<bool> {
         writing!(self, |pool| {
             let mut transaction = pool.for_bytes(outcome.bytes()).begin().await?;
-            sqlx::query(LOCK_MODEL).bind(&job.model).execute(&mut *transaction).await?;
+            let state: ModelState =
+                sqlx::query_as(LOCK_MODEL).bind(&job.model).fetch_one(&mut *transaction).await?;
             let held = sqlx::query("DELETE FROM jobs WHERE version_id = $1 AND claims = $2");
             let held = held.bind(job.version_id).bind(job.claims);
             if held.execute(&mut *transaction).await?.rows_affected() == 0 {
@@ -237,13 +239,15 @@ impl Store {
                     let detail = format!("{detail}: {reason}");
                     audit(&mut transaction, "", "version_held_back", &job.model, &detail).await?;
                 }
-                Outcome::Ready { .. } if job.recipe.activate => {
-                    let (oldest, newest) = job.may_replace();
-                    let activate =
-                        sqlx::query(ACTIVATE).bind(&job.model).bind(job.version).bind(oldest).bind(newest);
-                    if activate.execute(&mut *transaction).await?.rows_affected() > 0 {
-                        audit(&mut transaction, "", "version_activated", &job.model, &detail).await?;
-                    }
+                Outcome::Ready { .. }
+                    if job.recipe.activate
+                        && !state.is_locked()
+                        && job.may_replace().contains(&state.active_version) =>
+                {
+                    let (model, actor) = (&job.model, &job.trained_by);
+                    Switch { model, from: state.active_version, to: job.version, actor, note: "" }
+                        .make(&mut transaction)
+                        .await?;
                 }
                 _ => {}
             }

@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 use sqlx::FromRow;
 use utoipa::ToSchema;
 
+use super::approval::LOCK_MODEL;
 use super::audit::audit;
-use super::models::{LOCK_MODEL, NEXT_VERSION};
+use super::models::NEXT_VERSION;
 use super::{Result, Sizing, Store, Upload};
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema, sqlx::Type)]
@@ -60,13 +61,15 @@ impl Store {
         // A new round, so that a retraining that is being prepared under the old terms is dropped.
         let sql = "INSERT INTO learning (model, every, promote, round_began) VALUES ($1, $2, $3, $4)
                    ON CONFLICT (model) DO UPDATE SET every = $2, promote = $3, round = learning.round + 1";
-        let terms = if promote == Promote::IfBetter { "if_better" } else { "never" };
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
             sqlx::query(LOCK_MODEL).bind(model).execute(&mut *transaction).await?;
+            let earlier = sqlx::query_as("SELECT * FROM learning WHERE model = $1").bind(model);
+            let earlier: Learning = earlier.fetch_optional(&mut *transaction).await?.unwrap_or_default();
             let set = sqlx::query(sql).bind(model).bind(every).bind(promote).bind(DateTime::UNIX_EPOCH);
             set.execute(&mut *transaction).await?;
-            let detail = format!("every {every}, promote {terms}");
+            let detail =
+                format!("{}, in place of {}", terms(every, promote), terms(earlier.every, earlier.promote));
             audit(&mut transaction, actor, "learning_set", model, &detail).await?;
             transaction.commit().await
         })
@@ -111,11 +114,19 @@ impl Store {
                     }
                 }
             }
-            insert_job!(transaction, model, version, &recipe, datasets, actor).await?;
+            let version_id = insert_job!(transaction, model, version, &recipe, datasets, actor).await?;
+            for (id, _) in datasets {
+                let own = sqlx::query("UPDATE datasets SET made_for = $2 WHERE id = $1");
+                own.bind(id).bind(version_id).execute(&mut *transaction).await?;
+            }
             transaction.commit().await?;
             Ok(Some(version))
         })
     }
+}
+
+fn terms(every: i64, promote: Promote) -> String {
+    format!("every {every}, promote {}", if promote == Promote::IfBetter { "if_better" } else { "never" })
 }
 
 /// Enters a name for one of `Retraining::uploads` in the recipe, and returns it.

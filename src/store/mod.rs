@@ -7,6 +7,7 @@
 mod statements;
 
 mod alarms;
+mod approval;
 mod artifact;
 mod audit;
 mod copy;
@@ -14,6 +15,7 @@ mod datasets;
 mod deliveries;
 mod errors;
 mod events;
+mod feed;
 mod history;
 mod jobs;
 mod json;
@@ -23,6 +25,7 @@ mod models;
 mod postgres;
 mod quality;
 mod refusals;
+mod retention;
 mod score_list;
 mod scores;
 mod stats;
@@ -37,6 +40,7 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, S
 use sqlx::{ConnectOptions, SqlitePool};
 
 pub use self::alarms::{Alarm, AlarmUpdate};
+pub use self::approval::{Activation, ModelState, SavedEvaluation};
 pub use self::artifact::Artifact;
 pub use self::audit::AuditEntry;
 pub use self::datasets::{Dataset, INSERT_BYTES, NewRun, Removal, RunEntry, StoredRun, Upload};
@@ -46,7 +50,7 @@ pub use self::history::{Feedback, MarkCounts, ScorePoint};
 pub use self::jobs::{Job, Lease, Outcome};
 pub use self::keys::{Credential, KeyEntry, Probe, Role};
 pub use self::learning::{Learning, Promote, Retraining};
-pub use self::models::{ModelEntry, Status, Version};
+pub use self::models::{Deletion, ModelEntry, Status, Version};
 use self::postgres::{Postgres, Sizing};
 pub use self::quality::{CauseCount, Moments};
 pub use self::refusals::Refusal;

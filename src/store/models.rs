@@ -9,6 +9,7 @@ use serde::Serialize;
 use sqlx::FromRow;
 use utoipa::ToSchema;
 
+use super::approval::{LOCK_MODEL, ModelState, Switch};
 use super::audit::audit;
 use super::json::{Column, Nullable, json};
 use super::{Artifact, Dataset, Result, Sizing, Store};
@@ -47,6 +48,8 @@ pub struct Version {
     pub report: Option<Report>,
     pub created_at: DateTime<Utc>,
     pub finished_at: Option<DateTime<Utc>>,
+    /// The key that asked for it. Empty for a schedule, and while the service has no keys.
+    pub trained_by: String,
 }
 
 impl Version {
@@ -65,13 +68,24 @@ pub struct ModelEntry {
     pub active_version: i64,
     pub latest_version: i64,
     pub latest_status: Status,
+    /// Whether benches are held to the active version's terms, and a change takes a second admin.
+    pub locked: bool,
+    /// The key that locked it, or empty.
+    pub locked_by: String,
+}
+
+pub enum Deletion {
+    Done,
+    NoSuchVersion,
+    /// A locked model keeps its active version, and its last.
+    Locked,
 }
 
 macro_rules! select_versions {
     ($rest:literal) => {
         concat!(
             "SELECT id, model, version, version = active_version AS active, recipe, status, progress,
-                    error_code, error, report, created_at, finished_at
+                    error_code, error, report, created_at, finished_at, trained_by
              FROM versions JOIN models ON name = model WHERE model = $1 AND ",
             $rest
         )
@@ -81,16 +95,14 @@ macro_rules! select_versions {
 macro_rules! select_models {
     ($rest:literal) => {
         concat!(
-            "SELECT name, active_version, version AS latest_version, status AS latest_status
+            "SELECT name, active_version, version AS latest_version, status AS latest_status,
+                    locked_by IS NOT NULL AS locked, coalesce(locked_by, '') AS locked_by
              FROM models JOIN versions ON model = name
              WHERE version = (SELECT max(version) FROM versions WHERE model = name) AND ",
             $rest
         )
     };
 }
-
-/// Taken first by whatever changes a name's versions, so that such changes cannot deadlock.
-pub(super) const LOCK_MODEL: &str = "UPDATE models SET last_version = last_version WHERE name = $1";
 
 pub(super) const NEXT_VERSION: &str = "INSERT INTO models (name, last_version) VALUES ($1, 1)
     ON CONFLICT (name) DO UPDATE SET last_version = models.last_version + 1 RETURNING last_version";
@@ -109,9 +121,10 @@ impl Store {
     ) -> Result<Option<i64>> {
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
-            // In order, so that two requests cannot deadlock.
+            // In order, so that two requests cannot deadlock. What a person trains on no longer goes with a version.
             for id in bad.iter().chain([dataset]).map(|dataset| dataset.id).collect::<BTreeSet<_>>() {
-                let lock = sqlx::query("UPDATE datasets SET runs = runs WHERE id = $1 AND name IS NOT NULL");
+                let lock =
+                    sqlx::query("UPDATE datasets SET made_for = NULL WHERE id = $1 AND name IS NOT NULL");
                 if lock.bind(id).execute(&mut *transaction).await?.rows_affected() == 0 {
                     return Ok(None);
                 }
@@ -139,23 +152,24 @@ impl Store {
             let version: i64 =
                 sqlx::query_scalar(NEXT_VERSION).bind(name).fetch_one(&mut *transaction).await?;
             let insert = sqlx::query(
-                "INSERT INTO versions (model, version, recipe, status, progress, report, artifact, checksum, created_at, finished_at)
-                 VALUES ($1, $2, $3, 'ready', 1, $4, $5, $6, $7, $7)",
+                "INSERT INTO versions (model, version, recipe, status, progress, report, artifact, checksum, created_at, finished_at,
+                 trained_by) VALUES ($1, $2, $3, 'ready', 1, $4, $5, $6, $7, $7, $8)",
             );
             let insert = insert.bind(name).bind(version).bind(json(&file.recipe)).bind(json(&file.report));
             insert
                 .bind(&artifact.bytes)
                 .bind(&artifact.checksum)
                 .bind(now())
+                .bind(actor)
                 .execute(&mut *transaction)
                 .await?;
             let detail = format!("version {version}, from version {} of {:.100}", file.version, file.name);
             audit(&mut transaction, actor, "version_imported", name, &detail).await?;
-            if file.recipe.activate {
-                let sql = "UPDATE models SET active_version = $2 WHERE name = $1";
-                sqlx::query(sql).bind(name).bind(version).execute(&mut *transaction).await?;
-                let detail = format!("version {version}");
-                audit(&mut transaction, actor, "version_activated", name, &detail).await?;
+            let state: ModelState =
+                sqlx::query_as(LOCK_MODEL).bind(name).fetch_one(&mut *transaction).await?;
+            if file.recipe.activate && !state.is_locked() {
+                let switch = Switch { model: name, from: state.active_version, to: version, actor, note: "" };
+                switch.make(&mut transaction).await?;
             }
             transaction.commit().await?;
             Ok(version)
@@ -177,6 +191,14 @@ impl Store {
         reading!(self, |pool| sqlx::query_as(sql).bind(version_id).fetch_optional(pool).await)
     }
 
+    /// Empty for a version that was trained before there were any.
+    pub async fn checksum(&self, version_id: i64) -> Result<Vec<u8>> {
+        let sql = "SELECT checksum FROM versions WHERE id = $1";
+        let checksum: Option<Option<Vec<u8>>> =
+            reading!(self, |pool| sqlx::query_scalar(sql).bind(version_id).fetch_optional(pool).await)?;
+        Ok(checksum.flatten().unwrap_or_default())
+    }
+
     pub async fn model(&self, name: &str) -> Result<Option<ModelEntry>> {
         reading!(self, |pool| sqlx::query_as(select_models!("name = $1"))
             .bind(name)
@@ -187,25 +209,6 @@ impl Store {
     pub async fn models(&self, after: &str, limit: i64) -> Result<Vec<ModelEntry>> {
         let sql = select_models!("name > $1 ORDER BY name LIMIT $2");
         reading!(self, |pool| sqlx::query_as(sql).bind(after).bind(limit).fetch_all(pool).await)
-    }
-
-    /// False unless that version is ready.
-    pub async fn activate(&self, name: &str, version: i64, actor: &str) -> Result<bool> {
-        writing!(self, |pool| {
-            let mut transaction = pool.begin().await?;
-            sqlx::query(LOCK_MODEL).bind(name).execute(&mut *transaction).await?;
-            let changed = sqlx::query(
-                "UPDATE models SET active_version = $2 WHERE name = $1
-                 AND EXISTS (SELECT 1 FROM versions WHERE model = $1 AND version = $2 AND status = 'ready')",
-            );
-            let changed = changed.bind(name).bind(version).execute(&mut *transaction).await?.rows_affected();
-            if changed > 0 {
-                let detail = format!("version {version}");
-                audit(&mut transaction, actor, "version_activated", name, &detail).await?;
-            }
-            transaction.commit().await?;
-            Ok(changed > 0)
-        })
     }
 
     /// Does nothing to a version whose training has ended.
@@ -225,35 +228,52 @@ impl Store {
         self.purge_datasets().await
     }
 
-    /// Deletes one version, or all with `None`. False if there was none.
-    pub async fn delete_versions(&self, name: &str, version: Option<i64>, actor: &str) -> Result<bool> {
+    /// Deletes one version, or all with `None`, and the datasets that retraining made for them.
+    pub async fn delete_versions(&self, name: &str, version: Option<i64>, actor: &str) -> Result<Deletion> {
         let (first, last) = version.map_or((1, i64::MAX), |version| (version, version));
         let statements = [
-            "UPDATE models SET active_version = CASE WHEN active_version BETWEEN $2 AND $3 THEN 0
-             ELSE active_version END WHERE name = $1",
+            "UPDATE models SET active_version = 0 WHERE name = $1 AND active_version BETWEEN $2 AND $3",
+            "UPDATE datasets SET name = NULL
+             WHERE made_for IN (SELECT id FROM versions WHERE model = $1 AND version BETWEEN $2 AND $3)",
             "DELETE FROM jobs WHERE version_id IN (SELECT id FROM versions WHERE model = $1 AND version BETWEEN $2 AND $3)",
             "DELETE FROM versions WHERE model = $1 AND version BETWEEN $2 AND $3",
         ];
-        let mut deleted = 0;
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
+            let state: Option<ModelState> =
+                sqlx::query_as(LOCK_MODEL).bind(name).fetch_optional(&mut *transaction).await?;
+            let (state, mut deleted) = (state.unwrap_or_default(), 0);
             for sql in statements {
                 let query = sqlx::query(sql).bind(name).bind(first).bind(last);
                 deleted = query.execute(&mut *transaction).await?.rows_affected();
+            }
+            let any = sqlx::query("SELECT id FROM versions WHERE model = $1 LIMIT 1").bind(name);
+            let is_none_left = any.fetch_optional(&mut *transaction).await?.is_none();
+            let was_active = (first..=last).contains(&state.active_version);
+            if deleted == 0 {
+                return Ok(Deletion::NoSuchVersion);
+            } else if state.is_locked() && (was_active || is_none_left) {
+                return Ok(Deletion::Locked);
             }
             if version.is_none() {
                 let sql = "DELETE FROM learning WHERE model = $1";
                 sqlx::query(sql).bind(name).execute(&mut *transaction).await?;
             }
-            if deleted > 0 {
-                let (action, detail) = version.map_or(("model_deleted", String::new()), |n| {
-                    ("version_deleted", format!("version {n}"))
-                });
-                audit(&mut transaction, actor, action, name, &detail).await?;
-            }
+            let (action, detail) = match version {
+                Some(version) if was_active => {
+                    ("version_deleted", format!("version {version}, which was active"))
+                }
+                Some(version) => ("version_deleted", format!("version {version}")),
+                None if was_active => (
+                    "model_deleted",
+                    format!("{deleted} versions, with version {} active", state.active_version),
+                ),
+                None => ("model_deleted", format!("{deleted} versions, with none active")),
+            };
+            audit(&mut transaction, actor, action, name, &detail).await?;
             transaction.commit().await?;
         });
         self.purge_datasets().await?;
-        Ok(deleted > 0)
+        Ok(Deletion::Done)
     }
 }

@@ -1,6 +1,7 @@
 //! Sums over many scores, for capability and for the Pareto of failures.
 
 use sqlx::{FromRow, QueryBuilder};
+use uuid::Uuid;
 
 use super::{Result, ScoreFilter, Store};
 
@@ -18,15 +19,18 @@ pub struct CauseCount {
     pub count: i64,
 }
 
-/// Ends a query on the measurements of one quantity. Scores are looked at only if the filter needs them.
+/// Ends a query on one quantity in the first attempts of whole units. Scores are looked at only if the filter needs them.
 macro_rules! push_measurements {
     ($query:expr, $filter:expr, $quantity:expr) => {
         $query
             .push(" FROM measurements WHERE model = ")
             .push_bind($filter.model.as_deref().unwrap_or_default());
-        $query.push(" AND quantity = ").push_bind($quantity);
-        for (comparison, id) in $filter.ids() {
-            $query.push(" AND score_id").push(comparison).push_bind(id);
+        $query.push(" AND is_of_whole_unit AND NOT is_retest AND quantity = ").push_bind($quantity);
+        let (start, end) = $filter.tested_ids();
+        for (condition, id) in [(" AND time_id >= ", start), (" AND time_id < ", end)] {
+            if let Some(id) = id {
+                $query.push(condition).push_bind(id);
+            }
         }
         if $filter.looks_at_columns() {
             $query.push(" AND score_id IN (SELECT id FROM scores WHERE true");
@@ -43,7 +47,7 @@ impl Store {
             let mut query = QueryBuilder::new("SELECT value");
             push_measurements!(query, filter, quantity);
             query
-                .push(" ORDER BY score_id DESC LIMIT ")
+                .push(" ORDER BY time_id DESC LIMIT ")
                 .push_bind(limit)
                 .build_query_scalar()
                 .fetch_all(pool)
@@ -61,6 +65,19 @@ impl Store {
             query.push_bind(offset).push(" AS own");
             push_measurements!(query, filter, quantity);
             query.push(") AS offset_values").build_query_as().fetch_one(pool).await
+        })
+    }
+
+    /// Each with its score and its quantity.
+    pub async fn values_of_scores(&self, ids: &[Uuid]) -> Result<Vec<(Uuid, i64, f64)>> {
+        reading!(self, |pool| {
+            let mut query = QueryBuilder::new(
+                "SELECT score_id, quantity, value FROM measurements WHERE score_id IN (NULL",
+            );
+            for id in ids {
+                query.push(", ").push_bind(id);
+            }
+            query.push(")").build_query_as().persistent(false).fetch_all(pool).await
         })
     }
 

@@ -9,7 +9,6 @@ use uuid::Uuid;
 
 use super::audit::audit;
 use super::{Pools, Result, ScoreEntry, ScoreFilter, ScoreKinds, Store};
-use crate::runtime::clock::first_id_at;
 
 const ROWS_A_STATEMENT: usize = 500;
 
@@ -26,6 +25,10 @@ pub struct Refusal {
     pub run: String,
     pub serial: String,
     pub station: String,
+    pub position: String,
+    pub master: String,
+    /// As in a score's row.
+    pub tested_id: Option<Uuid>,
     pub request_id: String,
     pub key_name: String,
     #[sqlx(json)]
@@ -46,6 +49,9 @@ impl From<Refusal> for ScoreEntry {
             run: refusal.run,
             serial: refusal.serial,
             station: refusal.station,
+            position: refusal.position,
+            master: refusal.master,
+            time_id: refusal.tested_id.unwrap_or(refusal.id),
             request_id: refusal.request_id,
             key_name: refusal.key_name,
             labels: refusal.labels,
@@ -58,11 +64,12 @@ impl From<Refusal> for ScoreEntry {
 
 impl ScoreFilter {
     /// A refusal has not passed, and has no mark.
-    fn may_match_refusals(&self) -> bool {
-        [self.passed, self.marked, self.disputed].iter().all(|wanted| *wanted != Some(true))
+    pub(super) fn may_match_refusals(&self) -> bool {
+        self.with_refusals
+            && [self.passed, self.marked, self.disputed].iter().all(|wanted| *wanted != Some(true))
             && self.mark.is_none()
             && self.fault.is_none()
-            && matches!(self.kinds, ScoreKinds::Units)
+            && matches!(self.kinds, ScoreKinds::Units | ScoreKinds::Masters | ScoreKinds::Tests)
     }
 }
 
@@ -72,7 +79,7 @@ impl Store {
             writing!(self, |pool| {
                 let mut insert = QueryBuilder::new(
                     "INSERT INTO refusals (id, order_id, model, version, code, detail, run, serial, station,
-                     request_id, key_name, labels, created_at) ",
+                     request_id, key_name, labels, created_at, position, master, tested_id) ",
                 );
                 insert.push_values(refusals, |mut row, refusal| {
                     row.push_bind(refusal.id).push_bind(refusal.order_id).push_bind(&refusal.model);
@@ -80,6 +87,7 @@ impl Store {
                     row.push_bind(&refusal.run).push_bind(&refusal.serial).push_bind(&refusal.station);
                     row.push_bind(&refusal.request_id).push_bind(&refusal.key_name);
                     row.push_bind(Json(&refusal.labels)).push_bind(refusal.created_at);
+                    row.push_bind(&refusal.position).push_bind(&refusal.master).push_bind(refusal.tested_id);
                 });
                 insert.push(" ON CONFLICT DO NOTHING").build().persistent(false).execute(pool).await?;
             });
@@ -97,18 +105,7 @@ impl Store {
         reading!(self, |pool| {
             let mut query = QueryBuilder::new("SELECT * FROM refusals WHERE order_id < ");
             query.push_bind(before);
-            for (condition, text) in filter.texts() {
-                query.push(condition).push_bind(text);
-            }
-            for (comparison, id) in filter.ids() {
-                query.push(" AND id").push(comparison).push_bind(id);
-            }
-            if let Some(version) = filter.version {
-                query.push(" AND version = ").push_bind(version);
-            }
-            if let Some((name, value)) = &filter.label {
-                query.push(self.has_label()).push_bind(name).push(" AND value = ").push_bind(value).push(")");
-            }
+            push_refusal_conditions!(query, filter, self.has_label());
             query
                 .push(" ORDER BY order_id DESC LIMIT ")
                 .push_bind(limit)
@@ -119,7 +116,7 @@ impl Store {
     }
 
     /// The start of a condition on a label, up to its name.
-    fn has_label(&self) -> &'static str {
+    pub(super) fn has_label(&self) -> &'static str {
         match self.pools {
             Pools::Postgres(_) => " AND EXISTS (SELECT 1 FROM jsonb_each_text(labels) WHERE key = ",
             Pools::Sqlite { .. } => " AND EXISTS (SELECT 1 FROM json_each(labels) WHERE key = ",
@@ -135,18 +132,14 @@ impl Store {
     pub async fn delete_refusal(&self, id: Uuid, actor: &str) -> Result<bool> {
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
-            let delete = sqlx::query("DELETE FROM refusals WHERE id = $1").bind(id);
-            if delete.execute(&mut *transaction).await?.rows_affected() == 0 {
+            let delete = sqlx::query_as("DELETE FROM refusals WHERE id = $1 RETURNING *").bind(id);
+            let Some::<Refusal>(refusal) = delete.fetch_optional(&mut *transaction).await? else {
                 return Ok(false);
-            }
-            audit(&mut transaction, actor, "score_deleted", &id.to_string(), "").await?;
+            };
+            let detail = ScoreEntry::from(refusal).in_words();
+            audit(&mut transaction, actor, "score_deleted", &id.to_string(), &detail).await?;
             transaction.commit().await?;
         });
         Ok(true)
-    }
-
-    pub async fn delete_refusals_before(&self, time: DateTime<Utc>) -> Result<()> {
-        let (sql, first_kept) = ("DELETE FROM refusals WHERE id < $1", first_id_at(time.timestamp_millis()));
-        writing!(self, |pool| sqlx::query(sql).bind(first_kept).execute(pool).await.map(drop))
     }
 }

@@ -5,13 +5,16 @@ use sqlx::QueryBuilder;
 use uuid::Uuid;
 
 use super::{Mark, Result, ScoreEntry, Store};
-use crate::runtime::clock::first_id_at;
+use crate::records::Master;
+use crate::runtime::clock::{self, first_id_at};
 
 #[derive(Clone, Default)]
 pub struct ScoreFilter {
     pub model: Option<String>,
     pub serial: Option<String>,
     pub station: Option<String>,
+    pub position: Option<String>,
+    pub master: Option<Master>,
     pub version: Option<i64>,
     pub passed: Option<bool>,
     pub mark: Option<Mark>,
@@ -21,9 +24,11 @@ pub struct ScoreFilter {
     pub disputed: Option<bool>,
     /// A name and its value.
     pub label: Option<(String, String)>,
-    /// Both ends are included.
+    /// When it was recorded, and when it was tested. Both ends are included.
     pub from: Option<DateTime<Utc>>,
     pub to: Option<DateTime<Utc>>,
+    pub tested_from: Option<DateTime<Utc>>,
+    pub tested_to: Option<DateTime<Utc>>,
     /// A `ScoreEntry::place`.
     pub before: Option<Uuid>,
     pub kinds: ScoreKinds,
@@ -35,19 +40,33 @@ pub struct ScoreFilter {
 pub enum ScoreKinds {
     #[default]
     Units,
+    Masters,
+    /// Units and masters.
+    Tests,
     Episodes,
     /// The units, and the episodes that a person has marked.
     Learnable,
-    All,
+    /// Units and episodes.
+    NoMasters,
 }
 
 impl ScoreKinds {
     pub(super) fn condition(self) -> &'static str {
         match self {
-            Self::Units => " AND NOT is_episode",
+            Self::Units => " AND NOT is_episode AND master = ''",
+            Self::Masters => " AND master <> ''",
+            Self::Tests => " AND NOT is_episode",
             Self::Episodes => " AND is_episode",
-            Self::Learnable => " AND (NOT is_episode OR mark <> '')",
-            Self::All => "",
+            Self::Learnable => " AND (NOT is_episode OR mark <> '') AND master = ''",
+            Self::NoMasters => " AND master = ''",
+        }
+    }
+
+    pub(super) fn condition_on_masters(self) -> &'static str {
+        match self {
+            Self::Units | Self::Learnable | Self::NoMasters => " AND master = ''",
+            Self::Masters => " AND master <> ''",
+            Self::Tests | Self::Episodes => "",
         }
     }
 }
@@ -59,6 +78,8 @@ impl ScoreFilter {
             (" AND model = ", self.model.as_deref()),
             (" AND serial <> '' AND serial = ", self.serial.as_deref()),
             (" AND station <> '' AND station = ", self.station.as_deref()),
+            (" AND position = ", self.position.as_deref()),
+            (" AND master <> '' AND master = ", self.master.map(Into::into)),
             (" AND mark <> '' AND mark = ", self.mark.map(Mark::name)),
             (" AND mark <> '' AND fault = ", self.fault.as_deref()),
         ];
@@ -67,36 +88,106 @@ impl ScoreFilter {
 
     /// Whether it asks for more than a model and a time.
     pub(super) fn looks_at_columns(&self) -> bool {
-        let Self { serial, station, version, passed, mark, marked, disputed, fault, label, .. } = self;
-        [serial, station, fault].iter().any(|text| text.is_some())
+        let Self {
+            serial,
+            station,
+            position,
+            master,
+            version,
+            passed,
+            mark,
+            marked,
+            disputed,
+            fault,
+            label,
+            ..
+        } = self;
+        [serial, station, position, fault].iter().any(|text| text.is_some())
             || version.is_some()
             || passed.or(*marked).or(*disputed).is_some()
+            || master.is_some()
             || mark.is_some()
             || label.is_some()
     }
 
-    /// The bounds on the id, each with its comparison.
+    /// The bounds on ids, each with the start of its condition.
     pub(super) fn ids(&self) -> impl Iterator<Item = (&'static str, Uuid)> {
+        let (tested_start, tested_end) = self.tested_ids();
         let conditions = [
-            (" >= ", self.from.map(|from| first_id_at(from.timestamp_micros().saturating_add(999) / 1000))),
-            (" < ", self.to.map(|to| first_id_at(to.timestamp_millis() + 1))),
-            (" < ", self.before),
+            (" AND id >= ", self.from.map(first_id_from)),
+            (" AND id < ", self.to.map(first_id_after)),
+            (" AND id < ", self.before),
+            (concat!(" AND ", time_id!(), " >= "), tested_start),
+            (concat!(" AND ", time_id!(), " < "), tested_end),
         ];
-        conditions.into_iter().filter_map(|(comparison, id)| Some((comparison, id?)))
+        conditions.into_iter().filter_map(|(condition, id)| Some((condition, id?)))
     }
+
+    /// The first `time_id` that matches, and the first that no longer does.
+    pub(super) fn tested_ids(&self) -> (Option<Uuid>, Option<Uuid>) {
+        (self.tested_from.map(first_id_from), self.tested_to.map(first_id_after))
+    }
+}
+
+fn first_id_from(time: DateTime<Utc>) -> Uuid {
+    first_id_at(time.timestamp_micros().saturating_add(999) / 1000)
+}
+
+fn first_id_after(time: DateTime<Utc>) -> Uuid {
+    first_id_at(time.timestamp_millis() + 1)
 }
 
 impl Store {
     /// Newest first.
     pub async fn scores(&self, filter: &ScoreFilter, limit: i64) -> Result<Vec<ScoreEntry>> {
+        let refusals = self.refusals(filter, limit).await?;
+        let filter = &self.with_times_of_recording(filter).await?;
         let mut entries = self.displaced_scores(filter, limit).await?;
         let oldest = entries.last().filter(|_| entries.len() as i64 == limit).map(ScoreEntry::place);
         entries.extend(self.scores_by_id(filter, oldest, limit).await?);
-        if filter.with_refusals {
-            entries.extend(self.refusals(filter, limit).await?.into_iter().map(ScoreEntry::from));
-        }
+        entries.extend(refusals.into_iter().map(ScoreEntry::from));
         entries.sort_by_key(|entry| std::cmp::Reverse(entry.place()));
         entries.truncate(limit as usize);
+        Ok(entries)
+    }
+
+    /// Adds the bounds on the time of recording that follow from those on the time of the test, so that a list need not
+    /// look through all other scores.
+    async fn with_times_of_recording(&self, filter: &ScoreFilter) -> Result<ScoreFilter> {
+        let earliest = filter.tested_from.and_then(|time| time.checked_sub_signed(clock::MOST_LEAD));
+        let mut filter = ScoreFilter { from: filter.from.max(earliest), ..filter.clone() };
+        if let Some(tested_to) = filter.tested_to {
+            let sql = "SELECT id FROM scores WHERE tested_id IS NOT NULL AND id >= $1 AND tested_id < $1 ORDER BY id DESC LIMIT 1";
+            let end = first_id_after(tested_to);
+            let late: Option<Uuid> =
+                reading!(self, |pool| sqlx::query_scalar(sql).bind(end).fetch_optional(pool).await)?;
+            filter.to = filter.to.into_iter().chain([late.map_or(tested_to, clock::time_of)]).min();
+        }
+        Ok(filter)
+    }
+
+    /// One score of each model and version among those that match.
+    pub async fn score_of_each_version(&self, filter: &ScoreFilter, limit: i64) -> Result<Vec<ScoreEntry>> {
+        let versions: Vec<(String, i64)> = reading!(self, |pool| {
+            let mut query = QueryBuilder::new("SELECT DISTINCT model, version FROM scores WHERE true");
+            push_conditions!(query, filter);
+            query
+                .push(" ORDER BY model, version DESC LIMIT ")
+                .push_bind(limit)
+                .build_query_as()
+                .fetch_all(pool)
+                .await
+        })?;
+        let mut entries = Vec::new();
+        for (model, version) in versions {
+            let of_version = ScoreFilter {
+                model: Some(model),
+                version: Some(version),
+                with_refusals: false,
+                ..filter.clone()
+            };
+            entries.extend(self.scores(&of_version, 1).await?);
+        }
         Ok(entries)
     }
 

@@ -11,9 +11,9 @@ use uuid::Uuid;
 
 use super::audit::audit;
 use super::events::announce;
-use super::{Result, Sizing, Store};
+use super::{Pools, Result, Sizing, Store};
 use crate::records::{Event, EventKind, Record};
-use crate::runtime::clock::{ScoreId, first_id_at};
+use crate::runtime::clock::{self, ScoreId};
 
 /// A score without its diagnostics. A refused run has the verdict `error`, its code as `cause`, and 0 for each figure.
 #[derive(Default, FromRow, Serialize, ToSchema)]
@@ -39,13 +39,21 @@ pub struct ScoreEntry {
     pub run: String,
     pub serial: String,
     pub station: String,
+    /// Which of the unit's several screws or joints, or empty.
+    pub position: String,
+    /// `good` or `bad` for a check with a master part, and empty for a unit.
+    pub master: String,
     pub request_id: String,
     /// The name of the key that asked for it.
     pub key_name: String,
     #[sqlx(json)]
     pub labels: BTreeMap<String, String>,
     pub created_at: DateTime<Utc>,
-    /// Whether it holds the samples around an alarm, and so is no unit.
+    /// When the test was made.
+    #[serde(rename = "tested_at", serialize_with = "as_time")]
+    #[schema(value_type = DateTime<Utc>)]
+    pub time_id: Uuid,
+    /// Whether it is of endless monitoring, and so is no unit.
     #[serde(rename = "episode")]
     pub is_episode: bool,
     /// Whether it was marked bad, and a key that is no admin's has changed that.
@@ -60,6 +68,46 @@ impl ScoreEntry {
     pub fn place(&self) -> Uuid {
         self.order_id.unwrap_or(self.id)
     }
+
+    pub fn tested_at(&self) -> DateTime<Utc> {
+        clock::time_of(self.time_id)
+    }
+
+    pub(super) fn tested_id(&self) -> Option<Uuid> {
+        Some(self.time_id).filter(|time_id| *time_id != self.id)
+    }
+
+    /// For a master part: whether it got the verdict that it should. One that was refused did not.
+    pub fn is_as_expected(&self) -> bool {
+        self.verdict != "error" && self.passed == (self.master == Mark::Good.name())
+    }
+
+    /// What the audit list keeps of one that goes.
+    pub(super) fn in_words(&self) -> String {
+        let names = [
+            ("serial", &self.serial),
+            ("position", &self.position),
+            ("station", &self.station),
+            ("master", &self.master),
+            ("mark", &self.mark),
+        ];
+        let names = names
+            .iter()
+            .filter(|(_, value)| !value.is_empty())
+            .map(|(name, value)| format!("{name} `{value}`, "));
+        let time = self.tested_at().to_rfc3339_opts(chrono::SecondsFormat::Secs, true);
+        format!(
+            "{}verdict {}, model {}, version {}, tested at {time}",
+            names.collect::<String>(),
+            self.verdict,
+            self.model,
+            self.version
+        )
+    }
+}
+
+fn as_time<S: serde::Serializer>(time_id: &Uuid, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+    clock::time_of(*time_id).serialize(serializer)
 }
 
 pub struct NewScore {
@@ -70,6 +118,15 @@ pub struct NewScore {
     measurements: Vec<Measurement>,
     /// The quantity and the value of each limit that could be measured.
     values: Vec<(i64, f64)>,
+    is_partial: bool,
+}
+
+/// A row that has been deleted.
+#[derive(FromRow)]
+struct Deleted {
+    #[sqlx(flatten)]
+    entry: ScoreEntry,
+    is_retest: bool,
 }
 
 impl NewScore {
@@ -93,6 +150,9 @@ impl NewScore {
             run: score.run.clone(),
             serial: score.serial.clone(),
             station: score.station.clone(),
+            position: score.position.clone(),
+            master: score.master.clone(),
+            time_id: clock::at_time(id, score.tested_at),
             request_id: score.request_id.clone(),
             key_name: score.key_name.clone(),
             labels: score.labels.clone(),
@@ -108,6 +168,7 @@ impl NewScore {
             entry,
             measurements: score.measurements.clone(),
             values,
+            is_partial: record.is_partial,
             replaces: None,
             record: stored::to_bytes(&record),
         }
@@ -120,10 +181,21 @@ impl NewScore {
     /// Whether one insert is sure to store all of it.
     fn is_plain(&self) -> bool {
         self.entry.passed
+            && self.entry.master.is_empty()
             && self.entry.serial.is_empty()
             && self.entry.labels.is_empty()
             && self.measurements.is_empty()
             && self.replaces.is_none()
+    }
+
+    /// Two groups in this order cannot deadlock on their unique keys. A unit's attempts keep their own order.
+    fn locked_key(&self) -> (&str, &str, &str) {
+        let entry = &self.entry;
+        (
+            &entry.model,
+            &entry.serial,
+            if entry.serial.is_empty() { &entry.request_id } else { &entry.position },
+        )
     }
 
     fn failure(&self) -> Option<Event> {
@@ -134,8 +206,11 @@ impl NewScore {
             measurements: &'a [Measurement],
         }
         let Self { entry, measurements, .. } = self;
-        (!entry.passed)
-            .then(|| Event::new(EventKind::ScoreFailed, &entry.model, Failure { entry, measurements }))
+        let (kind, has_failed) = match entry.master.is_empty() {
+            true => (EventKind::ScoreFailed, !entry.passed),
+            false => (EventKind::MasterFailed, !entry.is_as_expected()),
+        };
+        has_failed.then(|| Event::new(kind, &entry.model, Failure { entry, measurements }))
     }
 }
 
@@ -156,14 +231,21 @@ impl Store {
     /// Writes all or none, and returns the ids of those whose `request_id` was new.
     pub async fn insert_scores(&self, scores: &[&NewScore]) -> Result<Vec<Uuid>> {
         let bytes = scores.iter().map(|score| score.record.len()).sum();
-        self.promptly(bytes, self.insert_rows(scores, bytes)).await
+        let mut scores = scores.to_vec();
+        // Only there can two groups be written at once. SQLite numbers the feed in the order of the rows.
+        if matches!(self.pools, Pools::Postgres(_)) {
+            scores.sort_by_key(|score| score.locked_key());
+        }
+        self.promptly(bytes, self.insert_rows(&scores, bytes)).await
     }
 
     async fn insert_rows(&self, scores: &[&NewScore], bytes: usize) -> Result<Vec<Uuid>> {
         /// Skips a repeated `request_id`, and a second first attempt of a serial.
         const UNLESS_TAKEN: &str = " ON CONFLICT DO NOTHING RETURNING id";
-        const DELETE_REPLACED: &str =
-            "DELETE FROM scores WHERE id = $1 AND mark = '' AND NOT is_disputed RETURNING verdict, is_retest";
+        const DELETE_REPLACED: &str = concat!(
+            "DELETE FROM scores WHERE id = $1 AND mark = '' AND NOT is_disputed RETURNING is_retest, ",
+            entry_columns!()
+        );
         writing!(self, |pool| {
             let pool = pool.for_bytes(bytes);
             // One statement spares two round trips.
@@ -183,22 +265,24 @@ impl Store {
             let is_retest =
                 |score: &&&NewScore| !score.entry.serial.is_empty() && !ids.contains(&score.entry.id);
             let retests: Vec<&NewScore> = scores.iter().filter(is_retest).copied().collect();
+            let mut retest_ids: Vec<Uuid> = Vec::new();
             if !retests.is_empty() {
-                let stored: Vec<Uuid> = insert_scores!(retests, are_retests: true)
+                retest_ids = insert_scores!(retests, are_retests: true)
                     .push(UNLESS_TAKEN)
                     .build_query_scalar()
                     .fetch_all(&mut *transaction)
                     .await?;
-                ids.extend(stored);
+                ids.extend(&retest_ids);
             }
             let new = || scores.iter().filter(|score| ids.contains(&score.entry.id));
             for (entry, earlier) in new().filter_map(|score| Some((&score.entry, score.replaces?))) {
-                let replaced: Option<(String, bool)> =
+                let replaced: Option<Deleted> =
                     sqlx::query_as(DELETE_REPLACED).bind(earlier).fetch_optional(&mut *transaction).await?;
-                let Some((verdict, is_retest)) = replaced else { continue };
+                let Some(Deleted { entry: replaced, is_retest }) = replaced else { continue };
+                retest_ids.retain(|id| is_retest || *id != entry.id);
                 let inherit = sqlx::query("UPDATE scores SET is_retest = $2 WHERE id = $1").bind(entry.id);
                 inherit.bind(is_retest).execute(&mut *transaction).await?;
-                let detail = format!("serial `{}`, verdict {verdict}, by score {}", entry.serial, entry.id);
+                let detail = format!("{}, by score {}", replaced.in_words(), entry.id);
                 audit(&mut transaction, &entry.key_name, "score_replaced", &earlier.to_string(), &detail)
                     .await?;
             }
@@ -213,14 +297,20 @@ impl Store {
                 });
                 insert.build().persistent(false).execute(&mut *transaction).await?;
             }
-            let measured = new().flat_map(|score| score.values.iter().map(|value| (&score.entry, value)));
+            let measured = new().flat_map(|score| score.values.iter().map(move |value| (score, value)));
             let measured: Vec<_> = measured.collect();
             if !measured.is_empty() {
-                let mut insert =
-                    QueryBuilder::new("INSERT INTO measurements (score_id, quantity, model, value) ");
-                insert.push_values(measured, |mut row, (entry, &(quantity, value))| {
-                    row.push_bind(entry.id).push_bind(quantity).push_bind(&entry.model).push_bind(value);
-                });
+                let mut insert = QueryBuilder::new(
+                    "INSERT INTO measurements (score_id, quantity, model, value, time_id, is_of_whole_unit, is_retest) ",
+                );
+                insert.push_values(
+                    measured,
+                    |mut row, (NewScore { entry, is_partial, .. }, &(quantity, value))| {
+                        row.push_bind(entry.id).push_bind(quantity).push_bind(&entry.model).push_bind(value);
+                        row.push_bind(entry.time_id).push_bind(!is_partial && entry.master.is_empty());
+                        row.push_bind(retest_ids.contains(&entry.id));
+                    },
+                );
                 insert.build().persistent(false).execute(&mut *transaction).await?;
             }
             let failures: Vec<Event> = new().filter_map(|score| score.failure()).collect();
@@ -253,30 +343,23 @@ impl Store {
 
     /// False if there is no such score.
     pub async fn delete_score(&self, id: Uuid, actor: &str) -> Result<bool> {
-        let delete =
-            "DELETE FROM scores WHERE id = $1 RETURNING model, serial, NOT is_retest AND NOT is_episode";
-        let promote = "UPDATE scores SET is_retest = false WHERE id = (SELECT id FROM scores
-                       WHERE serial <> '' AND serial = $2 AND model = $1 AND is_retest ORDER BY id LIMIT 1)";
+        let delete = concat!("DELETE FROM scores WHERE id = $1 RETURNING is_retest, ", entry_columns!());
+        let promote = "UPDATE scores SET is_retest = false WHERE id = (SELECT id FROM scores WHERE serial <> '' AND serial = $2
+                       AND model = $1 AND position = $3 AND is_retest ORDER BY id LIMIT 1) RETURNING id";
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
-            let deleted: Option<(String, String, bool)> =
-                sqlx::query_as(delete).bind(id).fetch_optional(&mut *transaction).await?;
-            let Some((model, serial, was_first_attempt)) = deleted else { return Ok(false) };
-            if was_first_attempt {
-                sqlx::query(promote).bind(model).bind(serial).execute(&mut *transaction).await?;
+            let deleted = sqlx::query_as(delete).bind(id).fetch_optional(&mut *transaction).await?;
+            let Some(Deleted { entry, is_retest }) = deleted else { return Ok(false) };
+            if !is_retest && !entry.is_episode && entry.master.is_empty() {
+                let promote =
+                    sqlx::query_scalar(promote).bind(&entry.model).bind(&entry.serial).bind(&entry.position);
+                let first: Option<Uuid> = promote.fetch_optional(&mut *transaction).await?;
+                let count = sqlx::query("UPDATE measurements SET is_retest = false WHERE score_id = $1");
+                count.bind(first).execute(&mut *transaction).await?;
             }
-            audit(&mut transaction, actor, "score_deleted", &id.to_string(), "").await?;
+            audit(&mut transaction, actor, "score_deleted", &id.to_string(), &entry.in_words()).await?;
             transaction.commit().await?;
         });
         Ok(true)
-    }
-
-    /// A few at a time, so that new scores need not wait. Those with a mark stay, since they guard retraining.
-    /// Returns how many.
-    pub async fn delete_some_scores_before(&self, time: DateTime<Utc>) -> Result<u64> {
-        let sql = "DELETE FROM scores WHERE id IN
-            (SELECT id FROM scores WHERE id < $1 AND mark = '' AND NOT is_disputed ORDER BY id LIMIT 500)";
-        let first_kept = first_id_at(time.timestamp_millis());
-        Ok(writing!(self, |pool| sqlx::query(sql).bind(first_kept).execute(pool).await?.rows_affected()))
     }
 }

@@ -34,8 +34,8 @@ macro_rules! push_conditions {
         for (condition, text) in $filter.texts() {
             $query.push(condition).push_bind(text);
         }
-        for (comparison, id) in $filter.ids() {
-            $query.push(" AND id").push(comparison).push_bind(id);
+        for (condition, id) in $filter.ids() {
+            $query.push(condition).push_bind(id);
         }
         if let Some(version) = $filter.version {
             $query.push(" AND version = ").push_bind(version);
@@ -58,29 +58,66 @@ macro_rules! push_conditions {
     };
 }
 
+/// The same for a query on refusals. `$has_label` is `Store::has_label`.
+macro_rules! push_refusal_conditions {
+    ($query:expr, $filter:expr, $has_label:expr) => {
+        for (condition, text) in $filter.texts() {
+            $query.push(condition).push_bind(text);
+        }
+        for (condition, id) in $filter.ids() {
+            $query.push(condition).push_bind(id);
+        }
+        if let Some(version) = $filter.version {
+            $query.push(" AND version = ").push_bind(version);
+        }
+        if let Some((name, value)) = &$filter.label {
+            $query.push($has_label).push_bind(name).push(" AND value = ").push_bind(value).push(")");
+        }
+        $query.push($filter.kinds.condition_on_masters());
+    };
+}
+
 /// The start of a statement that inserts `NewScore`s, up to what to do on a conflict.
 macro_rules! insert_scores {
     ($scores:expr, are_retests: $are_retests:expr) => {
-        sqlx::QueryBuilder::new(concat!("INSERT INTO scores (", entry_columns!(), ", record, is_retest) "))
-            .push_values($scores, |mut row, $crate::store::NewScore { entry, record, .. }| {
-                row.push_bind(entry.id).push_bind(&entry.model).push_bind(entry.version);
-                row.push_bind(entry.passed).push_bind(&entry.verdict).push_bind(entry.p_value);
-                row.push_bind(entry.log10_p).push_bind(entry.alpha).push_bind(&entry.summary);
-                row.push_bind(&entry.likely_fault).push_bind(&entry.mark).push_bind(&entry.fault);
-                row.push_bind(&entry.run).push_bind(&entry.serial).push_bind(&entry.station);
-                row.push_bind(&entry.request_id).push_bind(&entry.key_name);
-                row.push_bind(sqlx::types::Json(&entry.labels)).push_bind(entry.created_at);
-                row.push_bind(entry.is_episode).push_bind(&entry.cause).push_bind(entry.is_disputed);
-                row.push_bind(entry.order_id).push_bind(record);
-                row.push_bind($are_retests);
-            })
+        sqlx::QueryBuilder::new(concat!(
+            "INSERT INTO scores (",
+            plain_columns!(),
+            ", tested_id, record, is_retest) "
+        ))
+        .push_values($scores, |mut row, $crate::store::NewScore { entry, record, .. }| {
+            row.push_bind(entry.id).push_bind(&entry.model).push_bind(entry.version);
+            row.push_bind(entry.passed).push_bind(&entry.verdict).push_bind(entry.p_value);
+            row.push_bind(entry.log10_p).push_bind(entry.alpha).push_bind(&entry.summary);
+            row.push_bind(&entry.likely_fault).push_bind(&entry.mark).push_bind(&entry.fault);
+            row.push_bind(&entry.run).push_bind(&entry.serial).push_bind(&entry.station);
+            row.push_bind(&entry.request_id).push_bind(&entry.key_name);
+            row.push_bind(sqlx::types::Json(&entry.labels)).push_bind(entry.created_at);
+            row.push_bind(entry.is_episode).push_bind(&entry.cause).push_bind(entry.is_disputed);
+            row.push_bind(entry.order_id).push_bind(&entry.position).push_bind(&entry.master);
+            row.push_bind(entry.tested_id()).push_bind(record).push_bind($are_retests);
+        })
+    };
+}
+
+/// Those that a `ScoreEntry` holds as they are.
+macro_rules! plain_columns {
+    () => {
+        "id, model, version, passed, verdict, p_value, log10_p, alpha, summary, likely_fault, mark, fault, run, serial,
+         station, request_id, key_name, labels, created_at, is_episode, cause, is_disputed, order_id, position, master"
+    };
+}
+
+/// A score's id with the time of its test. An index is on this very expression.
+macro_rules! time_id {
+    () => {
+        "coalesce(tested_id, id)"
     };
 }
 
 macro_rules! entry_columns {
     () => {
-        "id, model, version, passed, verdict, p_value, log10_p, alpha, summary, likely_fault, mark, fault, run,
-         serial, station, request_id, key_name, labels, created_at, is_episode, cause, is_disputed, order_id"
+        concat!(plain_columns!(), ", ", time_id!(), " AS time_id")
     };
 }
 
@@ -134,14 +171,16 @@ macro_rules! insert_dataset {
 }
 
 /// Queues a version. `$datasets` holds the id and the number of runs of the good dataset, then of each fault's.
+/// Gives the version's id.
 macro_rules! insert_job {
     ($transaction:expr, $model:expr, $version:expr, $recipe:expr, $datasets:expr, $actor:expr) => {
         async {
-            let sql = "INSERT INTO versions (model, version, recipe, status, created_at)
-                       VALUES ($1, $2, $3, 'queued', $4) RETURNING id";
+            let sql = "INSERT INTO versions (model, version, recipe, status, created_at, trained_by)
+                       VALUES ($1, $2, $3, 'queued', $4, $5) RETURNING id";
             let insert =
                 sqlx::query_scalar(sql).bind($model).bind($version).bind($crate::store::json::json($recipe));
-            let id: i64 = insert.bind($crate::runtime::clock::now()).fetch_one(&mut *$transaction).await?;
+            let id: i64 =
+                insert.bind($crate::runtime::clock::now()).bind($actor).fetch_one(&mut *$transaction).await?;
 
             let sql = "INSERT INTO jobs (version_id, dataset_id, runs, lease_until) VALUES ($1, $2, $3, $4)";
             let job = sqlx::query(sql).bind(id).bind($datasets[0].0).bind($datasets[0].1);
@@ -154,7 +193,8 @@ macro_rules! insert_job {
             }
             let detail = format!("version {}, on the dataset {}", $version, ($recipe).dataset);
             $crate::store::audit::audit(&mut $transaction, $actor, "training_requested", $model, &detail)
-                .await
+                .await?;
+            Ok::<_, sqlx::Error>(id)
         }
     };
 }

@@ -12,8 +12,9 @@ const SCORES_A_SLICE: i64 = 20_000;
 /// More would take all of SQLite's connections from other requests.
 const SLICES_AT_ONCE: usize = 3;
 
-const POSTGRES_LISTS: &str = "string_agg(uuid_send(id), ''), array_agg(log10_p)";
-const SQLITE_LISTS: &str = "CAST(group_concat(id, '') AS blob), json_group_array(log10_p)";
+const POSTGRES_LISTS: &str = concat!("string_agg(uuid_send(", time_id!(), "), ''), array_agg(log10_p)");
+const SQLITE_LISTS: &str =
+    concat!("CAST(group_concat(", time_id!(), ", '') AS blob), json_group_array(log10_p)");
 
 /// Scores that differ only in their time and their p-value.
 pub struct AlikeScores {
@@ -23,11 +24,11 @@ pub struct AlikeScores {
     pub is_retest: bool,
     pub alpha: f64,
     pub mark: String,
-    /// Each one's id and `log10_p`.
+    /// Each one's `time_id` and `log10_p`.
     pub scores: Vec<(Uuid, f64)>,
 }
 
-/// The ids after `after`, up to and with `last`.
+/// The `time_id`s after `after`, up to and with `last`.
 #[derive(Clone, Copy)]
 struct Slice {
     after: Option<Uuid>,
@@ -40,22 +41,22 @@ impl Slice {
     fn rest_of(self, filter: &ScoreFilter) -> ScoreFilter {
         let (oldest, newest) =
             if self.is_newest_first { (self.last, self.after) } else { (self.after, self.last) };
-        let (from, to) = (filter.from.filter(|_| oldest.is_none()), filter.to.filter(|_| newest.is_none()));
-        ScoreFilter { from, to, ..filter.clone() }
+        let tested_from = filter.tested_from.filter(|_| oldest.is_none());
+        ScoreFilter {
+            tested_from,
+            tested_to: filter.tested_to.filter(|_| newest.is_none()),
+            ..filter.clone()
+        }
     }
 }
 
 /// Adds a `Slice` to a query on scores that has a `WHERE`.
 macro_rules! push_slice {
     ($query:expr, $slice:expr) => {
-        let comparisons = if $slice.is_newest_first {
-            [" AND id < ", " AND id >= "]
-        } else {
-            [" AND id > ", " AND id <= "]
-        };
+        let comparisons = if $slice.is_newest_first { [" < ", " >= "] } else { [" > ", " <= "] };
         for (comparison, id) in comparisons.into_iter().zip([$slice.after, $slice.last]) {
             if let Some(id) = id {
-                $query.push(comparison).push_bind(id);
+                $query.push(concat!(" AND ", time_id!())).push(comparison).push_bind(id);
             }
         }
     };
@@ -81,10 +82,14 @@ impl Store {
     async fn end_of_slice(&self, filter: &ScoreFilter, rest: Slice) -> Result<Option<Uuid>> {
         let filter = rest.rest_of(filter);
         reading!(self, |pool| {
-            let mut query = QueryBuilder::new("SELECT id FROM scores WHERE true");
+            let mut query = QueryBuilder::new(concat!("SELECT ", time_id!(), " FROM scores WHERE true"));
             push_slice!(query, rest);
             push_conditions!(query, filter);
-            query.push(if rest.is_newest_first { " ORDER BY id DESC" } else { " ORDER BY id" });
+            query.push(concat!(" ORDER BY ", time_id!())).push(if rest.is_newest_first {
+                " DESC"
+            } else {
+                ""
+            });
             query.push(format!(" LIMIT 1 OFFSET {SCORES_A_SLICE}"));
             query.build_query_scalar().fetch_optional(pool).await
         })

@@ -6,6 +6,7 @@ use plumbline_runs::MeasuredRun;
 use sqlx::FromRow;
 use uuid::Uuid;
 
+use super::audit::audit;
 use super::events::announce;
 use super::json::{Column, json, status_json};
 use super::{AlarmUpdate, Result, Sizing, Store};
@@ -210,9 +211,30 @@ impl Store {
     }
 
     /// False if there is no such stream.
-    pub async fn delete_stream(&self, id: Uuid) -> Result<bool> {
-        let sql = "DELETE FROM streams WHERE id = $1";
-        Ok(writing!(self, |pool| sqlx::query(sql).bind(id).execute(pool).await?.rows_affected()) > 0)
+    pub async fn delete_stream(
+        &self,
+        Stream { id, terms, status, .. }: &Stream,
+        actor: &str,
+    ) -> Result<bool> {
+        let state = match (status.closed, status.alarm) {
+            (true, _) => "closed",
+            (false, true) => "never scored, after an alarm",
+            (false, false) => "never scored",
+        };
+        let (model, samples, serial, key) =
+            (&status.model, status.samples, terms.options.unit().0, &terms.key_name);
+        let detail =
+            format!("serial `{serial}`, model {model}, {samples} samples from the key `{key}`, {state}");
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            let delete = sqlx::query("DELETE FROM streams WHERE id = $1").bind(id);
+            if delete.execute(&mut *transaction).await?.rows_affected() == 0 {
+                return Ok(false);
+            }
+            audit(&mut transaction, actor, "stream_deleted", &id.to_string(), &detail).await?;
+            transaction.commit().await?;
+        });
+        Ok(true)
     }
 
     /// Endless ones that are open go by `endless_time` instead.

@@ -27,9 +27,32 @@ const ROUTES: &str = "
     admin   GET /v1/models/{name}/versions/{version}/export, DELETE /v1/scores/{id}
     read    GET /v1/streams/{id}/alarms, POST /v1/datasets/{name}/try-limits
     read    GET /v1/models/{name}/capability, GET /v1/models/{name}/pareto
+    read    GET /v1/units/{serial}, GET /v1/units/{serial}/report.html, GET /v1/models/{name}/masters
+    read    GET /v1/models/{name}/versions/{version}/report.html, GET /v1/scores/{id}/run, GET /v1/runs.parquet
+    admin   PUT /v1/models/{name}/lock
     admin   GET /v1/webhooks, POST /v1/webhooks, GET /v1/webhooks/{name}, DELETE /v1/webhooks/{name}
     admin   GET /v1/webhooks/{name}/deliveries
     admin   GET /v1/keys, POST /v1/keys, DELETE /v1/keys/{name}, GET /v1/audit";
+
+/// Such as `GET /v1/models`, sorted.
+pub fn served_routes(app: &TestApp) -> Vec<String> {
+    let (document, mut path, mut served) =
+        (with_header(app, "GET", "/openapi.yaml", &[]).text, "", Vec::new());
+    for line in document
+        .lines()
+        .skip_while(|line| *line != "paths:")
+        .skip(1)
+        .take_while(|line| line.starts_with(' ') || line.is_empty())
+    {
+        match (line.len() - line.trim_start().len(), line.trim().strip_suffix(':')) {
+            (2, Some(key)) => path = key,
+            (4, Some(method)) => served.push(format!("{} {path}", method.to_uppercase())),
+            _ => {}
+        }
+    }
+    served.sort();
+    served
+}
 
 fn with_header(app: &TestApp, method: &str, path: &str, headers: &[(&str, &str)]) -> Reply {
     send(method, &format!("{}{path}", app.base), headers, b"{}").unwrap()
@@ -47,7 +70,11 @@ fn every_route_against_every_role() {
     for (least, routes) in ROUTES.trim().lines().map(|line| line.trim().split_once(' ').unwrap()) {
         for route in routes.trim().split(", ") {
             let (method, pattern) = route.split_once(' ').unwrap();
-            let path = pattern.replace("{name}", "x").replace("{id}", "x").replace("{version}", "1");
+            let path = pattern
+                .replace("{name}", "x")
+                .replace("{id}", "x")
+                .replace("{serial}", "x")
+                .replace("{version}", "1");
             for (rank, key) in keys.iter().enumerate() {
                 let status = with_key(&app, method, &path, key).status;
                 match ROLES.iter().position(|role| *role == least).unwrap() {
@@ -63,23 +90,8 @@ fn every_route_against_every_role() {
         }
     }
 
-    let (document, mut path, mut served) =
-        (with_header(&app, "GET", "/openapi.yaml", &[]).text, "", Vec::new());
-    for line in document
-        .lines()
-        .skip_while(|line| *line != "paths:")
-        .skip(1)
-        .take_while(|line| line.starts_with(' ') || line.is_empty())
-    {
-        match (line.len() - line.trim_start().len(), line.trim().strip_suffix(':')) {
-            (2, Some(key)) => path = key,
-            (4, Some(method)) => served.push(format!("{} {path}", method.to_uppercase())),
-            _ => {}
-        }
-    }
     listed.sort();
-    served.sort();
-    assert_eq!(listed, served, "every route needs an entry in ROUTES");
+    assert_eq!(listed, served_routes(&app), "every route needs an entry in ROUTES");
     assert_eq!(with_header(&app, "GET", "/docs/", &[]).status, 200);
 }
 

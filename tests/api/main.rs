@@ -31,6 +31,7 @@ mod models;
 mod monitoring;
 mod odd_training_runs;
 mod plan;
+mod plant;
 #[cfg(target_os = "linux")]
 mod plant_database;
 mod plots;

@@ -25,7 +25,8 @@ fn a_restart_changes_no_bit_of_a_score() {
     let app = app.restart();
     for ((model, run), before) in cases.into_iter().zip(before) {
         assert_eq!(app.get(&format!("/v1/scores/{}", before["id"].as_str().unwrap())).json(200), before);
-        let same_identity = json!({"id": before["id"], "created_at": before["created_at"]});
+        let same_identity =
+            json!({"id": before["id"], "created_at": before["created_at"], "tested_at": before["tested_at"]});
         assert_eq!(with(&app.score(model, run), same_identity), before);
     }
 }

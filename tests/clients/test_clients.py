@@ -1,5 +1,6 @@
 """The recipes, and schemathesis, against a live service."""
 
+import io
 import json
 import re
 import socket
@@ -7,6 +8,8 @@ import subprocess
 import sys
 import time
 
+import pyarrow.csv
+import pyarrow.parquet
 import pytest
 import yaml
 from conftest import KEY, RECIPES, ROOT
@@ -46,6 +49,15 @@ def test_the_dashboards_queries(service):
             path = re.sub(r"\$\{(\w+)\}", lambda match: variables[match[1]], target["url"])
             first = service.call("GET", path).json()[target["root_selector"]][0]
             assert all(isinstance(first[own["selector"]], kinds[own["type"]]) for own in target["columns"])
+
+
+def test_arrow_reads_the_exported_samples_as_they_were_sent(service):
+    file = service.folder / "worn.csv"
+    score = service.call("POST", "/v1/models/pump/score?serial=exported", data=file.read_bytes()).json()
+    export = service.call("GET", "/v1/runs.parquet?serial=exported").content
+    table, sent = pyarrow.parquet.read_table(io.BytesIO(export)).to_pydict(), pyarrow.csv.read_csv(file)
+    assert {name: table[name] for name in sent.column_names} == sent.to_pydict()
+    assert set(zip(table["run"], table["verdict"], strict=True)) == {(score["id"], score["verdict"])}
 
 
 def test_the_alerts_name_real_metrics(service):

@@ -18,8 +18,8 @@ const LAYERS: &[(&str, &[&str])] = &[
         "measured", "gridded", "overload", "unit", "grid", "layout",
     ]),
     ("crates/ingest/src", &[
-        "error", "options", "memory", "budget", "reading", "run_id", "encoding", "retime", "found", "table", "json",
-        "sheet", "formats", "body", "columns", "layout", "quality", "request",
+        "error", "file_fields", "options", "memory", "budget", "reading", "run_id", "encoding", "retime", "table",
+        "test_time", "found", "json", "sheet", "formats", "body", "columns", "layout", "quality", "request",
     ]),
     ("crates/core/src", &[
         "encoding", "numeric", "types", "simulate", "vibration", "variation", "gp", "checks", "calibration", "results",

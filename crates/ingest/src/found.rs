@@ -1,10 +1,13 @@
 //! The runs of a request, or why each cannot be read.
 
+use chrono_tz::Tz;
 use plumbline_runs::{
     Axis, Condition, Error, ErrorCode, MeasuredRun, ReadingRules, Result, Signals, Warning, add_conditions,
 };
 
+use crate::file_fields::FileField;
 use crate::reading::Reading;
+use crate::test_time;
 
 /// One run of a request, which may have failed to be read without spoiling the others.
 pub struct Entry<T> {
@@ -14,6 +17,8 @@ pub struct Entry<T> {
     pub run: Result<MeasuredRun>,
     /// The extra fields that a JSON trajectory brought, or their defaults.
     pub tags: T,
+    /// What the read option `fields` takes from its file. Empty for a run that came as JSON by rows.
+    pub fields: Vec<FileField>,
 }
 
 /// The runs that a request holds, and what was learnt in reading them.
@@ -33,6 +38,19 @@ pub struct Found<T> {
 }
 
 impl<T> Entry<T> {
+    /// A time that cannot be read spoils the run.
+    pub(crate) fn settle_fields(&mut self, zone: Tz) {
+        for field in &mut self.fields {
+            if let Ok(run) = &mut self.run {
+                field.take_from(&mut run.conditions);
+            }
+            if let Err(error) = test_time::normalise(field, zone) {
+                field.value = None;
+                self.run = Err(error.in_run(&self.id));
+            }
+        }
+    }
+
     /// A value that contradicts the run's own spoils the run.
     pub(crate) fn state_conditions<'a>(
         &mut self,
@@ -53,13 +71,18 @@ impl<T> Found<T> {
     }
 
     /// Gives the request's only run. If there are several, the refusal ends with `advice`.
-    pub fn one(mut self, advice: &str) -> Result<MeasuredRun> {
+    pub fn one(self, advice: &str) -> Result<MeasuredRun> {
+        self.one_entry(advice)?.run
+    }
+
+    /// The same with all that came with the run.
+    pub fn one_entry(mut self, advice: &str) -> Result<Entry<T>> {
         match self.entries.len() {
             0 => Err(Error::new(
                 ErrorCode::TooFewSamples,
                 "`states` has no samples; send one row a sample, or a table",
             )),
-            1 => self.entries.remove(0).run,
+            1 => Ok(self.entries.remove(0)),
             runs => Err(Error::new(ErrorCode::SeveralRuns, format!("the body holds {runs} runs; {advice}"))),
         }
     }

@@ -12,6 +12,7 @@ mod budget;
 mod columns;
 mod encoding;
 mod error;
+mod file_fields;
 mod formats;
 mod found;
 mod json;
@@ -25,6 +26,7 @@ mod retime;
 mod run_id;
 mod sheet;
 mod table;
+mod test_time;
 #[cfg(test)]
 mod tests;
 
@@ -32,6 +34,7 @@ pub use self::body::{File, UnpackedBody, is_packed};
 pub use self::budget::{BYTES_A_PLACED_SAMPLE, BYTES_A_RUN};
 pub use self::columns::Wanted;
 pub use self::error::{agreed_value, field_error};
+pub use self::file_fields::FileField;
 pub use self::formats::endings;
 pub use self::found::{Entry, Found};
 pub use self::json::{read_json, read_json_in_part, read_json_in_two};
@@ -40,3 +43,4 @@ pub use self::options::{ReadOptions, SizeLimits};
 pub use self::quality::Quality;
 pub use self::reading::Reading;
 pub use self::request::{NoFields, Request};
+pub use self::test_time::time_zone;

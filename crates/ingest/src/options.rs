@@ -3,6 +3,8 @@
 use plumbline_runs::{Condition, Conditions, Error, ErrorCode, Result, add_conditions, excerpt};
 use serde::{Deserialize, Serialize};
 
+use crate::file_fields::FileField;
+
 /// Each of these is detected unless it is given, here or for the first file of the dataset.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::IntoParams))]
@@ -40,6 +42,11 @@ pub struct ReadOptions {
     pub(crate) resample: Option<bool>,
     /// Where a controller's own JSON holds the samples, such as `steps.graph`.
     pub(crate) path: Option<String>,
+    /// Score options that the file's header fields or constant columns give, such as
+    /// `serial:id code,tested_at:date,label.lot:Charge`, or `none`.
+    pub(crate) fields: Option<String>,
+    /// The time zone of a `tested_at` in the file that names none, such as `Europe/Berlin`. Default: UTC.
+    pub(crate) tz: Option<String>,
     /// The interval of the dataset or model that the runs are for.
     #[serde(skip)]
     #[cfg_attr(feature = "openapi", param(ignore))]
@@ -56,7 +63,7 @@ pub struct ReadOptions {
 
 impl ReadOptions {
     /// The names of these options in a query, by which they are told from a route's other parameters.
-    pub const NAMES: [&str; 14] = [
+    pub const NAMES: [&str; 16] = [
         "run",
         "group",
         "conditions",
@@ -71,15 +78,17 @@ impl ReadOptions {
         "layout",
         "resample",
         "path",
+        "fields",
+        "tz",
     ];
 
-    /// Stands between the values of `condition`, where that was repeated.
-    pub const BETWEEN_CONDITIONS: &str = "\n";
+    /// Stands between the values of an option that was repeated, such as `condition`.
+    pub const BETWEEN_REPEATS: &str = "\n";
 
     /// The values that `condition` gives.
     pub fn stated_conditions(&self) -> Result<Conditions> {
         let mut conditions = Conditions::new();
-        for pair in self.condition.iter().flat_map(|pairs| pairs.split(Self::BETWEEN_CONDITIONS)) {
+        for pair in self.condition.iter().flat_map(|pairs| pairs.split(Self::BETWEEN_REPEATS)) {
             let parts = pair.split_once(':').filter(|(_, value)| !value.trim().is_empty());
             let Some((name, value)) = parts else {
                 let detail =
@@ -89,6 +98,11 @@ impl ReadOptions {
             add_conditions(&mut conditions, [(name.trim().to_owned(), Condition::parse(value))])?;
         }
         Ok(conditions)
+    }
+
+    /// Those that `fields` names, without their values.
+    pub(crate) fn file_fields(&self) -> Result<Vec<FileField>> {
+        self.fields.as_deref().map_or(Ok(Vec::new()), FileField::list)
     }
 
     pub(crate) fn name_conditions(&mut self, names: &[String]) {

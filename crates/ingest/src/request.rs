@@ -16,6 +16,7 @@ use crate::body::{File, UnpackedBody};
 use crate::budget::ReadBudget;
 use crate::columns::{self, Precedent, TableRuns, Wanted};
 use crate::error::Locate;
+use crate::file_fields::{FileField, HeaderFields};
 use crate::formats::{self, Contents, Part, RunName, Samples};
 use crate::found::{Entry, Found};
 use crate::json::{Fields, condition_values};
@@ -23,6 +24,7 @@ use crate::memory::Reservation;
 use crate::options::{ReadOptions, SizeLimits};
 use crate::reading::Reading;
 use crate::run_id::{joined, stem};
+use crate::test_time::time_zone;
 
 /// The parsed files of a request, whose signals are yet to be picked. `F` holds the options at the top of a JSON
 /// body, and `T` those that each of its trajectories may bring.
@@ -34,6 +36,8 @@ pub struct Request<F, T> {
     options: ReadOptions,
     /// Those that the request gives for all its runs.
     conditions: Conditions,
+    /// Those that each file is asked for.
+    file_fields: Vec<FileField>,
     budget: ReadBudget,
 }
 
@@ -50,6 +54,8 @@ struct PartOrigin<T> {
     group: String,
     conditions: Conditions,
     tags: T,
+    /// With the values that the header gives.
+    fields: Vec<FileField>,
     /// Whether the report tells how this table was read, and not only its file.
     is_reported_separately: bool,
 }
@@ -59,27 +65,31 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
     /// `layout` is that of the dataset or model that they are for, whose first file shows how to parse them.
     pub fn read(
         files: &[File],
-        options: ReadOptions,
+        mut options: ReadOptions,
         layout: Option<&Layout>,
         limits: SizeLimits,
         memory: Reservation,
     ) -> Result<Self> {
+        let precedent = layout.and_then(Precedent::of);
+        precedent.iter().for_each(|precedent| precedent.add_fields(&mut options));
         let mut request = Self {
             fields: None,
             parts: Vec::new(),
             readings: Vec::new(),
             conditions: options.stated_conditions()?,
+            file_fields: options.file_fields()?,
             options,
             budget: ReadBudget::new(limits, memory),
         };
-        let precedent = layout.and_then(Precedent::of);
         for file in files {
             match request.add_file(file, precedent.as_ref()) {
                 Ok(()) => SizeLimits::check_runs(request.parts.len())?,
                 Err(error) if files.len() == 1 || error.is_about_size() => {
                     return Err(error.in_file(&file.name));
                 }
-                Err(error) => request.add_part(file, Part::new(RunName::File, Err(error)), false),
+                Err(error) => {
+                    request.add_part(file, Part::new(RunName::File, Err(error)), &Vec::new(), false)
+                }
             }
         }
         request.number_duplicate_ids();
@@ -109,7 +119,7 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
     }
 
     fn add_file(&mut self, file: &File, precedent: Option<&Precedent>) -> Result<()> {
-        let Contents { parts, fields, reading } =
+        let Contents { parts, fields, reading, header_fields } =
             match precedent.and_then(|precedent| self.parse_as_before(file, precedent)) {
                 Some(contents) => contents,
                 None => formats::read(&file.bytes, &self.options, &mut self.budget)?,
@@ -118,7 +128,7 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
             self.set_fields(fields)?;
         }
         for part in parts {
-            self.add_part(file, part, reading.is_none());
+            self.add_part(file, part, &header_fields, reading.is_none());
         }
         self.readings.extend(reading.map(|reading| Reading { file: file.name.clone(), ..reading }));
         Ok(())
@@ -143,7 +153,8 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
         Ok(())
     }
 
-    fn add_part(&mut self, file: &File, part: Part, is_reported_separately: bool) {
+    fn add_part(&mut self, file: &File, part: Part, header: &HeaderFields, is_reported_separately: bool) {
+        let fields = self.fields_in(&part, header);
         let id = match part.name {
             RunName::File => stem(&file.name),
             RunName::Sheet(sheet) => joined(&stem(&file.name), &sheet),
@@ -161,10 +172,20 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
                 group: part.group,
                 conditions: part.conditions,
                 tags,
+                fields,
                 is_reported_separately,
             },
             samples,
         ));
+    }
+
+    fn fields_in(&self, part: &Part, header: &HeaderFields) -> Vec<FileField> {
+        let Ok(Samples::Table(table)) = &part.samples else { return Vec::new() };
+        let mut fields = self.file_fields.clone();
+        for header in table.iter().map(|table| &table.header_fields).chain([header]) {
+            fields.iter_mut().for_each(|field| field.look_in(header));
+        }
+        fields
     }
 
     /// Files from different folders may share a name.
@@ -230,7 +251,10 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
     pub fn runs(self, wanted: Wanted, dt: Option<f64>) -> Result<Found<T>> {
         let names: Vec<String> = self.options.condition_names().map(str::to_owned).collect();
         let mut found = self.runs_along(wanted, dt, Axis::default(), None)?;
-        for Entry { id, run, .. } in &mut found.entries {
+        for Entry { id, run, fields, .. } in &mut found.entries {
+            if let Some(field) = fields.iter().find(|field| field.value.is_none() && run.is_ok()) {
+                *run = Err(field.absence().in_run(id));
+            }
             let lacks = |name: &&String| run.as_ref().is_ok_and(|run| !run.conditions.contains_key(*name));
             if let Some(name) = names.iter().find(lacks) {
                 *run = Err(missing_condition(name).in_run(id));
@@ -257,7 +281,8 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
             readings: self.readings,
             warnings: Vec::new(),
         };
-        let is_only_part = self.parts.len() == 1;
+        let (is_only_part, zone) =
+            (self.parts.len() == 1, time_zone(options.tz.as_deref().unwrap_or("UTC"))?);
         for (origin, samples) in self.parts {
             let (first, conditions) = (found.entries.len(), origin.conditions.clone());
             match samples {
@@ -292,6 +317,7 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
                 Err(error) => found.entries.push(origin.with_error(error)),
             }
             for entry in &mut found.entries[first..] {
+                entry.settle_fields(zone);
                 entry.state_conditions(conditions.iter().chain(&self.conditions));
             }
         }
@@ -311,11 +337,11 @@ impl<T: Clone> PartOrigin<T> {
             group: self.group,
             ..run
         });
-        Entry { id: self.id, run, tags: self.tags }
+        Entry { id: self.id, run, tags: self.tags, fields: self.fields }
     }
 
     fn with_error(self, error: Error) -> Entry<T> {
-        Entry { id: self.id, run: Err(error.in_file(&self.file)), tags: self.tags }
+        Entry { id: self.id, run: Err(error.in_file(&self.file)), tags: self.tags, fields: self.fields }
     }
 
     fn add_table(self, table: TableRuns, is_only_part: bool, found: &mut Found<T>) -> Result<()> {
@@ -336,7 +362,7 @@ impl<T: Clone> PartOrigin<T> {
                 Err(error) if is_only_run && !self.file.is_empty() => Err(error.in_file(&self.file)),
                 Err(error) => Err(error.in_run(&excerpt(&id))),
             };
-            found.entries.push(Entry { id, run, tags: self.tags.clone() });
+            found.entries.push(Entry { id, run, tags: self.tags.clone(), fields: self.fields.clone() });
         }
         if found.signals.is_none() {
             (found.axis, found.rules) = (table.axis, table.rules);

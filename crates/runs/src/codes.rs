@@ -48,7 +48,7 @@ pub enum WarningCode {
     SeveralKinds, WrappedAngle, Totaliser,
     // Warnings on a score
     AlphaExtrapolated, UnusualLength, OutsideTrainingRegion, FaultTestsSkipped, StreamAlarmed, LogTooShort,
-    RequestIdReused,
+    RequestIdReused, SharedSerial, TestedInFuture, FieldMissing,
 }
 
 impl ErrorCode {

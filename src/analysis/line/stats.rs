@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use chrono::{DateTime, Utc};
 use serde::Serialize;
 use utoipa::ToSchema;
-use uuid::Uuid;
 
+use super::calendar::Calendar;
 use crate::runtime::clock;
 use crate::store::AlikeScores;
 
-/// 1970 began on a Thursday, and weeks begin on Mondays.
-const FIRST_MONDAY: i64 = 4 * 86_400_000;
+/// Stands for the yield where there was no first attempt, since an answer holds no null.
+const NO_YIELD: f64 = -1.0;
 
 #[derive(Default, Serialize, ToSchema)]
 pub struct StatsRow {
@@ -22,10 +22,10 @@ pub struct StatsRow {
     passed: u64,
     failed: u64,
     pass_rate: f64,
-    /// Runs that were their serial's first with this model. A run without a serial counts as one.
+    /// Runs that were the first of their serial and position with this model. A run without a serial counts as one.
     first_attempts: u64,
     first_passes: u64,
-    /// 1 where there was no first attempt.
+    /// −1 where there was no first attempt.
     first_pass_yield: f64,
     log10_p_min: f64,
     log10_p_q05: f64,
@@ -43,25 +43,27 @@ pub struct StatsRow {
 }
 
 pub struct Buckets {
-    milliseconds: i64,
+    calendar: Calendar,
     is_newest_first: bool,
     /// By the bucket's start, and then by station. Each row has its scores' `log10_p`.
     rows: BTreeMap<i64, BTreeMap<String, (StatsRow, Vec<f64>)>>,
 }
 
 impl Buckets {
-    pub fn new(milliseconds: i64, is_newest_first: bool) -> Self {
-        Self { milliseconds, is_newest_first, rows: BTreeMap::new() }
+    pub fn new(calendar: Calendar, is_newest_first: bool) -> Self {
+        Self { calendar, is_newest_first, rows: BTreeMap::new() }
     }
 
     pub fn add(&mut self, AlikeScores { station, passed, is_retest, alpha, mark, scores }: &AlikeScores) {
-        let start_of = |(id, _): &(Uuid, f64)| {
-            let time = clock::milliseconds_of(*id);
-            time - (time - FIRST_MONDAY).rem_euclid(self.milliseconds)
-        };
-        for scores in scores.chunk_by(|a, b| start_of(a) == start_of(b)) {
+        let mut rest = &scores[..];
+        while let Some((first, _)) = rest.first() {
+            let bucket = self.calendar.bucket_at(clock::milliseconds_of(*first));
+            let within =
+                rest.iter().take_while(|(id, _)| bucket.contains(&clock::milliseconds_of(*id))).count();
+            let scores;
+            (scores, rest) = rest.split_at(within.max(1));
             let (row, log10_ps) =
-                self.rows.entry(start_of(&scores[0])).or_default().entry(station.clone()).or_default();
+                self.rows.entry(bucket.start).or_default().entry(station.clone()).or_default();
             let count_if = |holds: bool| if holds { scores.len() as u64 } else { 0 };
             row.passed += count_if(*passed);
             row.first_attempts += count_if(!is_retest);
@@ -103,7 +105,7 @@ impl Buckets {
                 failed: runs - row.passed,
                 pass_rate: row.passed as f64 / runs as f64,
                 first_pass_yield: if row.first_attempts == 0 {
-                    1.0
+                    NO_YIELD
                 } else {
                     row.first_passes as f64 / row.first_attempts as f64
                 },

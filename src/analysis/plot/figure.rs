@@ -47,6 +47,7 @@ impl Figure {
             let shape = match ink {
                 Ink::GoodBand | Ink::ModelBand | Ink::NoiseBand => format!("M{x} {}h22v12h-22z", y - 6.0),
                 Ink::GoodDots => format!("M{x} {y}m4 0h0m7 0h0m7 0h0"),
+                Ink::Mark => format!("M{x} {y}m11 0h0"),
                 Ink::Run | Ink::FaintRun | Ink::Onset | Ink::Fault => format!("M{x} {y}h22"),
             };
             let _ = write!(

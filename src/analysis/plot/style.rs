@@ -14,6 +14,7 @@ pub enum Ink {
     NoiseBand,
     Onset,
     Fault,
+    Mark,
 }
 
 impl Ink {
@@ -30,6 +31,7 @@ impl Ink {
             Self::ModelBand => r##"fill="#e39b2d""##,
             Self::NoiseBand => r##"fill="#dce9f6""##,
             Self::Fault => r##"fill="none" stroke="#d9480f" stroke-width="3" stroke-linejoin="round""##,
+            Self::Mark => r##"fill="none" stroke="#d9480f" stroke-width="7" stroke-linecap="round""##,
             Self::Onset => r##"fill="none" stroke="#b3261e" stroke-width="2" stroke-dasharray="6 4""##,
         }
     }

@@ -142,7 +142,7 @@ impl Line<'_> {
             } else {
                 0.0
             };
-            let body = self.run(unit, 1.0 + 1.4 * wear.sqrt(), &format!("SIM-{:04}", 1001 + number), bench);
+            let body = self.run(unit, 1.0 + 2.0 * wear.sqrt(), &format!("SIM-{:04}", 1001 + number), bench);
             let score = self.client.post(&format!("/v1/models/{NAME}/score?steps=false"), &body)?;
             if unit != Unit::Good && number < 100 {
                 let fault = if unit == Unit::Imbalance { "imbalance" } else { "dry-bearing" };

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
+use chrono::{DateTime, Datelike, Utc};
 use plumbline_runs::check_name;
 use regex_lite::Regex;
 use serde_json::{Value, json};
@@ -15,7 +16,7 @@ use sha2::{Digest, Sha256};
 use self::folder::{Folder, Stamp};
 use self::verdicts::Judged;
 use super::client::{Client, Connection, Refusal, given, pair, text};
-use super::score::line;
+use super::score::{Tags, line};
 
 const POLL: Duration = Duration::from_millis(250);
 /// A bench may keep a file locked for this long after its last write.
@@ -32,15 +33,11 @@ pub struct Options {
     /// The folder that the bench saves into
     folder: PathBuf,
     /// A regular expression that finds the serial in a file's name: its first group, or else all that it matches.
-    /// By default, the serial is the name without its ending
+    /// By default, the serial is the name without its ending, unless the version takes it from the file
     #[arg(long, value_name = "REGEX", value_parser = Regex::new)]
     serial_pattern: Option<Regex>,
-    /// The test bench
-    #[arg(long, env = "PLUMBLINE_STATION")]
-    station: Option<String>,
-    /// A condition that no column holds, such as part:P1. It may be repeated
-    #[arg(long, value_name = "NAME:VALUE")]
-    condition: Vec<String>,
+    #[command(flatten)]
+    tags: Tags,
     /// How long a file must stay unchanged to count as finished
     #[arg(long, default_value = "2", value_parser = seconds)]
     settle_seconds: Duration,
@@ -140,14 +137,18 @@ impl Options {
                 "--serial-pattern finds no serial in the file's name",
             ));
         };
-        let mut query = given([("serial", Some(serial.clone())), ("station", self.station.clone())]);
-        query.extend(self.condition.iter().map(|pair| ("condition".to_owned(), pair.clone())));
+        let from_file = self.options_from_file(client)?;
+        let is_in_file = |option: &str| from_file.iter().any(|other| other == option);
+        let is_named = self.serial_pattern.is_some() || !is_in_file("serial");
+        let mut query = given([("serial", is_named.then(|| serial.clone()))]);
+        query.extend(self.tags.query());
         query.extend_from_slice(&self.read);
         // The same for the same file, so that sending it again after a crash records nothing more.
         let mut digest = Sha256::new_with_prefix(json!([name(file), query]).to_string());
         digest.update(content);
         query.extend(given([
             ("request_id", Some(format!("watch:{:.32x}", digest.finalize()))),
+            ("tested_at", modified(file).filter(|_| !is_in_file("tested_at"))),
             ("steps", Some("false".into())),
             ("replaces", Some(replaces.to_owned())),
         ]));
@@ -164,6 +165,25 @@ impl Options {
         })
     }
 
+    /// Those that the read option `fields` gives, here or in the active version. The query would override them.
+    fn options_from_file(&self, client: &Client) -> anyhow::Result<Vec<String>> {
+        let fields = match self.read.iter().find(|(name, _)| name == "fields") {
+            Some((_, fields)) => fields.clone(),
+            None => {
+                let active = client.get(&format!("/v1/models/{}", self.model))?["active_version"]
+                    .as_u64()
+                    .unwrap_or(0);
+                let page = client.get(&format!(
+                    "/v1/models/{}/versions?limit=1&cursor={}",
+                    self.model,
+                    active.saturating_sub(1)
+                ))?;
+                text(&page["items"][0]["read_options"]["fields"]).to_owned()
+            }
+        };
+        Ok(fields.split(',').filter_map(|pair| Some(pair.split(':').next()?.trim().to_owned())).collect())
+    }
+
     /// A name says which unit a file is of only where a pattern finds the serial in it.
     fn is_same_unit(&self, verdict: &Value, file: &Path) -> bool {
         self.serial_pattern.is_none() || self.serial(file).as_deref() == verdict["serial"].as_str()
@@ -177,6 +197,12 @@ impl Options {
         let found = pattern.captures(&name)?;
         Some(found.name("serial").or(found.get(1)).or(found.get(0))?.as_str().to_owned())
     }
+}
+
+/// In epoch milliseconds. A controller without a clock dates its files 1970 or 1980, which says nothing.
+fn modified(file: &Path) -> Option<String> {
+    let time: DateTime<Utc> = file.metadata().ok()?.modified().ok()?.into();
+    (time.year() > 1990).then(|| time.timestamp_millis().to_string())
 }
 
 fn name(file: &Path) -> String {

@@ -78,7 +78,7 @@ async function yields({ model, station, label, from, to }) {
           `#/history${query({ model, station: row.station })}`,
           h("span", { class: "figure" }, row.station || "–"),
         ),
-      "First-pass yield": (row) => percent(row.first_pass_yield),
+      "First-pass yield": (row) => (row.first_attempts ? percent(row.first_pass_yield) : "–"),
       Runs: (row) => row.runs,
       Failed: (row) => row.failed,
       "Confirmed false alarms": (row) => row.confirmed_false_alarms,

@@ -9,6 +9,7 @@ import { deletion, modelLink } from "./parts.js";
 
 const EVENTS = {
   "score.failed": "A unit fails",
+  "master.failed": "A master part gets the wrong verdict",
   "alarm.raised": "An alarm begins",
   "alarm.cleared": "An alarm ends",
   "drift.started": "A station drifts",

@@ -34,7 +34,12 @@ impl Service {
         Ok(self.store.end_session(&hash(token)).await?)
     }
 
-    pub async fn audit_entries(&self, before: i64, limit: i64) -> Result<Vec<AuditEntry>> {
-        Ok(self.store.audit_entries(before, limit).await?)
+    pub async fn audit_entries(
+        &self,
+        subject: Option<&str>,
+        before: i64,
+        limit: i64,
+    ) -> Result<Vec<AuditEntry>> {
+        Ok(self.store.audit_entries(subject, before, limit).await?)
     }
 }

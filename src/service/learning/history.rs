@@ -29,7 +29,7 @@ pub fn marked(model: &str, mark: Mark) -> ScoreFilter {
 
 /// Scores that were marked bad, until a key that is no admin's changed that. They count as bad.
 pub fn disputed(model: &str) -> ScoreFilter {
-    ScoreFilter { disputed: Some(true), kinds: ScoreKinds::All, ..scores_of(model) }
+    ScoreFilter { disputed: Some(true), kinds: ScoreKinds::NoMasters, ..scores_of(model) }
 }
 
 /// Runs that were recorded later are new to a version.

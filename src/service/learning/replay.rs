@@ -49,7 +49,7 @@ impl Service {
     ) -> Result<Vec<ReplayedRun>> {
         let bad = self.store.latest_score_points(&marked(name, Mark::Bad), MOST_BAD_RUNS).await?;
         let good = self.store.latest_score_points(&marked(name, Mark::Good), MOST_GOOD_RUNS).await?;
-        let since = ScoreFilter { from: Some(from), ..scores_of(name) };
+        let since = ScoreFilter { from: Some(from).max(self.samples_kept_since()), ..scores_of(name) };
         let candidates = self.store.sample_score_points(&since, CANDIDATES).await?;
         let sample =
             spread_indices(candidates.len(), SAMPLED_RUNS).into_iter().map(|place| &candidates[place]);

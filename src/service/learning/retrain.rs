@@ -56,7 +56,7 @@ impl Service {
             failures_left_out: 0,
         };
         let filter = ScoreFilter {
-            from: Some(lineage.from),
+            from: Some(lineage.from).max(self.samples_kept_since()),
             to: Some(lineage.to),
             station: options.station,
             ..scores_of(name)
@@ -82,9 +82,12 @@ impl Service {
     }
 
     fn expiry_warning(&self, from: DateTime<Utc>) -> Option<Warning> {
-        let oldest = clock::now() - self.retention?;
+        let flags =
+            [(self.retention, "--retention-days"), (self.sample_retention, "--sample-retention-days")];
+        let (kept, flag) = flags.into_iter().filter_map(|(kept, flag)| Some((kept?, flag))).min()?;
+        let oldest = clock::now() - kept;
         let message = format!(
-            "runs recorded before {} have been deleted under --retention-days; retrain more often, or keep them longer",
+            "runs recorded before {} have been deleted under {flag}; retrain more often, or keep them longer",
             stamp(oldest)
         );
         (from < oldest).then(|| Warning::new(WarningCode::RecordsExpired, message))

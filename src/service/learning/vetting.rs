@@ -11,6 +11,7 @@ use super::challenge::add_to_report;
 use super::replay::Replayer;
 use super::sensitivity::Side;
 use crate::analysis::learning::{Comparison, Contender, Wear};
+use crate::service::approval::WAITS_FOR_APPROVAL;
 use crate::service::catalog::read_version;
 use crate::service::{Error, Result, Service};
 use crate::store::{Artifact, Job, Outcome, Version};
@@ -26,7 +27,7 @@ impl Service {
     pub(in crate::service) async fn vet(&self, job: &Job, outcome: &mut Outcome) {
         let Outcome::Ready { report, artifact, held_back } = outcome else { return };
         let objection = loop {
-            match self.objection(job, report, artifact).await {
+            match self.objection_or_lock(job, report, artifact).await {
                 Err(error) if error.is_passing() => {
                     tokio::time::sleep(PAUSE).await;
                 }
@@ -36,6 +37,16 @@ impl Service {
         };
         *held_back = held_back.take().or(objection).filter(|_| job.recipe.activate);
         report.warnings.extend(held_back.as_deref().map(held_back_warning));
+    }
+
+    async fn objection_or_lock(
+        &self,
+        job: &Job,
+        report: &mut Report,
+        artifact: &Artifact,
+    ) -> Result<Option<String>> {
+        let is_locked = self.model_state(&job.model).await?.is_locked();
+        Ok(self.objection(job, report, artifact).await?.or(is_locked.then(|| WAITS_FOR_APPROVAL.to_owned())))
     }
 
     /// Adds to the report what was found on the way.

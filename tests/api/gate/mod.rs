@@ -12,4 +12,4 @@ mod refusals;
 mod retraining;
 mod short_runs;
 mod storage;
-mod watch;
+pub mod watch;

@@ -22,11 +22,16 @@ const CHANGED: &[(u8, &str, usize, &str, &str)] = &[
 const JUDGES_THE_START: &str = "the tests on whole runs now judge the part of a partial run that is there, where they were dropped without a word";
 const HAS_PAUSED: &str = "the chunk now comes long after the last one, so the log has paused and two samples go unpredicted, as in release 2";
 
-/// The answers were recorded on SQLite, whose sums round differently. These are what the release itself answers on
-/// Postgres: the release, the number's place in `expected.json`, and the number.
-const ON_POSTGRES: &[(u8, &str, f64)] = &[
-    (2, "/stored/8/answer/items/0/deviation", 0.7324169399248548),
-    (2, "/stored/8/answer/items/0/ppk", 0.09110121631119043),
+/// Figures that were wrong: the release, the list of requests, the request's number there, the figure's place in its
+/// answer, and the right value. Capability counted the retest of unit P-0, whose peak is 10.2144, as a further unit.
+const CORRECTED: &[(u8, &str, usize, &str, &str)] = &[
+    (2, "stored", 8, "/items/0/count", "17"),
+    (2, "stored", 8, "/items/0/mean", "10.4107353"),
+    (2, "stored", 8, "/items/0/deviation", "0.7534496"),
+    (2, "stored", 8, "/items/0/within_deviation", "0.4247673"),
+    (2, "stored", 8, "/items/0/cpk", "0.14852423"),
+    (2, "stored", 8, "/items/0/ppk", "0.08373252"),
+    (2, "stored", 8, "/items/1/count", "17"),
 ];
 
 /// Where the models that answer come from.
@@ -61,15 +66,21 @@ impl Renamed {
 #[track_caller]
 pub fn replay(app: &TestApp, release: Release, part: &str, models: Models) {
     let (mut renamed, mut faults) = (Renamed::default(), Vec::new());
-    for (number, request) in list(&expected_of(app, release)[part]).iter().enumerate() {
+    for (number, request) in list(&release.expected()[part]).iter().enumerate() {
         let now = answer_of(&resend(app, release, request, &renamed));
         renamed.note(&now, &request["answer"]);
-        for (field, then) in request["answer"].as_object().unwrap() {
+        let mut answer = request["answer"].clone();
+        let is_corrected = correct(&mut answer, (release.0, part, number));
+        for (field, then) in answer.as_object().unwrap() {
             let place = format!("{number}: {} {}: {field}", text(&request["method"]), text(&request["path"]));
             let is_changed = CHANGED.iter().any(|changed| {
                 (changed.0, changed.1, changed.2, changed.3) == (release.0, part, number, field)
             });
-            let rule = if is_changed { Rule::SameType } else { rule_for(request, field, models) };
+            let rule = match (is_changed, is_corrected) {
+                (true, _) => Rule::SameType,
+                (_, true) => Rule::SixDigits,
+                _ => rule_for(request, field, models),
+            };
             faults.extend(differences(&now[field], then, rule, &place));
         }
     }
@@ -81,15 +92,14 @@ pub fn replay(app: &TestApp, release: Release, part: &str, models: Models) {
     );
 }
 
-fn expected_of(app: &TestApp, release: Release) -> Value {
-    let mut expected = release.expected();
-    let is_postgres = !app.database.url().is_empty();
-    for &(number, place, value) in ON_POSTGRES {
-        if is_postgres && number == release.0 {
-            *expected.pointer_mut(place).unwrap() = value.into();
-        }
+/// Whether there was anything to correct.
+fn correct(answer: &mut Value, request: (u8, &str, usize)) -> bool {
+    let figures: Vec<_> =
+        CORRECTED.iter().filter(|figure| (figure.0, figure.1, figure.2) == request).collect();
+    for &&(.., place, value) in &figures {
+        *answer.pointer_mut(place).unwrap() = value.parse().unwrap();
     }
-    expected
+    !figures.is_empty()
 }
 
 fn resend(app: &TestApp, release: Release, request: &Value, renamed: &Renamed) -> Reply {

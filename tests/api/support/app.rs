@@ -139,6 +139,12 @@ impl TestApp {
         send(method, &format!("{}{path}", self.base), &headers, body).unwrap()
     }
 
+    /// With another key than its own.
+    pub fn send_as(&self, key: &str, method: &str, path: &str, body: &[u8]) -> Reply {
+        send(method, &format!("{}{path}", self.base), &[("authorization", &format!("Bearer {key}"))], body)
+            .unwrap()
+    }
+
     /// Makes a key, and returns its secret.
     pub fn new_key(&self, name: &str, role: &str) -> String {
         self.post("/v1/keys", &json!({"name": name, "role": role})).json(201)["key"]

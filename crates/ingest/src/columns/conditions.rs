@@ -1,10 +1,11 @@
-//! The columns that hold conditions, which have one value a run.
+//! The columns that have one value a run: those of conditions, and those that the option `fields` names.
 
 use plumbline_runs::{Condition, Conditions, Error, Result, excerpt, is_overload};
 
 use super::decimal::DecimalMarks;
 use super::lookup;
 use super::survey::{Content, Survey};
+use crate::file_fields::FileField;
 use crate::options::{Decimal, ReadOptions};
 
 #[derive(Default)]
@@ -31,11 +32,19 @@ impl ConditionColumns {
             let mark = if holds_numbers { Some(marks()?.get(column)) } else { None };
             found.push(ConditionColumn { name: name.to_owned(), column, mark });
         }
+        for field in options.file_fields()? {
+            let of_column = |column| ConditionColumn { name: field.column_key(), column, mark: None };
+            found.extend(lookup::find(survey, &field.source, &[])?.map(of_column));
+        }
         Ok(Self(found))
     }
 
     pub fn contains(&self, column: usize) -> bool {
         self.columns().any(|other| other == column)
+    }
+
+    pub fn serial_column(&self) -> Option<usize> {
+        self.0.iter().find(|column| column.name == FileField::SERIAL_KEY).map(|column| column.column)
     }
 
     pub fn columns(&self) -> impl Iterator<Item = usize> {
@@ -60,10 +69,10 @@ impl ConditionColumns {
             } else if let Some((_, category)) = cells.next() {
                 if let Some((row, other)) = cells.find(|(_, cell)| *cell != category) {
                     return Err(Error::invalid_field(format!(
-                        "{} gives the condition `{}` as `{}`, but earlier rows of the run as `{}`; a condition has one \
+                        "{} gives `{}` as `{}`, but earlier rows of the run as `{}`; a condition or a field has one \
                          value a run",
                         table.locate(row),
-                        excerpt(name),
+                        excerpt(&survey.name(*column)),
                         excerpt(&other.spelled()),
                         excerpt(&category.spelled())
                     )));

@@ -131,6 +131,7 @@ fn for_reshaped_table(options: &ReadOptions, run: &str) -> ReadOptions {
         layout,
         group: None,
         conditions: None,
+        fields: None,
         usual_conditions: Vec::new(),
         time: None,
         time_unit: None,

@@ -51,6 +51,12 @@ impl<'a> Precedent<'a> {
         Some(Self { rules, options })
     }
 
+    /// These hold for any file, which need not have what they name.
+    pub fn add_fields(&self, stated: &mut ReadOptions) {
+        stated.fields = stated.fields.take().or(self.options.fields.clone());
+        stated.tz = stated.tz.take().or(self.options.tz.clone());
+    }
+
     /// The options to try for finding the table in a file. `None` if they would be those that are `stated`.
     pub fn for_file(&self, stated: &ReadOptions) -> Option<ReadOptions> {
         let earlier = &self.options;

@@ -159,6 +159,8 @@ impl Roles {
         let timing = timing::find(survey, options, &untaken, changing, &mut indices, may_guess)?;
 
         free.retain(|&column| !timing.uses(column) && (Some(column) != group || Some(column) == likely_run));
+        // A serial that is taken as a field still tells the runs apart.
+        free.extend(conditions.serial_column().filter(|_| likely_run.is_none()));
         let RunColumn { column: run, doubt } = match choice {
             ColumnChoice::Unset => ids::detect(survey, &free, timing.column())?,
             _ => RunColumn { column: likely_run, doubt: None },

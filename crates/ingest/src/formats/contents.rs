@@ -2,6 +2,7 @@
 
 use plumbline_runs::{Conditions, MeasuredRun, Result};
 
+use crate::file_fields::HeaderFields;
 use crate::json::Fields;
 use crate::reading::Reading;
 use crate::table::Table;
@@ -13,6 +14,8 @@ pub struct Contents {
     pub fields: Option<Fields>,
     /// One account of the whole file, in place of one for each table.
     pub reading: Option<Reading>,
+    /// Those of the whole file. A table may have its own too.
+    pub header_fields: HeaderFields,
 }
 
 /// A table or a trajectory. One that cannot be read does not spoil the others.

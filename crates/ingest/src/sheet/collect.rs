@@ -6,8 +6,8 @@ use super::body::{self, SkippedLines};
 use super::dropped::DroppedSampleFinder;
 use super::frame::Frame;
 use super::header::Header;
-use super::increment;
 use super::row::{Row, Sheet};
+use super::{header_fields, increment};
 use crate::budget::ReadBudget;
 use crate::options::Separator;
 use crate::reading::Reading;
@@ -39,6 +39,7 @@ pub fn collect<'a>(
         rows: samples.len(),
         has_names: frame.header.line > 0,
         value_columns: frame.shape.columns().collect(),
+        header_fields: header_fields::find(frame),
         interval: increment::find(sheet, frame),
         reading: Reading {
             header_line: frame.header.line,

@@ -9,6 +9,7 @@ mod collect;
 mod dropped;
 mod frame;
 mod header;
+mod header_fields;
 mod increment;
 mod other_table;
 mod preview;

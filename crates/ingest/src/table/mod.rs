@@ -18,6 +18,7 @@ pub use self::moment::{DAY, Moment};
 pub use self::words::tidy_name;
 use plumbline_runs::{Result, Warning};
 
+use crate::file_fields::HeaderFields;
 use crate::reading::Reading;
 
 /// Columns side by side, with one row a sample.
@@ -34,6 +35,8 @@ pub struct Table {
     pub reading: Reading,
     /// Doubts about the samples, which every run of the table carries.
     pub notes: Vec<Warning>,
+    /// What stands above it on a sheet.
+    pub header_fields: HeaderFields,
     /// Empty unless the table was found on a sheet.
     pub lines: Lines,
     /// Whether time that runs backwards is an error, and does not mean that the newest row is first.
@@ -62,6 +65,7 @@ impl Table {
             interval: Ok(None),
             reading: Reading::default(),
             notes: Vec::new(),
+            header_fields: HeaderFields::new(),
             lines: Lines::default(),
             must_be_in_order: false,
         }

@@ -94,6 +94,10 @@ impl ScoredRun<'_> {
         let shows_range = matches!(view, View::Both | View::Signals | View::Spectrum);
         let shows_residuals = matches!(view, View::Both | View::Residuals);
         let shows_time = !matches!(view, View::Phase | View::Spectrum);
+        let is_of_lines = |name: &str| [Test::Lines, Test::Modulation].iter().any(|test| test.name() == name);
+        let mut channels = 0..self.record.layout.signals.channels.len();
+        let has_marks = matches!(view, View::Both | View::Spectrum)
+            && channels.any(|signal| self.evidence_against(signal, is_of_lines).is_some());
         let entries = [
             (true, Ink::Run, "this run"),
             (has_reference && shows_range, Ink::GoodBand, "range of the good runs"),
@@ -101,6 +105,7 @@ impl ScoredRun<'_> {
             (shows_residuals, Ink::NoiseBand, "noise, ±2σ"),
             (shows_residuals, Ink::ModelBand, "added by the model's uncertainty"),
             (self.record.score.onset_index >= 0 && shows_time, Ink::Onset, "onset"),
+            (has_reference && has_marks, Ink::Mark, "above good runs"),
         ];
         entries.into_iter().filter_map(|(is_drawn, ink, label)| is_drawn.then_some((ink, label))).collect()
     }

@@ -27,17 +27,27 @@ impl ScoredRun<'_> {
     fn spectrum(&self, model: &Model, run: &GriddedRun, signal: usize, test: Test) -> Option<Panel> {
         let name = self.record.layout.signals.name(signal);
         if test == Test::Spectrum {
-            return Some(self.over_frequency(format!("{name}: power [dB]"), &model.spectrum(run, signal)?));
+            return Some(self.over_frequency(
+                format!("{name}: power [dB]"),
+                &model.spectrum(run, signal)?,
+                Vec::new(),
+            ));
         }
         let plot = model.fine_spectrum(run, signal, test)?;
         let subject = plot.band.map_or("fine spectrum".to_owned(), |(low, high)| {
-            let [low, high] = [low, high].map(|end| short(end / self.record.clock.dt));
+            let [low, high] = [low, high].map(|end| short(in_three_digits(end / self.record.clock.dt)));
             format!("envelope of {low} to {high} {}", self.frequency_unit())
         });
-        Some(self.over_frequency(format!("{name}: {subject} [dB above noise]"), &plot.points))
+        let above = plot.points.iter().zip(plot.are_above).filter(|(_, is_above)| *is_above);
+        let marks = above.map(|(point, _)| (point.frequency / self.record.clock.dt, point.power.value));
+        Some(self.over_frequency(
+            format!("{name}: {subject} [dB above noise]"),
+            &plot.points,
+            marks.collect(),
+        ))
     }
 
-    fn over_frequency(&self, title: String, bands: &[SpectrumBand]) -> Panel {
+    fn over_frequency(&self, title: String, bands: &[SpectrumBand], marks: Vec<(f64, f64)>) -> Panel {
         let frequency = |band: &SpectrumBand| band.frequency / self.record.clock.dt;
         let good = bands.iter().map(|band| (frequency(band), band.power.low, band.power.high));
         let run = bands.iter().map(|band| (frequency(band), band.power.value));
@@ -48,7 +58,11 @@ impl ScoredRun<'_> {
             } else {
                 format!("frequency [{}]", self.frequency_unit())
             },
-            vec![(Ink::GoodBand, Series::Band(good.collect())), (Ink::Run, Series::Line(run.collect()))],
+            vec![
+                (Ink::GoodBand, Series::Band(good.collect())),
+                (Ink::Run, Series::Line(run.collect())),
+                (Ink::Mark, Series::Dots(marks)),
+            ],
         )
     }
 
@@ -59,4 +73,8 @@ impl ScoredRun<'_> {
             self.record.layout.axis.frequency_unit()
         }
     }
+}
+
+fn in_three_digits(value: f64) -> f64 {
+    format!("{value:.2e}").parse().unwrap_or(value)
 }

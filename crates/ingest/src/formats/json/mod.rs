@@ -4,6 +4,7 @@
 mod arrays;
 mod columns;
 mod controller;
+mod header_fields;
 mod records;
 mod sequence;
 mod trajectories;
@@ -35,12 +36,20 @@ impl Format for Json {
         budget.take_text(&decoded.text)?;
         let text = quote_non_finite(without_comments(&decoded.text));
         let contents = match Object::parse(&text) {
-            Ok(body) => match controller::read(&body, input.options, budget)? {
-                Some(contents) => contents,
-                None => trajectories::read(body, budget)?,
-            },
+            Ok(body) => read_object(body, input, budget)?,
             Err(error) => sequence::read(&text, input.options, budget).unwrap_or(Err(error))?,
         };
         Ok(contents.with_encoding(decoded.encoding))
     }
+}
+
+fn read_object(mut body: Object, input: &Input, budget: &mut ReadBudget) -> Result<Contents> {
+    // A request by rows has no header, and its options must stay options.
+    let wanted = if body.has("states") { Vec::new() } else { input.options.file_fields()? };
+    let header_fields = header_fields::take(&mut body, &wanted);
+    let contents = match controller::read(&body, input.options, budget)? {
+        Some(contents) => contents,
+        None => trajectories::read(body, budget)?,
+    };
+    Ok(Contents { header_fields, ..contents })
 }

@@ -34,7 +34,7 @@ pub fn read(mut body: Object, budget: &mut ReadBudget) -> Result<Contents> {
         (Vec::new(), RUN_FIELDS)
     };
     let fields = (!body.is_empty()).then(|| body.into_fields(taken));
-    Ok(Contents { parts, fields, reading: Some(Reading::default()) })
+    Ok(Contents { parts, fields, reading: Some(Reading::default()), ..Contents::default() })
 }
 
 /// Lists that stand in the body itself, if any but `t` and `inputs` holds numbers.

@@ -15,6 +15,7 @@ use plumbline_runs::{Warning, WarningCode};
 use self::metadata::{Object, Objects, Property};
 use super::binary::{Order, Reader};
 use super::groups::{Group, Groups};
+use crate::file_fields::HeaderFields;
 use crate::formats::prelude::*;
 use crate::table::{Clock, Moment, tidy_name};
 
@@ -63,8 +64,9 @@ impl Format for Tdms {
                 break;
             }
         }
+        let header_fields = header_fields(&objects.all);
         add_channels(objects.all, &mut found);
-        found.into_contents(input.options.sheet.as_deref())
+        Ok(Contents { header_fields, ..found.into_contents(input.options.sheet.as_deref())? })
     }
 }
 
@@ -100,6 +102,21 @@ fn read_segment(rest: &mut &[u8], objects: &mut Objects, budget: &mut ReadBudget
         }
     }
     Ok(is_whole)
+}
+
+/// The properties of the file, and those of its group if it has only one.
+fn header_fields(objects: &[Object]) -> HeaderFields {
+    let has_one_group = objects.iter().filter(|object| object.path.len() == 1).count() == 1;
+    let owners = objects.iter().filter(|object| object.path.len() <= usize::from(has_one_group));
+    let field = |(name, property): (&String, &Property)| {
+        let value = match property {
+            Property::Number(number) => number.to_string(),
+            Property::Text(text) => text.clone(),
+            Property::Moment(moment) => format!("{moment}Z"),
+        };
+        (name.clone(), value)
+    };
+    owners.flat_map(|object| &object.properties).map(field).collect()
 }
 
 fn add_channels(objects: Vec<Object>, found: &mut Groups) {

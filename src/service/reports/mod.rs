@@ -1,0 +1,5 @@
+//! Reports for a customer or an auditor, each one HTML file that needs nothing else.
+
+mod page;
+mod unit;
+mod validation;
