@@ -10,7 +10,7 @@ from recordings import RealMachine, read_machine
 from service import Json, Service, serving
 
 SCORED_RUNS = 12
-# Of the run's length.
+# Of the run's length, and at least one sample.
 ONSET_TOLERANCE = 0.03
 # A planted fault is this many times the size that the version says it finds.
 MARGIN = 2.0
@@ -26,11 +26,15 @@ def band(service: Service, machine: RealMachine, moving: list[int]) -> list[floa
     return [float(np.median(abs(z))), float(np.mean(abs(z) > 2)), float(np.median(gp_std / noise_std))]
 
 
+def dent_width(samples: int) -> float:
+    return max(0.012, 1.5 / samples)
+
+
 def fault(kind: str, since: Array, random: Random) -> Array:
     """`since` is the time since the onset, as a share of the run."""
     shapes: dict[str, Array] = {
         "offset": -1.0 * (since >= 0),
-        "dent": -np.exp(-((since / max(0.012, 1.5 / len(since))) ** 2)),
+        "dent": -np.exp(-((since / dent_width(len(since))) ** 2)),
         "noise": random.normal(size=len(since)) * ((since >= 0) & (since < 0.1)),
     }
     return shapes[kind]
@@ -46,7 +50,10 @@ def is_placed(service: Service, run: Json, figure: Json, random: Random) -> bool
     [score] = service.score_all("m", [{"columns": {**run["columns"], channel: planted}}])
     if score["passed"]:
         return None
-    is_on_time = abs(score["onset_index"] / len(readings) - onset) <= ONSET_TOLERANCE
+    # A dent is a bell about its time, and rises over two widths.
+    start = onset - (2 * dent_width(len(readings)) if figure["fault"] == "dent" else 0)
+    tolerance = max(ONSET_TOLERANCE, 1 / len(readings))
+    is_on_time = start - tolerance <= score["onset_index"] / len(readings) <= onset + tolerance
     return bool(is_on_time and channel in score["summary"])
 
 

@@ -83,7 +83,7 @@ fn a_mildly_bad_run_of_free_motion_is_left_out_and_the_tail_keeps_its_weight() {
     let version = app.train("m", &dataset, json!({}));
     assert_eq!(excluded_ids(&version), ["stiff"], "{}", version["suspect_runs"]);
     let p_value = number(&version["suspect_runs"][0]["p_value"]);
-    assert!(p_value > 1e-6, "{p_value} is bad beyond doubt");
+    assert!(p_value > 1e-8, "{p_value} is bad beyond doubt");
 
     let stiff = machine.run(60, |_| 1.15);
     let screened = app.score("m", &stiff);

@@ -67,7 +67,9 @@ fn each_kind_of_event_arrives_for_its_model_alone() {
 fn events_wait_out_a_receiver_that_is_down_and_a_restart() {
     let receiver = Receiver::start(307);
     let (app, mut machine) = app_calling(&receiver, json!(["score.failed"]));
-    let ids: Vec<Value> = (0..20).map(|_| app.score("spring", &machine.faulty(30))["id"].take()).collect();
+    let scores: Vec<Value> = (0..20).map(|_| app.score("spring", &machine.faulty(30))).collect();
+    assert!(scores.iter().all(|score| score["passed"] == false));
+    let ids: Vec<&Value> = scores.iter().map(|score| &score["id"]).collect();
     eventually(|| {
         let deliveries = app.get("/v1/webhooks/mes/deliveries").json(200);
         list(&deliveries["items"])
@@ -78,7 +80,7 @@ fn events_wait_out_a_receiver_that_is_down_and_a_restart() {
     let app = app.restart();
     receiver.status.store(200, SeqCst);
     let has_arrived = |id: &Value| receiver.of_type("score.failed").iter().any(|event| event["id"] == *id);
-    eventually(|| ids.iter().all(has_arrived).then_some(()));
+    eventually(|| ids.iter().copied().all(has_arrived).then_some(()));
     assert!(app.get("/v1/webhooks/mes").json(200).get("secret").is_none());
 }
 

@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::gearbox::{Gearbox, dataset, number_after};
+use crate::support::machine::Machine;
 use crate::support::{TestApp, list, number, text};
 
 #[test]
@@ -53,6 +54,21 @@ fn a_lost_line_fails_and_slow_impacts_get_their_own_rate_and_not_a_harmonics() {
         assert!(
             (number_after(&app.score("m", &knocking.json()), "vibration has impacts ") - 20.0).abs() < 0.5
         );
+    }
+}
+
+#[test]
+fn one_passing_event_is_dated_and_not_taken_for_a_line() {
+    let (app, mut gearbox) = (TestApp::start(), Gearbox::new(2, 4096));
+    app.train("m", &dataset(&gearbox.runs(25, |gearbox| gearbox.steady().json())), json!({}));
+    let mut machine = Machine::new();
+    let dent: Vec<f64> =
+        (-100..100).map(|sample| -20.0 * (-(f64::from(sample) / 40.0).powi(2)).exp()).collect();
+    let noise: Vec<f64> = (0..400).map(|_| 4.0 * machine.normal()).collect();
+    for event in [dent, noise] {
+        let score = app.score("m", &gearbox.steady().with_added(2000, &event).json());
+        assert_eq!(score["passed"], false);
+        assert!((number(&score["onset_index"]) - 2000.0).abs() < 120.0, "{}", score["summary"]);
     }
 }
 

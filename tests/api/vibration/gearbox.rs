@@ -128,6 +128,13 @@ impl Recording {
         self
     }
 
+    pub fn with_added(mut self, sample: usize, event: &[f64]) -> Self {
+        for (value, added) in self.vibration[sample..].iter_mut().zip(event) {
+            *value += added;
+        }
+        self
+    }
+
     pub fn json(&self) -> Value {
         json!({"columns": {"vibration": rounded(&self.vibration)}})
     }

@@ -160,15 +160,30 @@ impl Results<'_> {
         let beats = finding("modulation", SHARE_AT_ONSET);
         let impacts =
             beats.filter(|beats| matches!(beats.symptom, Symptom::Impacts { has_harmonics: true, .. }));
-        // A wrong speed upsets every other test. Impacts that repeat also make lines and clicks, whereas a new line
-        // merely beats with the old ones.
+        let lone_event = || {
+            let event = self.lone_event(leading)?;
+            let is_brief = event.until.is_some_and(|until| 2 * (until - event.from) <= self.margin());
+            let is_same = |click: &Deviation| is_brief && click.from.abs_diff(event.from) <= self.margin();
+            finding("impacts", SHARE_AT_ONSET).filter(is_same).or(Some(event))
+        };
+        // A wrong speed upsets every other test, and one event smears the spectrum. Impacts that repeat also make
+        // lines and clicks, whereas a new line merely beats with the old ones.
         finding("speed", 0.0)
+            .or_else(lone_event)
             .or(impacts)
             .or_else(|| finding("lost_lines", 1.0))
             .or_else(|| finding("lines", SHARE_AT_ONSET))
             .or_else(|| finding("lost_lines", SHARE_AT_ONSET))
             .or(beats)
             .or_else(|| finding("impacts", SHARE_AT_ONSET))
+    }
+
+    /// On vibration, a clear event in a channel whose residuals show nothing like it before or after.
+    fn lone_event(&self, leading: &CheckResult) -> Option<Deviation> {
+        self.checks.iter().find(|result| result.check.test() == Test::Lines)?;
+        let level = self.clear_level().min(SHARE_AT_ONSET * leading.evidence.ln_p);
+        let event = self.first_of(self.events(level, |result| result.check.test() == Test::Burst))?;
+        event.stands_alone(&self.measured.residuals, self.margin()).then_some(event)
     }
 
     fn wrong_timing(&self) -> Option<Deviation> {

@@ -26,6 +26,7 @@ pub fn open(checks: &mut [WeightedCheck], held_out: usize, tuning: &Tuning) -> P
         share: 1.0 - kept,
         weights: checks.iter().map(|check| check.weight.share()).collect(),
         whole: Vec::new(),
+        left_out: 0,
         stretches: Vec::new(),
         tuning: PoolTuning { prior_runs, prior_excess, ..tuning.pool },
         span_prior: None,

@@ -48,5 +48,6 @@ pub fn add_left_out(pool: &mut Pool, suspects: &[SuspectRun], tuning: &Screening
         |suspect: &&SuspectRun| suspect.excluded && suspect.p_value >= tuning.exclusion_levels.1;
     for _ in suspects.iter().filter(is_doubtful) {
         pool.whole.insert(0, pool.whole[0]);
+        pool.left_out += 1;
     }
 }

@@ -15,6 +15,8 @@ use crate::types::{PoolTuning, TailTuning};
 pub const USUAL_EVIDENCE: f64 = 0.8;
 /// The exponential tail is fitted to no more runs than these. Further in, ranks need no assumption.
 pub const MOST_TAIL_RUNS: f64 = 40.0;
+/// The far tail begins at this share of the p-value of the least usual held-out run: at 1% with the fewest runs.
+const FAR_RANK: f64 = 1.0 / 25.0;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -25,6 +27,9 @@ pub struct Pool {
     pub weights: Vec<f64>,
     /// The held-out runs' pooled evidence, descending: from all checks.
     pub whole: Vec<f64>,
+    /// How many of the largest of those stand for runs that were left out, and so are only lower bounds.
+    #[serde(default)]
+    pub left_out: usize,
     /// The same from the checks on stretches: for each of the table's prefixes, and then for all steps.
     pub stretches: Vec<Vec<f64>>,
     pub tuning: PoolTuning,
@@ -66,7 +71,7 @@ impl Pool {
     }
 
     pub fn whole_ln_p(&self, pooled: f64) -> f64 {
-        self.ln_p_among(&self.whole, pooled)
+        self.ln_p_among_censored(&self.whole, self.left_out, pooled)
     }
 
     pub fn stretch_ln_p(&self, pooled: f64, bracket: LengthBracket) -> f64 {
@@ -76,6 +81,11 @@ impl Pool {
 
     /// By rank among the descending held-out values, and by a fitted exponential tail among and beyond the largest.
     pub fn ln_p_among(&self, held_out: &[f64], pooled: f64) -> f64 {
+        self.ln_p_among_censored(held_out, 0, pooled)
+    }
+
+    /// A value that is only a lower bound adds to the tail's excess, but not to its count.
+    fn ln_p_among_censored(&self, held_out: &[f64], censored: usize, pooled: f64) -> f64 {
         let (count, tuning) = (held_out.len() as f64, &self.tuning);
         let tail_runs = (tuning.tail_share * count).min(MOST_TAIL_RUNS).floor();
         let ln_share = |rank: f64| (rank / (count + 1.0)).ln();
@@ -86,8 +96,10 @@ impl Pool {
                 + tuning.prior_runs
                     * tuning.prior_excess
                     * self.span_prior.map_or(1.0, |prior| prior.factor(held_out));
-            return ln_share(tail_runs + 1.0)
-                + tail::lomax(pooled - start, tail_runs + tuning.prior_runs, sum);
+            let complete = (tail_runs - censored as f64).max(0.0) + tuning.prior_runs;
+            let ln_p = ln_share(tail_runs + 1.0) + tail::lomax(pooled - start, complete, sum);
+            let beyond = (ln_p - ln_share(FAR_RANK)).min(0.0);
+            return ln_p + (tuning.far_steepness - 1.0) * beyond;
         }
         // Evidence is never negative, so 0 ranks below all.
         let above = held_out.partition_point(|&value| value > pooled);
@@ -116,6 +128,7 @@ mod tests {
             share: 1.0,
             weights: vec![1.0; checks],
             whole,
+            left_out: 0,
             stretches,
             tuning: PoolTuning::default(),
             span_prior: None,
@@ -141,6 +154,16 @@ mod tests {
                 "{at_one}, {at_five}"
             );
         }
+    }
+
+    #[test]
+    fn the_far_tail_changes_no_verdict_at_one_percent() {
+        let cautious = Pool { tuning: PoolTuning { far_steepness: 1.0, ..PoolTuning::default() }, ..pool(1) };
+        let both = |pooled: f64| [&pool(1), &cautious].map(|pool| pool.ln_p_among(&[2.0, 1.0, 0.5], pooled));
+        for [ln_p, cautious] in (0..400).map(|step| both(0.1 * f64::from(step))) {
+            assert!(ln_p == cautious || (ln_p < cautious && cautious < 0.01f64.ln()));
+        }
+        assert!(both(40.0)[0] < 2.0 * both(40.0)[1]);
     }
 
     #[test]

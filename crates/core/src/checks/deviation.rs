@@ -14,6 +14,9 @@ const COST_OF_STEP: f64 = 0.25;
 /// An event has not begun while it is below this share of what it soon reaches.
 const FAINT_EDGE: f64 = 0.2;
 
+/// What has less than this share of an event's log likelihood ratio is not another like it.
+const ECHO: f64 = 0.5;
+
 /// What was seen in a signal. The words follow its name in a sentence.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Symptom {
@@ -127,6 +130,15 @@ impl Deviation {
         // The first sample that is off is the one at which the step ends.
         let event = Self::over_steps(&residuals.steps, channel, start..end);
         Self { from: event.from + residuals.steps.stride, ..event }
+    }
+
+    /// Whether the channel's residuals are far more like noise before and after it, beyond a margin in ticks.
+    pub fn stands_alone(&self, residuals: &Residuals, margin: usize) -> bool {
+        let (scores, ticks) = (&residuals.normal_scores[self.signal], &residuals.steps.ticks);
+        let start = ticks.partition_point(|&tick| tick + margin < self.from);
+        let end = ticks.partition_point(|&tick| self.until.is_none_or(|until| tick < until + margin));
+        let gain = |z: &[f64]| if z.is_empty() { 0.0 } else { Sums::of(z).gain(&deviating_stretch(z)) };
+        gain(&scores[..start]).max(gain(&scores[end..])) < ECHO * gain(&scores[start..end])
     }
 
     /// Where it begins. `None` for what is true of the run as a whole.

@@ -151,7 +151,8 @@ fn pool(Pool2 { share, weights, whole, stretches, tuning }: Pool2) -> Pool {
         runs_to_trust_span,
         ..
     } = tuning;
-    let tuning = PoolTuning { sharpness, plain_dof, tail_share, prior_runs, prior_excess };
+    let tuning =
+        PoolTuning { sharpness, plain_dof, tail_share, prior_runs, prior_excess, far_steepness: 1.0 };
     let span_prior = Some(SpanPrior { usual_span, least_span: LEAST_SPAN, runs_to_trust_span });
-    Pool { share, weights, whole, stretches, tuning, span_prior }
+    Pool { share, weights, whole, left_out: 0, stretches, tuning, span_prior }
 }

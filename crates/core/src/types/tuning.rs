@@ -250,6 +250,9 @@ section! {
         prior_runs: f64 = 8.0,
         /// Each with this excess, which is more than well-behaved machines show, since real ones have rare odd runs.
         prior_excess: f64 = 0.85,
+        /// Far beyond all that the held-out runs can show, ln p falls so many times as fast. The cautious tail alone
+        /// would let a gross fault pass at a small alpha.
+        far_steepness: f64 = 3.0,
     }
 }
 
@@ -264,7 +267,7 @@ section! {
         /// It is left out from this evidence on if that model gives it a smaller p-value than the first of these, and
         /// whatever its evidence below the second.
         clear_evidence: f64 = 5.0,
-        exclusion_levels: (f64, f64) = (1e-2, 1e-5),
+        exclusion_levels: (f64, f64) = (1e-2, 1e-8),
     }
 }
 
