@@ -2047,7 +2047,7 @@ paths:
       summary: Export the samples of many scores as Parquet
       description: |-
         All that match, newest first, unless `limit` is given. The column `run` holds each score's id. Runs whose samples have
-        been dropped for their age are left out.
+        been dropped for their age are left out, and the header `Plumbline-Runs-Left-Out` counts them.
       operationId: export_runs
       parameters:
       - name: model
@@ -5978,7 +5978,7 @@ components:
                 description: The time of the latest check with either part. Only if there is one.
               good:
                 $ref: '#/components/schemas/ScoreEntry'
-                description: The latest check with the good part. Only if there is one.
+                description: The latest check with the good part, at the position where that went worst. Only if there is one.
               bad:
                 $ref: '#/components/schemas/ScoreEntry'
                 description: The same for the bad part.
@@ -7371,7 +7371,7 @@ components:
           description: The time of the latest check with either part. Only if there is one.
         good:
           $ref: '#/components/schemas/ScoreEntry'
-          description: The latest check with the good part. Only if there is one.
+          description: The latest check with the good part, at the position where that went worst. Only if there is one.
         bad:
           $ref: '#/components/schemas/ScoreEntry'
           description: The same for the bad part.

@@ -21,13 +21,14 @@ pub async fn scores(State(app): AppState, Query(query): Query<ScoresQuery>) -> R
 /// Export the samples of many scores as Parquet
 ///
 /// All that match, newest first, unless `limit` is given. The column `run` holds each score's id. Runs whose samples have
-/// been dropped for their age are left out.
+/// been dropped for their age are left out, and the header `Plumbline-Runs-Left-Out` counts them.
 #[utoipa::path(get, path = "/v1/runs.parquet", tag = "Scores", operation_id = "export_runs", params(ScoresQuery),
     responses((status = 200, description = "One row a sample", body = Vec<u8>, content_type = "application/vnd.apache.parquet")))]
 pub async fn runs(State(app): AppState, Query(query): Query<ScoresQuery>) -> Result<Response> {
     let (filter, paging) = query.parts()?;
-    let export = app.service.clone().export_runs(filter, paging.limit).await?;
-    Ok(download("runs.parquet", "application/vnd.apache.parquet", export))
+    let (export, left_out) = app.service.clone().export_runs(filter, paging.limit).await?;
+    let file = download("runs.parquet", "application/vnd.apache.parquet", export);
+    Ok(([("plumbline-runs-left-out", left_out.to_string())], file).into_response())
 }
 
 /// Get a score's samples

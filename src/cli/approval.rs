@@ -102,6 +102,6 @@ impl Evaluation {
 impl Report {
     pub fn run(&self) -> anyhow::Result<()> {
         let path = path_of(&self.model, &format!("versions/{}/report.html", self.version))?;
-        self.connection.open()?.save(&path, &self.file)
+        self.connection.open()?.save(&path, &self.file).map(drop)
     }
 }

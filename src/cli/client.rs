@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use serde_json::Value;
-use ureq::http::{Method, Request, Response};
+use ureq::http::{HeaderMap, Method, Request, Response};
 use ureq::tls::TlsConfig;
 use ureq::{Agent, Body};
 
@@ -98,15 +98,16 @@ impl Client {
         }
     }
 
-    /// The file appears only once it is whole.
-    pub fn save(&self, path: &str, file: &Path) -> anyhow::Result<()> {
+    /// The file appears only once it is whole. Returns the answer's headers.
+    pub fn save(&self, path: &str, file: &Path) -> anyhow::Result<HeaderMap> {
         let cannot = || format!("cannot write {}", file.display());
         let draft = file.with_added_extension("part");
         let mut written = std::fs::File::create(&draft).with_context(cannot)?;
         let downloaded = self.download(path, &mut written);
         drop(written);
-        downloaded.inspect_err(|_| drop(std::fs::remove_file(&draft)))?;
-        std::fs::rename(&draft, file).with_context(cannot)
+        let headers = downloaded.inspect_err(|_| drop(std::fs::remove_file(&draft)))?;
+        std::fs::rename(&draft, file).with_context(cannot)?;
+        Ok(headers)
     }
 
     pub fn post(&self, path: &str, body: &Value) -> anyhow::Result<Value> {
@@ -149,10 +150,10 @@ impl Client {
         )
     }
 
-    fn download(&self, path: &str, to: &mut impl Write) -> anyhow::Result<()> {
-        let response = self.successful(Method::GET, path, "application/json", &[])?;
-        std::io::copy(&mut response.into_body().into_reader(), to).context("the download broke off")?;
-        Ok(())
+    fn download(&self, path: &str, to: &mut impl Write) -> anyhow::Result<HeaderMap> {
+        let (head, body) = self.successful(Method::GET, path, "application/json", &[])?.into_parts();
+        std::io::copy(&mut body.into_reader(), to).context("the download broke off")?;
+        Ok(head.headers)
     }
 
     fn send(&self, method: Method, path: &str, kind: &str, body: &[u8]) -> anyhow::Result<Value> {

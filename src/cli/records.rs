@@ -138,6 +138,13 @@ impl Export {
                 Some("parquet") => "/v1/runs.parquet",
                 _ => bail!("the file's name must end in .csv or .parquet"),
             };
-        self.connection.open()?.save(&with_query(path, &self.filter), &self.file)
+        let headers = self.connection.open()?.save(&with_query(path, &self.filter), &self.file)?;
+        if let Some(count) = headers.get("plumbline-runs-left-out").filter(|count| *count != "0") {
+            eprintln!(
+                "warning: {} runs that passed are left out, since their samples were deleted",
+                count.to_str()?
+            );
+        }
+        Ok(())
     }
 }

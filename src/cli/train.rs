@@ -103,9 +103,9 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
     });
     let version = follow(&client, client.post("/v1/models", &request)?, list(&dataset["warnings"]))?;
     if version["active"] != true {
-        let (number, base) = (&version["version"], &client.base);
         println!(
-            "It is not active. To switch to it: curl -X PUT -d '{{\"version\": {number}}}' {base}/v1/models/{model}/active"
+            "It is not active. To switch to it: plumbline activate {model} {} --note REASON",
+            version["version"]
         );
     }
     Ok(())

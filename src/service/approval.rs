@@ -88,6 +88,16 @@ impl Service {
         Err(Error::locked(&model.name, &advice))
     }
 
+    /// Endless monitoring judges a part of a run, so on a locked model it gives no unit a verdict.
+    pub(super) async fn check_no_unit(&self, model: &ModelVersion, options: &ScoreOptions) -> Result<()> {
+        let is_units_record = options.serial.is_some() && options.record != Some(false);
+        if is_units_record && self.catalog.state(&model.name).await?.is_locked() {
+            let advice = "endless monitoring cannot judge a unit; leave out `samples_between_false_alarms` or `serial`";
+            return Err(Error::locked(&model.name, advice));
+        }
+        Ok(())
+    }
+
     async fn has_own_noise(&self, model: &ModelVersion, options: &ScoreOptions) -> Result<bool> {
         let Some(noise) = &options.noise else { return Ok(false) };
         let usual = self.version(&model.name, model.version).await?.recipe.settings.noise.unwrap_or_default();
@@ -116,7 +126,10 @@ fn check_approval(
     actor: &str,
 ) -> Result<()> {
     if trained_by == actor {
-        let advice = format!("{} trained version {version}, so another admin must activate it", who(actor));
+        let advice = format!(
+            "{} trained or imported version {version}, so another admin must activate it",
+            who(actor)
+        );
         return Err(Error::locked(model, &advice));
     }
     if note.is_empty() {

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::incoming::Incoming;
 use super::score::Scored;
-use super::{Error, Result, Service};
+use super::{Error, RefusalNotice, Result, Service};
 use crate::records::{
     Json, RunOrigin, RunTags, ScoreOptions, has_short_answer, memory_as_sent, memory_to_score,
 };
@@ -45,13 +45,18 @@ impl Service {
     ) -> Result<(ComputeSlot<'a>, Vec<std::result::Result<Json, RefusedRun>>)> {
         options.check()?;
         let model = self.loaded_model(name, options.version).await?;
-        self.check_terms(&model, &options).await?;
-        model.check_noise(options.noise.as_ref())?;
         let (loaded, shared) = (model.clone(), options.clone());
         let read = move || {
             Ok::<_, Error>(with_own_options(request.runs_for(&loaded.layout, shared.dt)?.entries, &shared))
         };
         let entries = slot.run(usize::MAX, read).await??;
+        let terms = self.check_terms(&model, &options).await;
+        if let Err(error) = terms.and_then(|()| Ok(model.check_noise(options.noise.as_ref())?)) {
+            if !error.is_passing() {
+                self.record_refusals(name, &options.key_name, own_refusals(&entries, &options, &error)).await;
+            }
+            return Err(error);
+        }
         let lengths = || entries.iter().map(|entry| entry.run.as_ref().map_or(0, MeasuredRun::samples));
         if options.replaces.is_some() {
             let [entry] = &entries[..] else {
@@ -100,6 +105,17 @@ fn with_own_options(entries: Vec<Entry<RunTags>>, shared: &ScoreOptions) -> Vec<
         BatchRun { id, run, options }
     };
     entries.into_iter().enumerate().map(complete).collect()
+}
+
+/// For the runs of a refused batch that name their own unit. What the batch as a whole names is the caller's to record.
+fn own_refusals(entries: &[BatchRun], shared: &ScoreOptions, error: &Error) -> Vec<RefusalNotice> {
+    let notice = |BatchRun { id, options, .. }: &BatchRun| RefusalNotice {
+        origin: options.origin(),
+        run: id.clone(),
+        code: error.code.name(),
+        detail: error.detail.clone(),
+    };
+    entries.iter().filter(|entry| entry.options.unit() != shared.unit()).map(notice).collect()
 }
 
 fn shared_serial(serial: &str) -> Warning {

@@ -40,6 +40,10 @@ impl Service {
                 format!("a person has marked score {id}, so it stays; send the run without `replaces`");
             return Err(Error::conflict(ServiceCode::ScoreMarked, detail));
         }
+        if !earlier.passed && self.catalog.state(model).await?.is_locked() {
+            let advice = format!("the failure {id} stays on record; send the run without `replaces`");
+            return Err(Error::locked(model, &advice));
+        }
         Ok(())
     }
 }

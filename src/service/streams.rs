@@ -89,6 +89,7 @@ impl Service {
 
         let id = Uuid::now_v7();
         if matches!(budget, AlarmBudget::SamplesBetween(_)) {
+            self.check_no_unit(&model, &options).await?;
             // What is kept of endless monitoring is a part by nature.
             options.partial = Some(true);
         }
@@ -135,10 +136,9 @@ impl Service {
             status.warnings.push(Warning::new(WarningCode::RequestIdReused, message));
         }
         let model = self.catalog.get(&status.model, status.version).await?;
-        // It may have been opened on looser terms.
-        let locked_at = self.catalog.state(&status.model).await?.locked_at;
         let is_endless = terms.is_endless();
-        if !is_endless && locked_at.is_some_and(|time| clock::time_of(id) <= time) {
+        // It may have been opened before the lock, or on a version that has been withdrawn since.
+        if !is_endless {
             self.check_terms(&model, &terms.options).await?;
         }
         let (mut slot, mut scored) = self.score_whole_stream(id, terms, &status, model).await?;

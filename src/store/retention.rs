@@ -1,10 +1,11 @@
 //! Deletes what has grown too old.
 
 use chrono::{DateTime, Utc};
+use sqlx::QueryBuilder;
 use uuid::Uuid;
 
 use super::audit::audit;
-use super::{Result, Sizing, Store};
+use super::{Result, ScoreFilter, Sizing, Store};
 use crate::runtime::clock::first_id_at;
 
 impl Store {
@@ -36,6 +37,18 @@ impl Store {
                    AND id < $2 AND passed AND mark = '' ORDER BY id LIMIT 100";
         let end = first_id_at(time.timestamp_millis());
         reading!(self, |pool| sqlx::query_scalar(sql).bind(Uuid::nil()).bind(end).fetch_all(pool).await)
+    }
+
+    /// How many of these scores passed, have no mark, and are so old that their samples have been dropped.
+    pub async fn count_without_samples(&self, filter: &ScoreFilter) -> Result<i64> {
+        reading!(self, |pool| {
+            let mut query = QueryBuilder::new(
+                "SELECT count(*) FROM scores WHERE id <= (SELECT reached FROM sweeps WHERE name = 'samples')
+                 AND passed AND mark = '' AND NOT is_disputed",
+            );
+            push_conditions!(query, filter);
+            query.build_query_scalar().fetch_one(pool).await
+        })
     }
 
     /// Stores records without their samples, unless they have been marked meanwhile. The sweep has then come to `reached`.

@@ -88,6 +88,7 @@ fn a_mildly_bad_run_of_free_motion_is_left_out_and_the_tail_keeps_its_weight() {
     let stiff = machine.run(60, |_| 1.15);
     let screened = app.score("m", &stiff);
     assert_eq!(screened["passed"], false);
-    app.train_on("m", json!({"exclude": ["stiff"]})).json(201);
+    let others: Vec<String> = (1..=20).filter(|run| *run != 5).map(|run| format!("run-{run}")).collect();
+    app.train_on("m", json!({"exclude": ["stiff"], "include": others})).json(201);
     assert!(number(&app.score("m", &stiff)["log10_p"]) < number(&screened["log10_p"]));
 }

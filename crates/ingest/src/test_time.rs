@@ -1,6 +1,6 @@
 //! The time of a test, as a file spells it.
 
-use chrono::{DateTime, SecondsFormat, TimeZone, Utc};
+use chrono::{DateTime, SecondsFormat, TimeDelta, TimeZone, Utc};
 use chrono_tz::Tz;
 use plumbline_runs::{Error, Result, excerpt};
 
@@ -13,7 +13,7 @@ const LATEST_SECONDS: f64 = 1e11;
 /// Writes the value of `tested_at` in RFC 3339. `zone` is that of a time which names none.
 pub fn normalise(field: &mut FileField, zone: Tz) -> Result<()> {
     let Some(text) = field.value.as_mut().filter(|_| field.option == "tested_at") else { return Ok(()) };
-    let time = time_of(text, zone).map_err(|cause| {
+    let time = time_of(text, zone, Utc::now()).map_err(|cause| {
         Error::invalid_field(format!("`{}` is `{}`, which {cause}", excerpt(&field.source), excerpt(text)))
     })?;
     *text = time.to_rfc3339_opts(SecondsFormat::Millis, true);
@@ -28,7 +28,7 @@ pub fn time_zone(name: &str) -> Result<Tz> {
     })
 }
 
-fn time_of(text: &str, zone: Tz) -> std::result::Result<DateTime<Utc>, &'static str> {
+fn time_of(text: &str, zone: Tz, now: DateTime<Utc>) -> std::result::Result<DateTime<Utc>, &'static str> {
     const NO_TIME: &str = "is no date with a time; write it as 2026-01-31 12:00:00";
     if let Ok(number) = text.parse::<f64>() {
         let milliseconds = if number < LATEST_SECONDS { 1000.0 * number } else { number };
@@ -48,9 +48,13 @@ fn time_of(text: &str, zone: Tz) -> std::result::Result<DateTime<Utc>, &'static 
     if clock.contains(['+', '-', 'z']) || clock.contains("utc") || clock.contains("gmt") {
         return Ok(time);
     }
+    let local = |time: DateTime<Utc>| {
+        let readings = zone.from_local_datetime(&time.naive_utc()).map(|time| time.to_utc());
+        // In the hour that autumn repeats, a test that has just been made is of the present one.
+        readings.latest().filter(|&time| (time - now).abs() < TimeDelta::minutes(30)).or(readings.earliest())
+    };
     // A controller that is not put forward in spring writes times that the zone skips.
-    let local = |time: DateTime<Utc>| zone.from_local_datetime(&time.naive_utc()).earliest();
-    local(time).or_else(|| local(time + chrono::TimeDelta::hours(1))).map(|time| time.to_utc()).ok_or(NO_TIME)
+    local(time).or_else(|| local(time + TimeDelta::hours(1))).ok_or(NO_TIME)
 }
 
 #[cfg(test)]
@@ -59,7 +63,10 @@ mod tests {
 
     #[test]
     fn a_time_is_in_the_given_zone_unless_it_names_its_own() {
-        let in_berlin = |text| time_of(text, Tz::Europe__Berlin).map(|time| time.to_rfc3339());
+        let now = "2026-10-25T01:11:00Z".parse().unwrap();
+        let in_berlin = |text| time_of(text, Tz::Europe__Berlin, now).map(|time| time.to_rfc3339());
+        assert_eq!(in_berlin("2026-10-25 02:10").unwrap(), "2026-10-25T01:10:00+00:00");
+        assert_eq!(in_berlin("2026-10-25 02:50").unwrap(), "2026-10-25T00:50:00+00:00");
         for text in [
             "2026-07-01 14:00:00",
             "01.07.2026 14:00",

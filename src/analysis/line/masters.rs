@@ -1,6 +1,6 @@
 //! When each station was last checked with master parts, and how that went.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{DateTime, TimeDelta, Utc};
 use serde::Serialize;
@@ -31,7 +31,7 @@ pub struct StationCheck {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     checked_at: Option<DateTime<Utc>>,
-    /// The latest check with the good part. Only if there is one.
+    /// The latest check with the good part, at the position where that went worst. Only if there is one.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     good: Option<ScoreEntry>,
@@ -50,12 +50,17 @@ pub fn station_checks(
     let mut stations: BTreeMap<String, [Option<ScoreEntry>; 2]> =
         in_use.into_iter().map(|station| (station, [None, None])).collect();
     checks.sort_by_key(order_of_test);
-    for check in checks {
-        let part = usize::from(check.master == Mark::Bad.name());
-        let station = check.station.clone();
-        stations.entry(station).or_default()[part] = Some(check);
-    }
     let oldest = crate::runtime::clock::now() - max_age;
+    let status = |check: &ScoreEntry| finding(Some(check), oldest).0;
+    let mut seen = BTreeSet::new();
+    for check in checks.into_iter().rev() {
+        let part = usize::from(check.master == Mark::Bad.name());
+        let is_latest = seen.insert((check.station.clone(), part, check.position.clone()));
+        let worst = &mut stations.entry(check.station.clone()).or_default()[part];
+        if is_latest && worst.as_ref().is_none_or(|worst| status(&check) < status(worst)) {
+            *worst = Some(check);
+        }
+    }
     let mut all: Vec<StationCheck> =
         stations.into_iter().map(|(station, parts)| StationCheck::new(station, parts, oldest)).collect();
     all.sort_by_key(|check| check.status);

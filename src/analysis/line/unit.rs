@@ -71,10 +71,14 @@ impl Unit {
         let failure = |result: &UnitResult| Some(format!("{} {}", result.failure()?, result.name()));
         let mut faults: Vec<String> = results.iter().filter_map(failure).collect();
         faults.extend(missing.iter().map(|name| format!("has no result for {name}")));
-        let summary = match faults.is_empty() {
+        let mut summary = match faults.is_empty() {
             true => format!("passes {}", results.iter().map(UnitResult::name).collect::<Vec<_>>().join(", ")),
             false => faults.join("; "),
         };
+        for result in results.iter().filter(|result| faults.is_empty() && result.has_late_failure()) {
+            summary +=
+                &format!("; a failure in {} was recorded last, but is dated before the pass", result.name());
+        }
         Self { serial: serial.to_owned(), passed: faults.is_empty(), summary, results, missing }
     }
 }
@@ -90,6 +94,10 @@ impl UnitResult {
 
     pub fn name(&self) -> String {
         name_of(&self.model, &self.position)
+    }
+
+    fn has_late_failure(&self) -> bool {
+        self.attempts.iter().max_by_key(|attempt| attempt.place()).is_some_and(|attempt| !attempt.passed)
     }
 
     /// As the start of a sentence that ends with its name.

@@ -23,8 +23,9 @@ const POLL: Duration = Duration::from_millis(250);
 const LOCK_PATIENCE: Duration = Duration::from_secs(10);
 /// Refusals that are about the file. Any other, such as for a wrong key or a missing model, is waited out.
 const FILE_AT_FAULT: [u16; 5] = [400, 413, 415, 422, 500];
-/// The earlier score may have been deleted or marked, or sent with another key or serial.
-const NOT_REPLACEABLE: [&str; 4] = ["score_not_found", "score_marked", "forbidden", "invalid_field"];
+/// The earlier score may have been deleted or marked, sent with another key or serial, or be a locked model's.
+const NOT_REPLACEABLE: [&str; 5] =
+    ["score_not_found", "model_locked", "score_marked", "forbidden", "invalid_field"];
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -159,7 +160,9 @@ impl Options {
                 self.judge(client, file, content, "")
             }
             Some(refusal) if FILE_AT_FAULT.contains(&refusal.status) => {
-                Ok(unscored(file, &serial, &refusal.code, &refusal.to_string()))
+                // The file's own serial is not known here.
+                let serial = if is_named { &serial } else { "" };
+                Ok(unscored(file, serial, &refusal.code, &refusal.to_string()))
             }
             _ => Err(error),
         })

@@ -53,8 +53,13 @@ struct Download {
 }
 
 impl Service {
-    /// Runs whose samples have been dropped are left out.
-    pub async fn export_runs(self: Arc<Self>, filter: ScoreFilter, limit: Option<u32>) -> Result<Export> {
+    /// Runs whose samples have been dropped are left out. The number is of those.
+    pub async fn export_runs(
+        self: Arc<Self>,
+        filter: ScoreFilter,
+        limit: Option<u32>,
+    ) -> Result<(Export, i64)> {
+        let left_out = self.store.count_without_samples(&filter).await?;
         let mut columns = vec![Column { name: "run".to_owned(), is_text: true }];
         for entry in self.store.score_of_each_version(&filter, MOST_VERSIONS).await? {
             let Some((_, mut record)) = self.record_to_export(entry.id).await? else { continue };
@@ -79,7 +84,7 @@ impl Service {
             let Some(download) = download else { return Ok(None) };
             download.next_part().await.map(Some)
         });
-        Ok(parts.boxed())
+        Ok((parts.boxed(), left_out))
     }
 }
 

@@ -27,6 +27,7 @@ struct Details {
     approval: Option<Activation>,
     note: String,
     plot: Option<String>,
+    has_lost_samples: bool,
 }
 
 impl Service {
@@ -65,7 +66,16 @@ impl Service {
         };
         let note = self.store.feedback(entry.id).await?.map(|feedback| feedback.note).unwrap_or_default();
         let (has_own_noise, approval) = (noise.is_some(), activations.pop());
-        Ok(Details { score: Some(score), is_partial, has_own_noise, version, approval, note, plot })
+        Ok(Details {
+            score: Some(score),
+            is_partial,
+            has_own_noise,
+            version,
+            approval,
+            note,
+            plot,
+            has_lost_samples,
+        })
     }
 }
 
@@ -119,6 +129,7 @@ fn test(result: &UnitResult, details: &Details) -> Markup {
                 (details.measurements())
             }
             @if let Some(plot) = &details.plot { (figure(plot, "The run beside the good runs")) }
+            @if details.has_lost_samples { p { "There is no curve, since the run's samples were deleted for their age." } }
             @if !earlier.is_empty() {
                 table {
                     (head(&["Earlier attempt", "Result", "Station", "Finding"]))

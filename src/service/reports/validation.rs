@@ -95,7 +95,7 @@ impl Validation {
                 ("Trained or imported", format!("By {trainer} on {}", time(*created_at))),
                 ("In use", if *active { "Yes, this is the active version" } else { "No" }.to_owned()),
                 ("The model", lock),
-                ("SHA-256", in_blocks(&self.checksum)),
+                ("SHA-256 of what was learnt, without alpha and limits", in_blocks(&self.checksum)),
             ]))
             @if self.activations.is_empty() {
                 p { "This version has never been activated." }

@@ -155,13 +155,33 @@ fn a_bench_may_repeat_the_terms_and_try_others_unrecorded() {
     plant
         .send(&plant.bench, &format!("PUT /v1/scores/{own_mark}/feedback"), &json!({"mark": "bad"}))
         .json(200);
-    let (closed, dropped) = (plant.stream(json!({})), plant.stream(json!({})));
+    let (closed, withdrawn) = (plant.stream(json!({})), plant.stream(json!({})));
+    let close = |id: &str| plant.send(&plant.bench, &format!("POST /v1/streams/{id}/close"), &json!({}));
+    assert_eq!(close(&closed).json(200)["version"], 1);
     plant.app.put("/v1/models/m/active", &json!({"version": 2, "note": "checked"})).json(200);
-    assert_eq!(
-        plant.send(&plant.bench, &format!("POST /v1/streams/{closed}/close"), &json!({})).json(200)["version"],
-        1
-    );
-    plant.send(&plant.bench, &format!("DELETE /v1/streams/{dropped}"), &json!({})).json(204);
+    close(&withdrawn).assert_problem(403, "model_locked", "`version`");
+    plant.send(&plant.bench, &format!("DELETE /v1/streams/{withdrawn}"), &json!({})).json(204);
+}
+
+#[test]
+fn no_detour_passes_a_unit_or_removes_its_failure() {
+    let mut plant = Plant::unlocked();
+    plant.lock();
+    let (good, bad) = (plant.machine.good(30), plant.machine.faulty(30));
+    let post = |path: &str, body: &Value| plant.send(&plant.bench, &format!("POST /v1/{path}"), body);
+
+    let endless = json!({"model": "m", "samples_between_false_alarms": 1000});
+    post("streams", &endless).json(201);
+    post("streams", &with(&endless, json!({"serial": "A"}))).assert_problem(403, "model_locked", "`serial`");
+
+    let failure = post("models/m/score?serial=A", &bad).json(200);
+    let replacing = format!("models/m/score?serial=A&replaces={}", text(&failure["id"]));
+    post(&replacing, &good).assert_problem(403, "model_locked", "stays on record");
+
+    assert_eq!(post("models/m/score?serial=B", &good).json(200)["passed"], true);
+    let batch = json!({"alpha": 1e-12, "trajectories": [with(&bad, json!({"serial": "B"}))]});
+    post("models/m/score-batch", &batch).assert_problem(403, "model_locked", "`alpha`");
+    assert_eq!(plant.app.get("/v1/units/B").json(200)["summary"], "could not be judged by m");
 }
 
 #[test]

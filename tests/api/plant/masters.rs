@@ -28,6 +28,7 @@ fn each_station_shows_its_checks_and_those_stay_out_of_all_figures() {
         check(station, "bad", machine.faulty(30)).json(200);
     }
     check("blind", "bad", machine.good(30)).json(200);
+    check("blind", "bad&position=other", machine.faulty(30)).json(200);
     check("broken", "bad", machine.good(1)).json(422);
 
     assert_eq!(receiver.first("master.failed")["station"], "blind");

@@ -43,6 +43,12 @@ fn old_samples_go_unless_the_run_failed_or_is_marked_and_all_verdicts_stay() {
         assert_eq!(&app.get(&path(kept)).json(200), kept);
     }
     assert_eq!((datasets(&app), app.get("/v1/models/m/stats").json(200)), (json!(["m", "m-v3"]), stats));
+    let left_out = |query: &str| {
+        app.get(&format!("/v1/runs.parquet?{query}")).header("plumbline-runs-left-out").to_owned()
+    };
+    let unmarked_passes = list(&app.scores("passed=true&marked=false")).len().to_string();
+    eventually(|| (left_out("model=m") == unmarked_passes).then_some(()));
+    assert_eq!(left_out("passed=false"), "0");
     let export = app.get("/v1/runs.parquet?passed=true&marked=true").bytes;
     assert_eq!(app.send("POST", "/v1/datasets?dry_run=true", &[], &export).json(200)["runs"], 1);
     app.post("/v1/models/m/retrain", &json!({})).assert_problem(

@@ -32,7 +32,8 @@ fn a_unit_passes_only_if_the_latest_of_each_test_did() {
     let retest = send("spring", "position=right", machine.good(30)).json(200);
     // A test that arrives late is not the latest.
     send("spring", "position=right&tested_at=2020-01-01T00:00:00Z", machine.faulty(30)).json(200);
-    stands("spring", true, "passes spring:left, spring:right");
+    let note = "a failure in spring:right was recorded last, but is dated before the pass";
+    stands("spring", true, &format!("passes spring:left, spring:right; {note}"));
     assert_eq!(column(&unit("")["results"][1]["attempts"], "passed"), json!([false, false, true]));
     stands("press,spring:top", false, "has no result for press; has no result for spring:top");
 
