@@ -3215,6 +3215,137 @@ paths:
                 $ref: '#/components/schemas/Dataset'
         default:
           $ref: '#/components/responses/Problem'
+  /v1/relays:
+    get:
+      tags:
+      - Relays
+      summary: List the relays
+      description: The worst come first. A relay answers with itself alone.
+      operationId: list_relays
+      parameters:
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: One page
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Relay'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/relays/{id}:
+    put:
+      tags:
+      - Relays
+      summary: Report as a relay, and learn the active versions
+      operationId: report_relay
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Heartbeat'
+        required: true
+      responses:
+        '200':
+          description: What the relay should have
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ActiveVersions'
+        default:
+          $ref: '#/components/responses/Problem'
+    delete:
+      tags:
+      - Relays
+      summary: Forget a relay that is no longer in use
+      description: Its scores stay. If it still runs, it appears again.
+      operationId: delete_relay
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Forgotten
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/relays/{id}/models/{name}/{version}:
+    get:
+      tags:
+      - Relays
+      summary: Copy an active version, as a relay
+      operationId: copy_version
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: version
+        in: path
+        required: true
+        schema:
+          type: integer
+          format: int64
+      responses:
+        '200':
+          description: The model file
+          content:
+            application/octet-stream:
+              schema:
+                $ref: '#/components/schemas/ModelBytes'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/relays/{id}/records:
+    post:
+      tags:
+      - Relays
+      summary: Hand over records, as a relay
+      description: The body is in Plumbline's own format. Each run is scored again, and sending it twice stores it once.
+      operationId: hand_over_records
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/octet-stream:
+            schema:
+              type: string
+        required: true
+      responses:
+        '204':
+          description: All are stored
+        default:
+          $ref: '#/components/responses/Problem'
   /v1/webhooks:
     get:
       tags:
@@ -3577,6 +3708,42 @@ components:
         created_at:
           type: string
           format: date-time
+    ActiveVersion:
+      type: object
+      required:
+      - model
+      - version
+      - created_at
+      properties:
+        model:
+          type: string
+        version:
+          type: integer
+          format: int64
+        created_at:
+          type: string
+          format: date-time
+          description: Tells it from the version of this number of a model that has been deleted.
+        locked_by:
+          type:
+          - string
+          - 'null'
+          description: Both are `null` unless the model is locked.
+        locked_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+    ActiveVersions:
+      type: object
+      description: 'The server''s answer: each model that has an active version.'
+      required:
+      - models
+      properties:
+        models:
+          type: array
+          items:
+            $ref: '#/components/schemas/ActiveVersion'
     Alarm:
       type: object
       description: One disturbance. Samples are numbered from the stream's first.
@@ -5021,6 +5188,34 @@ components:
         status:
           type: string
           example: ok
+    Heartbeat:
+      type: object
+      description: What a relay reports of itself, about once a second.
+      properties:
+        name:
+          type: string
+          default: ''
+          example: bench-3
+        waiting:
+          type: integer
+          format: int32
+          description: The records that the server does not have yet.
+          default: 0
+          minimum: 0
+        waiting_seconds:
+          type: integer
+          format: int32
+          description: How long the oldest of those has waited.
+          default: 0
+          minimum: 0
+        is_full:
+          type: boolean
+          description: Whether it refuses runs, for lack of room to keep them.
+          default: false
+        trouble:
+          type: string
+          description: Why it cannot take a version or hand over its records, or empty.
+          default: ''
     Hyperparameters:
       type: object
       description: The kernel σf² exp(−‖x − x'‖² / 2ℓ²), in the channels' units.
@@ -5836,6 +6031,57 @@ components:
                 type: number
                 format: double
                 description: With the rows before it.
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
+    Page_Relay:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - id
+            - name
+            - status
+            - summary
+            - waiting
+            - behind_seconds
+            - key_name
+            - upstream
+            properties:
+              id:
+                type: string
+              name:
+                type: string
+                example: bench-3
+              status:
+                $ref: '#/components/schemas/RelayState'
+              summary:
+                type: string
+                example: 12 records wait for the server, the oldest for 3 minutes
+              waiting:
+                type: integer
+                format: int64
+                description: The records that the server does not have yet. Of a relay that is offline, the server knows only an old number.
+              behind_seconds:
+                type: integer
+                format: int64
+                description: How long the oldest of those has waited.
+              seen_at:
+                type: string
+                format: date-time
+                description: When it last reached the server, if it has since it started.
+              key_name:
+                type: string
+                description: The name of its key. Empty in a relay's own answer.
+              upstream:
+                type: string
+                description: The server's address. Only a relay's own answer has it.
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
@@ -6683,6 +6929,76 @@ components:
           items:
             type: string
           description: The ids of good runs that failed, or of bad runs that passed.
+    Relay:
+      type: object
+      required:
+      - id
+      - name
+      - status
+      - summary
+      - waiting
+      - behind_seconds
+      - key_name
+      - upstream
+      properties:
+        id:
+          type: string
+        name:
+          type: string
+          example: bench-3
+        status:
+          $ref: '#/components/schemas/RelayState'
+        summary:
+          type: string
+          example: 12 records wait for the server, the oldest for 3 minutes
+        waiting:
+          type: integer
+          format: int64
+          description: The records that the server does not have yet. Of a relay that is offline, the server knows only an old number.
+        behind_seconds:
+          type: integer
+          format: int64
+          description: How long the oldest of those has waited.
+        seen_at:
+          type: string
+          format: date-time
+          description: When it last reached the server, if it has since it started.
+        key_name:
+          type: string
+          description: The name of its key. Empty in a relay's own answer.
+        upstream:
+          type: string
+          description: The server's address. Only a relay's own answer has it.
+    RelayState:
+      type: string
+      description: From the worst to the best.
+      enum:
+      - full
+      - key_refused
+      - offline
+      - stuck
+      - behind
+      - ok
+    RelayedVerdict:
+      type: object
+      description: What the bench was told by a relay.
+      required:
+      - name
+      - id
+      - verdict
+      - p_value
+      properties:
+        name:
+          type: string
+          description: The relay's name.
+        id:
+          type: string
+          description: The score's id at the relay, which the server takes too.
+        verdict:
+          $ref: '#/components/schemas/Verdict'
+        p_value:
+          type: number
+          format: double
     RetrainRequest:
       type: object
       properties:
@@ -6908,6 +7224,9 @@ components:
             type: string
             format: date-time
             description: When the test was made. It is `created_at` unless the request or the file said otherwise.
+          relay:
+            $ref: '#/components/schemas/RelayedVerdict'
+            description: Only for a run that a relay has judged.
       - type: object
         required:
         - steps
@@ -8754,6 +9073,8 @@ tags:
   description: Alarms while a run is being recorded
 - name: The line
   description: Yield, drift and operators' feedback
+- name: Relays
+  description: Benches that score by themselves, and hand their records over
 - name: Webhooks
   description: Telling other systems of failures and alarms
 - name: Keys

@@ -5,18 +5,17 @@ import sys
 import openhtf as htf
 from openhtf.core.test_record import Outcome, TestRecord
 
-from bench import URL, measure, score, session
+import plumbline
+from bench import measure
 
 
 @htf.measures(htf.Measurement("moves_like_good_units").equals(True), htf.Measurement("log10_p"))
 def dynamics(test: htf.TestApi, model: str, path: str) -> None:
-    result = score(model, test.test_record.dut_id, measure(path))
-    test.measurements.moves_like_good_units = result["passed"]
-    test.measurements.log10_p = result["log10_p"]
-    test.logger.info(result["summary"])
-    plot = session.get(f"{URL}/v1/scores/{result['id']}/plot.svg", timeout=30)
-    plot.raise_for_status()
-    test.attach("plot.svg", plot.content, mimetype="image/svg+xml")
+    score = plumbline.Client().score(model, measure(path), serial=test.test_record.dut_id)
+    test.measurements.moves_like_good_units = score.passed
+    test.measurements.log10_p = score.log10_p
+    test.logger.info(score.summary)
+    test.attach("plot.svg", score.plot().encode(), mimetype="image/svg+xml")
 
 
 if __name__ == "__main__":

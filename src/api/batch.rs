@@ -38,7 +38,9 @@ pub async fn score_batch(
 
 /// The answer's parts, and the refusals in it. What is written already is joined, so that a short answer has a known
 /// length.
-fn joined(results: Vec<std::result::Result<Json, RefusedRun>>) -> Result<(Vec<Json>, Vec<RefusalNotice>)> {
+pub fn joined(
+    results: Vec<std::result::Result<Json, RefusedRun>>,
+) -> Result<(Vec<Json>, Vec<RefusalNotice>)> {
     let (mut parts, mut written, mut refusals) = (Vec::new(), br#"{"results":["#.to_vec(), Vec::new());
     for (place, result) in results.into_iter().enumerate() {
         written.extend((place > 0).then_some(b','));

@@ -8,7 +8,7 @@ use axum::extract::{FromRequest, Request};
 use axum::http::{StatusCode, header};
 use futures_util::StreamExt;
 use plumbline_ingest::memory::Reservation;
-use plumbline_ingest::{ReadOptions, UnpackedBody};
+use plumbline_ingest::{ReadOptions, SizeLimits, UnpackedBody};
 use plumbline_runs::{ErrorCode, Layout};
 use serde::de::DeserializeOwned;
 use tokio::time::{Instant, timeout, timeout_at};
@@ -193,28 +193,33 @@ impl Samples {
             .service
             .compute
             .slot_with(body.len() * if is_packed { USUAL_COMPRESSION } else { 1 }, memory.clone());
-        let read = move || {
-            memory.shrink_to(body.len());
-            let UnpackedBody { files, fields } = UnpackedBody::open(body, &limits, &memory)?;
-            let (reading, others) = query
-                .into_iter()
-                .chain(fields)
-                .partition(|(key, _)| ReadOptions::NAMES.contains(&key.as_str()));
-            Ok::<_, Problem>((
-                parse_query(with_repeats_joined(others, "label"))?,
-                plumbline_ingest::Request::read(
-                    &files,
-                    parse_query(with_repeats_joined(reading, "condition"))?,
-                    layout.as_ref(),
-                    limits,
-                    memory,
-                )?,
-            ))
-        };
+        let read = move || read_samples(query, body, layout.as_ref(), limits, memory);
         let (query, request) =
             if is_packed { slot.run(usize::MAX, read).await } else { slot.read(read).await }??;
         Ok((query, Incoming { slot, request }))
     }
+}
+
+/// The work of `Samples::read`. It blocks.
+pub fn read_samples<Q, F, T>(
+    query: Vec<(String, String)>,
+    body: Bytes,
+    layout: Option<&Layout>,
+    limits: SizeLimits,
+    memory: Reservation,
+) -> Result<(Q, plumbline_ingest::Request<F, T>)>
+where
+    Q: DeserializeOwned,
+    F: DeserializeOwned + Send + 'static,
+    T: DeserializeOwned + Default + Clone + Send + 'static,
+{
+    memory.shrink_to(body.len());
+    let UnpackedBody { files, fields } = UnpackedBody::open(body, &limits, &memory)?;
+    let (reading, others) =
+        query.into_iter().chain(fields).partition(|(key, _)| ReadOptions::NAMES.contains(&key.as_str()));
+    let query = parse_query(with_repeats_joined(others, "label"))?;
+    let reading = parse_query(with_repeats_joined(reading, "condition"))?;
+    Ok((query, plumbline_ingest::Request::read(&files, reading, layout, limits, memory)?))
 }
 
 /// For an option that may be repeated.

@@ -15,7 +15,7 @@ use uuid::Uuid;
 use super::app::App;
 use super::caller::{identify, unauthorized};
 use super::problem::{HiddenCause, Problem, Result};
-use super::{body, permissions};
+use super::{body, on_relay, permissions};
 use crate::service::ServiceCode;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -91,6 +91,9 @@ async fn admit(app: &App, parts: &mut Parts, route: &str) -> Result<()> {
                 "this process only trains; ask one that serves",
             ));
         }
+    }
+    if let Some(relay) = &app.service.relay {
+        on_relay::check(relay, &parts.method, route)?;
     }
     let Some(role) = permissions::required(&parts.method, route) else { return Ok(()) };
     let caller = identify(app, &parts.headers).await.ok_or_else(unauthorized)?;

@@ -34,6 +34,7 @@ use crate::records::ScoreOptions;
         (name = "Scores", description = "Verdicts on new runs"),
         (name = "Streams", description = "Alarms while a run is being recorded"),
         (name = "The line", description = "Yield, drift and operators' feedback"),
+        (name = "Relays", description = "Benches that score by themselves, and hand their records over"),
         (name = "Webhooks", description = "Telling other systems of failures and alarms"),
         (name = "Keys", description = "Who may do what, and who did what"),
         (name = "Service", description = "Probes and metrics"),

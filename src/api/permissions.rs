@@ -41,6 +41,7 @@ const READABLE: &[&str] = &[
     "/v1/runs.parquet",
     "/v1/units/{serial}",
     "/v1/units/{serial}/report.html",
+    "/v1/relays",
     "/v1/streams",
     "/v1/streams/{id}",
     "/v1/streams/{id}/alarms",
@@ -60,6 +61,8 @@ pub fn required(method: &Method, route: &str) -> Option<Role> {
             Role::Read
         }
         "/v1/models/{name}/score" | "/v1/models/{name}/score-batch" => Role::Score,
+        "/v1/relays/{id}/records" | "/v1/relays/{id}/models/{name}/{version}" => Role::Score,
+        "/v1/relays/{id}" if method == Method::PUT => Role::Score,
         "/v1/streams"
         | "/v1/streams/{id}"
         | "/v1/streams/{id}/samples"

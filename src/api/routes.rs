@@ -8,8 +8,8 @@ use utoipa_axum::routes;
 use super::app::App;
 use super::{
     batch, dataset_upload, datasets, evaluate, feedback, health, keys, learning, line, models, plan, plots,
-    quality, score, score_export, scores, session, stream_events, streams, train, transfer, units, versions,
-    webhooks,
+    quality, relays, score, score_export, scores, session, stream_events, streams, train, transfer, units,
+    versions, webhooks,
 };
 
 pub type Routes = OpenApiRouter<Arc<App>>;
@@ -76,6 +76,10 @@ fn with_scoring_routes(routes: Routes) -> Routes {
 
 fn with_operating_routes(routes: Routes) -> Routes {
     routes
+        .routes(routes!(relays::list))
+        .routes(routes!(relays::report, relays::delete))
+        .routes(routes!(relays::version))
+        .routes(routes!(relays::records))
         .routes(routes!(webhooks::create, webhooks::list))
         .routes(routes!(webhooks::get, webhooks::delete))
         .routes(routes!(webhooks::deliveries))

@@ -133,21 +133,8 @@ impl Client {
         query: &[(String, String)],
         files: impl IntoIterator<Item = anyhow::Result<(&'a Path, Vec<u8>)>>,
     ) -> anyhow::Result<Value> {
-        let (boundary, mut body) = (uuid::Uuid::now_v7().simple(), Vec::new());
-        for file in files {
-            let (file, content) = file?;
-            let name =
-                file.file_name().unwrap_or_default().to_string_lossy().replace(['"', '\\', '\r', '\n'], "_");
-            body.extend(format!("--{boundary}\r\nContent-Disposition: form-data; name=\"file\"; filename=\"{name}\"\r\n\r\n").bytes());
-            body.extend(content.into_iter().chain(*b"\r\n"));
-        }
-        body.extend(format!("--{boundary}--\r\n").bytes());
-        self.send(
-            Method::POST,
-            &with_query(path, query),
-            &format!("multipart/form-data; boundary={boundary}"),
-            &body,
-        )
+        let (kind, body) = multipart(files)?;
+        self.send(Method::POST, &with_query(path, query), &kind, &body)
     }
 
     fn download(&self, path: &str, to: &mut impl Write) -> anyhow::Result<HeaderMap> {
@@ -210,7 +197,28 @@ impl Client {
     }
 }
 
-fn read(file: &Path) -> anyhow::Result<Vec<u8>> {
+/// The media type and the body.
+pub fn multipart<'a>(
+    files: impl IntoIterator<Item = anyhow::Result<(&'a Path, Vec<u8>)>>,
+) -> anyhow::Result<(String, Vec<u8>)> {
+    let (boundary, mut body) = (uuid::Uuid::now_v7().simple(), Vec::new());
+    for file in files {
+        let (file, content) = file?;
+        let name =
+            file.file_name().unwrap_or_default().to_string_lossy().replace(['"', '\\', '\r', '\n'], "_");
+        body.extend(
+            format!(
+                "--{boundary}\r\nContent-Disposition: form-data; name=\"file\"; filename=\"{name}\"\r\n\r\n"
+            )
+            .bytes(),
+        );
+        body.extend(content.into_iter().chain(*b"\r\n"));
+    }
+    body.extend(format!("--{boundary}--\r\n").bytes());
+    Ok((format!("multipart/form-data; boundary={boundary}"), body))
+}
+
+pub fn read(file: &Path) -> anyhow::Result<Vec<u8>> {
     std::fs::read(file).with_context(|| format!("cannot read {}", file.display()))
 }
 

@@ -7,6 +7,7 @@ mod experiment;
 mod keys;
 mod models;
 mod records;
+mod relays;
 mod retrain;
 mod roc_plot;
 mod score;
@@ -16,6 +17,8 @@ mod table;
 mod time_score;
 mod train;
 mod watch;
+#[cfg(windows)]
+mod windows_service;
 
 use std::io::IsTerminal;
 use std::net::ToSocketAddrs;
@@ -42,6 +45,10 @@ struct Cli {
 enum Command {
     /// Run the HTTP service
     Serve(Config),
+    /// Install or remove the Windows service
+    #[cfg(windows)]
+    #[command(subcommand)]
+    Service(windows_service::Command),
     /// Run the service, and fill it with a simulated line of pendulums
     Demo(Config),
     /// Upload good runs to a running service, and train a model on them
@@ -72,6 +79,8 @@ enum Command {
     Stats(records::Stats),
     /// Save recorded scores as CSV, or their samples as Parquet
     Export(records::Export),
+    /// List the relays, and how far behind each is. Exits with 0 if all are up to date, 1 if not, and 2 on an error
+    Relays(relays::Options),
     /// Print a script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
     /// Create, list and revoke keys, directly in the database
@@ -111,12 +120,15 @@ pub fn main() -> ExitCode {
         Command::Serve(config) => {
             serving("info", config.log_format, async { Server::open(&config).await?.run().await })
         }
+        #[cfg(windows)]
+        Command::Service(command) => windows_service::run(command),
         Command::Demo(config) => serving("warn", config.log_format, demo::run(config)),
         Command::Train(options) => train::run(&options),
         Command::Retrain(options) => retrain::run(&options),
         Command::Score(options) => return as_verdict(score::run(options)),
         Command::Unit(options) => return as_verdict(options.run()),
         Command::Masters(options) => return as_verdict(options.run()),
+        Command::Relays(options) => return as_verdict(relays::run(&options)),
         Command::Activate(options) => options.run(),
         Command::Lock(options) => options.run(true),
         Command::Unlock(options) => options.run(false),

@@ -1,24 +1,30 @@
 //! Files → verdicts, and an exit code for a test sequencer.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use plumbline_runs::check_name;
 use serde_json::Value;
 
-use super::client::{Connection, files_in, given, list, pair, text};
+use super::client::{Connection, files_in, given, list, multipart, pair, read, text};
 
 pub const PASS: u8 = 0;
 pub const FAIL: u8 = 1;
 pub const ERROR: u8 = 2;
 
 #[derive(clap::Args)]
+#[command(
+    override_usage = "plumbline score [OPTIONS] <MODEL> <FILES>...\n       plumbline score [OPTIONS] --model-file <FILE> <FILES>..."
+)]
 pub struct Options {
-    /// The model's name
+    /// The model's name, unless --model-file is given
     model: String,
     /// Files of runs, or folders of such files
-    #[arg(required = true)]
+    #[arg(required_unless_present = "model_file")]
     files: Vec<PathBuf>,
+    /// Score with this exported version, and with no service. Nothing is recorded
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["model_version", "request_id", "replaces"])]
+    model_file: Option<PathBuf>,
     /// The unit under test
     #[arg(long)]
     serial: Option<String>,
@@ -90,8 +96,6 @@ impl Tags {
 
 /// The exit code is that of the worst run. For a master part, it says whether the check went as it should.
 pub fn run(options: Options) -> anyhow::Result<u8> {
-    check_name("MODEL", &options.model)?;
-    let client = options.connection.open()?;
     let mut query = given([
         ("serial", options.serial),
         ("tested_at", options.tested_at),
@@ -105,18 +109,26 @@ pub fn run(options: Options) -> anyhow::Result<u8> {
     ]);
     query.extend(options.tags.query());
     query.extend(options.read);
-    let answer = client.post_files(
-        &format!("/v1/models/{}/score-batch", options.model),
-        &query,
-        &files_in(&options.files)?,
-    )?;
+    let (answer, base) = match &options.model_file {
+        Some(model_file) => {
+            // The first argument is then a run too.
+            let paths = [vec![options.model.into()], options.files].concat();
+            (score_with_file(model_file, query, &paths)?, String::new())
+        }
+        None => {
+            check_name("MODEL", &options.model)?;
+            let (client, path) =
+                (options.connection.open()?, format!("/v1/models/{}/score-batch", options.model));
+            (client.post_files(&path, &query, &files_in(&options.files)?)?, client.base)
+        }
+    };
     let (results, mut out) = (list(&answer["results"]), std::io::stdout().lock());
     let width = results.iter().map(|score| text(&score["run"]).chars().count()).max().unwrap_or(0);
     for score in results {
         if options.json { writeln!(out, "{score}") } else { writeln!(out, "{}", line(score, width)) }?;
     }
     if !options.json {
-        explain(&mut out, results, &client.base)?;
+        explain(&mut out, results, &base)?;
         let count = |code: u8| results.iter().filter(|score| exit_code(score) == code).count();
         if results.len() > 1 {
             writeln!(
@@ -129,6 +141,16 @@ pub fn run(options: Options) -> anyhow::Result<u8> {
         }
     }
     Ok(results.iter().map(exit_code_of_check).max().unwrap_or(ERROR))
+}
+
+fn score_with_file(
+    model_file: &Path,
+    query: Vec<(String, String)>,
+    paths: &[PathBuf],
+) -> anyhow::Result<Value> {
+    let (model, files) = (read(model_file)?, files_in(paths)?);
+    let (_, body) = multipart(files.iter().map(|file| Ok((file.as_path(), read(file)?))))?;
+    Ok(serde_json::from_slice(&crate::api::score_with_file(&model, query, body.into())?)?)
 }
 
 fn exit_code_of_check(score: &Value) -> u8 {

@@ -40,6 +40,7 @@ pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
         "history.js",
         "limits.js",
         "quality.js",
+        "relays.js",
         "station.js",
         "stream.js",
         "streams.js",

@@ -68,6 +68,7 @@ impl Record {
             is_episode: true,
             alarm_budget: Some(terms.budget),
             has_lost_samples: false,
+            replaces: None,
             fingerprint: String::new(),
         }
     }

@@ -48,6 +48,9 @@ pub struct Record {
     /// Whether `input` and `steps` were emptied for their age.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_lost_samples: bool,
+    /// The score whose place it took.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub replaces: Option<Uuid>,
     /// Tells a repeated request from another that reuses its `request_id`. Empty without one.
     pub fingerprint: String,
 }
@@ -104,6 +107,7 @@ impl Record {
             key_name: options.key_name,
             created_at,
             tested_at: tested_at.unwrap_or(created_at),
+            relay: None,
         };
         Ok(Self {
             score,
@@ -118,6 +122,7 @@ impl Record {
             is_episode: false,
             alarm_budget: None,
             has_lost_samples: false,
+            replaces: None,
             fingerprint,
         })
     }
@@ -136,9 +141,13 @@ impl Record {
     pub fn drop_samples(&mut self) {
         if !std::mem::replace(&mut self.has_lost_samples, true) {
             self.input = MeasuredRun::default();
-            self.steps = Steps::none(self.layout.signals.channels.len(), self.steps.stride);
+            self.drop_steps();
             self.score.warnings.push(Warning::new(WarningCode::RecordsExpired, SAMPLES_LOST));
         }
+    }
+
+    pub fn drop_steps(&mut self) {
+        self.steps = Steps::none(self.layout.signals.channels.len(), self.steps.stride);
     }
 
     fn check_has_samples(&self) -> Result<(), Error> {

@@ -93,6 +93,21 @@ pub struct Score {
     #[serde(default)]
     #[schema(required)]
     pub tested_at: DateTime<Utc>,
+    /// Only for a run that a relay has judged.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub relay: Option<RelayedVerdict>,
+}
+
+/// What the bench was told by a relay.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct RelayedVerdict {
+    /// The relay's name.
+    pub name: String,
+    /// The score's id at the relay, which the server takes too.
+    pub id: String,
+    pub verdict: Verdict,
+    pub p_value: f64,
 }
 
 /// A test that left something unjudged.

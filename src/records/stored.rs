@@ -2,6 +2,7 @@
 
 use plumbline_core::stored::Stored;
 
+use super::handover::Handover;
 use super::legacy::{Record1, Record2, StreamStatus1, StreamStatus2, StreamTerms2, Warnings1};
 use super::record::Record;
 use super::stream::{StoredStatus, StreamTerms};
@@ -23,6 +24,12 @@ impl Stored for Record {
     const KIND: &'static str = "score";
     type Format1 = Record1;
     type Format2 = Record2;
+}
+
+impl Stored for Handover {
+    const KIND: &'static str = "handover";
+    type Format1 = Self;
+    type Format2 = Self;
 }
 
 impl Stored for StreamTerms {

@@ -7,6 +7,7 @@ use axum::http::HeaderValue;
 use chrono::TimeDelta;
 use plumbline_ingest::SizeLimits;
 
+use super::relay::RelayConfig;
 use crate::runtime::memory;
 use crate::store::Store;
 
@@ -86,7 +87,8 @@ pub struct Config {
     /// Limits this process to serving or to training
     #[arg(long, env = "PLUMBLINE_ROLE", default_value = "all")]
     pub role: Duty,
-    /// Delete scores older than this, unless they are marked. By default they are kept
+    /// Delete scores older than this, unless they are marked. By default they are kept. A relay deletes only what the
+    /// server has, by default after 7 days
     #[arg(long, env = "PLUMBLINE_RETENTION_DAYS", value_parser = days)]
     pub retention_days: Option<TimeDelta>,
     /// Drop the samples of runs older than this that passed and have no mark, and the datasets that retraining made for
@@ -120,6 +122,8 @@ pub struct Config {
     /// How much work may wait before requests get a 429. A request counts 1, plus 4 a megabyte
     #[arg(long, env = "PLUMBLINE_QUEUE_LIMIT", default_value = "64")]
     pub queue_limit: NonZero<u16>,
+    #[command(flatten)]
+    pub relay: RelayConfig,
 }
 
 impl Config {

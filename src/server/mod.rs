@@ -3,6 +3,7 @@
 mod config;
 mod connections;
 mod housekeeping;
+mod relay;
 mod tls;
 
 use std::net::SocketAddr;
@@ -23,7 +24,7 @@ use crate::api::{self, App, Origins};
 use crate::runtime::compute::Compute;
 use crate::runtime::{certificates, clock};
 use crate::service::access::{self, Keyring};
-use crate::service::{self, Sender, Service};
+use crate::service::{self, Relay, Sender, Service};
 use crate::store::Store;
 
 /// Shorter keys could be guessed from their hashes.
@@ -56,16 +57,26 @@ impl Server {
         let store = config.location.open().await?;
         clock::order_scores_after(store.latest_place().await?);
         let keyring = open_keyring(&store, config, &addresses).await?;
+        let relay = config.relay.open(&store, config.retention_days).await?;
+        let is_relay = relay.is_some();
         let listener = TcpListener::bind(&addresses[..]).await.with_context(cannot_listen)?;
         let address = listener.local_addr()?;
 
         let stream_idle = TimeDelta::seconds(config.stream_idle_seconds.get().into());
         chores.spawn(keyring.clone().keep_fresh());
-        chores.spawn(housekeeping::run(store.clone(), config.retention_days, stream_idle));
+        chores.spawn(housekeeping::run(
+            store.clone(),
+            config.retention_days.filter(|_| !is_relay),
+            stream_idle,
+        ));
 
-        let app = Arc::new(assemble(store, keyring, sender, config)?);
+        let app = Arc::new(assemble(store, keyring, sender, relay, config)?);
         chores.spawn(app.service.clone().keep_dropping_samples());
-        if config.role != Duty::Train {
+        if is_relay {
+            chores.spawn(app.service.clone().keep_versions_current());
+            chores.spawn(app.service.clone().keep_handing_over());
+            chores.spawn(app.service.clone().keep_deleting_what_was_sent());
+        } else if config.role != Duty::Train {
             chores.spawn(app.service.clone().keep_delivering());
             chores.spawn(app.service.clone().keep_announcing_drift());
         }
@@ -75,7 +86,13 @@ impl Server {
             LogFormat::Text => println!("Plumbline is listening on {scheme}://{address}"),
             LogFormat::Json => println!(r#"{{"message":"Plumbline is listening on {scheme}://{address}"}}"#),
         }
-        Ok(Self { address, listener, tls, app, trains: config.role != Duty::Serve, chores })
+        Ok(Self { address, listener, tls, app, trains: config.role != Duty::Serve && !is_relay, chores })
+    }
+
+    /// Cancelling this ends `run` as a signal does.
+    #[cfg(windows)]
+    pub fn shutdown(&self) -> CancellationToken {
+        self.app.service.shutdown.clone()
     }
 
     /// Serves until Ctrl-C or SIGTERM, then finishes requests in flight and hands jobs back.
@@ -128,11 +145,18 @@ async fn open_keyring(
     Ok(keyring)
 }
 
-fn assemble(store: Store, keyring: Arc<Keyring>, sender: Sender, config: &Config) -> anyhow::Result<App> {
+fn assemble(
+    store: Store,
+    keyring: Arc<Keyring>,
+    sender: Sender,
+    relay: Option<Relay>,
+    config: &Config,
+) -> anyhow::Result<App> {
     let compute = Compute::new(config.queue_limit.get().into(), config.memory_bytes())?;
     let model_cache_bytes = (u64::from(config.model_cache_mb) << 20).min(config.memory_bytes() as u64 / 10);
     let mut service = Service::new(store, compute, config.limits(), sender, model_cache_bytes);
     (service.retention, service.sample_retention) = (config.retention_days, config.sample_retention_days);
+    service.relay = relay;
     Ok(App {
         service: Arc::new(service),
         keyring,

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use plumbline_core::ModelVersion;
-use plumbline_ingest::Entry;
+use plumbline_ingest::{Entry, Request};
 use plumbline_runs::{ErrorCode, MeasuredRun, Warning, WarningCode, excerpt};
 use rayon::prelude::*;
 
@@ -86,6 +86,22 @@ impl Service {
         }
         Ok((slot, answers))
     }
+}
+
+/// The same with no service. It blocks.
+pub fn score_unrecorded(
+    model: &ModelVersion,
+    request: Request<ScoreOptions, RunTags>,
+    options: ScoreOptions,
+) -> Result<Vec<std::result::Result<Json, RefusedRun>>> {
+    let options = ScoreOptions { record: Some(false), ..options };
+    options.check()?;
+    model.check_noise(options.noise.as_ref())?;
+    let entries = with_own_options(request.runs_for(&model.layout, options.dt)?.entries, &options);
+    let answer = |Attempt { run, origin, outcome }| {
+        outcome.map(|scored| scored.json).map_err(|error| RefusedRun { run, origin, error })
+    };
+    Ok(score_each(model, entries, true)?.into_iter().map(answer).collect())
 }
 
 /// A run that shares its serial and position with an earlier one is warned, since it will count as a retest.

@@ -10,16 +10,16 @@ use strum::{EnumString, IntoStaticStr, VariantArray};
 pub enum ServiceCode {
     // Errors in a request
     InvalidPath, RouteNotFound, MethodNotAllowed, DatasetNotFound, TrajectoryNotFound, ModelNotFound,
-    VersionNotFound, ScoreNotFound, StreamNotFound, UnitNotFound, KeyNotFound, WebhookNotFound, DatasetExists, KeyExists,
+    VersionNotFound, ScoreNotFound, StreamNotFound, UnitNotFound, RelayNotFound, KeyNotFound, WebhookNotFound, DatasetExists, KeyExists,
     WebhookExists, RequestIdReused, ScoreMarked, Unauthorized, Forbidden, ForeignHost, ForeignOrigin, UrlNotAllowed,
-    TextNotStorable, ModelLocked,
+    TextNotStorable, ModelLocked, NeedsServer,
     // Errors in the samples
     UnreadableBody, UnreadableFile, NoSerial,
     // Errors in training and streams
     WorkerLost, ModelNotReady, TrainingEnded, DatasetInUse, VersionInUse, DatasetChanged, LastRun, NothingNew, NoMarkedRuns,
     RecordsDoNotFit, SensitivityNotMeasured, SamplesMissing, ChunkDiffers, StreamClosed,
     // Errors of the service
-    DatabaseUnavailable, ClientTooSlow, TrainingOnly, NewerFormat, ModelDamaged, Internal,
+    DatabaseUnavailable, ClientTooSlow, TrainingOnly, OutboxFull, NewerFormat, ModelDamaged, Internal,
     // Warnings that are errors where a verdict depends on them
     RecordsExpired,
 }

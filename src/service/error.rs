@@ -86,6 +86,11 @@ impl Error {
         matches!(self.kind, ErrorKind::Overloaded | ErrorKind::DatabaseUnavailable)
     }
 
+    /// Whether it would happen again with the same run, whatever the state of the service.
+    pub(super) fn is_cause_in_run(&self) -> bool {
+        !self.is_passing() && self.kind != ErrorKind::Internal
+    }
+
     pub(super) fn no_model(name: &str) -> Self {
         Self::not_found(ServiceCode::ModelNotFound, format!("there is no model `{name}`"))
     }

@@ -10,7 +10,7 @@ use utoipa::ToSchema;
 
 use super::access::Caller;
 use super::datasets::DatasetView;
-use super::records::{no_score, score_id};
+use super::records::no_score;
 use super::upload::admit;
 use super::{Error, Result, Service, ServiceCode};
 use crate::records::Record;
@@ -54,7 +54,7 @@ pub struct MarkedRuns {
 
 impl Service {
     pub async fn feedback(&self, id: &str) -> Result<Feedback> {
-        self.store.feedback(score_id(id)?).await?.ok_or_else(|| no_score(id))
+        self.store.feedback(self.own_score_id(id).await?).await?.ok_or_else(|| no_score(id))
     }
 
     pub async fn mark(&self, id: &str, request: FeedbackRequest, caller: &Caller) -> Result<Feedback> {
@@ -71,11 +71,12 @@ impl Service {
             disputed: false,
             marked_by: caller.name.clone(),
         };
-        let (entry, earlier) = (self.store.score_entry(score_id(id)?).await?, self.feedback(id).await?);
+        let uuid = self.own_score_id(id).await?;
+        let (entry, earlier) = (self.store.score_entry(uuid).await?, self.feedback(id).await?);
         if let Some(entry) = entry.filter(|_| !earlier.mark.is_empty()) {
             self.check_owner(&entry.model, "mark", &earlier.marked_by, caller).await?;
         }
-        let disputed = self.store.set_feedback(score_id(id)?, [&earlier, &feedback], caller.role).await?;
+        let disputed = self.store.set_feedback(uuid, [&earlier, &feedback], caller.role).await?;
         Ok(Feedback { disputed: disputed.ok_or_else(|| no_score(id))?, ..feedback })
     }
 

@@ -23,6 +23,8 @@ mod quality;
 mod recorder;
 mod records;
 mod refusals;
+mod relay;
+mod relayed;
 mod replacement;
 mod reports;
 mod sample_retention;
@@ -46,7 +48,7 @@ use tokio::sync::{Notify, watch};
 use tokio_util::sync::CancellationToken;
 
 pub use self::answer::Answer;
-pub use self::batch::RefusedRun;
+pub use self::batch::{RefusedRun, score_unrecorded};
 pub use self::catalog::Catalog;
 pub use self::codes::{Code, ServiceCode};
 pub use self::datasets::{DatasetEntry, DatasetView, Trajectory};
@@ -63,6 +65,7 @@ pub use self::plan::{PlanRequest, TestPlan};
 pub use self::plots::{PlotRequest, SensitivityPlotRequest};
 use self::recorder::Recorder;
 pub use self::refusals::RefusalNotice;
+pub use self::relay::{Relay, Upstream};
 pub use self::stream_samples::ChunkFields;
 pub use self::streams::StreamFields;
 pub use self::training_request::TrainingRequest;
@@ -86,6 +89,8 @@ pub struct Service {
     pub retention: Option<TimeDelta>,
     /// The same for the samples of runs that passed.
     pub sample_retention: Option<TimeDelta>,
+    /// Only in a process that is one.
+    pub relay: Option<Relay>,
     catalog: Catalog,
     recorder: Recorder,
     sender: Sender,
@@ -119,6 +124,7 @@ impl Service {
             shutdown: CancellationToken::new(),
             retention: None,
             sample_retention: None,
+            relay: None,
             store,
             compute,
             limits,

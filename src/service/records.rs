@@ -62,15 +62,21 @@ impl Service {
 
     /// Or a refused run.
     pub async fn delete_score(&self, id: &str, actor: &str) -> Result<()> {
-        let (store, uuid) = (&self.store, score_id(id)?);
+        let (store, uuid) = (&self.store, self.own_score_id(id).await?);
         let is_deleted = store.delete_score(uuid, actor).await? || store.delete_refusal(uuid, actor).await?;
         if is_deleted { Ok(()) } else { Err(no_score(id)) }
     }
 
+    /// `id` may be the one that a relay gave the bench.
+    pub(super) async fn own_score_id(&self, id: &str) -> Result<Uuid> {
+        let id = score_id(id)?;
+        Ok(self.store.relayed_id(id).await?.unwrap_or(id))
+    }
+
     async fn record_bytes(&self, id: &str) -> Result<(ComputeSlot<'_>, Vec<u8>)> {
-        let memory = self.compute.memory.reservation();
-        let Some(bytes) = self.load_record(score_id(id)?, &memory).await? else {
-            return Err(self.store.refusal(score_id(id)?).await?.map_or_else(|| no_score(id), was_refused));
+        let (memory, uuid) = (self.compute.memory.reservation(), self.own_score_id(id).await?);
+        let Some(bytes) = self.load_record(uuid, &memory).await? else {
+            return Err(self.store.refusal(uuid).await?.map_or_else(|| no_score(id), was_refused));
         };
         Ok((self.compute.slot_with(bytes.len(), memory), bytes))
     }

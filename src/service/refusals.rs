@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use super::Service;
 use super::streams::stream_id;
 use crate::records::{MAX_LABELS, Master, RunOrigin};
-use crate::runtime::clock;
+use crate::runtime::clock::{self, ScoreId};
 use crate::store::Refusal;
 
 /// As `check_text` allows.
 const LONGEST_NAME: usize = 200;
-const LONGEST_DETAIL: usize = 2000;
+pub(super) const LONGEST_DETAIL: usize = 2000;
 
 /// What a client was told of one run.
 pub struct RefusalNotice {
@@ -28,8 +28,11 @@ impl Service {
             (origin.serial.is_some() || origin.station.is_some() || origin.master.is_some())
                 && origin.record != Some(false)
         };
-        let rows: Vec<Refusal> =
-            notices.into_iter().filter(is_wanted).map(|notice| row(model, key_name, notice)).collect();
+        let rows: Vec<Refusal> = notices
+            .into_iter()
+            .filter(is_wanted)
+            .map(|notice| refusal_row(clock::next_score_id(), model, key_name, notice))
+            .collect();
         if let Err(error) = self.store.promptly(0, self.store.insert_refusals(&rows)).await {
             tracing::warn!(%error, "cannot record a refusal");
         }
@@ -53,8 +56,12 @@ impl Service {
     }
 }
 
-fn row(model: &str, key_name: &str, RefusalNotice { origin, run, code, detail }: RefusalNotice) -> Refusal {
-    let score_id = clock::next_score_id();
+pub(super) fn refusal_row(
+    score_id: ScoreId,
+    model: &str,
+    key_name: &str,
+    RefusalNotice { origin, run, code, detail }: RefusalNotice,
+) -> Refusal {
     let name = |text: Option<String>| storable(&text.unwrap_or_default(), LONGEST_NAME);
     let labels = origin.labels.into_iter().flatten().take(MAX_LABELS);
     let labels: BTreeMap<String, String> =
@@ -82,6 +89,6 @@ fn row(model: &str, key_name: &str, RefusalNotice { origin, run, code, detail }:
 }
 
 /// The text may be the very cause of the refusal.
-fn storable(text: &str, most_characters: usize) -> String {
+pub(super) fn storable(text: &str, most_characters: usize) -> String {
     text.chars().filter(|character| !character.is_control()).take(most_characters).collect()
 }

@@ -15,7 +15,7 @@ use crate::store::NewScore;
 
 /// A run's answer as JSON, and the row to commit before it is sent.
 pub(super) struct Scored {
-    json: Json,
+    pub json: Json,
     pub row: Option<NewScore>,
     verdict: Verdict,
     pub request_id: String,
@@ -34,13 +34,13 @@ impl Scored {
         let is_kept = options.record != Some(false);
         let replaces = options.replaces.as_deref().map(score_id).transpose()?;
         let fingerprint = records::fingerprint(&run, &options);
-        let record = Record::judge(id.id, model, run, options, fingerprint.clone())?;
+        let record = Record { replaces, ..Record::judge(id.id, model, run, options, fingerprint.clone())? };
         Ok(Self {
             json: record.json(record.step_options, may_be_written),
             verdict: record.score.verdict,
             request_id: record.score.request_id.clone(),
             fingerprint,
-            row: is_kept.then(|| NewScore::new(id, record, model.quantities()).replacing(replaces)),
+            row: is_kept.then(|| NewScore::new(id, record, model.quantities())),
         })
     }
 }

@@ -32,8 +32,11 @@ impl Service {
     pub async fn import(&self, name: &str, bytes: Bytes, activate: bool, actor: &str) -> Result<Version> {
         check_name("name", name)?;
         let limits = self.limits;
-        let (mut file, artifact, model) =
-            self.compute.slot(bytes.len()).run(usize::MAX, move || read(&bytes, &limits)).await??;
+        let (mut file, artifact, model) = self
+            .compute
+            .slot(bytes.len())
+            .run(usize::MAX, move || read_model_file(&bytes, &limits))
+            .await??;
         // Its ancestors and its challenge are those of another service.
         let challenge = self.active_version(name).await?.and_then(|active| active.recipe.challenge);
         (file.recipe.lineage, file.recipe.challenge, file.report.challenge_result) = (None, challenge, None);
@@ -53,7 +56,10 @@ impl Service {
 }
 
 /// The file, the model's bytes that are taken out of it, and the model.
-fn read(bytes: &[u8], limits: &SizeLimits) -> Result<(ModelFile, Artifact, Arc<ModelVersion>)> {
+pub(super) fn read_model_file(
+    bytes: &[u8],
+    limits: &SizeLimits,
+) -> Result<(ModelFile, Artifact, Arc<ModelVersion>)> {
     let mut file = ModelFile::read(bytes)?;
     limits.check_signals(file.recipe.layout.signals.names().count())?;
     let model = Arc::new(file.load()?);

@@ -82,6 +82,8 @@ impl Switch<'_> {
         activate.bind(model).bind(to).execute(&mut **transaction).await?;
         let retire = sqlx::query("UPDATE versions SET retired_at = $3 WHERE model = $1 AND version = $2");
         retire.bind(model).bind(from).bind(now()).execute(&mut **transaction).await?;
+        let remember = sqlx::query("UPDATE versions SET was_active = true WHERE model = $1 AND version = $2");
+        remember.bind(model).bind(to).execute(&mut **transaction).await?;
         let record = sqlx::query(
             "INSERT INTO activations (version_id, actor, note, created_at)
              SELECT id, $3, $4, $5 FROM versions WHERE model = $1 AND version = $2",

@@ -12,7 +12,7 @@ use uuid::Uuid;
 use super::{Pools, Store};
 
 /// Each after those that it refers to.
-const TABLES: [&str; 24] = [
+const TABLES: [&str; 27] = [
     "datasets",
     "trajectories",
     "models",
@@ -31,6 +31,9 @@ const TABLES: [&str; 24] = [
     "refusals",
     "feed",
     "sweeps",
+    "relays",
+    "relayed_ids",
+    "outbox",
     "webhooks",
     "deliveries",
     "drifts",

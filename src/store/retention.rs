@@ -27,6 +27,7 @@ impl Store {
         }
         if deleted > 0 {
             self.prune_feed(first_kept).await?;
+            self.prune_relayed_ids(first_kept).await?;
         }
         Ok(deleted)
     }

@@ -169,13 +169,9 @@ impl NewScore {
             measurements: score.measurements.clone(),
             values,
             is_partial: record.is_partial,
-            replaces: None,
+            replaces: record.replaces,
             record: stored::to_bytes(&record),
         }
-    }
-
-    pub fn replacing(self, replaces: Option<Uuid>) -> Self {
-        Self { replaces, ..self }
     }
 
     /// Whether one insert is sure to store all of it.

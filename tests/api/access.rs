@@ -29,7 +29,9 @@ const ROUTES: &str = "
     read    GET /v1/models/{name}/capability, GET /v1/models/{name}/pareto
     read    GET /v1/units/{serial}, GET /v1/units/{serial}/report.html, GET /v1/models/{name}/masters
     read    GET /v1/models/{name}/versions/{version}/report.html, GET /v1/scores/{id}/run, GET /v1/runs.parquet
-    admin   PUT /v1/models/{name}/lock
+    admin   PUT /v1/models/{name}/lock, DELETE /v1/relays/{id}
+    read    GET /v1/relays
+    score   PUT /v1/relays/{id}, GET /v1/relays/{id}/models/{name}/{version}, POST /v1/relays/{id}/records
     admin   GET /v1/webhooks, POST /v1/webhooks, GET /v1/webhooks/{name}, DELETE /v1/webhooks/{name}
     admin   GET /v1/webhooks/{name}/deliveries
     admin   GET /v1/keys, POST /v1/keys, DELETE /v1/keys/{name}, GET /v1/audit";

@@ -36,6 +36,7 @@ mod plant;
 mod plant_database;
 mod plots;
 mod records;
+mod relay;
 mod releases;
 #[cfg(unix)]
 mod replicas;

@@ -28,6 +28,7 @@ class Service:
     def __init__(self, url, folder):
         self.url, self.folder = url, folder
         self.environment = {**os.environ, "PLUMBLINE_URL": url, "PLUMBLINE_KEY": KEY, "NO_PROXY": "127.0.0.1"}
+        self.environment["PYTHONPATH"] = str(ROOT / "clients/python")
 
     def run(self, *command):
         return subprocess.run(command, env=self.environment, cwd=self.folder, capture_output=True, text=True)

@@ -48,7 +48,7 @@ pub enum WarningCode {
     SeveralKinds, WrappedAngle, Totaliser,
     // Warnings on a score
     AlphaExtrapolated, UnusualLength, OutsideTrainingRegion, FaultTestsSkipped, StreamAlarmed, LogTooShort,
-    RequestIdReused, SharedSerial, TestedInFuture, FieldMissing,
+    RequestIdReused, SharedSerial, TestedInFuture, FieldMissing, RelayVerdictDiffers,
 }
 
 impl ErrorCode {

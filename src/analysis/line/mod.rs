@@ -4,6 +4,7 @@ mod calendar;
 mod drift;
 mod masters;
 mod quality;
+mod relays;
 mod stats;
 mod unit;
 
@@ -11,5 +12,6 @@ pub use self::calendar::Calendar;
 pub use self::drift::{Chart, ChartPoint, Drift, Subject, charts};
 pub use self::masters::{StationCheck, station_checks};
 pub use self::quality::{Capability, ParetoRow, pareto};
+pub use self::relays::{Contact, RelayStatus};
 pub use self::stats::{Buckets, StatsRow};
 pub use self::unit::{ExpectedTest, Unit, UnitResult};

@@ -35,6 +35,7 @@ struct Line<'a> {
 }
 
 pub async fn run(config: Config) -> anyhow::Result<()> {
+    anyhow::ensure!(config.relay.upstream.is_none(), "the demo trains models, so it cannot be a relay");
     let server = Server::open(&config).await?;
     let client = Client::local(server.address, config.tls_cert.is_some(), server::admin_key())?;
     let tour = move || Line { client: &client, random: simulate::seeded(0) }.tour(&config.location.data_dir);

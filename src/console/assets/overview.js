@@ -2,8 +2,9 @@ import { all, get, path, query } from "./api.js";
 import { h, link, live, section, table } from "./dom.js";
 import { badge, count, percent } from "./format.js";
 import { modelLink, scoreTable, trainingStatus } from "./parts.js";
+import { relayTable, relayWarning } from "./relays.js";
 
-/** @import { Drift, ModelEntry, Page, ScoreEntry, StatsRow, Visit } from "./types.js" */
+/** @import { Drift, ModelEntry, Page, Relay, ScoreEntry, StatsRow, Visit } from "./types.js" */
 
 const DAY = 86_400_000;
 const MOST_MODELS = 20;
@@ -57,11 +58,18 @@ const firstSteps = () =>
 /** @param {Visit} visit */
 export async function overviewPage({ signal }) {
   const view = await live(signal, async () => {
-    /** @type {[Page<ModelEntry>, Page<ScoreEntry>]} */
-    const [page, scores] = await Promise.all([
+    /** @type {[Page<ModelEntry>, Page<ScoreEntry>, Relay[]]} */
+    const [page, scores, relays] = await Promise.all([
       get(`v1/models?limit=${MOST_MODELS}`),
       get("v1/scores?limit=12"),
+      all("v1/relays"),
     ]);
+    const latest = section("Latest verdicts", scoreTable(scores.items, "No run has been scored yet."));
+    const server = relays[0]?.upstream;
+    if (server) {
+      const role = h("p", {}, `This is a relay. The models and the line's figures are at ${server}.`);
+      return [[relays.map(relayWarning), role, relayTable(relays), latest], 2000];
+    }
     const models = await Promise.all(page.items.map(standing));
     const modelTable = table(models, {
       Model: (model) => modelLink(model.name),
@@ -74,11 +82,13 @@ export async function overviewPage({ signal }) {
         model.active_version ? `v${model.active_version}` : trainingStatus({ status: model.latest_status }),
     });
     const content = [
+      relays.map(relayWarning),
       models.map((model) => model.drifting.map((drift) => driftWarning(model.name, drift))),
       models.length
         ? section("Models in the last 24 hours", modelTable, page.next && link("#/models", "All models"))
         : firstSteps(),
-      section("Latest verdicts", scoreTable(scores.items, "No run has been scored yet.")),
+      relayTable(relays),
+      latest,
     ];
     return [content, 10_000];
   });

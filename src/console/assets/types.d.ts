@@ -14,6 +14,7 @@ type Item<Name extends keyof Api> = Api[Name] extends { items: (infer T)[] } ? T
 export type DatasetEntry = Item<"Page_DatasetEntry">;
 export type ModelEntry = Item<"Page_ModelEntry">;
 export type ScoreEntry = Item<"Page_ScoreEntry">;
+export type Relay = Item<"Page_Relay">;
 export type StatsRow = Item<"Page_StatsRow">;
 export type Alarm = Item<"Page_Alarm">;
 export type Capability = Item<"Page_Capability">;

@@ -7,7 +7,7 @@ use crate::support::machine::Machine;
 use crate::support::{Reply, TestApp, eventually, text, warns, with};
 
 /// Routes that write, but nothing that a verdict or its mark rests on. A version holds all that it needs of its datasets.
-const HARMLESS: [&str; 17] = [
+const HARMLESS: [&str; 19] = [
     "POST /v1/datasets",
     "DELETE /v1/datasets/{name}",
     "POST /v1/datasets/{name}/trajectories",
@@ -18,6 +18,8 @@ const HARMLESS: [&str; 17] = [
     "POST /v1/models/{name}/plan",
     "POST /v1/models/{name}/versions/{version}/cancel",
     "POST /v1/streams/{id}/samples",
+    "PUT /v1/relays/{id}",
+    "DELETE /v1/relays/{id}",
     "POST /v1/webhooks",
     "DELETE /v1/webhooks/{name}",
     "POST /v1/keys",
@@ -26,6 +28,9 @@ const HARMLESS: [&str; 17] = [
     "DELETE /v1/session",
     "PUT /v1/models/{name}/learning",
 ];
+
+/// Its body is a relay's own, so `relay::trust` tries it.
+const HANDOVER: &str = "POST /v1/relays/{id}/records";
 
 /// The model `m`, whose two versions the admin `kim` has trained, and which she has locked on the first.
 pub struct Plant {
@@ -134,7 +139,9 @@ fn every_route_that_can_change_a_verdict_against_every_role() {
 
     for route in served_routes(&plant.app).iter().filter(|route| !route.starts_with("GET ")) {
         assert!(
-            HARMLESS.contains(&route.as_str()) || tries.iter().any(|tried| tried.0 == route),
+            HARMLESS.contains(&route.as_str())
+                || route == HANDOVER
+                || tries.iter().any(|tried| tried.0 == route),
             "try {route} on a locked model"
         );
     }

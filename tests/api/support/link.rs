@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicU16, AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 
 pub struct Link {
@@ -13,6 +13,8 @@ pub struct Link {
 
 #[derive(Default)]
 struct State {
+    /// 0 while nothing can be reached.
+    target: AtomicU16,
     accepted: AtomicUsize,
     /// The connections with lower numbers pass nothing on.
     first_alive: AtomicUsize,
@@ -25,9 +27,12 @@ impl Link {
         let (listener, state) = (TcpListener::bind("127.0.0.1:0").unwrap(), Arc::new(State::default()));
 
         let link = Self { port: listener.local_addr().unwrap().port(), state: state.clone() };
+        link.lead_to(target);
         std::thread::spawn(move || {
             for client in listener.incoming().flatten() {
-                let Ok(server) = TcpStream::connect(("127.0.0.1", target)) else { continue };
+                let Ok(server) = TcpStream::connect(("127.0.0.1", state.target.load(SeqCst))) else {
+                    continue;
+                };
                 let number = state.accepted.fetch_add(1, SeqCst);
                 for (from, to) in [(&client, &server), (&server, &client)] {
                     let (from, to, state) =
@@ -41,6 +46,11 @@ impl Link {
 
     pub fn url(&self) -> String {
         format!("postgres://plumbline@127.0.0.1:{}/postgres", self.port)
+    }
+
+    /// For new connections.
+    pub fn lead_to(&self, target: u16) {
+        self.state.target.store(target, SeqCst);
     }
 
     /// As a firewall does that forgets the open connections, and tells neither side.

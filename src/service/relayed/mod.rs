@@ -1,0 +1,4 @@
+//! The server's side of its relays.
+
+mod records;
+mod registry;
