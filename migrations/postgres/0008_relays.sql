@@ -19,7 +19,8 @@ CREATE TABLE relays (
 CREATE TABLE relayed_ids (
     id_at_relay uuid PRIMARY KEY,
     score_id    uuid NOT NULL,
-    order_id    uuid
+    order_id    uuid,
+    is_replaced boolean NOT NULL DEFAULT false
 );
 
 CREATE INDEX relayed_ids_by_score ON relayed_ids (score_id);

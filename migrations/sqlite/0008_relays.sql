@@ -17,7 +17,8 @@ CREATE TABLE relays (
 CREATE TABLE relayed_ids (
     id_at_relay blob PRIMARY KEY,
     score_id    blob NOT NULL,
-    order_id    blob
+    order_id    blob,
+    is_replaced boolean NOT NULL DEFAULT false
 );
 
 CREATE INDEX relayed_ids_by_score ON relayed_ids (score_id);

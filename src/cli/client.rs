@@ -29,6 +29,9 @@ pub struct Connection {
     timeout: u32,
 }
 
+/// Of the files that `watch` writes beside those of a bench.
+pub const VERDICT_ENDING: &str = ".verdict.json";
+
 pub struct Client {
     agent: Agent,
     key: Option<String>,
@@ -232,10 +235,10 @@ pub fn files_in(paths: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
         };
         let endings: Vec<&str> = plumbline_ingest::endings().chain(["gz"]).collect();
         let is_data = |file: &PathBuf| {
-            let is_hidden =
-                file.file_name().is_some_and(|name| name.to_string_lossy().starts_with(['.', '~']));
+            let name = file.file_name().unwrap_or_default().to_string_lossy();
             file.is_file()
-                && !is_hidden
+                && !name.starts_with(['.', '~'])
+                && !name.ends_with(VERDICT_ENDING)
                 && file.extension().is_some_and(|extension| {
                     endings.iter().any(|ending| extension.eq_ignore_ascii_case(ending))
                 })

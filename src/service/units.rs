@@ -4,7 +4,7 @@ use chrono::TimeDelta;
 use plumbline_runs::{check_text, excerpt};
 
 use super::{Error, Result, Service, ServiceCode};
-use crate::analysis::line::{ExpectedTest, StationCheck, Unit, station_checks};
+use crate::analysis::line::{ExpectedTest, RelayStatus, StationCheck, Unit, station_checks};
 use crate::store::{ScoreFilter, ScoreKinds};
 
 const MOST_ATTEMPTS: usize = 10_000;
@@ -27,7 +27,14 @@ impl Service {
             let detail = format!("no run of a unit with the serial `{}` is on record", excerpt(serial));
             return Err(Error::not_found(ServiceCode::UnitNotFound, detail));
         }
-        Ok(Unit::new(serial, entries, expected))
+        let mut unit = Unit::new(serial, entries, expected);
+        let behind: Vec<String> =
+            self.relays().await?.into_iter().filter_map(RelayStatus::name_if_behind).collect();
+        if unit.passed && !behind.is_empty() {
+            unit.summary +=
+                &format!("; a later test may be missing from the relay {:.200}", behind.join(" or "));
+        }
+        Ok(unit)
     }
 
     pub async fn master_checks(&self, name: &str, max_age_hours: f64) -> Result<Vec<StationCheck>> {

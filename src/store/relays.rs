@@ -66,16 +66,29 @@ impl Store {
         reading!(self, |pool| sqlx::query_scalar(sql).bind(model).bind(version).fetch_one(pool).await)
     }
 
-    /// The same id each time that it is asked for.
-    pub async fn reserve_relayed_id(&self, id_at_relay: Uuid) -> Result<ScoreId> {
+    /// The same id each time that it is asked for. `None` once a later record has replaced this one.
+    pub async fn reserve_relayed_id(&self, id_at_relay: Uuid) -> Result<Option<ScoreId>> {
         let sql = "INSERT INTO relayed_ids (id_at_relay, score_id, order_id) VALUES ($1, $2, $3)
-                   ON CONFLICT (id_at_relay) DO UPDATE SET id_at_relay = $1 RETURNING score_id, order_id";
+                   ON CONFLICT (id_at_relay) DO UPDATE SET id_at_relay = $1 RETURNING score_id, order_id, is_replaced";
         let new = clock::next_score_id();
         // Fetching all lets SQLite end the statement, and so commit it.
-        let rows: Vec<(Uuid, Option<Uuid>)> = writing!(self, |pool| {
+        let rows: Vec<(Uuid, Option<Uuid>, bool)> = writing!(self, |pool| {
             sqlx::query_as(sql).bind(id_at_relay).bind(new.id).bind(new.order_id).fetch_all(pool).await
         })?;
-        rows.first().map(|&(id, order_id)| ScoreId { id, order_id }).ok_or(sqlx::Error::RowNotFound)
+        let &(id, order_id, is_replaced) = rows.first().ok_or(sqlx::Error::RowNotFound)?;
+        Ok((!is_replaced).then_some(ScoreId { id, order_id }))
+    }
+
+    /// Before it is deleted, so that a handover that is sent again does not bring it back.
+    pub async fn note_replaced(&self, id_at_relay: Uuid) -> Result<()> {
+        let sql = "UPDATE relayed_ids SET is_replaced = true WHERE id_at_relay = $1";
+        writing!(self, |pool| sqlx::query(sql).bind(id_at_relay).execute(pool).await.map(drop))
+    }
+
+    /// For a run that has reached the server by another way already.
+    pub async fn redirect_relayed_id(&self, reserved: Uuid, stored: Uuid) -> Result<()> {
+        let sql = "UPDATE relayed_ids SET score_id = $2 WHERE score_id = $1";
+        writing!(self, |pool| sqlx::query(sql).bind(reserved).bind(stored).execute(pool).await.map(drop))
     }
 
     pub async fn relayed_id(&self, id_at_relay: Uuid) -> Result<Option<Uuid>> {

@@ -238,9 +238,17 @@ impl Store {
     async fn insert_rows(&self, scores: &[&NewScore], bytes: usize) -> Result<Vec<Uuid>> {
         /// Skips a repeated `request_id`, and a second first attempt of a serial.
         const UNLESS_TAKEN: &str = " ON CONFLICT DO NOTHING RETURNING id";
+        /// A relay keeps both, and leaves it to its server.
         const DELETE_REPLACED: &str = concat!(
-            "DELETE FROM scores WHERE id = $1 AND mark = '' AND NOT is_disputed RETURNING is_retest, ",
+            "DELETE FROM scores WHERE id = $1 AND mark = '' AND NOT is_disputed AND NOT EXISTS (SELECT 1 FROM outbox)
+             RETURNING is_retest, ",
             entry_columns!()
+        );
+        const DEMOTE_LATER: &str = concat!(
+            "UPDATE scores SET is_retest = true WHERE model = $1 AND serial = $2 AND position = $3
+             AND serial <> '' AND NOT is_episode AND NOT is_retest AND master = '' AND ",
+            time_id!(),
+            " > $4 RETURNING id"
         );
         writing!(self, |pool| {
             let pool = pool.for_bytes(bytes);
@@ -281,6 +289,21 @@ impl Store {
                 let detail = format!("{}, by score {}", replaced.in_words(), entry.id);
                 audit(&mut transaction, &entry.key_name, "score_replaced", &earlier.to_string(), &detail)
                     .await?;
+            }
+            // An attempt that arrives late, as from a relay, may have been the unit's first.
+            for NewScore { entry, .. } in new().filter(|score| score.entry.tested_id().is_some()) {
+                if !retest_ids.contains(&entry.id) {
+                    continue;
+                }
+                let demote = sqlx::query_scalar(DEMOTE_LATER).bind(&entry.model).bind(&entry.serial);
+                let demote = demote.bind(&entry.position).bind(entry.time_id);
+                let Some::<Uuid>(later) = demote.fetch_optional(&mut *transaction).await? else { continue };
+                let promote = sqlx::query("UPDATE scores SET is_retest = false WHERE id = $1");
+                promote.bind(entry.id).execute(&mut *transaction).await?;
+                let discount = sqlx::query("UPDATE measurements SET is_retest = true WHERE score_id = $1");
+                discount.bind(later).execute(&mut *transaction).await?;
+                retest_ids.retain(|id| *id != entry.id);
+                retest_ids.push(later);
             }
 
             let labels: Vec<_> = new()
@@ -341,7 +364,7 @@ impl Store {
     pub async fn delete_score(&self, id: Uuid, actor: &str) -> Result<bool> {
         let delete = concat!("DELETE FROM scores WHERE id = $1 RETURNING is_retest, ", entry_columns!());
         let promote = "UPDATE scores SET is_retest = false WHERE id = (SELECT id FROM scores WHERE serial <> '' AND serial = $2
-                       AND model = $1 AND position = $3 AND is_retest ORDER BY id LIMIT 1) RETURNING id";
+                       AND model = $1 AND position = $3 AND is_retest ORDER BY coalesce(tested_id, id) LIMIT 1) RETURNING id";
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
             let deleted = sqlx::query_as(delete).bind(id).fetch_optional(&mut *transaction).await?;

@@ -226,3 +226,43 @@ test("from files to an explained verdict", { timeout: 600_000 }, async (t) => {
   await shows("Sign in");
   assert.equal((await page.request.get("/v1/scores")).status(), 401);
 });
+
+test("a relay's Station page works without the server, and says so", { timeout: 600_000 }, async (t) => {
+  const start = async (...flags) => {
+    const folder = mkdtempSync(join(tmpdir(), "plumbline-"));
+    const env = { ...process.env, DATABASE_URL: "", PLUMBLINE_ADMIN_KEY: "", RUST_LOG: "error" };
+    const child = spawn(BINARY, ["serve", "--listen", "127.0.0.1:0", "--data-dir", folder, ...flags], { env });
+    const exited = once(child, "exit");
+    t.after(async () => {
+      child.kill("SIGKILL");
+      await exited;
+      rmSync(folder, { recursive: true });
+    });
+    const greeting = String(await once(child.stdout, "data"));
+    return { child, base: greeting.trim().split(" ").at(-1) };
+  };
+  const post = async (url, body) => assert.ok((await fetch(url, { method: "POST", body })).ok);
+  const server = await start();
+  const runs = new FormData();
+  for (let run = 0; run < 10; run++) runs.append("file", new Blob([file("", 1).buffer]), `${run}.csv`);
+  await post(`${server.base}/v1/datasets?name=m`, runs);
+  await post(`${server.base}/v1/models?wait=true`, JSON.stringify({ name: "m", dataset: "m" }));
+  const relay = await start("--upstream", server.base, "--relay-name", STATION);
+  while (!(await fetch(`${relay.base}/v1/models/m`)).ok) await new Promise((done) => setTimeout(done, 50));
+
+  const browser = await chromium.launch({ executablePath: browserPath() });
+  t.after(() => browser.close());
+  const page = await browser.newPage();
+  page.setDefaultTimeout(120_000);
+  await page.goto(server.base);
+  await page.getByRole("row").filter({ hasText: STATION }).getByText("Up to date").waitFor();
+  await page.goto(relay.base);
+  await page.getByText("This is a relay").waitFor();
+
+  // A stopped process keeps its port, so no other test's service can take its place.
+  server.child.kill("SIGSTOP");
+  await page.goto(`${relay.base}/#/station`);
+  await post(`${relay.base}/v1/models/m/score?serial=worn`, file("", 4).buffer);
+  await page.locator(".station.failed").getByText("worn").waitFor();
+  await page.getByText(/Offline.*1 record waits/).waitFor();
+});

@@ -2,7 +2,6 @@
 
 import http.server
 import threading
-from datetime import datetime, timezone
 
 import numpy as np
 import pandas as pd
@@ -27,6 +26,7 @@ def test_files_frames_arrays_and_columns_get_the_same_score(service, client):
         str(file),
         frame,
         frame.set_index("t"),
+        frame.set_axis(frame["t"].to_numpy()),
         signals.set_axis(frame["t"].to_numpy()),
         signals.set_axis(pd.to_timedelta(frame["t"].to_numpy(), unit="s")),
         signals.set_axis(pd.date_range("2026-01-31", periods=len(frame), freq="10ms")),
@@ -37,7 +37,7 @@ def test_files_frames_arrays_and_columns_get_the_same_score(service, client):
 
 
 def test_a_failure_is_false_and_shows_its_plot_and_a_refusal_raises(service, client):
-    time = datetime(2026, 1, 31, 12, tzinfo=timezone.utc)
+    time = pd.Timestamp("2026-01-31 13:00", tz="Europe/Berlin")
     score = client.score(
         "pump", service.folder / "worn.csv", serial="7 & 8", labels={"lot": 7}, tested_at=time
     )

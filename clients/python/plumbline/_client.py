@@ -57,7 +57,12 @@ class Client:
         dataset = f"{model[:40]}-{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:4]}"
         query = _query({"name": dataset, "inputs": inputs, "conditions": conditions, **(read or {})})
         upload = self._connection.send("POST", f"/v1/datasets?{query}", body_of(runs, columns), False)
-        version = self.request("POST", "/v1/models", {"name": model, "dataset": dataset, **settings})
+        try:
+            version = self.request("POST", "/v1/models", {"name": model, "dataset": dataset, **settings})
+        except PlumblineError as error:
+            if 400 <= error.status < 500:
+                self.request("DELETE", f"/v1/datasets/{dataset}")
+            raise
         while version["status"] in ("queued", "training"):
             time.sleep(POLL_SECONDS)
             version = self.request("GET", f"{_path_of(model)}/versions/{version['version']}")
@@ -131,7 +136,7 @@ def _query(options: Mapping[str, object]) -> str:
         if isinstance(value, Mapping):
             pairs += [(REPEATED_OPTIONS.get(name, name), f"{key}:{own}") for key, own in value.items()]
         elif isinstance(value, datetime):
-            pairs.append((name, value.astimezone().isoformat()))
+            pairs.append((name, str(round(1000 * datetime.timestamp(value)))))
         elif isinstance(value, list | tuple):
             pairs.append((name, ",".join(map(str, value))))
         elif value is not None:

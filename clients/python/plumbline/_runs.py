@@ -61,6 +61,10 @@ def _parts(runs: Runs, columns: Sequence[str] | None) -> Iterator[Part]:
         yield from (("", _of_rows(rows, columns)) for rows in _rows_of_each_run(runs))
     elif isinstance(runs, Mapping):
         yield "", _of_columns(runs)
+    elif isinstance(runs, int | float):
+        raise TypeError(
+            "a list stands for several runs; give one run's samples as an array or a dict of columns"
+        )
     elif isinstance(runs, Iterable) and not isinstance(runs, bytes):
         for run in runs:
             yield from _parts(run, columns)
@@ -81,7 +85,7 @@ def _table(frame: Frame) -> bytes:
     """An index without a name is the time, unless it only counts the rows."""
     table: Any = frame
     is_named = any(name is not None for name in table.index.names)
-    if is_named or table.index.dtype.kind in "fmM":
+    if is_named or (table.index.dtype.kind in "fmM" and "t" not in getattr(table, "columns", ())):
         table = table.rename_axis(table.index.names if is_named else "t").reset_index()
     elif table.ndim == 1:
         table = table.to_frame()

@@ -78,6 +78,11 @@ impl RelayStatus {
         Self { upstream: upstream.to_owned(), ..Self::new(entry, lost) }
     }
 
+    /// Its name, if the server may lack runs that it has judged.
+    pub fn name_if_behind(self) -> Option<String> {
+        (self.status != RelayState::Ok).then_some(self.name)
+    }
+
     fn new(entry: RelayEntry, lost: Option<(RelayState, String)>) -> Self {
         let behind = entry
             .waiting_since
@@ -100,7 +105,12 @@ impl RelayStatus {
             ));
         }
         if findings.is_empty() {
-            findings.push((RelayState::Ok, "it is up to date with the server".to_owned()));
+            let words = if entry.waiting > 0 {
+                "its latest records are on their way"
+            } else {
+                "it is up to date with the server"
+            };
+            findings.push((RelayState::Ok, words.to_owned()));
         }
         Self {
             id: entry.id.to_string(),

@@ -12,10 +12,11 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use super::verdicts::{self, Judged};
+use crate::cli::client::VERDICT_ENDING;
 
 /// Files that are on their way, or that only go with another.
 const SKIPPED_ENDINGS: [&str; 9] = [
-    verdicts::ENDING,
+    VERDICT_ENDING,
     ".tmp",
     ".part",
     ".partial",
@@ -141,7 +142,7 @@ impl Folder {
 
     fn list_spare_verdicts(&mut self, paths: HashSet<PathBuf>) {
         let is_spare = |path: &PathBuf| {
-            let file = path.to_str().and_then(|path| path.strip_suffix(verdicts::ENDING));
+            let file = path.to_str().and_then(|path| path.strip_suffix(VERDICT_ENDING));
             file.is_some_and(|file| !self.files.contains_key(Path::new(file)))
         };
         let just_set_aside = self

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
-pub const ENDING: &str = ".verdict.json";
+use crate::cli::client::VERDICT_ENDING;
 
 /// A verdict's field `file`.
 #[derive(Clone, Serialize, Deserialize)]
@@ -37,7 +37,7 @@ pub fn sha256(content: &[u8]) -> String {
 
 pub fn beside(file: &Path) -> PathBuf {
     let mut name = file.as_os_str().to_owned();
-    name.push(ENDING);
+    name.push(VERDICT_ENDING);
     name.into()
 }
 

@@ -55,7 +55,7 @@ impl Service {
         }
     }
 
-    pub(super) async fn measure_outbox(&self, relay: &Relay) -> Result<()> {
+    pub(in crate::service) async fn measure_outbox(&self, relay: &Relay) -> Result<()> {
         let ((waiting, bytes), oldest) =
             (self.store.outbox_size().await?, self.store.outbox(i64::MAX, 1).await?);
         let mut standing = relay.standing();

@@ -48,7 +48,7 @@ impl Service {
         RelayedRun { id, heading, mut outcome }: RelayedRun,
         sender: &Sender,
     ) -> Result<()> {
-        let id = self.store.reserve_relayed_id(id).await?;
+        let Some(id) = self.store.reserve_relayed_id(id).await? else { return Ok(()) };
         if self.store.score_entry(id.id).await?.is_some() || self.store.refusal(id.id).await?.is_some() {
             return Ok(());
         }
@@ -82,6 +82,13 @@ impl Service {
         }
         let model = self.catalog.get(name, version).await?;
         let mut options = self.terms_for(&relayed, heading, sender).await?;
+        if let Some(earlier) = self.store.score_id_of_request(name, &heading.request_id).await? {
+            if self.is_same_run(earlier, &relayed).await? {
+                return Ok(self.store.redirect_relayed_id(id.id, earlier).await?);
+            }
+            // Two benches may count their requests alike.
+            options.request_id = None;
+        }
         let replaces = self.replaced_by(&relayed, name, &mut options).await?;
 
         let mut slot = self.compute.slot(relayed.input.bytes());
@@ -102,6 +109,14 @@ impl Service {
         Ok(())
     }
 
+    /// A bench whose answer was lost may have sent its request to another relay, or to the server.
+    async fn is_same_run(&self, earlier: Uuid, relayed: &Record) -> Result<bool> {
+        let mut slot = self.compute.slot(0);
+        let Some(bytes) = self.load_record(earlier, &slot.memory).await? else { return Ok(false) };
+        let earlier: Record = slot.read_bytes(bytes.len(), move || stored::from_bytes(&bytes)).await??;
+        Ok(earlier.fingerprint == relayed.fingerprint && earlier.score.verdict == relayed.score.verdict)
+    }
+
     /// Those that the bench asked for, unless the model is locked.
     async fn terms_for(
         &self,
@@ -109,12 +124,8 @@ impl Service {
         heading: &RunHeading,
         sender: &Sender,
     ) -> Result<ScoreOptions> {
-        let RunOrigin { serial, station, position, tested_at, master, labels, mut request_id, .. } =
+        let RunOrigin { serial, station, position, tested_at, master, labels, request_id, .. } =
             origin_of(heading);
-        // Two benches may count their requests alike.
-        if self.store.score_id_of_request(&heading.model, &heading.request_id).await?.is_some() {
-            request_id = None;
-        }
         let is_free = !self.model_state(&heading.model).await?.is_locked();
         let options = ScoreOptions {
             alpha: Some(relayed.score.alpha).filter(|_| is_free && !relayed.is_episode),
@@ -150,7 +161,8 @@ impl Service {
         options.replaces = Some(id.to_string());
         match self.check_replacement(model, options).await {
             Err(error) if error.is_cause_in_run() => Ok(None),
-            allowed => allowed.map(|()| Some(id)),
+            Err(error) => Err(error),
+            Ok(()) => Ok(self.store.note_replaced(id_at_relay).await.map(|()| Some(id))?),
         }
     }
 }

@@ -36,6 +36,7 @@ impl Service {
     /// The worst first. A relay lists only itself.
     pub async fn relays(&self) -> Result<Vec<RelayStatus>> {
         if let Some(relay) = &self.relay {
+            self.measure_outbox(relay).await?;
             return Ok(vec![relay.status()]);
         }
         let mut all: Vec<RelayStatus> =

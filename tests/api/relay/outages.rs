@@ -122,3 +122,34 @@ fn a_run_that_the_server_cannot_take_is_no_pass_and_holds_up_no_other() {
     assert_eq!(column(&json!(entries), "verdict"), json!(["error", "nominal"]));
     assert!(text(&entries[0]["summary"]).contains(&format!("was told `{}`", text(&large["verdict"]))));
 }
+
+#[test]
+fn a_bench_that_turns_to_the_server_doubles_no_run_and_its_first_attempt_counts() {
+    let mut site = Site::start(&[]);
+    site.cut_link();
+    site.relay.score("m", &with(&site.machine.faulty(30), json!({"serial": "A"})));
+    let retest = with(&site.machine.good(30), json!({"serial": "A", "request_id": "2"}));
+    let (told, direct) = (site.relay.score("m", &retest), site.server.score("m", &retest));
+    let summary = || site.server.get("/v1/units/A").json(200)["summary"].take();
+    eventually(|| text(&summary()).contains("missing from the relay bench-3").then_some(()));
+
+    site.mend_link();
+    eventually(|| (site.await_status("ok")["waiting"] == 0).then_some(()));
+    assert_eq!(site.handed_over(&told)["id"], direct["id"]);
+    let stats = &site.server.get("/v1/models/m/stats?bucket=10000w").json(200)["items"][0];
+    assert_eq!([&stats["runs"], &stats["first_attempts"], &stats["first_passes"]], [2, 1, 0]);
+}
+
+#[test]
+fn a_handover_that_is_sent_again_brings_back_nothing_that_was_replaced() {
+    let mut site = Site::start(&[]);
+    let early = site.relay.score("m", &with(&site.machine.good(20), json!({"serial": "A"})));
+    let whole = with(&site.machine.good(30), json!({"serial": "A", "replaces": early["id"]}));
+    let kept = site.handed_over(&site.relay.score("m", &whole));
+    site.cut_link();
+    site.relay.database.execute("UPDATE outbox SET sent = 0");
+    site.mend_link();
+    let later = site.relay.score("m", &site.machine.good(30));
+    site.handed_over(&later);
+    assert_eq!(column(&site.server.scores("serial=A"), "id"), json!([kept["id"]]));
+}

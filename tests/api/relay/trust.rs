@@ -67,3 +67,14 @@ fn a_failure_that_the_bench_acted_on_stays_one() {
     assert_eq!((&told["passed"], &kept["passed"]), (&json!(false), &json!(false)));
     assert!(warns(&kept, "relay_verdict_differs"));
 }
+
+#[test]
+fn a_failure_that_is_replaced_before_the_relay_hears_of_a_lock_stays() {
+    let mut site = Site::start(&[]);
+    site.cut_link();
+    site.server.put("/v1/models/m/lock", &json!({"locked": true})).json(200);
+    let failure = site.relay.score("m", &with(&site.machine.faulty(30), json!({"serial": "A"})));
+    site.relay.score("m", &with(&site.machine.good(30), json!({"serial": "A", "replaces": failure["id"]})));
+    site.mend_link();
+    assert_eq!(column(&json!(site.feed(2)), "passed"), json!([false, true]));
+}
