@@ -98,10 +98,11 @@ pub fn score_unrecorded(
     options.check()?;
     model.check_noise(options.noise.as_ref())?;
     let entries = with_own_options(request.runs_for(&model.layout, options.dt)?.entries, &options);
-    let answer = |Attempt { run, origin, outcome }| {
-        outcome.map(|scored| scored.json).map_err(|error| RefusedRun { run, origin, error })
-    };
-    Ok(score_each(model, entries, true)?.into_iter().map(answer).collect())
+    let mut answers = Vec::new();
+    for Attempt { run, origin, outcome } in score_each(model, entries, true)? {
+        answers.push(outcome.map(|scored| scored.json).map_err(|error| RefusedRun { run, origin, error }));
+    }
+    Ok(answers)
 }
 
 /// A run that shares its serial and position with an earlier one is warned, since it will count as a retest.

@@ -129,8 +129,8 @@ impl RelayStatus {
 fn in_words(time: TimeDelta) -> String {
     match time.num_seconds() {
         seconds @ ..120 => format!("{seconds} s"),
-        ..7200 => format!("{} minutes", time.num_minutes()),
-        ..172_800 => format!("{} hours", time.num_hours()),
+        120..7200 => format!("{} minutes", time.num_minutes()),
+        7200..172_800 => format!("{} hours", time.num_hours()),
         _ => format!("{} days", time.num_days()),
     }
 }

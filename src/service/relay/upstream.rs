@@ -84,7 +84,10 @@ impl Upstream {
         let call = tokio::task::spawn_blocking(move || upstream.exchange(method, &path, &body, patience));
         let (status, answer) = call.await.map_err(Failure::local)?.map_err(|error| {
             let advice = certificates::advice(&format!("{error:?} {error}"), "--upstream-ca-cert");
-            Failure::Silent(advice.unwrap_or_else(|| error.to_string()))
+            Failure::Silent(advice.unwrap_or_else(|| match error {
+                ureq::Error::Timeout(_) => "no answer came in time".to_owned(),
+                error => error.to_string(),
+            }))
         })?;
         if (200..300).contains(&status) {
             return Ok(answer);
