@@ -14,6 +14,8 @@ fn promises(help: &str) -> BTreeSet<String> {
         if line.len() - words.len() <= 6 {
             entry = words.split("  ").next().unwrap();
             all.insert(entry.to_owned());
+            // An argument that may be left out can still be given.
+            all.extend(entry.strip_prefix('[').map(|rest| format!("<{}", rest.replacen(']', ">", 1))));
         }
         let variable = bracketed(words, "[env: ").map(|variable| variable.trim_end_matches('='));
         let choices = bracketed(words, "[possible values: ").into_iter().flat_map(|list| list.split(", "));
