@@ -31,15 +31,7 @@ macro_rules! reading {
 /// Adds a `ScoreFilter` to a query on scores that has a `WHERE`.
 macro_rules! push_conditions {
     ($query:expr, $filter:expr) => {
-        for (condition, text) in $filter.texts() {
-            $query.push(condition).push_bind(text);
-        }
-        for (condition, id) in $filter.ids() {
-            $query.push(condition).push_bind(id);
-        }
-        if let Some(version) = $filter.version {
-            $query.push(" AND version = ").push_bind(version);
-        }
+        push_shared_conditions!($query, $filter);
         if let Some((name, value)) = &$filter.label {
             $query.push(" AND id IN (SELECT score_id FROM score_labels WHERE name = ").push_bind(name);
             $query.push(" AND value = ").push_bind(value).push(")");
@@ -61,6 +53,17 @@ macro_rules! push_conditions {
 /// The same for a query on refusals. `$has_label` is `Store::has_label`.
 macro_rules! push_refusal_conditions {
     ($query:expr, $filter:expr, $has_label:expr) => {
+        push_shared_conditions!($query, $filter);
+        if let Some((name, value)) = &$filter.label {
+            $query.push($has_label).push_bind(name).push(" AND value = ").push_bind(value).push(")");
+        }
+        $query.push($filter.kinds.condition_on_masters());
+    };
+}
+
+/// Those on the columns that scores and refusals both have.
+macro_rules! push_shared_conditions {
+    ($query:expr, $filter:expr) => {
         for (condition, text) in $filter.texts() {
             $query.push(condition).push_bind(text);
         }
@@ -70,10 +73,6 @@ macro_rules! push_refusal_conditions {
         if let Some(version) = $filter.version {
             $query.push(" AND version = ").push_bind(version);
         }
-        if let Some((name, value)) = &$filter.label {
-            $query.push($has_label).push_bind(name).push(" AND value = ").push_bind(value).push(")");
-        }
-        $query.push($filter.kinds.condition_on_masters());
     };
 }
 

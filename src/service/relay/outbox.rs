@@ -20,13 +20,6 @@ const MOST_RUNS: i64 = 50;
 const ENOUGH_BYTES: usize = 512 << 10;
 const TOO_LARGE: u16 = 413;
 
-/// A record, and its number in the feed.
-struct Waiting {
-    number: i64,
-    /// `None` for one that has been replaced.
-    run: Option<RelayedRun>,
-}
-
 impl Service {
     pub async fn keep_handing_over(self: Arc<Self>) {
         let Some(relay) = &self.relay else { return };
@@ -66,9 +59,8 @@ impl Service {
 
     /// Whether there was anything to hand over.
     async fn hand_over(&self, relay: &Relay, most_runs: i64) -> std::result::Result<bool, Failure> {
-        let waiting = self.next_waiting(most_runs).await.map_err(Failure::local)?;
-        let Some(last) = waiting.last().map(|waiting| waiting.number) else { return Ok(false) };
-        let runs: Vec<RelayedRun> = waiting.into_iter().filter_map(|waiting| waiting.run).collect();
+        let (runs, last) = self.next_waiting(most_runs).await.map_err(Failure::local)?;
+        let Some(last) = last else { return Ok(false) };
         let (mut handover, sent) = send(relay, Handover { relay: relay.name.clone(), runs }).await?;
         match (sent, &mut handover.runs[..]) {
             // One record that can never arrive must not hold up all later ones.
@@ -85,8 +77,10 @@ impl Service {
         Ok(true)
     }
 
-    async fn next_waiting(&self, most_runs: i64) -> Result<Vec<Waiting>> {
-        let (end, mut waiting, mut bytes) = (self.store.end_of_feed().await?.unwrap_or(0), Vec::new(), 0);
+    /// The runs, and the last one's number in the feed.
+    async fn next_waiting(&self, most_runs: i64) -> Result<(Vec<RelayedRun>, Option<i64>)> {
+        let end = self.store.end_of_feed().await?.unwrap_or(0);
+        let (mut runs, mut last, mut bytes) = (Vec::new(), None, 0);
         for (number, id) in self.store.outbox(end, most_runs).await? {
             let record = self.store.score_record(id, i64::MAX).await?.and_then(|(_, record)| record);
             bytes += record.as_ref().map_or(0, Vec::len);
@@ -100,12 +94,13 @@ impl Service {
                     relayed(refusal.into(), outcome)
                 }),
             };
-            waiting.push(Waiting { number, run });
+            runs.extend(run);
+            last = Some(number);
             if bytes >= ENOUGH_BYTES {
                 break;
             }
         }
-        Ok(waiting)
+        Ok((runs, last))
     }
 
     async fn relayed_score(&self, id: Uuid, bytes: Vec<u8>) -> Result<Option<RelayedRun>> {

@@ -17,7 +17,6 @@ use crate::service::{Code, Error, RefusalNotice, Result, Service, ServiceCode};
 use crate::store::NewScore;
 
 /// Who hands records over.
-#[derive(Clone)]
 struct Sender {
     relay: String,
     key_name: String,
