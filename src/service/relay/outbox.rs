@@ -109,6 +109,8 @@ impl Service {
         let outcome = match reading.await.map_err(Error::internal)?.map_err(Error::from) {
             Ok(mut record) => {
                 record.drop_steps();
+                // For the end of endless monitoring, only the row says so.
+                record.is_episode = entry.is_episode;
                 RelayedOutcome::Scored(Box::new(record))
             }
             Err(error) => RelayedOutcome::unchecked(&entry.verdict, error.code.name(), &error.detail),

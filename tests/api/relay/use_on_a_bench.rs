@@ -76,6 +76,8 @@ fn an_alarm_of_endless_monitoring_arrives_as_an_episode() {
     let told = eventually(|| list(&site.relay.scores("episodes=true")).last().cloned());
     let kept = site.handed_over(&told);
     assert_eq!((&kept["passed"], &kept["summary"]), (&json!(false), &told["summary"]));
+    let end = site.relay.post(&format!("/v1/streams/{}/close", text(&stream["id"])), "").json(200);
+    site.handed_over(&end);
     assert_eq!(site.server.scores(""), json!([]));
 }
 
