@@ -479,6 +479,18 @@ paths:
         required: true
         schema:
           type: string
+      - name: channels
+        in: query
+        description: 'The channels and inputs to draw, with commas between. Default: the first 32.'
+        required: false
+        schema:
+          type: string
+      - name: run
+        in: query
+        description: The id of a run to draw on top of the others.
+        required: false
+        schema:
+          type: string
       - name: width
         in: query
         description: 'In pixels, from 280 to 2400. Default: 1000.'
@@ -494,6 +506,246 @@ paths:
             image/svg+xml:
               schema:
                 type: string
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/datasets/{name}/plot.json:
+    get:
+      tags:
+      - Datasets
+      summary: Get the numbers of a dataset's plot
+      operationId: get_dataset_plot
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: channels
+        in: query
+        description: 'The channels and inputs to draw, with commas between. Default: the first 32.'
+        required: false
+        schema:
+          type: string
+      - name: run
+        in: query
+        description: The id of a run to draw on top of the others.
+        required: false
+        schema:
+          type: string
+      - name: width
+        in: query
+        description: 'In pixels, from 280 to 2400. Default: 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: from
+        in: query
+        description: Leaves out what lies before this on each x axis, so that the rest is thinned less.
+        required: false
+        schema:
+          type: number
+          format: double
+      - name: to
+        in: query
+        description: The same for what lies after this.
+        required: false
+        schema:
+          type: number
+          format: double
+      responses:
+        '200':
+          description: What the picture shows
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Plot'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/datasets/{name}/quality:
+    get:
+      tags:
+      - Datasets
+      summary: Assess a dataset's signals
+      description: This looks at all runs that it holds now, while the dataset's own `quality` is about the latest upload.
+      operationId: get_dataset_quality
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Each channel, then each input
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Quality'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/columns:
+    post:
+      tags:
+      - Datasets
+      summary: List a file's columns
+      description: |-
+        The body takes the same forms as an upload, and nothing is stored. This also works for a table that an upload
+        refuses for one of its columns, or for their number. Of several tables, the first is listed.
+      operationId: list_columns
+      parameters:
+      - name: run
+        in: query
+        description: A table's column of run ids, by name or number, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: group
+        in: query
+        description: A table's column that says which runs are of one unit, lot or recording. Training holds them out together.
+        required: false
+        schema:
+          type: string
+      - name: conditions
+        in: query
+        description: A table's columns that hold conditions, such as `part,oil`. Text is a category, and a number is continuous.
+        required: false
+        schema:
+          type: string
+      - name: condition
+        in: query
+        description: A condition's value for all runs of the request, such as `part:P1`. It may be repeated.
+        required: false
+        schema:
+          type: string
+      - name: time
+        in: query
+        description: A table's column of times, by name or number, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: time_unit
+        in: query
+        description: The unit of that column, such as `ms`.
+        required: false
+        schema:
+          type: string
+      - name: separator
+        in: query
+        description: What stands between a table's columns.
+        required: false
+        schema:
+          type: string
+          enum:
+          - tab
+          - semicolon
+          - bar
+          - comma
+          - space
+          - none
+      - name: decimal
+        in: query
+        description: The decimal mark.
+        required: false
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+      - name: header
+        in: query
+        description: The line that names the columns, or 0 for none.
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: encoding
+        in: query
+        description: The text encoding, such as `windows-1252`.
+        required: false
+        schema:
+          type: string
+      - name: sheet
+        in: query
+        description: A workbook's sheet, or a group of a binary file, by name.
+        required: false
+        schema:
+          type: string
+      - name: layout
+        in: query
+        description: '`rows` for one run a row, `long` for one reading a row, and `columns` for one sample a row.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - columns
+          - rows
+          - long
+      - name: resample
+        in: query
+        description: Interpolates unevenly spaced samples onto the grid of `dt`, as for a curve over position or angle.
+        required: false
+        schema:
+          type: boolean
+      - name: path
+        in: query
+        description: Where a controller's own JSON holds the samples, such as `steps.graph`.
+        required: false
+        schema:
+          type: string
+      - name: fields
+        in: query
+        description: |-
+          Score options that the file's header fields or constant columns give, such as
+          `serial:id code,tested_at:date,label.lot:Charge`, or `none`.
+        required: false
+        schema:
+          type: string
+      - name: tz
+        in: query
+        description: 'The time zone of a `tested_at` in the file that names none, such as `Europe/Berlin`. Default: UTC.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/DatasetRequest'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Files'
+          text/csv:
+            schema:
+              type: string
+            example: |
+              run,t,pressure,flow,valve
+              a,0.00,1.0,0.2,0.5
+              a,0.01,1.1,0.3,0.5
+              a,0.02,1.2,0.3,0.6
+        required: true
+      responses:
+        '200':
+          description: All of them, from left to right
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_ColumnEntry'
         default:
           $ref: '#/components/responses/Problem'
   /v1/datasets/{name}/try-limits:
@@ -874,6 +1126,67 @@ paths:
             image/svg+xml:
               schema:
                 type: string
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/models/{name}/versions/{version}/sensitivity.json:
+    get:
+      tags:
+      - Models
+      summary: Get the numbers of the plot of a version's smallest fault
+      operationId: get_sensitivity_plot
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: version
+        in: path
+        required: true
+        schema:
+          type: integer
+          format: int64
+      - name: channel
+        in: query
+        description: 'Default: the channel in which the fault is smallest beside the curve.'
+        required: false
+        schema:
+          type: string
+      - name: fault
+        in: query
+        description: 'A kind of fault, as in the version''s `sensitivity`. Default: `dent`, unless only others are smaller than the curve.'
+        required: false
+        schema:
+          type: string
+      - name: width
+        in: query
+        description: 'In pixels, from 280 to 2400. Default: 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: from
+        in: query
+        description: Leaves out what lies before this on each x axis, so that the rest is thinned less.
+        required: false
+        schema:
+          type: number
+          format: double
+      - name: to
+        in: query
+        description: The same for what lies after this.
+        required: false
+        schema:
+          type: number
+          format: double
+      responses:
+        '200':
+          description: What the picture shows
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Plot'
         default:
           $ref: '#/components/responses/Problem'
   /v1/models/{name}/retrain:
@@ -1650,6 +1963,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: serial_contains
+        in: query
+        description: A part of the serial. The letters A to Z match in either case.
+        required: false
+        schema:
+          type: string
       - name: station
         in: query
         required: false
@@ -1772,6 +2091,141 @@ paths:
                 $ref: '#/components/schemas/Page_ScoreEntry'
         default:
           $ref: '#/components/responses/Problem'
+  /v1/score-count:
+    get:
+      tags:
+      - Scores
+      summary: Count scores
+      operationId: count_scores
+      parameters:
+      - name: model
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: serial
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: serial_contains
+        in: query
+        description: A part of the serial. The letters A to Z match in either case.
+        required: false
+        schema:
+          type: string
+      - name: station
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: position
+        in: query
+        required: false
+        schema:
+          type: string
+      - name: master
+        in: query
+        description: Only the checks with this master part.
+        required: false
+        schema:
+          type: string
+          description: What a master part is known to be.
+          enum:
+          - good
+          - bad
+      - name: version
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: passed
+        in: query
+        required: false
+        schema:
+          type: boolean
+      - name: mark
+        in: query
+        description: An operator's mark.
+        required: false
+        schema:
+          type: string
+          enum:
+          - good
+          - bad
+      - name: marked
+        in: query
+        description: Whether an operator has marked it at all.
+        required: false
+        schema:
+          type: boolean
+      - name: fault
+        in: query
+        description: The fault that an operator found.
+        required: false
+        schema:
+          type: string
+      - name: label
+        in: query
+        description: '`KEY:VALUE`, such as `lot:7`.'
+        required: false
+        schema:
+          type: string
+      - name: episodes
+        in: query
+        description: With `true`, the alarms and the ends of endless monitoring in place of units.
+        required: false
+        schema:
+          type: boolean
+      - name: errors
+        in: query
+        description: With `true`, a list also has the runs that named a serial or a station and were refused, with the verdict `error`.
+        required: false
+        schema:
+          type: boolean
+      - name: disputed
+        in: query
+        description: Whether it was marked bad, and a key that is no admin's has changed that.
+        required: false
+        schema:
+          type: boolean
+      - name: from
+        in: query
+        description: 'The earliest `tested_at`, included: RFC 3339 or epoch milliseconds.'
+        required: false
+        schema:
+          type: string
+      - name: to
+        in: query
+        description: The latest one, included.
+        required: false
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'Items a page: 100 by default, and never more than 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: How many the list has on all its pages
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ScoreCount'
+        default:
+          $ref: '#/components/responses/Problem'
   /v1/scores/{id}:
     get:
       tags:
@@ -1857,7 +2311,7 @@ paths:
           - phase
       - name: channels
         in: query
-        description: 'The channels and inputs to draw, with commas between. Default: the channels, and the inputs that a test blames, up to 32.'
+        description: 'The channels and inputs to draw, with commas between. Default: the channels, and the inputs that a test or a limit blames, up to 32.'
         required: false
         schema:
           type: string
@@ -1884,6 +2338,74 @@ paths:
             image/svg+xml:
               schema:
                 type: string
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/scores/{id}/plot.json:
+    get:
+      tags:
+      - Scores
+      summary: Get the numbers of a score's plot
+      operationId: get_score_plot
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: view
+        in: query
+        required: false
+        schema:
+          type: string
+          enum:
+          - both
+          - signals
+          - residuals
+          - spectrum
+          - phase
+      - name: channels
+        in: query
+        description: 'The channels and inputs to draw, with commas between. Default: the channels, and the inputs that a test or a limit blames, up to 32.'
+        required: false
+        schema:
+          type: string
+      - name: top
+        in: query
+        description: Draws this many of them, the most unusual first.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: width
+        in: query
+        description: 'In pixels, from 280 to 2400. Default: 1000.'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: from
+        in: query
+        description: Leaves out what lies before this on each x axis, so that the rest is thinned less.
+        required: false
+        schema:
+          type: number
+          format: double
+      - name: to
+        in: query
+        description: The same for what lies after this.
+        required: false
+        schema:
+          type: number
+          format: double
+      responses:
+        '200':
+          description: What the picture shows
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Plot'
         default:
           $ref: '#/components/responses/Problem'
   /v1/scores/{id}/run:
@@ -1925,6 +2447,12 @@ paths:
           type: string
       - name: serial
         in: query
+        required: false
+        schema:
+          type: string
+      - name: serial_contains
+        in: query
+        description: A part of the serial. The letters A to Z match in either case.
         required: false
         schema:
           type: string
@@ -2060,6 +2588,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: serial_contains
+        in: query
+        description: A part of the serial. The letters A to Z match in either case.
+        required: false
+        schema:
+          type: string
       - name: station
         in: query
         required: false
@@ -2183,6 +2717,12 @@ paths:
       summary: List live runs
       operationId: list_streams
       parameters:
+      - name: closed
+        in: query
+        description: Only those that are closed, or only those that are open.
+        required: false
+        schema:
+          type: boolean
       - name: limit
         in: query
         description: 'Items a page: 100 by default, and never more than 1000.'
@@ -2767,6 +3307,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: serial_contains
+        in: query
+        description: A part of the serial. The letters A to Z match in either case.
+        required: false
+        schema:
+          type: string
       - name: station
         in: query
         required: false
@@ -2898,6 +3444,12 @@ paths:
           type: string
       - name: serial
         in: query
+        required: false
+        schema:
+          type: string
+      - name: serial_contains
+        in: query
+        description: A part of the serial. The letters A to Z match in either case.
         required: false
         schema:
           type: string
@@ -3779,6 +4331,14 @@ components:
         score:
           type: string
           description: 'The id of the score that holds the samples around it. Empty with `record: false`.'
+        began_at:
+          type: string
+          format: date-time
+          description: When the chunk that raised it arrived. An alarm from before format 3 has none, nor has a webhook's event.
+        ended_at:
+          type: string
+          format: date-time
+          description: The same for the chunk that cleared it.
     AppendRequest:
       type: object
       required:
@@ -4495,6 +5055,28 @@ components:
           description: How many samples came before this chunk. With it, a repeat is harmless.
           minimum: 0
       additionalProperties: false
+    ColumnEntry:
+      type: object
+      description: One column of a file, whether or not it could be read as a signal.
+      required:
+      - name
+      - number
+      - unit
+      - holds
+      properties:
+        name:
+          type: string
+          description: What options such as `channels` and `time` call it. Empty if the file gives no name.
+        number:
+          type: integer
+          description: Its place in the table, from 1.
+          minimum: 0
+        unit:
+          type: string
+          description: Empty if none is known.
+        holds:
+          type: string
+          description: '`numbers`, `dates`, `text`, `settings` or `nothing`.'
     ComparedRun:
       type: object
       required:
@@ -5637,6 +6219,14 @@ components:
               score:
                 type: string
                 description: 'The id of the score that holds the samples around it. Empty with `record: false`.'
+              began_at:
+                type: string
+                format: date-time
+                description: When the chunk that raised it arrived. An alarm from before format 3 has none, nor has a webhook's event.
+              ended_at:
+                type: string
+                format: date-time
+                description: The same for the chunk that cleared it.
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
@@ -5767,6 +6357,39 @@ components:
               alarm:
                 type: boolean
                 description: Whether `cusum` passed `limit` here. It then starts again from 0.
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
+    Page_ColumnEntry:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: One column of a file, whether or not it could be read as a signal.
+            required:
+            - name
+            - number
+            - unit
+            - holds
+            properties:
+              name:
+                type: string
+                description: What options such as `channels` and `time` call it. Empty if the file gives no name.
+              number:
+                type: integer
+                description: Its place in the table, from 1.
+                minimum: 0
+              unit:
+                type: string
+                description: Empty if none is known.
+              holds:
+                type: string
+                description: '`numbers`, `dates`, `text`, `settings` or `nothing`.'
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
@@ -6031,6 +6654,69 @@ components:
                 type: number
                 format: double
                 description: With the rows before it.
+        next:
+          type: string
+          description: The `cursor` of the following page, or empty on the last.
+    Page_Quality:
+      type: object
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: One signal's range over the uploaded runs, and what looks wrong with it.
+            required:
+            - name
+            - unit
+            - is_input
+            - min
+            - max
+            - missing
+            - constant
+            - clipped
+            - quantised
+            - copy_of
+            - counter
+            properties:
+              name:
+                type: string
+                description: The name of the channel or input.
+              unit:
+                type: string
+                description: The signal's unit, or empty if none is known.
+              is_input:
+                type: boolean
+                description: Whether the signal is an input, and not a channel.
+              min:
+                type: number
+                format: double
+                description: The lowest reading in any run.
+              max:
+                type: number
+                format: double
+                description: The highest reading in any run.
+              missing:
+                type: integer
+                description: How many values are missing.
+                minimum: 0
+              constant:
+                type: boolean
+                description: Every reading has the same value.
+              clipped:
+                type: boolean
+                description: It stays at its highest or lowest reading, as a saturated sensor does.
+              quantised:
+                type: boolean
+                description: It has few distinct readings.
+              copy_of:
+                type: string
+                description: An earlier signal that it repeats but for scale and offset, or empty.
+              counter:
+                type: boolean
+                description: It rises steadily in every run.
         next:
           type: string
           description: The `cursor` of the following page, or empty on the last.
@@ -6365,6 +7051,7 @@ components:
             - samples_between_false_alarms
             - summary
             - closed
+            - verdict
             - score_id
             - warnings
             - created_at
@@ -6434,6 +7121,9 @@ components:
                 description: The reason for the alarm, or empty.
               closed:
                 type: boolean
+              verdict:
+                type: string
+                description: That of the whole run, which may fail without an alarm. Empty until it is closed.
               score_id:
                 type: string
                 description: Empty until it is closed and recorded.
@@ -6481,6 +7171,7 @@ components:
               - force_tests
               - speed
               - limits
+              - requested
               - method
               - alpha
               - channels
@@ -6547,6 +7238,8 @@ components:
                   type: array
                   items:
                     $ref: '#/components/schemas/FixedLimit'
+                requested:
+                  $ref: '#/components/schemas/RequestedSettings'
                 method:
                   $ref: '#/components/schemas/Method'
                 alpha:
@@ -6747,6 +7440,139 @@ components:
           - 2.0
         fault: worn-seal
         steps: 20
+    Plot:
+      type: object
+      required:
+      - description
+      - notes
+      - legend
+      - runs
+      - grids
+      properties:
+        description:
+          type: string
+        notes:
+          type: array
+          items:
+            type: string
+        legend:
+          type: array
+          items:
+            $ref: '#/components/schemas/PlotLegendEntry'
+        runs:
+          type: array
+          items:
+            $ref: '#/components/schemas/PlotRun'
+          description: In a dataset's plot, the run behind each series of a panel. Otherwise empty.
+        grids:
+          type: array
+          items:
+            $ref: '#/components/schemas/PlotGrid'
+    PlotGrid:
+      type: object
+      description: Panels that share their x axis.
+      required:
+      - columns
+      - height
+      - panels
+      properties:
+        columns:
+          type: integer
+          minimum: 0
+        height:
+          type: number
+          format: double
+          description: Of one row, in pixels.
+        panels:
+          type: array
+          items:
+            $ref: '#/components/schemas/PlotPanel'
+          description: Left to right, then downwards. One without series leaves its place empty.
+    PlotInk:
+      type: string
+      description: Marks differ in shape or weight as well as in colour.
+      enum:
+      - run
+      - faint_run
+      - good_band
+      - good_dots
+      - model_band
+      - noise_band
+      - onset
+      - fault
+      - mark
+      - limit
+    PlotLegendEntry:
+      type: object
+      required:
+      - ink
+      - label
+      properties:
+        ink:
+          $ref: '#/components/schemas/PlotInk'
+        label:
+          type: string
+    PlotPanel:
+      type: object
+      required:
+      - title
+      - x_label
+      - series
+      properties:
+        title:
+          type: string
+        x_label:
+          type: string
+        series:
+          type: array
+          items:
+            $ref: '#/components/schemas/PlotSeries'
+          description: Later ones are drawn on top.
+    PlotRun:
+      type: object
+      required:
+      - id
+      - start
+      properties:
+        id:
+          type: string
+        start:
+          type: number
+          format: double
+          description: Its first time stamp, which is drawn at 0.
+    PlotSeries:
+      type: object
+      required:
+      - ink
+      - shape
+      - points
+      - thinned
+      properties:
+        ink:
+          $ref: '#/components/schemas/PlotInk'
+        shape:
+          $ref: '#/components/schemas/PlotShape'
+        points:
+          type: array
+          items:
+            type: array
+            items:
+              type:
+              - number
+              - 'null'
+              format: double
+          description: Each is `[x, y]`, for a band `[x, low, high]`, and for a rule `[x]`. `null` breaks a line.
+        thinned:
+          type: boolean
+          description: Whether points were left out. The lowest and the highest of each stretch stay.
+    PlotShape:
+      type: string
+      enum:
+      - line
+      - track
+      - dots
+      - band
+      - rule
     Problem:
       type: object
       required:
@@ -6999,6 +7825,33 @@ components:
         p_value:
           type: number
           format: double
+    RequestedSettings:
+      type: object
+      description: The training request's fields that a version does not list itself, or lists as training settled them.
+      required:
+      - faults
+      properties:
+        faults:
+          type: array
+          items:
+            $ref: '#/components/schemas/FaultRequest'
+        noise:
+          $ref: '#/components/schemas/Noise'
+        hyperparameters:
+          $ref: '#/components/schemas/Hyperparameters'
+        lags:
+          type: integer
+          minimum: 0
+        stride:
+          type: integer
+          minimum: 0
+        clock:
+          type: boolean
+        window:
+          type: integer
+          minimum: 0
+        kernel:
+          $ref: '#/components/schemas/Kernel'
     RetrainRequest:
       type: object
       properties:
@@ -7236,6 +8089,14 @@ components:
             items:
               $ref: '#/components/schemas/Step'
             description: 'Empty with `steps: false`.'
+    ScoreCount:
+      type: object
+      required:
+      - count
+      properties:
+        count:
+          type: integer
+          format: int64
     ScoreEntry:
       type: object
       description: A score without its diagnostics. A refused run has the verdict `error`, its code as `cause`, and 0 for each figure.
@@ -7906,6 +8767,7 @@ components:
       - samples_between_false_alarms
       - summary
       - closed
+      - verdict
       - score_id
       - warnings
       - created_at
@@ -7975,6 +8837,9 @@ components:
           description: The reason for the alarm, or empty.
         closed:
           type: boolean
+        verdict:
+          type: string
+          description: That of the whole run, which may fail without an alarm. Empty until it is closed.
         score_id:
           type: string
           description: Empty until it is closed and recorded.
@@ -8011,6 +8876,7 @@ components:
         - samples_between_false_alarms
         - summary
         - closed
+        - verdict
         - score_id
         - warnings
         - created_at
@@ -8080,6 +8946,9 @@ components:
             description: The reason for the alarm, or empty.
           closed:
             type: boolean
+          verdict:
+            type: string
+            description: That of the whole run, which may fail without an alarm. Empty until it is closed.
           score_id:
             type: string
             description: Empty until it is closed and recorded.
@@ -8856,6 +9725,7 @@ components:
         - force_tests
         - speed
         - limits
+        - requested
         - method
         - alpha
         - channels
@@ -8922,6 +9792,8 @@ components:
             type: array
             items:
               $ref: '#/components/schemas/FixedLimit'
+          requested:
+            $ref: '#/components/schemas/RequestedSettings'
           method:
             $ref: '#/components/schemas/Method'
           alpha:

@@ -1,6 +1,6 @@
 //! Creating a dataset and adding runs to it.
 
-use plumbline_ingest::{self, NoFields, ReadOptions, agreed_value};
+use plumbline_ingest::{self, ColumnEntry, NoFields, ReadOptions, agreed_value};
 use plumbline_runs::Layout;
 
 use super::answer::created;
@@ -24,6 +24,10 @@ pub struct UploadQuery {
     /// Answers 200 with how the body is read, and stores nothing.
     dry_run: Option<bool>,
 }
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct NoQuery {}
 
 /// Upload good runs
 ///
@@ -56,6 +60,18 @@ pub async fn append(
     let dataset = app.service.dataset(&name).await?;
     let (incoming, fields, is_dry_run) = read(&app, samples, Some(dataset.layout.clone())).await?;
     Ok(Json(app.service.append_runs(dataset, incoming, fields, is_dry_run).await?))
+}
+
+/// List a file's columns
+///
+/// The body takes the same forms as an upload, and nothing is stored. This also works for a table that an upload
+/// refuses for one of its columns, or for their number. Of several tables, the first is listed.
+#[utoipa::path(post, path = "/v1/columns", tag = "Datasets", operation_id = "list_columns", params(ReadOptions),
+    request_body(content((DatasetRequest = "application/json"), (String = "text/csv", example = json!(TABLE_EXAMPLE)), (Files = "multipart/form-data"))),
+    responses((status = 200, description = "All of them, from left to right", body = Page<ColumnEntry>)))]
+pub async fn columns(State(app): AppState, samples: Samples) -> Result<Json<Page<ColumnEntry>>> {
+    let (NoQuery {}, incoming) = samples.read::<NoQuery, DatasetFields, NoFields>(&app, None).await?;
+    Ok(Json(Page { items: incoming.columns().await?, next: String::new() }))
 }
 
 /// The runs, the fields of the body and the query together, and whether it is a dry run.

@@ -1,5 +1,7 @@
 //! Reading and deleting datasets.
 
+use plumbline_ingest::Quality;
+
 use super::prelude::*;
 use crate::service::{DatasetEntry, DatasetView, Trajectory};
 
@@ -16,6 +18,20 @@ pub async fn list(State(app): AppState, Query(query): Query<PageQuery>) -> Resul
     params(("name" = String, Path)), responses((status = 200, description = "The dataset", body = DatasetView)))]
 pub async fn get(State(app): AppState, Path(name): Path<String>) -> Result<Json<DatasetView>> {
     Ok(Json(app.service.dataset_view(&name).await?))
+}
+
+/// Assess a dataset's signals
+///
+/// This looks at all runs that it holds now, while the dataset's own `quality` is about the latest upload.
+#[utoipa::path(get, path = "/v1/datasets/{name}/quality", tag = "Datasets", operation_id = "get_dataset_quality",
+    params(("name" = String, Path), PageQuery),
+    responses((status = 200, description = "Each channel, then each input", body = Page<Quality>)))]
+pub async fn quality(
+    State(app): AppState,
+    Path(name): Path<String>,
+    Query(query): Query<PageQuery>,
+) -> Result<Json<Page<Quality>>> {
+    query.page_of_all(app.service.dataset_quality(&name).await?).map(Json)
 }
 
 /// Delete a dataset

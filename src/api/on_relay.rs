@@ -14,9 +14,11 @@ const READABLE: &[&str] = &[
     "/v1/models/{name}/versions",
     "/v1/models/{name}/versions/{version}",
     "/v1/scores",
+    "/v1/score-count",
     "/v1/scores/{id}",
     "/v1/scores/{id}/feedback",
     "/v1/scores/{id}/plot.svg",
+    "/v1/scores/{id}/plot.json",
     "/v1/scores/{id}/run",
 ];
 

@@ -14,6 +14,8 @@ use crate::store::{Mark, ScoreEntry, ScoreFilter, ScoreKinds};
 pub struct ScoresQuery {
     model: Option<String>,
     serial: Option<String>,
+    /// A part of the serial. The letters A to Z match in either case.
+    serial_contains: Option<String>,
     station: Option<String>,
     position: Option<String>,
     /// Only the checks with this master part.
@@ -63,6 +65,7 @@ impl ScoresQuery {
         let filter = ScoreFilter {
             model: self.model,
             serial: self.serial.map(|serial| serial.trim().to_owned()),
+            serial_contains: self.serial_contains.map(|part| part.trim().to_owned()),
             position: self.position,
             master: self.master,
             station: self.station,
@@ -113,6 +116,19 @@ pub async fn list(State(app): AppState, RawQuery(query): RawQuery) -> Result<Jso
     }
     let rows = app.service.scores(&filter, paging.rows_to_fetch()).await?;
     Ok(Json(paging.page(rows, |entry| entry.place().to_string())))
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct ScoreCount {
+    count: i64,
+}
+
+/// Count scores
+#[utoipa::path(get, path = "/v1/score-count", tag = "Scores", operation_id = "count_scores", params(ScoresQuery),
+    responses((status = 200, description = "How many the list has on all its pages", body = ScoreCount)))]
+pub async fn count(State(app): AppState, Query(query): Query<ScoresQuery>) -> Result<Json<ScoreCount>> {
+    let (filter, _) = query.parts()?;
+    Ok(Json(ScoreCount { count: app.service.count_scores(&filter).await? }))
 }
 
 /// Get a score whole

@@ -12,6 +12,18 @@ use crate::records::{Answer, ScoreOptions, StreamAnswer, StreamStatus};
 use crate::service::{ChunkFields, StreamFields};
 use crate::store::Alarm;
 
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct StreamsQuery {
+    /// Only those that are closed, or only those that are open.
+    closed: Option<bool>,
+    /// Items a page: 100 by default, and never more than 1000.
+    limit: Option<u32>,
+    /// The `next` of the page before.
+    cursor: Option<String>,
+}
+
 /// Open a live run
 ///
 /// `alpha` bounds the chance that a good run alarms at any point.
@@ -72,10 +84,15 @@ pub async fn close(State(app): AppState, Path(id): Path<String>) -> Result<Respo
 }
 
 /// List live runs
-#[utoipa::path(get, path = "/v1/streams", tag = "Streams", operation_id = "list_streams", params(PageQuery),
+#[utoipa::path(get, path = "/v1/streams", tag = "Streams", operation_id = "list_streams", params(StreamsQuery),
     responses((status = 200, description = "Newest first, closed ones too until they expire", body = Page<StreamStatus>)))]
-pub async fn list(State(app): AppState, Query(query): Query<PageQuery>) -> Result<Json<Page<StreamStatus>>> {
-    let rows = app.service.streams(query.after()?.unwrap_or(Uuid::max()), query.rows_to_fetch()).await?;
+pub async fn list(
+    State(app): AppState,
+    Query(StreamsQuery { closed, limit, cursor }): Query<StreamsQuery>,
+) -> Result<Json<Page<StreamStatus>>> {
+    let query = PageQuery { limit, cursor };
+    let rows =
+        app.service.streams(closed, query.after()?.unwrap_or(Uuid::max()), query.rows_to_fetch()).await?;
     Ok(Json(query.page(rows, |status| status.id.clone())))
 }
 

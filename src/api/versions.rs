@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
-use plumbline_core::{Fitness, FixedLimit, Method, Recipe, Report};
+use plumbline_core::{Fitness, FixedLimit, Hyperparameters, Kernel, Method, Recipe, Report, StatedNoise};
 
 use super::answer::printable;
 use super::prelude::*;
+use crate::service::FaultRequest;
 use crate::store::{Activation, SavedEvaluation, Status, Version};
 
 #[derive(Serialize, ToSchema)]
@@ -37,6 +38,7 @@ pub struct VersionView {
     /// The input or condition that holds the shaft's speed, or empty.
     speed: String,
     limits: Vec<FixedLimit>,
+    requested: RequestedSettings,
     method: Method,
     alpha: f64,
     channels: Vec<String>,
@@ -71,6 +73,48 @@ pub struct VersionView {
     report: Option<Report>,
 }
 
+/// The training request's fields that a version does not list itself, or lists as training settled them.
+#[derive(Serialize, ToSchema)]
+struct RequestedSettings {
+    faults: Vec<FaultRequest>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    noise: Option<StatedNoise>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    hyperparameters: Option<Hyperparameters>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    lags: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    stride: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    clock: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    window: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    kernel: Option<Kernel>,
+}
+
+impl From<&Recipe> for RequestedSettings {
+    fn from(Recipe { faults, settings, .. }: &Recipe) -> Self {
+        Self {
+            faults: faults.iter().map(FaultRequest::from).collect(),
+            noise: settings.noise.clone(),
+            hyperparameters: settings.hyperparameters,
+            lags: settings.lags,
+            stride: settings.stride,
+            clock: settings.clock,
+            window: settings.window,
+            kernel: settings.kernel.clone(),
+        }
+    }
+}
+
 impl VersionView {
     pub fn location(&self) -> String {
         format!("/v1/models/{}/versions/{}", self.name, self.version)
@@ -83,6 +127,7 @@ impl VersionView {
 
 impl From<Version> for VersionView {
     fn from(mut row: Version) -> Self {
+        let requested = RequestedSettings::from(&row.recipe);
         let Recipe { dataset, exclude, include, challenge, layout, settings, alpha, lineage, limits, .. } =
             row.recipe;
         row.report.iter_mut().for_each(|report| report.settle(alpha, 0));
@@ -102,6 +147,7 @@ impl From<Version> for VersionView {
             force_tests: settings.force_tests.iter().map(|test| test.name().to_owned()).collect(),
             speed: settings.speed.clone().unwrap_or_default(),
             limits,
+            requested,
             method: settings.method,
             alpha,
             channels: layout.signals.channels,

@@ -86,6 +86,10 @@ pub struct StreamStatus {
     /// The reason for the alarm, or empty.
     pub summary: String,
     pub closed: bool,
+    /// That of the whole run, which may fail without an alarm. Empty until it is closed.
+    #[serde(default)]
+    #[schema(required)]
+    pub verdict: String,
     /// Empty until it is closed and recorded.
     pub score_id: String,
     pub warnings: Vec<Warning>,

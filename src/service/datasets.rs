@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use chrono::{DateTime, Utc};
+use plumbline_ingest::Quality;
 use plumbline_runs::{
     Conditions, GriddedRun, Layout, Matrix, MeasuredRun, Repairs, Warning, WarningCode, check_name, excerpt,
     name_list,
@@ -156,6 +157,17 @@ impl Service {
         Ok(DatasetView::new(dataset, trajectories))
     }
 
+    pub async fn dataset_quality(&self, name: &str) -> Result<Vec<Quality>> {
+        let dataset = self.dataset(name).await?;
+        let mut slot = self.compute.slot_to_load(dataset.bytes(), COPIES_TO_LOAD)?;
+        let LoadedDataset { layout, runs, .. } = self.load_dataset(dataset).await?;
+        let assess = move || {
+            let runs = runs.into_iter().map(|run| Ok(run.unpack()?)).collect::<Result<Vec<_>>>()?;
+            Ok(Quality::of_all(&layout, &runs))
+        };
+        slot.run(usize::MAX, assess).await?
+    }
+
     pub async fn delete_dataset(&self, name: &str, actor: &str) -> Result<()> {
         if self.store.delete_dataset(name, actor).await? { Ok(()) } else { Err(no_dataset(name)) }
     }
@@ -203,7 +215,7 @@ pub(super) fn no_dataset(name: &str) -> Error {
     Error::not_found(ServiceCode::DatasetNotFound, format!("there is no dataset `{}`", excerpt(name)))
 }
 
-fn no_run(name: &str, id: &str) -> Error {
+pub(super) fn no_run(name: &str, id: &str) -> Error {
     Error::not_found(
         ServiceCode::TrajectoryNotFound,
         format!("dataset `{name}` has no run `{}`", excerpt(id)),

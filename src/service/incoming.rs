@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use plumbline_core::ModelVersion;
-use plumbline_ingest::{NoFields, Request};
+use plumbline_ingest::{ColumnEntry, NoFields, Request};
 use serde::de::DeserializeOwned;
 
 use super::Result;
@@ -24,6 +24,11 @@ impl<F: Default, T> Incoming<'_, F, T> {
 }
 
 impl<'a, F: DeserializeOwned + Send + 'static> Incoming<'a, F> {
+    pub async fn columns(self) -> Result<Vec<ColumnEntry>> {
+        let Self { mut slot, request } = self;
+        Ok(slot.read_bytes(request.table_bytes(), move || request.columns()).await?)
+    }
+
     /// Runs `read` where its cost belongs, and hands the slot on.
     pub(super) async fn read_for<R: Send + 'static>(
         self,

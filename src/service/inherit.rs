@@ -76,9 +76,7 @@ impl Predecessor {
             let skipped = request.skip_tests.get_or_insert(skipped);
             let forced = settings.force_tests.into_iter().filter(|test| !skipped.contains(test)).collect();
             request.force_tests.get_or_insert(forced);
-            let faults =
-                faults.into_iter().map(|fault| FaultRequest { name: fault.name, dataset: fault.dataset });
-            request.faults.get_or_insert(faults.collect());
+            request.faults.get_or_insert(faults.iter().map(FaultRequest::from).collect());
         }
         Ok(())
     }

@@ -1,19 +1,33 @@
-//! Fetches what a plot shows, and draws it as SVG.
+//! Fetches what a plot shows, and draws it.
 
 use std::collections::BTreeSet;
 
 use plumbline_core::Sensitivity;
-use plumbline_runs::{excerpt, name_list};
+use plumbline_runs::{Signals, excerpt, name_list};
 
+use super::datasets::no_run;
 use super::{Error, ErrorKind, Result, Service, ServiceCode};
-use crate::analysis::plot::{self, ScoredRun, View};
+use crate::analysis::plot::{self, DatasetRuns, Figure, MOST_PANELS, ScoredRun, View, Zoom};
 use crate::records::COPIES_TO_LOAD;
-use crate::store::RunEntry;
+use crate::store::{RunEntry, StoredRun};
 
-const DEFAULT_WIDTH: u32 = 1000;
 /// A dataset's plot shows its first runs, up to these limits.
 const MOST_RUNS: usize = 100;
 const MOST_VALUES: i64 = 4_000_000;
+
+#[derive(Clone, Copy)]
+pub enum PlotFormat {
+    Svg,
+    Json(Zoom),
+}
+
+pub struct DatasetPlotRequest {
+    /// Empty for all.
+    pub channels: Vec<String>,
+    /// The id of a run to draw on top.
+    pub run: Option<String>,
+    pub width: Option<u32>,
+}
 
 pub struct PlotRequest {
     pub view: View,
@@ -37,19 +51,19 @@ impl Service {
         name: &str,
         version: i64,
         request: SensitivityPlotRequest,
+        format: PlotFormat,
     ) -> Result<String> {
         let report = self.version(name, version).await?.report;
         let model = self.catalog.get(name, version).await?;
         let draw = move || {
             let figures = report.map(|report| report.sensitivity).unwrap_or_default();
-            let drawn =
-                plot::sensitivity(&model, request.choose(&figures)?, request.width.unwrap_or(DEFAULT_WIDTH));
-            drawn.ok_or_else(not_measured)
+            let drawn = plot::sensitivity(&model, request.choose(&figures)?, request.width);
+            format.write(drawn.ok_or_else(not_measured)?)
         };
         self.compute.slot(0).run(usize::MAX, draw).await?
     }
 
-    pub async fn plot_score(&self, id: &str, request: PlotRequest) -> Result<String> {
+    pub async fn plot_score(&self, id: &str, request: PlotRequest, format: PlotFormat) -> Result<String> {
         let (mut slot, record) = self.record_with_samples(id).await?;
         let model = match self.catalog.get(&record.score.model, record.score.version).await {
             Err(error) if error.kind == ErrorKind::NotFound => None,
@@ -57,24 +71,62 @@ impl Service {
         };
         let draw = move || {
             let run = ScoredRun { record: &record, model: model.as_deref() };
-            Ok(run.draw(&request.signals_of(&run)?, request.view, request.width.unwrap_or(DEFAULT_WIDTH)))
+            format.write(run.draw(&request.signals_of(&run)?, request.view, request.width))
         };
         slot.run(usize::MAX, draw).await?
     }
 
-    pub async fn plot_dataset(&self, name: &str, width: Option<u32>) -> Result<String> {
+    pub async fn plot_dataset(
+        &self,
+        name: &str,
+        request: DatasetPlotRequest,
+        format: PlotFormat,
+    ) -> Result<String> {
         let dataset = self.dataset(name).await?;
         let entries = self.store.run_entries(&dataset).await?;
-        let count = runs_to_draw(&entries, dataset.layout.signals.names().count());
-        let samples = entries.iter().take(count as usize).map(|run| run.samples).sum();
+        let all = dataset.layout.signals.names().count();
+        let mut signals = named_signals(&request.channels, &dataset.layout.signals)?;
+        if signals.is_empty() {
+            signals = (0..all).collect();
+        }
+        let count = runs_to_draw(&entries, all.max(signals.len().min(MOST_PANELS)));
+        let is_loaded = |(place, run): &(usize, &RunEntry)| {
+            *place < count as usize || Some(&run.id) == request.run.as_ref()
+        };
+        let samples = entries.iter().enumerate().filter(is_loaded).map(|(_, run)| run.samples).sum();
         let mut slot = self.compute.slot_to_load(dataset.bytes_of(samples), COPIES_TO_LOAD)?;
         let runs = self.store.runs(dataset.id, count).await?;
+        let marked = match &request.run {
+            Some(id) => Some(self.store.run(dataset.id, id).await?.ok_or_else(|| no_run(name, id))?),
+            None => None,
+        };
         let draw = move || {
             let runs = runs.into_iter().map(|run| Ok(run.unpack()?)).collect::<Result<Vec<_>>>()?;
-            Ok(plot::dataset(&dataset.layout, &runs, dataset.runs as usize, width.unwrap_or(DEFAULT_WIDTH)))
+            let marked = marked.map(StoredRun::unpack).transpose()?;
+            let runs = DatasetRuns { layout: &dataset.layout, runs, total: dataset.runs as usize, marked };
+            format.write(runs.draw(&signals, request.width))
         };
         slot.run(usize::MAX, draw).await?
     }
+}
+
+impl PlotFormat {
+    fn write(self, figure: Figure) -> Result<String> {
+        match self {
+            Self::Svg => Ok(figure.to_svg()),
+            Self::Json(zoom) => serde_json::to_string(&figure.into_data(zoom)).map_err(Error::internal),
+        }
+    }
+}
+
+fn named_signals(names: &[String], signals: &Signals) -> Result<Vec<usize>> {
+    let find = |name: &String| {
+        signals.names().position(|signal| signal == name).ok_or_else(|| {
+            let (name, known) = (excerpt(name), name_list(signals.names()));
+            Error::invalid_field(format!("`channels` names `{name}`, but there are only {known}"))
+        })
+    };
+    names.iter().map(find).collect()
 }
 
 fn runs_to_draw(entries: &[RunEntry], signals: usize) -> i64 {
@@ -132,14 +184,7 @@ fn narrowed<'a>(
 
 impl PlotRequest {
     fn signals_of(&self, run: &ScoredRun) -> Result<Vec<usize>> {
-        let names = || run.record.layout.signals.names();
-        let find = |name: &String| {
-            names().position(|signal| signal == name).ok_or_else(|| {
-                let (name, known) = (excerpt(name), name_list(names()));
-                Error::invalid_field(format!("`channels` names `{name}`, but there are only {known}"))
-            })
-        };
-        let mut signals = self.channels.iter().map(find).collect::<Result<Vec<_>>>()?;
+        let mut signals = named_signals(&self.channels, &run.record.layout.signals)?;
         if signals.is_empty() {
             signals = run.signals_worth_drawing(self.view);
         }

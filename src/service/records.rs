@@ -20,6 +20,10 @@ impl Service {
         Ok(self.store.scores(filter, limit).await?)
     }
 
+    pub async fn count_scores(&self, filter: &ScoreFilter) -> Result<i64> {
+        Ok(self.store.count_scores(filter, i64::MAX).await? + self.store.count_refusals(filter).await?)
+    }
+
     /// The next in the order of commit, and the number to go on from.
     pub async fn feed(&self, filter: &ScoreFilter, after: i64, limit: i64) -> Result<(Vec<ScoreEntry>, i64)> {
         let end = self.store.end_of_feed().await?.unwrap_or(after);

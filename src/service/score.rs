@@ -17,7 +17,7 @@ use crate::store::NewScore;
 pub(super) struct Scored {
     pub json: Json,
     pub row: Option<NewScore>,
-    verdict: Verdict,
+    pub verdict: Verdict,
     pub request_id: String,
     fingerprint: String,
 }

@@ -148,6 +148,7 @@ impl Service {
         }
         if !status.closed {
             (status.closed, status.updated_at) = (true, clock::now());
+            scored.verdict.name().clone_into(&mut status.verdict);
             if !self.store.close_stream(id, &status).await? {
                 return Ok(None);
             }
@@ -211,8 +212,14 @@ impl Service {
     }
 
     /// Newest first.
-    pub async fn streams(&self, before: Uuid, limit: i64) -> Result<Vec<StreamStatus>> {
-        Ok(self.store.streams(before, limit).await?.into_iter().map(StreamStatus::with_silence).collect())
+    pub async fn streams(&self, closed: Option<bool>, before: Uuid, limit: i64) -> Result<Vec<StreamStatus>> {
+        Ok(self
+            .store
+            .streams(closed, before, limit)
+            .await?
+            .into_iter()
+            .map(StreamStatus::with_silence)
+            .collect())
     }
 
     /// Oldest first. The alarm of a run that ends is kept in the score of that run.

@@ -1,7 +1,7 @@
 //! What a request for a model's next version may say.
 
-use plumbline_core::{FixedLimit, Hyperparameters, Kernel, Method, Settings, StatedNoise, Test};
-use serde::Deserialize;
+use plumbline_core::{FaultSource, FixedLimit, Hyperparameters, Kernel, Method, Settings, StatedNoise, Test};
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 #[derive(Deserialize, ToSchema)]
@@ -55,13 +55,19 @@ pub struct TrainingRequest {
     pub activate: Option<bool>,
 }
 
-#[derive(Deserialize, ToSchema)]
+#[derive(Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct FaultRequest {
     #[schema(example = "worn-seal")]
     pub name: String,
     /// A few runs that have this fault.
     pub dataset: String,
+}
+
+impl From<&FaultSource> for FaultRequest {
+    fn from(fault: &FaultSource) -> Self {
+        Self { name: fault.name.clone(), dataset: fault.dataset.clone() }
+    }
 }
 
 impl TrainingRequest {

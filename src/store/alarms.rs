@@ -1,5 +1,6 @@
 //! The alarms of live runs.
 
+use chrono::{DateTime, Utc};
 use plumbline_core::Episode;
 use serde::Serialize;
 use sqlx::FromRow;
@@ -23,6 +24,14 @@ pub struct Alarm {
     pub summary: String,
     /// The id of the score that holds the samples around it. Empty with `record: false`.
     pub score: String,
+    /// When the chunk that raised it arrived. An alarm from before format 3 has none, nor has a webhook's event.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub began_at: Option<DateTime<Utc>>,
+    /// The same for the chunk that cleared it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub ended_at: Option<DateTime<Utc>>,
 }
 
 impl From<&Episode> for Alarm {
@@ -35,6 +44,8 @@ impl From<&Episode> for Alarm {
             channel: episode.channel.clone(),
             summary: episode.summary.clone(),
             score: episode.score.clone(),
+            began_at: None,
+            ended_at: None,
         }
     }
 }
@@ -49,7 +60,7 @@ pub struct AlarmUpdate {
 impl Store {
     /// Oldest first.
     pub async fn alarms(&self, stream: Uuid, after: i64, limit: i64) -> Result<Vec<Alarm>> {
-        let sql = "SELECT number, raised_at, cleared_at, onset, channel, summary, score FROM alarms
+        let sql = "SELECT number, raised_at, cleared_at, onset, channel, summary, score, began_at, ended_at FROM alarms
                    WHERE stream_id = $1 AND number > $2 ORDER BY number LIMIT $3";
         reading!(self, |pool| sqlx::query_as(sql).bind(stream).bind(after).bind(limit).fetch_all(pool).await)
     }

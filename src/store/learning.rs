@@ -32,6 +32,8 @@ pub struct Learning {
     pub round_began: DateTime<Utc>,
     /// Why the round before made no version, or empty.
     pub refusal: String,
+    /// Whether a new run ends that reason.
+    pub refusal_lapses: bool,
 }
 
 /// A version with datasets of its own, which have no names yet.
@@ -41,7 +43,8 @@ pub struct Retraining {
     pub uploads: Vec<Upload>,
 }
 
-const END_ROUND: &str = "UPDATE learning SET round = round + 1, round_began = $3, refusal = $4
+const END_ROUND: &str =
+    "UPDATE learning SET round = round + 1, round_began = $3, refusal = $4, refusal_lapses = $5
     WHERE model = $1 AND round = $2 AND every > 0";
 
 impl Store {
@@ -60,7 +63,7 @@ impl Store {
     pub async fn set_learning(&self, model: &str, every: i64, promote: Promote, actor: &str) -> Result<()> {
         // A new round, so that a retraining that is being prepared under the old terms is dropped.
         let sql = "INSERT INTO learning (model, every, promote, round_began) VALUES ($1, $2, $3, $4)
-                   ON CONFLICT (model) DO UPDATE SET every = $2, promote = $3, round = learning.round + 1";
+                   ON CONFLICT (model) DO UPDATE SET every = $2, promote = $3, refusal = '', round = learning.round + 1";
         writing!(self, |pool| {
             let mut transaction = pool.begin().await?;
             sqlx::query(LOCK_MODEL).bind(model).execute(&mut *transaction).await?;
@@ -76,11 +79,17 @@ impl Store {
     }
 
     /// Ends a round that makes no version.
-    pub async fn refuse_round(&self, learning: &Learning, at: DateTime<Utc>, refusal: &str) -> Result<()> {
+    pub async fn refuse_round(
+        &self,
+        learning: &Learning,
+        at: DateTime<Utc>,
+        refusal: &str,
+        lapses: bool,
+    ) -> Result<()> {
         writing!(self, |pool| {
             let end =
                 sqlx::query(END_ROUND).bind(&learning.model).bind(learning.round).bind(at).bind(refusal);
-            end.execute(pool).await.map(drop)
+            end.bind(lapses).execute(pool).await.map(drop)
         })
     }
 
@@ -99,7 +108,7 @@ impl Store {
             let version: i64 =
                 sqlx::query_scalar(NEXT_VERSION).bind(model).fetch_one(&mut *transaction).await?;
             if let Some((round, at)) = round {
-                let end = sqlx::query(END_ROUND).bind(model).bind(round).bind(at).bind("");
+                let end = sqlx::query(END_ROUND).bind(model).bind(round).bind(at).bind("").bind(true);
                 if end.execute(&mut *transaction).await?.rows_affected() == 0 {
                     return Ok(None);
                 }

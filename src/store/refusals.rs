@@ -115,6 +115,17 @@ impl Store {
         })
     }
 
+    pub async fn count_refusals(&self, filter: &ScoreFilter) -> Result<i64> {
+        if !filter.may_match_refusals() {
+            return Ok(0);
+        }
+        reading!(self, |pool| {
+            let mut query = QueryBuilder::new("SELECT count(*) FROM refusals WHERE true");
+            push_refusal_conditions!(query, filter, self.has_label());
+            query.build_query_scalar().fetch_one(pool).await
+        })
+    }
+
     /// The start of a condition on a label, up to its name.
     pub(super) fn has_label(&self) -> &'static str {
         match self.pools {

@@ -12,6 +12,7 @@ use crate::runtime::clock::{self, first_id_at};
 pub struct ScoreFilter {
     pub model: Option<String>,
     pub serial: Option<String>,
+    pub serial_contains: Option<String>,
     pub station: Option<String>,
     pub position: Option<String>,
     pub master: Option<Master>,
@@ -90,6 +91,7 @@ impl ScoreFilter {
     pub(super) fn looks_at_columns(&self) -> bool {
         let Self {
             serial,
+            serial_contains,
             station,
             position,
             master,
@@ -102,7 +104,7 @@ impl ScoreFilter {
             label,
             ..
         } = self;
-        [serial, station, position, fault].iter().any(|text| text.is_some())
+        [serial, serial_contains, station, position, fault].iter().any(|text| text.is_some())
             || version.is_some()
             || passed.or(*marked).or(*disputed).is_some()
             || master.is_some()

@@ -67,6 +67,10 @@ macro_rules! push_shared_conditions {
         for (condition, text) in $filter.texts() {
             $query.push(condition).push_bind(text);
         }
+        // Unlike LIKE, this has no wildcards to escape.
+        if let Some(part) = &$filter.serial_contains {
+            $query.push(" AND replace(lower(serial), lower(").push_bind(part).push("), '') <> lower(serial)");
+        }
         for (condition, id) in $filter.ids() {
             $query.push(condition).push_bind(id);
         }

@@ -16,9 +16,9 @@ use crate::records::{Event, StoredStatus, StreamStatus, StreamTerms};
 const ALARMS_KEPT: i64 = 1000;
 
 const SAVE_ALARM: &str =
-    "INSERT INTO alarms (stream_id, number, onset, raised_at, cleared_at, channel, summary, score)
-    VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT (stream_id, number)
-    DO UPDATE SET cleared_at = $5, channel = $6, summary = $7, score = $8";
+    "INSERT INTO alarms (stream_id, number, onset, raised_at, cleared_at, channel, summary, score, began_at, ended_at)
+    VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10) ON CONFLICT (stream_id, number)
+    DO UPDATE SET cleared_at = $5, channel = $6, summary = $7, score = $8, ended_at = coalesce(alarms.ended_at, $10)";
 
 #[derive(FromRow)]
 pub struct Stream {
@@ -101,10 +101,14 @@ impl Store {
     }
 
     /// Newest first.
-    pub async fn streams(&self, before: Uuid, limit: i64) -> Result<Vec<StreamStatus>> {
-        let sql = "SELECT status FROM streams WHERE id < $1 ORDER BY id DESC LIMIT $2";
-        let rows: Vec<Column<StoredStatus>> =
-            reading!(self, |pool| sqlx::query_scalar(sql).bind(before).bind(limit).fetch_all(pool).await)?;
+    pub async fn streams(&self, closed: Option<bool>, before: Uuid, limit: i64) -> Result<Vec<StreamStatus>> {
+        let sql = "SELECT status FROM streams WHERE id < $1 AND closed = coalesce($3, closed) ORDER BY id DESC LIMIT $2";
+        let rows: Vec<Column<StoredStatus>> = reading!(self, |pool| sqlx::query_scalar(sql)
+            .bind(before)
+            .bind(limit)
+            .bind(closed)
+            .fetch_all(pool)
+            .await)?;
         Ok(rows.into_iter().map(StreamStatus::from).collect())
     }
 
@@ -144,7 +148,11 @@ impl Store {
                     .bind(alarm.raised_at);
                 let save =
                     save.bind(alarm.cleared_at).bind(&alarm.channel).bind(&alarm.summary).bind(&alarm.score);
-                save.execute(&mut *transaction).await?;
+                let now = stream.status.updated_at;
+                save.bind(now)
+                    .bind((alarm.cleared_at >= 0).then_some(now))
+                    .execute(&mut *transaction)
+                    .await?;
                 if score.is_some() {
                     let replace = " ON CONFLICT (id) DO UPDATE SET summary = excluded.summary, record = excluded.record";
                     insert_scores!(score, are_retests: false)

@@ -30,7 +30,9 @@ const ROUTES: &str = "
     read    GET /v1/units/{serial}, GET /v1/units/{serial}/report.html, GET /v1/models/{name}/masters
     read    GET /v1/models/{name}/versions/{version}/report.html, GET /v1/scores/{id}/run, GET /v1/runs.parquet
     admin   PUT /v1/models/{name}/lock, DELETE /v1/relays/{id}
-    read    GET /v1/relays
+    read    GET /v1/relays, GET /v1/score-count, GET /v1/scores/{id}/plot.json, GET /v1/datasets/{name}/plot.json
+    read    GET /v1/datasets/{name}/quality, GET /v1/models/{name}/versions/{version}/sensitivity.json
+    admin   POST /v1/columns
     score   PUT /v1/relays/{id}, GET /v1/relays/{id}/models/{name}/{version}, POST /v1/relays/{id}/records
     admin   GET /v1/webhooks, POST /v1/webhooks, GET /v1/webhooks/{name}, DELETE /v1/webhooks/{name}
     admin   GET /v1/webhooks/{name}/deliveries

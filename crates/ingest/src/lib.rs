@@ -32,7 +32,7 @@ mod tests;
 
 pub use self::body::{File, UnpackedBody, is_packed};
 pub use self::budget::{BYTES_A_PLACED_SAMPLE, BYTES_A_RUN};
-pub use self::columns::Wanted;
+pub use self::columns::{ColumnEntry, Wanted};
 pub use self::error::{agreed_value, field_error};
 pub use self::file_fields::FileField;
 pub use self::formats::endings;

@@ -14,7 +14,7 @@ use serde::de::DeserializeOwned;
 use super::retime;
 use crate::body::{File, UnpackedBody};
 use crate::budget::ReadBudget;
-use crate::columns::{self, Precedent, TableRuns, Wanted};
+use crate::columns::{self, ColumnEntry, Precedent, TableRuns, Wanted};
 use crate::error::Locate;
 use crate::file_fields::{FileField, HeaderFields};
 use crate::formats::{self, Contents, Part, RunName, Samples};
@@ -201,6 +201,15 @@ impl<F: DeserializeOwned, T: DeserializeOwned + Default + Clone> Request<F, T> {
                 origin.id = format!("{}-{count}", origin.id);
             }
         }
+    }
+
+    /// The columns of the first table that can be made out. Runs that come as rows of JSON have none.
+    pub fn columns(&self) -> Vec<ColumnEntry> {
+        let table = self.parts.iter().find_map(|(_, samples)| match samples {
+            Ok(Samples::Table(table)) => table.as_ref().as_ref().ok(),
+            _ => None,
+        });
+        table.map(columns::list).unwrap_or_default()
     }
 
     /// The bytes of memory in the parsed tables that are yet to be turned into runs.

@@ -6,7 +6,7 @@ use super::figure::Figure;
 use super::panel::{Panel, Series};
 use super::style::Ink;
 
-pub(super) const MOST_PANELS: usize = 32;
+pub const MOST_PANELS: usize = 32;
 
 /// A signal's name with its unit.
 pub(super) fn label(layout: &Layout, signal: usize) -> String {
@@ -37,24 +37,42 @@ pub(super) fn trace(run: &MeasuredRun, signal: usize, start: f64, dt: f64) -> Ve
         .collect()
 }
 
-/// `total` is the number of runs in the dataset, of which `runs` are the first.
-pub fn draw(layout: &Layout, runs: &[MeasuredRun], total: usize, width: u32) -> String {
-    let mut figure = Figure::new(width, "The dataset's runs");
-    let signals = layout.signals.names().count();
-    if runs.len() < total || signals > MOST_PANELS {
-        figure.note(&format!(
-            "The first {} of {total} runs, and {} of {signals} signals",
-            runs.len(),
-            signals.min(MOST_PANELS)
-        ));
+/// What a dataset's plot is drawn from.
+pub struct DatasetRuns<'a> {
+    pub layout: &'a Layout,
+    /// The first of `total`.
+    pub runs: Vec<MeasuredRun>,
+    pub total: usize,
+    /// A run to draw on top of the others.
+    pub marked: Option<MeasuredRun>,
+}
+
+impl DatasetRuns<'_> {
+    /// There must be a signal.
+    pub fn draw(&self, signals: &[usize], width: Option<u32>) -> Figure {
+        let Self { layout, runs, total, marked } = self;
+        let mut figure = Figure::new(width, "The dataset's runs".to_owned());
+        let shown = &signals[..signals.len().min(MOST_PANELS)];
+        if runs.len() < *total || shown.len() < signals.len() {
+            let (runs, shown, signals) = (runs.len(), shown.len(), signals.len());
+            figure.notes.push(format!("The first {runs} of {total} runs, and {shown} of {signals} signals"));
+        }
+        let ink = if runs.len() > 1 { Ink::FaintRun } else { Ink::Run };
+        let others = runs.iter().filter(|run| marked.as_ref().is_none_or(|marked| marked.id != run.id));
+        let inked: Vec<(Ink, &MeasuredRun)> =
+            others.map(|run| (ink, run)).chain(marked.iter().map(|run| (Ink::Fault, run))).collect();
+        figure.runs = inked.iter().map(|(_, run)| (run.id.clone(), run.start())).collect();
+        if let Some(run) = marked {
+            figure.add_to_legend(Ink::Fault, format!("run {}", run.id));
+        }
+        let panel = |&signal: &usize| {
+            let line = |run| Series::Line(trace(run, signal, 0.0, layout.dt.unwrap_or(1.0)));
+            let series = inked.iter().map(|&(ink, run)| (ink, line(run))).collect();
+            Panel::new(title(layout, signal), since_start(layout), series)
+        };
+        let most_columns = if shown.len() == 4 { 2 } else { shown.len().min(3) };
+        let columns = (figure.width as usize / 380).clamp(1, most_columns);
+        figure.add_grid(shown.iter().map(panel).collect(), columns, 200.0);
+        figure
     }
-    let ink = if runs.len() > 1 { Ink::FaintRun } else { Ink::Run };
-    let x_label = since_start(layout);
-    let panel = |signal: usize| {
-        let line = |run: &MeasuredRun| (ink, Series::Line(trace(run, signal, 0.0, layout.dt.unwrap_or(1.0))));
-        Panel::new(title(layout, signal), &x_label, runs.iter().map(line).collect())
-    };
-    let columns = (figure.width() as usize / 380).clamp(1, if signals == 4 { 2 } else { 3 }).min(signals);
-    figure.grid(&(0..signals.min(MOST_PANELS)).map(panel).collect::<Vec<_>>(), columns, 200.0);
-    figure.finish()
 }

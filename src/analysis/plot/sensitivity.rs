@@ -9,7 +9,7 @@ use super::panel::{Panel, Series};
 use super::style::Ink;
 
 /// `None` if the version keeps no run to show this figure in.
-pub fn draw(version: &ModelVersion, sensitivity: &Sensitivity, width: u32) -> Option<String> {
+pub fn draw(version: &ModelVersion, sensitivity: &Sensitivity, width: Option<u32>) -> Option<Figure> {
     let ModelVersion { layout, model, .. } = version;
     let channel = layout.signals.channels.iter().position(|name| *name == sensitivity.channel)?;
     // A model's file may hold anything here.
@@ -25,7 +25,7 @@ pub fn draw(version: &ModelVersion, sensitivity: &Sensitivity, width: u32) -> Op
     let line = |run: &GriddedRun| Series::Line(times().zip(run.readings(channel)).collect());
     let fault_alone =
         faulty.readings(channel).zip(good.readings(channel)).map(|(with, without)| with - without);
-    let panels = [
+    let [whole, alone] = [
         Panel::new(
             label(layout, channel),
             since_start(layout),
@@ -37,10 +37,11 @@ pub fn draw(version: &ModelVersion, sensitivity: &Sensitivity, width: u32) -> Op
             vec![(Ink::Fault, Series::Line(times().zip(fault_alone).collect()))],
         ),
     ];
-    let mut figure = Figure::new(width, &sensitivity.summary);
-    figure.note(&format!("In {} it finds {}", sensitivity.channel, sensitivity.fault_in_words()));
-    figure.legend(&[(Ink::Run, "a good run"), (Ink::Fault, "with the fault")]);
-    figure.grid(&panels[..1], 1, 240.0);
-    figure.grid(&panels[1..], 1, 140.0);
-    Some(figure.finish())
+    let mut figure = Figure::new(width, sensitivity.summary.clone());
+    figure.notes.push(format!("In {} it finds {}", sensitivity.channel, sensitivity.fault_in_words()));
+    figure.add_to_legend(Ink::Run, "a good run");
+    figure.add_to_legend(Ink::Fault, "with the fault");
+    figure.add_grid(vec![whole], 1, 240.0);
+    figure.add_grid(vec![alone], 1, 140.0);
+    Some(figure)
 }

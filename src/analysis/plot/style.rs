@@ -1,10 +1,15 @@
 //! How marks and text look.
 
+use serde::Serialize;
+use utoipa::ToSchema;
+
 /// About the width of a character at the font's size.
 pub const CHARACTER: f64 = 7.0;
 
 /// Marks differ in shape or weight as well as in colour.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[schema(as = PlotInk)]
 pub enum Ink {
     Run,
     FaintRun,
@@ -15,6 +20,7 @@ pub enum Ink {
     Onset,
     Fault,
     Mark,
+    Limit,
 }
 
 impl Ink {
@@ -32,6 +38,7 @@ impl Ink {
             Self::NoiseBand => r##"fill="#dce9f6""##,
             Self::Fault => r##"fill="none" stroke="#d9480f" stroke-width="3" stroke-linejoin="round""##,
             Self::Mark => r##"fill="none" stroke="#d9480f" stroke-width="7" stroke-linecap="round""##,
+            Self::Limit => r##"fill="none" stroke="#7b2d8e" stroke-width="2.5""##,
             Self::Onset => r##"fill="none" stroke="#b3261e" stroke-width="2" stroke-dasharray="6 4""##,
         }
     }

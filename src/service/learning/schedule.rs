@@ -11,7 +11,7 @@ use utoipa::ToSchema;
 use super::history::{learnt_until, scores_of};
 use super::retrain::RetrainOptions;
 use crate::runtime::clock;
-use crate::service::{Error, Result, Service};
+use crate::service::{Error, Result, Service, ServiceCode};
 use crate::store::{Learning, Promote, ScoreFilter, Status, Version};
 
 const POLL: Duration = Duration::from_secs(1);
@@ -60,10 +60,13 @@ impl Service {
 
     pub async fn learning(&self, name: &str) -> Result<LearningView> {
         let model = self.model(name).await?;
-        let learning = self.store.learning(name).await?.unwrap_or_default();
+        let mut learning = self.store.learning(name).await?.unwrap_or_default();
         let latest = self.version(name, model.latest_version).await?;
         let is_retrained = latest.recipe.lineage.is_some() && latest.version > model.active_version;
         let new_runs = self.new_runs(&learning, &latest).await?;
+        if (learning.refusal_lapses && new_runs > 0) || latest.created_at > learning.round_began {
+            learning.refusal.clear();
+        }
         Ok(LearningView {
             every: learning.every,
             promote: learning.promote,
@@ -107,7 +110,10 @@ impl Service {
                 Ok(())
             }
             Err(error) if error.is_passing() => Err(error),
-            Err(refusal) => Ok(self.store.refuse_round(learning, now, &refusal.detail).await?),
+            Err(refusal) => {
+                let lapses = refusal.code == ServiceCode::NothingNew.into();
+                Ok(self.store.refuse_round(learning, now, &refusal.detail, lapses).await?)
+            }
         }
     }
 

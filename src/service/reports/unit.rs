@@ -8,7 +8,7 @@ use super::page::{PLOT_WIDTH, Tone, facts, figure, head, page, percent, person, 
 use crate::analysis::line::{ExpectedTest, Unit, UnitResult};
 use crate::analysis::plot::View;
 use crate::records::{Record, Score, allowed_by, measured_by};
-use crate::service::{PlotRequest, Result, Service};
+use crate::service::{PlotFormat, PlotRequest, Result, Service};
 use crate::store::{Activation, ScoreEntry, Version};
 
 /// Further tests go without a plot, and a plot shows the least usual signals.
@@ -61,7 +61,7 @@ impl Service {
             width: Some(PLOT_WIDTH),
         };
         let plot = match with_plot && !has_lost_samples {
-            true => Some(self.plot_score(&score.id, request).await?),
+            true => Some(self.plot_score(&score.id, request, PlotFormat::Svg).await?),
             false => None,
         };
         let note = self.store.feedback(entry.id).await?.map(|feedback| feedback.note).unwrap_or_default();

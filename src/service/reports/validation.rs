@@ -10,7 +10,7 @@ use serde::Deserialize;
 use super::page::{PLOT_WIDTH, Tone, facts, figure, head, page, percent, person, sentence, time, verdict};
 use crate::records::{allowed_by, measured_by, recipe_settings};
 use crate::service::evaluate::{Evaluation, Rejections};
-use crate::service::{Error, Result, SensitivityPlotRequest, Service};
+use crate::service::{Error, PlotFormat, Result, SensitivityPlotRequest, Service};
 use crate::store::{Activation, ModelState, SavedEvaluation, Version};
 
 /// These have a place of their own in the report.
@@ -35,7 +35,7 @@ impl Service {
         let (activations, evaluations) = self.approvals(&version).await?;
         let request = SensitivityPlotRequest { channel: None, fault: None, width: Some(PLOT_WIDTH) };
         let plot = match report.sensitivity.iter().any(|figure| figure.found) {
-            true => Some(self.plot_sensitivity(name, number, request).await?),
+            true => Some(self.plot_sensitivity(name, number, request, PlotFormat::Svg).await?),
             false => None,
         };
         let checksum = self.store.checksum(version.id).await?.iter().fold(String::new(), |mut text, byte| {

@@ -8,6 +8,7 @@ use crate::support::{Reply, TestApp, eventually, text, warns, with};
 
 /// Routes that write, but nothing that a verdict or its mark rests on. A version holds all that it needs of its datasets.
 const HARMLESS: [&str; 19] = [
+    "POST /v1/columns",
     "POST /v1/datasets",
     "DELETE /v1/datasets/{name}",
     "POST /v1/datasets/{name}/trajectories",

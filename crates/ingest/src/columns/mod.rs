@@ -8,6 +8,7 @@ mod compare_times;
 mod conditions;
 mod decimal;
 mod ids;
+mod list;
 mod long_form;
 mod lookup;
 mod precedent;
@@ -31,6 +32,7 @@ use plumbline_runs::{
 };
 
 use self::decimal::DecimalMarks;
+pub use self::list::{ColumnEntry, list};
 use self::long_form::LongForm;
 pub use self::precedent::Precedent;
 use self::report::Report;

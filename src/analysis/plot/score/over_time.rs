@@ -1,6 +1,6 @@
 //! The panels that share a time axis.
 
-use plumbline_core::{Reference, TestResult};
+use plumbline_core::{FixedLimit, Measure, Reference, TestResult};
 use plumbline_runs::Matrix;
 
 use super::scored_run::ScoredRun;
@@ -70,11 +70,28 @@ impl ScoredRun<'_> {
     }
 
     pub fn signal(&self, signal: usize) -> Panel {
-        let series = vec![
-            (Ink::GoodBand, Series::Band(self.good_range(signal))),
-            (Ink::Run, Series::Line(self.trace(signal))),
-        ];
+        let trace = self.trace(signal);
+        let span = trace.first().zip(trace.last()).map_or((0.0, 0.0), |(first, last)| (first.0, last.0));
+        let mut series =
+            vec![(Ink::GoodBand, Series::Band(self.good_range(signal))), (Ink::Run, Series::Line(trace))];
+        for limit in self.broken_limits(signal) {
+            series.extend(self.outline(limit, span).into_iter().map(|edge| (Ink::Limit, edge)));
+        }
         self.over_time(title(&self.record.layout, signal), series)
+    }
+
+    /// The ends of a limit's window, and its bounds if they are readings of the signal. `span` is the run's.
+    fn outline(&self, limit: &FixedLimit, span: (f64, f64)) -> Vec<Series> {
+        let is_whole = (limit.from, limit.to) == (Some(0.0), Some(0.0));
+        let shift = self.start() - self.record.clock.start;
+        let [from, to] = [limit.from, limit.to].map(|end| Some(end.filter(|_| !is_whole)? + shift));
+        let is_reading = matches!(
+            limit.measure,
+            Measure::Min | Measure::Max | Measure::Mean | Measure::Rms | Measure::Final
+        );
+        let bounds = [limit.low, limit.high].into_iter().flatten().filter(|_| is_reading);
+        let line = |bound| Series::Line(vec![(from.unwrap_or(span.0), bound), (to.unwrap_or(span.1), bound)]);
+        bounds.map(line).chain([from, to].into_iter().flatten().map(Series::Rule)).collect()
     }
 
     /// The same about the middle of the good runs' range.

@@ -29,27 +29,35 @@ pub enum View {
 }
 
 impl ScoredRun<'_> {
-    /// The channels, and the inputs that a test blames.
+    /// The channels, and the inputs that a test or a limit blames.
     pub fn signals_worth_drawing(&self, view: View) -> Vec<usize> {
         let signals = &self.record.layout.signals;
         let shows_inputs = !matches!(view, View::Residuals | View::Phase);
-        let is_worth = |&signal: &usize| {
-            self.is_channel(signal) || (shows_inputs && self.evidence_against(signal, |_| true).is_some())
-        };
+        let is_blamed =
+            |signal| self.evidence_against(signal, |_| true).is_some() || self.breaks_limit(signal);
+        let is_worth = |&signal: &usize| self.is_channel(signal) || (shows_inputs && is_blamed(signal));
         (0..signals.names().count()).filter(is_worth).collect()
     }
 
     /// Smaller for a less usual signal.
     pub fn usualness(&self, signal: usize) -> f64 {
+        if self.breaks_limit(signal) {
+            return f64::NEG_INFINITY;
+        }
         let of_channel = self.record.score.channels.get(signal).map(|channel| channel.log10_p);
         self.evidence_against(signal, |_| true).or(of_channel).unwrap_or(0.0)
     }
 
     /// There must be a signal.
-    pub fn draw(&self, signals: &[usize], view: View, width: u32) -> String {
+    pub fn draw(&self, signals: &[usize], view: View, width: Option<u32>) -> Figure {
         let (score, signals) = (&self.record.score, &signals[..signals.len().min(MOST_PANELS)]);
-        let mut figure = Figure::new(width, &format!("{} {}: {}", score.model, score.serial, score.summary));
-        figure.legend(&self.legend(view));
+        let mut figure = Figure::new(width, format!("{} {}: {}", score.model, score.serial, score.summary));
+        self.legend(view).into_iter().for_each(|(ink, label)| figure.add_to_legend(ink, label));
+        if matches!(view, View::Both | View::Signals) {
+            for limit in signals.iter().flat_map(|&signal| self.broken_limits(signal)) {
+                figure.add_to_legend(Ink::Limit, format!("broken limit {}", limit.name));
+            }
+        }
         let channels = signals.iter().copied().filter(|&signal| self.is_channel(signal));
         match view {
             View::Both => self.draw_both(&mut figure, signals),
@@ -57,13 +65,15 @@ impl ScoredRun<'_> {
             View::Residuals => lay_out(&mut figure, channels.map(|i| self.residuals(i)).collect(), 2),
             View::Spectrum => match self.spectra(signals, |_, _| true) {
                 spectra if spectra.is_empty() => {
-                    figure.note("No spectrum: the model tests none, or is deleted")
+                    figure.notes.push("No spectrum: the model tests none, or is deleted".to_owned());
                 }
                 spectra => spectra.into_iter().for_each(|panels| lay_out(&mut figure, panels, 2)),
             },
-            View::Phase => figure.grid(&[self.phase(signals)], 1, (0.7 * figure.width()).min(480.0).round()),
+            View::Phase => {
+                figure.add_grid(vec![self.phase(signals)], 1, (0.7 * figure.width).min(480.0).round())
+            }
         }
-        figure.finish()
+        figure
     }
 
     fn is_channel(&self, signal: usize) -> bool {
@@ -78,7 +88,7 @@ impl ScoredRun<'_> {
             panels.extend(magnifies.then(|| self.offsets(signal)));
             if self.is_channel(signal) {
                 panels.push(self.residuals(signal));
-            } else if figure.width() >= WIDE {
+            } else if figure.width >= WIDE {
                 panels.push(Panel::default());
             }
         }
@@ -114,6 +124,6 @@ impl ScoredRun<'_> {
 /// On one x axis.
 fn lay_out(figure: &mut Figure, mut panels: Vec<Panel>, most_columns: usize) {
     align(&mut panels);
-    let columns = if figure.width() < WIDE { 1 } else { panels.len().clamp(1, most_columns) };
-    figure.grid(&panels, columns, ROW_HEIGHT);
+    let columns = if figure.width < WIDE { 1 } else { panels.len().clamp(1, most_columns) };
+    figure.add_grid(panels, columns, ROW_HEIGHT);
 }

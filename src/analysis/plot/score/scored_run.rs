@@ -1,6 +1,6 @@
 //! What the panels are drawn from.
 
-use plumbline_core::{ModelVersion, Reference};
+use plumbline_core::{FixedLimit, ModelVersion, Reference};
 
 use crate::records::Record;
 
@@ -18,6 +18,17 @@ impl ScoredRun<'_> {
     pub fn counts_samples(&self) -> bool {
         let Record { layout, input, own_dt, .. } = self.record;
         layout.dt.or(*own_dt).is_none() && input.t.is_empty()
+    }
+
+    pub fn broken_limits(&self, signal: usize) -> impl Iterator<Item = &FixedLimit> {
+        let name = self.record.layout.signals.name(signal);
+        let limits = self.model.map_or(&[][..], ModelVersion::limits).iter();
+        let broken = limits.zip(&self.record.score.measurements).filter(|(_, measured)| !measured.passed);
+        broken.map(|(limit, _)| limit).filter(move |limit| limit.channel == name)
+    }
+
+    pub fn breaks_limit(&self, signal: usize) -> bool {
+        self.broken_limits(signal).next().is_some()
     }
 
     /// The least log10 p among one signal's tests that `count` and say what they saw.
