@@ -3932,7 +3932,7 @@ paths:
       tags:
       - Webhooks
       summary: Create a webhook
-      description: Events are posted as `{type, timestamp, data}`, and signed by the Standard Webhooks specification.
+      description: Events are posted as `{type, timestamp, data}`, or as `{text}` for a chat, and signed by the Standard Webhooks specification.
       operationId: create_webhook
       requestBody:
         content:
@@ -3986,6 +3986,34 @@ paths:
           description: Deleted, with the events that it has not been sent
         default:
           $ref: '#/components/responses/Problem'
+  /v1/webhooks/{name}/enabled:
+    put:
+      tags:
+      - Webhooks
+      summary: Switch a webhook on or off
+      description: Switching it on sends its waiting events at once, also if it was on. While it is off, new events are not kept for it.
+      operationId: switch_webhook
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SwitchRequest'
+        required: true
+      responses:
+        '200':
+          description: The webhook
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Webhook'
+        default:
+          $ref: '#/components/responses/Problem'
   /v1/webhooks/{name}/deliveries:
     get:
       tags:
@@ -3998,6 +4026,12 @@ paths:
         required: true
         schema:
           type: string
+      - name: waiting
+        in: query
+        description: Only those that have not arrived.
+        required: false
+        schema:
+          type: boolean
       - name: limit
         in: query
         description: 'Items a page: 100 by default, and never more than 1000.'
@@ -4019,6 +4053,28 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Delivery'
+        default:
+          $ref: '#/components/responses/Problem'
+  /v1/webhooks/{name}/deliveries/{id}:
+    delete:
+      tags:
+      - Webhooks
+      summary: Give up on an event that has not arrived
+      operationId: drop_delivery
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: It is not sent again
         default:
           $ref: '#/components/responses/Problem'
   /v1/keys:
@@ -5386,6 +5442,11 @@ components:
       required:
       - id
       - type
+      - model
+      - serial
+      - station
+      - score
+      - summary
       - delivered
       - attempts
       - last_error
@@ -5396,6 +5457,20 @@ components:
           description: Its `webhook-id` header.
         type:
           type: string
+        model:
+          type: string
+        serial:
+          type: string
+          description: Empty if the event names none.
+        station:
+          type: string
+          description: Empty if the event names none.
+        score:
+          type: string
+          description: The id of the score that it is about, or empty.
+        summary:
+          type: string
+          description: The event in words, as the format `text` sends it.
         delivered:
           type: boolean
         attempts:
@@ -6471,6 +6546,11 @@ components:
             required:
             - id
             - type
+            - model
+            - serial
+            - station
+            - score
+            - summary
             - delivered
             - attempts
             - last_error
@@ -6481,6 +6561,20 @@ components:
                 description: Its `webhook-id` header.
               type:
                 type: string
+              model:
+                type: string
+              serial:
+                type: string
+                description: Empty if the event names none.
+              station:
+                type: string
+                description: Empty if the event names none.
+              score:
+                type: string
+                description: The id of the score that it is about, or empty.
+              summary:
+                type: string
+                description: The event in words, as the format `text` sends it.
               delivered:
                 type: boolean
               attempts:
@@ -7308,6 +7402,11 @@ components:
             - url
             - events
             - model
+            - format
+            - enabled
+            - status
+            - summary
+            - waiting
             - failures
             - last_error
             - created_at
@@ -7323,13 +7422,26 @@ components:
               model:
                 type: string
                 description: Empty for all.
+              format:
+                $ref: '#/components/schemas/WebhookFormat'
+              enabled:
+                type: boolean
+              status:
+                $ref: '#/components/schemas/WebhookStatus'
+              summary:
+                type: string
+                description: The status in words, with its cause and what to do.
+              waiting:
+                type: integer
+                format: int64
+                description: The events that have not arrived.
               failures:
                 type: integer
                 format: int64
-                description: Attempts that have failed since the last that arrived.
+                description: The failed attempts at those.
               last_error:
                 type: string
-                description: Empty while deliveries arrive.
+                description: Why one of those failed, or empty.
               created_at:
                 type: string
                 format: date-time
@@ -9127,6 +9239,14 @@ components:
         reason:
           type: string
           description: What sets it apart, in words.
+    SwitchRequest:
+      type: object
+      required:
+      - enabled
+      properties:
+        enabled:
+          type: boolean
+      additionalProperties: false
     Tally:
       type: object
       description: Both are counted on the same runs. A training run counts with its held-out p-value, or not at all.
@@ -9865,6 +9985,11 @@ components:
       - url
       - events
       - model
+      - format
+      - enabled
+      - status
+      - summary
+      - waiting
       - failures
       - last_error
       - created_at
@@ -9880,13 +10005,26 @@ components:
         model:
           type: string
           description: Empty for all.
+        format:
+          $ref: '#/components/schemas/WebhookFormat'
+        enabled:
+          type: boolean
+        status:
+          $ref: '#/components/schemas/WebhookStatus'
+        summary:
+          type: string
+          description: The status in words, with its cause and what to do.
+        waiting:
+          type: integer
+          format: int64
+          description: The events that have not arrived.
         failures:
           type: integer
           format: int64
-          description: Attempts that have failed since the last that arrived.
+          description: The failed attempts at those.
         last_error:
           type: string
-          description: Empty while deliveries arrive.
+          description: Why one of those failed, or empty.
         created_at:
           type: string
           format: date-time
@@ -9895,6 +10033,11 @@ components:
           - string
           - 'null'
           description: Only in the answer that creates it.
+    WebhookFormat:
+      type: string
+      enum:
+      - standard
+      - text
     WebhookRequest:
       type: object
       required:
@@ -9918,7 +10061,18 @@ components:
           - string
           - 'null'
           description: 'Default: all models.'
+        format:
+          oneOf:
+          - $ref: '#/components/schemas/WebhookFormat'
+            description: 'Default: `standard`.'
+          - type: 'null'
       additionalProperties: false
+    WebhookStatus:
+      type: string
+      enum:
+      - ok
+      - failing
+      - off
   responses:
     Problem:
       description: Refused or failed. `code` and `detail` name the cause.

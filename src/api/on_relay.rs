@@ -25,7 +25,7 @@ const READABLE: &[&str] = &[
 pub fn check(relay: &Relay, method: &Method, route: &str) -> Result<()> {
     let is_new_run = method == Method::POST
         && matches!(route, "/v1/models/{name}/score" | "/v1/models/{name}/score-batch" | "/v1/streams");
-    let server = &relay.upstream.url;
+    let server = relay.upstream.url();
     if is_new_run && relay.is_full() {
         let detail = format!(
             "this relay's outbox is full, so it could not keep the run; restore the link to {server}, or raise --outbox-mb"

@@ -5,13 +5,14 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, anyhow, bail, ensure};
 use serde_json::Value;
-use ureq::http::{HeaderMap, Method, Request, Response};
+use ureq::Body;
+use ureq::http::{HeaderMap, Method, Response, header};
 use ureq::tls::TlsConfig;
-use ureq::{Agent, Body};
 
 use crate::runtime::certificates;
+use crate::runtime::outbound::{Remote, Silence};
 
 #[derive(clap::Args)]
 pub struct Connection {
@@ -33,9 +34,8 @@ pub struct Connection {
 pub const VERDICT_ENDING: &str = ".verdict.json";
 
 pub struct Client {
-    agent: Agent,
-    key: Option<String>,
-    pub base: String,
+    remote: Remote,
+    patience: Duration,
 }
 
 /// The service's answer to a request that it refused.
@@ -58,16 +58,9 @@ impl Connection {
         Ok(self.with(certificates::trusting(self.ca_cert.as_deref())?))
     }
 
-    /// A factory's service is on its own network, so proxies for the internet are not used.
     fn with(&self, tls: TlsConfig) -> Client {
-        let config = Agent::config_builder().http_status_as_error(false).proxy(None).tls_config(tls);
-        let agent = config.timeout_global(Some(Duration::from_secs(self.timeout.into()))).build().into();
-        let scheme = if self.url.contains("://") { "" } else { "http://" };
-        Client {
-            agent,
-            key: self.key.clone().filter(|key| !key.is_empty()),
-            base: format!("{scheme}{}", self.url.trim_end_matches('/')),
-        }
+        let remote = Remote::new(&self.url, self.key.as_deref(), tls);
+        Client { remote, patience: Duration::from_secs(self.timeout.into()) }
     }
 }
 
@@ -81,6 +74,10 @@ impl Client {
 
         Ok(Connection { url, key, ca_cert: None, timeout: 300 }
             .with(TlsConfig::builder().disable_verification(true).build()))
+    }
+
+    pub fn url(&self) -> &str {
+        &self.remote.url
     }
 
     pub fn get(&self, path: &str) -> anyhow::Result<Value> {
@@ -153,7 +150,7 @@ impl Client {
     fn json_of(&self, mut response: Response<Body>) -> anyhow::Result<Value> {
         let status = response.status();
         let json = response.body_mut().with_config().limit(u64::MAX).read_json();
-        json.with_context(|| format!("{} answered {status}, but not as Plumbline does", self.base))
+        json.with_context(|| format!("{} answered {status}, but not as Plumbline does", self.url()))
     }
 
     fn successful(
@@ -163,31 +160,17 @@ impl Client {
         kind: &str,
         body: &[u8],
     ) -> anyhow::Result<Response<Body>> {
-        let mut request = Request::builder()
-            .method(method)
-            .uri(format!("{}{path}", self.base))
-            .header("content-type", kind);
-        if let Some(key) = &self.key {
-            request = request.header("authorization", format!("Bearer {}", key.trim()));
-        }
-        let response = if body.is_empty() {
-            self.agent.run(request.body(())?)
-        } else {
-            self.agent.run(request.body(body)?)
-        };
-        let response = response.map_err(|error| {
-            let advice = certificates::advice(&format!("{error:?} {error}"), "--ca-cert");
-            let silent = || {
-                format!(
-                    "no answer from {}; start the service with `plumbline serve`, or give its --url",
-                    self.base
-                )
-            };
-            anyhow::Error::new(error).context(advice.unwrap_or_else(silent))
+        let content = Some((kind, body)).filter(|_| !body.is_empty());
+        let response = self.remote.send(method, path, content, self.patience).map_err(|error| {
+            let (url, reason) = (self.url(), Silence::of(&error, "--ca-cert").reason);
+            anyhow!("no answer from {url}: {reason}. The service starts with `plumbline serve`, and --url gives its address")
         })?;
         let status = response.status();
         if status.is_success() {
             return Ok(response);
+        }
+        if let Some(target) = response.headers().get(header::LOCATION).filter(|_| status.is_redirection()) {
+            bail!("{} redirects to {target:?}; give the service's own address as --url", self.url());
         }
         let answer = self.json_of(response)?;
         let hint = if status == 401 { ", which here means --key or PLUMBLINE_KEY" } else { "" };

@@ -119,7 +119,7 @@ pub fn run(options: Options) -> anyhow::Result<u8> {
             check_name("MODEL", &options.model)?;
             let (client, path) =
                 (options.connection.open()?, format!("/v1/models/{}/score-batch", options.model));
-            (client.post_files(&path, &query, &files_in(&options.files)?)?, client.base)
+            (client.post_files(&path, &query, &files_in(&options.files)?)?, client.url().to_owned())
         }
     };
     let (results, mut out) = (list(&answer["results"]), std::io::stdout().lock());

@@ -180,7 +180,7 @@ pub fn follow(client: &Client, mut version: Value, known: &[Value]) -> anyhow::R
         println!("  It catches {} of the challenge's {} bad runs.", challenge["caught"], challenge["runs"]);
     }
     sensitivity::print(&version);
-    println!("Report: {}/#/models/{model}/{number}", client.base);
+    println!("Report: {}/#/models/{model}/{number}", client.url());
     Ok(version)
 }
 

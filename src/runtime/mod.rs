@@ -1,7 +1,9 @@
-//! What the process runs on: time, threads, memory, metrics and trusted certificates.
+//! What the process runs on: time, threads, memory, metrics, requests to other servers and safe text.
 
 pub mod certificates;
 pub mod clock;
 pub mod compute;
 pub mod memory;
 pub mod metrics;
+pub mod outbound;
+pub mod text;

@@ -42,7 +42,7 @@ impl RelayConfig {
             return Ok(None);
         };
         let trusted = certificates::trusting(self.upstream_ca_cert.as_deref())?;
-        let upstream = Upstream::new(url, self.upstream_key.clone(), trusted)?;
+        let upstream = Upstream::new(url, self.upstream_key.as_deref(), trusted)?;
         let name = self.relay_name.clone().unwrap_or_else(computer_name);
         check_text("--relay-name", &name)?;
         let id = known_id.unwrap_or_else(Uuid::now_v7);

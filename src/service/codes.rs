@@ -10,7 +10,8 @@ use strum::{EnumString, IntoStaticStr, VariantArray};
 pub enum ServiceCode {
     // Errors in a request
     InvalidPath, RouteNotFound, MethodNotAllowed, DatasetNotFound, TrajectoryNotFound, ModelNotFound,
-    VersionNotFound, ScoreNotFound, StreamNotFound, UnitNotFound, RelayNotFound, KeyNotFound, WebhookNotFound, DatasetExists, KeyExists,
+    VersionNotFound, ScoreNotFound, StreamNotFound, UnitNotFound, RelayNotFound, KeyNotFound, WebhookNotFound, DeliveryNotFound,
+    DatasetExists, KeyExists,
     WebhookExists, RequestIdReused, ScoreMarked, Unauthorized, Forbidden, ForeignHost, ForeignOrigin, UrlNotAllowed,
     TextNotStorable, ModelLocked, NeedsServer,
     // Errors in the samples

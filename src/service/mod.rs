@@ -70,7 +70,7 @@ pub use self::stream_samples::ChunkFields;
 pub use self::streams::StreamFields;
 pub use self::training_request::{FaultRequest, TrainingRequest};
 pub use self::upload::DatasetFields;
-pub use self::webhooks::{Sender, WebhookRequest, WebhookView};
+pub use self::webhooks::{DeliveryView, Sender, WebhookRequest, WebhookView};
 pub use self::worker::start_workers;
 use plumbline_core::ModelVersion;
 use plumbline_ingest::SizeLimits;

@@ -23,7 +23,7 @@ where
             row.push_bind(event.id.as_str()).push_bind(event.kind.name()).push_bind(event.body.as_str());
             row.push_bind(event.time).push_bind(event.model.as_str());
         });
-        insert.push(") AS own WHERE events LIKE '%' || column2 || '%' AND model IN ('', column5)");
+        insert.push(") AS event WHERE off_reason = '' AND events LIKE '%' || column2 || '%' AND model IN ('', column5)");
         insert.build().execute(&mut **transaction).await?;
     }
     Ok(())

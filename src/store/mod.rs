@@ -46,7 +46,7 @@ pub use self::approval::{Activation, ModelState, SavedEvaluation};
 pub use self::artifact::Artifact;
 pub use self::audit::AuditEntry;
 pub use self::datasets::{Dataset, INSERT_BYTES, NewRun, Removal, RunEntry, StoredRun, Upload};
-pub use self::deliveries::{Attempt, Delivery, LongestWaits};
+pub use self::deliveries::{Attempt, Delivery, LongestWaits, Outgoing};
 pub use self::errors::{is_passing, unstorable_text};
 pub use self::history::{Feedback, MarkCounts, ScorePoint};
 pub use self::jobs::{Job, Lease, Outcome};
@@ -61,7 +61,7 @@ pub use self::score_list::{ScoreFilter, ScoreKinds};
 pub use self::scores::{Mark, NewScore, ScoreEntry};
 pub use self::stats::AlikeScores;
 pub use self::streams::{Chunk, Extension, Stream};
-pub use self::webhooks::Webhook;
+pub use self::webhooks::{Webhook, WebhookEntry, WebhookFormat};
 
 pub type Result<T> = sqlx::Result<T>;
 

@@ -35,7 +35,7 @@ const ROUTES: &str = "
     admin   POST /v1/columns
     score   PUT /v1/relays/{id}, GET /v1/relays/{id}/models/{name}/{version}, POST /v1/relays/{id}/records
     admin   GET /v1/webhooks, POST /v1/webhooks, GET /v1/webhooks/{name}, DELETE /v1/webhooks/{name}
-    admin   GET /v1/webhooks/{name}/deliveries
+    admin   PUT /v1/webhooks/{name}/enabled, GET /v1/webhooks/{name}/deliveries, DELETE /v1/webhooks/{name}/deliveries/{id}
     admin   GET /v1/keys, POST /v1/keys, DELETE /v1/keys/{name}, GET /v1/audit";
 
 /// Such as `GET /v1/models`, sorted.

@@ -13,6 +13,7 @@ mod crashes;
 mod curves;
 mod datasets;
 mod degenerate_data;
+mod deliveries;
 mod endless;
 mod evaluate;
 mod faults;

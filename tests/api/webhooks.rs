@@ -61,6 +61,20 @@ fn each_kind_of_event_arrives_for_its_model_alone() {
         app.score("spring", &if run < 60 { machine.good(30) } else { machine.faulty(30) });
     }
     assert_eq!(receiver.first("drift.started")["drifting"], true);
+
+    let deliveries = app.get("/v1/webhooks/mes/deliveries").json(200);
+    for (kind, words) in [
+        ("score.failed", "Unit <7> failed (model spring): "),
+        ("alarm.raised", "An alarm began (model spring): "),
+        ("alarm.cleared", "An alarm ended (model spring)"),
+        ("drift.started", "The runs have begun to drift (model spring)"),
+        ("version.ready", "Version 1 of model spring is trained"),
+        ("version.failed", "The training of version 2 of model spring failed: "),
+    ] {
+        let first = list(&deliveries["items"]).iter().rfind(|delivery| delivery["type"] == kind).unwrap();
+        assert!(text(&first["summary"]).starts_with(words), "{first}");
+        assert_eq!(first["score"] != "", kind.starts_with("score") || kind.starts_with("alarm"), "{first}");
+    }
 }
 
 #[test]

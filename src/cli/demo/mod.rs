@@ -101,14 +101,14 @@ impl Line<'_> {
             curl_lines.push(format!(
                 "--data-binary \"@{}\" \"{}/v1/models/{NAME}/score?max_steps=3\"",
                 file.display(),
-                self.client.base
+                self.client.url()
             ));
         }
         println!("\nTry it yourself:\n");
         curl_lines.iter().for_each(|arguments| println!("  curl {arguments}"));
         println!(
             "\nOpen {} for the console, which shows a simulated shift with a drifting bench.",
-            self.client.base
+            self.client.url()
         );
         println!("Ctrl-C stops the service.");
         Ok(())

@@ -62,7 +62,7 @@ impl Relay {
             trouble: standing.trouble(),
             seen_at: standing.seen_at.unwrap_or_default(),
         };
-        RelayStatus::at_bench(entry, &self.upstream.url, contact)
+        RelayStatus::at_bench(entry, self.upstream.url(), contact)
     }
 
     pub(super) fn heartbeat(&self) -> Heartbeat {

@@ -3,11 +3,10 @@
 use std::time::Duration;
 
 use serde::Deserialize;
-use ureq::Agent;
-use ureq::http::{Method, Request, Uri};
+use ureq::http::{Method, Uri};
 use ureq::tls::TlsConfig;
 
-use crate::runtime::certificates;
+use crate::runtime::outbound::{Remote, Silence};
 
 /// A link that has died in silence must not hold up the next try.
 const PATIENCE: Duration = Duration::from_secs(4);
@@ -17,11 +16,7 @@ const LONGEST_DOWNLOAD: Duration = Duration::from_secs(120);
 const BYTES_A_SECOND: u64 = 20_000;
 
 #[derive(Clone)]
-pub struct Upstream {
-    pub url: String,
-    key: Option<String>,
-    agent: Agent,
-}
+pub struct Upstream(Remote);
 
 /// Why an exchange with the server failed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -41,22 +36,22 @@ struct Problem {
 }
 
 impl Upstream {
-    pub fn new(url: &str, key: Option<String>, trusted: TlsConfig) -> anyhow::Result<Self> {
-        let scheme = if url.contains("://") { "" } else { "http://" };
-        let url = format!("{scheme}{}", url.trim_end_matches('/'));
+    pub fn new(url: &str, key: Option<&str>, trusted: TlsConfig) -> anyhow::Result<Self> {
+        let remote = Remote::new(url, key, trusted);
         let is_plain = |uri: Uri| {
             matches!(uri.scheme_str(), Some("http" | "https"))
                 && uri.authority().is_some_and(|authority| !authority.as_str().contains('@'))
                 && uri.query().is_none()
         };
         anyhow::ensure!(
-            url.parse().is_ok_and(is_plain),
+            remote.url.parse().is_ok_and(is_plain),
             "--upstream must be the server's address, such as https://plumbline.example:8080, with no user or query"
         );
-        // A redirect or a proxy would take the key to another host.
-        let config = Agent::config_builder().http_status_as_error(false).proxy(None).max_redirects(0);
-        let agent = config.tls_config(trusted).timeout_connect(Some(PATIENCE)).build().into();
-        Ok(Self { url, key: key.map(|key| key.trim().to_owned()).filter(|key| !key.is_empty()), agent })
+        Ok(Self(remote))
+    }
+
+    pub fn url(&self) -> &str {
+        &self.0.url
     }
 
     pub async fn get(&self, path: String) -> Result<Vec<u8>, Failure> {
@@ -80,38 +75,21 @@ impl Upstream {
         body: Vec<u8>,
         patience: Duration,
     ) -> Result<Vec<u8>, Failure> {
-        let upstream = self.clone();
-        let call = tokio::task::spawn_blocking(move || upstream.exchange(method, &path, &body, patience));
-        let (status, answer) = call.await.map_err(Failure::local)?.map_err(|error| {
-            let advice = certificates::advice(&format!("{error:?} {error}"), "--upstream-ca-cert");
-            Failure::Silent(advice.unwrap_or_else(|| match error {
-                ureq::Error::Timeout(_) => "no answer came in time".to_owned(),
-                error => error.to_string(),
-            }))
-        })?;
+        let remote = self.0.clone();
+        let exchange = move || {
+            let content = (method != Method::GET).then_some(("application/octet-stream", &body[..]));
+            let mut response = remote.send(method, &path, content, patience)?;
+            Ok((response.status().as_u16(), response.body_mut().with_config().limit(u64::MAX).read_to_vec()?))
+        };
+        let answer = tokio::task::spawn_blocking(exchange).await.map_err(Failure::local)?;
+        let (status, answer) =
+            answer.map_err(|error| Failure::Silent(Silence::of(&error, "--upstream-ca-cert").reason))?;
         if (200..300).contains(&status) {
             return Ok(answer);
         }
         let problem = serde_json::from_slice::<Problem>(&answer);
         let detail = problem.map_or_else(|_| format!("it answered {status}"), |problem| problem.detail);
         Err(Failure::Refused { status, detail })
-    }
-
-    fn exchange(
-        &self,
-        method: Method,
-        path: &str,
-        body: &[u8],
-        patience: Duration,
-    ) -> Result<(u16, Vec<u8>), ureq::Error> {
-        let mut request = Request::builder().method(method).uri(format!("{}{path}", self.url));
-        if let Some(key) = &self.key {
-            request = request.header("authorization", format!("Bearer {key}"));
-        }
-        let request =
-            self.agent.configure_request(request.body(body)?).timeout_global(Some(patience)).build();
-        let mut response = self.agent.run(request)?;
-        Ok((response.status().as_u16(), response.body_mut().with_config().limit(u64::MAX).read_to_vec()?))
     }
 }
 

@@ -2,8 +2,13 @@
 
 mod dispatch;
 mod drift;
+mod failure;
+mod message;
 mod registry;
 mod sender;
+mod turn;
+mod views;
 
-pub use self::registry::{WebhookRequest, WebhookView};
+pub use self::registry::WebhookRequest;
 pub use self::sender::Sender;
+pub use self::views::{DeliveryView, WebhookView};

@@ -1,15 +1,15 @@
-//! Creating, showing and deleting webhooks.
+//! Creating, showing, switching and deleting webhooks.
 
-use chrono::{DateTime, Utc};
 use plumbline_runs::{check_name, check_text, excerpt};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::sender;
+use super::views::{DeliveryView, WebhookView};
 use crate::records::EventKind;
 use crate::runtime::clock;
 use crate::service::{Error, Result, Service, ServiceCode};
-use crate::store::{Delivery, Webhook};
+use crate::store::{Webhook, WebhookFormat};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -22,36 +22,13 @@ pub struct WebhookRequest {
     events: Vec<EventKind>,
     /// Default: all models.
     model: Option<String>,
-}
-
-#[derive(Serialize, ToSchema)]
-#[schema(as = Webhook)]
-pub struct WebhookView {
-    pub name: String,
-    url: String,
-    events: Vec<String>,
-    /// Empty for all.
-    model: String,
-    /// Attempts that have failed since the last that arrived.
-    failures: i64,
-    /// Empty while deliveries arrive.
-    last_error: String,
-    created_at: DateTime<Utc>,
-    /// Only in the answer that creates it.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    secret: Option<String>,
-}
-
-impl From<Webhook> for WebhookView {
-    fn from(Webhook { name, url, events, model, failures, last_error, created_at, .. }: Webhook) -> Self {
-        let events = events.split(',').map(str::to_owned).collect();
-        Self { name, url, events, model, failures, last_error, created_at, secret: None }
-    }
+    /// Default: `standard`.
+    format: Option<WebhookFormat>,
 }
 
 impl Service {
     pub async fn create_webhook(&self, request: WebhookRequest, actor: &str) -> Result<WebhookView> {
-        let WebhookRequest { name, url, events, model } = request;
+        let WebhookRequest { name, url, events, model, format } = request;
         check_name("name", &name)?;
         model.iter().try_for_each(|model| check_name("model", model))?;
         check_text("`url`", &url)?;
@@ -70,14 +47,17 @@ impl Service {
             secret: sender::new_secret().map_err(Error::internal)?,
             created_at: clock::now(),
             failures: 0,
-            last_error: String::new(),
+            format: format.unwrap_or_default(),
+            off_reason: String::new(),
         };
         if !self.store.create_webhook(&webhook, actor).await? {
             let detail =
                 format!("there is already a webhook `{}`; delete it, or choose another name", webhook.name);
             return Err(Error::conflict(ServiceCode::WebhookExists, detail));
         }
-        Ok(WebhookView { secret: Some(webhook.secret.clone()), ..webhook.into() })
+        let mut view = self.webhook(&webhook.name).await?;
+        view.secret = Some(webhook.secret);
+        Ok(view)
     }
 
     pub async fn webhook(&self, name: &str) -> Result<WebhookView> {
@@ -85,12 +65,38 @@ impl Service {
         self.store.webhook(name).await?.map(WebhookView::from).ok_or_else(|| no_webhook(name))
     }
 
-    pub async fn webhooks(&self, after: &str, limit: i64) -> Result<Vec<Webhook>> {
-        Ok(self.store.webhooks(after, limit).await?)
+    pub async fn webhooks(&self, after: &str, limit: i64) -> Result<Vec<WebhookView>> {
+        Ok(self.store.webhooks(after, limit).await?.into_iter().map(WebhookView::from).collect())
     }
 
-    pub async fn deliveries(&self, webhook: &str, before: i64, limit: i64) -> Result<Vec<Delivery>> {
-        Ok(self.store.deliveries(webhook, before, limit).await?)
+    pub async fn switch_webhook(&self, name: &str, is_on: bool, actor: &str) -> Result<WebhookView> {
+        check_name("name", name)?;
+        self.store.switch_webhook(name, (!is_on).then_some("an admin asked for it"), actor).await?;
+        self.webhook(name).await
+    }
+
+    pub async fn deliveries(
+        &self,
+        webhook: &str,
+        only_waiting: bool,
+        before: i64,
+        limit: i64,
+    ) -> Result<Vec<DeliveryView>> {
+        self.webhook(webhook).await?;
+        let deliveries = self.store.deliveries(webhook, only_waiting, before, limit).await?;
+        Ok(deliveries.into_iter().map(DeliveryView::from).collect())
+    }
+
+    pub async fn drop_delivery(&self, webhook: &str, id: &str, actor: &str) -> Result<()> {
+        self.webhook(webhook).await?;
+        check_name("id", id)?;
+        if self.store.drop_delivery(webhook, id, actor).await? {
+            return Ok(());
+        }
+        Err(Error::not_found(
+            ServiceCode::DeliveryNotFound,
+            format!("webhook `{webhook}` has no event `{id}` waiting"),
+        ))
     }
 
     pub async fn delete_webhook(&self, name: &str, actor: &str) -> Result<()> {

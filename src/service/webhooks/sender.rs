@@ -8,9 +8,13 @@ use ureq::Agent;
 use ureq::http::Uri;
 use ureq::tls::TlsConfig;
 
-use crate::runtime::{certificates, clock};
+use super::failure::Failure;
+use super::message::Message;
+use crate::runtime::{clock, outbound};
+use crate::store::{Outgoing, Webhook, WebhookFormat};
 
-pub const TIMEOUT: Duration = Duration::from_secs(5);
+/// The Standard Webhooks specification advises 15 to 30 seconds.
+const TIMEOUT: Duration = Duration::from_secs(30);
 const SECRET_PREFIX: &str = "whsec_";
 
 pub fn new_secret() -> Result<String, getrandom::Error> {
@@ -27,12 +31,9 @@ pub struct Sender {
 }
 
 impl Sender {
-    /// A redirect or a proxy would lead to a host that is not listed.
     pub fn new(hosts: &[String], trusted: TlsConfig) -> Self {
-        let config = Agent::config_builder().http_status_as_error(false).proxy(None).max_redirects(0);
-        let config = config.tls_config(trusted).user_agent("Plumbline");
         let hosts = hosts.iter().map(|host| host.trim().to_lowercase()).collect();
-        Self { hosts, agent: config.timeout_global(Some(TIMEOUT)).build().into() }
+        Self { hosts, agent: outbound::agent(trusted) }
     }
 
     /// An error says why a URL is not called.
@@ -57,23 +58,23 @@ impl Sender {
         }
     }
 
-    /// Blocks. An error says why the event did not arrive.
-    pub fn send(&self, url: &str, secret: &str, id: &str, body: &str) -> Result<(), String> {
-        let timestamp = clock::now().timestamp();
-        let request = (self.agent.post(self.check(url)?).content_type("application/json"))
+    /// Blocks.
+    pub fn send(&self, webhook: &Webhook, event: &Outgoing) -> Result<(), Failure> {
+        let uri = self.check(&webhook.url).map_err(Failure::unreachable)?;
+        // A message that cannot be read goes as it is, and the chat's refusal then shows it.
+        let message = Message::read(&event.body).ok().filter(|_| webhook.format == WebhookFormat::Text);
+        let body = message.map_or_else(|| event.body.clone(), |message| message.for_chat());
+        let (id, timestamp) = (&event.event_id, clock::now().timestamp());
+        let signature = signature(&webhook.secret, &format!("{id}.{timestamp}.{body}"));
+        let request = (self.agent.post(uri).content_type("application/json"))
             .header("webhook-id", id)
             .header("webhook-timestamp", timestamp)
-            .header("webhook-signature", signature(secret, &format!("{id}.{timestamp}.{body}"))?);
-        let response = request.send(body).map_err(|error| {
-            certificates::advice(&format!("{error:?} {error}"), "--webhook-ca-cert")
-                .unwrap_or_else(|| error.to_string())
-        })?;
+            .header("webhook-signature", signature.map_err(Failure::unreachable)?);
+        let request = request.config().timeout_global(Some(TIMEOUT)).build();
+        let response = request.send(&body).map_err(|error| Failure::of_silence(&error))?;
         match response.status() {
             status if status.is_success() => Ok(()),
-            status if status.is_redirection() => {
-                Err(format!("it answered {status}, and redirects are not followed"))
-            }
-            status => Err(format!("it answered {status}")),
+            status => Err(Failure::of_answer(status, response.headers(), webhook.format)),
         }
     }
 }
@@ -81,7 +82,7 @@ impl Sender {
 fn signature(secret: &str, content: &str) -> Result<String, String> {
     let key = BASE64_STANDARD
         .decode(secret.trim_start_matches(SECRET_PREFIX))
-        .map_err(|error| error.to_string())?;
+        .map_err(|_| "the stored secret is damaged; make the webhook again")?;
     let tag = hmac::sign(&hmac::Key::new(hmac::HMAC_SHA256, &key), content.as_bytes());
     Ok(format!("v1,{}", BASE64_STANDARD.encode(tag)))
 }

@@ -7,7 +7,7 @@ use crate::support::machine::Machine;
 use crate::support::{Reply, TestApp, eventually, text, warns, with};
 
 /// Routes that write, but nothing that a verdict or its mark rests on. A version holds all that it needs of its datasets.
-const HARMLESS: [&str; 19] = [
+const HARMLESS: [&str; 22] = [
     "POST /v1/columns",
     "POST /v1/datasets",
     "DELETE /v1/datasets/{name}",
@@ -23,6 +23,8 @@ const HARMLESS: [&str; 19] = [
     "DELETE /v1/relays/{id}",
     "POST /v1/webhooks",
     "DELETE /v1/webhooks/{name}",
+    "PUT /v1/webhooks/{name}/enabled",
+    "DELETE /v1/webhooks/{name}/deliveries/{id}",
     "POST /v1/keys",
     "DELETE /v1/keys/{name}",
     "POST /v1/session",

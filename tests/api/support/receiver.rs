@@ -1,7 +1,7 @@
 //! A webhook's receiver on loopback.
 
 use std::io::{BufRead, BufReader, Read, Write};
-use std::net::TcpListener;
+use std::net::{TcpListener, TcpStream};
 use std::sync::atomic::{AtomicU16, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 
@@ -9,40 +9,53 @@ use serde_json::Value;
 
 use super::eventually;
 
-/// Answers with `status`, and keeps the bodies that it accepts.
+/// Keeps the bodies that it gets.
 pub struct Receiver {
     pub url: String,
     pub status: Arc<AtomicU16>,
-    events: Arc<Mutex<Vec<Value>>>,
+    /// Each with whether it was accepted.
+    bodies: Arc<Mutex<Vec<(Value, bool)>>>,
 }
 
 impl Receiver {
+    /// Answers with `status`.
     pub fn start(status: u16) -> Self {
+        Self::answering(status, |_, status| format!("{status} X\r\nlocation: /elsewhere"))
+    }
+
+    /// `answer` makes the status line and any headers, from a body and `status`. It may take its time.
+    pub fn answering(status: u16, answer: impl Fn(&Value, u16) -> String + Send + Sync + 'static) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let url = format!("http://{}/events", listener.local_addr().unwrap());
-        let receiver = Self { url, status: Arc::new(status.into()), events: Arc::default() };
-        let (status, events) = (receiver.status.clone(), receiver.events.clone());
+        let receiver = Self { url, status: Arc::new(status.into()), bodies: Arc::default() };
+        let (status, bodies) = (receiver.status.clone(), receiver.bodies.clone());
+        let serve = Arc::new(move |mut socket: TcpStream| {
+            let Some(body) = read_body(&socket) else { return };
+            let head = answer(&body, status.load(SeqCst));
+            bodies.lock().unwrap().push((body, head.starts_with("200")));
+            let _ = write!(socket, "HTTP/1.1 {head}\r\nconnection: close\r\ncontent-length: 0\r\n\r\n");
+        });
         std::thread::spawn(move || {
-            for mut socket in listener.incoming().flatten().map(BufReader::new) {
-                let head = socket.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty());
-                let lengths: Vec<u64> =
-                    head.filter_map(|line| line.strip_prefix("content-length: ")?.parse().ok()).collect();
-                let body = serde_json::from_reader(socket.by_ref().take(lengths.iter().sum()));
-                let status = status.load(SeqCst);
-                events.lock().unwrap().extend(body.ok().filter(|_| status == 200));
-                let _ = write!(
-                    socket.get_mut(),
-                    "HTTP/1.1 {status} X\r\nlocation: /elsewhere\r\nconnection: close\r\ncontent-length: 0\r\n\r\n"
-                );
+            for socket in listener.incoming().flatten() {
+                let serve = serve.clone();
+                std::thread::spawn(move || serve(socket));
             }
         });
         receiver
     }
 
+    /// How many it has answered, in whatever way.
+    pub fn requests(&self) -> usize {
+        self.bodies.lock().unwrap().len()
+    }
+
+    pub fn accepted(&self) -> Vec<Value> {
+        let bodies = self.bodies.lock().unwrap();
+        bodies.iter().filter(|(_, is_accepted)| *is_accepted).map(|(body, _)| body.clone()).collect()
+    }
+
     pub fn of_type(&self, kind: &str) -> Vec<Value> {
-        self.events
-            .lock()
-            .unwrap()
+        self.accepted()
             .iter()
             .filter(|event| event["type"] == kind)
             .map(|event| event["data"].clone())
@@ -52,4 +65,11 @@ impl Receiver {
     pub fn first(&self, kind: &str) -> Value {
         eventually(|| self.of_type(kind).into_iter().next())
     }
+}
+
+fn read_body(socket: &TcpStream) -> Option<Value> {
+    let mut socket = BufReader::new(socket);
+    let head = socket.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty());
+    let length = head.filter_map(|line| line.strip_prefix("content-length: ")?.parse::<u64>().ok()).sum();
+    serde_json::from_reader(socket.take(length)).ok()
 }
