@@ -1,88 +1,87 @@
-// Shows the page that the address names.
+// The frame around every page: navigation, signing in, and the page that the address names.
 
-import { Refusal, call, get, may, session } from "./api.js";
-import { datasetPage, datasetsPage } from "./datasets.js";
-import { button, failure, fill, h, link, muted } from "./dom.js";
-import { historyPage } from "./history.js";
-import { modelPage } from "./model.js";
-import { modelsPage } from "./models.js";
-import { overviewPage } from "./overview.js";
-import { comparisonPage } from "./replay.js";
-import { reviewPage } from "./review.js";
-import { scorePage } from "./score.js";
-import { signInPage } from "./sign-in.js";
-import { stationPage } from "./station.js";
-import { streamPage } from "./stream.js";
-import { streamsPage } from "./streams.js";
-import { versionPage } from "./version.js";
-import { webhookPage, webhooksPage } from "./webhooks.js";
+import { useEffect, useErrorBoundary, useRef } from "./vendor/hooks.js";
+import { render } from "./vendor/preact.js";
+import { html } from "./base/html.js";
+import { restoreScroll, useRoute } from "./base/route.js";
+import { may, resumeSession, session, signOut, useSession } from "./base/session.js";
+import { pageAt, sectionOf } from "./pages/routes.js";
+import { SignIn } from "./pages/sign-in.js";
+import { Button } from "./ui/forms.js";
+import { Answer, Tabs, Title } from "./ui/layout.js";
+import { Failure } from "./ui/text.js";
 
-/** @import { Child, Visit } from "./types.js" */
+/** @import { Child, Fields } from "./types.js" */
 
-/** @type {[RegExp, (visit: Visit) => Promise<Child>][]} */
-const PAGES = [
-  [/^\/?$/, overviewPage],
-  [/^\/datasets$/, datasetsPage],
-  [/^\/datasets\/([^/]+)$/, datasetPage],
-  [/^\/models$/, modelsPage],
-  [/^\/models\/([^/]+)$/, modelPage],
-  [/^\/models\/([^/]+)\/(\d+)$/, versionPage],
-  [/^\/models\/([^/]+)\/(\d+)\/comparison$/, comparisonPage],
-  [/^\/models\/([^/]+)\/review$/, reviewPage],
-  [/^\/scores\/([^/]+)$/, scorePage],
-  [/^\/history$/, historyPage],
-  [/^\/station$/, stationPage],
-  [/^\/streams$/, streamsPage],
-  [/^\/streams\/([^/]+)$/, streamPage],
-  [/^\/webhooks$/, webhooksPage],
-  [/^\/webhooks\/([^/]+)$/, webhookPage],
-];
-
-const main = /** @type {HTMLElement} */ (document.querySelector("main"));
-const account = /** @type {HTMLElement} */ (document.querySelector("#account"));
-const adminLink = /** @type {HTMLElement} */ (document.querySelector("nav [href='#/webhooks']"));
-let current = new AbortController();
-/** On arrival, Tab should begin with the navigation. */
-let isFirst = true;
-
-/** @param {string} address @param {string} search @param {AbortSignal} signal */
-async function content(address, search, signal) {
-  Object.assign(session, await get("v1/session"));
-  const signOut = () => call("DELETE", "v1/session").then(show);
-  fill(account, session.name && [`${session.name} (${session.role})`, button("Sign out", h("div"), signOut)]);
-  adminLink.hidden = !may("admin");
-  if (!session.role) return signInPage(show);
-  for (const [pattern, page] of PAGES) {
-    const names = pattern.exec(address)?.slice(1).map(decodeURIComponent);
-    if (names) return page({ names, fields: Object.fromEntries(new URLSearchParams(search)), signal });
-  }
-  throw new Refusal(404, "There is no such page.");
+function sections() {
+  const atServer = !session.upstream;
+  const all = [
+    ["#/", "Overview"],
+    atServer && ["#/models", "Models"],
+    atServer && ["#/datasets", "Datasets"],
+    ["#/history", "History"],
+    atServer && ["#/units", "Units"],
+    ["#/station", "Station"],
+    ["#/streams", "Live"],
+    may("admin") && ["#/webhooks", "Admin"],
+  ];
+  return all.filter((link) => link !== false);
 }
 
-async function show() {
-  current.abort();
-  const { signal } = (current = new AbortController());
-  const [address, search] = location.hash.slice(1).split("?");
-  const tab = `#/${address.split("/")[1] ?? ""}`.replace("scores", "history");
-  document
-    .querySelectorAll("nav a")
-    .forEach((own) => (own.ariaCurrent = own.getAttribute("href") === tab ? "page" : null));
-  main.ariaBusy = "true";
-  const page = await content(address, search, signal).catch((error) => [
-    h("h1", {}, "This page cannot be shown"),
-    failure(error),
-    muted(link("#/", "Back to the overview")),
-  ]);
-  if (signal.aborted) return;
-  fill(main, page);
-  main.ariaBusy = "false";
-  document.title = `${main.querySelector("h1")?.textContent} · Plumbline`;
-  const wanted = main.querySelector("input[autofocus]");
-  if (wanted instanceof HTMLElement) wanted.focus();
-  else if (!isFirst) main.focus();
-  isFirst = false;
-  scrollTo(0, 0);
+/** A page that has broken must not stay on the screen as if it were alive. @param {{ children: Child }} props */
+function Guard({ children }) {
+  const [error] = useErrorBoundary((thrown) => console.error(thrown));
+  return error
+    ? html`<${Title} text="This page cannot be shown" /><${Failure} error=${error}>Reload to try again.<//>`
+    : children;
 }
 
-addEventListener("hashchange", show);
-show();
+/** @param {{ address: string, fields: Fields }} props */
+function Page({ address, fields }) {
+  const found = pageAt(address);
+  if (found) return html`<${found.page} names=${found.names} fields=${fields} />`;
+  return html`<${Title} text="There is no such page" /><p><a href="#/">Go to the overview</a></p>`;
+}
+
+const Outage = () => html`
+  <${Title} text="No connection" />
+  <${Answer} tone="warn" headline="Nothing is known at present">
+    <${Failure} error=${session.error}>This page keeps trying.<//>
+  <//>
+`;
+
+function Console() {
+  const { name, role, hasEnded, isKnown, error, turn } = useSession();
+  const { address, fields } = useRoute();
+  const main = useRef(/** @type {HTMLElement | null} */ (null));
+  const firstAddress = useRef(address);
+  useEffect(() => {
+    // On arrival, Tab begins with the navigation.
+    if (address !== firstAddress.current && !main.current?.contains(document.activeElement))
+      main.current?.focus({ preventScroll: true });
+    firstAddress.current = "";
+    return restoreScroll();
+  }, [address]);
+
+  const isIn = role !== "" && !hasEnded;
+  return html`
+    <header>
+      <a class="brand" href="#/"><img src="console/icon.svg" alt="" width="24" height="24" />Plumbline</a>
+      ${isIn && html`<${Tabs} label="Sections" links=${sections()} current=${sectionOf(address)} />`}
+      <div class="account">
+        <a href="docs/">API</a>
+        ${isIn && name && html`<span>${name} (${role})</span><${Button} work=${signOut}>Sign out<//>`}
+      </div>
+    </header>
+    <main ref=${main} tabindex="-1">
+      ${isKnown ? !isIn && html`<${SignIn} hasEnded=${hasEnded} />` : error && html`<${Outage} />`}
+      ${role && html`<div hidden=${hasEnded}><${Guard} key="${turn}${address}"><${Page} address=${address} fields=${fields} /><//></div>`}
+    </main>
+  `;
+}
+
+// A file that misses its place would take the browser away from the page.
+for (const event of ["dragover", "drop"]) addEventListener(event, (drag) => drag.preventDefault());
+history.scrollRestoration = "manual";
+render(html`<${Console} />`, /** @type {HTMLElement} */ (document.getElementById("console")));
+resumeSession();
