@@ -155,6 +155,15 @@ paths:
         required: false
         schema:
           type: string
+      - name: groups
+        in: query
+        description: Whether the groups or structs of a binary file are `runs`, or the `signals` of one run.
+        required: false
+        schema:
+          type: string
+          enum:
+          - runs
+          - signals
       - name: layout
         in: query
         description: '`rows` for one run a row, `long` for one reading a row, and `columns` for one sample a row.'
@@ -357,6 +366,15 @@ paths:
         required: false
         schema:
           type: string
+      - name: groups
+        in: query
+        description: Whether the groups or structs of a binary file are `runs`, or the `signals` of one run.
+        required: false
+        schema:
+          type: string
+          enum:
+          - runs
+          - signals
       - name: layout
         in: query
         description: '`rows` for one run a row, `long` for one reading a row, and `columns` for one sample a row.'
@@ -686,6 +704,15 @@ paths:
         required: false
         schema:
           type: string
+      - name: groups
+        in: query
+        description: Whether the groups or structs of a binary file are `runs`, or the `signals` of one run.
+        required: false
+        schema:
+          type: string
+          enum:
+          - runs
+          - signals
       - name: layout
         in: query
         description: '`rows` for one run a row, `long` for one reading a row, and `columns` for one sample a row.'
@@ -1629,6 +1656,15 @@ paths:
         required: false
         schema:
           type: string
+      - name: groups
+        in: query
+        description: Whether the groups or structs of a binary file are `runs`, or the `signals` of one run.
+        required: false
+        schema:
+          type: string
+          enum:
+          - runs
+          - signals
       - name: layout
         in: query
         description: '`rows` for one run a row, `long` for one reading a row, and `columns` for one sample a row.'
@@ -1884,6 +1920,15 @@ paths:
         required: false
         schema:
           type: string
+      - name: groups
+        in: query
+        description: Whether the groups or structs of a binary file are `runs`, or the `signals` of one run.
+        required: false
+        schema:
+          type: string
+          enum:
+          - runs
+          - signals
       - name: layout
         in: query
         description: '`rows` for one run a row, `long` for one reading a row, and `columns` for one sample a row.'
@@ -2902,6 +2947,15 @@ paths:
         required: false
         schema:
           type: string
+      - name: groups
+        in: query
+        description: Whether the groups or structs of a binary file are `runs`, or the `signals` of one run.
+        required: false
+        schema:
+          type: string
+          enum:
+          - runs
+          - signals
       - name: layout
         in: query
         description: '`rows` for one run a row, `long` for one reading a row, and `columns` for one sample a row.'

@@ -1,6 +1,6 @@
 //! Work is let in by the memory that it needs.
 
-use std::io::Write;
+use std::io::{Cursor, Write};
 
 use serde_json::json;
 
@@ -44,6 +44,30 @@ fn what_can_never_fit_is_refused_with_what_to_change() {
         "too_large_for_memory",
         "MB",
     );
+    eventually(|| holds_nothing(&app));
+}
+
+#[test]
+fn a_workbook_of_countless_empty_elements_is_refused_before_it_is_parsed() {
+    let app = TestApp::start();
+    for (part, element) in [
+        ("xl/sharedStrings.xml", "<si/>"),
+        ("xl/styles.xml", "<xf/>"),
+        ("xl/worksheets/sharedStrings.xml", "<x:si></x:si>"),
+        ("xl/worksheets/sheet1.xml", "<c>"),
+    ] {
+        let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        archive
+            .start_file(part, zip::write::SimpleFileOptions::default().compression_level(Some(1)))
+            .unwrap();
+        archive.write_all(element.repeat(6_000_000).as_bytes()).unwrap();
+        let workbook = archive.finish().unwrap().into_inner();
+        app.send("POST", "/v1/datasets?name=d", &[], &workbook).assert_problem(
+            413,
+            "body_too_large",
+            "workbook",
+        );
+    }
     eventually(|| holds_nothing(&app));
 }
 

@@ -8,30 +8,42 @@ TYPES = ["f8", "f4", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"]
 FILES_A_FORMAT = 25
 
 
-def random_signals(rng):
+def random_signals(rng, count):
     length = rng.integers(20, 120)
     signals = {}
-    for name in ["pressure", "flow", "valve", "oil"][: rng.integers(2, 5)]:
+    for name in ["pressure", "flow", "valve", "oil"][:count]:
         kind = np.dtype(writers.pick(rng, *TYPES))
         low, high = (0, 250) if kind.kind == "u" else (-120, 120)
         signals[name] = rng.uniform(low, high, length).astype(kind)
     return signals
 
 
-@pytest.mark.parametrize("write", writers.ALL)
+def assert_read(service, name, file, runs, dt):
+    dataset = service.call("POST", f"/v1/datasets?name={name}", data=file).json()
+    assert sorted(dataset["channels"]) == sorted(runs[0]), name
+    assert dataset["dt"] == pytest.approx(dt), name
+    for entry, expected in zip(dataset["trajectories"], runs, strict=True):
+        run = service.call("GET", f"/v1/datasets/{name}/trajectories/{entry['id']}").json()
+        for channel, values in zip(dataset["channels"], np.array(run["states"], float).T, strict=True):
+            np.testing.assert_array_equal(values, expected[channel].astype(float), f"{name}: {channel}")
+
+
+@pytest.mark.parametrize("write", writers.ALL + writers.ALTERING)
 def test_random_files_read_back(service, write):
     for seed in range(FILES_A_FORMAT):
         rng = np.random.default_rng(seed)
         dt = writers.pick(rng, 0.001, 0.02, 0.5)
-        file, expected = write(rng, random_signals(rng), dt)
-        name = f"{write.__name__}-{seed}"
-        dataset = service.call("POST", f"/v1/datasets?name={name}", data=file).json()
-        run = service.call("GET", f"/v1/datasets/{name}/trajectories/run-1").json()
+        file, expected = write(rng, random_signals(rng, rng.integers(2, 5)), dt)
+        assert_read(service, f"{write.__name__}-{seed}", file, [expected], dt)
 
-        assert sorted(dataset["channels"]) == sorted(expected), name
-        assert dataset["dt"] == pytest.approx(dt), name
-        for channel, values in zip(dataset["channels"], np.array(run["states"]).T, strict=True):
-            np.testing.assert_array_equal(values, expected[channel].astype(float), f"{name}: {channel}")
+
+@pytest.mark.parametrize("write", writers.OF_RUNS)
+def test_random_files_of_several_runs_read_back(service, write):
+    for seed in range(FILES_A_FORMAT):
+        rng = np.random.default_rng(seed)
+        dt, count = writers.pick(rng, 0.001, 0.02, 0.5), rng.integers(1, 5)
+        file, expected = write(rng, [random_signals(rng, count) for _ in range(rng.integers(2, 6))], dt)
+        assert_read(service, f"{write.__name__}-{seed}", file, expected, dt)
 
 
 @pytest.mark.parametrize("write", writers.ALL)

@@ -35,6 +35,9 @@ pub struct ReadOptions {
     pub(crate) encoding: Option<String>,
     /// A workbook's sheet, or a group of a binary file, by name.
     pub(crate) sheet: Option<String>,
+    /// Whether the groups or structs of a binary file are `runs`, or the `signals` of one run.
+    #[cfg_attr(feature = "openapi", param(inline))]
+    pub(crate) groups: Option<GroupsAre>,
     /// `rows` for one run a row, `long` for one reading a row, and `columns` for one sample a row.
     #[cfg_attr(feature = "openapi", param(inline))]
     pub(crate) layout: Option<TableLayout>,
@@ -63,7 +66,7 @@ pub struct ReadOptions {
 
 impl ReadOptions {
     /// The names of these options in a query, by which they are told from a route's other parameters.
-    pub const NAMES: [&str; 16] = [
+    pub const NAMES: [&str; 17] = [
         "run",
         "group",
         "conditions",
@@ -75,6 +78,7 @@ impl ReadOptions {
         "header",
         "encoding",
         "sheet",
+        "groups",
         "layout",
         "resample",
         "path",
@@ -118,6 +122,14 @@ impl ReadOptions {
     pub(crate) fn grid(&self) -> Option<f64> {
         self.usual_dt.or(self.dt).filter(|dt| (1e-15..=1e15).contains(dt))
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "snake_case")]
+pub enum GroupsAre {
+    Runs,
+    Signals,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -45,7 +45,11 @@ fn time_of(text: &str, zone: Tz, now: DateTime<Utc>) -> std::result::Result<Date
     let milliseconds = (1000.0 * moment.since(Moment::since_1970(0, 0))).round() as i64;
     let time = DateTime::from_timestamp_millis(milliseconds).ok_or(NO_TIME)?;
     let clock = text.split_once(':').map_or("", |(_, clock)| clock).to_ascii_lowercase();
-    if clock.contains(['+', '-', 'z']) || clock.contains("utc") || clock.contains("gmt") {
+    if text.ends_with('Z')
+        || clock.contains(['+', '-', 'z'])
+        || clock.contains("utc")
+        || clock.contains("gmt")
+    {
         return Ok(time);
     }
     let local = |time: DateTime<Utc>| {

@@ -37,7 +37,7 @@ pub enum WarningCode {
     // Warnings on reading
     FirstLineUnreadable, LastLineIncomplete, LinesDropped, FileCutShort, Overload, UnitMismatch, UnitUnknown,
     SeveralRates, ColumnsIgnored, FieldsIgnored, SignalUnreadable, ScaleNotApplied, MatchedByPosition, PossibleRunColumn,
-    HeaderRepeated, PossibleRunARow, SplitIntoRuns, NoTimeFound, SampleRateUnchecked, TimeRounded, TimeJitter,
+    HeaderRepeated, PossibleRunARow, SplitIntoRuns, GroupsJoined, NoTimeFound, SampleRateUnchecked, TimeRounded, TimeJitter,
     RepeatedTimeStamps, Resampled, MissingValues, ShortGaps, LongGap, SamplesSkipped, TimeJumped, ConstantChannel,
     ClippedChannel, QuantisedChannel, CopiedChannel, CounterChannel, DuplicateRun,
     // Warnings on a model

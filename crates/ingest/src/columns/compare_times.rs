@@ -57,10 +57,15 @@ pub fn compare_with_clock(survey: &Survey, column: usize, candidates: &[usize]) 
     let fits =
         |unit: &&str| seconds_in(unit).is_some_and(|unit| (0.8..1.25).contains(&(span * unit / seconds)));
     let seeming = time_unit(&survey.columns[column]).unwrap_or("s");
-    match ["ns", "us", "ms", "s", "min", "h", "d"].into_iter().find(fits) {
+    // Ticks of any length keep step with the clock, but a count that stands still in a pause does not.
+    let tick = seconds / span;
+    let are_other_ticks = (0.8..1.25).contains(&(tick * steps.usual / times.usual))
+        && seconds_in(seeming).is_some_and(|unit| !(0.2..5.0).contains(&(tick / unit)));
+    match ["ns", "us", "ms", "microdays", "s", "min", "h", "d"].into_iter().find(fits) {
         _ if fits(&seeming) || (has_repeats && seconds < FEWEST_SECONDS) => ClockComparison::NoChange,
-        Some("min" | "h" | "d") if !has_repeats => ClockComparison::UseClock(clock),
+        Some("microdays" | "min" | "h" | "d") if !has_repeats => ClockComparison::UseClock(clock),
         Some(unit) => ClockComparison::Unit(unit),
+        None if are_other_ticks && !has_repeats => ClockComparison::UseClock(clock),
         None => ClockComparison::NoChange,
     }
 }

@@ -7,6 +7,7 @@ use plumbline_runs::{Error, ErrorCode, Result, Warning, WarningCode};
 use super::steps::Steps;
 use super::survey::{Content, Survey, SurveyedColumn};
 use crate::options::Decimal;
+use crate::table::Purpose;
 use crate::table::words::{folded, is_run_name, is_serial_name, may_name_units};
 
 /// With fewer rows to a value on average, a column numbers the rows or is a signal.
@@ -19,7 +20,7 @@ pub struct RunColumn {
 }
 
 pub fn is_called_run(column: &SurveyedColumn) -> bool {
-    is_run_name(&column.name) && column.content != Content::Empty
+    (is_run_name(&column.name) || column.purpose == Purpose::RunIds) && column.content != Content::Empty
 }
 
 /// Whether it holds serials or ids, and so is no signal.
@@ -36,7 +37,7 @@ pub fn holds_serials(survey: &Survey, place: usize) -> bool {
         profile.spelling.whole == profile.values
             && (profile.trend.rises() || !ConstantBlocks::of(survey, place).returns)
     };
-    column.content != Content::Empty && (profile.texts > 0 || is_counted())
+    column.content != Content::Empty && (profile.texts + profile.moments > 0 || is_counted())
 }
 
 /// The stretches of rows in which a column keeps its value.

@@ -18,7 +18,7 @@ use super::timing::TimeSource;
 use super::wanted::Wanted;
 use crate::budget::ReadBudget;
 use crate::options::{MAX_COLUMNS, ReadOptions, TableLayout, too_many_columns};
-use crate::table::words::{is_tag_name, is_unit_key, is_value_name};
+use crate::table::words::{is_tag_name, is_unit_key, is_value_name, may_name_units};
 use crate::table::{Clock, Column, ColumnBuilder, Lines, Table, tidy_name};
 
 pub struct LongForm<'a> {
@@ -106,10 +106,22 @@ impl<'a> LongForm<'a> {
         let is_polled =
             2 * changes.len() > table.rows && 5 * in_turn >= 4 * (table.rows - distinct) && returns;
         let is_stacked = mostly(&|steps, row| steps.restarts_at(row));
+        // Runs follow one another, so a date that comes again is that of another signal.
+        let repeats_dates = is_stacked
+            && is_value_name(&survey.columns[self.values[0]].name)
+            && !may_name_units(&survey.columns[tag].name)
+            && self.is_dated();
         shares_stamps
+            || repeats_dates
             || is_polled
             || (is_named && is_stacked)
             || (is_all_named && (returns || steps.is_none()))
+    }
+
+    fn is_dated(&self) -> bool {
+        let first = self.roles.timing.column().map(|column| self.survey.table.cell(0, column));
+        let moment = first.and_then(|cell| cell.moment(false).or(cell.moment(true)));
+        moment.is_some_and(|moment| moment.has_date)
     }
 
     pub fn pivot(&self, options: &ReadOptions, budget: &mut ReadBudget) -> Result<Vec<Pivoted>> {

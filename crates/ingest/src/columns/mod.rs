@@ -74,6 +74,7 @@ pub fn read(
     let mut read = read_any_layout(&survey, wanted, with_precedent.as_ref().unwrap_or(stated), budget)?;
     if matches!(wanted, Wanted::New(_)) {
         read.rules = precedent::rules(&survey, stated, read.counts_samples);
+        read.warnings.extend_from_slice(&table.choices);
     }
     Ok(read)
 }

@@ -67,6 +67,7 @@ impl<'a> Precedent<'a> {
             layout: stated.layout.or(earlier.layout),
             encoding: stated.encoding.clone().or(earlier.encoding.clone()),
             sheet: stated.sheet.clone().or(earlier.sheet.clone()),
+            groups: stated.groups.or(earlier.groups),
             path: stated.path.clone().or(earlier.path.clone()),
             ..stated.clone()
         };

@@ -9,6 +9,7 @@ use super::timing::TimeSource;
 use super::wanted::Wanted;
 use crate::options::ReadOptions;
 use crate::reading::Reading;
+use crate::table::Purpose;
 
 const MOST_IGNORED: usize = 40;
 
@@ -81,7 +82,8 @@ impl Report<'_> {
     fn columns_without_numbers(&self) -> Option<Warning> {
         let mut names = Vec::new();
         for (place, column) in self.survey.columns.iter().enumerate() {
-            let is_known = self.roles.serials.contains(&place) || self.survey.table.columns[place].is_remarks;
+            let is_known = self.roles.serials.contains(&place)
+                || matches!(column.purpose, Purpose::Remarks | Purpose::Extra);
             let is_idle = column.content != Content::Numbers && !self.roles.uses(place) && !is_known;
             if is_idle && (!column.name.is_empty() || column.content == Content::Text) {
                 names.push(self.survey.name(place));

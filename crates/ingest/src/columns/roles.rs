@@ -9,8 +9,8 @@ use super::survey::{Content, Survey, SurveyedColumn};
 use super::timing::{self, Timing};
 use super::wanted::Wanted;
 use crate::options::{ReadOptions, SizeLimits};
-use crate::table::Table;
 use crate::table::words::is_index_name;
+use crate::table::{Purpose, Table};
 
 #[derive(Default)]
 pub struct Roles {
@@ -181,7 +181,10 @@ impl Roles {
     /// The columns of numbers that have no role yet.
     pub fn unused(&self, survey: &Survey) -> Vec<usize> {
         let is_unused = |column: &usize| {
-            !self.uses(*column) && !self.indices.contains(column) && !self.serials.contains(column)
+            !self.uses(*column)
+                && !self.indices.contains(column)
+                && !self.serials.contains(column)
+                && survey.columns[*column].purpose != Purpose::Extra
         };
         survey.holding(Content::Numbers).filter(is_unused).collect()
     }

@@ -17,6 +17,8 @@ use crate::table::{Column, ColumnBuilder, Lines, Table, Values};
 
 /// With fewer like columns, nothing suggests that they are samples.
 const FEWEST_SUSPECT_COLUMNS: usize = 16;
+/// Few benches record this many signals without naming them.
+const FEWEST_WIDE_COLUMNS: usize = 30;
 const COMPARED_ROWS: usize = 200;
 
 pub struct RunPerRow<'a> {
@@ -169,8 +171,8 @@ fn numbered_columns<'a>(survey: &'a Survey<'a>, taken: &[Option<usize>]) -> Vec<
     if longest > 1 || free.is_empty() { signals } else { vec![("", free)] }
 }
 
-/// For a table that is read as one sample a row, though it has many like columns, and a row says nothing of
-/// the next. That is refused where only its first few columns would be judged.
+/// For a table that is read as one sample a row, though it has many like columns that may be the samples of
+/// a run. That is refused where only its first few columns would be judged.
 pub fn suspect(
     survey: &Survey,
     roles: &Roles,
@@ -202,8 +204,11 @@ pub fn suspect(
         mean(columns.iter().map(|&column| smoothness((0..rows).map(|row| value(row, column)).collect())));
     let across =
         mean((0..rows).map(|row| smoothness(columns.iter().map(|&column| value(row, column)).collect())));
-    Ok((wanted.is_open() && (down < 0.5 || across > down))
-        .then(|| Warning::new(WarningCode::PossibleRunARow, message)))
+    // Runs that drift from one to the next look like samples, so the values of a wide table without names settle nothing.
+    let may_be_runs = (!survey.table.has_names && columns.len() >= FEWEST_WIDE_COLUMNS)
+        || down < 0.5
+        || across > down.min(0.8);
+    Ok((wanted.is_open() && may_be_runs).then(|| Warning::new(WarningCode::PossibleRunARow, message)))
 }
 
 fn mean(values: impl Iterator<Item = f64>) -> f64 {

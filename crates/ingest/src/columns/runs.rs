@@ -11,6 +11,7 @@ use super::timing::TimeSource;
 use crate::budget::ReadBudget;
 use crate::options::ReadOptions;
 use crate::retime;
+use crate::table::Clock;
 
 /// Each with its id, the oldest first. A bad cell spoils only its own run.
 pub type Runs = Vec<(String, Result<MeasuredRun>)>;
@@ -88,7 +89,7 @@ impl RunReader<'_> {
         if retime::has_slower_signal(&run, self.options) {
             let series =
                 (0..self.roles.columns.len()).map(|signal| run.series(signal).without_missing()).collect();
-            run = retime::merge(series, &self.roles.signals, self.options, budget)?;
+            run = retime::merge(series, &self.roles.signals, 0.0, self.options, budget)?;
         } else if !is_resampled {
             run.notes.extend(retime::mend_coarse_stamps(&mut run.t, self.options)?);
         }
@@ -133,6 +134,16 @@ impl RunReader<'_> {
             }
             all.push(series);
         }
-        retime::merge(all, &self.roles.signals, self.options, budget)
+        retime::merge(all, &self.roles.signals, self.stagger(), self.options, budget)
+    }
+
+    /// The seconds from the first start that the file states for a signal to the last.
+    fn stagger(&self) -> f64 {
+        let start = |&column: &usize| match self.survey.table.columns[column].clock.as_deref()? {
+            Clock::Even { start, .. } => Some(*start),
+            Clock::Stamps(_) => None,
+        };
+        let starts = || self.roles.columns.iter().filter_map(start);
+        starts().reduce(f64::max).zip(starts().reduce(f64::min)).map_or(0.0, |(last, first)| last - first)
     }
 }

@@ -91,7 +91,7 @@ impl<'a> SampleReader<'a> {
                 TimeSource::Increment { seconds, index: None } => seconds * times.len() as f64,
                 TimeSource::Increment { seconds, index: Some(index) } => seconds * self.value(row, index)?,
                 // Dividing keeps 300 ms exactly 0.3.
-                TimeSource::Numbers { column, unit } if unit < 1.0 => {
+                TimeSource::Numbers { column, unit } if unit <= 1e-3 => {
                     self.value(row, column)? / unit.recip().round()
                 }
                 TimeSource::Numbers { column, unit } => self.value(row, column)? * unit,

@@ -9,7 +9,7 @@ use super::units;
 use crate::table::words::{
     hints_at_time, is_index_name, is_name_key, is_stamp_name, is_time_name, name_and_unit, time_unit_in,
 };
-use crate::table::{Column, Table};
+use crate::table::{Column, Purpose, Table};
 
 /// Numbers in no more than the first rows of a column are settings written beside the data.
 const SETTINGS_ROWS: usize = 40;
@@ -37,6 +37,7 @@ pub struct SurveyedColumn<'a> {
     pub name: String,
     pub unit: String,
     pub content: Content,
+    pub purpose: Purpose,
     pub profile: Profile<'a>,
 }
 
@@ -47,6 +48,7 @@ impl<'a> Survey<'a> {
         for (column, name) in table.columns.iter().zip(distinct_names(table)) {
             let label = column.label();
             let may_be_time = columns.len() < leading
+                || column.purpose == Purpose::Time
                 || hints_at_time(label)
                 || time_unit_in(label).is_some()
                 || is_time_name(&name)
@@ -55,7 +57,7 @@ impl<'a> Survey<'a> {
             let profile = Profile::of(column, may_be_time);
             let content = content(&profile, column, columns.last(), table.rows);
             let unit = units::of_column(column, &profile).to_owned();
-            columns.push(SurveyedColumn { label, name, unit, content, profile });
+            columns.push(SurveyedColumn { label, name, unit, content, purpose: column.purpose, profile });
         }
         Self { table, columns }
     }
@@ -109,7 +111,7 @@ fn content(profile: &Profile, column: &Column, left: Option<&SurveyedColumn>, ro
         !label.is_empty() && profile.switches == profile.texts && 4 * profile.switches > column.len();
     if profile.values + profile.texts == 0 {
         Content::Empty
-    } else if column.is_remarks || (profile.texts > profile.values && !is_switch) {
+    } else if column.purpose == Purpose::Remarks || (profile.texts > profile.values && !is_switch) {
         Content::Text
     } else if is_switch {
         Content::Numbers

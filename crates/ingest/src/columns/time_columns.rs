@@ -1,11 +1,11 @@
 //! The columns that may hold a table's times, the likeliest first.
 
 use super::survey::{Content, Survey, SurveyedColumn};
-use crate::table::Moment;
 use crate::table::words::{
     hints_at_time, is_name_key, is_stamp_name, is_time_name, is_unit_of_other_quantity, name_and_unit,
     seconds_in, time_unit_in,
 };
+use crate::table::{Moment, Purpose, Table};
 
 pub struct TimeColumns {
     pub candidates: Vec<usize>,
@@ -42,8 +42,20 @@ impl TimeColumns {
         if candidates.iter().any(is_steady) || clocks.iter().any(varies) {
             candidates.retain(is_steady);
         }
+        let is_stated = |&column: &usize| {
+            columns[column].purpose == Purpose::Time && columns[column].profile.trend.moves_one_way()
+        };
+        if candidates.is_empty() {
+            candidates.extend(numbers.iter().copied().filter(is_stated));
+        }
         if candidates.is_empty() && may_guess {
             candidates = guessed(columns, &numbers);
+        }
+        if candidates.is_empty() && may_guess {
+            let follows_increment = |&first: &usize| {
+                columns[first].unit.is_empty() && unit_by_increment(survey.table, &columns[first]).is_some()
+            };
+            candidates.extend(numbers.first().copied().filter(follows_increment));
         }
         candidates.extend(clocks.iter().chain(&dates).copied().filter(varies));
         if !candidates.is_empty() {
@@ -78,6 +90,15 @@ fn is_further_time(column: &SurveyedColumn) -> bool {
 /// Its unit, if that is one of time, or else the one in its name.
 pub fn time_unit<'c>(column: &'c SurveyedColumn) -> Option<&'c str> {
     Some(&*column.unit).filter(|unit| seconds_in(unit).is_some()).or_else(|| time_unit_in(&column.name))
+}
+
+/// Times that step by 2, below a stated increment of 2 ms, are in milliseconds.
+pub fn unit_by_increment(table: &Table, times: &SurveyedColumn) -> Option<&'static str> {
+    let Ok(Some(interval)) = &table.interval else { return None };
+    let fits = |unit: &&str| {
+        seconds_in(unit).is_some_and(|unit| times.profile.trend.steps_by(interval.seconds / unit))
+    };
+    ["s", "ms", "us", "ns"].into_iter().find(fits)
 }
 
 /// Its first and last value, if both are moments.

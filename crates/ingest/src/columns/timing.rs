@@ -5,10 +5,10 @@ use plumbline_runs::{Axis, Error, ErrorCode, Result, excerpt, short};
 use super::compare_times::{self, ClockComparison};
 use super::lookup::ColumnChoice;
 use super::survey::{Content, Survey, SurveyedColumn};
-use super::time_columns::{TimeColumns, first_and_last, is_called_time, time_unit};
+use super::time_columns::{TimeColumns, first_and_last, is_called_time, time_unit, unit_by_increment};
 use crate::options::{Decimal, ReadOptions};
+use crate::table::StatedInterval;
 use crate::table::words::{hints_at_time, is_time_name, is_unit_of_other_quantity, seconds_in};
-use crate::table::{StatedInterval, Table};
 
 #[derive(Default)]
 pub struct Timing {
@@ -249,8 +249,9 @@ fn by_numbers(survey: &Survey, column: usize, unit: Option<&str>) -> Result<Timi
     let (times, name) = (&survey.columns[column], survey.mention(column));
     let stated = unit.or_else(|| time_unit(times));
     if stated.is_none() && times.profile.trend.may_count_days() {
-        let detail =
-            format!("{name} may count days, as a spreadsheet's dates do; add `time_unit=d` or `time_unit=s`");
+        let detail = format!(
+            "{name} may count days, as the dates of spreadsheets and MATLAB do; add `time_unit=d` or `time_unit=s`"
+        );
         return Err(Error::new(ErrorCode::AmbiguousTable, detail));
     }
     let unit = stated.or_else(|| unit_by_increment(survey.table, times)).or_else(|| unit_by_size(times));
@@ -261,15 +262,6 @@ fn by_numbers(survey: &Survey, column: usize, unit: Option<&str>) -> Result<Timi
         return Err(Error::invalid_field(detail));
     };
     Ok(Timing::new(TimeSource::Numbers { column, unit: seconds }, format!("{name}, in {unit}")))
-}
-
-/// Times that step by 2, below a stated increment of 2 ms, are in milliseconds.
-fn unit_by_increment(table: &Table, times: &SurveyedColumn) -> Option<&'static str> {
-    let Ok(Some(interval)) = &table.interval else { return None };
-    let fits = |unit: &&str| {
-        seconds_in(unit).is_some_and(|unit| times.profile.trend.steps_by(interval.seconds / unit))
-    };
-    ["ms", "us", "ns"].into_iter().find(fits)
 }
 
 /// A time since 1970 shows its unit by its size.

@@ -6,13 +6,14 @@ use crate::table::DAY;
 
 /// Steps that differ by less than this share are the same.
 const STEP_TOLERANCE: f64 = 0.02;
-/// The years 1998 to 2064, as spreadsheets count days.
-const SPREADSHEET_DATES: Range<f64> = 36_000.0..60_000.0;
+/// The years 1998 to 2064, as spreadsheets, MATLAB and astronomers count days.
+const DATES_IN_DAYS: [Range<f64>; 3] = [36_000.0..60_000.0, 730_000.0..754_000.0, 2_451_000.0..2_475_000.0];
 
 #[derive(Clone, Default)]
 pub struct Trend {
     last: Option<f64>,
     first_step: f64,
+    sum_of_steps: f64,
     greatest: f64,
     steps: usize,
     rising: usize,
@@ -29,6 +30,7 @@ impl Trend {
             self.first_step = step;
         }
         self.steps += 1;
+        self.sum_of_steps += step;
         self.rising += usize::from(step > 0.0);
         self.falling += usize::from(step < 0.0);
         self.even += usize::from((step / self.first_step - 1.0).abs() < STEP_TOLERANCE);
@@ -40,15 +42,16 @@ impl Trend {
         self.steps > 0 && 5 * count >= 4 * self.steps
     }
 
-    /// Whether it steps like a spreadsheet's date: by a round number of seconds, written in days.
+    /// Whether it steps like a date: by a round number of seconds, written in days.
     pub fn may_count_days(&self) -> bool {
         let is_round = |value: f64| {
             format!("{value:.1e}").parse::<f64>().is_ok_and(|round| (round / value - 1.0).abs() < 1e-3)
         };
-        self.last.is_some_and(|last| SPREADSHEET_DATES.contains(&last))
-            && self.first_step.abs() < 0.1
+        let is_in_days = |step: f64| step.abs() < 0.1 && !is_round(step) && is_round(step * DAY as f64);
+        // A large date has too few digits left for a single short step.
+        self.last.is_some_and(|last| DATES_IN_DAYS.iter().any(|dates| dates.contains(&last)))
             && !is_round(self.first_step)
-            && is_round(self.first_step * DAY as f64)
+            && (is_in_days(self.first_step) || is_in_days(self.sum_of_steps / self.steps as f64))
     }
 
     /// Whether it keeps starting again below `limit`, like the milliseconds of a clock.

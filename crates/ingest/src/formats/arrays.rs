@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 use plumbline_runs::{Result, excerpt};
 
+use super::attributes::Attributes;
 use super::binary::damaged;
 use super::contents::Contents;
-use super::groups::{Group, Groups, MOST_IGNORED};
+use super::groups::{Group, Groups, MOST_IGNORED, after_value_word};
+use super::records::{Field, Item};
 use crate::options::{MAX_COLUMNS, ReadOptions, SizeLimits, TableLayout, too_many_columns};
-use crate::table::words::{is_increment_key, is_rate_key};
-use crate::table::{Clock, Column, Values};
+use crate::table::words::{folded, is_among, is_time_name, name_and_unit};
+use crate::table::{Cell, Clock, Column, Purpose, Values};
 
 /// In a file, with each column of a matrix counted as one.
 const MOST_ARRAYS: usize = 4 * SizeLimits::RUNS;
@@ -28,15 +30,15 @@ pub struct Arrays<'a> {
     options: &'a ReadOptions,
     /// In the file's order.
     folders: Vec<(String, Vec<Column>)>,
-    /// The time between samples that a folder's settings state.
-    intervals: HashMap<String, f64>,
+    /// By folder.
+    attributes: HashMap<String, Attributes>,
     count: usize,
     pub rest: Groups,
 }
 
 impl<'a> Arrays<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
-        Self { options, folders: Vec::new(), intervals: HashMap::new(), count: 0, rest: Groups::default() }
+        Self { options, folders: Vec::new(), attributes: HashMap::new(), count: 0, rest: Groups::default() }
     }
 
     /// Counts anything that is looked at, so that links cannot make a small file endless.
@@ -79,6 +81,37 @@ impl<'a> Arrays<'a> {
         self.add_columns(folder, columns)
     }
 
+    /// An array of records is a folder of its own, and a single record holds settings.
+    pub fn add_records(
+        &mut self,
+        folder: &str,
+        name: &str,
+        fields: &[Field],
+        data: &[u8],
+        stride: usize,
+    ) -> Result<()> {
+        let is_table = fields.iter().any(|field| !field.name.is_empty());
+        let folder = if is_table && !name.is_empty() { &inside(folder, name) } else { folder };
+        for field in fields {
+            let name = if is_table { &field.name } else { name };
+            match field.column(name, data, stride)? {
+                Some(column) if column.len() == 1 => match column.cell(0) {
+                    Cell::Number(value) if column.purpose == Purpose::Time => {
+                        self.add_text(folder, name, &format!("{value} s"))
+                    }
+                    Cell::Number(value) => self.add_setting(folder, name, value),
+                    cell => self.add_text(folder, name, cell.text()),
+                },
+                Some(column) => drop(self.add_columns(folder, vec![column])?),
+                None if matches!(field.item, Item::Padding) => {}
+                None => {
+                    self.rest.leave_out(name, "a field of another type than numbers or text of one length")
+                }
+            }
+        }
+        Ok(())
+    }
+
     pub fn add_columns(&mut self, folder: &str, columns: Vec<Column>) -> Result<&mut [Column]> {
         columns.iter().try_for_each(|_| self.count_one())?;
         let near = self.folders.len().saturating_sub(MAX_COLUMNS);
@@ -96,10 +129,29 @@ impl<'a> Arrays<'a> {
 
     /// A single number, which may give the rate of its folder and of those inside it.
     pub fn add_setting(&mut self, folder: &str, name: &str, value: f64) {
-        match interval_in(name, value) {
-            Some(seconds) => drop(self.intervals.entry(folder.to_owned()).or_insert(seconds)),
-            None => self.ignore(name, "a setting"),
+        if !self.attributes_of(folder).add_number(name, value) {
+            self.ignore(name, "a setting");
         }
+    }
+
+    /// A single text, which may give a unit or the folder's title. A folder `units` has those of the one around it.
+    pub fn add_text(&mut self, folder: &str, name: &str, text: &str) {
+        let is_used = match around_units(folder) {
+            Some(outer) => self.attributes_of(outer).add_text(&format!("{name} unit"), text),
+            None => self.attributes_of(folder).add_text(name, text),
+        };
+        if !is_used {
+            self.ignore(name, "text");
+        }
+    }
+
+    /// Whether `add_text` may have a use for a text of that name.
+    pub fn wants_text(folder: &str, name: &str) -> bool {
+        Attributes::is_text_key(name) || around_units(folder).is_some()
+    }
+
+    pub fn attributes_of(&mut self, folder: &str) -> &mut Attributes {
+        self.attributes.entry(folder.to_owned()).or_default()
     }
 
     /// For something that is surely no signal.
@@ -113,36 +165,55 @@ impl<'a> Arrays<'a> {
     pub fn into_contents(mut self) -> Result<Contents> {
         for (name, columns) in std::mem::take(&mut self.folders) {
             let mut by_length = BTreeMap::<usize, Vec<Column>>::new();
-            for column in columns {
+            for mut column in columns {
+                if column.unit.is_empty() {
+                    column.unit = self.unit_of(&name, column.label()).unwrap_or_default().to_owned();
+                }
                 by_length.entry(column.len()).or_default().push(column);
             }
             // A folder's rate is that of its longest arrays.
-            let mut clock =
-                self.interval_of(&name).map(|seconds| Arc::new(Clock::Even { start: 0.0, seconds }));
+            let interval = self.outwards(&name).find_map(|outer| outer.interval(self.time_unit(&name)));
+            let mut clock = interval.map(|seconds| Arc::new(Clock::Even { start: 0.0, seconds }));
+            let own = self.attributes.get(&name);
+            let (title, axis) = own.map(|own| (own.title.as_str(), own.axis)).unwrap_or_default();
             for mut columns in by_length.into_values().rev() {
                 let clock = clock.take();
                 for column in columns.iter_mut().filter(|column| column.clock.is_none()) {
                     column.clock.clone_from(&clock);
                 }
-                self.rest.groups.push(Group { name: name.clone(), columns });
+                let group = Group::new(name.clone(), columns);
+                self.rest.groups.push(Group { title: title.to_owned(), axis, ..group });
             }
         }
-        self.rest.into_contents(self.options.sheet.as_deref())
+        self.rest.into_contents(self.options)
     }
 
-    fn interval_of(&self, folder: &str) -> Option<f64> {
-        let mut outwards = std::iter::successors(Some(folder), |inner| {
+    /// The one that the folder or the nearest around it states.
+    pub fn time_unit(&self, folder: &str) -> Option<&str> {
+        self.outwards(folder).find_map(Attributes::time_unit)
+    }
+
+    fn unit_of(&self, folder: &str, label: &str) -> Option<&str> {
+        if is_time_name(name_and_unit(label).0) {
+            return self.time_unit(folder);
+        }
+        let name = if after_value_word(label).is_some() { "" } else { label };
+        self.attributes.get(folder)?.unit_of(name).filter(|_| !label.is_empty())
+    }
+
+    /// The attributes of the folder, and then of those around it.
+    fn outwards<'s>(&'s self, folder: &str) -> impl Iterator<Item = &'s Attributes> {
+        let folders = std::iter::successors(Some(folder), |inner| {
             (!inner.is_empty()).then(|| inner.rsplit_once('/').map_or("", |(outer, _)| outer))
         });
-        outwards.find_map(|folder| self.intervals.get(folder).copied())
+        folders.filter_map(|folder| self.attributes.get(folder))
     }
 }
 
-/// The seconds between samples, if a setting such as `fs` or `dt` gives them.
-pub fn interval_in(name: &str, value: f64) -> Option<f64> {
-    let name = name.strip_suffix("_hz").or(name.strip_suffix("_s")).unwrap_or(name);
-    let is_stated = is_increment_key(name) && (1e-15..1e15).contains(&value);
-    is_stated.then(|| if is_rate_key(name) { 1.0 / value } else { value })
+/// The folder around this one, if this one lists units.
+fn around_units(folder: &str) -> Option<&str> {
+    let (outer, leaf) = folder.rsplit_once('/').unwrap_or(("", folder));
+    is_among("units einheiten", &folded(leaf)).then_some(outer)
 }
 
 pub fn inside(folder: &str, name: &str) -> String {

@@ -4,6 +4,8 @@ use std::fmt::Display;
 
 use plumbline_runs::{Error, ErrorCode, Result};
 
+const LONGEST_TEXT: usize = 4096;
+
 /// It gives only the cause. `formats::read` adds the format's name and advice.
 pub fn damaged(cause: impl Display) -> Error {
     Error::new(ErrorCode::Damaged, cause.to_string().chars().take(200).collect::<String>())
@@ -115,15 +117,33 @@ impl<'a> Reader<'a> {
         Ok(self.unsigned(size)?.try_into().unwrap_or(usize::MAX))
     }
 
+    /// A whole number with seven bits in each byte, the lowest first.
+    pub fn varint(&mut self) -> Result<u64> {
+        let mut number = 0;
+        for shift in (0..64).step_by(7) {
+            let byte = self.unsigned(1)?;
+            number |= (byte & 127) << shift;
+            if byte < 128 {
+                return Ok(number);
+            }
+        }
+        Err(damaged("it holds an endless number"))
+    }
+
     pub fn number(&mut self, kind: NumberType) -> Result<f64> {
         Ok(kind.of_bits(self.unsigned(kind.size())?))
     }
 }
 
+/// Characters of `size` bytes each, up to the first NUL.
+pub fn wide_text(bytes: &[u8], size: usize, order: Order) -> String {
+    let points = bytes.chunks_exact(size).take(LONGEST_TEXT).map(|point| order.unsigned(point) as u32);
+    points.take_while(|&point| point != 0).filter_map(char::from_u32).collect()
+}
+
 /// Up to the first NUL. What is no UTF-8 is taken as Western text.
 pub fn text(bytes: &[u8]) -> String {
-    const LONGEST: usize = 4096;
-    let bytes = &bytes[..bytes.len().min(LONGEST)];
+    let bytes = &bytes[..bytes.len().min(LONGEST_TEXT)];
     let bytes = &bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())];
     match str::from_utf8(bytes) {
         Ok(text) => text.to_owned(),

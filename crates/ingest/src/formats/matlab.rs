@@ -5,15 +5,17 @@
 use flate2::read::ZlibDecoder;
 
 use super::arrays::{Array, Arrays, inside};
-use super::binary::{NumberType, Order, Reader, text};
+use super::binary::{NumberType, Order, Reader, text, wide_text};
 use super::prelude::*;
 
 const HEADER_BYTES: usize = 128;
 const DEEPEST: usize = 8;
 
 // Types of elements
+const UINT16: u64 = 4;
 const MATRIX: u64 = 14;
 const COMPRESSED: u64 = 15;
+const UTF16: u64 = 17;
 
 // Classes of matrices
 const CELL: u64 = 1;
@@ -94,6 +96,14 @@ fn number_type(kind: u64) -> Result<NumberType> {
     })
 }
 
+/// Characters take two bytes each, or are UTF-8.
+fn line_of(kind: u64, characters: Reader) -> String {
+    match kind {
+        UINT16 | UTF16 => wide_text(characters.rest, 2, characters.order),
+        _ => text(characters.rest),
+    }
+}
+
 struct Variables<'a, 'r> {
     arrays: Arrays<'a>,
     budget: &'r mut ReadBudget,
@@ -135,6 +145,10 @@ impl Variables<'_, '_> {
             _ if name.is_empty() => {}
             _ if depth > DEEPEST => self.arrays.rest.leave_out(name, "a variable that is nested too deeply"),
             _ if flags & IS_COMPLEX != 0 => self.arrays.rest.leave_out(name, "complex numbers"),
+            CHAR if shape.first() == Some(&1) => {
+                let line = element(&mut matrix).map(|(kind, characters)| line_of(kind, characters));
+                self.arrays.add_text(folder, name, &line.unwrap_or_default());
+            }
             CHAR => self.arrays.ignore(name, "text"),
             CELL => {
                 for place in 1..=count {

@@ -3,6 +3,7 @@
 //! To add one, implement `Format` in a file of this folder, and enter it in `FORMATS`.
 
 mod arrays;
+mod attributes;
 mod binary;
 mod contents;
 mod delimited;
@@ -15,6 +16,7 @@ mod mdf;
 mod numpy;
 mod parquet;
 mod prelude;
+mod records;
 mod tdms;
 mod unread;
 mod wav;

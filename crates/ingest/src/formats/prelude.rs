@@ -7,4 +7,4 @@ pub use super::contents::Contents;
 pub use super::format::{Format, Input};
 pub use crate::budget::ReadBudget;
 pub use crate::options::{MAX_COLUMNS, too_many_columns};
-pub use crate::table::{Column, Table, Values};
+pub use crate::table::{Column, Purpose, Table, Values};

@@ -35,19 +35,22 @@ impl Format for Wav {
     }
 
     fn recognises(&self, input: &Input) -> bool {
-        matches!(input.bytes.get(..4), Some(b"RIFF" | b"RIFX" | b"RF64"))
+        matches!(input.bytes.get(..4), Some(b"RIFF" | b"RIFX" | b"RF64" | b"BW64"))
             && input.bytes.get(8..12) == Some(b"WAVE")
     }
 
     fn read(&self, input: &Input, budget: &mut ReadBudget) -> Result<Contents> {
         let order = if input.bytes.starts_with(b"RIFX") { Order::Big } else { Order::Little };
         let (mut file, mut encoding) = (Reader::new(&input.bytes[12..], order), None);
+        // RF64 states the size of its data in a chunk before them.
+        let mut long_size = None;
         loop {
             let (id, size) = (file.bytes(4)?, file.count(4)?);
             if id == b"data" {
                 let encoding: Encoding =
                     encoding.ok_or_else(|| damaged("its samples come before their format"))?;
-                let size = if OPEN_SIZES.contains(&size) { file.rest.len() } else { size };
+                let size =
+                    if OPEN_SIZES.contains(&size) { long_size.unwrap_or(file.rest.len()) } else { size };
                 let mut table = encoding.table(&file.rest[..size.min(file.rest.len())], order, budget)?;
                 if size > file.rest.len() {
                     table.notes.push(Warning::new(
@@ -60,6 +63,10 @@ impl Format for Wav {
             let chunk = file.bytes(size.saturating_add(size % 2))?;
             if id == b"fmt " {
                 encoding = Some(Encoding::read(Reader::new(chunk, order))?);
+            } else if id == b"ds64" {
+                let mut sizes = Reader::new(chunk, order);
+                let (_of_file, of_data) = (sizes.count(8)?, sizes.count(8)?);
+                long_size = Some(of_data).filter(|size| ![0, usize::MAX].contains(size));
             }
         }
     }

@@ -16,6 +16,8 @@ use crate::options::ReadOptions;
 /// Samples further apart than this many of their intervals have a gap between them.
 const WIDEST_STEP: f64 = 1.6;
 const WIDEST_STEP_WHEN_RESAMPLING: f64 = 10.0;
+/// The share of a run by which its signals may start apart.
+const LONGEST_STAGGER: f64 = 0.2;
 /// Fewer readings show no rate.
 const FEWEST_READINGS: usize = 3;
 
@@ -40,10 +42,11 @@ pub fn has_slower_signal(run: &MeasuredRun, options: &ReadOptions) -> bool {
     has_holes && (0..run.states.rows() + run.inputs.rows()).any(is_slower)
 }
 
-/// There is a series for each of the `signals`.
+/// There is a series for each of the `signals`. Their file says that they start up to `stagger` seconds apart.
 pub fn merge(
     mut all: Vec<Series>,
     signals: &Signals,
+    stagger: f64,
     options: &ReadOptions,
     budget: &mut ReadBudget,
 ) -> Result<MeasuredRun> {
@@ -58,6 +61,9 @@ pub fn merge(
         .iter()
         .flatten()
         .fold((f64::MAX, 0.0), |(least, most), &interval| (interval.min(least), interval.max(most)));
+    if stagger > (1.0 + WANDER_TOLERANCE) * slowest {
+        notes.push(staggered(&all, stagger)?);
+    }
     let lacks_times = all.iter().any(|series| series.t.len() < series.values.len());
     let share_times = lacks_times || all.iter().all(|series| series.t == all[0].t);
     let mut as_sent = Vec::new();
@@ -69,13 +75,13 @@ pub fn merge(
         let t = if lacks_times { Vec::new() } else { std::mem::take(&mut all[0].t) };
         Rows { t, values: all.into_iter().map(|series| series.values).collect() }
     } else if slowest <= (1.0 + WANDER_TOLERANCE) * fastest {
-        in_rounds(all, slowest, budget)?.trimmed(1)
+        in_rounds(all, slowest, budget)?.trimmed(((stagger / slowest).ceil() as usize).max(1))
     } else {
         let step = options.grid().ok_or_else(|| several_rates(&intervals, signals, fastest, slowest))?;
         let message = format!("the signals have several rates, and are put on a grid of {} s", short(step));
         notes.push(Warning::new(WarningCode::SeveralRates, message));
         let widest = if options.resample == Some(true) { WIDEST_STEP_WHEN_RESAMPLING } else { WIDEST_STEP };
-        on_grid(&all, &intervals, step, widest, budget)?.trimmed((slowest / step).ceil() as usize)
+        on_grid(&all, &intervals, step, widest, budget)?.trimmed(((slowest + stagger) / step).ceil() as usize)
     };
     let samples = values.iter().map(Vec::len).max().unwrap_or(0);
     let matrix = |rows: &[Vec<f64>]| {
@@ -90,6 +96,22 @@ pub fn merge(
         notes,
         ..MeasuredRun::default()
     })
+}
+
+/// Signals that hardly overlap were not recorded together, and too much of each would go unjudged.
+fn staggered(all: &[Series], stagger: f64) -> Result<Warning> {
+    let spans = all.iter().filter_map(|series| Some(series.t.last()? - series.t.first()?));
+    let apart = format!("the signals start up to {} s apart", short(stagger));
+    if stagger > LONGEST_STAGGER * spans.fold(0.0, f64::max) {
+        let detail = format!(
+            "{apart}, which is over a fifth of their length; pick those that start together with `channels=` or `sheet=`"
+        );
+        return Err(Error::new(ErrorCode::AmbiguousTable, detail));
+    }
+    Ok(Warning::new(
+        WarningCode::SamplesSkipped,
+        format!("{apart}, so only the time that they share is read"),
+    ))
 }
 
 fn put_in_order(series: &mut Series, name: &str) -> Result<()> {

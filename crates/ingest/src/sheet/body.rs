@@ -6,6 +6,7 @@ use super::dropped::{DroppedSampleFinder, not_a_sample};
 use super::frame::Frame;
 use super::other_table::OtherTableFinder;
 use super::row::{Row, Sheet};
+use super::settings::SettingsFinder;
 use crate::options::MAX_COLUMNS;
 use crate::table::words::{is_run_name, is_summary_label};
 use crate::table::{Cell, Kind};
@@ -47,6 +48,8 @@ pub fn walk<'a>(
             walk.skipped.blank += 1;
         } else if walk.is_summary(&row) {
             walk.skipped.summaries += 1;
+        } else if walk.interruption.settings.is_setting(&row, frame) {
+            walk.take_setting(&row);
         } else if walk.is_sample(&row) {
             walk.take_sample(&row, &mut visit)?;
         } else {
@@ -84,6 +87,11 @@ struct Interruption<'a> {
     /// The first that has too many cells for a note, and so may be a spoilt sample.
     suspect: Option<Row<'a>>,
     other_table: OtherTableFinder<'a>,
+    settings: SettingsFinder<'a>,
+    /// How many of the lines are settings, of which a footer may have any number.
+    setting_lines: usize,
+    /// The first setting that would be a spoilt sample, if samples went on below it.
+    numbered_setting: Option<Row<'a>>,
 }
 
 impl<'f, 'a> RowWalker<'f, 'a> {
@@ -152,6 +160,16 @@ impl<'f, 'a> RowWalker<'f, 'a> {
         Ok(())
     }
 
+    fn take_setting(&mut self, row: &Row<'a>) {
+        self.interruption.setting_lines += 1;
+        if !self.is_sample(row) {
+            return self.take_text(row);
+        }
+        self.interruption.lines += 1;
+        self.interruption.settings.look_at(row, self.frame);
+        self.interruption.numbered_setting.get_or_insert_with(|| row.clone());
+    }
+
     fn take_text(&mut self, row: &Row<'a>) {
         let shape = &self.frame.shape;
         let filled = shape.cells(row).filter(|cell| !cell.is_empty()).count();
@@ -164,6 +182,7 @@ impl<'f, 'a> RowWalker<'f, 'a> {
         }
         interruption.lines += 1;
         interruption.other_table.look_at(row, self.frame);
+        interruption.settings.look_at(row, self.frame);
         interruption.repeats_header |= self.header.is_some_and(|header| header.cells == row.cells);
         if is_suspect && interruption.suspect.is_none() {
             interruption.suspect = Some(row.clone());
@@ -171,10 +190,11 @@ impl<'f, 'a> RowWalker<'f, 'a> {
     }
 
     fn end_interruption(&mut self) -> Result<()> {
-        let Interruption { lines, repeats_header, suspect, .. } = std::mem::take(&mut self.interruption);
+        let Interruption { lines, repeats_header, suspect, numbered_setting, .. } =
+            std::mem::take(&mut self.interruption);
         std::mem::replace(&mut self.dropped, DroppedSampleFinder::new(self.frame)).check()?;
-        match suspect {
-            _ if repeats_header => self.skipped.repeated_headers += 1,
+        match suspect.filter(|_| !repeats_header).or(numbered_setting) {
+            None if repeats_header => self.skipped.repeated_headers += 1,
             Some(suspect) => return Err(not_a_sample(self.frame, &suspect)),
             None => self.skipped.notes += lines,
         }
@@ -182,10 +202,10 @@ impl<'f, 'a> RowWalker<'f, 'a> {
     }
 
     fn finish(self) -> Result<SkippedLines> {
-        let Interruption { first_line, lines, suspect, other_table, .. } = &self.interruption;
+        let Interruption { first_line, lines, suspect, other_table, setting_lines, .. } = &self.interruption;
         // More lines than a footer has are data that must not be dropped.
         if let Some(suspect) = suspect
-            && *lines > self.samples.clamp(FOOTER_LINES.0, FOOTER_LINES.1)
+            && lines - setting_lines > self.samples.clamp(FOOTER_LINES.0, FOOTER_LINES.1)
         {
             return Err(not_a_sample(self.frame, suspect));
         }

@@ -40,7 +40,7 @@ impl<'f, 'a> DroppedSampleFinder<'f, 'a> {
     pub fn above(frame: &'f Frame<'a>, stated: Option<usize>) -> Result<Option<Warning>> {
         let (mut above_names, mut below_names) = (Self::new(frame), Self::new(frame));
         let mut other_table = OtherTableFinder::default();
-        for row in &frame.preamble {
+        for row in frame.preamble.iter().filter(|row| !frame.shape.lists_starts(row)) {
             if stated.is_none() || row.line > frame.header.line {
                 other_table.look_at(row, frame);
             }

@@ -36,7 +36,8 @@ impl<'a> Frame<'a> {
     /// in `Range,10,10`, that cell holds a digit.
     pub fn spoilt_first_sample(&self) -> Option<&Row<'a>> {
         let row = self.preamble.last()?;
-        let is_below_names = (1..row.line).contains(&self.header.line) && !row.is_comment();
+        let is_below_names =
+            (1..row.line).contains(&self.header.line) && !row.is_comment() && !self.shape.lists_starts(row);
         let mut cells = self.shape.cells(row);
         let has_digit = cells.next()?.spelled().contains(char::is_numeric);
         (is_below_names && has_digit && cells.all(|cell| cell.kind().is_value())).then_some(row)
@@ -131,6 +132,7 @@ impl FirstSampleSearch<'_, '_> {
     fn is_full(&self, row: &Row) -> bool {
         self.shape.fits(row)
             && !self.is_units(row)
+            && !self.shape.lists_starts(row)
             && row.cells.len() >= self.shape.width()
             && row.line > self.header_line
     }

@@ -16,17 +16,38 @@ pub fn find(frame: &Frame) -> HeaderFields {
 /// From the whole line, since the separator may be a space.
 fn assignment(row: &Row) -> Option<(String, String)> {
     let line = row.text.unwrap_or(row.lead().text());
-    let (name, value) = line.split_once([':', '=']).filter(|_| line.len() <= LONGEST_LINE)?;
-    let value = value.split([';', '\t', ',']).map(bare).find(|part| !part.is_empty())?;
-    Some((bare(name).to_owned(), value.to_owned()))
+    let (name, rest) = line.split_once([':', '=']).filter(|_| line.len() <= LONGEST_LINE)?;
+    // The cell that holds the name may be quoted, and hold the value too.
+    let is_in_quotes = row.text.is_some() && name.matches('"').count() % 2 == 1;
+    let (inside, after) = if is_in_quotes { until_quote(rest) } else { (String::new(), rest) };
+    let after = after.trim_start_matches([';', '\t', ',', ' ']);
+    let value = match after.strip_prefix('"') {
+        _ if !inside.trim().is_empty() => inside,
+        Some(quoted) => until_quote(quoted).0,
+        None => after.split([';', '\t', ',']).next()?.to_owned(),
+    };
+    let name = bare(name).trim_matches('"').trim().replace("\"\"", "\"");
+    Some((name, value.trim().to_owned()))
+}
+
+/// The text before the closing quote with its doubled quotes undone, and what follows that quote.
+fn until_quote(mut text: &str) -> (String, &str) {
+    let mut inside = String::new();
+    loop {
+        let (part, after) = text.split_once('"').unwrap_or((text, ""));
+        inside += part;
+        let Some(rest) = after.strip_prefix('"') else { return (inside, after) };
+        inside.push('"');
+        text = rest;
+    }
 }
 
 fn neighbours(row: &Row) -> Option<(String, String)> {
-    let mut cells = row.cells.iter().filter(|cell| !cell.is_empty());
-    let name = bare(cells.next()?.text()).trim_end_matches([':', '=']);
-    Some((name.trim_end().to_owned(), cells.next()?.spelled().into_owned()))
+    let mut cells = (0..row.cells.len()).map(|column| row.unescaped(column)).filter(|cell| !cell.is_empty());
+    let name = bare(&cells.next()?).trim_end_matches([':', '=']).trim_end().to_owned();
+    Some((name, cells.next()?.into_owned()))
 }
 
 fn bare(text: &str) -> &str {
-    uncommented(text).unwrap_or(text).trim_matches([' ', '"'])
+    uncommented(text).unwrap_or(text).trim()
 }

@@ -14,6 +14,7 @@ mod increment;
 mod other_table;
 mod preview;
 mod row;
+mod settings;
 mod shape;
 mod sparse;
 

@@ -61,7 +61,7 @@ impl<'a> OtherTableFinder<'a> {
     }
 }
 
-fn names_a_signal(row: &Row, frame: &Frame) -> bool {
+pub fn names_a_signal(row: &Row, frame: &Frame) -> bool {
     let labels = frame.shape.columns().filter_map(|column| frame.header.names.get(column));
     let is_axis = |name: &str| is_time_name(name) || hints_at_time(name) || is_index_name(name);
     let mut signals =

@@ -7,6 +7,8 @@ use crate::table::Kind;
 const ENOUGH_ROWS: usize = 300;
 const MOST_ROWS: usize = 20_000;
 const MOST_CELLS: usize = 200_000;
+/// So many rows of numbers without a break are data.
+const ROWS_OF_A_BLOCK: usize = 16;
 /// Labelled rows are the data if they outnumber the others by this much, and follow them.
 const LABELLED_MAJORITY: usize = 10;
 
@@ -28,7 +30,8 @@ impl<'a> Preview<'a> {
             if row.is_blank() {
                 continue;
             }
-            let may_be_data = !row.is_comment() && row.line > header.unwrap_or(0);
+            let may_be_data =
+                !row.is_comment() && row.line > header.unwrap_or(0) && !preview.is_setting_below(&row);
             if may_be_data && row.cells.iter().any(|cell| cell.kind().is_value()) {
                 let repeats_lead = || preview.rows.last().is_some_and(|before| before.lead() == row.lead());
                 if row.lead().kind() != Kind::Text || repeats_lead() {
@@ -46,6 +49,16 @@ impl<'a> Preview<'a> {
 
     pub fn typical_rows(&self) -> impl ExactSizeIterator<Item = &Row<'a>> {
         self.typical.iter().map(|&place| &self.rows[place])
+    }
+
+    /// Whether a row stands apart below a block of data, with a label where that has a number.
+    fn is_setting_below(&self, row: &Row) -> bool {
+        let Some(&[first, .., last]) = self.typical.last_chunk::<ROWS_OF_A_BLOCK>() else { return false };
+        let Some(before) = self.rows[last + 1..].last() else { return false };
+        let replaces_number = |column: usize| {
+            row.has_label_in(column, before) && matches!(self.rows[last].cell(column).kind(), Kind::Number(_))
+        };
+        last - first < ROWS_OF_A_BLOCK && (0..row.cells.len()).any(replaces_number)
     }
 
     fn is_long_enough(&self) -> bool {

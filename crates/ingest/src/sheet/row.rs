@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use crate::options::Separator;
 use crate::table::number::is_missing;
-use crate::table::{Cell, tidy_name};
+use crate::table::words::is_fault_word;
+use crate::table::{Cell, Kind, tidy_name};
 
 /// More than a message quotes.
 const BEGINNING_BYTES: usize = 200;
@@ -72,7 +73,23 @@ impl<'a> Row<'a> {
     }
 
     pub fn is_comment(&self) -> bool {
-        self.text.and_then(uncommented).is_some() && !is_missing(self.cell(0).text())
+        self.text.and_then(uncommented).is_some()
+            && !is_missing(self.cell(0).text())
+            && !self.is_indented_mark()
+    }
+
+    /// A `#` or `%` that has a later column to itself is that column's name or unit.
+    fn is_indented_mark(&self) -> bool {
+        self.cell(0).is_empty() && ["#", "%"].contains(&self.lead().text())
+    }
+
+    /// Whether it has words of its own in that column. An instrument's word for a fault is known, or repeats.
+    pub fn has_label_in(&self, column: usize, before: &Row) -> bool {
+        let cell = self.cell(column);
+        cell.text().starts_with(char::is_alphabetic)
+            && cell.kind() == Kind::Text
+            && cell != before.cell(column)
+            && !is_fault_word(cell.text())
     }
 
     pub fn may_have_doubled_quotes(&self) -> bool {

@@ -84,6 +84,15 @@ impl RowShape {
         begins_right && !self.is_labelled(row) && !is_summary_label(row.cell(0).text())
     }
 
+    /// Whether a row has a date above each column, as where a header gives the start of each signal.
+    pub fn lists_starts(&self, row: &Row) -> bool {
+        let is_start = |cell: Cell| cell.kind() == Kind::Moment;
+        let is_corner = |place: usize| place == 0 && row.cell(0).is_empty();
+        self.count() > 1
+            && self.values.iter().any(|column| !column.holds_moments)
+            && self.columns().all(|place| is_start(row.cell(place)) || is_corner(place))
+    }
+
     /// A run's id may be a number in one row and a word in the next.
     pub fn leave_out_run_ids(&mut self, names: &[String]) {
         if self.values.len() > 1 {

@@ -8,6 +8,13 @@ pub enum Clock {
 }
 
 impl Clock {
+    pub fn delayed(&self, delay: f64) -> Self {
+        match self {
+            &Self::Even { start, seconds } => Self::Even { start: start + delay, seconds },
+            Self::Stamps(stamps) => Self::Stamps(stamps.iter().map(|stamp| stamp + delay).collect()),
+        }
+    }
+
     /// NaN if the row has none.
     pub fn time(&self, row: usize) -> f64 {
         match self {

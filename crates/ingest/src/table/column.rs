@@ -17,8 +17,19 @@ pub struct Column {
     pub missing: String,
     /// Its own times, where the table's columns do not share theirs.
     pub clock: Option<Arc<Clock>>,
-    /// Whether the format says that it holds remarks, whatever they look like.
-    pub is_remarks: bool,
+    pub purpose: Purpose,
+}
+
+/// What the format says that a column is for, whatever its name and its values look like.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Unstated,
+    Remarks,
+    /// Durations, or times since a date. They time the table if they move one way.
+    Time,
+    RunIds,
+    /// It is a signal only if it is asked for by name.
+    Extra,
 }
 
 pub enum Values {
@@ -31,7 +42,8 @@ pub enum Values {
 
 impl Column {
     pub fn new(label: Option<String>, values: Values) -> Self {
-        Self { label, unit: String::new(), values, missing: String::new(), clock: None, is_remarks: false }
+        let purpose = Purpose::Unstated;
+        Self { label, unit: String::new(), values, missing: String::new(), clock: None, purpose }
     }
 
     /// With a name from a file, which may be empty.

@@ -12,7 +12,7 @@ pub mod words;
 pub use self::builder::ColumnBuilder;
 pub use self::cell::{Cell, Kind};
 pub use self::clock::Clock;
-pub use self::column::{Column, Strings, Values};
+pub use self::column::{Column, Purpose, Strings, Values};
 pub use self::lines::{Line, Lines};
 pub use self::moment::{DAY, Moment};
 pub use self::words::tidy_name;
@@ -35,6 +35,8 @@ pub struct Table {
     pub reading: Reading,
     /// Doubts about the samples, which every run of the table carries.
     pub notes: Vec<Warning>,
+    /// Choices that the format made, of which only a new dataset is told.
+    pub choices: Vec<Warning>,
     /// What stands above it on a sheet.
     pub header_fields: HeaderFields,
     /// Empty unless the table was found on a sheet.
@@ -65,6 +67,7 @@ impl Table {
             interval: Ok(None),
             reading: Reading::default(),
             notes: Vec::new(),
+            choices: Vec::new(),
             header_fields: HeaderFields::new(),
             lines: Lines::default(),
             must_be_in_order: false,

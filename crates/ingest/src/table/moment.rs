@@ -54,7 +54,10 @@ impl Moment {
             return None;
         }
         let Some(colon) = text.find(':') else {
-            return Some(Self { seconds: date(text, day_first)?, has_date: true, ..Self::default() });
+            return match date(text, day_first) {
+                Some(seconds) => Some(Self { seconds, has_date: true, ..Self::default() }),
+                None => Self::parse(&with_colons(text)?, day_first),
+            };
         };
         let (before, clock_text) =
             text.split_at(text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
@@ -134,6 +137,25 @@ fn date(text: &str, day_first: bool) -> Option<i64> {
     };
     let date = NaiveDate::from_ymd_opt(year as i32, named.or_else(|| digits(month, 2))?, digits(day, 2)?)?;
     Some(i64::from(date.num_days_from_ce()) * DAY)
+}
+
+/// A stamp that is fit for a file's name, such as `2026-03-17-08-30-00` or `20260317_083000`, in the usual spelling.
+fn with_colons(text: &str) -> Option<String> {
+    let (text, zone) = text.strip_suffix('Z').map_or((text, ""), |local| (local, "Z"));
+    let parts: Vec<&str> = text.split(['-', '_', '.', ',', '/', ' ', 'T']).collect();
+    let (date, clock, fraction) = match parts[..] {
+        [date, clock, ref fraction @ ..] if date.len() == 8 && clock.len() == 6 => {
+            ([&date[..4], &date[4..6], &date[6..]], [&clock[..2], &clock[2..4], &clock[4..]], fraction)
+        }
+        [a, b, c, hours, minutes, seconds, ref fraction @ ..] if a.len() == 4 || c.len() == 4 => {
+            ([a, b, c], [hours, minutes, seconds], fraction)
+        }
+        _ => return None,
+    };
+    let is_clock =
+        clock.iter().all(|part| part.len() == 2) && digits(clock[0], 2)? < 24 && fraction.len() < 2;
+    let date = date.join(if text.contains('/') { "/" } else { "-" });
+    is_clock.then(|| format!("{date} {}.{}{zone}", clock.join(":"), fraction.concat()))
 }
 
 fn clock(text: &str, follows_date: bool) -> Option<Moment> {

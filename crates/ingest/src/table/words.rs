@@ -1,22 +1,23 @@
 //! What the words in a header mean: units, and the usual names of columns that are not signals.
 
-const TIME_UNITS: [(&str, f64); 8] = [
+const TIME_UNITS: [(&str, f64); 9] = [
     ("s sec secs sek second seconds sekunde sekunden", 1.0),
-    ("ms msec millis millisecond milliseconds millisekunden", 1e-3),
-    ("us µs μs usec micros microsecond microseconds mikrosekunden", 1e-6),
-    ("ns nsec nanosecond nanoseconds", 1e-9),
+    ("ms msec msecs millis millisec millisecond milliseconds millisekunden", 1e-3),
+    ("us µs μs usec usecs µsec micros microsec microsecond microseconds mikrosekunden", 1e-6),
+    ("ns nsec nsecs nanos nanosecond nanoseconds", 1e-9),
     ("ps picoseconds", 1e-12),
     ("min mins minute minutes minuten", 60.0),
     ("d day days tage", 86_400.0),
     ("h hr hrs hour hours stunden", 3600.0),
+    ("microdays", 0.0864),
 ];
 /// These may take a prefix, and be multiplied or divided.
 const SYMBOLS: &str = "V A W N Nm Pa bar Hz m g s l L J K F H T C S Ω Ohm ohm Wh Ah VA var Vpp Vrms rad mol";
 const PREFIXES: [char; 12] = ['k', 'M', 'G', 'm', 'c', 'd', 'h', 'µ', 'μ', 'u', 'n', 'p'];
-const UNIT_WORDS: &str = "1 - % ‰ ° °c °f degc degf deg degree degrees grad rpm u rev min h psi in inch ft lb lbf gal \
+const UNIT_WORDS: &str = "1 - # % ‰ ° °c °f degc degf deg degree degrees grad rpm u rev min h psi in inch ft lb lbf gal \
     db dbm ppm rh cc ccm volt volts amp amps ampere watt watts newton newtons pascal meter meters metre radian radians celsius \
     kelvin hertz percent counts digits a.u. sequence unit units einheit";
-const TIME_NAMES: &str = "time zeit timestamp zeitstempel datetime date datum uhrzeit datumzeit datumuhrzeit elapsed xvalue \
+const TIME_NAMES: &str = "time zeit timestamp timestamps tout zeitstempel datetime date datum uhrzeit datumzeit datumuhrzeit elapsed xvalue \
     xaxis second seconds sec secs sekunden millis micros ms temps tiempo tempo tijd czas epoch ts 时间 時間 время";
 const INDEX_NAMES: &str = "index idx i k n no nr num number row line sample samples sampleno samplenumber sampleindex \
     record reading sequence seq scan point lfdnr zeile unnamed0 id rowid recordid sampleid";
@@ -37,7 +38,7 @@ const UNIT_NAMES: &str = "part unit piece workpiece product device specimen item
 const ID_ENDINGS: [&str; 7] = ["number", "nummer", "num", "no", "nr", "id", "code"];
 const TAG_NAMES: &str = "tag tagname tagid tagpath name signal signalname channel channelname variable variablename \
     field sensor sensorid sensorname parameter metric key measurement measurand topic node nodeid datapoint \
-    pointname kanal messstelle varname";
+    pointname series seriesname metricname kanal messstelle varname";
 const VALUE_NAMES: &str = "value val values wert messwert reading tagvalue varvalue";
 /// What an instrument prints in place of a reading.
 const FAULT_WORDS: &str = "over overload overflow overrange ovr ovl ovld ovf ol under underflow underrange udr err error \
@@ -46,7 +47,7 @@ const FAULT_WORDS: &str = "over overload overflow overrange ovr ovl ovld ovf ol 
 /// Twice the limit on names, so that a name which is too long is refused and never passes for a shorter one.
 const LONGEST_NAME: usize = 400;
 
-fn is_among(list: &str, word: &str) -> bool {
+pub fn is_among(list: &str, word: &str) -> bool {
     list.split(' ').any(|entry| entry == word)
 }
 
@@ -60,9 +61,15 @@ pub fn unbracketed(text: &str) -> &str {
     [('[', ']'), ('(', ')')].into_iter().find_map(inside).unwrap_or(text).trim()
 }
 
+/// The unit in `hours since 2026-01-01`, as netCDF states its times.
+pub fn unit_since_date(unit: &str) -> Option<&str> {
+    unit.split_once(" since ").map(|(unit, _)| unit.trim())
+}
+
 /// How many seconds a unit of time is.
 pub fn seconds_in(unit: &str) -> Option<f64> {
-    let unit = unbracketed(unit).to_lowercase();
+    let unit = unbracketed(unit);
+    let unit = unit_since_date(unit).unwrap_or(unit).to_lowercase();
     TIME_UNITS.iter().find(|(names, _)| is_among(names, &unit)).map(|(_, seconds)| *seconds)
 }
 
@@ -186,7 +193,7 @@ pub fn is_fault_word(cell: &str) -> bool {
 pub fn is_unit_of_other_quantity(unit: &str) -> bool {
     is_unit(unit)
         && seconds_in(unit).is_none()
-        && !is_among("- a.u. counts digits sequence unit units einheit", &unit.to_lowercase())
+        && !is_among("- # a.u. counts digits sequence unit units einheit", &unit.to_lowercase())
 }
 
 /// A cell that says what its row holds, and so is not the name of the column below it.

@@ -24,7 +24,7 @@ pub fn is_measurement_file(text: &str) -> bool {
 
 pub fn apply_headers(rows: Rows, table: &mut Table, budget: &mut ReadBudget) -> Result<()> {
     for column in table.columns.iter_mut().filter(|column| column.label() == REMARKS_LABEL) {
-        column.is_remarks = true;
+        column.purpose = Purpose::Remarks;
     }
     let labelled = |label| table.columns.iter().filter(move |column| column.label() == label);
     // With a time column for each channel, the headers add nothing.
@@ -33,8 +33,9 @@ pub fn apply_headers(rows: Rows, table: &mut Table, budget: &mut ReadBudget) -> 
     }
     let has_times = labelled(TIME_LABEL).any(|column| column.len() > 0);
     let segments = segments(rows);
-    let is_channel =
-        |&place: &usize| place > 0 && !table.columns[place].is_remarks && table.columns[place].len() > 0;
+    let is_channel = |&place: &usize| {
+        place > 0 && table.columns[place].purpose != Purpose::Remarks && table.columns[place].len() > 0
+    };
     let channels: Vec<usize> = (0..table.columns.len()).filter(is_channel).collect();
     let Some(&first) = channels.first() else { return Ok(()) };
     let are_alike = segments

@@ -7,6 +7,7 @@ mod separator;
 
 use crate::encoding::Decoded;
 use crate::formats::prelude::*;
+use crate::formats::unread;
 use crate::options::{ReadOptions, TableLayout};
 use crate::sheet;
 
@@ -31,6 +32,8 @@ impl Format for Delimited {
     }
 
     fn read(&self, input: &Input, budget: &mut ReadBudget) -> Result<Contents> {
+        unread::refuse_by_header(input.bytes)?;
+        unread::refuse_markup(&input.decoded()?.text)?;
         budget.take_text(&input.decoded()?.text)?;
         Ok(Contents::of_table(table(input.decoded()?, input.options, budget)))
     }

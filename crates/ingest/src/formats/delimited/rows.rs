@@ -7,6 +7,7 @@ use memchr::{memchr, memchr2, memchr3};
 use super::names;
 use crate::options::{MAX_COLUMNS, Separator};
 use crate::sheet::{Row, Sheet, uncommented};
+use crate::table::words::is_unit;
 use crate::table::{Cell, Moment};
 
 const LONGEST_QUOTED: usize = 4096;
@@ -59,7 +60,12 @@ impl<'a> Sheet<'a> for Rows<'a> {
     /// The line is split again, since names may stand behind a comment mark.
     fn names_in(&self, row: &Row, first: &Row) -> Vec<String> {
         let line = row.text.unwrap_or_default();
-        let line = uncommented(line).filter(|_| row.is_comment()).unwrap_or(line);
+        // Between spaces, a mark that is stripped would leave no empty cell in its place.
+        let is_units = self.separator == Separator::Space
+            && row.cells.len() == first.cells.len()
+            && 2 * row.cells.iter().skip(1).filter(|cell| is_unit(cell.text())).count() >= row.cells.len()
+            && is_unit(row.cell(0).text());
+        let line = uncommented(line).filter(|_| row.is_comment() && !is_units).unwrap_or(line);
         let mut plain = Row::default();
         Rows::new(line, self.separator).read(&mut plain);
         let mut names = plain.names();

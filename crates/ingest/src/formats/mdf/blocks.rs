@@ -20,6 +20,8 @@ pub struct File<'a> {
     bytes: &'a [u8],
     /// Links may lead in a circle.
     visits_left: Cell<usize>,
+    /// Whether its logger left the length of each data group's last block open.
+    has_open_blocks: bool,
 }
 
 pub struct Block<'a> {
@@ -41,8 +43,8 @@ impl Block<'_> {
 }
 
 impl<'a> File<'a> {
-    pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, visits_left: Cell::new(MOST_VISITS.min(bytes.len() / 4)) }
+    pub fn new(bytes: &'a [u8], has_open_blocks: bool) -> Self {
+        Self { bytes, has_open_blocks, visits_left: Cell::new(MOST_VISITS.min(bytes.len() / 4)) }
     }
 
     pub fn any_block(&self, address: usize) -> Result<Block<'a>> {
@@ -53,6 +55,11 @@ impl<'a> File<'a> {
         let (length, links) = (file.count(8)?, file.count(8)?);
         let mut data = Reader::new(file.bytes(length.saturating_sub(HEADER_BYTES))?, Order::Little);
         Ok(Block { kind: &kind[..2], links: data.bytes(links.saturating_mul(LINK_BYTES))?, data })
+    }
+
+    pub fn is_of_kind(&self, address: usize, kind: &[u8; 2]) -> bool {
+        let name = self.bytes.get(address..).and_then(|block| block.strip_prefix(b"##"));
+        name.is_some_and(|name| name.starts_with(kind))
     }
 
     pub fn block(&self, address: usize, kind: &[u8; 2]) -> Result<Block<'a>> {
@@ -87,20 +94,43 @@ impl<'a> File<'a> {
         if address == 0 {
             return Ok(Cow::default());
         }
-        let block = self.any_block(address)?;
-        let first_list = match block.kind {
-            b"DL" => address,
-            b"HL" => block.link(0),
-            _ => return piece(&block, budget),
+        let first_list = match () {
+            () if self.is_of_kind(address, b"DL") => address,
+            () if self.is_of_kind(address, b"HL") => self.any_block(address)?.link(0),
+            () => return self.last_piece(address, budget),
         };
-        let mut data = Vec::new();
+        let (mut data, mut last) = (Vec::new(), None);
         for list in self.list(first_list, b"DL")? {
+            budget.take_steps(list.links.len())?;
             for address in list.links().skip(1).filter(|&address| address != 0) {
-                data.extend_from_slice(&piece(&self.any_block(address)?, budget)?);
+                if let Some(earlier) = last.replace(address) {
+                    data.extend_from_slice(&piece(&self.any_block(earlier)?, budget)?);
+                }
             }
+        }
+        if let Some(last) = last {
+            data.extend_from_slice(&self.last_piece(last, budget)?);
         }
         Ok(data.into())
     }
+
+    /// An open block reaches to the next one, or to the file's end.
+    fn last_piece(&self, address: usize, budget: &mut ReadBudget) -> Result<Cow<'a, [u8]>> {
+        if !(self.has_open_blocks && self.is_of_kind(address, b"DT")) {
+            return piece(&self.any_block(address)?, budget);
+        }
+        let rest = self.bytes.get(address + HEADER_BYTES..).unwrap_or_default();
+        let length =
+            (0..rest.len()).step_by(8).find(|&place| begins_block(&rest[place..])).unwrap_or(rest.len());
+        budget.take_unpacked(length)?;
+        Ok(rest[..length].into())
+    }
+}
+
+fn begins_block(bytes: &[u8]) -> bool {
+    let [b'#', b'#', b'A'..=b'Z', b'A'..=b'Z', 0, 0, 0, 0, rest @ ..] = bytes else { return false };
+    rest.first_chunk()
+        .is_some_and(|length| (HEADER_BYTES as u64..1 << 40).contains(&u64::from_le_bytes(*length)))
 }
 
 fn unexpected(block: &Block) -> Error {

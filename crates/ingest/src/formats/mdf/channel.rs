@@ -1,12 +1,12 @@
 //! The channels of one MDF channel group.
 
 use super::blocks::{Block, File};
-use super::conversion::Conversion;
+use super::conversion::ConversionReader;
 use crate::formats::binary::{NumberType, Order, sign_extended};
 use crate::formats::groups::Groups;
 use crate::formats::prelude::*;
 use crate::table::tidy_name;
-use crate::table::words::is_time_name;
+use crate::table::words::{is_time_name, seconds_in};
 
 // Kinds of channel. A virtual one takes no bits, and counts the records.
 const PLAIN: u64 = 0;
@@ -15,6 +15,7 @@ const VIRTUAL_MASTER: u64 = 3;
 const VIRTUAL: u64 = 6;
 /// What a master channel measures, unless it is an angle, a distance or an index.
 const TIME: u64 = 1;
+const FLOAT_TYPES: [u64; 2] = [4, 5];
 const TEXT_TYPES: std::ops::RangeInclusive<u64> = 6..=9;
 
 // Flags
@@ -52,7 +53,8 @@ pub fn columns(
             );
             continue;
         };
-        let conversion = Conversion::read(file, block.link(4), budget)?;
+        let is_float = FLOAT_TYPES.contains(&channel.data_type);
+        let conversion = ConversionReader { file, budget, is_float }.read(block.link(4))?;
         numbers.iter_mut().for_each(|number| *number = conversion.apply(*number));
         let is_time = matches!(channel.kind, MASTER | VIRTUAL_MASTER) && channel.axis == TIME;
         let mut column = Column::named(
@@ -60,7 +62,10 @@ pub fn columns(
             Values::Numbers(numbers),
         );
         let unit = if block.link(6) == 0 { conversion.unit } else { block.link(6) };
-        column.unit = if is_time { "s".to_owned() } else { tidy_name(&file.text(unit)?) };
+        column.unit = tidy_name(&file.text(unit)?);
+        if is_time && seconds_in(&column.unit).is_none() {
+            column.unit = "s".to_owned();
+        }
         if conversion.is_unknown() {
             found.leave_unscaled(&mut column, "formula");
         }

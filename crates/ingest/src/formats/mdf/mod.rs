@@ -19,7 +19,13 @@ use crate::table::tidy_name;
 
 const FINISHED: &[u8] = b"MDF     ";
 const UNFINISHED: &[u8] = b"UnFinMF ";
+const FLAGS_ADDRESS: usize = 60;
 const HEADER_ADDRESS: usize = 64;
+
+// What a logger has left to do in a file that it did not finalise
+const HAS_OPEN_COUNTS: u64 = 1;
+const HAS_OPEN_BLOCKS: u64 = 4;
+
 /// The records of such a channel group are the values of another's channel, each with its length.
 const HAS_VARYING_RECORDS: u64 = 1;
 
@@ -48,20 +54,25 @@ impl Format for Mdf {
     }
 
     fn read(&self, input: &Input, budget: &mut ReadBudget) -> Result<Contents> {
-        if input.bytes.starts_with(UNFINISHED) {
-            return Err(damaged("its logger did not finalise it"));
-        }
         if input.bytes[8] != b'4' {
             return Err(damaged(format!(
                 "it is MDF {}, and only MDF 4 is read",
                 char::from(input.bytes[8]).escape_default()
             )));
         }
-        let (file, mut found) = (File::new(input.bytes), Groups::default());
-        for data_group in file.list(file.block(HEADER_ADDRESS, b"HD")?.link(0), b"DG")? {
-            add_data_group(&file, &data_group, &mut found, budget)?;
+        let mut flags = Reader::new(input.bytes.get(FLAGS_ADDRESS..).unwrap_or_default(), Order::Little);
+        let (left_to_do, left_to_maker) = (flags.unsigned(2)?, flags.unsigned(2)?);
+        let is_unfinished = input.bytes.starts_with(UNFINISHED);
+        if is_unfinished && left_to_maker != 0 {
+            return Err(damaged("its logger did not finalise it, and only its maker's software can"));
         }
-        found.into_contents(input.options.sheet.as_deref())
+        let file = File::new(input.bytes, is_unfinished && left_to_do & HAS_OPEN_BLOCKS != 0);
+        let (are_counts_known, mut found) =
+            (!is_unfinished || left_to_do & HAS_OPEN_COUNTS == 0, Groups::default());
+        for data_group in file.list(file.block(HEADER_ADDRESS, b"HD")?.link(0), b"DG")? {
+            add_data_group(&file, &data_group, are_counts_known, &mut found, budget)?;
+        }
+        found.into_contents(input.options)
     }
 }
 
@@ -89,6 +100,7 @@ impl<'a> ChannelGroup<'a> {
 fn add_data_group(
     file: &File,
     data_group: &Block,
+    are_counts_known: bool,
     found: &mut Groups,
     budget: &mut ReadBudget,
 ) -> Result<()> {
@@ -96,14 +108,21 @@ fn add_data_group(
     let groups: Vec<ChannelGroup> =
         file.list(data_group.link(1), b"CG")?.into_iter().map(ChannelGroup::of).collect::<Result<_>>()?;
     let data = file.data(data_group.link(2), budget)?;
-    let sorted = if id_bytes == 0 { Vec::new() } else { sort(&data, id_bytes, &groups)? };
+    let (sorted, left_over) = match groups.first().and_then(|group| group.record_bytes) {
+        _ if id_bytes > 0 => sort(&data, id_bytes, &groups)?,
+        Some(bytes @ 1..) => (Vec::new(), data.chunks_exact(bytes).remainder()),
+        _ => (Vec::new(), &[][..]),
+    };
+    if !are_counts_known && !is_padding(left_over) {
+        cut_short(found, "the file ends within a record".to_owned());
+    }
     for (place, group) in groups.iter().enumerate() {
         let Some(record_bytes) = group.record_bytes.filter(|&bytes| bytes > 0) else { continue };
         let bytes = sorted.get(place).map_or(&*data, Vec::as_slice);
-        let count = group.count.min(bytes.len() / record_bytes);
-        if count < group.count && found.notes.is_empty() {
-            let message = format!("a channel group has {count} of its {} records", group.count);
-            found.notes.push(Warning::new(WarningCode::FileCutShort, message));
+        let present = bytes.len() / record_bytes;
+        let count = if are_counts_known { group.count.min(present) } else { present };
+        if count < group.count {
+            cut_short(found, format!("a channel group has {count} of its {} records", group.count));
         }
         let records =
             Records { bytes: &bytes[..count * record_bytes], record_bytes, value_bytes: group.value_bytes };
@@ -113,27 +132,41 @@ fn add_data_group(
                 && found.groups.last().is_none_or(|last| last.name != *name)
                 && found.groups.first().is_none_or(|first| first.name != *name)
         });
-        found.groups.push(Group {
-            name: name.unwrap_or_else(|| format!("group-{}", found.groups.len() + 1)),
-            columns,
-        });
+        let name = name.unwrap_or_else(|| format!("group-{}", found.groups.len() + 1));
+        found.groups.push(Group::new(name, columns));
     }
     Ok(())
 }
 
-/// The records of each channel group, where each record begins with its group's id.
-fn sort(data: &[u8], id_bytes: usize, groups: &[ChannelGroup]) -> Result<Vec<Vec<u8>>> {
+fn cut_short(found: &mut Groups, message: String) {
+    if found.notes.iter().all(|note| note.code != WarningCode::FileCutShort) {
+        found.notes.push(Warning::new(WarningCode::FileCutShort, message));
+    }
+}
+
+fn is_padding(bytes: &[u8]) -> bool {
+    bytes.iter().all(|&byte| byte == 0)
+}
+
+/// The records of each channel group, where each record begins with its group's id, and what follows the last whole one.
+fn sort<'a>(data: &'a [u8], id_bytes: usize, groups: &[ChannelGroup]) -> Result<(Vec<Vec<u8>>, &'a [u8])> {
     let places: HashMap<u64, usize> =
         groups.iter().enumerate().map(|(place, group)| (group.id, place)).collect();
     let (mut data, mut sorted) = (Reader::new(data, Order::Little), vec![Vec::new(); groups.len()]);
-    while !data.rest.is_empty() {
-        let place = *places
-            .get(&data.unsigned(id_bytes)?)
-            .ok_or_else(|| damaged("a record belongs to no channel group"))?;
-        match groups[place].record_bytes {
-            Some(bytes) => sorted[place].extend_from_slice(data.bytes(bytes)?),
-            None => drop(data.count(4).and_then(|bytes| data.bytes(bytes))?),
+    loop {
+        let rest = data.rest;
+        let Ok(id) = data.unsigned(id_bytes) else { return Ok((sorted, rest)) };
+        let Some(&place) = places.get(&id) else {
+            return if is_padding(rest) {
+                Ok((sorted, rest))
+            } else {
+                Err(damaged("a record belongs to no channel group"))
+            };
+        };
+        let length = groups[place].record_bytes.map_or_else(|| data.count(4), Ok);
+        let Ok(record) = length.and_then(|length| data.bytes(length)) else { return Ok((sorted, rest)) };
+        if groups[place].record_bytes.is_some() {
+            sorted[place].extend_from_slice(record);
         }
     }
-    Ok(sorted)
 }

@@ -2,45 +2,29 @@
 
 use plumbline_runs::Result;
 use serde::Deserialize;
+use serde_json::Value;
 
 use crate::formats::binary::{NumberType, Order, Reader, damaged};
+use crate::formats::records::{Field, Item, add_member, repeated};
 
 const LONGEST: usize = 1 << 18;
 
 pub struct Header {
-    /// The parts of one element. `None` if any cannot be read.
-    pub fields: Option<Vec<Field>>,
+    /// `None` if the elements are objects, whose size is not known.
+    pub element: Option<Element>,
     pub shape: Vec<usize>,
     pub is_by_columns: bool,
 }
 
-pub struct Field {
-    /// `None` unless the elements are records.
-    pub name: Option<String>,
-    pub item: Item,
-    pub order: Order,
-    /// In bytes, and never 0.
-    pub size: usize,
-}
-
-#[derive(Clone, Copy)]
-pub enum Item {
-    Number(NumberType),
-    /// Since 1970, in ticks of this length.
-    Date {
-        nanoseconds: i64,
-    },
-    Duration {
-        nanoseconds: i64,
-    },
-    Bytes,
-    Unicode,
-    Padding,
+#[derive(Default)]
+pub struct Element {
+    pub fields: Vec<Field>,
+    pub bytes: usize,
 }
 
 #[derive(Deserialize)]
 struct Dictionary {
-    descr: serde_json::Value,
+    descr: Value,
     fortran_order: bool,
     shape: Vec<usize>,
 }
@@ -57,16 +41,33 @@ impl Header {
             .unwrap_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect());
         let Dictionary { descr, fortran_order, shape } =
             serde_json::from_str(&as_json(&python)).map_err(|_| damaged("its header is not understood"))?;
-        let fields = match descr.as_str() {
-            Some(code) => Field::of(None, code).map(|field| vec![field]),
-            None => serde_json::from_value::<Vec<(String, String)>>(descr)
-                .ok()
-                .filter(|parts| !parts.is_empty())
-                .and_then(|parts| {
-                    parts.into_iter().map(|(name, code)| Field::of(Some(name), &code)).collect()
-                }),
+        Ok((Self { element: Element::of(&descr)?, shape, is_by_columns: fortran_order }, file.rest))
+    }
+}
+
+impl Element {
+    /// `description` is a type's code, or a list of members with a name, a description and perhaps a shape.
+    fn of(description: &Value) -> Result<Option<Self>> {
+        let Some(members) = description.as_array() else {
+            let field = description.as_str().and_then(field);
+            return Ok(field.map(|field| Self { bytes: field.size, fields: vec![field] }));
         };
-        Ok((Self { fields, shape, is_by_columns: fortran_order }, file.rest))
+        let mut element = Self::default();
+        for member in members {
+            let (Some(name), Some(inner)) = (member[0].as_str(), Self::of(&member[1])?) else {
+                return Ok(None);
+            };
+            let sides = member[2].as_array().into_iter().flatten().filter_map(Value::as_u64);
+            let count = sides.fold(1usize, |all, side| all.saturating_mul(side as usize));
+            add_member(
+                &mut element.fields,
+                name,
+                element.bytes,
+                &repeated(&inner.fields, inner.bytes, count)?,
+            )?;
+            element.bytes = element.bytes.saturating_add(inner.bytes.saturating_mul(count));
+        }
+        Ok(Some(element).filter(|element| element.bytes > 0))
     }
 }
 
@@ -75,7 +76,7 @@ fn as_json(python: &str) -> String {
     let mut json = String::new();
     for (place, part) in python.split('\'').enumerate() {
         if place % 2 == 1 {
-            json += &serde_json::Value::from(part).to_string();
+            json += &Value::from(part).to_string();
         } else {
             let plain = part.replace([' ', 'L'], "").replace('(', "[").replace(')', "]").to_lowercase();
             json += &plain.replace(",]", "]").replace(",}", "}");
@@ -84,26 +85,26 @@ fn as_json(python: &str) -> String {
     json
 }
 
-impl Field {
-    /// `code` is such as `<f8`, `|b1` or `<M8[ns]`.
-    fn of(name: Option<String>, code: &str) -> Option<Self> {
-        let order = if code.starts_with('>') { Order::Big } else { Order::Little };
-        let (letter, rest) = code.trim_start_matches(['<', '>', '|', '=']).split_at_checked(1)?;
-        let (digits, tick) = rest.split_once('[').unwrap_or((rest, ""));
-        let count = usize::from(digits.parse::<u16>().ok().filter(|&count| count > 0)?);
-        let item = match letter {
-            "f" => Item::Number(NumberType::Float(count).checked()?),
-            "i" => Item::Number(NumberType::Signed(count).checked()?),
-            "u" | "b" => Item::Number(NumberType::Unsigned(count).checked()?),
-            "M" if count == 8 => Item::Date { nanoseconds: nanoseconds_in(tick)? },
-            "m" if count == 8 => Item::Duration { nanoseconds: nanoseconds_in(tick)? },
-            "S" => Item::Bytes,
-            "U" => Item::Unicode,
-            "V" => Item::Padding,
-            _ => return None,
-        };
-        Some(Self { name, item, order, size: if letter == "U" { 4 * count } else { count } })
-    }
+/// `code` is such as `<f8`, `|b1` or `<M8[ns]`.
+fn field(code: &str) -> Option<Field> {
+    let order = if code.starts_with('>') { Order::Big } else { Order::Little };
+    let (letter, rest) = code.trim_start_matches(['<', '>', '|', '=']).split_at_checked(1)?;
+    let (digits, tick) = rest.split_once('[').unwrap_or((rest, ""));
+    let count = usize::from(digits.parse::<u16>().ok().filter(|&count| count > 0)?);
+    let number = |kind: NumberType| kind.checked().map_or(Item::Unreadable, Item::Number);
+    let item = match letter {
+        "f" => number(NumberType::Float(count)),
+        "i" => number(NumberType::Signed(count)),
+        "u" | "b" => number(NumberType::Unsigned(count)),
+        "M" if count == 8 => Item::Date { nanoseconds: nanoseconds_in(tick)? },
+        "m" if count == 8 => Item::Duration { nanoseconds: nanoseconds_in(tick)? },
+        "S" => Item::Bytes,
+        "U" => Item::Unicode,
+        "V" => Item::Padding,
+        "c" => Item::Unreadable,
+        _ => return None,
+    };
+    Some(Field::plain(item, order, if letter == "U" { 4 * count } else { count }))
 }
 
 fn nanoseconds_in(tick: &str) -> Option<i64> {

@@ -6,11 +6,11 @@ mod header;
 
 use std::io::Cursor;
 
-use self::header::{Field, Header, Item};
+use self::header::{Element, Header};
 use super::arrays::{Array, Arrays};
-use super::binary::{NumberType, Order, sign_extended, text};
+use super::binary::text;
+use super::records::{Field, Item};
 use crate::formats::prelude::*;
-use crate::table::{Cell, Moment};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 const ENDING: &str = ".npy";
@@ -63,63 +63,26 @@ impl Format for NumPy {
 }
 
 fn add(arrays: &mut Arrays, folder: &str, name: &str, file: &[u8], budget: &mut ReadBudget) -> Result<()> {
-    let (Header { fields, shape, is_by_columns }, data) =
+    let (Header { element, shape, is_by_columns }, data) =
         Header::read(file.strip_prefix(MAGIC).unwrap_or_default())?;
-    let Some(fields) = fields else {
+    let is_complex = |element: &Element| matches!(element.fields[..], [Field { item: Item::Unreadable, .. }]);
+    let Some(Element { fields, bytes: stride }) = element.filter(|element| !is_complex(element)) else {
         arrays.rest.leave_out(name, "an array of objects or complex numbers");
         return Ok(());
     };
-    let stride: usize = fields.iter().map(|field| field.size).sum();
     let count = shape.iter().fold(1usize, |all, &side| all.saturating_mul(side));
     let data =
         data.get(..count.saturating_mul(stride)).ok_or_else(|| damaged("it ends before its last value"))?;
-    budget.take_cells(count.saturating_mul(fields.len()))?;
+    budget.take_cells(count.max(1).saturating_mul(fields.len()))?;
 
-    if let [Field { name: None, item: Item::Number(kind), order, .. }] = fields[..] {
-        return arrays
-            .add(folder, name, Array { shape, is_by_columns, numbers: kind.all(order, data) })
-            .map(drop);
-    }
-    if count < 2 {
-        arrays.ignore(name, "a setting");
-    } else if !shape.contains(&count) {
-        arrays.rest.leave_out(name, "a matrix of records or text");
-    } else {
-        let mut offset = 0;
-        for field in fields {
-            let cells = data[offset..].chunks(stride).map(|record| &record[..field.size]);
-            let column = values(&field, cells)
-                .map(|values| Column::named(field.name.as_deref().unwrap_or(name), values));
-            arrays.add_columns(folder, column.into_iter().collect())?;
-            offset += field.size;
+    match &fields[..] {
+        [Field { name: field, item: Item::Number(kind), order, .. }] if field.is_empty() => {
+            arrays.add(folder, name, Array { shape, is_by_columns, numbers: kind.all(*order, data) })?;
         }
+        _ if count > 1 && !shape.contains(&count) => {
+            arrays.rest.leave_out(name, "a matrix of records or text")
+        }
+        _ => arrays.add_records(folder, name, &fields, data, stride)?,
     }
     Ok(())
-}
-
-/// `None` for padding.
-fn values<'a>(field: &Field, cells: impl Iterator<Item = &'a [u8]>) -> Option<Values> {
-    let order = field.order;
-    // The lowest number stands for no time.
-    let ticks = |cell| Some(sign_extended(order.unsigned(cell), 64)).filter(|&ticks| ticks != i64::MIN);
-    Some(match field.item {
-        Item::Number(kind) => Values::Numbers(cells.map(|cell| kind.of_bits(order.unsigned(cell))).collect()),
-        Item::Date { nanoseconds } => {
-            Values::Moments(cells.map(|cell| Some(Moment::of_ticks(ticks(cell)?, nanoseconds))).collect())
-        }
-        Item::Duration { nanoseconds } => {
-            let seconds = |ticks: i64| ticks as f64 * nanoseconds as f64 / 1e9;
-            Values::Numbers(cells.map(|cell| ticks(cell).map_or(f64::NAN, seconds)).collect())
-        }
-        Item::Bytes => Values::Text(cells.map(|cell| Cell::tidy(&text(cell)).into_owned()).collect()),
-        Item::Unicode => {
-            Values::Text(cells.map(|cell| Cell::tidy(&utf32(cell, order)).into_owned()).collect())
-        }
-        Item::Padding => return None,
-    })
-}
-
-fn utf32(cell: &[u8], order: Order) -> String {
-    let points = NumberType::Unsigned(4).every(4, order, cell).take_while(|&point| point != 0.0);
-    points.filter_map(|point| char::from_u32(point as u32)).collect()
 }

@@ -40,18 +40,6 @@ struct Thrift<'a> {
 }
 
 impl Thrift<'_> {
-    fn varint(&mut self) -> Result<u64> {
-        let mut number = 0;
-        for shift in (0..64).step_by(7) {
-            let byte = self.reader.unsigned(1)?;
-            number |= (byte & 127) << shift;
-            if byte < 128 {
-                return Ok(number);
-            }
-        }
-        Err(damaged("its footer holds an endless number"))
-    }
-
     fn skip_struct(&mut self) -> Result<()> {
         if self.path.len() == DEEPEST {
             return Err(damaged("its footer is nested too deeply"));
@@ -61,7 +49,7 @@ impl Thrift<'_> {
             let header = self.reader.unsigned(1)?;
             field = match (header >> 4, header & 15) {
                 (_, 0) => return Ok(()),
-                (0, _) => (self.varint()? >> 1) as i16 as i64,
+                (0, _) => (self.reader.varint()? >> 1) as i16 as i64,
                 (step, _) => field + step as i64,
             };
             self.path.push(field);
@@ -75,9 +63,9 @@ impl Thrift<'_> {
             // A field's header holds its truth.
             1 | 2 => {}
             3 => drop(self.reader.bytes(1)?),
-            4..=6 => self.parents += usize::from(self.varint()? != 0 && self.path == CHILDREN),
+            4..=6 => self.parents += usize::from(self.reader.varint()? != 0 && self.path == CHILDREN),
             7 => drop(self.reader.bytes(8)?),
-            8 => drop(self.varint().and_then(|length| self.reader.bytes(length as usize))?),
+            8 => drop(self.reader.varint().and_then(|length| self.reader.bytes(length as usize))?),
             9 => self.skip_list()?,
             12 => self.skip_struct()?,
             _ => return Err(damaged("its footer holds an unknown type")),
@@ -87,7 +75,7 @@ impl Thrift<'_> {
 
     fn skip_list(&mut self) -> Result<()> {
         let header = self.reader.unsigned(1)?;
-        let count = if header >> 4 == 15 { self.varint()? } else { header >> 4 };
+        let count = if header >> 4 == 15 { self.reader.varint()? } else { header >> 4 };
         match header & 15 {
             9 => Err(damaged("its footer holds a list of lists")),
             // In a list, a truth takes a byte.

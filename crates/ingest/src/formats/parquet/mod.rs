@@ -1,19 +1,29 @@
 //! Parquet tables.
 
+mod arrow;
+mod delta;
 mod footer;
 mod pages;
+mod pandas;
 mod values;
 
 use std::sync::Arc;
 
-use parquet::file::metadata::ParquetMetaDataReader;
+use parquet::basic::Type;
+use parquet::file::metadata::{KeyValue, ParquetMetaDataReader};
+use serde_json::{Map, Value};
 
 use self::footer::MAGIC;
+use self::pandas::Index;
+use super::attributes::Attributes;
 use super::groups::{Group, Groups};
 use crate::formats::prelude::*;
+use crate::options::ReadOptions;
+use crate::table::Clock;
+use crate::table::words::{is_time_name, is_unit_key, name_and_unit};
 
-/// pandas stores row numbers that have no name so.
-const PANDAS_INDEX: &str = "__index_level_0__";
+/// Of the attributes that pandas keeps as JSON.
+const LARGEST_ATTRIBUTES: usize = 1 << 18;
 
 pub struct Parquet;
 
@@ -53,18 +63,76 @@ impl Format for Parquet {
             let name = description.path().string();
             let chunks = metadata.row_groups().iter().map(|group| (group.column(place), group.num_rows()));
             match values::read(&file, description, chunks, budget)? {
-                Some(Values::Numbers(numbers))
-                    if name == PANDAS_INDEX && numbers.iter().all(|number| number.fract() == 0.0) =>
-                {
-                    found.ignored.push("pandas' row numbers".to_owned());
-                }
                 Some(values) => {
-                    columns.push(Column::named(if name == PANDAS_INDEX { "time" } else { &name }, values))
+                    let is_float = matches!(description.physical_type(), Type::FLOAT | Type::DOUBLE);
+                    // An index of floats numbers no rows, even if they are whole.
+                    let is_time = is_float && name.starts_with(pandas::UNNAMED);
+                    let purpose = if is_time { Purpose::Time } else { Purpose::Unstated };
+                    columns.push(Column { purpose, ..Column::named(&name, values) });
                 }
                 None => found.leave_out(&name, "lists or bytes"),
             }
         }
-        found.groups.push(Group { name: String::new(), columns });
-        found.into_contents(None)
+        let pairs = metadata.file_metadata().key_value_metadata().map_or(&[][..], Vec::as_slice);
+        describe(&mut columns, pairs)?;
+        found.ignored.extend(Index::described_by(value_of(pairs, "pandas")).apply(&mut columns, budget)?);
+        apply_attributes(&mut columns, &file_attributes(pairs));
+        found.groups.push(Group::new(String::new(), columns));
+        found.into_contents(&ReadOptions::default())
+    }
+}
+
+fn value_of<'a>(pairs: &'a [KeyValue], key: &str) -> Option<&'a str> {
+    pairs.iter().find(|pair| pair.key == key)?.value.as_deref()
+}
+
+/// Gives the columns the units that Arrow's schema states.
+fn describe(columns: &mut [Column], pairs: &[KeyValue]) -> Result<()> {
+    let Some(schema) = value_of(pairs, "ARROW:schema") else { return Ok(()) };
+    let described = arrow::columns(schema).ok_or_else(|| damaged("its Arrow schema is damaged"))?;
+    for column in columns {
+        let Some(own) = described.get(column.label()) else { continue };
+        let time_unit = own.attributes.time_unit().filter(|_| is_time_name(column.label()));
+        column.unit =
+            own.duration_unit.or(own.attributes.own_unit()).or(time_unit).unwrap_or_default().to_owned();
+        if own.duration_unit.is_some() {
+            column.purpose = Purpose::Time;
+        }
+    }
+    Ok(())
+}
+
+/// The file's own pairs, and a pandas frame's `attrs`, in which `units` may list those of the columns.
+fn file_attributes(pairs: &[KeyValue]) -> Attributes {
+    let mut attributes = Attributes::default();
+    for pair in pairs {
+        attributes.add_text(&pair.key, pair.value.as_deref().unwrap_or_default());
+    }
+    let of_frame = value_of(pairs, "PANDAS_ATTRS").filter(|json| json.len() <= LARGEST_ATTRIBUTES);
+    let of_frame: Map<String, Value> =
+        of_frame.and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default();
+    for (key, value) in of_frame {
+        match value {
+            Value::Object(units) if is_unit_key(&key) => {
+                for (name, unit) in units {
+                    attributes.add_text(&format!("{name} unit"), unit.as_str().unwrap_or_default());
+                }
+            }
+            Value::String(text) => drop(attributes.add_text(&key, &text)),
+            other => drop(attributes.add_number(&key, other.as_f64().unwrap_or(f64::NAN))),
+        }
+    }
+    attributes
+}
+
+fn apply_attributes(columns: &mut [Column], attributes: &Attributes) {
+    let clock = attributes.interval(None).map(|seconds| Arc::new(Clock::Even { start: 0.0, seconds }));
+    for column in columns {
+        let is_time = is_time_name(name_and_unit(column.label()).0);
+        let unit = if is_time { attributes.time_unit() } else { attributes.unit_of(column.label()) };
+        if column.unit.is_empty() {
+            column.unit = unit.unwrap_or_default().to_owned();
+        }
+        column.clock.clone_from(&clock);
     }
 }

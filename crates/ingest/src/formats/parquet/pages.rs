@@ -4,12 +4,15 @@ use std::io::Read;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use parquet::basic::{CompressionCodec, Encoding};
+use parquet::basic::{CompressionCodec, Encoding, Type};
 use parquet::column::page::{Page, PageMetadata, PageReader};
 use parquet::errors::Result as PageResult;
 use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::serialized_reader::SerializedPageReader;
+use parquet::schema::types::ColumnDescriptor;
 
+use super::delta::DeltaText;
+use crate::formats::binary::{Order, Reader};
 use crate::formats::prelude::*;
 
 /// Neither Snappy nor LZ4 packs anything smaller than this share.
@@ -39,7 +42,7 @@ impl Pages {
                 return Err(damaged("a page claims more values than it can hold"));
             }
             if matches!(page.encoding(), Encoding::DELTA_BYTE_ARRAY | Encoding::DELTA_LENGTH_BYTE_ARRAY) {
-                return Err(damaged("its text is delta-encoded"));
+                make_plain(&mut page, chunk.column_descr(), budget)?;
             }
             pages.push(page);
         }
@@ -57,6 +60,30 @@ fn unpack_page(page: &mut Page, codec: CompressionCodec, budget: &mut ReadBudget
             *buf = [&buf[..marks], &unpacked(&buf.slice(marks..), codec, budget)?].concat().into();
         }
     }
+    Ok(())
+}
+
+/// The marks of missing values stay as they are, before the texts.
+fn make_plain(page: &mut Page, column: &ColumnDescriptor, budget: &mut ReadBudget) -> Result<()> {
+    let delta = DeltaText {
+        shares_prefixes: page.encoding() == Encoding::DELTA_BYTE_ARRAY,
+        has_lengths: column.physical_type() == Type::BYTE_ARRAY,
+        most_values: page.num_values() as usize,
+    };
+    let (marks, buf, encoding) = match page {
+        Page::DataPage { buf, encoding, .. } if column.max_def_level() == 0 => (0, buf, encoding),
+        Page::DataPage { buf, encoding, def_level_encoding: Encoding::RLE, .. } => {
+            (Reader::new(buf, Order::Little).count(4)?.saturating_add(4), buf, encoding)
+        }
+        Page::DataPageV2 { buf, encoding, def_levels_byte_len, rep_levels_byte_len, .. } => {
+            (*def_levels_byte_len as usize + *rep_levels_byte_len as usize, buf, encoding)
+        }
+        _ => return Err(damaged("a page of delta-encoded text is of an unknown kind")),
+    };
+    let mut content = Reader::new(buf, Order::Little);
+    let mut plain = content.bytes(marks)?.to_vec();
+    delta.append_plain(content.rest, &mut plain, budget)?;
+    (*buf, *encoding) = (plain.into(), Encoding::PLAIN);
     Ok(())
 }
 

@@ -89,6 +89,8 @@ fn tick(description: &ColumnDescPtr) -> Option<TickUnit> {
         (Some(LogicalType::Time(time)), _) => (length(&time.unit), false),
         (_, ConvertedType::TIMESTAMP_MILLIS) => (1_000_000, true),
         (_, ConvertedType::TIMESTAMP_MICROS) => (1000, true),
+        (_, ConvertedType::TIME_MILLIS) => (1_000_000, false),
+        (_, ConvertedType::TIME_MICROS) => (1000, false),
         (_, ConvertedType::DATE) => (DAY * 1_000_000_000, true),
         _ => return None,
     };

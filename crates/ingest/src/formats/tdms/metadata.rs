@@ -46,6 +46,7 @@ pub enum Property {
 }
 
 /// A channel's share of one chunk.
+#[derive(Clone)]
 pub struct RawDataIndex {
     pub kind: DataType,
     pub count: usize,
@@ -63,6 +64,7 @@ pub enum DataType {
 }
 
 /// Raw DAQmx data stand in buffers of interleaved records.
+#[derive(Clone)]
 pub struct Daqmx {
     pub buffer: usize,
     /// In a record, in bytes.

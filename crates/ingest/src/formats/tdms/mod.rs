@@ -17,6 +17,7 @@ use super::binary::{Order, Reader};
 use super::groups::{Group, Groups};
 use crate::file_fields::HeaderFields;
 use crate::formats::prelude::*;
+use crate::table::words::{is_time_name, seconds_in};
 use crate::table::{Clock, Moment, tidy_name};
 
 const MAGIC: &[u8] = b"TDSm";
@@ -66,7 +67,7 @@ impl Format for Tdms {
         }
         let header_fields = header_fields(&objects.all);
         add_channels(objects.all, &mut found);
-        Ok(Contents { header_fields, ..found.into_contents(input.options.sheet.as_deref())? })
+        Ok(Contents { header_fields, ..found.into_contents(input.options)? })
     }
 }
 
@@ -84,9 +85,8 @@ fn read_segment(rest: &mut &[u8], objects: &mut Objects, budget: &mut ReadBudget
     file.order = if contents & BIG_ENDIAN == 0 { Order::Little } else { Order::Big };
     let (_version, length, metadata_length) = (file.unsigned(4)?, file.count(8)?, file.count(8)?);
     let is_whole = length <= file.rest.len();
-    // A writer that crashes leaves the length open, and may have added chunks to this segment for hours.
-    let has_whole_chunks = length == usize::MAX || objects.all.is_empty();
-    if !is_whole && (!has_whole_chunks || metadata_length > file.rest.len()) {
+    // A writer may have added chunks to this segment for hours before it crashed.
+    if !is_whole && metadata_length > file.rest.len() {
         return Ok(false);
     }
     let mut segment = Reader::new(file.bytes(length.min(file.rest.len()))?, file.order);
@@ -96,7 +96,7 @@ fn read_segment(rest: &mut &[u8], objects: &mut Objects, budget: &mut ReadBudget
         objects.update(metadata, contents & NEW_OBJECT_LIST != 0)?;
     }
     if contents & RAW_DATA != 0 {
-        let left_over = raw_data::read(segment, contents & INTERLEAVED != 0, objects, budget)?;
+        let left_over = raw_data::read(segment, contents & INTERLEAVED != 0, is_whole, objects, budget)?;
         if left_over > 0 && is_whole {
             return Err(damaged("a segment's data do not fit its channels"));
         }
@@ -123,36 +123,46 @@ fn add_channels(objects: Vec<Object>, found: &mut Groups) {
     let (channels, outer): (Vec<Object>, Vec<Object>) =
         objects.into_iter().partition(|object| object.path.len() == 2);
     let outer: HashMap<&[String], &Object> = outer.iter().map(|object| (&object.path[..], object)).collect();
-    let mut places = HashMap::<String, (usize, Option<Moment>)>::new();
+    let mut places = HashMap::<String, usize>::new();
     for mut channel in channels {
         if channel.is_unreadable {
             found.leave_out(&channel.path[1], "complex or extended numbers");
         }
         let Some(values) = channel.values.take() else { continue };
-        let (group, first_start) = places.entry(channel.path[0].clone()).or_insert_with(|| {
-            found.groups.push(Group { name: tidy_name(&channel.path[0]), columns: Vec::new() });
-            (found.groups.len() - 1, None)
+        let group = *places.entry(channel.path[0].clone()).or_insert_with(|| {
+            found.groups.push(Group::new(tidy_name(&channel.path[0]), Vec::new()));
+            found.groups.len() - 1
         });
         let mut column = Column::named(&channel.path[1], values);
         column.unit =
             tidy_name(channel.text("unit_string").or(channel.text("NI_UnitDescription")).unwrap_or_default());
-        column.clock = clock(&channel, first_start).map(Arc::new);
+        // What a group or the file states applies to channels that do not.
+        let owners = [Some(&channel), outer.get(&channel.path[..1]).copied(), outer.get(&[][..]).copied()];
+        let time_unit = owners.into_iter().flatten().find_map(time_unit);
+        if column.unit.is_empty() && is_time_name(column.label()) {
+            column.unit = time_unit.unwrap_or_default().to_owned();
+        }
+        let unit = time_unit.and_then(seconds_in).unwrap_or(1.0);
+        column.clock = clock(&channel, unit, &mut found.groups[group].start).map(Arc::new);
         if let Values::Numbers(numbers) = &mut column.values {
-            // A group's or the file's scales apply to channels that have none.
-            let owners =
-                [Some(&channel), outer.get(&channel.path[..1]).copied(), outer.get(&[][..]).copied()];
             let scaled = owners.into_iter().flatten().find(|owner| scaling::is_stated(owner));
             if let Some(Err(scale)) = scaled.map(|owner| scaling::apply(owner, numbers)) {
                 found.leave_unscaled(&mut column, &scale);
             }
         }
-        found.groups[*group].columns.push(column);
+        found.groups[group].columns.push(column);
     }
 }
 
-/// Times count from the start of the group's first waveform.
-fn clock(channel: &Object, first_start: &mut Option<Moment>) -> Option<Clock> {
-    let seconds = channel.number("wf_increment").filter(|seconds| (1e-15..1e15).contains(seconds))?;
+fn time_unit(owner: &Object) -> Option<&str> {
+    let stated = ["wf_xunit_string", "time_unit"].into_iter().filter_map(|key| owner.text(key));
+    stated.map(str::trim).find(|unit| seconds_in(unit).is_some())
+}
+
+/// Times count from the start of the group's first waveform. `unit` is the seconds in that of its increment.
+fn clock(channel: &Object, unit: f64, first_start: &mut Option<Moment>) -> Option<Clock> {
+    let seconds =
+        unit * channel.number("wf_increment").filter(|increment| (1e-15..1e15).contains(increment))?;
     let delay = match channel.properties.get("wf_start_time") {
         // LabVIEW writes 1904 for no time.
         Some(&Property::Moment(start)) if start.since(Moment::since_1970(0, 0)) > 0.0 => {
@@ -161,5 +171,5 @@ fn clock(channel: &Object, first_start: &mut Option<Moment>) -> Option<Clock> {
         _ => 0.0,
     };
     let offset = channel.number("wf_start_offset").filter(|offset| offset.is_finite());
-    Some(Clock::Even { start: delay + offset.unwrap_or(0.0), seconds })
+    Some(Clock::Even { start: delay + unit * offset.unwrap_or(0.0), seconds })
 }

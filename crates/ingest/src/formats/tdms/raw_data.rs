@@ -10,43 +10,80 @@ struct ChannelPosition {
     object: usize,
     start: usize,
     stride: usize,
+    count: usize,
 }
 
-/// Adds the whole chunks to their channels, and gives the number of bytes left over.
+/// Adds the chunks to their channels, and gives the number of bytes left over.
 pub fn read(
     data: Reader,
     is_interleaved: bool,
+    is_whole: bool,
     objects: &mut Objects,
     budget: &mut ReadBudget,
 ) -> Result<usize> {
     // A long list that many small segments use would otherwise take time for nothing.
     budget.take_steps(objects.listed.len())?;
-    let index_of = |&place: &usize| {
-        let object = &objects.all[place];
-        Some((place, object.index.as_ref().filter(|index| object.has_data && index.count > 0)?))
-    };
-    let indices: Vec<(usize, &RawDataIndex)> = objects.listed.iter().filter_map(index_of).collect();
-    let (positions, chunk_bytes) = match indices[..] {
-        [] => return Ok(data.rest.len()),
-        [(_, RawDataIndex { daqmx: Some(first), .. }), ..] => in_buffers(&indices, &first.widths, budget)?,
-        [_, _, ..] if is_interleaved => interleaved(&indices)?,
-        _ => in_turn(&indices),
-    };
+    let (positions, chunk_bytes) = arrange(&indices(objects), is_interleaved, budget)?;
     if chunk_bytes == 0 {
         return Ok(data.rest.len());
     }
-    for chunk in data.rest.chunks_exact(chunk_bytes) {
+    let chunks = data.rest.chunks_exact(chunk_bytes);
+    let rest = chunks.remainder();
+    for chunk in chunks {
         for position in &positions {
             add(&mut objects.all[position.object], chunk, position, data.order, budget)?;
         }
     }
-    Ok(data.rest.len() % chunk_bytes)
+    // A writer that stops gives each channel its share of a shorter chunk. A cut keeps the shares only of interleaved ones.
+    let indices = indices(objects);
+    let has_shares = is_whole || is_interleaved || indices.len() == 1;
+    if rest.is_empty() || !has_shares || indices.iter().any(|(_, index)| matches!(index.kind, DataType::Text))
+    {
+        return Ok(rest.len());
+    }
+    let shorten = |&(object, index): &(usize, &RawDataIndex)| {
+        let count = (index.count as u128 * rest.len() as u128 / chunk_bytes as u128) as usize;
+        (object, RawDataIndex { count, bytes: count.saturating_mul(index.kind.size()), ..index.clone() })
+    };
+    budget
+        .take_steps(indices.iter().filter_map(|(_, index)| Some(index.daqmx.as_ref()?.widths.len())).sum())?;
+    let shorter: Vec<(usize, RawDataIndex)> = indices.iter().map(shorten).collect();
+    let shorter: Vec<(usize, &RawDataIndex)> =
+        shorter.iter().map(|(object, index)| (*object, index)).collect();
+    let (positions, bytes) = arrange(&shorter, is_interleaved, budget)?;
+    let Some(chunk) = rest.get(..bytes) else { return Ok(rest.len()) };
+    for position in &positions {
+        add(&mut objects.all[position.object], chunk, position, data.order, budget)?;
+    }
+    Ok(rest.len() - bytes)
+}
+
+/// The channels that have values in this segment.
+fn indices(objects: &Objects) -> Vec<(usize, &RawDataIndex)> {
+    let index_of = |&place: &usize| {
+        let object = &objects.all[place];
+        Some((place, object.index.as_ref().filter(|index| object.has_data && index.count > 0)?))
+    };
+    objects.listed.iter().filter_map(index_of).collect()
+}
+
+/// Where the channels stand in a chunk, and its size.
+fn arrange(
+    indices: &[(usize, &RawDataIndex)],
+    is_interleaved: bool,
+    budget: &mut ReadBudget,
+) -> Result<(Vec<ChannelPosition>, usize)> {
+    match indices {
+        [(_, RawDataIndex { daqmx: Some(first), .. }), ..] => in_buffers(indices, &first.widths, budget),
+        [_, _, ..] if is_interleaved => interleaved(indices),
+        _ => Ok(in_turn(indices)),
+    }
 }
 
 fn in_turn(indices: &[(usize, &RawDataIndex)]) -> (Vec<ChannelPosition>, usize) {
     let (mut positions, mut start) = (Vec::new(), 0usize);
     for &(object, index) in indices {
-        positions.push(ChannelPosition { object, start, stride: index.kind.size() });
+        positions.push(ChannelPosition { object, start, stride: index.kind.size(), count: index.count });
         start = start.saturating_add(index.bytes);
     }
     (positions, start)
@@ -60,7 +97,7 @@ fn interleaved(indices: &[(usize, &RawDataIndex)]) -> Result<(Vec<ChannelPositio
         if index.count != count || matches!(index.kind, DataType::Text) {
             return Err(damaged("interleaved channels differ in length, or hold text"));
         }
-        positions.push(ChannelPosition { object, start, stride });
+        positions.push(ChannelPosition { object, start, stride, count });
         start += index.kind.size();
     }
     Ok((positions, stride.saturating_mul(count)))
@@ -83,14 +120,15 @@ fn in_buffers(
         });
         let daqmx = daqmx.ok_or_else(|| damaged("a DAQmx channel lies outside its buffer"))?;
         records[daqmx.buffer] = index.count.max(records[daqmx.buffer]);
-        layouts.push((object, daqmx));
+        layouts.push((object, daqmx, index.count));
     }
     let mut starts = vec![0usize];
     for (count, width) in records.iter().zip(widths) {
         starts.push(starts[starts.len() - 1].saturating_add(count.saturating_mul(*width)));
     }
-    let positions = layouts.into_iter().map(|(object, daqmx)| ChannelPosition {
+    let positions = layouts.into_iter().map(|(object, daqmx, count)| ChannelPosition {
         object,
+        count,
         start: starts[daqmx.buffer].saturating_add(daqmx.offset),
         stride: widths[daqmx.buffer],
     });
@@ -105,9 +143,9 @@ fn add(
     budget: &mut ReadBudget,
 ) -> Result<()> {
     let Some(index) = &object.index else { return Ok(()) };
-    budget.take_cells(index.count)?;
+    budget.take_cells(position.count)?;
     let bytes = chunk.get(position.start..).unwrap_or_default();
-    let records = bytes.chunks(position.stride.max(1)).take(index.count);
+    let records = bytes.chunks(position.stride.max(1)).take(position.count);
     let values = match index.kind {
         DataType::Number(_) => object.values.get_or_insert(Values::Numbers(Vec::new())),
         DataType::Timestamp => object.values.get_or_insert(Values::Moments(Vec::new())),
@@ -122,14 +160,14 @@ fn add(
             numbers.extend(records.map(|record| f64::from(record[0] >> bit & 1)))
         }
         (Values::Numbers(numbers), DataType::Number(kind), None) => {
-            numbers.reserve(index.count);
-            numbers.extend(kind.every(position.stride, order, bytes).take(index.count));
+            numbers.reserve(position.count);
+            numbers.extend(kind.every(position.stride, order, bytes).take(position.count));
         }
         (Values::Moments(moments), DataType::Timestamp, None) => {
             moments.extend(records.map(|record| Some(moment(record.get(..16)?, order))));
         }
         (Values::Text(strings), DataType::Text, None) => {
-            add_strings(strings, Reader::new(&bytes[..index.bytes.min(bytes.len())], order), index.count)?;
+            add_strings(strings, Reader::new(&bytes[..index.bytes.min(bytes.len())], order), position.count)?;
         }
         _ => return Err(damaged("a channel changes its type")),
     }

@@ -1,5 +1,6 @@
 //! Workbooks: Excel's .xlsx and .xls, and OpenDocument's .ods.
 
+mod archive;
 mod ods;
 mod worksheet;
 mod xls;

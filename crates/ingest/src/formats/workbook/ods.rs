@@ -8,8 +8,8 @@ use calamine::{CellErrorType, DataRef};
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
+use super::archive::check_unpacked_size;
 use super::worksheet::Workbook;
-use super::xlsx::check_unpacked_size;
 use crate::formats::prelude::*;
 use crate::table::Moment;
 

@@ -12,6 +12,8 @@ use crate::table::{Cell, Moment};
 
 /// A cell takes about this many times more bytes as XML than as text.
 pub const XML_OVERHEAD: usize = 4;
+/// What a shared string or a style counts towards the size of the content, however short it is.
+pub const BYTES_A_KEPT_ITEM: usize = 24;
 pub const MOST_SHEETS: usize = 10_000;
 
 /// On its sheet, in its column and in its run.

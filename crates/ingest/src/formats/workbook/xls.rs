@@ -5,7 +5,7 @@ use std::io::Cursor;
 
 use calamine::{Data, DataRef, Reader as _, XlsError, XlsOptions};
 
-use super::worksheet::{Workbook, too_large, wanted_names};
+use super::worksheet::{BYTES_A_KEPT_ITEM, Workbook, too_large, wanted_names};
 use crate::formats::binary::{Order, Reader};
 use crate::formats::prelude::*;
 
@@ -43,7 +43,7 @@ impl Format for Xls {
         let mut wrapping = cfb::CompoundFile::open(Cursor::new(input.bytes)).map_err(damaged)?;
         let records =
             wrapping.open_stream("Workbook").or_else(|_| wrapping.open_stream("Book")).map_err(damaged)?;
-        let text_bytes = unshared_bytes(&budget.unpack(records, damaged)?)?;
+        let text_bytes = unshared_bytes(&budget.unpack(records, damaged)?, budget)?;
         budget.take_unpacked(text_bytes / 2)?;
 
         budget
@@ -84,7 +84,7 @@ fn borrowed(value: &Data) -> DataRef<'_> {
 
 /// The library gives each cell a copy of its shared string, and reads a sheet as often as it is listed. This
 /// finds what the copies take, and refuses sheets that overlap.
-fn unshared_bytes(stream: &[u8]) -> Result<usize> {
+fn unshared_bytes(stream: &[u8], budget: &mut ReadBudget) -> Result<usize> {
     let mut reader = Reader::new(stream, Order::Little);
     let (mut strings, mut lengths, mut bytes) = (Vec::new(), Vec::new(), 0);
     let (mut listed, mut starts) = (Vec::new(), HashSet::new());
@@ -93,7 +93,7 @@ fn unshared_bytes(stream: &[u8]) -> Result<usize> {
         let Ok(data) = reader.bytes(length) else { break };
         let mut record = Reader::new(data, Order::Little);
         if !strings.is_empty() && kind != CONTINUED {
-            lengths = string_lengths(&std::mem::take(&mut strings))?;
+            lengths = string_lengths(&std::mem::take(&mut strings), budget)?;
         }
         match kind {
             SHARED_STRINGS => strings.push(data.get(8..).unwrap_or_default()),
@@ -118,7 +118,7 @@ fn unshared_bytes(stream: &[u8]) -> Result<usize> {
 }
 
 /// Characters that go on in the next record state their width again there.
-fn string_lengths(records: &[&[u8]]) -> Result<Vec<usize>> {
+fn string_lengths(records: &[&[u8]], budget: &mut ReadBudget) -> Result<Vec<usize>> {
     let (mut lengths, mut characters_left, mut extra_bytes) = (Vec::new(), 0, 0);
     for record in records {
         let mut record = Reader::new(record, Order::Little);
@@ -134,6 +134,7 @@ fn string_lengths(records: &[&[u8]]) -> Result<Vec<usize>> {
                 break;
             }
             characters_left = record.count(2)?;
+            budget.take_unpacked(BYTES_A_KEPT_ITEM)?;
             lengths.push(characters_left);
             let flags = record.count(1)?;
             width = 1 + flags % 2;

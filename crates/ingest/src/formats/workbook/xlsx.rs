@@ -1,10 +1,11 @@
 //! Excel's .xlsx workbooks.
 
-use std::io::{self, Cursor, Read};
+use std::io::Cursor;
 
 use calamine::{Reader, SheetType};
 
-use super::worksheet::{MOST_SHEETS, Workbook, XML_OVERHEAD, too_large, wanted_names};
+use super::archive::check_unpacked_size;
+use super::worksheet::{Workbook, wanted_names};
 use crate::formats::prelude::*;
 
 pub struct Xlsx;
@@ -44,29 +45,4 @@ impl Format for Xlsx {
         }
         workbook.into_contents(input.options, budget)
     }
-}
-
-/// Unpacks to nowhere, since the sizes that an archive states may be false.
-pub fn check_unpacked_size(bytes: &[u8], budget: &mut ReadBudget) -> Result<()> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    if archive.len() > MOST_SHEETS {
-        return Err(damaged(format!("it has more than {MOST_SHEETS} parts")));
-    }
-    for index in 0..archive.len() {
-        let allowed = (XML_OVERHEAD * budget.unpacked_bytes) as u64;
-        let entry = archive.by_index(index).map_err(damaged)?;
-        // Sheets are read cell by cell, but shared strings and styles are kept.
-        let is_kept = !entry.name_raw().starts_with(b"xl/worksheets/");
-        let size = if entry.size() > allowed {
-            entry.size()
-        } else {
-            io::copy(&mut entry.take(allowed + 1), &mut io::sink()).map_err(damaged)?
-        };
-        if size > allowed {
-            return Err(too_large(&budget.limits));
-        }
-        budget.memory.grow(if is_kept { 2 * size as usize } else { 0 })?;
-        budget.unpacked_bytes -= size as usize / XML_OVERHEAD;
-    }
-    Ok(())
 }

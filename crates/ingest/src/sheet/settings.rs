@@ -1,0 +1,40 @@
+//! Tells a list of settings below the samples from more samples, though its rows may begin with a number.
+
+use super::frame::Frame;
+use super::other_table::names_a_signal;
+use super::row::Row;
+use crate::table::Kind;
+use crate::table::words::{hints_at_time, is_time_name, name_and_unit};
+
+/// Looks through the lines of text that follow a sample.
+#[derive(Default)]
+pub struct SettingsFinder<'a> {
+    before: Option<Row<'a>>,
+    /// Whether a row has named other columns than the table's, and no time among them.
+    is_below_names: bool,
+    /// Whether a row has named a time or a signal, so that samples may follow.
+    may_be_samples: bool,
+}
+
+impl<'a> SettingsFinder<'a> {
+    /// A setting has a label where the samples have a value. Unlike a spoilt sample, it also has names above it,
+    /// a second label or another width.
+    pub fn is_setting(&self, row: &Row, frame: &Frame) -> bool {
+        let Some(before) = self.before.as_ref().filter(|_| !self.may_be_samples) else { return false };
+        let labels = frame.shape.columns().filter(|&column| row.has_label_in(column, before)).count();
+        let width = |row: &Row| row.cells.iter().rposition(|cell| !cell.is_empty());
+        labels > 1 || (labels == 1 && (self.is_below_names || width(row) != width(&frame.first)))
+    }
+
+    pub fn look_at(&mut self, row: &Row<'a>, frame: &Frame) {
+        let filled = || row.cells.iter().filter(|cell| !cell.is_empty());
+        if filled().count() > 1 && filled().all(|cell| cell.kind() == Kind::Text) && !self.is_below_names {
+            let is_time = |name: &str| is_time_name(name_and_unit(name).0) || hints_at_time(name);
+            let is_header = filled().count() > 2 || frame.shape.count() <= 2;
+            self.may_be_samples |=
+                is_header && (filled().any(|cell| is_time(cell.text())) || names_a_signal(row, frame));
+            self.is_below_names = is_header;
+        }
+        self.before = Some(row.clone());
+    }
+}
