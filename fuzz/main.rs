@@ -40,6 +40,8 @@ fn read(body: Vec<u8>, wanted: Wanted) -> Result<(), Error> {
     let size = body.len();
     let options = serde_json::json!({
         "layout": ([None, None, None, Some("rows"), Some("long")][size % 5]),
+        "groups": ([Some("runs"), Some("signals")].get(size % 11).copied().flatten()),
+        "fields": size.is_multiple_of(13).then_some("serial:a"),
         "resample": size.is_multiple_of(7),
     });
     let options: ReadOptions = serde_json::from_value(options).unwrap();

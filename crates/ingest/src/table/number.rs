@@ -48,9 +48,16 @@ pub fn quantity(text: &str) -> Option<(&str, &str)> {
     (text.len() < 64 && is_unit(unit.split(' ').next()?) && style(number).is_some()).then_some((number, unit))
 }
 
+/// The size of a negative number that is written `1.5-` or `(1.5)`. Whole numbers in brackets rather number columns.
+fn negated(text: &str) -> Option<&str> {
+    let in_brackets = || text.strip_prefix('(')?.strip_suffix(')').filter(|size| size.contains(['.', ',']));
+    text.strip_suffix('-').or_else(in_brackets)
+}
+
 /// `None` if the text is no number.
 pub fn style(text: &str) -> Option<DecimalStyle> {
-    let unsigned = text.strip_prefix(['+', '-', '−']).map_or(text, str::trim_start);
+    let unsigned =
+        text.strip_prefix(['+', '-', '−']).map(str::trim_start).or_else(|| negated(text)).unwrap_or(text);
     let Mantissa { text: mantissa, points, commas, last_mark } =
         Mantissa::of(unsigned).filter(|_| text.len() <= LONGEST_NUMBER)?;
     let only_groups = points + commas > 1 && (points == 0 || commas == 0);
@@ -137,6 +144,7 @@ pub fn parse(text: &str, decimal: Decimal) -> Option<f64> {
 }
 
 fn parse_with_mark(text: &str, mark: char) -> Option<f64> {
+    let (sign, text) = negated(text).map_or((1.0, text), |size| (-1.0, size));
     let mut plain = String::with_capacity(text.len());
     plain.extend(text.chars().filter_map(|c| match c {
         '0'..='9' | '+' | '-' => Some(c),
@@ -144,7 +152,7 @@ fn parse_with_mark(text: &str, mark: char) -> Option<f64> {
         'e' | 'E' | 'D' => Some('e'),
         _ => (c == mark).then_some('.'),
     }));
-    plain.parse().ok()
+    plain.parse().ok().map(|number: f64| sign * number)
 }
 
 pub fn switch_state(text: &str) -> Option<f64> {

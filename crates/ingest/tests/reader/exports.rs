@@ -1,6 +1,6 @@
 //! What instruments write around their samples, in each separator and at several sizes.
 
-use super::layouts::refuses;
+use super::layouts::{check, refuses};
 use super::{Upload, upload};
 
 fn reading(sample: usize, channel: usize) -> String {
@@ -103,6 +103,7 @@ fn samples_below_a_remark_are_never_taken_for_settings() {
     for below in [
         "paused\n10,Sensor lost,3.5\n",
         "paused\n10,OVER,OVER\n",
+        "paused\n10,Sensor lost,Cable broken\n",
         "No,Meaning,Value\n1,Gain,3\n10,1.5,2.5\n",
         "time,state,b\n10,Open,2.5\n10.25,Shut,2.5\n",
     ] {
@@ -202,4 +203,17 @@ fn doubled_quotes_are_undone_above_a_table_and_in_its_names() {
         assert_eq!(read.fields[0].value.as_deref(), Some("5\" pipe, bent"), "{line}");
         assert_eq!(read.layout.signals.channels, ["2\" valve", "b"]);
     }
+}
+
+#[test]
+fn a_minus_may_follow_its_number_or_be_a_pair_of_brackets() {
+    for negative in ["1.5-", "(1.5)", "1,5-", "(1,50)"] {
+        check(&format!("t;a\n0;{negative}\n1;2\n2;{negative}\n"), "a", Some(1.0), &[-1.5, 2.0, -1.5]);
+    }
+    refuses("t;a\n0;1\n1;-2-\n2;3\n", "not_a_number", "`-2-`");
+}
+
+#[test]
+fn bare_json_columns_may_quote_their_numbers() {
+    check(r#"{"time": ["0", "0.5", "1"], "a": ["1.5", "-2", "4"]}"#, "a", Some(0.5), &[1.5, -2.0, 4.0]);
 }

@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 use crate::formats::prelude::*;
 use crate::options::SizeLimits;
 use crate::sheet::{self, Row, Sheet};
-use crate::table::{Cell, ColumnBuilder};
+use crate::table::{Cell, ColumnBuilder, Kind};
 
 /// The lists that are not empty, all of one length. A message puts `prefix` before their names.
 pub fn lists<'a>(
@@ -64,6 +64,12 @@ pub fn holds_numbers(json: &RawValue) -> bool {
     let items = list_content(json).into_iter().flat_map(|items| items.split(','));
     let first = items.map(str::trim).find(|item| !matches!(*item, "null" | "\"NaN\""));
     first.is_some_and(|first| first.starts_with(|c: char| c.is_ascii_digit() || "-tf".contains(c)))
+}
+
+/// Judged by its first item.
+pub fn holds_quoted_numbers(json: &RawValue) -> bool {
+    let first = list_content(json).and_then(|items| items.strip_prefix('"')?.split_once('"'));
+    first.is_some_and(|(text, _)| matches!(Kind::of_text(text), Kind::Number(_)))
 }
 
 /// `None` unless `json` is a flat list.

@@ -39,7 +39,10 @@ pub fn read(mut body: Object, budget: &mut ReadBudget) -> Result<Contents> {
 
 /// Lists that stand in the body itself, if any but `t` and `inputs` holds numbers.
 fn take_bare_columns<'a>(body: &mut Object<'a>) -> Option<Object<'a>> {
-    body.entries().find(|(name, json)| !RUN_FIELDS.contains(name) && columns::holds_numbers(json))?;
+    let holds_samples = |name: &str, json: &RawValue| {
+        columns::holds_numbers(json) || (name != "channels" && columns::holds_quoted_numbers(json))
+    };
+    body.entries().find(|(name, json)| !RUN_FIELDS.contains(name) && holds_samples(name, json))?;
     let lists_names = |name: &str, json: &RawValue| {
         ["channels", "inputs", "conditions"].contains(&name) && !columns::holds_numbers(json)
     };
