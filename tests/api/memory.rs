@@ -55,6 +55,7 @@ fn a_workbook_of_countless_empty_elements_is_refused_before_it_is_parsed() {
         ("xl/styles.xml", "<xf/>"),
         ("xl/worksheets/sharedStrings.xml", "<x:si></x:si>"),
         ("xl/worksheets/sheet1.xml", "<c>"),
+        ("xl/worksheets/sheet1.xml", "one cell's endless text "),
     ] {
         let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
         archive

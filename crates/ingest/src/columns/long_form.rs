@@ -17,7 +17,7 @@ use super::survey::{Content, Survey};
 use super::timing::TimeSource;
 use super::wanted::Wanted;
 use crate::budget::ReadBudget;
-use crate::options::{MAX_COLUMNS, ReadOptions, TableLayout, too_many_columns};
+use crate::options::{Decimal, MAX_COLUMNS, ReadOptions, TableLayout, too_many_columns};
 use crate::table::words::{is_tag_name, is_unit_key, is_value_name, may_name_units};
 use crate::table::{Clock, Column, ColumnBuilder, Lines, Table, tidy_name};
 
@@ -119,9 +119,12 @@ impl<'a> LongForm<'a> {
     }
 
     fn is_dated(&self) -> bool {
-        let first = self.roles.timing.column().map(|column| self.survey.table.cell(0, column));
-        let moment = first.and_then(|cell| cell.moment(false).or(cell.moment(true)));
-        moment.is_some_and(|moment| moment.has_date)
+        /// A time that begins this high counts from 1970.
+        const LEAST_SINCE_1970: f64 = 1e9;
+        let Some(column) = self.roles.timing.column() else { return false };
+        let first = self.survey.table.cell(0, column);
+        first.moment(false).or(first.moment(true)).is_some_and(|moment| moment.has_date)
+            || first.number(Decimal::Point).is_some_and(|time| time > LEAST_SINCE_1970)
     }
 
     pub fn pivot(&self, options: &ReadOptions, budget: &mut ReadBudget) -> Result<Vec<Pivoted>> {

@@ -51,7 +51,7 @@ impl Trend {
         // A large date has too few digits left for a single short step.
         self.last.is_some_and(|last| DATES_IN_DAYS.iter().any(|dates| dates.contains(&last)))
             && !is_round(self.first_step)
-            && (is_in_days(self.first_step) || is_in_days(self.sum_of_steps / self.steps as f64))
+            && (is_in_days(self.first_step) || is_in_days(self.mean_step()))
     }
 
     /// Whether it keeps starting again below `limit`, like the milliseconds of a clock.
@@ -78,7 +78,14 @@ impl Trend {
     }
 
     pub fn steps_by(&self, step: f64) -> bool {
-        self.rises_evenly() && (self.first_step / step - 1.0).abs() < STEP_TOLERANCE
+        let is_near = |own: f64| (own / step - 1.0).abs() < STEP_TOLERANCE;
+        // Times with few digits step unevenly, but keep to the step on average.
+        (self.rises_evenly() && is_near(self.first_step))
+            || (self.steps > 1 && self.rising == self.steps && is_near(self.mean_step()))
+    }
+
+    fn mean_step(&self) -> f64 {
+        self.sum_of_steps / self.steps as f64
     }
 
     /// Whether it numbers the rows.

@@ -25,13 +25,14 @@ impl<'a> Preview<'a> {
     pub fn of(sheet: &impl Sheet<'a>, header: Option<usize>) -> Self {
         let (mut sheet, mut row, mut cells) = (sheet.clone(), Row::default(), 0);
         let mut preview = Self { rows: Vec::new(), typical: Vec::new() };
-        let mut labelled = Vec::new();
+        let (mut labelled, mut settings) = (Vec::new(), 0);
         while !preview.is_long_enough() && cells < MOST_CELLS && sheet.read(&mut row) {
             if row.is_blank() {
                 continue;
             }
-            let may_be_data =
-                !row.is_comment() && row.line > header.unwrap_or(0) && !preview.is_setting_below(&row);
+            let is_setting = preview.is_setting_below(&row, settings);
+            settings += usize::from(is_setting);
+            let may_be_data = !row.is_comment() && row.line > header.unwrap_or(0) && !is_setting;
             if may_be_data && row.cells.iter().any(|cell| cell.kind().is_value()) {
                 let repeats_lead = || preview.rows.last().is_some_and(|before| before.lead() == row.lead());
                 if row.lead().kind() != Kind::Text || repeats_lead() {
@@ -51,12 +52,15 @@ impl<'a> Preview<'a> {
         self.typical.iter().map(|&place| &self.rows[place])
     }
 
-    /// Whether a row stands apart below a block of data, with a label where that has a number.
-    fn is_setting_below(&self, row: &Row) -> bool {
+    /// Whether a row stands apart below a block of data, with a label where that has a number. After a few
+    /// such `settings`, a label may repeat.
+    fn is_setting_below(&self, row: &Row, settings: usize) -> bool {
         let Some(&[first, .., last]) = self.typical.last_chunk::<ROWS_OF_A_BLOCK>() else { return false };
         let Some(before) = self.rows[last + 1..].last() else { return false };
         let replaces_number = |column: usize| {
-            row.has_label_in(column, before) && matches!(self.rows[last].cell(column).kind(), Kind::Number(_))
+            let is_label =
+                row.has_label_in(column, before) || (settings > 2 && row.cell(column).kind() == Kind::Text);
+            is_label && matches!(self.rows[last].cell(column).kind(), Kind::Number(_))
         };
         last - first < ROWS_OF_A_BLOCK && (0..row.cells.len()).any(replaces_number)
     }

@@ -86,7 +86,7 @@ impl<'a> Row<'a> {
     /// Whether it has words of its own in that column. An instrument's word for a fault is known, or repeats.
     pub fn has_label_in(&self, column: usize, before: &Row) -> bool {
         let cell = self.cell(column);
-        cell.text().starts_with(char::is_alphabetic)
+        cell.text().matches(char::is_alphabetic).nth(1).is_some()
             && cell.kind() == Kind::Text
             && cell != before.cell(column)
             && !is_fault_word(cell.text())

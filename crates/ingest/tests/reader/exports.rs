@@ -79,7 +79,10 @@ fn a_row_with_the_start_of_each_signal_is_no_sample() {
 #[test]
 fn settings_below_the_samples_are_a_footer_however_many_they_are() {
     type Setting = fn(usize) -> String;
-    let forms: [(&str, Setting); 4] = [
+    let forms: [(&str, Setting); 5] = [
+        ("Trigger,a,rising\n\nNo,Meaning,Value,Unit\n", |place| {
+            format!("{place},{}th gain,3,ms\n", place.min(9))
+        }),
         ("Divider,4\n\nNo,Meaning,Value,Code\n", |place| format!("{place}.00,Gain {place},3,P{place}\n")),
         ("No,Meaning,Value\n", |place| format!("{place},Gain {place},3\n")),
         ("Parameter,Value,Unit\nRamp time,4,ms\n", |place| format!("Gain {place},3,V\n")),
@@ -119,6 +122,9 @@ fn a_first_column_that_steps_by_the_stated_interval_is_the_time() {
         let samples = rows(50, |sample| format!("{:e}", step * (sample as f64 - 25.0)));
         assert_whole(&format!("Sample Rate,{rate}\n\nChannel Data,a,b\n{samples}"), 50, dt);
     }
+    let rounded = rows(50, |sample| format!("{:.5}", sample as f64 / 3000.0));
+    let read = upload(format!("Sample Rate,3000\nChannel Data,a,b\n{rounded}"), "").unwrap();
+    assert_eq!(read.layout.signals.channels, ["a", "b"]);
     let ramp = format!("Sample Rate,100\n\nstroke,a,b\n{}", rows(50, quarter_seconds));
     assert_eq!(upload(ramp, "").unwrap().layout.signals.channels, ["stroke", "a", "b"]);
 }

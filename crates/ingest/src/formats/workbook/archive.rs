@@ -39,29 +39,43 @@ fn measure(mut part: impl Read, is_kept: bool, budget: &mut ReadBudget) -> Resul
         if part.by_ref().take(PIECE_BYTES).read_to_end(&mut piece).map_err(damaged)? == 0 {
             return Ok(());
         }
-        let kept_bytes = BYTES_A_KEPT_ITEM * kept_elements(&piece);
-        let left = budget.unpacked_bytes.checked_sub(piece.len() / XML_OVERHEAD + kept_bytes);
+        let Elements { kept, has_new_value } = Elements::of(&piece);
+        let kept_bytes = BYTES_A_KEPT_ITEM * kept;
+        // A piece in which no value begins is part of a long one, of which the parser holds several copies.
+        let (text_bytes, held_bytes) = match has_new_value {
+            true => (piece.len() / XML_OVERHEAD, if is_kept { 2 * piece.len() } else { 0 }),
+            false => (piece.len(), 3 * piece.len()),
+        };
+        let left = budget.unpacked_bytes.checked_sub(text_bytes + kept_bytes);
         budget.unpacked_bytes = left.ok_or_else(|| too_large(&budget.limits))?;
-        // Text that fills a whole piece is one value, which the parser holds at once.
-        let is_held = is_kept || !piece.contains(&b'<');
-        budget.memory.grow(2 * (kept_bytes + if is_held { piece.len() } else { 0 }))?;
+        budget.memory.grow(2 * kept_bytes + held_bytes)?;
     }
 }
 
-/// A parser also keeps each element until it is closed.
-fn kept_elements(xml: &[u8]) -> usize {
-    let (mut of_cells, mut others, mut closed) = (0usize, 0, memmem::find_iter(xml, b"/>").count());
-    for start in memchr_iter(b'<', xml) {
-        let tag = &xml[start + 1..xml.len().min(start + LONGEST_NAME)];
-        let name = tag.split(|byte| b" \t\r\n/>".contains(byte)).next().unwrap_or_default();
-        let local_name = name.rsplit(|&byte| byte == b':').next().unwrap_or_default();
-        if tag.starts_with(b"/") {
-            closed += 1;
-        } else if CELL_ELEMENTS.contains(&local_name) {
-            of_cells += 1;
-        } else {
-            others += 1;
+struct Elements {
+    /// A parser also keeps each element until it is closed.
+    kept: usize,
+    /// Whether a cell or a shared string is among them.
+    has_new_value: bool,
+}
+
+impl Elements {
+    fn of(xml: &[u8]) -> Self {
+        let (mut of_cells, mut others, mut closed) = (0usize, 0, memmem::find_iter(xml, b"/>").count());
+        let mut has_new_value = false;
+        for start in memchr_iter(b'<', xml) {
+            let tag = &xml[start + 1..xml.len().min(start + LONGEST_NAME)];
+            let name = tag.split(|byte| b" \t\r\n/>".contains(byte)).next().unwrap_or_default();
+            let local_name = name.rsplit(|&byte| byte == b':').next().unwrap_or_default();
+            has_new_value |= matches!(local_name, b"c" | b"si" | b"table-cell");
+            if tag.starts_with(b"/") {
+                closed += 1;
+            } else if CELL_ELEMENTS.contains(&local_name) {
+                of_cells += 1;
+            } else {
+                others += 1;
+            }
         }
+        Self { kept: others.max((of_cells + others).saturating_sub(closed)), has_new_value }
     }
-    others.max((of_cells + others).saturating_sub(closed))
 }
