@@ -8,6 +8,8 @@ RUN cargo build --release --locked --bin plumbline
 
 FROM debian:bookworm-slim
 RUN useradd --system --uid 10001 plumbline && install -d -o plumbline /data
+# The public authorities, for a Postgres server whose certificate is from one.
+COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /src/target/release/plumbline /usr/local/bin/plumbline
 USER 10001
 # Beyond loopback the service needs a key: set PLUMBLINE_ADMIN_KEY.

@@ -11,7 +11,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 
@@ -158,9 +158,34 @@ def bytes_in_use(folder: str) -> int:
     return (pages - free) * size
 
 
+def idle(_: argparse.Namespace) -> None:
+    """The share of a core that the service takes while nothing happens."""
+
+    def report(service: Service, state: str) -> None:
+        time.sleep(10)
+        before = service.processor_seconds()
+        time.sleep(20)
+        print(f"{state}: {(service.processor_seconds() - before) / 20:.1%} of a core")
+
+    with serving(DATABASE_URL) as service:
+        prepare(service)
+        report(service, "one model")
+        with ExitStack() as listeners:
+            for _listener in range(500):
+                stream = service.call("POST", "/v1/streams", {"model": "vdp"})["id"]
+                connection = listeners.enter_context(closing(Client(service.port).connection))
+                connection.request("GET", f"/v1/streams/{stream}/events")
+            report(service, "500 listeners")
+        file = service.send("GET", "/v1/models/vdp/versions/1/export")[1]
+        for number in range(1000):
+            service.call("POST", f"/v1/models/m{number}/import", file)
+            service.call("PUT", f"/v1/models/m{number}/learning", {"every": 100})
+        report(service, "1,000 schedules")
+
+
 def main() -> None:
     studies: dict[str, Callable[[argparse.Namespace], None]] = {
-        study.__name__: study for study in (soak, lists, webhook, chunks, storage)
+        study.__name__: study for study in (soak, lists, webhook, chunks, storage, idle)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", choices=list(studies))

@@ -58,6 +58,10 @@ class Service(Client):
     def peak_megabytes(self) -> float:
         return self.megabytes("VmHWM")
 
+    def processor_seconds(self) -> float:
+        user, system = Path(f"/proc/{self.pid}/stat").read_text().split()[13:15]
+        return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
     def upload(self, name: str, dataset: Json) -> None:
         self.send("DELETE", f"/v1/datasets/{name}")
         self.call("POST", f"/v1/datasets?name={name}", dataset)

@@ -2,6 +2,9 @@
 //!
 //! Its interfaces are the HTTP API and the command line. This crate only starts the latter.
 
+// They panic on a closed pipe, and print a name's escapes raw. `cli/output.rs` has what to use.
+#![warn(clippy::print_stdout, clippy::print_stderr)]
+
 mod analysis;
 mod api;
 mod cli;

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use axum::extract::{MatchedPath, Request, State};
 use axum::http::request::Parts;
-use axum::http::{HeaderName, HeaderValue, StatusCode, header};
+use axum::http::{HeaderName, HeaderValue, Method, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use uuid::Uuid;
@@ -17,6 +17,8 @@ use super::caller::{identify, unauthorized};
 use super::problem::{HiddenCause, Problem, Result};
 use super::{body, on_relay, permissions};
 use crate::service::ServiceCode;
+use crate::service::access::Role;
+use crate::store::Ailment;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 /// The path under which a proxy offers the service.
@@ -52,7 +54,8 @@ pub async fn pass(State(app): State<Arc<App>>, request: Request, next: Next) -> 
     let shown = id.as_ref().and_then(|id| id.to_str().ok());
     // The client gets the id in place of the cause.
     match response.extensions().get::<HiddenCause>() {
-        Some(HiddenCause(cause)) => {
+        Some(HiddenCause { cause, ailment }) => {
+            ailment.iter().for_each(|ailment| app.service.note_ailment(*ailment));
             tracing::error!(id = shown, %method, route, status = status.as_u16(), cause, "request failed")
         }
         None => tracing::debug!(id = shown, %method, route, status = status.as_u16(), ?latency, "answered"),
@@ -105,6 +108,10 @@ async fn admit(app: &App, parts: &mut Parts, route: &str) -> Result<()> {
             role.name()
         );
         return Err(Problem::new(StatusCode::FORBIDDEN, ServiceCode::Forbidden, detail));
+    }
+    // The last of a disk is kept for deleting, signing in and small changes.
+    if parts.method == Method::POST && role > Role::Read && app.service.is_disk_full() {
+        return Err(Problem::ailing(Ailment::DiskFull));
     }
     parts.extensions.insert(caller);
     Ok(())

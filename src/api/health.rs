@@ -19,6 +19,9 @@ pub async fn alive() -> Json<Health> {
 /// Whether the database can be written to
 #[utoipa::path(get, path = "/readyz", tag = "Service", security(()), responses((status = 200, description = "Ready", body = Health)))]
 pub async fn ready(State(app): AppState) -> Result<Json<Health>> {
+    if let Some(ailment) = app.service.ailment() {
+        return Err(Problem::ailing(ailment));
+    }
     if !app.keyring.is_reachable() {
         return Err(Problem::outage());
     }
@@ -32,7 +35,7 @@ pub async fn ready(State(app): AppState) -> Result<Json<Health>> {
     responses((status = 200, description = "This process's metrics", body = String, content_type = "application/openmetrics-text")))]
 pub async fn metrics(State(app): AppState) -> Result<impl IntoResponse> {
     let is_up = app.keyring.is_reachable();
-    app.service.metrics.database_up.set(is_up.into());
+    app.service.metrics.database_up.set((is_up && app.service.ailment().is_none()).into());
     app.service.metrics.compute_queue_depth.set(app.service.compute.places_taken() as i64);
     app.service.metrics.reserved_memory_bytes.set(app.service.compute.memory.taken() as i64);
     if is_up

@@ -9,6 +9,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::service::{self, Code, ErrorKind, ServiceCode};
+use crate::store::Ailment;
 
 pub type Result<T> = std::result::Result<T, Problem>;
 
@@ -31,7 +32,10 @@ pub struct Problem {
 
 /// What went wrong inside the service: for the log, not for the client.
 #[derive(Clone, Debug)]
-pub struct HiddenCause(pub String);
+pub struct HiddenCause {
+    pub cause: String,
+    pub ailment: Option<Ailment>,
+}
 
 impl Problem {
     pub fn new(status: StatusCode, code: impl Into<Code>, detail: impl Into<String>) -> Self {
@@ -72,12 +76,16 @@ impl Problem {
         )
     }
 
+    pub fn ailing(ailment: Ailment) -> Self {
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, ServiceCode::from(ailment), ailment.advice())
+    }
+
     pub fn status(&self) -> StatusCode {
         StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR)
     }
 
     fn caused_by(self, cause: impl Display) -> Self {
-        Self { cause: Some(HiddenCause(cause.to_string())), ..self }
+        Self { cause: Some(HiddenCause { cause: cause.to_string(), ailment: None }), ..self }
     }
 }
 
@@ -115,6 +123,12 @@ impl<E: Into<service::Error>> From<E> for Problem {
                 return Self::new(StatusCode::INTERNAL_SERVER_ERROR, code, &detail).caused_by(detail);
             }
             ErrorKind::DatabaseUnavailable => return Self::database_unavailable(detail),
+            ErrorKind::Ailing(ailment) => {
+                return Self {
+                    cause: Some(HiddenCause { cause: detail, ailment: Some(ailment) }),
+                    ..Self::ailing(ailment)
+                };
+            }
             ErrorKind::Internal => return Self::internal(detail),
         };
         Self::new(status, code, detail)

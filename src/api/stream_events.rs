@@ -1,4 +1,4 @@
-//! A live run as server-sent events. It polls the store, since any replica may be taking the samples.
+//! A live run as server-sent events.
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -8,8 +8,12 @@ use axum::response::sse::{Event, KeepAlive, Sse};
 use futures_util::{Stream, stream};
 
 use super::prelude::*;
+use crate::records::StreamStatus;
 
-const POLL: Duration = Duration::from_millis(200);
+/// How soon a follower notices that its stream has fallen silent.
+const TICK: Duration = Duration::from_secs(1);
+/// From then on, it only has to notice a revoked key. That gets no further event either way.
+const SILENT_TICK: Duration = Duration::from_secs(15);
 /// An event holds no more than this many of the newest samples.
 const MOST_SAMPLES: usize = 1000;
 
@@ -26,8 +30,8 @@ struct Follower {
     app: Arc<App>,
     caller: Caller,
     id: String,
-    /// What the last event said: the number of samples, and whether the stream was closed and silent.
-    sent: Option<(usize, bool, bool)>,
+    /// What the last event said.
+    sent: Option<StreamStatus>,
 }
 
 /// Follow a live run
@@ -52,25 +56,39 @@ pub async fn follow(
 
 impl Follower {
     async fn next(&mut self) -> Result<Option<Event>> {
+        let news = |status: &StreamStatus| (status.samples, status.closed, status.silent);
         let status = loop {
-            let App { service, keyring, .. } = &*self.app;
-            if self.sent.is_some_and(|(_, closed, _)| closed)
-                || service.shutdown.is_cancelled()
-                || !keyring.still_admits(&self.caller)
+            if let Some(sent) = &self.sent
+                && (sent.closed || !self.wait_for_news(sent).await)
             {
                 return Ok(None);
             }
-            if self.sent.is_some() {
-                tokio::time::sleep(POLL).await;
-            }
-            let status = service.stream_status(&self.id).await?;
-            if self.sent != Some((status.samples, status.closed, status.silent)) {
+            let status = self.app.service.stream_status(&self.id).await?;
+            if self.sent.as_ref().map(news) != Some(news(&status)) {
                 break status;
             }
+            // Its silence is reckoned from what is stored now.
+            self.sent = Some(status);
         };
-        let offset =
-            self.sent.map_or(0, |(samples, ..)| samples).max(status.samples.saturating_sub(MOST_SAMPLES));
-        self.sent = Some((status.samples, status.closed, status.silent));
+        let earlier = self.sent.replace(status.clone()).map_or(0, |sent| sent.samples);
+        let offset = earlier.max(status.samples.saturating_sub(MOST_SAMPLES));
         Ok(Some(Event::default().data(self.app.service.stream_update(status, offset).await?)))
+    }
+
+    /// False if the events must end.
+    async fn wait_for_news(&self, sent: &StreamStatus) -> bool {
+        let App { service, keyring, .. } = &*self.app;
+        let mut progress =
+            std::pin::pin!(service.shutdown.run_until_cancelled(service.stream_progress(sent)));
+        loop {
+            let tick = if sent.silent { SILENT_TICK } else { TICK };
+            let has_moved = tokio::time::timeout(tick, &mut progress).await.is_ok();
+            if service.shutdown.is_cancelled() || !keyring.still_admits(&self.caller) {
+                return false;
+            }
+            if has_moved || sent.clone().with_silence().silent != sent.silent {
+                return true;
+            }
+        }
     }
 }

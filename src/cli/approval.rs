@@ -66,7 +66,7 @@ impl Activation {
     pub fn run(&self) -> anyhow::Result<()> {
         let request = json!({"version": self.version, "note": self.note});
         self.connection.open()?.put(&path_of(&self.model, "active")?, &request)?;
-        println!("Version {} of `{}` is active.", self.version, self.model);
+        say!("Version {} of `{}` is active.", self.version, self.model);
         Ok(())
     }
 }
@@ -77,8 +77,8 @@ impl Lock {
         let model = self.connection.open()?.put(&path_of(&self.model, "lock")?, &request)?;
         let state = if locked { "locked" } else { "not locked" };
         match model["active_version"].as_i64() {
-            Some(0) | None => println!("`{}` is {state}, and has no active version yet.", self.model),
-            Some(version) => println!("`{}` is {state}, and its active version is {version}.", self.model),
+            Some(0) | None => say!("`{}` is {state}, and has no active version yet.", self.model),
+            Some(version) => say!("`{}` is {state}, and its active version is {version}.", self.model),
         }
         Ok(())
     }
@@ -91,10 +91,8 @@ impl Evaluation {
         let result = self.connection.open()?.post(&path_of(&self.model, "evaluate")?, &request)?;
         let counts =
             |kind: &str| format!("{} of {} {kind} runs", result[kind]["rejected"], result[kind]["runs"]);
-        println!("Version {} rejects {} and {}.", result["version"], counts("good"), counts("bad"));
-        list(&result["warnings"])
-            .iter()
-            .for_each(|warning| println!("  Note: {}", text(&warning["message"])));
+        say!("Version {} rejects {} and {}.", result["version"], counts("good"), counts("bad"));
+        list(&result["warnings"]).iter().for_each(|warning| say!("  Note: {}", text(&warning["message"])));
         Ok(())
     }
 }

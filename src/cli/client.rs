@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, anyhow, bail, ensure};
-use serde_json::Value;
+use serde_json::{Value, json};
 use ureq::Body;
 use ureq::http::{HeaderMap, Method, Response, header};
 use ureq::tls::TlsConfig;
 
+use super::multipart::Multipart;
 use crate::runtime::certificates;
-use crate::runtime::outbound::{Remote, Silence};
+use crate::runtime::outbound::{Content, Remote, Silence};
 
 #[derive(clap::Args)]
 pub struct Connection {
@@ -81,7 +82,7 @@ impl Client {
     }
 
     pub fn get(&self, path: &str) -> anyhow::Result<Value> {
-        self.send(Method::GET, path, "application/json", &[])
+        self.json_of(self.successful(Method::GET, path, None)?)
     }
 
     /// Of all pages of a list.
@@ -111,11 +112,15 @@ impl Client {
     }
 
     pub fn post(&self, path: &str, body: &Value) -> anyhow::Result<Value> {
-        self.send(Method::POST, path, "application/json", body.to_string().as_bytes())
+        self.send(Method::POST, path, body)
     }
 
     pub fn put(&self, path: &str, body: &Value) -> anyhow::Result<Value> {
-        self.send(Method::PUT, path, "application/json", body.to_string().as_bytes())
+        self.send(Method::PUT, path, body)
+    }
+
+    pub fn delete(&self, path: &str) -> anyhow::Result<()> {
+        self.successful(Method::DELETE, path, None).map(drop)
     }
 
     pub fn post_files(
@@ -124,27 +129,33 @@ impl Client {
         query: &[(String, String)],
         files: &[PathBuf],
     ) -> anyhow::Result<Value> {
-        self.post_contents(path, query, files.iter().map(|file| Ok((file.as_path(), read(file)?))))
+        self.post_multipart(path, query, Multipart::of_files(files)?)
     }
 
-    pub fn post_contents<'a>(
+    pub fn post_multipart(
         &self,
         path: &str,
         query: &[(String, String)],
-        files: impl IntoIterator<Item = anyhow::Result<(&'a Path, Vec<u8>)>>,
+        mut body: Multipart,
     ) -> anyhow::Result<Value> {
-        let (kind, body) = multipart(files)?;
-        self.send(Method::POST, &with_query(path, query), &kind, &body)
+        let content = Content { media_type: &body.media_type(), bytes: body.bytes, reader: &mut body };
+        self.json_of(self.successful(Method::POST, &with_query(path, query), Some(content))?)
     }
 
     fn download(&self, path: &str, to: &mut impl Write) -> anyhow::Result<HeaderMap> {
-        let (head, body) = self.successful(Method::GET, path, "application/json", &[])?.into_parts();
+        let (head, body) = self.successful(Method::GET, path, None)?.into_parts();
         std::io::copy(&mut body.into_reader(), to).context("the download broke off")?;
         Ok(head.headers)
     }
 
-    fn send(&self, method: Method, path: &str, kind: &str, body: &[u8]) -> anyhow::Result<Value> {
-        self.json_of(self.successful(method, path, kind, body)?)
+    fn send(&self, method: Method, path: &str, body: &Value) -> anyhow::Result<Value> {
+        let body = body.to_string();
+        let content = Content {
+            media_type: "application/json",
+            bytes: body.len() as u64,
+            reader: &mut body.as_bytes(),
+        };
+        self.json_of(self.successful(method, path, Some(content))?)
     }
 
     fn json_of(&self, mut response: Response<Body>) -> anyhow::Result<Value> {
@@ -157,10 +168,8 @@ impl Client {
         &self,
         method: Method,
         path: &str,
-        kind: &str,
-        body: &[u8],
+        content: Option<Content>,
     ) -> anyhow::Result<Response<Body>> {
-        let content = Some((kind, body)).filter(|_| !body.is_empty());
         let response = self.remote.send(method, path, content, self.patience).map_err(|error| {
             let (url, reason) = (self.url(), Silence::of(&error, "--ca-cert").reason);
             anyhow!("no answer from {url}: {reason}. The service starts with `plumbline serve`, and --url gives its address")
@@ -172,7 +181,13 @@ impl Client {
         if let Some(target) = response.headers().get(header::LOCATION).filter(|_| status.is_redirection()) {
             bail!("{} redirects to {target:?}; give the service's own address as --url", self.url());
         }
-        let answer = self.json_of(response)?;
+        let answer = match self.json_of(response) {
+            // A proxy has a limit of its own, and says so in HTML.
+            Err(_) if status == 413 => {
+                json!({"code": "body_too_large", "detail": "a proxy before the service refuses a body of this size"})
+            }
+            answer => answer?,
+        };
         let hint = if status == 401 { ", which here means --key or PLUMBLINE_KEY" } else { "" };
         Err(Refusal {
             status: status.as_u16(),
@@ -181,27 +196,6 @@ impl Client {
         }
         .into())
     }
-}
-
-/// The media type and the body.
-pub fn multipart<'a>(
-    files: impl IntoIterator<Item = anyhow::Result<(&'a Path, Vec<u8>)>>,
-) -> anyhow::Result<(String, Vec<u8>)> {
-    let (boundary, mut body) = (uuid::Uuid::now_v7().simple(), Vec::new());
-    for file in files {
-        let (file, content) = file?;
-        let name =
-            file.file_name().unwrap_or_default().to_string_lossy().replace(['"', '\\', '\r', '\n'], "_");
-        body.extend(
-            format!(
-                "--{boundary}\r\nContent-Disposition: form-data; name=\"file\"; filename=\"{name}\"\r\n\r\n"
-            )
-            .bytes(),
-        );
-        body.extend(content.into_iter().chain(*b"\r\n"));
-    }
-    body.extend(format!("--{boundary}--\r\n").bytes());
-    Ok((format!("multipart/form-data; boundary={boundary}"), body))
 }
 
 pub fn read(file: &Path) -> anyhow::Result<Vec<u8>> {

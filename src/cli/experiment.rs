@@ -44,34 +44,30 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
     }
     bar.finish_and_clear();
 
-    println!(
-        "Shares of runs rejected by `{}`, over {} training sets × {} runs.\n",
+    say!(
+        "Shares of runs rejected by `{}`, over {} training sets × {} runs.",
         design.method.name(),
         design.training_sets,
         design.runs
     );
+    say!();
     print_rates(&results);
     roc_plot::draw(&results, &options.output)?;
-    println!("\nThe ROC curves are in {}.", options.output.display());
+    say!();
+    say!("The ROC curves are in {}.", options.output.display());
     Ok(())
 }
 
 fn print_rates(results: &[(System, Vec<Outcomes>)]) {
-    println!(
-        "| System | Steps | Good, at 1% / 5% / 20% | Faulty, at 1% / 5% / 20% | AUC | The paper, faulty |"
-    );
-    println!("|---|---|---|---|---|---|");
+    say!("| System | Steps | Good, at 1% / 5% / 20% | Faulty, at 1% / 5% / 20% | AUC | The paper, faulty |");
+    say!("|---|---|---|---|---|---|");
     for (system, by_length) in results {
         for (steps, outcomes) in RUN_LENGTHS.into_iter().zip(by_length) {
             let [good, faulty] = [&outcomes.good, &outcomes.bad].map(|sample| {
                 [0.01, 0.05, 0.2].map(|alpha| format!("{:.1}", 100.0 * sample.rate(alpha))).join(" / ")
             });
             let claim = printed_claim(*system, steps);
-            println!(
-                "| {} | {steps} | {good}% | {faulty}% | {:.3} | {claim} |",
-                system.name(),
-                outcomes.auc()
-            );
+            say!("| {} | {steps} | {good}% | {faulty}% | {:.3} | {claim} |", system.name(), outcomes.auc());
         }
     }
 }

@@ -1,11 +1,16 @@
 //! The commands.
 
+#[macro_use]
+mod output;
+
 mod approval;
 mod client;
 mod demo;
 mod experiment;
+mod help;
 mod keys;
 mod models;
+mod multipart;
 mod records;
 mod relays;
 mod retrain;
@@ -17,6 +22,7 @@ mod table;
 mod time_score;
 mod train;
 mod watch;
+mod webhooks;
 #[cfg(windows)]
 mod windows_service;
 
@@ -26,12 +32,12 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use plumbline_study::accuracy;
-use tracing_subscriber::EnvFilter;
 
 use self::client::Client;
-use crate::server::{Config, Location, LogFormat, Server};
+use crate::runtime::log::{self, LogFormat};
+use crate::server::{Config, Location, Server};
 
 /// Tells a factory whether a machine still moves like the good ones.
 #[derive(Parser)]
@@ -86,6 +92,11 @@ enum Command {
     /// Create, list and revoke keys, directly in the database
     #[command(subcommand)]
     Keys(keys::Command),
+    /// Create, list and switch the webhooks of a running service
+    #[command(subcommand)]
+    Webhooks(webhooks::Command),
+    /// Let retention go on after the clock has jumped by over a year, directly in the database
+    AcceptClock(Location),
     /// Copy the SQLite store in the data folder into an empty Postgres database
     CopyStore(Location),
     /// Copy the SQLite store into one file, even while it is served
@@ -116,13 +127,16 @@ enum Command {
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
     crate::runtime::certificates::choose_cryptography();
-    let outcome = match Cli::parse().command {
-        Command::Serve(config) => {
-            serving("info", config.log_format, async { Server::open(&config).await?.run().await })
-        }
+    let arguments = help::grouped(Cli::command()).get_matches();
+    let outcome = match Cli::from_arg_matches(&arguments).unwrap_or_else(|error| error.exit()).command {
+        Command::Serve(config) => serving("info", config.log_format, &config.location, async {
+            Server::open(&config).await?.run().await
+        }),
         #[cfg(windows)]
         Command::Service(command) => windows_service::run(command),
-        Command::Demo(config) => serving("warn", config.log_format, demo::run(config)),
+        Command::Demo(config) => {
+            serving("warn", config.log_format, &config.location.clone(), demo::run(config))
+        }
         Command::Train(options) => train::run(&options),
         Command::Retrain(options) => retrain::run(&options),
         Command::Score(options) => return as_verdict(score::run(options)),
@@ -139,22 +153,26 @@ pub fn main() -> ExitCode {
         Command::Watch(options) => watch::run(&options),
         Command::Models(options) => models::run(&options),
         Command::Completions { shell } => {
-            clap_complete::generate(shell, &mut Cli::command(), "plumbline", &mut std::io::stdout());
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "plumbline", &mut script);
+            output::document(&script);
             Ok(())
         }
-        Command::Keys(command) => quietly(keys::run(command)),
-        Command::CopyStore(location) => quietly(stores::copy(location)),
-        Command::Backup { file, location } => quietly(stores::back_up(location, &file)),
+        Command::Webhooks(command) => webhooks::run(command),
+        Command::Keys(command) => quietly(command.location(), keys::run(&command)),
+        Command::AcceptClock(location) => quietly(&location, stores::accept_clock(&location)),
+        Command::CopyStore(location) => quietly(&location, stores::copy(&location)),
+        Command::Backup { file, location } => quietly(&location, stores::back_up(&location, &file)),
         Command::Experiment(options) => experiment::run(&options),
-        Command::Benchmark(options) => accuracy::run(&options),
-        Command::TimeScore(options) => quietly(time_score::run(options)),
+        Command::Benchmark(options) => accuracy::run(&options, &mut output::Lines::default()),
+        Command::TimeScore(options) => quietly(&options.location, time_score::run(&options)),
         Command::Openapi => {
-            print!("{}", crate::api::openapi_yaml());
+            output::document(crate::api::openapi_yaml().as_bytes());
             Ok(())
         }
         Command::Health { listen, tls_cert } => check_health(&listen, tls_cert.is_some()),
     };
-    outcome.map_or_else(|error| fail(&error, 1), |()| ExitCode::SUCCESS)
+    outcome.and(output::check()).map_or_else(|error| fail(&error, 1), |()| ExitCode::SUCCESS)
 }
 
 /// A name may stand for several addresses, of which the service has taken one.
@@ -168,30 +186,28 @@ fn check_health(listen: &str, is_https: bool) -> anyhow::Result<()> {
 }
 
 fn as_verdict(outcome: anyhow::Result<u8>) -> ExitCode {
+    let outcome = outcome.and_then(|code| output::check().map(|()| code));
     outcome.map_or_else(|error| fail(&error, score::ERROR), ExitCode::from)
 }
 
 fn fail(error: &anyhow::Error, code: u8) -> ExitCode {
-    eprintln!("error: {error:#}");
+    complain!("error: {error:#}");
     code.into()
 }
 
-fn quietly(work: impl Future<Output = anyhow::Result<()>>) -> anyhow::Result<()> {
-    serving("warn", LogFormat::Text, work)
+fn quietly(location: &Location, work: impl Future<Output = anyhow::Result<()>>) -> anyhow::Result<()> {
+    serving("warn", LogFormat::Text, location, work)
 }
 
+/// `work` may open the store at `location`.
 fn serving(
     log_level: &str,
     format: LogFormat,
+    location: &Location,
     work: impl Future<Output = anyhow::Result<()>>,
 ) -> anyhow::Result<()> {
-    let filter = EnvFilter::try_from_default_env()
-        .unwrap_or_else(|_| EnvFilter::new(format!("{log_level},sqlx=warn")));
-    let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
-    match format {
-        LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).init(),
-        LogFormat::Json => log.json().flatten_event(true).init(),
-    }
+    location.limit_trust();
+    log::start(log_level, format, std::io::stderr, std::io::stderr().is_terminal());
     let runtime = tokio::runtime::Runtime::new()?;
     let outcome = runtime.block_on(work);
     // A cancelled training may still be inside a long factorisation.

@@ -29,5 +29,6 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
         ),
     };
     let items = options.connection.open()?.all_items(&path, Vec::new())?;
-    table::print(&items, fields, options.json)
+    table::print(&items, fields, options.json);
+    Ok(())
 }

@@ -82,16 +82,17 @@ impl Unit {
         }
         let (code, verdict) = if unit["passed"] == true { (PASS, "PASS") } else { (FAIL, "FAIL") };
         if self.json {
-            println!("{unit}");
+            say!("{unit}");
         } else {
-            println!("{verdict}  {} {}\n", text(&unit["serial"]), text(&unit["summary"]));
+            say!("{verdict}  {} {}", text(&unit["serial"]), text(&unit["summary"]));
+            say!();
             let attempts: Vec<Value> =
                 list(&unit["results"]).iter().flat_map(|result| list(&result["attempts"])).cloned().collect();
             table::print(
                 &attempts,
                 &["model", "position", "tested_at", "station", "verdict", "summary"],
                 false,
-            )?;
+            );
         }
         Ok(code)
     }
@@ -101,7 +102,7 @@ impl Masters {
     pub fn run(self) -> anyhow::Result<u8> {
         let query = given([("max_age_hours", self.max_age_hours.map(|hours| hours.to_string()))]);
         let checks = self.connection.open()?.all_items(&path_of(&self.model, "masters")?, query)?;
-        table::print(&checks, &["station", "status", "checked_at", "summary"], self.json)?;
+        table::print(&checks, &["station", "status", "checked_at", "summary"], self.json);
         Ok(if !checks.is_empty() && checks.iter().all(|check| check["status"] == "ok") { PASS } else { FAIL })
     }
 }
@@ -126,7 +127,8 @@ impl Stats {
             &rows,
             &["time", "station", "runs", "failed", "first_attempts", "first_pass_yield"],
             self.json,
-        )
+        );
+        Ok(())
     }
 }
 
@@ -140,7 +142,7 @@ impl Export {
             };
         let headers = self.connection.open()?.save(&with_query(path, &self.filter), &self.file)?;
         if let Some(count) = headers.get("plumbline-runs-left-out").filter(|count| *count != "0") {
-            eprintln!(
+            complain!(
                 "warning: {} runs that passed are left out, since their samples were deleted",
                 count.to_str()?
             );

@@ -15,6 +15,6 @@ pub struct Options {
 
 pub fn run(options: &Options) -> anyhow::Result<u8> {
     let relays = options.connection.open()?.all_items("/v1/relays", Vec::new())?;
-    table::print(&relays, &["name", "status", "waiting", "summary"], options.json)?;
+    table::print(&relays, &["name", "status", "waiting", "summary"], options.json);
     Ok(if relays.iter().all(|relay| relay["status"] == "ok") { PASS } else { FAIL })
 }

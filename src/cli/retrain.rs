@@ -40,9 +40,9 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
     let is_better = print_comparison(&client, &version)?;
     if is_better && options.activate {
         client.put(&format!("{path}/active"), &json!({"version": version["version"]}))?;
-        println!("Version {} is active.", version["version"]);
+        say!("Version {} is active.", version["version"]);
     } else {
-        println!("Version {} stays active.", version["retrained_from"]);
+        say!("Version {} stays active.", version["retrained_from"]);
     }
     Ok(())
 }
@@ -51,10 +51,11 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
 pub fn print_comparison(client: &Client, version: &Value) -> anyhow::Result<bool> {
     let (model, number, parent) = (text(&version["name"]), &version["version"], &version["retrained_from"]);
     let comparison = client.get(&format!("/v1/models/{model}/versions/{number}/comparison?with={parent}"))?;
-    println!("\nVERSION  LEARNT FROM  MARKED BAD, CAUGHT  MARKED GOOD, FAILED  ALL, FAILED");
+    say!();
+    say!("VERSION  LEARNT FROM  MARKED BAD, CAUGHT  MARKED GOOD, FAILED  ALL, FAILED");
     for tally in list(&comparison["versions"]).iter().rev() {
         let part = |some: &str, all: &str| format!("{} of {}", tally[some], tally[all]);
-        println!(
+        say!(
             "{:<9}{:<13}{:<20}{:<21}{}",
             tally["version"].to_string(),
             format!("{} runs", tally["training_runs"]),
@@ -70,12 +71,12 @@ pub fn print_comparison(client: &Client, version: &Value) -> anyhow::Result<bool
             "" => "not marked".to_owned(),
             mark => format!("marked {mark}"),
         };
-        println!("  {unit} ({mark}) would now {}", if run["passed"] == true { "pass" } else { "fail" });
+        say!("  {unit} ({mark}) would now {}", if run["passed"] == true { "pass" } else { "fail" });
     }
     if changed.len() > CHANGES_SHOWN {
-        println!("  and {} more would change", changed.len() - CHANGES_SHOWN);
+        say!("  and {} more would change", changed.len() - CHANGES_SHOWN);
     }
     sensitivity::print_losses(&comparison);
-    println!("Advice: {}.", text(&comparison["summary"]));
+    say!("Advice: {}.", text(&comparison["summary"]));
     Ok(comparison["better"] == true)
 }

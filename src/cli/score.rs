@@ -1,12 +1,15 @@
 //! Files → verdicts, and an exit code for a test sequencer.
 
-use std::io::Write;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use anyhow::Context;
 use plumbline_runs::check_name;
 use serde_json::Value;
 
-use super::client::{Connection, files_in, given, list, multipart, pair, read, text};
+use super::client::{Connection, files_in, given, list, pair, read, text};
+use super::multipart::Multipart;
+use crate::runtime::text::printable;
 
 pub const PASS: u8 = 0;
 pub const FAIL: u8 = 1;
@@ -122,22 +125,17 @@ pub fn run(options: Options) -> anyhow::Result<u8> {
             (client.post_files(&path, &query, &files_in(&options.files)?)?, client.url().to_owned())
         }
     };
-    let (results, mut out) = (list(&answer["results"]), std::io::stdout().lock());
-    let width = results.iter().map(|score| text(&score["run"]).chars().count()).max().unwrap_or(0);
+    let results = list(&answer["results"]);
+    let width = results.iter().map(|score| printable(text(&score["run"])).chars().count()).max().unwrap_or(0);
     for score in results {
-        if options.json { writeln!(out, "{score}") } else { writeln!(out, "{}", line(score, width)) }?;
+        if options.json { say!("{score}") } else { say!("{}", line(score, width)) }
     }
     if !options.json {
-        explain(&mut out, results, &base)?;
+        explain(results, &base);
         let count = |code: u8| results.iter().filter(|score| exit_code(score) == code).count();
         if results.len() > 1 {
-            writeln!(
-                out,
-                "\n{} passed, {} failed, {} could not be scored.",
-                count(PASS),
-                count(FAIL),
-                count(ERROR)
-            )?;
+            say!();
+            say!("{} passed, {} failed, {} could not be scored.", count(PASS), count(FAIL), count(ERROR));
         }
     }
     Ok(results.iter().map(exit_code_of_check).max().unwrap_or(ERROR))
@@ -148,8 +146,11 @@ fn score_with_file(
     query: Vec<(String, String)>,
     paths: &[PathBuf],
 ) -> anyhow::Result<Value> {
-    let (model, files) = (read(model_file)?, files_in(paths)?);
-    let (_, body) = multipart(files.iter().map(|file| Ok((file.as_path(), read(file)?))))?;
+    let (model, mut files) = (read(model_file)?, Multipart::of_files(&files_in(paths)?)?);
+    let mut body = Vec::new();
+    body.try_reserve_exact(files.bytes as usize)
+        .context("the files are too large for this computer's memory")?;
+    files.read_to_end(&mut body)?;
     Ok(serde_json::from_slice(&crate::api::score_with_file(&model, query, body.into())?)?)
 }
 
@@ -178,7 +179,7 @@ pub fn p_value(result: &Value) -> String {
 }
 
 pub fn line(score: &Value, width: usize) -> String {
-    let (run, fault) = (text(&score["run"]), text(&score["likely_fault"]));
+    let (run, fault) = (printable(text(&score["run"])), text(&score["likely_fault"]));
     let verdict = match exit_code(score) {
         PASS => "PASS ",
         FAIL => "FAIL ",
@@ -194,19 +195,19 @@ pub fn line(score: &Value, width: usize) -> String {
 }
 
 /// The details of the only run, or of the first that failed.
-fn explain(out: &mut impl Write, results: &[Value], base: &str) -> std::io::Result<()> {
+fn explain(results: &[Value], base: &str) {
     let shown = results
         .iter()
         .find(|score| exit_code(score) == FAIL || (results.len() == 1 && exit_code(score) == PASS));
-    let Some(score) = shown else { return Ok(()) };
-    writeln!(
-        out,
-        "\nRun {}, by version {} of `{}` with alpha {}:",
+    let Some(score) = shown else { return };
+    say!();
+    say!(
+        "Run {}, by version {} of `{}` with alpha {}:",
         text(&score["run"]),
         score["version"],
         text(&score["model"]),
         score["alpha"]
-    )?;
+    );
     let mut channels: Vec<(f64, &Value)> = list(&score["channels"])
         .iter()
         .map(|channel| (channel["share"].as_f64().unwrap_or_default(), channel))
@@ -214,22 +215,18 @@ fn explain(out: &mut impl Write, results: &[Value], base: &str) -> std::io::Resu
     channels.sort_by(|a, b| b.0.total_cmp(&a.0));
     for (share, channel) in channels.iter().take(3).filter(|_| exit_code(score) == FAIL && channels.len() > 1)
     {
-        writeln!(
-            out,
+        say!(
             "  {:>3.0}% of the evidence is in {}, with p {}",
             100.0 * share,
             text(&channel["name"]),
             p_value(channel)
-        )?;
+        );
     }
     for test in list(&score["skipped_tests"]) {
-        writeln!(out, "  Skipped the test {}: {}", text(&test["name"]), text(&test["reason"]))?;
+        say!("  Skipped the test {}: {}", text(&test["name"]), text(&test["reason"]));
     }
-    list(&score["warnings"])
-        .iter()
-        .try_for_each(|warning| writeln!(out, "  Note: {}", text(&warning["message"])))?;
-    match text(&score["id"]) {
-        "" => Ok(()),
-        id => writeln!(out, "  Plots: {base}/#/scores/{id}"),
+    list(&score["warnings"]).iter().for_each(|warning| say!("  Note: {}", text(&warning["message"])));
+    if !text(&score["id"]).is_empty() {
+        say!("  Plots: {base}/#/scores/{}", text(&score["id"]));
     }
 }

@@ -8,15 +8,15 @@ use super::client::{list, text};
 pub fn print(version: &Value) {
     let figures = list(&version["sensitivity"]);
     if !figures.is_empty() {
-        println!("The smallest faults that it finds, nine times in ten:");
+        say!("The smallest faults that it finds, nine times in ten:");
         for of_channel in figures.chunk_by(|a, b| a["channel"] == b["channel"]) {
             let faults: Vec<&str> = of_channel.iter().map(fault_in_words).collect();
-            println!("  {}: {}", text(&of_channel[0]["channel"]), faults.join(", "));
+            say!("  {}: {}", text(&of_channel[0]["channel"]), faults.join(", "));
         }
-        println!("  {}", text(&version["sensitivity_note"]));
+        say!("  {}", text(&version["sensitivity_note"]));
     }
     if let Some(fitness) = version.get("fitness") {
-        println!("Fitness: {}. {}", text(&fitness["level"]), text(&fitness["summary"]));
+        say!("Fitness: {}. {}", text(&fitness["level"]), text(&fitness["summary"]));
     }
 }
 
@@ -25,13 +25,13 @@ pub fn print_losses(comparison: &Value) {
     let figures = list(&comparison["sensitivity"]);
     let lost: Vec<&Value> = figures.iter().filter(|figure| figure["is_lost"] == true).collect();
     let outcome = if lost.is_empty() && !figures.is_empty() { " None is clearly lost." } else { "" };
-    println!(
+    say!(
         "Sensitivity beside version {}: {}{outcome}",
         comparison["with"],
         text(&comparison["sensitivity_note"])
     );
     for lost in lost {
-        println!(
+        say!(
             "  Lost in {}; version {} finds {}",
             text(&lost["summary"]),
             comparison["with"],

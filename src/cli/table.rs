@@ -1,14 +1,13 @@
 //! Prints the items of a list.
 
-use std::io::Write;
-
 use serde_json::Value;
 
+use crate::runtime::text::printable;
+
 /// As columns of these fields, or each as one line of JSON.
-pub fn print(items: &[Value], fields: &[&str], as_json: bool) -> anyhow::Result<()> {
-    let mut out = std::io::stdout().lock();
+pub fn print(items: &[Value], fields: &[&str], as_json: bool) {
     if as_json {
-        return Ok(items.iter().try_for_each(|item| writeln!(out, "{item}"))?);
+        return items.iter().for_each(|item| say!("{item}"));
     }
     let mut rows: Vec<Vec<String>> =
         vec![fields.iter().map(|field| field.replace('_', " ").to_uppercase()).collect()];
@@ -18,15 +17,14 @@ pub fn print(items: &[Value], fields: &[&str], as_json: bool) -> anyhow::Result<
     for row in &rows {
         let cells: Vec<String> =
             row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}")).collect();
-        writeln!(out, "{}", cells.join("  ").trim_end())?;
+        say!("{}", cells.join("  ").trim_end());
     }
-    Ok(())
 }
 
 fn cell(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
-        Value::String(text) => text.clone(),
+        Value::String(text) => printable(text),
         other => other.to_string(),
     }
 }

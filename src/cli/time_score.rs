@@ -21,11 +21,11 @@ pub struct Options {
     /// A score request as JSON
     file: PathBuf,
     #[command(flatten)]
-    location: Location,
+    pub location: Location,
 }
 
 /// Prints the median.
-pub async fn run(options: Options) -> anyhow::Result<()> {
+pub async fn run(options: &Options) -> anyhow::Result<()> {
     let bytes =
         std::fs::read(&options.file).with_context(|| format!("cannot read {}", options.file.display()))?;
     let mut body = Request::<ScoreOptions, NoFields>::of_file(bytes)?;
@@ -41,6 +41,6 @@ pub async fn run(options: Options) -> anyhow::Result<()> {
         times.push(started.elapsed());
     }
     times.sort_unstable();
-    println!("{}", times[times.len() / 2].as_secs_f64());
+    say!("{}", times[times.len() / 2].as_secs_f64());
     Ok(())
 }

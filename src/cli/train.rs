@@ -103,7 +103,7 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
     });
     let version = follow(&client, client.post("/v1/models", &request)?, list(&dataset["warnings"]))?;
     if version["active"] != true {
-        println!(
+        say!(
             "It is not active. To switch to it: plumbline activate {model} {} --note REASON",
             version["version"]
         );
@@ -168,19 +168,19 @@ pub fn follow(client: &Client, mut version: Value, known: &[Value]) -> anyhow::R
     }
     bar.finish_and_clear();
     match text(&version["status"]) {
-        "ready" => println!("Version {number} of `{model}` is ready, with alpha {}.", version["alpha"]),
+        "ready" => say!("Version {number} of `{model}` is ready, with alpha {}.", version["alpha"]),
         "failed" => bail!("training failed: {}", text(&version["error"])),
         other => bail!("training was {other}"),
     }
     print_notes(&version, known);
     for run in list(&version["suspect_runs"]).iter().filter(|run| run["excluded"] == true) {
-        println!("  Left out {}: {}", text(&run["id"]), text(&run["reason"]));
+        say!("  Left out {}: {}", text(&run["id"]), text(&run["reason"]));
     }
     if let Some(challenge) = version.get("challenge_result") {
-        println!("  It catches {} of the challenge's {} bad runs.", challenge["caught"], challenge["runs"]);
+        say!("  It catches {} of the challenge's {} bad runs.", challenge["caught"], challenge["runs"]);
     }
     sensitivity::print(&version);
-    println!("Report: {}/#/models/{model}/{number}", client.url());
+    say!("Report: {}/#/models/{model}/{number}", client.url());
     Ok(version)
 }
 
@@ -203,11 +203,14 @@ fn upload(
             .filter(|names| !names.is_empty())
             .unwrap_or("none".into())
     };
-    println!(
+    say!(
         "Dataset `{name}`: {} runs with {} samples, {} apart.",
-        dataset["runs"], dataset["samples"], dataset["dt"]
+        dataset["runs"],
+        dataset["samples"],
+        dataset["dt"]
     );
-    println!("  Measured: {}\n  Inputs:   {}", names("channels"), names("inputs"));
+    say!("  Measured: {}", names("channels"));
+    say!("  Inputs:   {}", names("inputs"));
     print_notes(&dataset, &[]);
     Ok(dataset)
 }
@@ -216,5 +219,5 @@ fn print_notes(answer: &Value, known: &[Value]) {
     list(&answer["warnings"])
         .iter()
         .filter(|warning| !known.contains(warning))
-        .for_each(|warning| println!("  Note: {}", text(&warning["message"])));
+        .for_each(|warning| say!("  Note: {}", text(&warning["message"])));
 }

@@ -3,6 +3,7 @@
 pub mod certificates;
 pub mod clock;
 pub mod compute;
+pub mod log;
 pub mod memory;
 pub mod metrics;
 pub mod outbound;

@@ -1,16 +1,18 @@
 //! Requests to other servers: a command's to its service, a relay's to its server, and a webhook's.
 
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Read};
 use std::time::Duration;
 
 use ureq::http::{Method, Request, Response};
 use ureq::tls::TlsConfig;
-use ureq::{Agent, Body, Error, Timeout};
+use ureq::{Agent, Body, Error, SendBody, Timeout};
 
 use super::certificates;
 
 /// A link that has died in silence must not hold up the next try.
 const CONNECTING_TIME: Duration = Duration::from_secs(4);
+/// A larger body is sent only once the server has agreed to its size.
+const ANNOUNCED_BYTES: u64 = 8 << 20;
 
 /// Follows no redirect and uses no proxy, since either would take a key or an event to another host.
 pub fn agent(trusted: TlsConfig) -> Agent {
@@ -37,31 +39,38 @@ impl Remote {
         }
     }
 
-    /// Blocks. `content` is a media type and a body.
+    /// Blocks.
     pub fn send(
         &self,
         method: Method,
         path: &str,
-        content: Option<(&str, &[u8])>,
+        content: Option<Content>,
         patience: Duration,
     ) -> Result<Response<Body>, Error> {
         let mut request = Request::builder().method(method).uri(format!("{}{path}", self.url));
         if let Some(key) = &self.key {
             request = request.header("authorization", format!("Bearer {key}"));
         }
-        match content {
-            Some((kind, body)) => self.run(request.header("content-type", kind).body(body)?, patience),
-            None => self.run(request.body(())?, patience),
+        let Some(Content { media_type, bytes, reader }) = content else {
+            return self.run(request.body(SendBody::none())?, patience);
+        };
+        request = request.header("content-type", media_type).header("content-length", bytes);
+        if bytes > ANNOUNCED_BYTES {
+            request = request.header("expect", "100-continue");
         }
+        self.run(request.body(SendBody::from_reader(reader))?, patience)
     }
 
-    fn run(
-        &self,
-        request: Request<impl ureq::AsSendBody>,
-        patience: Duration,
-    ) -> Result<Response<Body>, Error> {
-        self.agent.run(self.agent.configure_request(request).timeout_global(Some(patience)).build())
+    fn run(&self, request: Request<SendBody>, patience: Duration) -> Result<Response<Body>, Error> {
+        let request = self.agent.configure_request(request).timeout_await_100(Some(CONNECTING_TIME));
+        self.agent.run(request.timeout_global(Some(patience)).build())
     }
+}
+
+pub struct Content<'a> {
+    pub media_type: &'a str,
+    pub bytes: u64,
+    pub reader: &'a mut dyn Read,
 }
 
 /// Why a request got no answer.

@@ -8,10 +8,11 @@ use chrono::TimeDelta;
 use plumbline_ingest::SizeLimits;
 
 use super::relay::RelayConfig;
+use crate::runtime::log::LogFormat;
 use crate::runtime::memory;
-use crate::store::Store;
+use crate::store::{self, Store};
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct Location {
     /// A postgres:// URL. Without one, a SQLite file in the data folder is used
     #[arg(long, env = "DATABASE_URL", hide_env_values = true)]
@@ -22,6 +23,20 @@ pub struct Location {
 }
 
 impl Location {
+    /// Must come before the process has a second thread.
+    ///
+    /// The Postgres driver trusts the operating system's authorities beside `sslrootcert`, and only these variables
+    /// can replace those. Nothing else in the process reads them.
+    #[allow(unsafe_code, reason = "no other thread can be reading the environment yet")]
+    pub fn limit_trust(&self) {
+        if let Some(file) = self.database_url.as_deref().and_then(store::root_file) {
+            unsafe {
+                std::env::set_var("SSL_CERT_FILE", file);
+                std::env::remove_var("SSL_CERT_DIR");
+            }
+        }
+    }
+
     pub async fn open(&self) -> anyhow::Result<Store> {
         Store::open(self.database_url.as_deref(), &self.data_dir).await
     }
@@ -47,13 +62,6 @@ pub enum Duty {
     All,
     Serve,
     Train,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
-pub enum LogFormat {
-    #[default]
-    Text,
-    Json,
 }
 
 #[derive(clap::Args)]

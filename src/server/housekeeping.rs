@@ -5,7 +5,7 @@ use std::time::Duration;
 use chrono::TimeDelta;
 
 use crate::runtime::clock;
-use crate::store::{self, Lease, Store};
+use crate::store::{self, Expiry, Lease, Reading, Store};
 
 const PERIOD: Duration = Duration::from_secs(5);
 /// An endless stream outlasts a plant's holidays.
@@ -13,12 +13,12 @@ const ENDLESS_IDLE: TimeDelta = TimeDelta::days(90);
 const DELIVERIES_KEPT: TimeDelta = TimeDelta::days(7);
 
 pub async fn run(store: Store, retention: Option<TimeDelta>, stream_idle: TimeDelta) {
-    let mut leases = Vec::new();
+    let (mut leases, mut is_doubted) = (Vec::new(), false);
     loop {
         if let Err(error) = allow_for_other_clocks(&store, &mut leases).await {
             tracing::warn!(%error, "cannot look for times that lie ahead");
         }
-        if let Err(error) = sweep(&store, retention, stream_idle).await {
+        if let Err(error) = sweep(&store, retention, stream_idle, &mut is_doubted).await {
             tracing::warn!(%error, "cannot delete what has expired");
         }
         tokio::time::sleep(PERIOD).await;
@@ -36,12 +36,26 @@ async fn allow_for_other_clocks(store: &Store, leases: &mut Vec<Lease>) -> store
     Ok(())
 }
 
-async fn sweep(store: &Store, retention: Option<TimeDelta>, stream_idle: TimeDelta) -> store::Result<()> {
-    store.delete_streams_idle_since(clock::now() - stream_idle, clock::now() - ENDLESS_IDLE).await?;
-    store.delete_deliveries_done_before(clock::now() - DELIVERIES_KEPT).await?;
-    let Some(retention) = retention else { return Ok(()) };
-    if let scores @ 1.. = store.delete_scores_before(clock::now() - retention).await? {
-        tracing::debug!(scores, "deleted for their age");
+/// `is_doubted` tells whether the log has said so of the clock.
+async fn sweep(
+    store: &Store,
+    retention: Option<TimeDelta>,
+    stream_idle: TimeDelta,
+    is_doubted: &mut bool,
+) -> store::Result<()> {
+    let reading = store.read_clock().await?;
+    let was_doubted = std::mem::replace(is_doubted, matches!(reading, Reading::Doubted(_)));
+    let now = match reading {
+        Reading::Believed(now) => now,
+        Reading::Doubted(_) if was_doubted => return Ok(()),
+        Reading::Doubted(doubt) => {
+            tracing::error!("{doubt}");
+            return Ok(());
+        }
+    };
+    if let Some(kept_for) = retention {
+        store.delete_expired_scores(Expiry { now, kept_for }).await?;
     }
-    Ok(())
+    store.delete_streams_idle_since(now - stream_idle, now - ENDLESS_IDLE).await?;
+    store.delete_deliveries_done_before(now - DELIVERIES_KEPT).await
 }

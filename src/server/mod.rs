@@ -6,6 +6,7 @@ mod housekeeping;
 mod relay;
 mod tls;
 
+use std::io::Write;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
@@ -18,10 +19,11 @@ use tokio::time::timeout;
 use tokio_util::sync::CancellationToken;
 
 use self::config::Duty;
-pub use self::config::{Config, Location, LogFormat};
+pub use self::config::{Config, Location};
 use self::tls::Tls;
 use crate::api::{self, App, Origins};
 use crate::runtime::compute::Compute;
+use crate::runtime::log::LogFormat;
 use crate::runtime::{certificates, clock};
 use crate::service::access::{self, Keyring};
 use crate::service::{self, Relay, Sender, Service};
@@ -55,6 +57,10 @@ impl Server {
         let mut chores = JoinSet::new();
         let tls = open_tls(config, &mut chores).await?;
         let store = config.location.open().await?;
+        if let Some(sqlite) = store.sqlite() {
+            sqlite.inspect().await;
+            chores.spawn(sqlite.clone().keep_tending());
+        }
         clock::order_scores_after(store.latest_place().await?);
         let keyring = open_keyring(&store, config, &addresses).await?;
         let relay = config.relay.open(&store, config.retention_days).await?;
@@ -72,6 +78,7 @@ impl Server {
 
         let app = Arc::new(assemble(store, keyring, sender, relay, config)?);
         chores.spawn(app.service.clone().keep_dropping_samples());
+        chores.spawn(app.service.clone().keep_waking_followers());
         if is_relay {
             chores.spawn(app.service.clone().keep_versions_current());
             chores.spawn(app.service.clone().keep_handing_over());
@@ -82,10 +89,12 @@ impl Server {
         }
         cancel_on_stop_signal(app.service.shutdown.clone())?;
         let scheme = if tls.is_some() { "https" } else { "http" };
-        match config.log_format {
-            LogFormat::Text => println!("Plumbline is listening on {scheme}://{address}"),
-            LogFormat::Json => println!(r#"{{"message":"Plumbline is listening on {scheme}://{address}"}}"#),
-        }
+        let message = format!("Plumbline is listening on {scheme}://{address}");
+        // The service runs all the same if nobody reads its output.
+        let _ = match config.log_format {
+            LogFormat::Text => writeln!(std::io::stdout(), "{message}"),
+            LogFormat::Json => writeln!(std::io::stdout(), r#"{{"message":"{message}"}}"#),
+        };
         Ok(Self { address, listener, tls, app, trains: config.role != Duty::Serve && !is_relay, chores })
     }
 

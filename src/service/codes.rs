@@ -3,6 +3,8 @@
 use plumbline_runs::ErrorCode;
 use strum::{EnumString, IntoStaticStr, VariantArray};
 
+use crate::store::Ailment;
+
 /// The errors that only the service makes.
 #[derive(Clone, Copy, Debug, PartialEq, EnumString, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
@@ -20,7 +22,7 @@ pub enum ServiceCode {
     WorkerLost, ModelNotReady, TrainingEnded, DatasetInUse, VersionInUse, DatasetChanged, LastRun, NothingNew, NoMarkedRuns,
     RecordsDoNotFit, SensitivityNotMeasured, SamplesMissing, ChunkDiffers, StreamClosed,
     // Errors of the service
-    DatabaseUnavailable, ClientTooSlow, TrainingOnly, OutboxFull, NewerFormat, ModelDamaged, Internal,
+    DatabaseUnavailable, DiskFull, DatabaseDamaged, ClientTooSlow, TrainingOnly, OutboxFull, NewerFormat, ModelDamaged, Internal,
     // Warnings that are errors where a verdict depends on them
     RecordsExpired,
 }
@@ -28,6 +30,15 @@ pub enum ServiceCode {
 impl ServiceCode {
     pub fn name(self) -> &'static str {
         self.into()
+    }
+}
+
+impl From<Ailment> for ServiceCode {
+    fn from(ailment: Ailment) -> Self {
+        match ailment {
+            Ailment::DiskFull => Self::DiskFull,
+            Ailment::Damaged => Self::DatabaseDamaged,
+        }
     }
 }
 

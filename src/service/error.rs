@@ -9,7 +9,7 @@ use plumbline_runs::ErrorCode;
 
 use super::codes::{Code, ServiceCode};
 use crate::runtime::compute;
-use crate::store::{self, Status};
+use crate::store::{self, Ailment, Status};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -38,8 +38,9 @@ pub enum ErrorKind {
     Forbidden,
     /// What is stored cannot be used: a later release has written it, or it is damaged.
     Unusable,
-    /// For this and `Internal`, `detail` is for the operator's log alone.
+    /// For this and the two below, `detail` is for the operator's log alone.
     DatabaseUnavailable,
+    Ailing(Ailment),
     Internal,
 }
 
@@ -83,12 +84,15 @@ impl Error {
 
     /// Whether the same request may succeed a moment later.
     pub fn is_passing(&self) -> bool {
-        matches!(self.kind, ErrorKind::Overloaded | ErrorKind::DatabaseUnavailable)
+        matches!(
+            self.kind,
+            ErrorKind::Overloaded | ErrorKind::DatabaseUnavailable | ErrorKind::Ailing(Ailment::DiskFull)
+        )
     }
 
     /// Whether it would happen again with the same run, whatever the state of the service.
     pub(super) fn is_cause_in_run(&self) -> bool {
-        !self.is_passing() && self.kind != ErrorKind::Internal
+        !self.is_passing() && !matches!(self.kind, ErrorKind::Internal | ErrorKind::Ailing(_))
     }
 
     pub(super) fn no_model(name: &str) -> Self {
@@ -128,6 +132,8 @@ impl Error {
                 "the database cannot store this text ({cause}); leave out that character, or move the database to UTF8"
             );
             Self::invalid(ServiceCode::TextNotStorable, detail)
+        } else if let Some(ailment) = store::ailment(error) {
+            Self::new(ErrorKind::Ailing(ailment), ServiceCode::from(ailment), error.to_string())
         } else if store::is_passing(error) {
             Self::new(ErrorKind::DatabaseUnavailable, ServiceCode::DatabaseUnavailable, error.to_string())
         } else {

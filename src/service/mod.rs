@@ -10,6 +10,7 @@ mod datasets;
 mod error;
 mod evaluate;
 mod export;
+mod followers;
 mod incoming;
 mod inherit;
 mod learning;
@@ -56,6 +57,7 @@ use self::error::Result;
 pub use self::error::{Error, ErrorKind};
 pub use self::evaluate::{Evaluation, EvaluationRequest};
 pub use self::export::Export;
+use self::followers::Followers;
 pub use self::incoming::Incoming;
 pub use self::learning::{LearningRequest, LearningView, RetrainOptions};
 pub use self::limit_trial::{LimitTrial, LimitTrialRequest};
@@ -77,7 +79,7 @@ use plumbline_ingest::SizeLimits;
 
 use crate::runtime::compute::Compute;
 use crate::runtime::metrics::Metrics;
-use crate::store::{self, Store};
+use crate::store::{self, Ailment, Store};
 
 pub struct Service {
     store: Store,
@@ -95,6 +97,7 @@ pub struct Service {
     recorder: Recorder,
     sender: Sender,
     wakeups: Wakeups,
+    followers: Followers,
     /// How many have begun, by which training tells that it must give way.
     scores: Arc<AtomicU64>,
 }
@@ -119,6 +122,7 @@ impl Service {
             catalog: Catalog::new(store.clone(), model_cache_bytes),
             recorder: Recorder::start(store.clone()),
             wakeups: Wakeups::default(),
+            followers: Followers::default(),
             scores: Arc::default(),
             metrics: Metrics::new(),
             shutdown: CancellationToken::new(),
@@ -139,6 +143,19 @@ impl Service {
 
     pub async fn ping_database(&self) -> store::Result<()> {
         self.store.ping().await
+    }
+
+    pub fn ailment(&self) -> Option<Ailment> {
+        self.store.sqlite()?.ailment()
+    }
+
+    /// A request has failed with this.
+    pub fn note_ailment(&self, ailment: Ailment) {
+        self.store.sqlite().iter().for_each(|sqlite| sqlite.note(ailment));
+    }
+
+    pub fn is_disk_full(&self) -> bool {
+        self.store.sqlite().is_some_and(|sqlite| sqlite.is_full())
     }
 
     pub async fn count_jobs(&self) -> store::Result<i64> {

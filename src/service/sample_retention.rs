@@ -3,20 +3,21 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, TimeDelta, Utc};
 use plumbline_core::stored;
 
 use super::{Result, Service};
 use crate::records::Record;
 use crate::runtime::clock;
+use crate::store::{Expiry, Reading};
 
 const PERIOD: Duration = Duration::from_secs(5);
 
 impl Service {
     /// Any number of processes may do so at once.
     pub async fn keep_dropping_samples(self: Arc<Self>) {
-        while let Some(time) = self.samples_kept_since() {
-            if let Err(error) = self.drop_samples_before(time).await {
+        while let Some(kept_for) = self.sample_retention {
+            if let Err(error) = self.drop_expired_samples(kept_for).await {
                 tracing::warn!(%error, "cannot drop old samples");
             }
             tokio::time::sleep(PERIOD).await;
@@ -28,11 +29,15 @@ impl Service {
         Some(clock::now() - self.sample_retention?)
     }
 
-    async fn drop_samples_before(&self, time: DateTime<Utc>) -> Result<()> {
-        self.store.delete_datasets_of_versions_retired_before(time).await?;
-        loop {
-            let ids = self.store.scores_with_expired_samples(time).await?;
-            let Some(&last) = ids.last() else { return Ok(()) };
+    async fn drop_expired_samples(&self, kept_for: TimeDelta) -> Result<()> {
+        let Reading::Believed(now) = self.store.read_clock().await? else { return Ok(()) };
+        let expiry = Expiry { now, kept_for };
+        self.store.delete_datasets_of_versions_retired_before(expiry.time()).await?;
+        let mut ids = self.store.scores_with_expired_samples(expiry).await?;
+        if !ids.first().is_some_and(|oldest| expiry.is_overdue(*oldest)) {
+            return Ok(());
+        }
+        while let Some(&last) = ids.last() {
             let mut shrunk = Vec::new();
             for id in ids {
                 let mut slot = self.compute.slot(0);
@@ -44,8 +49,10 @@ impl Service {
                     }
                 }
             }
-            self.store.shrink_records(&shrunk, last).await?;
+            self.store.shrink_records(&shrunk, last, expiry).await?;
+            ids = self.store.scores_with_expired_samples(expiry).await?;
         }
+        Ok(())
     }
 }
 

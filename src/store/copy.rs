@@ -11,7 +11,7 @@ use uuid::Uuid;
 
 use super::{Pools, Store};
 
-/// Each after those that it refers to.
+/// Each after those that it refers to. `clock` is left out, since a first start sets it from these.
 const TABLES: [&str; 27] = [
     "datasets",
     "trajectories",
@@ -47,7 +47,9 @@ const BATCH_BYTES: usize = 16 << 20;
 impl Store {
     /// Copies one moment's state, whole or not at all. Returns each table's number of rows.
     pub async fn copy_into(&self, target: &Self) -> anyhow::Result<Vec<(&'static str, usize)>> {
-        let (Pools::Sqlite { readers, .. }, Pools::Postgres(target)) = (&self.pools, &target.pools) else {
+        let (Pools::Sqlite(super::Sqlite { readers, .. }), Pools::Postgres(target)) =
+            (&self.pools, &target.pools)
+        else {
             bail!("the copy goes from a SQLite data folder to a postgres:// URL");
         };
         let (mut from, mut to) = (readers.begin().await?, target.handle().begin().await?);
@@ -80,13 +82,13 @@ impl Store {
 
     /// A consistent copy, even while a service writes.
     pub async fn back_up(&self, file: &Path) -> anyhow::Result<()> {
-        let Pools::Sqlite { readers, .. } = &self.pools else { bail!("back up Postgres with pg_dump") };
+        let sqlite = self.sqlite().context("back up Postgres with pg_dump")?;
         ensure!(!file.exists(), "{} exists already", file.display());
-        sqlx::query("VACUUM INTO $1")
-            .bind(file.to_str().context("the file's name is not UTF-8")?)
-            .execute(readers)
-            .await?;
-        Ok(())
+        let copied = sqlite.copy_to(file.to_str().context("the file's name is not UTF-8")?).await;
+        // A part must not pass for a backup.
+        copied
+            .inspect_err(|_| drop(std::fs::remove_file(file)))
+            .with_context(|| format!("cannot copy the store to {}", file.display()))
     }
 }
 

@@ -19,7 +19,7 @@ impl Store {
     pub async fn end_of_feed(&self) -> Result<Option<i64>> {
         let postgres = match &self.pools {
             Pools::Postgres(postgres) => postgres,
-            Pools::Sqlite { readers, .. } => {
+            Pools::Sqlite(super::Sqlite { readers, .. }) => {
                 let sql = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'feed'";
                 return sqlx::query_scalar(sql).fetch_one(readers).await.map(Some);
             }

@@ -104,7 +104,7 @@ impl Store {
     pub async fn claim_job(&self) -> Result<Option<Job>> {
         let claim = match self.pools {
             Pools::Postgres(_) => claim!("FOR UPDATE SKIP LOCKED"),
-            Pools::Sqlite { .. } => claim!(""),
+            Pools::Sqlite(_) => claim!(""),
         };
         // Asking takes no lock, and nearly always finds nothing.
         let waiting = "SELECT version_id FROM jobs WHERE lease_until < $1 LIMIT 1";

@@ -78,7 +78,7 @@ impl Probe {
         };
         // A connection is kept only after it has answered.
         let mut connection = postgres.primary(kept.take()).await?;
-        let mut transaction = connection.begin().await?;
+        let mut transaction = connection.begin_with(super::postgres::BEGIN).await?;
         let credentials = sqlx::query_as(sql).bind(now()).fetch_all(&mut *transaction).await?;
         transaction.commit().await?;
         *kept = Some(connection);
@@ -101,9 +101,7 @@ impl Store {
     pub fn probe(&self) -> Probe {
         match &self.pools {
             Pools::Postgres(postgres) => Probe::Postgres(postgres.clone(), None),
-            Pools::Sqlite { readers, .. } => {
-                Probe::Sqlite(super::sqlite_pool(1).connect_lazy_with((*readers.connect_options()).clone()))
-            }
+            Pools::Sqlite(sqlite) => Probe::Sqlite(sqlite.own_connection()),
         }
     }
 

@@ -5,6 +5,7 @@ use plumbline_core::Recipe;
 use serde::{Deserialize, Serialize};
 use sqlx::FromRow;
 use utoipa::ToSchema;
+use uuid::Uuid;
 
 use super::approval::LOCK_MODEL;
 use super::audit::audit;
@@ -36,6 +37,16 @@ pub struct Learning {
     pub refusal_lapses: bool,
 }
 
+/// All by which a schedule can become due.
+#[derive(PartialEq, Eq, Hash, FromRow)]
+pub struct Activity {
+    pub model: String,
+    round: i64,
+    latest_version: Option<i64>,
+    latest_score: Option<Uuid>,
+    latest_displaced_score: Option<Uuid>,
+}
+
 /// A version with datasets of its own, which have no names yet.
 pub struct Retraining {
     pub recipe: Recipe,
@@ -53,11 +64,22 @@ impl Store {
         reading!(self, |pool| sqlx::query_as(sql).bind(model).fetch_optional(pool).await)
     }
 
-    /// Of the models that have an active version and none in training.
-    pub async fn idle_learnings(&self) -> Result<Vec<Learning>> {
-        let sql = "SELECT learning.* FROM learning JOIN models ON name = model WHERE every > 0 AND active_version > 0
+    /// Of the schedules whose model has an active version and none in training.
+    pub async fn idle_learnings(&self) -> Result<Vec<Activity>> {
+        let sql = "SELECT model, round, (SELECT max(id) FROM versions WHERE model = name) AS latest_version,
+                   (SELECT id FROM scores WHERE model = name ORDER BY id DESC LIMIT 1) AS latest_score,
+                   (SELECT order_id FROM scores WHERE model = name AND order_id IS NOT NULL
+                    ORDER BY order_id DESC LIMIT 1) AS latest_displaced_score
+                   FROM learning JOIN models ON name = model WHERE every > 0 AND active_version > 0
                    AND model NOT IN (SELECT model FROM versions JOIN jobs ON version_id = id)";
         reading!(self, |pool| sqlx::query_as(sql).fetch_all(pool).await)
+    }
+
+    /// The latest score's place, and the latest entry of the audit list. While both stay, no `Activity` changes.
+    pub async fn latest_changes(&self) -> Result<(Uuid, Option<i64>)> {
+        let audited =
+            reading!(self, |pool| sqlx::query_scalar("SELECT max(id) FROM audit").fetch_one(pool).await)?;
+        Ok((self.latest_place().await?, audited))
     }
 
     pub async fn set_learning(&self, model: &str, every: i64, promote: Promote, actor: &str) -> Result<()> {

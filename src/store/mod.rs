@@ -10,6 +10,7 @@ mod alarms;
 mod approval;
 mod artifact;
 mod audit;
+mod believed_time;
 mod copy;
 mod datasets;
 mod deliveries;
@@ -30,43 +31,42 @@ mod relays;
 mod retention;
 mod score_list;
 mod scores;
+mod sqlite;
 mod stats;
 mod streams;
 mod webhooks;
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use anyhow::Context;
-use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, SqlitePool};
 
 pub use self::alarms::{Alarm, AlarmUpdate};
 pub use self::approval::{Activation, ModelState, SavedEvaluation};
 pub use self::artifact::Artifact;
 pub use self::audit::AuditEntry;
+pub use self::believed_time::Reading;
 pub use self::datasets::{Dataset, INSERT_BYTES, NewRun, Removal, RunEntry, StoredRun, Upload};
 pub use self::deliveries::{Attempt, Delivery, LongestWaits, Outgoing};
-pub use self::errors::{is_passing, unstorable_text};
+pub use self::errors::{Ailment, ailment, is_passing, unstorable_text};
 pub use self::history::{Feedback, MarkCounts, ScorePoint};
 pub use self::jobs::{Job, Lease, Outcome};
 pub use self::keys::{Credential, KeyEntry, Probe, Role};
-pub use self::learning::{Learning, Promote, Retraining};
+pub use self::learning::{Activity, Learning, Promote, Retraining};
 pub use self::models::{Deletion, ModelEntry, Status, Version};
+pub use self::postgres::root_file;
 use self::postgres::{Postgres, Sizing};
 pub use self::quality::{CauseCount, Moments};
 pub use self::refusals::Refusal;
 pub use self::relays::RelayEntry;
+pub use self::retention::Expiry;
 pub use self::score_list::{ScoreFilter, ScoreKinds};
 pub use self::scores::{Mark, NewScore, ScoreEntry};
+use self::sqlite::Sqlite;
 pub use self::stats::AlikeScores;
-pub use self::streams::{Chunk, Extension, Stream};
+pub use self::streams::{Chunk, Extension, Progress, Stream};
 pub use self::webhooks::{Webhook, WebhookEntry, WebhookFormat};
 
 pub type Result<T> = sqlx::Result<T>;
-
-/// How long another program may lock the SQLite file before a request is refused. Benches time out after ten seconds.
-const LOCK_PATIENCE: Duration = Duration::from_secs(4);
 
 #[derive(Clone)]
 pub struct Store {
@@ -76,11 +76,7 @@ pub struct Store {
 #[derive(Clone)]
 enum Pools {
     Postgres(Postgres),
-    /// SQLite has one writer at a time, and a queue for one connection is fairer than its retries.
-    Sqlite {
-        writer: SqlitePool,
-        readers: SqlitePool,
-    },
+    Sqlite(Sqlite),
 }
 
 impl Store {
@@ -90,15 +86,22 @@ impl Store {
             Some(url) => Pools::Postgres(
                 Postgres::open(url).await.context("cannot open the Postgres database in DATABASE_URL")?,
             ),
-            None => open_sqlite(data_dir)
-                .await
-                .with_context(|| format!("cannot open a SQLite database in {}", data_dir.display()))?,
+            None => Pools::Sqlite(
+                Sqlite::open(Self::sqlite_file(data_dir))
+                    .await
+                    .with_context(|| format!("cannot open a SQLite database in {}", data_dir.display()))?,
+            ),
         };
         Ok(Self { pools })
     }
 
     pub fn sqlite_file(data_dir: &Path) -> PathBuf {
         data_dir.join("plumbline.db")
+    }
+
+    /// For the care of its file. Postgres looks after its own.
+    pub fn sqlite(&self) -> Option<&Sqlite> {
+        if let Pools::Sqlite(sqlite) = &self.pools { Some(sqlite) } else { None }
     }
 
     pub async fn ping(&self) -> Result<()> {
@@ -109,33 +112,18 @@ impl Store {
     pub async fn promptly<T>(&self, bytes: usize, work: impl Future<Output = Result<T>>) -> Result<T> {
         match &self.pools {
             Pools::Postgres(postgres) => postgres.promptly(bytes, work).await,
-            Pools::Sqlite { .. } => work.await,
+            Pools::Sqlite(_) => work.await,
         }
     }
 
     pub async fn close(&self) {
         reading!(self, |pool| pool.close().await);
+        // The file alone then holds everything, for whoever copies it.
+        if let Some(sqlite) = self.sqlite()
+            && let Err(error) = sqlite.empty_log().await
+        {
+            tracing::warn!(%error, "the latest changes stay in the database's -wal file");
+        }
         writing!(self, |pool| pool.close().await);
     }
-}
-
-async fn open_sqlite(data_dir: &Path) -> anyhow::Result<Pools> {
-    tokio::fs::create_dir_all(data_dir).await?;
-    let options = SqliteConnectOptions::new()
-        .filename(Store::sqlite_file(data_dir))
-        .create_if_missing(true)
-        .journal_mode(SqliteJournalMode::Wal)
-        .synchronous(SqliteSynchronous::Full)
-        .busy_timeout(LOCK_PATIENCE)
-        .disable_statement_logging();
-    // SQLite shares its file safely among processes, but sqlx takes no lock for its migrations.
-    let lock = tokio::fs::File::create(data_dir.join("migrations.lock")).await?.into_std().await;
-    let _held = tokio::task::spawn_blocking(move || lock.lock().map(|()| lock)).await??;
-    let writer = sqlite_pool(1).connect_with(options.clone()).await?;
-    sqlx::migrate!("migrations/sqlite").run(&writer).await?;
-    Ok(Pools::Sqlite { writer, readers: sqlite_pool(4).connect_lazy_with(options) })
-}
-
-fn sqlite_pool(connections: u32) -> SqlitePoolOptions {
-    SqlitePoolOptions::new().max_connections(connections).test_before_acquire(false)
 }

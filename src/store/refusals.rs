@@ -130,7 +130,7 @@ impl Store {
     pub(super) fn has_label(&self) -> &'static str {
         match self.pools {
             Pools::Postgres(_) => " AND EXISTS (SELECT 1 FROM jsonb_each_text(labels) WHERE key = ",
-            Pools::Sqlite { .. } => " AND EXISTS (SELECT 1 FROM json_each(labels) WHERE key = ",
+            Pools::Sqlite(_) => " AND EXISTS (SELECT 1 FROM json_each(labels) WHERE key = ",
         }
     }
 

@@ -10,7 +10,7 @@ macro_rules! writing {
                 let $pool = postgres.handle();
                 $body
             }
-            $crate::store::Pools::Sqlite { writer: $pool, .. } => $body,
+            $crate::store::Pools::Sqlite($crate::store::Sqlite { writer: $pool, .. }) => $body,
         }
     };
 }
@@ -23,7 +23,7 @@ macro_rules! reading {
                 let $pool = postgres.handle();
                 $body
             }
-            $crate::store::Pools::Sqlite { readers: $pool, .. } => $body,
+            $crate::store::Pools::Sqlite($crate::store::Sqlite { readers: $pool, .. }) => $body,
         }
     };
 }

@@ -113,7 +113,7 @@ impl Store {
                     select_alike!(POSTGRES_LISTS).build_query_as().fetch_all(postgres.handle()).await?;
                 rows.into_iter().map(|row| alike(row, |list| list)).collect()
             }
-            Pools::Sqlite { readers, .. } => {
+            Pools::Sqlite(super::Sqlite { readers, .. }) => {
                 let rows: Vec<Row<Json<Vec<f64>>>> =
                     select_alike!(SQLITE_LISTS).build_query_as().fetch_all(readers).await?;
                 rows.into_iter().map(|row| alike(row, |Json(list)| list)).collect()

@@ -1,9 +1,11 @@
 //! Live runs and their chunks.
 
+use std::collections::HashMap;
+
 use chrono::{DateTime, Utc};
 use plumbline_core::stored;
 use plumbline_runs::MeasuredRun;
-use sqlx::FromRow;
+use sqlx::{FromRow, QueryBuilder, Row, ValueRef};
 use uuid::Uuid;
 
 use super::audit::audit;
@@ -35,6 +37,12 @@ pub struct Chunk {
     pub first_sample: i64,
     data: Vec<u8>,
     evidence: Vec<u8>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Progress {
+    pub samples: i64,
+    pub closed: bool,
 }
 
 /// All that one chunk adds to a stream.
@@ -117,6 +125,29 @@ impl Store {
         let rows: Vec<Column<StoredStatus>> =
             reading!(self, |pool| sqlx::query_scalar(sql).fetch_all(pool).await)?;
         Ok(rows.into_iter().map(StreamStatus::from).collect())
+    }
+
+    /// The number of open streams and of their samples, and the latest change. One of them differs once any stream has
+    /// grown, was closed or is gone.
+    pub async fn progress_of_open_streams(&self) -> Result<(i64, i64, Option<DateTime<Utc>>)> {
+        let sql = "SELECT count(*), CAST(coalesce(sum(samples), 0) AS bigint), max(updated_at) FROM streams WHERE NOT closed";
+        reading!(self, |pool| sqlx::query_as(sql).fetch_one(pool).await)
+    }
+
+    pub async fn progress_of_streams(&self, ids: &[Uuid]) -> Result<HashMap<Uuid, Progress>> {
+        let mut found = HashMap::new();
+        for ids in ids.chunks(1000) {
+            let rows: Vec<(Uuid, i64, bool)> = reading!(self, |pool| {
+                let mut query = QueryBuilder::new("SELECT id, samples, closed FROM streams WHERE id IN (");
+                let mut list = query.separated(", ");
+                for id in ids {
+                    list.push_bind(id);
+                }
+                query.push(")").build_query_as().persistent(false).fetch_all(pool).await
+            })?;
+            found.extend(rows.into_iter().map(|(id, samples, closed)| (id, Progress { samples, closed })));
+        }
+        Ok(found)
     }
 
     /// False, and nothing is stored, if another request has added to the stream or closed it.
@@ -245,14 +276,37 @@ impl Store {
         Ok(true)
     }
 
-    /// Endless ones that are open go by `endless_time` instead.
+    /// Endless ones that are open go by `endless_time` instead. An open one was never scored, so it is audited.
     pub async fn delete_streams_idle_since(
         &self,
         time: DateTime<Utc>,
         endless_time: DateTime<Utc>,
     ) -> Result<()> {
         let sql =
-            "DELETE FROM streams WHERE updated_at < $1 AND (closed OR NOT is_endless OR updated_at < $2)";
-        writing!(self, |pool| sqlx::query(sql).bind(time).bind(endless_time).execute(pool).await.map(drop))
+            "DELETE FROM streams WHERE updated_at < $1 AND (closed OR NOT is_endless OR updated_at < $2)
+                   RETURNING id, CASE WHEN NOT closed THEN status END";
+        writing!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            let deleted = sqlx::query(sql).bind(time).bind(endless_time).fetch_all(&mut *transaction).await?;
+            for row in deleted.iter().filter(|row| row.try_get_raw(1).is_ok_and(|status| !status.is_null())) {
+                // One that cannot be read must expire too.
+                let status = row.try_get_unchecked::<Column<StoredStatus>, _>(1).map(StreamStatus::from);
+                let detail = status.map_or_else(
+                    |_| "never scored".to_owned(),
+                    |StreamStatus { serial, model, samples, .. }| {
+                        format!("serial `{serial}`, model {model}, {samples} samples, never scored")
+                    },
+                );
+                audit(
+                    &mut transaction,
+                    "",
+                    "stream_expired",
+                    &row.try_get::<Uuid, _>(0)?.to_string(),
+                    &detail,
+                )
+                .await?;
+            }
+            transaction.commit().await
+        })
     }
 }

@@ -9,6 +9,8 @@ mod bad_input;
 mod client;
 mod commands;
 #[cfg(target_os = "linux")]
+mod connection_strings;
+#[cfg(target_os = "linux")]
 mod crashes;
 mod curves;
 mod datasets;
@@ -22,6 +24,8 @@ mod forms;
 mod gate;
 mod golden;
 mod groups;
+#[cfg(target_os = "linux")]
+mod idle;
 mod inputs;
 mod learning;
 mod limits;
@@ -46,8 +50,12 @@ mod scores;
 mod sensitivity;
 mod service;
 mod silent_passes;
+#[cfg(target_os = "linux")]
+mod sqlite_file;
 mod streams;
 mod support;
+#[cfg(target_os = "linux")]
+mod terminal;
 mod time_grid;
 mod transfer;
 mod units;

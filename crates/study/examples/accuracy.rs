@@ -13,5 +13,5 @@ struct Command {
 }
 
 fn main() -> anyhow::Result<()> {
-    accuracy::run(&Command::parse().options)
+    accuracy::run(&Command::parse().options, &mut std::io::stdout())
 }

@@ -1,6 +1,7 @@
 //! Runs `auto` on a folder of real machines and prints how it does.
 
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
@@ -45,16 +46,16 @@ pub struct Options {
     list_settings: bool,
 }
 
-/// Prints two tables, of detection and of sensitivity, each with one row for each machine and their mean.
-pub fn run(options: &Options) -> anyhow::Result<()> {
+/// Writes two tables, of detection and of sensitivity, each with one row for each machine and their mean.
+pub fn run(options: &Options, out: &mut impl Write) -> anyhow::Result<()> {
     let overrides = Overrides::parse(&options.set)?;
     let Some(folder) = &options.folder else {
-        println!("{}", overrides.lines()?.join("\n"));
+        writeln!(out, "{}", overrides.lines()?.join("\n"))?;
         return Ok(());
     };
     let folders = machine_folders(folder, &options.only)?;
 
-    println!("{HEADER}\n|---|---|---|---|---|---|---|---|---|");
+    writeln!(out, "{HEADER}\n|---|---|---|---|---|---|---|---|---|")?;
     let bar = progress_bar(folders.len() * (1 + options.reshuffles + options.contaminations) as usize);
     let (mut rows, mut sensitivities) = (Vec::new(), Vec::new());
     for folder in &folders {
@@ -63,13 +64,15 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
         let trials = Trials::of(&read_machine(folder)?, options, &overrides, &bar);
         let trials = trials.with_context(|| format!("cannot train on {name}"))?;
         sensitivities.push((name.clone(), SensitivityRow::of(&trials.given, &trials.reshuffled)));
-        bar.suspend(|| println!("| {name} | {} | {} |", choices(&trials.given), cells(trials.figures())));
+        bar.suspend(|| {
+            writeln!(out, "| {name} | {} | {} |", choices(&trials.given), cells(trials.figures()))
+        })?;
         rows.push(trials.figures());
     }
     bar.finish_and_clear();
     let means = std::array::from_fn(|column| mean(rows.iter().map(|row| row[column])));
-    println!("| Mean | | | {} |", cells(means));
-    sensitivity_table::print(&sensitivities);
+    writeln!(out, "| Mean | | | {} |", cells(means))?;
+    sensitivity_table::write(&sensitivities, out)?;
     Ok(())
 }
 

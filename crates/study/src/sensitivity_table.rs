@@ -1,5 +1,7 @@
 //! What each machine's model says that it can see, and whether that holds.
 
+use std::io::{self, Write};
+
 use plumbline_core::{FitnessLevel, PlantedFault};
 
 use crate::machine::Trial;
@@ -43,21 +45,22 @@ impl SensitivityRow {
 }
 
 /// Each row comes with its machine's name.
-pub fn print(rows: &[(String, SensitivityRow)]) {
+pub fn write(rows: &[(String, SensitivityRow)], out: &mut impl Write) -> io::Result<()> {
     let faults: Vec<String> =
         PlantedFault::ALL.iter().map(|fault| format!("Sensitivity: {}", fault.name)).collect();
-    println!(
+    writeln!(
+        out,
         "\n| Set | Fitness | {} | Reshuffled: rejected with that size / a quarter |",
         faults.join(" | ")
-    );
-    println!("|{}", "---|".repeat(faults.len() + 3));
+    )?;
+    writeln!(out, "|{}", "---|".repeat(faults.len() + 3))?;
     for (name, row) in rows {
-        println!("| {name} | {} | {} |", row.fitness.name(), cells(&row.ln_sizes, row.rates));
+        writeln!(out, "| {name} | {} | {} |", row.fitness.name(), cells(&row.ln_sizes, row.rates))?;
     }
     let ln_sizes: Vec<f64> =
         (0..faults.len()).map(|fault| mean(rows.iter().map(|(_, row)| row.ln_sizes[fault]))).collect();
     let rates = [0, 1].map(|size| mean(rows.iter().map(|(_, row)| row.rates[size])));
-    println!("| Geometric mean of sizes, and mean | | {} |", cells(&ln_sizes, rates));
+    writeln!(out, "| Geometric mean of sizes, and mean | | {} |", cells(&ln_sizes, rates))
 }
 
 fn cells(ln_sizes: &[f64], [at_size, at_quarter]: [f64; 2]) -> String {

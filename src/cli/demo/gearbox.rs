@@ -31,7 +31,8 @@ enum Unit {
 
 /// Trains the model, and scores a good unit and one with each fault.
 pub fn tour(client: &Client) -> anyhow::Result<()> {
-    println!("\n`{NAME}` listens to {GOOD_RUNS} good gearboxes, and then to four more:");
+    say!();
+    say!("`{NAME}` listens to {GOOD_RUNS} good gearboxes, and then to four more:");
     let random = &mut simulate::seeded(1);
     let runs: Vec<Value> = (0..GOOD_RUNS).map(|_| run(Unit::Good, random)).collect();
     let dataset = json!({"name": NAME, "channels": ["vibration"], "dt": 1.0 / RATE, "trajectories": runs});
@@ -53,7 +54,7 @@ pub fn tour(client: &Client) -> anyhow::Result<()> {
         body["serial"] = json!(format!("GEAR-{label}"));
         body["labels"] = json!({"source": "simulated"});
         let score = client.post(&format!("/v1/models/{NAME}/score?steps=false"), &body)?;
-        println!(
+        say!(
             "  {label:>6} unit: {:<9}  p {:<10} {}",
             text(&score["verdict"]),
             p_value(&score),

@@ -44,7 +44,8 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
 
 impl Line<'_> {
     fn tour(&mut self, folder: &Path) -> anyhow::Result<()> {
-        println!("\nLearning from 100 good runs of a simulated pendulum, and from 10 each with two faults.");
+        say!();
+        say!("Learning from 100 good runs of a simulated pendulum, and from 10 each with two faults.");
         let good = self.upload("", Unit::Good, 100)?;
         let faults = [
             json!({"name": "imbalance", "dataset": self.upload("-imbalance", Unit::Imbalance, 10)?}),
@@ -54,7 +55,7 @@ impl Line<'_> {
         let limit = json!({"name": "release-angle", "channel": "angle", "measure": "max", "to": simulate::DT, "low": 0.55, "high": 1.65});
         let request = json!({"name": NAME, "dataset": good, "faults": faults, "limits": [limit]});
         let version = self.client.post("/v1/models?wait=true", &request)?;
-        println!("Version {} of `{NAME}` is ready.", version["version"]);
+        say!("Version {} of `{NAME}` is ready.", version["version"]);
         self.history()?;
         self.learn_from_the_line()?;
         gearbox::tour(self.client)?;
@@ -63,7 +64,8 @@ impl Line<'_> {
 
     /// A model that starts with few runs, and is retrained after a shift in which most failures are checked.
     fn learn_from_the_line(&mut self) -> anyhow::Result<()> {
-        println!("\n`{LEARNER}` starts with 12 good runs, tests {UNITS} units and is retrained on them.");
+        say!();
+        say!("`{LEARNER}` starts with 12 good runs, tests {UNITS} units and is retrained on them.");
         let dataset = self.upload("-first-runs", Unit::Good, 12)?;
         self.client.post("/v1/models?wait=true", &json!({"name": LEARNER, "dataset": dataset}))?;
         for number in 0..UNITS {
@@ -84,12 +86,13 @@ impl Line<'_> {
     /// Scores a good and a faulty run, and leaves both in `folder` for the user to send again.
     fn show_examples(&mut self, folder: &Path) -> anyhow::Result<()> {
         std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
-        println!("\nTwo more runs for `{NAME}`:");
+        say!();
+        say!("Two more runs for `{NAME}`:");
         let mut curl_lines = Vec::new();
         for (label, unit) in [("good", Unit::Good), ("faulty", Unit::Imbalance)] {
             let body = self.run(unit, 1.0, &format!("SIM-{label}"), 1);
             let score = self.client.post(&format!("/v1/models/{NAME}/score"), &body)?;
-            println!(
+            say!(
                 "  {label:>6} run: {:<9}  p {:<10} {}",
                 text(&score["verdict"]),
                 p_value(&score),
@@ -104,13 +107,16 @@ impl Line<'_> {
                 self.client.url()
             ));
         }
-        println!("\nTry it yourself:\n");
-        curl_lines.iter().for_each(|arguments| println!("  curl {arguments}"));
-        println!(
-            "\nOpen {} for the console, which shows a simulated shift with a drifting bench.",
+        say!();
+        say!("Try it yourself:");
+        say!();
+        curl_lines.iter().for_each(|arguments| say!("  curl {arguments}"));
+        say!();
+        say!(
+            "Open {} for the console, which shows a simulated shift with a drifting bench.",
             self.client.url()
         );
-        println!("Ctrl-C stops the service.");
+        say!("Ctrl-C stops the service.");
         Ok(())
     }
 

@@ -30,7 +30,7 @@ const SKIPPED_ENDINGS: [&str; 9] = [
 const REREADING_TIME: Duration = Duration::from_millis(10);
 
 /// It changes with a file's content, on most file systems. It is only compared, as the share's clock may be wrong.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stamp {
     pub bytes: u64,
     pub modified_ms: u64,
@@ -182,7 +182,7 @@ fn verdict_holds(file: &Path, stamp: Stamp) -> Option<bool> {
     Some(sha256.map_or(judged.modified_ms == stamp.modified_ms, |sha256| sha256 == judged.sha256))
 }
 
-fn sha256_of(file: &Path) -> io::Result<String> {
+pub fn sha256_of(file: &Path) -> io::Result<String> {
     let mut hasher = Sha256::new();
     io::copy(&mut File::open(file)?, &mut hasher)?;
     Ok(format!("{:x}", hasher.finalize()))

@@ -3,6 +3,8 @@
 mod folder;
 mod verdicts;
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -16,11 +18,14 @@ use sha2::{Digest, Sha256};
 use self::folder::{Folder, Stamp};
 use self::verdicts::Judged;
 use super::client::{Client, Connection, Refusal, given, pair, text};
+use super::multipart::Multipart;
 use super::score::{Tags, line};
 
 const POLL: Duration = Duration::from_millis(250);
 /// A bench may keep a file locked for this long after its last write.
 const LOCK_PATIENCE: Duration = Duration::from_secs(10);
+/// A larger file is over a service's usual limit, so it is offered from the disk and not read beforehand.
+const MOST_READ_BYTES: u64 = 128 << 20;
 /// Refusals that are about the file. Any other, such as for a wrong key or a missing model, is waited out.
 const FILE_AT_FAULT: [u16; 5] = [400, 413, 415, 422, 500];
 /// The earlier score may have been deleted or marked, sent with another key or serial, or be a locked model's.
@@ -52,6 +57,12 @@ pub struct Options {
     connection: Connection,
 }
 
+#[derive(Clone, Copy)]
+enum Content<'a> {
+    Read(&'a [u8]),
+    OnDisk(Stamp),
+}
+
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f32(seconds).ok());
     duration.ok_or("give a number of seconds")
@@ -62,7 +73,7 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
     ensure!(options.folder.is_dir(), "{} is no folder", options.folder.display());
     let (client, mut folder) = (options.connection.open()?, Folder::new(options.folder.clone()));
     let mut last_trouble = String::new();
-    println!("Watching {}", options.folder.display());
+    say!("Watching {}", options.folder.display());
     loop {
         let started = Instant::now();
         let waiting = folder.scan().with_context(|| format!("cannot read {}", options.folder.display()));
@@ -74,7 +85,7 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
             Err(error) if options.once => return Err(error),
             Err(error) => {
                 if std::mem::replace(&mut last_trouble, format!("{error:#}")) != last_trouble {
-                    eprintln!("waiting: {last_trouble}");
+                    complain!("waiting: {last_trouble}");
                 }
                 std::thread::sleep(3 * POLL);
             }
@@ -93,14 +104,22 @@ impl Options {
         let mut outcome = Ok(());
         let settled = waiting.into_iter().filter(|(_, _, unchanged)| *unchanged >= self.settle_seconds);
         for (file, stamp, unchanged) in settled {
-            let content = std::fs::read(&file);
+            let content = read_unless_huge(&file, stamp);
             if !stamp.is_of(&file) || (content.is_err() && unchanged < self.settle_seconds + LOCK_PATIENCE) {
                 continue;
             }
             let (bytes, modified_ms) = (stamp.bytes, stamp.modified_ms);
             let mut judged = Judged { bytes, modified_ms, sha256: String::new(), score: String::new() };
             let verdict = match content {
-                Ok(content) => {
+                Ok(None) => {
+                    let verdict = self.judge(client, &file, Content::OnDisk(stamp), "")?;
+                    if verdict["verdict"] != "error" {
+                        judged.sha256 =
+                            folder::sha256_of(&file).ok().filter(|_| stamp.is_of(&file)).unwrap_or_default();
+                    }
+                    verdict
+                }
+                Ok(Some(content)) => {
                     judged.sha256 = verdicts::sha256(&content);
                     let earlier = verdicts::read(&verdicts::set_aside_for(&file)).map(|(_, earlier)| earlier);
                     let too_early = earlier.filter(|earlier| earlier.has_grown_into(&content));
@@ -108,7 +127,7 @@ impl Options {
                     let before_renaming = folder.verdict_before_renaming(stamp, &judged.sha256);
                     match before_renaming.filter(|verdict| self.is_same_unit(verdict, &file)) {
                         Some(verdict) => verdict,
-                        None => self.judge(client, &file, &content, &judged.score)?,
+                        None => self.judge(client, &file, Content::Read(&content), &judged.score)?,
                     }
                 }
                 Err(error) => {
@@ -120,7 +139,7 @@ impl Options {
             }
             let summary = line(&verdict, 0);
             // One verdict that cannot be written must not hold up the rest.
-            let written = folder.write_verdict(&file, verdict, &judged).map(|()| println!("{summary}"));
+            let written = folder.write_verdict(&file, verdict, &judged).map(|()| say!("{summary}"));
             outcome = outcome
                 .and(written.with_context(|| format!("cannot write the verdict of {}", file.display())));
         }
@@ -129,7 +148,7 @@ impl Options {
 
     /// `replaces` is the score of the file's start, or empty. An error is the service's, and the file is to be tried
     /// again.
-    fn judge(&self, client: &Client, file: &Path, content: &[u8], replaces: &str) -> anyhow::Result<Value> {
+    fn judge(&self, client: &Client, file: &Path, content: Content, replaces: &str) -> anyhow::Result<Value> {
         let Some(serial) = self.serial(file) else {
             return Ok(unscored(
                 file,
@@ -146,7 +165,16 @@ impl Options {
         query.extend_from_slice(&self.read);
         // The same for the same file, so that sending it again after a crash records nothing more.
         let mut digest = Sha256::new_with_prefix(json!([name(file), query]).to_string());
-        digest.update(content);
+        let body = match content {
+            Content::Read(bytes) => {
+                digest.update(bytes);
+                Multipart::of_content(file, bytes.to_vec())
+            }
+            Content::OnDisk(stamp) => {
+                digest.update(format!("{stamp:?}"));
+                Multipart::of_files(&[file.to_owned()])?
+            }
+        };
         query.extend(given([
             ("request_id", Some(format!("watch:{:.32x}", digest.finalize()))),
             ("tested_at", modified(file).filter(|_| !is_in_file("tested_at"))),
@@ -154,7 +182,7 @@ impl Options {
             ("replaces", Some(replaces.to_owned())),
         ]));
         let path = format!("/v1/models/{}/score", self.model);
-        let answer = client.post_contents(&path, &query, [Ok((file, content.to_vec()))]);
+        let answer = client.post_multipart(&path, &query, body);
         answer.or_else(|error| match error.downcast_ref::<Refusal>() {
             Some(refusal) if !replaces.is_empty() && NOT_REPLACEABLE.contains(&refusal.code.as_str()) => {
                 self.judge(client, file, content, "")
@@ -200,6 +228,16 @@ impl Options {
         let found = pattern.captures(&name)?;
         Some(found.name("serial").or(found.get(1)).or(found.get(0))?.as_str().to_owned())
     }
+}
+
+/// It reads no more than the stamp says, as the file may be growing.
+fn read_unless_huge(file: &Path, stamp: Stamp) -> std::io::Result<Option<Vec<u8>>> {
+    let (opened, mut content) = (File::open(file)?, Vec::new());
+    if stamp.bytes > MOST_READ_BYTES {
+        return Ok(None);
+    }
+    content.reserve_exact(stamp.bytes as usize);
+    opened.take(stamp.bytes).read_to_end(&mut content).map(|_| Some(content))
 }
 
 /// In epoch milliseconds. A controller without a clock dates its files 1970 or 1980, which says nothing.

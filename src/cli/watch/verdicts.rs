@@ -1,7 +1,7 @@
 //! The verdict beside each file, and what it says of the content that it is about.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -9,6 +9,9 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use crate::cli::client::VERDICT_ENDING;
+
+/// A larger file only has a verdict's name.
+const MOST_BYTES: u64 = 4 << 20;
 
 /// A verdict's field `file`.
 #[derive(Clone, Serialize, Deserialize)]
@@ -50,7 +53,8 @@ pub fn set_aside_for(file: &Path) -> PathBuf {
 
 /// `None` if there is none, or it is not one of the watcher's.
 pub fn read(path: &Path) -> Option<(Value, Judged)> {
-    let verdict: Value = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
+    let verdict: Value =
+        serde_json::from_reader(BufReader::new(File::open(path).ok()?.take(MOST_BYTES))).ok()?;
     let judged = Judged::deserialize(&verdict["file"]).ok()?;
     Some((verdict, judged))
 }

@@ -39,7 +39,7 @@ pub fn install(folder: &Path) -> anyhow::Result<()> {
         "cannot create the service; if there is one already, run `plumbline service uninstall` first",
     )?;
     if let Err(error) = restart_on_failure(&service) {
-        eprintln!(
+        complain!(
             "warning: Windows will not restart the service after a failure: {:#}",
             anyhow::Error::new(error)
         );
@@ -48,7 +48,7 @@ pub fn install(folder: &Path) -> anyhow::Result<()> {
         || format!("the service is installed but did not start; see {}", folder.join(LOG).display());
     service.start::<&OsStr>(&[]).with_context(see_log)?;
     ensure!(settled_state(&service)? == ServiceState::Running, see_log());
-    println!("Plumbline is running on {address}. Its settings are in {}.", folder.join(SETTINGS).display());
+    say!("Plumbline is running on {address}. Its settings are in {}.", folder.join(SETTINGS).display());
     Ok(())
 }
 
@@ -62,7 +62,7 @@ pub fn uninstall() -> anyhow::Result<()> {
         ensure!(settled_state(&service)? == ServiceState::Stopped, "the service did not stop");
     }
     service.delete()?;
-    println!("The service is removed. Its settings and its data stay.");
+    say!("The service is removed. Its settings and its data stay.");
     Ok(())
 }
 

@@ -14,6 +14,7 @@ use windows_service::service_control_handler::{self, ServiceControlHandlerResult
 use windows_service::{define_windows_service, service_dispatcher};
 
 use super::settings::{self, LOG, SERVICE};
+use crate::runtime::log::{self, LogFormat};
 use crate::server::Server;
 
 /// A longer log is set aside at the next start.
@@ -26,8 +27,8 @@ static FOLDER: OnceLock<PathBuf> = OnceLock::new();
 define_windows_service!(entry, serve);
 
 pub fn run(folder: PathBuf) -> anyhow::Result<()> {
-    let log = Mutex::new(open_log(&folder)?);
-    tracing_subscriber::fmt().with_env_filter("info,sqlx=warn").with_ansi(false).with_writer(log).init();
+    let file = Mutex::new(open_log(&folder)?);
+    log::start("info", LogFormat::Text, file, false);
     FOLDER.get_or_init(|| folder);
     Ok(service_dispatcher::start(SERVICE, entry)?)
 }
@@ -70,6 +71,8 @@ fn serve_until(stop: CancellationToken, folder: &Path, control: ServiceStatusHan
     // A service starts in Windows's own folder, and the settings may name files beside them.
     std::env::set_current_dir(folder)?;
     let (config, runtime) = (settings::read(folder)?, tokio::runtime::Runtime::new()?);
+    // Windows lets any thread change the environment.
+    config.location.limit_trust();
     let outcome = runtime.block_on(async {
         let server = Server::open(&config).await?;
         tracing::info!(address = %server.address, "listening");

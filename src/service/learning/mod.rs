@@ -4,6 +4,7 @@ mod challenge;
 mod compare;
 mod earlier_runs;
 mod history;
+mod polling;
 mod replay;
 mod retrain;
 mod schedule;

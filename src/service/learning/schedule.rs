@@ -1,11 +1,7 @@
 //! Retrains a model whenever it has recorded enough new runs.
 
-use std::sync::Arc;
-use std::time::Duration;
-
 use plumbline_runs::WarningCode;
 use serde::{Deserialize, Serialize};
-use tracing::warn;
 use utoipa::ToSchema;
 
 use super::history::{learnt_until, scores_of};
@@ -14,8 +10,7 @@ use crate::runtime::clock;
 use crate::service::{Error, Result, Service, ServiceCode};
 use crate::store::{Learning, Promote, ScoreFilter, Status, Version};
 
-const POLL: Duration = Duration::from_secs(1);
-/// The new runs are counted at each poll.
+/// The new runs are counted once a second while more arrive.
 const MOST_RUNS_A_ROUND: u32 = 100_000;
 
 #[derive(Deserialize, ToSchema)]
@@ -76,24 +71,10 @@ impl Service {
         })
     }
 
-    /// Any number of processes may do so at once.
-    pub(in crate::service) async fn keep_learning(self: Arc<Self>) {
-        let rounds = async {
-            loop {
-                // The workers report a database that is down.
-                for learning in self.store.idle_learnings().await.unwrap_or_default() {
-                    if let Err(error) = self.retrain_if_due(&learning).await {
-                        warn!(%error, model = learning.model, "cannot retrain; trying again");
-                    }
-                }
-                tokio::time::sleep(POLL).await;
-            }
+    pub(super) async fn retrain_if_due(&self, name: &str) -> Result<()> {
+        let Some(learning) = &self.store.learning(name).await?.filter(|learning| learning.every > 0) else {
+            return Ok(());
         };
-        self.shutdown.run_until_cancelled(rounds).await;
-    }
-
-    async fn retrain_if_due(&self, learning: &Learning) -> Result<()> {
-        let name = &learning.model;
         let latest = self.version(name, self.model(name).await?.latest_version).await?;
         if self.new_runs(learning, &latest).await? < learning.every {
             return Ok(());

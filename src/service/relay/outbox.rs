@@ -12,6 +12,7 @@ use super::upstream::Failure;
 use crate::records::{Handover, Record, RelayedOutcome, RelayedRun, RunHeading};
 use crate::runtime::clock;
 use crate::service::{Error, Result, Service};
+use crate::store::Reading;
 use crate::store::ScoreEntry;
 
 const PERIOD: Duration = Duration::from_millis(500);
@@ -39,13 +40,18 @@ impl Service {
     pub async fn keep_deleting_what_was_sent(self: Arc<Self>) {
         let Some(relay) = &self.relay else { return };
         loop {
-            match self.store.delete_sent_before(clock::now() - relay.retention).await {
-                Ok(true) => continue,
-                Ok(false) => {}
-                Err(error) => tracing::warn!(%error, "cannot delete what has expired"),
+            if let Err(error) = self.delete_what_was_sent(relay).await {
+                tracing::warn!(%error, "cannot delete what has expired");
             }
             tokio::time::sleep(10 * PERIOD).await;
         }
+    }
+
+    async fn delete_what_was_sent(&self, relay: &Relay) -> Result<()> {
+        if let Reading::Believed(now) = self.store.read_clock().await? {
+            while self.store.delete_sent_before(now - relay.retention).await? {}
+        }
+        Ok(())
     }
 
     pub(in crate::service) async fn measure_outbox(&self, relay: &Relay) -> Result<()> {

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use ureq::http::{Method, Uri};
 use ureq::tls::TlsConfig;
 
-use crate::runtime::outbound::{Remote, Silence};
+use crate::runtime::outbound::{Content, Remote, Silence};
 
 /// A link that has died in silence must not hold up the next try.
 const PATIENCE: Duration = Duration::from_secs(4);
@@ -77,7 +77,12 @@ impl Upstream {
     ) -> Result<Vec<u8>, Failure> {
         let remote = self.0.clone();
         let exchange = move || {
-            let content = (method != Method::GET).then_some(("application/octet-stream", &body[..]));
+            let (bytes, reader) = (body.len() as u64, &mut &body[..]);
+            let content = (method != Method::GET).then_some(Content {
+                media_type: "application/octet-stream",
+                bytes,
+                reader,
+            });
             let mut response = remote.send(method, &path, content, patience)?;
             Ok((response.status().as_u16(), response.body_mut().with_config().limit(u64::MAX).read_to_vec()?))
         };

@@ -25,10 +25,15 @@ struct Announcement<'a> {
 
 impl Service {
     pub async fn keep_announcing_drift(self: Arc<Self>) {
-        let mut latest_scores = HashMap::new();
+        let (mut latest_scores, mut latest_changes) = (HashMap::new(), None);
         loop {
-            if let Err(error) = self.announce_drifts(&mut latest_scores).await {
-                tracing::warn!(%error, "cannot look for drift");
+            // While nothing is recorded, no chart moves.
+            let changes = self.store.latest_changes().await.ok();
+            if changes.is_none() || changes != latest_changes {
+                match self.announce_drifts(&mut latest_scores).await {
+                    Ok(()) => latest_changes = changes,
+                    Err(error) => tracing::warn!(%error, "cannot look for drift"),
+                }
             }
             tokio::time::sleep(PERIOD).await;
         }

@@ -1,65 +1,71 @@
 //! A libpq URL → the options for each of its hosts.
 
-use std::path::PathBuf;
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, ensure};
 use sqlx::ConnectOptions;
-use sqlx::postgres::{PgConnectOptions, PgSslMode};
+use sqlx::postgres::PgConnectOptions;
 
-/// The URL's hosts in order. They stand before the path, or in `host` and `port`, with commas between.
+use super::protection::Protection;
+use super::settings::Settings;
+
+const USUAL_PORT: u16 = 5432;
+/// Those that the driver reads as libpq does.
+const PASSED_ON: [&str; 6] =
+    ["user", "password", "dbname", "options", "application_name", "statement-cache-capacity"];
+/// Debian's and Red Hat's, and that of Postgres's own builds.
+const SOCKET_FOLDERS: [&str; 2] = ["/var/run/postgresql", "/tmp"];
+
+/// In order.
 pub fn hosts(url: &str) -> anyhow::Result<Vec<PgConnectOptions>> {
-    let rest = url.strip_prefix("postgres://").or(url.strip_prefix("postgresql://"));
-    let rest = rest.context("the URL must start with postgres://; leave it unset for SQLite")?;
-    let (rest, query) = rest.split_once('?').unwrap_or((rest, ""));
-    let (authority, database) = rest.split_once('/').unwrap_or((rest, ""));
-    let (user, listed) = authority.split_at(authority.rfind('@').map_or(0, |at| at + 1));
+    let settings = Settings::read(url)?;
+    let protection = Protection::of(&settings)?;
+    let [names, addresses, ports] = ["host", "hostaddr", "port"].map(|name| settings.list(name));
+    let count = names.len().max(addresses.len()).max(1);
+    ensure!(ports.len() <= 1 || ports.len() == count, "there are {count} hosts but {} ports", ports.len());
+    ensure!(
+        names.is_empty() || addresses.is_empty() || names.len() == addresses.len(),
+        "`host` and `hostaddr` must list equally many"
+    );
 
-    let mut parameters: Vec<(String, String)> =
-        form_urlencoded::parse(query.as_bytes()).into_owned().collect();
-    let mut take =
-        |name: &str| parameters.extract_if(.., |(key, _)| key == name).last().map(|(_, value)| value);
-    if let Some(kind @ ("read-only" | "standby" | "prefer-standby")) = take("target_session_attrs").as_deref()
-    {
-        bail!("target_session_attrs is {kind}, but the service must write; make it read-write");
-    }
-    // Attempts overlap and have a time limit of their own.
-    take("connect_timeout");
-    let list =
-        |text: Option<String>| text.map_or(Vec::new(), |text| text.split(',').map(str::to_owned).collect());
-    let (names, ports) = (list(take("host")), list(take("port")));
-    let authorities: Vec<&str> = listed.split(',').collect();
-    let count = if names.is_empty() { authorities.len() } else { names.len() };
-    ensure!(ports.len() <= 1 || ports.len() == count, "the URL has {count} hosts but {} ports", ports.len());
-
-    let has_root = has_root_certificate(&parameters);
     let options_of = |place: usize| {
+        let port = match ports.get(place).or(ports.first()).filter(|port| !port.is_empty()) {
+            Some(port) => {
+                port.parse().map(NonZero::get).ok().context("a port must be a number from 1 to 65535")?
+            }
+            None => USUAL_PORT,
+        };
+        let [name, address] =
+            [&names, &addresses].map(|list| list.get(place).copied().filter(|entry| !entry.is_empty()));
+        // With an address, the name is only for the certificate.
+        let name = name.filter(|name| address.is_none() || !name.starts_with('/'));
+        let host = name.or(address).unwrap_or_else(|| local_host(port));
+
+        // Only from a URL does the driver look the password up in `.pgpass`.
         let mut query = form_urlencoded::Serializer::new(String::new());
-        query.extend_pairs(&parameters).extend_pairs(names.get(place).map(|name| ("host", name)));
-        query.extend_pairs(
-            ports.get(place).or(ports.first()).filter(|port| !port.is_empty()).map(|port| ("port", port)),
-        );
-        let host = authorities.get(place).copied().filter(|host| !host.is_empty());
-        // A URL with a user needs some host before its path.
-        let host = host.unwrap_or(if user.is_empty() { "" } else { "localhost" });
-        let options: PgConnectOptions =
-            format!("postgres://{user}{host}/{database}?{}", query.finish()).parse()?;
-        // As in libpq, `require` checks the authority once it is given one.
-        let is_checked = has_root && matches!(options.get_ssl_mode(), PgSslMode::Require);
-        let options = if is_checked { options.ssl_mode(PgSslMode::VerifyCa) } else { options };
+        query.append_pair("host", host).append_pair("port", &port.to_string());
+        query.extend_pairs(address.map(|address| ("hostaddr", address)));
+        query.extend_pairs(PASSED_ON.iter().filter_map(|name| Some((name, settings.get(name)?))));
+        let options: PgConnectOptions = format!("postgres:///?{}", query.finish()).parse()?;
         // PgBouncer refuses the parameter, and numbers travel in binary anyway.
-        Ok(options.extra_float_digits(None).disable_statement_logging())
+        Ok(protection.apply(options).extra_float_digits(None).disable_statement_logging())
     };
     (0..count).map(options_of).collect()
 }
 
-fn has_root_certificate(parameters: &[(String, String)]) -> bool {
-    let stated = parameters
-        .iter()
-        .rfind(|(key, _)| ["sslrootcert", "ssl-root-cert", "ssl-ca"].contains(&key.as_str()));
-    let file = stated
-        .map(|(_, file)| PathBuf::from(file))
-        .or_else(|| std::env::var_os("PGSSLROOTCERT").map(PathBuf::from));
-    file.is_some_and(|file| file.exists())
+/// The file with the only authorities that a connection may trust. `hosts` reports what is wrong with a URL.
+pub fn root_file(url: &str) -> Option<PathBuf> {
+    Protection::of(&Settings::read(url).ok()?).ok()?.root_file
+}
+
+fn local_host(port: u16) -> &'static str {
+    let has_socket = |folder: &&str| Path::new(folder).join(format!(".s.PGSQL.{port}")).exists();
+    if cfg!(windows) {
+        "localhost"
+    } else {
+        SOCKET_FOLDERS.into_iter().find(has_socket).unwrap_or(SOCKET_FOLDERS[0])
+    }
 }
 
 #[cfg(test)]

@@ -12,6 +12,7 @@ use sqlx::{
     SqlitePool, Transaction,
 };
 
+use super::BEGIN;
 use super::connections::Connections;
 
 /// A frozen process must not hold a job's row beyond its lease.
@@ -70,7 +71,7 @@ impl<'a> Handle<'a> {
 
     fn beginning(self) -> SqlStr {
         let seconds = (IDLE_TIME + sending_time(self.bytes)).as_secs();
-        AssertSqlSafe(format!("BEGIN; SET LOCAL idle_in_transaction_session_timeout = '{seconds}s'"))
+        AssertSqlSafe(format!("{BEGIN}; SET LOCAL idle_in_transaction_session_timeout = '{seconds}s'"))
             .into_sql_str()
     }
 

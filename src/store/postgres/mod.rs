@@ -6,7 +6,10 @@ mod address;
 mod connections;
 mod handle;
 mod primary;
+mod protection;
+mod settings;
 mod setup;
+mod url;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -15,8 +18,12 @@ use sqlx::postgres::PgConnectOptions;
 use sqlx::{Connection, Error, PgConnection, Result};
 use tokio::time::timeout;
 
+pub use self::address::root_file;
 use self::connections::Connections;
 pub use self::handle::{Handle, Sizing};
+
+/// The queries count on seeing what was committed while they waited for a lock, whatever the database's default.
+pub const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 
 /// What a short statement may take on a busy server. A longer silence means a dead connection.
 const PATIENCE: Duration = Duration::from_secs(6);
@@ -31,7 +38,8 @@ impl Postgres {
     /// Connects and applies the migrations.
     pub async fn open(url: &str) -> anyhow::Result<Self> {
         let hosts = address::hosts(url)?;
-        let (route, mut connection) = primary::find(&hosts).await.map_err(setup::with_advice)?;
+        let (route, mut connection) =
+            primary::find(&hosts).await.map_err(|error| setup::with_advice(error, &hosts[0]))?;
         setup::prepare(&mut connection).await?;
         connection.close().await?;
         Ok(Self { hosts: hosts.into(), connections: Arc::new(Connections::new(route)) })

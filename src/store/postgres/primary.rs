@@ -55,7 +55,9 @@ async fn connect(options: &PgConnectOptions) -> Result<(Route, PgConnection)> {
         };
     check_writable(&mut connection).await?;
     if !is_pooled {
-        return Ok((Route { options: options.clone(), is_pooled }, connection));
+        // For the statements that stand outside a transaction, as none does behind a pooler.
+        let options = options.clone().options([("default_transaction_isolation", "read committed")]);
+        return Ok((Route { options, is_pooled }, connection));
     }
     // A named statement would stay on a server connection, and collide with another client's.
     let options = options.clone().statement_cache_capacity(0);

@@ -2,13 +2,15 @@
 
 use anyhow::ensure;
 use sqlx::migrate::MigrateError;
+use sqlx::postgres::PgConnectOptions;
 use sqlx::{Connection, PgConnection, Row};
 
+use super::BEGIN;
 use super::primary::is_true;
 use crate::runtime::certificates;
 
 /// The lock ends with the transaction, so it cannot be left behind on a pooler's connection.
-const BEGIN: &str = "BEGIN; SELECT pg_advisory_xact_lock(7063474112)";
+const LOCK: &str = "SELECT pg_advisory_xact_lock(7063474112)";
 const HOLDS_DATA: &str = "SELECT EXISTS (SELECT FROM datasets) OR EXISTS (SELECT FROM models) \
     OR EXISTS (SELECT FROM scores) OR EXISTS (SELECT FROM keys)";
 const NO_RIGHT: &str = "42501";
@@ -17,6 +19,7 @@ const NO_SCHEMA: &str = "3F000";
 
 pub async fn prepare(connection: &mut PgConnection) -> anyhow::Result<()> {
     let mut transaction = connection.begin_with(BEGIN).await?;
+    sqlx::raw_sql(LOCK).execute(&mut *transaction).await?;
     check_encoding(&mut transaction).await?;
     let mut migrator = sqlx::migrate!("migrations/postgres");
     migrator.set_locking(false);
@@ -60,8 +63,20 @@ fn with_rights(error: MigrateError) -> anyhow::Error {
     error.into()
 }
 
-pub fn with_advice(error: sqlx::Error) -> anyhow::Error {
-    match certificates::advice(&format!("{error:?} {error}"), "sslrootcert") {
+/// `host` is the one that the error is from.
+pub fn with_advice(error: sqlx::Error, host: &PgConnectOptions) -> anyhow::Error {
+    let advice = certificates::advice(&format!("{error:?} {error}"), "sslrootcert");
+    let advice = advice.or_else(|| match (&error, host.get_socket()) {
+        (sqlx::Error::Io(_), Some(folder)) => Some(format!(
+            "no server answers at the socket in {}; start it, or name its host",
+            folder.display()
+        )),
+        (sqlx::Error::Configuration(_), _) => {
+            Some("check sslcert and sslkey, whose key must have no password".to_owned())
+        }
+        _ => None,
+    });
+    match advice {
         Some(advice) => anyhow::Error::new(error).context(advice),
         None => error.into(),
     }

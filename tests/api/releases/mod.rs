@@ -54,6 +54,7 @@ fn check_store(release: Release) {
     replay(&release.serve(&store, "serve"), release, "stored", Models::Released);
 
     let app = release.serve(&store, "all");
+    app.get("/readyz").json(200);
     let is_pending = |version: Value| matches!(text(&version["status"]), "queued" | "training");
     eventually(|| (!is_pending(app.get(text(&expected["queued"][0]["path"])).json(200))).then_some(()));
     replay(&app, release, "queued", Models::TrainedNow);

@@ -98,6 +98,11 @@ impl TestApp {
         app
     }
 
+    #[cfg(target_os = "linux")]
+    pub fn process_id(&self) -> u32 {
+        self.process.id()
+    }
+
     /// Another command on the same database.
     pub fn command(&self) -> Command {
         on_database(&self.database)

@@ -33,6 +33,8 @@ pub struct Cluster {
     folder: TempDir,
     pub port: u16,
     process: Option<Child>,
+    /// Each is `NAME=VALUE`.
+    settings: Vec<String>,
 }
 
 pub fn program(name: &str) -> Command {
@@ -72,7 +74,7 @@ impl Cluster {
         if rustix::process::geteuid().is_root() {
             std::os::unix::fs::chown(folder.path(), Some(NOBODY), Some(NOBODY)).unwrap();
         }
-        Self { folder, port: lasting_port(), process: None }
+        Self { folder, port: lasting_port(), process: None, settings: Vec::new() }
     }
 
     /// A copy that follows this server.
@@ -150,8 +152,20 @@ impl Cluster {
             if self.process.as_mut().is_none_or(|process| process.try_wait().unwrap().is_some()) {
                 let mut server = self.own(program("postgres"));
                 server
-                    .args(["-D", "data", "-p", &port, "-h", "127.0.0.1", "-k", "", "-l"])
-                    .stderr(Stdio::null());
+                    .args([
+                        "-D",
+                        "data",
+                        "-p",
+                        &port,
+                        "-h",
+                        "127.0.0.1",
+                        "-k",
+                        "",
+                        "-l",
+                        "--log_connections=on",
+                    ])
+                    .args(self.settings.iter().map(|setting| format!("--{setting}")))
+                    .stderr(fs::File::create(self.file("log")).unwrap());
                 self.process = Some(server.spawn().unwrap());
             }
             program("pg_isready")
@@ -161,6 +175,13 @@ impl Cluster {
                 .success()
                 .then_some(())
         });
+    }
+
+    pub fn restart_with(&mut self, settings: &[&str]) {
+        self.settings = settings.iter().map(ToString::to_string).collect();
+        printed(self.own(program("pg_ctl")).args(["-D", "data", "stop", "--no-wait"]));
+        self.process.take().map(|mut process| process.wait());
+        self.resume();
     }
 
     /// To the server and every process that it has started.
