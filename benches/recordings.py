@@ -5,8 +5,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import orjson
 
+from machines import Array
 from service import Json
 
 
@@ -30,3 +32,9 @@ def read_runs(file: Path) -> list[Json]:
 def read_machine(folder: Path) -> RealMachine:
     training, good, bad = (read_runs(folder / f"{name}.csv") for name in ("train", "good", "bad"))
     return RealMachine(training, good, bad, orjson.loads((folder / "set.json").read_bytes())["inputs"])
+
+
+def signals(run: Json, machine: RealMachine) -> Array:
+    """Samples × signals, with the channels first."""
+    channels = [name for name in run["columns"] if name not in ("t", *machine.inputs)]
+    return np.array([run["columns"][name] for name in channels + machine.inputs]).T

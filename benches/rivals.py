@@ -12,7 +12,7 @@ from aeon.anomaly_detection.collection import ROCKAD
 from sklearn.metrics import roc_auc_score
 
 from machines import Array
-from recordings import RealMachine, read_machine
+from recordings import RealMachine, read_machine, signals
 from service import Json, Service, serving
 
 # Gives a run a number that grows with the evidence against it.
@@ -23,12 +23,6 @@ MOST_TESTED = 100
 INDUCING_POINTS = 128
 ADAM_STEPS = 400
 BATCH_STEPS = 512
-
-
-def signals(run: Json, machine: RealMachine) -> Array:
-    """Samples × signals, with the channels first."""
-    channels = [name for name in run["columns"] if name not in ("t", *machine.inputs)]
-    return np.array([run["columns"][name] for name in channels + machine.inputs]).T
 
 
 def standardiser(values: Array) -> Callable[[Array], Array]:

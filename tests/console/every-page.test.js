@@ -1,17 +1,16 @@
 // What must hold on every page: in an outage, after a restart, when the session ends, and for every user.
 
 import assert from "node:assert/strict";
-import { before, test } from "node:test";
+import { test } from "node:test";
 import { Screen, plant } from "./support/browser.js";
 import { CHANNEL, SERIAL, STATION, copy, fail, pass, runFile } from "./support/machine.js";
 import { ADMIN_KEY, eventually } from "./support/service.js";
 
-const site = plant();
+const site = plant({ prepare });
 /** Each address, with a text that it shows only once it has its data. */
 const pages = {};
 
-before(async () => {
-  const { service } = site;
+async function prepare(service) {
   await copy(service, "spring");
   const { id } = await fail(service, "spring", { serial: "F1", station: STATION });
   const stream = await service.call("POST", "/v1/streams", {
@@ -51,7 +50,7 @@ before(async () => {
     "/relays": "There are none",
     "/audit": "key created",
   });
-});
+}
 
 test("each page is accessible, and fits a tablet", async (t) => {
   const screen = await site.open(t, "/nowhere", { viewport: { width: 768, height: 1024 } });

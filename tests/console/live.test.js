@@ -40,7 +40,7 @@ test("a live run shows its samples, and its alarm with the time, also after a re
     "✕ Alarm",
     CHANNEL,
     "an alarm begins at 1",
-    /\d{4}-\d\d-\d\d \d\d:\d\d:\d\d, sample \d+/,
+    /\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\s+sample \d+/,
   );
   await screen.assertAccessible();
   await screen.press("Drop it");

@@ -62,7 +62,7 @@ test("the next version keeps every setting, and goes live only after its changes
   await screen.press("Remove limit 1");
   await screen.press("Remove fault 1");
   await screen.shows(
-    /Limit travel\s+highest reading of Weg: at most 25.004\s+none/,
+    /Limit travel\s+highest reading of Weg must be at most 25.004\s+none/,
     /Known faults\s+hard\s+none/,
   );
   await screen.press("Train");

@@ -5,6 +5,7 @@ mod gearbox;
 use std::path::Path;
 
 use anyhow::Context;
+use chrono::{TimeDelta, Utc};
 use plumbline_core::simulate::{self, Random, System, Trial};
 use rand::RngExt;
 use serde_json::{Value, json};
@@ -19,6 +20,7 @@ const LEARNER: &str = "demo-learning";
 const STEPS: usize = 50;
 const NOISE: f64 = 2e-4;
 const UNITS: usize = 150;
+const CYCLE_TIME: TimeDelta = TimeDelta::minutes(6);
 /// The second bench's sensors get noisier from this unit on.
 const DRIFT_FROM: usize = 75;
 
@@ -40,6 +42,11 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     let client = Client::local(server.address, config.tls_cert.is_some(), server::admin_key())?;
     let tour = move || Line { client: &client, random: simulate::seeded(0) }.tour(&config.location.data_dir);
     tokio::try_join!(server.run(), async { tokio::task::spawn_blocking(tour).await? }).map(drop)
+}
+
+/// The units of a simulated line were tested one after another, until now.
+fn time_of_test(unit: usize) -> Value {
+    json!(Utc::now() - CYCLE_TIME * (UNITS - unit) as i32)
 }
 
 impl Line<'_> {
@@ -70,7 +77,8 @@ impl Line<'_> {
         self.client.post("/v1/models?wait=true", &json!({"name": LEARNER, "dataset": dataset}))?;
         for number in 0..UNITS {
             let unit = if number % 25 == 24 { Unit::DryBearing } else { Unit::Good };
-            let body = self.run(unit, 1.0, &format!("SIM-{:04}", 2001 + number), 1);
+            let mut body = self.run(unit, 1.0, &format!("SIM-{:04}", 2001 + number), 1);
+            body["tested_at"] = time_of_test(number);
             let score = self.client.post(&format!("/v1/models/{LEARNER}/score?steps=false"), &body)?;
             // The last is left for the console's review queue.
             if (score["passed"] == false || unit != Unit::Good) && number + 1 < UNITS {
@@ -149,7 +157,9 @@ impl Line<'_> {
             } else {
                 0.0
             };
-            let body = self.run(unit, 1.0 + 2.0 * wear.sqrt(), &format!("SIM-{:04}", 1001 + number), bench);
+            let mut body =
+                self.run(unit, 1.0 + 2.0 * wear.sqrt(), &format!("SIM-{:04}", 1001 + number), bench);
+            body["tested_at"] = time_of_test(number);
             let score = self.client.post(&format!("/v1/models/{NAME}/score?steps=false"), &body)?;
             if unit != Unit::Good && number < 100 {
                 let fault = if unit == Unit::Imbalance { "imbalance" } else { "dry-bearing" };

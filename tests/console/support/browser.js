@@ -149,7 +149,7 @@ export class Screen {
 }
 
 /** One service and one browser for a file's tests, with the dataset and the model `spring` unless it `isEmpty`. */
-export function plant({ isEmpty = false, ...settings } = {}) {
+export function plant({ isEmpty = false, prepare } = {}) {
   const site = {
     /** A screen that is closed after the test `t`, which fails if the browser has complained. */
     async open(t, address, { service = site.service, ...options } = {}) {
@@ -164,10 +164,11 @@ export function plant({ isEmpty = false, ...settings } = {}) {
     },
   };
   before(async () => {
-    [site.service, site.browser] = await Promise.all([Service.start(settings), launch()]);
+    [site.service, site.browser] = await Promise.all([Service.start(), launch()]);
     if (isEmpty) return;
     await upload(site.service, "spring");
     await train(site.service, "spring");
+    await prepare?.(site.service);
   });
   after(() => Promise.all([site.browser.close(), site.service.stop()]));
   return site;

@@ -29,6 +29,12 @@ export function unlessGone(error) {
   throw error;
 }
 
+/** For `catch`, where the request itself may well be at fault. @param {unknown} error */
+export function unlessRefused(error) {
+  if (error instanceof Refusal && !isPassing(error)) return undefined;
+  throw error;
+}
+
 let clockOffset = 0;
 
 /** By the service's clock, since a bench's own may be wrong. */

@@ -63,7 +63,7 @@ function Runs({ dataset, url, version }) {
     const suspect = suspects.get(id);
     return html`
       ${duplicate_of && html`<${Badge} tone="warn">Same as ${duplicate_of}<//> `}
-      ${suspect && html`<${Fate} suspect=${suspect} /> ${suspect.reason && sentence(suspect.reason)}`}
+      ${suspect && html`<${Fate} suspect=${suspect} /><br />${suspect.reason && sentence(suspect.reason)}`}
     `;
   };
   /** @param {Api["TrajectoryEntry"]} run */

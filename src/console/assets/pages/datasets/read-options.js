@@ -1,6 +1,6 @@
 // What a user may say about how files are read. Each field also shows the name by which messages call it.
 
-import { multipart } from "../../base/api.js";
+import { multipart, unlessRefused } from "../../base/api.js";
 import { useData } from "../../base/data.js";
 import { typedNumber } from "../../base/format.js";
 import { html } from "../../base/html.js";
@@ -8,6 +8,7 @@ import { may } from "../../base/session.js";
 import { Input, Select } from "../../ui/forms.js";
 import { Fold } from "../../ui/layout.js";
 
+/** @import { Reader } from "../../base/api.js" */
 /** @import { Child, ColumnEntry, Fields, Page } from "../../types.js" */
 
 /** A read waits this long for typing to pause. */
@@ -33,6 +34,13 @@ const OPTIONS = {
   header: { label: "Line with the names", example: "0 for none" },
   encoding: { label: "Text encoding", example: "windows-1252" },
   sheet: { label: "Sheet or group" },
+  groups: {
+    label: "Its groups are",
+    choices: [
+      ["runs", "Runs"],
+      ["signals", "Signals of one run"],
+    ],
+  },
   path: { label: "Place in a controller's JSON", example: "steps.graph" },
   resample: {
     label: "Even out the samples",
@@ -51,21 +59,33 @@ export function readOptions(typed) {
   return { ...options, dt: String(typedNumber(typed.dt ?? "", OPTIONS.dt.label) ?? "") };
 }
 
-/** Those of the first file, or none where that cannot be told. @param {File[]} files @param {Fields} typed */
-export function useColumns(files, typed) {
-  const { separator, decimal, header, encoding, sheet, path } = typed;
-  const options = { separator, decimal, header, encoding, sheet, path };
-  return useData(
-    async (api) => {
-      if (!files.length || !may("admin")) return [];
-      /** @type {Promise<Page<ColumnEntry>>} */
-      const listed = api.post("v1/columns", multipart(files.slice(0, 1), options));
-      return (await listed).items;
-    },
-    [files[0], JSON.stringify(options)],
-    { isFixed: true, delay: TYPING_MILLISECONDS },
-  );
+/** The options that decide where a file's columns are. @param {Fields} typed */
+const ofTable = ({ separator, decimal, header, encoding, sheet, groups, path }) => ({
+  separator,
+  decimal,
+  header,
+  encoding,
+  sheet,
+  groups,
+  path,
+});
+
+/** Those of the first file, or none where that is refused. @param {Reader} api @param {File[]} files @param {Fields} typed */
+export async function loadColumns(api, files, typed) {
+  if (!files.length || !may("admin")) return [];
+  /** @type {Page<ColumnEntry> | undefined} */
+  const page = await api
+    .post("v1/columns", multipart(files.slice(0, 1), ofTable(typed)))
+    .catch(unlessRefused);
+  return page?.items ?? [];
 }
+
+/** @param {File[]} files @param {Fields} typed */
+export const useColumns = (files, typed) =>
+  useData((api) => loadColumns(api, files, typed), [files[0], JSON.stringify(ofTable(typed))], {
+    isFixed: true,
+    delay: TYPING_MILLISECONDS,
+  });
 
 /** @param {{ value: Fields, set: (value: Fields) => void, columns?: ColumnEntry[], children?: Child }} props */
 export function ReadOptions({ value, set, columns = [], children }) {

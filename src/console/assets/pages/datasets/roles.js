@@ -1,7 +1,7 @@
 // Which signals a file offers, and what each is for.
 
 import { useState } from "../../vendor/hooks.js";
-import { Refusal, isPassing, multipart, nameList } from "../../base/api.js";
+import { multipart, nameList, unlessRefused } from "../../base/api.js";
 import { html } from "../../base/html.js";
 import { Input, Select } from "../../ui/forms.js";
 import { Table, byName } from "../../ui/layout.js";
@@ -97,12 +97,6 @@ async function signalsOfRefused(api, choices, columns) {
   return columns
     .filter((column) => roleOf(column) === "channel")
     .map((_, place) => ({ name: `x${place + 1}`, unit: "", role: "channel" }));
-}
-
-/** @param {unknown} error */
-function unlessRefused(error) {
-  if (isPassing(error) || !(error instanceof Refusal)) throw error;
-  return undefined;
 }
 
 /** The signals, with the roles that the service gives them by itself. @param {Reader} api @param {Choices} choices @param {ColumnEntry[]} columns */

@@ -13,7 +13,7 @@ import { AdminsOnly } from "../../ui/roles.js";
 import { Notice } from "../../ui/text.js";
 import { statedName } from "./json-files.js";
 import { DatasetLink, useDatasets } from "./list.js";
-import { ReadOptions, TYPING_MILLISECONDS, useColumns } from "./read-options.js";
+import { ReadOptions, TYPING_MILLISECONDS, loadColumns, useColumns } from "./read-options.js";
 import { Reading, Size } from "./reading.js";
 import { RoleTable, findSignals, uploadBody } from "./roles.js";
 
@@ -54,10 +54,10 @@ function Confirmation({ draft }) {
   const [datasets, columns] = [useDatasets(), useColumns(files, options)];
   const terms = { isFixed: true, delay: TYPING_MILLISECONDS };
   const suggestion = useData(() => suggestedName(files, folder), [files], { isFixed: true });
-  const areColumnsKnown = Boolean(columns.data ?? columns.error);
+
   const signals = useData(
-    async (api) => (areColumnsKnown ? findSignals(api, draft.values, columns.data ?? []) : undefined),
-    [files, options, columns.data, areColumnsKnown],
+    async (api) => columns.data && findSignals(api, draft.values, columns.data),
+    [files, options, columns.data],
     terms,
   );
   const dry = useData(
@@ -74,14 +74,17 @@ function Confirmation({ draft }) {
   const taken = datasets.data?.find((dataset) => dataset.name === name.trim());
   const save = async () => {
     const chosen = typedName(name, "The dataset's name");
-    const found = signals.data ?? (await findSignals(new Reader(), draft.values, columns.data ?? []));
+    // The preview may not have caught up with the last change.
+    const api = new Reader();
+    const found =
+      signals.data ?? (await findSignals(api, draft.values, await loadColumns(api, files, options)));
     await call("POST", "v1/datasets", await uploadBody(draft.values, found, { name: chosen }));
     draft.clear();
     go(path`#/datasets/${chosen}`);
   };
   return html`<${Form} verb="Save dataset" work=${save} draft=${draft}>
     <${Section} title="How it is read">
-      <${Loaded} source=${signals.error ? signals : dry} show=${preview} />
+      <${Loaded} source=${[columns, signals].find(({ error }) => error) ?? dry} show=${preview} />
       ${dry.error && signals.data?.length ? html`<p>If a column is at fault, leave it out below.</p>` : ""}
       <${ReadOptions} ...${draft.bind("options")} columns=${columns.data}>
         <${Input} label="A condition of all these runs" hint=${html`<code>condition</code>`} placeholder="e.g. part:P1"

@@ -73,7 +73,7 @@ function Filter({ fields, models }) {
     <${Form} verb="Filter" work=${() => apply()} beside=${spans}>
       <div class="fields">
         <${Select} label="Model" options=${[["", "All"], ...models]} ...${draft.bind("model")} />
-        <${Input} label="Station" ...${draft.bind("station")} />
+        <${Input} label="Station" class="short" ...${draft.bind("station")} />
         <${Input} label="From" type="datetime-local" ...${draft.bind("from")} />
         <${Input} label="Until" type="datetime-local" ...${draft.bind("to")} />
         <${Select} label="Yield for each" options=${Object.entries(PERIODS).map(([name, [title]]) => [name, title])} ...${draft.bind("per")} />

@@ -59,15 +59,19 @@ const CONCERN_COLUMNS = {
 function Attention({ concerns, isComplete }) {
   const rows = concerns.toSorted((a, b) => URGENCY.indexOf(a.tone) - URGENCY.indexOf(b.tone));
   const urgent = rows.filter(({ tone }) => tone !== "plain");
-  const calm = isComplete
-    ? ["pass", "Nothing needs attention"]
-    : ["plain", "Not everything is known at present"];
+  const calm = isComplete ? ["pass", "Nothing is urgent"] : ["plain", "Not everything is known at present"];
   const [tone, headline] = urgent.length
     ? [urgent[0].tone, `${count(urgent.length, "thing")} to look at`]
     : calm;
   // Its figures change while it stays the same concern.
   const id = (/** @type {Concern} */ { href, text }) => href + text.replace(/ \d+ /g, "");
-  return html`<${Answer} tone=${tone} headline=${headline}><${Table} rows=${rows} id=${id} columns=${CONCERN_COLUMNS} most=${12} /><//>`;
+  const others = rows.filter(({ tone }) => tone === "plain");
+  /** @param {Concern[]} some */
+  const list = (some) =>
+    html`<div class="concerns"><${Table} rows=${some} id=${id} columns=${CONCERN_COLUMNS} most=${12} /></div>`;
+  return html`<${Answer} tone=${tone} headline=${headline}>
+    ${list(urgent)} ${others.length > 0 && html`<h3>When there is time</h3>${list(others)}`}
+  <//>`;
 }
 
 /** @param {StatsRow[]} rows */

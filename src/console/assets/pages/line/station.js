@@ -1,6 +1,6 @@
 // The latest verdict of one bench, to be read from across the room.
 
-import { useRef } from "../../vendor/hooks.js";
+import { useLayoutEffect } from "../../vendor/hooks.js";
 import { path, query, unlessGone } from "../../base/api.js";
 import { useData, useNow } from "../../base/data.js";
 import { useDraft } from "../../base/drafts.js";
@@ -51,7 +51,8 @@ async function loadBench(api, { station, model }) {
 }
 
 /** @param {ScoreEntry} score */
-const unitOf = ({ serial, run, position }) => (serial || run) + (position && ` (${position})`);
+const unitOf = ({ serial, run, position }) =>
+  (serial || (run && `run ${run}`)) + (position && ` (${position})`);
 
 /** A unit whose test has begun since the last verdict takes its place. @param {Bench} bench @returns {Display | undefined} */
 function underTest({ streams, last }) {
@@ -108,15 +109,15 @@ function Panel({ filter, minutes }) {
   const { data, error, loadedAt = 0 } = useData((api) => loadBench(api, filter), [], LIVE);
   const time = useNow();
   // During an outage a unit may have been tested without a record, so the pass before it is void.
-  const [lostAt, isLost] = [
-    useRef(0),
-    Boolean(error) || (data && time - loadedAt > OLDEST_ANSWER_MILLISECONDS),
-  ];
-  if (isLost) lostAt.current = time;
+  const outage = useDraft("outage", { lastSeen: 0 });
+  const isLost = Boolean(error || (data && time - loadedAt > OLDEST_ANSWER_MILLISECONDS));
+  useLayoutEffect(() => {
+    if (isLost) outage.set({ lastSeen: time });
+  }, [isLost, error]);
 
   const last = data?.last;
   const since = last ? time - Math.min(Date.parse(last.created_at), Date.parse(last.tested_at)) : 0;
-  const isBeforeOutage = last && Date.parse(last.created_at) < lostAt.current;
+  const isBeforeOutage = last && Date.parse(last.created_at) < outage.values.lastSeen;
   const doubt =
     since > minutes * MINUTE ? `${age(since)} ago` : isBeforeOutage ? "before the connection was lost" : "";
   /** @type {Display} */

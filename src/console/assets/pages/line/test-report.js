@@ -15,7 +15,7 @@ import { Badge, Hint, Notice, Time, Warnings, capitalised, sentence } from "../.
 import { markUrl } from "../models/marks.js";
 import { allowed, measured } from "../training/limit-words.js";
 import { TEST_TITLES } from "../training/test-names.js";
-import { Evidence } from "./evidence.js";
+import { Evidence, isOfAlpha } from "./evidence.js";
 import { Inspection } from "./inspection.js";
 
 /** @import { Reader } from "../../base/api.js" */
@@ -67,7 +67,7 @@ function Verdict({ score, version, feedback }) {
     <p class="lead">${sentence(score.summary)} ${score.likely_fault && html`It looks like <strong>${score.likely_fault}</strong>.`}</p>
     <${Facts} entries=${entries} />
     ${isDoubtful && html`<${Notice}>The version that judged it is ${version.fitness?.level}, so a pass says less than it should.<//>`}
-    <${Warnings} list=${score.warnings} />
+    <${Warnings} list=${score.warnings.filter((warning) => !isOfAlpha(warning))} />
   <//>`;
 }
 

@@ -23,7 +23,8 @@ const SHOWN_CHANNELS = 6;
 const SHOWN_EVIDENCE = 3;
 
 /** @param {{ time?: string, sample: number }} props */
-const Moment = ({ time, sample }) => html`${time && html`<${Time} at=${time} />, `}sample ${whole(sample)}`;
+const Moment = ({ time, sample }) =>
+  html`${time && html`<${Time} at=${time} /><br />`}sample ${whole(sample)}`;
 
 /** @param {Props} props */
 function Alarms({ stream, alarms }) {
@@ -82,7 +83,7 @@ function Curves({ stream: { channels, samples: known }, alarms, url }) {
     return [
       ...signals,
       {
-        title: `Evidence, up to ${SHOWN_EVIDENCE}: an alarm begins at 1`,
+        title: `Evidence: an alarm begins at 1`,
         series: [limit, ...series(evidence, alarms)],
       },
     ];

@@ -64,9 +64,11 @@ function Decision({ score, seen, action, marked, skip }) {
   return html`<div class="fields" ref=${form}>
     <${Input} label="What was found" class="medium" hint=${effect} onKeyDown=${press} ...${draft.bind("found")} />
     <${Input} label="Note" class="medium" onKeyDown=${press} ...${draft.bind("note")} />
-    <${ActionButton} action=${action} disabled=${!isSeen} work=${() => save("good")}>Good<//>
-    <${ActionButton} action=${action} disabled=${!isSeen} work=${() => save("bad")}>Bad<//>
-    <${ActionButton} action=${action} disabled=${!isSeen} work=${skip}>Skip<//>
+    <div class="row">
+      <${ActionButton} action=${action} disabled=${!isSeen} work=${() => save("good")}>Good<//>
+      <${ActionButton} action=${action} disabled=${!isSeen} work=${() => save("bad")}>Bad<//>
+      <${ActionButton} action=${action} disabled=${!isSeen} work=${skip}>Skip<//>
+    </div>
   </div>`;
 }
 

@@ -39,9 +39,9 @@ export async function loadDrift(api, url) {
 export const subjectOf = ({ station, serial }) =>
   serial ? `Unit ${serial}` : station ? `Station ${station}` : "The line";
 
-/** @param {string} model @param {Drift} drift */
+/** @param {string} model @param {{ station?: string, serial?: string }} chart */
 export const chartAddress = (model, { station, serial }) =>
-  path`#/models/${model}/stations` + query({ station, serial });
+  path`#/models/${model}/stations` + query({ station, serial, line: station || serial ? "" : "all" });
 
 /** @param {{ points: ChartPoint[] }} props Newest first. */
 function ControlChart({ points }) {
@@ -121,9 +121,12 @@ function Drifts({ model, url, fields }) {
     return html`<${Answer} tone=${drifting.length ? "warn" : "plain"} headline=${drifting.length ? `Drifting: ${someOf(drifting, 3)}` : "No drift is seen"}>
       <${Hint}>A bench or a unit drifts when its runs get less usual together, while each may still pass. It takes some dozens of runs to tell.<//>
       <${Table} rows=${charts} id=${subjectOf} columns=${columns} most=${12} empty="The active version has not scored a unit yet." />
+      ${charts.length > 1 && html`<p><a href=${chartAddress(model.name, {})}>Chart the whole line</a></p>`}
     <//>`;
   };
-  return html`<${Loaded} source=${source} show=${show} /><${Charted} url=${url} subject=${fields} />`;
+  const isChosen = fields.station || fields.serial || fields.line;
+  const subject = (!isChosen && source.data?.find((chart) => chart.drifting)) || fields;
+  return html`<${Loaded} source=${source} show=${show} /><${Charted} url=${url} subject=${subject} />`;
 }
 
 /** @type {Record<string, (check: StationCheck) => Child>} */

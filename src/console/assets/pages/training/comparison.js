@@ -33,13 +33,15 @@ function Advice({ comparison: { better, summary, runs, versions, version, with: 
   return html`<${Answer} tone=${better && isFit ? "pass" : "warn"} headline=${headline}><p class="lead">${capitalised(summary)}</p><//>`;
 }
 
-/** @param {Props} props */
-function Activation({ model, version, url }) {
+/** @param {Props & { areChangesShown: boolean }} props */
+function Activation({ model, version, url, areChangesShown }) {
   const draft = useDraft(`activate ${model.name} ${version.version}`, { note: "" });
   if (!may("admin")) return html`<${Notice}>An admin can activate this version.<//>`;
   if (model.locked && version.trained_by === session.name)
     return html`<${Notice}>The model is locked, and your key trained or imported this version. Another admin must activate it on this page.<//>`;
   const activate = async () => {
+    if (!areChangesShown)
+      throw new Error("What would change is not known yet. Wait for the comparison above");
     /** @type {Model} */
     const latest = await new Reader().get(url);
     if (latest.active_version !== model.active_version)
@@ -93,7 +95,7 @@ function Switch({ model, version, url }) {
       <${Warnings} list=${warnings.filter(({ code }) => OF_SWITCH.test(code))} />
     <//>
     ${compared.data && html`<${Replay} comparison=${compared.data} /><${ComparedSensitivity} comparison=${compared.data} />`}
-    ${isShown && !version.active && html`<${Activation} model=${model} version=${version} url=${url} />`}
+    ${!version.active && html`<${Activation} model=${model} version=${version} url=${url} areChangesShown=${isShown} />`}
   `;
 }
 

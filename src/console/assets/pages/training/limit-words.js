@@ -42,4 +42,4 @@ export function allowed({ low, high }) {
 }
 
 /** @param {Limit} limit */
-export const limitInWords = (limit) => `${measured(limit)}: ${allowed(limit)}`;
+export const limitInWords = (limit) => `${measured(limit)} must be ${allowed(limit)}`;

@@ -63,22 +63,22 @@ export function Replay({ comparison }) {
   const tallies = {
     Version: ({ version }) => html`<a href=${path`#/models/${model}/${version}`}>Version ${version}</a>`,
     "Learnt from": (tally) => count(tally.training_runs, "run"),
-    "Catches of units found bad": (tally) => outOf(tally.marked_bad_caught, tally.marked_bad),
-    "Catches of the bad runs that it must catch":
+    "Units found bad that it catches": (tally) => outOf(tally.marked_bad_caught, tally.marked_bad),
+    "Of those that it must catch":
       versions[0].challenge > 0 && ((tally) => outOf(tally.challenge_caught, tally.challenge)),
-    "Fails of units found good": (tally) => outOf(tally.marked_good_failed, tally.marked_good),
-    "Fails of all": (tally) =>
+    "Units found good that it fails": (tally) => outOf(tally.marked_good_failed, tally.marked_good),
+    "All units that it fails": (tally) =>
       tally.runs ? `${percent(tally.failed_share)} of ${tally.runs}` : "there are none",
   };
-  /** @param {boolean} passed */
-  const verdict = (passed) => html`<${Verdict} score=${{ passed, verdict: "" }} />`;
+  /** @param {boolean} passed @param {string} mark */
+  const verdict = (passed, mark) => html`<${Verdict} score=${{ passed, mark, verdict: "" }} />`;
   /** @type {Record<string, (run: Api["ComparedRun"]) => Child>} */
   const changes = {
     Unit: (run) => html`<a href=${path`#/scores/${run.id}`}>${run.serial || run.id.slice(-8)}</a>`,
     "Found to be": (run) => run.mark || "not checked",
   };
-  changes[`Version ${comparison.with}`] = (run) => verdict(run.with_passed);
-  changes[`Version ${comparison.version}`] = (run) => verdict(run.passed);
+  changes[`Version ${comparison.with}`] = (run) => verdict(run.with_passed, run.mark);
+  changes[`Version ${comparison.version}`] = (run) => verdict(run.passed, run.mark);
   return html`<${Section} title="On the recorded runs">
     <${Table} rows=${versions.toReversed()} id=${(/** @type {Api["Tally"]} */ tally) => tally.version} columns=${tallies} />
     <${Hint}>No version gets credit for a run that it has learnt. Such a run counts as it was judged when held out, or not at all.<//>

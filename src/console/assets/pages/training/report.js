@@ -110,6 +110,8 @@ function Record({ version: { trained_by, created_at, activations = [], evaluatio
 /** @param {{ version: Version, url: string }} props */
 function Report({ version, url }) {
   const { fitness, sensitivity = [], suspect_runs, warnings = [] } = version;
+  // The table of suspects says more about these.
+  const notes = warnings.filter(({ code }) => code !== "suspect_runs");
   const remove = async () => {
     await call("DELETE", url);
     go("#/models");
@@ -120,7 +122,7 @@ function Report({ version, url }) {
   };
   return html`
     ${fitness ? html`<${Verdict} version=${version} fitness=${fitness} />` : html`<${Unfinished} version=${version} />`}
-    ${warnings.length > 0 && html`<${Section} title="Notes from training"><${Warnings} list=${warnings} /><//>`}
+    ${notes.length > 0 && html`<${Section} title="Notes from training"><${Warnings} list=${notes} /><//>`}
     ${sensitivity.length > 0 && html`<${Sensitivity} url=${url} figures=${sensitivity} note=${version.sensitivity_note} />`}
     ${suspect_runs && html`<${Suspects} version=${version} suspects=${suspect_runs} />`}
     <${BadRuns} version=${version} />

@@ -49,7 +49,9 @@ export function RunChoices({ draft, dataset, suspects }) {
       html`<${Select} label="Use of run ${id}" isLabelHidden options=${options} ...${eitherList(draft, ["exclude", "include"], id)} />`,
     Note: ({ id }) => {
       const suspect = suspects.find((one) => runOf(one) === id);
-      return suspect && html`<${Fate} suspect=${suspect} /> ${suspect.reason && sentence(suspect.reason)}`;
+      return (
+        suspect && html`<${Fate} suspect=${suspect} /><br />${suspect.reason && sentence(suspect.reason)}`
+      );
     },
   };
   return html`
