@@ -107,6 +107,7 @@ impl Record {
             key_name: options.key_name,
             created_at,
             tested_at: tested_at.unwrap_or(created_at),
+            partial: options.partial == Some(true),
             relay: None,
         };
         Ok(Self {

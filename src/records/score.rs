@@ -93,6 +93,10 @@ pub struct Score {
     #[serde(default)]
     #[schema(required)]
     pub tested_at: DateTime<Utc>,
+    /// Only for a run that was cut short on purpose, whose verdict is therefore on a part of the test.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[schema(required = false)]
+    pub partial: bool,
     /// Only for a run that a relay has judged.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]

@@ -142,12 +142,20 @@ impl Service {
         let (good, bad) = (self.load_dataset(good).await?, self.load_dataset(bad).await?);
 
         let known = self.seen_runs(&model).await?;
+        let faults = self.version(name, model.version).await?.recipe.faults;
+        let learnt = faults.iter().find(|fault| fault.dataset == bad.name).map(|fault| {
+            let message = format!(
+                "the runs of `{}` were learnt as the fault `{}`, so other bad runs will be caught less often",
+                fault.dataset, fault.name
+            );
+            Warning::new(WarningCode::EvaluatedOnTrainingData, message)
+        });
         let work = move || {
             let partial = request.partial;
             let (options, mut warnings) =
                 (ScoreOptions { noise: request.noise, partial, ..ScoreOptions::default() }, Vec::new());
             let good = score_all(&model, good, &options, &mut warnings)?;
-            warnings.extend(good.warning_of_training_runs(&known));
+            warnings.extend(good.warning_of_training_runs(&known).into_iter().chain(learnt));
             let bad = score_all(&model, bad, &options, &mut warnings)?;
             Ok(compare(&model, [good, bad], alpha, &options, warnings))
         };

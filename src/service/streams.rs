@@ -13,6 +13,7 @@ use uuid::Uuid;
 
 use super::access::Caller;
 use super::answer::Answer;
+use super::refusals::RefusalNotice;
 use super::score::Scored;
 use super::{Error, Result, Service, ServiceCode};
 use crate::records::{self, ScoreOptions, StreamStatus, StreamTerms, memory_to_score, tagged_conditions};
@@ -236,7 +237,23 @@ impl Service {
     pub async fn delete_stream(&self, id: &str, caller: &Caller) -> Result<()> {
         let stream = self.stored_stream(id).await?;
         self.check_owner(&stream.status.model, "live run", &stream.terms.key_name, caller).await?;
-        if self.store.delete_stream(&stream, &caller.name).await? { Ok(()) } else { Err(no_stream(id)) }
+        if !self.store.delete_stream(&stream, &caller.name).await? {
+            return Err(no_stream(id));
+        }
+        let Stream { terms, status, .. } = stream;
+        // Otherwise its station would show the pass before it again.
+        if !status.closed && !terms.is_endless() && status.samples > 0 {
+            let cause =
+                if status.alarm { format!(", after the alarm: {}", status.summary) } else { String::new() };
+            let notice = RefusalNotice {
+                origin: terms.options.origin(),
+                run: String::new(),
+                code: ErrorCode::Cancelled.name(),
+                detail: format!("the live run was dropped without a verdict{cause}"),
+            };
+            self.record_refusals(&status.model, &terms.key_name, vec![notice]).await;
+        }
+        Ok(())
     }
 
     pub async fn stream(&self, id: &str) -> Result<OpenStream> {

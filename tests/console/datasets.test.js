@@ -117,7 +117,7 @@ test("options count at once, keep the roles and the name, and end with their fil
   await screen.follow("New dataset");
   await screen.unfold("How to read the files");
   await screen.fill({ "Unit of those times": "ms" });
-  await screen.page.keyboard.press("Enter");
+  await screen.press("Save dataset");
   await screen.shows("Dataset nests");
   const { runs, dt, channels, inputs, conditions } = await site.service.get("/v1/datasets/nests");
   assert.deepEqual([runs, dt, channels, inputs, conditions], [3, 0.005, ["a", "b"], ["c"], ["part"]]);

@@ -48,7 +48,7 @@ test("every section follows one filter, in the viewer's days and with no hidden 
   await screen.press("All time");
   await screen.shows(/2020-03-01 22:00\s+S1/, /2020-03-03 06:00\s+S2/);
   await screen.follow("2020-03-02 22:00");
-  await screen.shows("station S1, from 2020-03-02 22:00 until 2020-03-03 05:59", "1 run");
+  await screen.shows("press, from 2020-03-02 22:00 until 2020-03-03 05:59", "1 run");
   const [download] = await Promise.all([
     screen.page.waitForEvent("download"),
     screen.follow("Export all as CSV"),
@@ -76,7 +76,10 @@ test("Filter reads again, a part of a serial finds it, and Back keeps the list",
   await screen.fill({ [SEARCH]: "mP-5" });
   await screen.press("Search");
   await screen.shows("11 runs");
-  await screen.fill({ [SEARCH]: "%" });
+  await screen.fill({ Station: "elsewhere" });
+  await screen.press("Search");
+  await screen.shows("0 runs");
+  await screen.fill({ [SEARCH]: "%", Station: "" });
   await screen.press("Search");
   await screen.shows("1 run", "50%_off");
   await screen.unfold("Label, position and version");

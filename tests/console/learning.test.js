@@ -38,6 +38,8 @@ test("no typed name, held key or double click marks a unit that was not seen", a
   await screen.shows("Enter marks it bad, with the fault bent-gear");
   await screen.assertAccessible();
   await keyboard.press("Enter");
+  await screen.shows("Is the unit bad, with a fault called bent-gear?");
+  await keyboard.press("Enter");
 
   await reaches(screen, "U4");
   await keyboard.type("g");

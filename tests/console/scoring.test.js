@@ -28,7 +28,10 @@ test("files are scored once, also after a double click or a lost answer", async 
   await screen.shows("Choose a file first");
   await screen.choose([runFile("a.csv", STIFF), runFile("b.csv", STIFF), file("c.csv", "x,y\n1,2\n3,4")]);
   await screen.unfold("More about the test");
-  await screen.fill({ Station: "S1", Labels: "lot:7, shift:B" });
+  await screen.fill({ Serial: "U1", Station: "S1", Labels: "lot:7, shift:B" });
+  await screen.press("Score");
+  await screen.shows("A serial is for one run");
+  await screen.fill({ Serial: "" });
   await screen.page.route("**/score-batch", (route) => route.fetch().then(() => route.abort()), { times: 1 });
   await screen.press("Score");
   await screen.shows("it may have been carried out");

@@ -86,6 +86,29 @@ test("a master part, a bench that passes its bad master and a unit under test ar
   await showsWithoutGreen(screen, /Testing|No verdict/, "D3");
   await site.service.call("POST", `/v1/streams/${id}/samples`, runFile("", STIFF).buffer);
   await showsWithoutGreen(screen, "✕ Alarm", "D3");
+  await site.service.call("DELETE", `/v1/streams/${id}`);
+  await showsWithoutGreen(screen, "No verdict", "D3", "dropped without a verdict, after the alarm");
+});
+
+test("a pass is not green for a part of a run, or for a unit that failed elsewhere or was found bad", async (t) => {
+  const station = "joints";
+  const screen = await site.open(t, `/station?station=${station}`);
+  await pass(site.service, "spring", { station, serial: "E1", partial: true });
+  await showsWithoutGreen(screen, "Pass, for a part of the run", "E1");
+
+  await fail(site.service, "spring", { station, serial: "E2", position: "left" });
+  await pass(site.service, "spring", { station, serial: "E2", position: "right" });
+  await showsWithoutGreen(screen, "Unit does not pass", "E2 (right)");
+
+  const { id } = await pass(site.service, "spring", { station, serial: "E3" });
+  await site.service.call("PUT", `/v1/scores/${id}/feedback`, { mark: "bad" });
+  await pass(site.service, "spring", { station, serial: "E3" });
+  await showsWithoutGreen(screen, "Pass, but found bad before", "E3");
+
+  await fail(site.service, "spring", { station, serial: "E4" });
+  await pass(site.service, "spring", { station, serial: "E0", tested_at: Date.now() - 86_400_000 });
+  await screen.page.reload();
+  await showsWithoutGreen(screen, "✕ Fail", "E4");
 });
 
 test("a relay's screen works without the server, and both say how it stands", async (t) => {

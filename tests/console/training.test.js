@@ -42,6 +42,7 @@ test("the next version keeps every setting, and goes live only after its changes
   await screen.shows("The settings are the same.", "0 of 20 good runs would fail");
   await screen.assertAccessible();
   await screen.fill({ [SHARE]: "0,5" });
+  await screen.page.keyboard.press("Enter");
   await screen.page.reload();
   await screen.shows(/Good units that may fail\s+1%\s+0.5%/);
   await screen.button("Train").dblclick();
@@ -57,6 +58,11 @@ test("the next version keeps every setting, and goes live only after its changes
   await screen.button("Activate version 2").dblclick();
   await screen.shows("Version 2 is active");
   assert.equal((await site.service.get("/v1/models/press/versions/2")).activations.length, 1);
+
+  await screen.go("/models/press/evaluate");
+  await screen.fill({ "Good runs": "spring", "Bad runs": "stiff" });
+  await screen.press("Evaluate");
+  await screen.shows("were learnt as the fault hard");
 
   await screen.follow("Train a new version");
   await screen.press("Remove limit 1");
@@ -196,4 +202,17 @@ test("a locked model takes a second admin and a note", async (t) => {
   await second.press("Delete the model");
   await second.shows("Models", "spring");
   await second.lacks("approved");
+});
+
+test("a version that needs other signals than the benches send says so first", async (t) => {
+  const trajectories = Array.from({ length: 5 }, () => ({ states: samples() }));
+  await site.service.call("POST", "/v1/datasets", {
+    name: "foreign",
+    channels: ["a", "b", "c"],
+    trajectories,
+  });
+  await copy(site.service, "swapped");
+  await train(site.service, "swapped", { dataset: "foreign", activate: false });
+  const screen = await site.open(t, "/models/swapped/2/comparison");
+  await screen.shows("✕ It may not be able to read what the benches send", "It needs a, b, c");
 });

@@ -101,18 +101,26 @@ export function Button(props) {
 }
 
 /**
- * With `draft`, changes can be discarded. `beside` goes next to the button.
+ * With `draft`, changes can be discarded. `beside` goes next to the button. Enter in a field does not
+ * submit a form that `isDeliberate`.
  * @param {{ verb: string, work: Work, draft?: { isChanged: boolean, clear: () => void }, isDangerous?: boolean,
- *   beside?: Child, children?: Child }} props
+ *   isDeliberate?: boolean, beside?: Child, children?: Child }} props
  */
-export function Form({ verb, work, draft, isDangerous, beside, children }) {
+export function Form({ verb, work, draft, isDangerous, isDeliberate, beside, children }) {
   const action = useAction();
   /** @param {Event} event */
   const submit = (event) => {
     event.preventDefault();
     action.run(work);
   };
-  return html`<form onSubmit=${submit} onInput=${action.forget} onKeyDown=${ONCE.onKeyDown}>
+  /** @param {KeyboardEvent} event */
+  const press = (event) => {
+    const isInField =
+      event.target instanceof HTMLSelectElement ||
+      (event.target instanceof HTMLInputElement && event.target.type !== "file");
+    if (event.key === "Enter" && (event.repeat || (isDeliberate && isInField))) event.preventDefault();
+  };
+  return html`<form onSubmit=${submit} onInput=${action.forget} onKeyDown=${press}>
     ${children}
     <div class="row submit">
       <button type="submit" class=${isDangerous ? "danger" : "primary"} ...${ONCE} aria-disabled=${action.isBusy}>${verb}</button>
@@ -146,6 +154,16 @@ function Dialog({ title, close, children }) {
 export function Confirm({ label, question, verb, work, isDangerous, children }) {
   const [isOpen, setOpen] = useState(false);
   const { hasEnded } = useSession();
+  const opener = useRef(/** @type {HTMLElement | null} */ (null));
+  // A button that goes with its row leaves the focus in the section, and not at the top of the page.
+  useLayoutEffect(() => {
+    const [button, section] = [opener.current, opener.current?.closest("section")];
+    return () => {
+      if (!section || button !== document.activeElement) return;
+      section.tabIndex = -1;
+      section.focus({ preventScroll: true });
+    };
+  }, []);
   const close = () => setOpen(false);
   const confirm = async () => {
     await work();
@@ -153,7 +171,7 @@ export function Confirm({ label, question, verb, work, isDangerous, children }) 
   };
   const cancel = html`<button type="button" onClick=${close}>Cancel</button>`;
   return html`
-    <button type="button" ...${ONCE} onClick=${() => setOpen(true)}>${label}</button>
+    <button type="button" ref=${opener} ...${ONCE} onClick=${() => setOpen(true)}>${label}</button>
     ${
       isOpen &&
       !hasEnded &&

@@ -7,17 +7,18 @@ import { Table, byId } from "./layout.js";
 import { Badge, Time, sentence } from "./text.js";
 
 /** @import { Child, ScoreEntry, Tone } from "../types.js" */
-/** @typedef {{ verdict: string, passed: boolean, master?: string, mark?: string, disputed?: boolean }} Judged */
+/** @typedef {{ verdict: string, passed: boolean, master?: string, mark?: string, disputed?: boolean, partial?: boolean }} Judged */
 
 /** Green is only for a unit that passed and that nobody has found bad. @param {Judged} score @returns {[Tone, string]} */
-export function standing({ verdict, passed, master, mark, disputed }) {
+export function standing({ verdict, passed, master, mark, disputed, partial }) {
   if (verdict === "error") return ["warn", "No verdict"];
   if (master) {
     const isRight = passed === (master === "good");
     const outcome = passed ? "passed" : "failed";
     return isRight ? ["plain", `Master ${outcome}, as it should`] : ["fail", `Master wrongly ${outcome}`];
   }
-  if (passed) return mark === "bad" || disputed ? ["fail", "Passed, but found bad"] : ["pass", "Pass"];
+  if (passed && (mark === "bad" || disputed)) return ["fail", "Passed, but found bad"];
+  if (passed) return partial ? ["warn", "Pass, for a part of the run"] : ["pass", "Pass"];
   if (verdict === "out_of_limits") return ["fail", "Fail: out of limits"];
   return ["fail", verdict === "out_of_range" ? "Fail: out of range" : "Fail"];
 }

@@ -48,7 +48,7 @@ export function Append({ dataset, url }) {
     return html`<p><strong>This adds ${count(after.runs - dataset.runs, "run")}.</strong></p>
       <${Reading} dataset=${{ ...after, warnings }} />`;
   };
-  return html`<${Form} verb="Add runs" work=${add} draft=${draft}>
+  return html`<${Form} verb="Add runs" work=${add} draft=${draft} isDeliberate>
     <${FileDrop} label="Drop more runs here, with the same signals." files=${files} keep=${draft.bind("files").set}
       take=${(/** @type {File[]} */ chosen) => draft.set({ files: chosen, options: {} })} />
     ${

@@ -42,7 +42,9 @@ export function uploadBody(choices, signals, more) {
   const having = (role) => signals.filter((signal) => roleOf(signal) === role).map(({ name }) => name);
   if (!having("channel").length) throw new Error("At least one signal must be measured");
   const [channels, inputs] = [nameList(having("channel")), nameList(having("input"))];
-  return body(choices, { channels, inputs, conditions: having("condition").join(",") }, more);
+  const typed = (choices.options.conditions ?? "").split(",").map((name) => name.trim());
+  const conditions = [...new Set([...having("condition"), ...typed])].filter(Boolean).join(",");
+  return body(choices, { channels, inputs, conditions }, more);
 }
 
 /** @param {Api["Dataset"] | undefined} dataset @param {ColumnEntry} column @param {Fields} options */
@@ -135,8 +137,7 @@ export function RoleTable({ signals, quality = [], value, set }) {
     ${
       signals.length > FEW &&
       html`<div class="fields">
-      <${Input} label="Only signals whose name has" value=${filter} set=${setFilter}
-        onKeyDown=${(/** @type {KeyboardEvent} */ event) => event.key === "Enter" && event.preventDefault()} />
+      <${Input} label="Only signals whose name has" value=${filter} set=${setFilter} />
       <button type="button" onClick=${setAll("channel")}>Measure these ${shown.length}</button>
       <button type="button" onClick=${setAll("unused")}>Leave out these ${shown.length}</button>
     </div>`

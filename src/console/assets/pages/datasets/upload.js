@@ -82,11 +82,13 @@ function Confirmation({ draft }) {
     draft.clear();
     go(path`#/datasets/${chosen}`);
   };
-  return html`<${Form} verb="Save dataset" work=${save} draft=${draft}>
+  return html`<${Form} verb="Save dataset" work=${save} draft=${draft} isDeliberate>
     <${Section} title="How it is read">
       <${Loaded} source=${[columns, signals].find(({ error }) => error) ?? dry} show=${preview} />
-      ${dry.error && signals.data?.length ? html`<p>If a column is at fault, leave it out below.</p>` : ""}
+      ${dry.error && html`<p>If a column is at fault, leave it out below. An option such as <code>dt</code> is under “How to read the files”.</p>`}
       <${ReadOptions} ...${draft.bind("options")} columns=${columns.data}>
+        <${Input} label="More columns of conditions" hint=${html`<code>conditions</code>`} placeholder="e.g. part,oil"
+          value=${options.conditions} set=${(/** @type {string} */ conditions) => draft.set({ options: { ...options, conditions } })} />
         <${Input} label="A condition of all these runs" hint=${html`<code>condition</code>`} placeholder="e.g. part:P1"
           value=${options.condition} set=${(/** @type {string} */ condition) => draft.set({ options: { ...options, condition } })} />
       <//>

@@ -17,6 +17,8 @@ import { PERIODS, TIME_ZONE, Totals, YieldByPeriod } from "./yield.js";
 /** @import { Reader } from "../../base/api.js" */
 /** @import { Capability, Fields, ModelEntry, ParetoRow, Query, StatsRow, Visit } from "../../types.js" */
 
+/** @typedef {ReturnType<typeof useFilter>} PageFilter */
+
 const DAY = 86_400_000;
 const UNFILTERED = {
   model: "",
@@ -28,6 +30,8 @@ const UNFILTERED = {
   version: "",
   per: "day",
   starts: "00:00",
+  serial: "",
+  show: "",
 };
 
 /** @param {Fields} fields @returns {Query} */
@@ -50,8 +54,8 @@ function scopeInWords({ model, version, station, position, label, from, to }) {
   return [...parts, span || "all time"].filter(Boolean).join(", ");
 }
 
-/** @param {{ fields: Fields, models: string[] }} props */
-function Filter({ fields, models }) {
+/** Both forms of the page share one draft, so that either button applies all that was typed. @param {Fields} fields */
+function useFilter(fields) {
   const present = Object.fromEntries(
     Object.entries(UNFILTERED).map(([name, usual]) => [name, fields[name] ?? usual]),
   );
@@ -64,6 +68,11 @@ function Filter({ fields, models }) {
     go(`#/history${query({ ...fields, ...Object.fromEntries(chosen), rows: undefined })}`);
     draft.clear();
   };
+  return { draft, apply };
+}
+
+/** @param {{ filter: PageFilter, models: string[] }} props */
+function Filter({ filter: { draft, apply }, models }) {
   const spans = Object.entries({ "Last 24 hours": 1, "Last 7 days": 7, "All time": 0 }).map(
     ([text, days]) =>
       html`<button type="button" class="quiet" onClick=${() => apply({ from: days ? timeField(now() - days * DAY) : "", to: "" })}>${text}</button>`,
@@ -117,32 +126,35 @@ function Figures({ scope, fields, model }) {
   return html`<${Loaded} source=${source} show=${show} />`;
 }
 
+/** @param {{ given: Fields, models: ModelEntry[] }} props */
+function History({ given, models }) {
+  const names = models.map(byName);
+  // With one model there is nothing to choose, unless the user has asked for all.
+  const only = names.length === 1 && !Object.keys(given).length ? names[0] : "";
+  /** @type {Fields} */
+  const fields = {
+    ...given,
+    model: given.model ?? only,
+    per: given.per in PERIODS ? given.per : UNFILTERED.per,
+  };
+  const [scope, filter] = [scopeOf(fields), useFilter(fields)];
+  const hasFigures = fields.model && !session.upstream;
+  return html`
+    <${Filter} filter=${filter} models=${names} />
+    ${
+      hasFigures
+        ? html`<${Figures} scope=${scope} fields=${fields} model=${models.find(({ name }) => name === fields.model)} />`
+        : html`<${Hint}>${scopeInWords(fields)}. ${session.upstream ? "Yield and causes are at the server." : "Choose a model to see its yield and the causes of its failures."}<//>`
+    }
+    <${RunList} fields=${fields} scope=${scope} draft=${filter.draft} search=${() => filter.apply()} />
+  `;
+}
+
 /** @param {Visit} visit */
-export function HistoryPage({ fields: given }) {
+export function HistoryPage({ fields }) {
   const source = useData((api) => api.all("v1/models"), []);
   /** @param {ModelEntry[]} models */
-  const show = (models) => {
-    const names = models.map(byName);
-    // With one model there is nothing to choose, unless the user has asked for all.
-    const only = names.length === 1 && !Object.keys(given).length ? names[0] : "";
-    /** @type {Fields} */
-    const fields = {
-      ...given,
-      model: given.model ?? only,
-      per: given.per in PERIODS ? given.per : UNFILTERED.per,
-    };
-    const scope = scopeOf(fields);
-    const hasFigures = fields.model && !session.upstream;
-    return html`
-      <${Filter} fields=${fields} models=${names} />
-      ${
-        hasFigures
-          ? html`<${Figures} scope=${scope} fields=${fields} model=${models.find(({ name }) => name === fields.model)} />`
-          : html`<${Hint}>${scopeInWords(fields)}. ${session.upstream ? "Yield and causes are at the server." : "Choose a model to see its yield and the causes of its failures."}<//>`
-      }
-      <${RunList} fields=${fields} scope=${scope} />
-    `;
-  };
+  const show = (models) => html`<${History} given=${fields} models=${models} />`;
   return html`
     <${Title} text="History"><button type="button" onClick=${() => print()}>Print</button><//>
     <${Loaded} source=${source} show=${show} />

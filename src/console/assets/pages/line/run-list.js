@@ -3,15 +3,15 @@
 import { useRef } from "../../vendor/hooks.js";
 import { query } from "../../base/api.js";
 import { useData } from "../../base/data.js";
-import { useDraft } from "../../base/drafts.js";
 import { count, whole } from "../../base/format.js";
 import { html } from "../../base/html.js";
-import { go, replace } from "../../base/route.js";
+import { replace } from "../../base/route.js";
 import { session } from "../../base/session.js";
 import { Button, Form, Input, Select } from "../../ui/forms.js";
 import { Loaded, Section } from "../../ui/layout.js";
 import { ScoreTable } from "../../ui/scores.js";
 
+/** @import { Draft } from "../../base/drafts.js" */
 /** @import { Fields, Query, ScoreEntry } from "../../types.js" */
 
 const PAGE = 50;
@@ -29,10 +29,10 @@ const KINDS = {
   episodes: ["Alarms of endless monitoring", { episodes: true }],
 };
 
-/** `scope` is what the whole page is filtered by. @param {{ fields: Fields, scope: Query }} props */
-export function RunList({ fields, scope }) {
+/** `scope` is what the whole page is filtered by. @param {{ fields: Fields, scope: Query, draft: Draft<Fields>, search: () => void }} props */
+export function RunList({ fields, scope, draft, search }) {
   const { serial = "", show: kind = "" } = fields;
-  const draft = useDraft("run list", { serial, show: kind });
+
   const filter = { ...scope, errors: true, serial_contains: serial, ...KINDS[kind]?.[1] };
   // The length is in the address, so that Back finds the list as it was. An action reads it again.
   const length = useRef(PAGE);
@@ -42,12 +42,6 @@ export function RunList({ fields, scope }) {
     [JSON.stringify(filter)],
     { patience: 60_000 },
   );
-  const search = () => {
-    go(
-      `#/history${query({ ...fields, ...draft.values, serial: draft.values.serial.trim(), rows: undefined })}`,
-    );
-    draft.clear();
-  };
   const more = () => {
     length.current *= 3;
     replace(`#/history${query({ ...fields, rows: length.current })}`);

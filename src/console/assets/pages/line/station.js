@@ -14,39 +14,57 @@ import { standing } from "../../ui/scores.js";
 import { Badge, Hint, Notice, sentence } from "../../ui/text.js";
 import { LIVE, openStreams } from "../live/list.js";
 import { ofRelays } from "./attention.js";
+import { unitStanding } from "./unit.js";
 
 /** @import { Reader } from "../../base/api.js" */
-/** @import { Child, Fields, Relay, ScoreEntry, StationCheck, Stream, Tone, Visit } from "../../types.js" */
+/** @import { Api, Child, Fields, Relay, ScoreEntry, StationCheck, Stream, Tone, Visit } from "../../types.js" */
 /** @typedef {{ tone: Tone, verdict: string, unit?: string, reason?: Child }} Display */
 /** @typedef {Awaited<ReturnType<typeof loadBench>>} Bench */
 
 const MINUTE = 60_000;
 const USUAL_MINUTES = 5;
+const RUNS_LOOKED_AT = 20;
 /** An answer that is older than this proves nothing, as after the computer has slept. */
 const OLDEST_ANSWER_MILLISECONDS = 6000;
+
+/** A pass that arrives late, as from a backlog, must not hide the run that was tested last. @param {ScoreEntry[]} scores Newest first. */
+function latestTested(scores) {
+  const [last] = scores;
+  const isLate = last?.passed && Date.parse(last.created_at) - Date.parse(last.tested_at) > MINUTE;
+  return (
+    (isLate && scores.find((score) => Date.parse(score.tested_at) > Date.parse(last.tested_at))) ||
+    scores.at(0)
+  );
+}
+
+/** What may speak against a run that has passed. A relay knows only the run. @param {Reader} api @param {ScoreEntry} passed */
+async function loadDoubts(api, { id, model, serial, station, master }) {
+  /** @type {[Api["Score"] | undefined, Api["Unit"] | undefined, StationCheck[] | undefined]} */
+  const [score, unit, checks] = await Promise.all([
+    api.get(path`v1/scores/${id}`, { steps: false }).catch(unlessGone),
+    serial && !master && !session.upstream ? api.get(path`v1/units/${serial}`).catch(unlessGone) : undefined,
+    session.upstream ? [] : api.all(path`v1/models/${model}/masters`).catch(unlessGone),
+  ]);
+  const failedMaster = checks?.find((check) => check.station === station && check.status === "failed");
+  return { partial: score?.partial, unit, failedMaster };
+}
 
 /** @param {Reader} api @param {Fields} filter */
 async function loadBench(api, { station, model }) {
   /** @type {[ScoreEntry[], Stream[], Relay[]]} */
   const [scores, streams, relays] = await Promise.all([
-    api.all("v1/scores", { station, model, errors: true }, 1),
+    api.all("v1/scores", { station, model, errors: true }, RUNS_LOOKED_AT),
     openStreams(api),
     session.upstream ? api.all("v1/relays") : [],
   ]);
-  const last = scores.at(0);
-  /** @type {StationCheck[]} */
-  const checks =
-    (last?.passed &&
-      !session.upstream &&
-      (await api.all(path`v1/models/${last.model}/masters`).catch(unlessGone))) ||
-    [];
+  const last = latestTested(scores);
   const isHere = (/** @type {Stream} */ one) =>
     (!station || one.station === station) && (!model || one.model === model);
   return {
     last,
     relays,
     streams: streams.filter(isHere),
-    failedMaster: checks.find((check) => check.station === last?.station && check.status === "failed"),
+    doubts: last?.passed ? await loadDoubts(api, last) : undefined,
   };
 }
 
@@ -76,13 +94,13 @@ const isNewer = (stream, score) => !score || Date.parse(stream.updated_at) > Dat
 
 /** `doubt` says why a pass may no longer be about the unit at the bench. @param {Bench} bench @param {string} doubt @returns {Display} */
 function display(bench, doubt) {
-  const { last, relays, failedMaster } = bench;
+  const { last, relays, doubts } = bench;
   if (relays[0]?.status === "full")
     return { tone: "warn", verdict: "No verdict", reason: "The relay is full, and refuses runs." };
   const live = underTest(bench);
   if (live) return live;
   if (!last) return { tone: "plain", verdict: "No unit yet" };
-  const [[tone, verdict], unit] = [standing(last), unitOf(last)];
+  const [[tone, verdict], unit] = [standing({ ...last, partial: doubts?.partial }), unitOf(last)];
   if (last.verdict === "error")
     return { tone, verdict, unit, reason: html`The run was refused: ${sentence(last.summary)}` };
   if (tone !== "pass")
@@ -92,12 +110,21 @@ function display(bench, doubt) {
       unit,
       reason: !last.passed && sentence(last.summary),
     };
-  if (failedMaster)
+  const [unitTone, unitVerdict] = doubts?.unit ? unitStanding(doubts.unit) : [tone, verdict];
+  if (unitTone === "fail")
+    return {
+      tone: unitTone,
+      verdict: "Unit does not pass",
+      unit,
+      reason: html`This run passed, but ${sentence(doubts?.unit?.summary ?? "")}`,
+    };
+  if (unitTone === "warn") return { tone: unitTone, verdict: unitVerdict, unit };
+  if (doubts?.failedMaster)
     return {
       tone: "warn",
       verdict: "Check the bench",
       unit,
-      reason: html`This unit passed, but ${sentence(failedMaster.summary)}`,
+      reason: html`This unit passed, but ${sentence(doubts.failedMaster.summary)}`,
     };
   return doubt
     ? { tone: "plain", verdict: "Waiting for a unit", reason: `${unit || "The last one"} passed ${doubt}.` }

@@ -67,6 +67,7 @@ function Verdict({ score, version, feedback }) {
     <p class="lead">${sentence(score.summary)} ${score.likely_fault && html`It looks like <strong>${score.likely_fault}</strong>.`}</p>
     <${Facts} entries=${entries} />
     ${isDoubtful && html`<${Notice}>The version that judged it is ${version.fitness?.level}, so a pass says less than it should.<//>`}
+    ${version && score.passed && score.alpha < version.alpha && html`<${Notice}>The bench asked for a looser test than the version's own.<//>`}
     <${Warnings} list=${score.warnings.filter((warning) => !isOfAlpha(warning))} />
   <//>`;
 }

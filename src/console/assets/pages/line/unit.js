@@ -11,7 +11,16 @@ import { Answer, Loaded, Section, Title } from "../../ui/layout.js";
 import { ScoreTable } from "../../ui/scores.js";
 import { Hint, sentence } from "../../ui/text.js";
 
-/** @import { Api, Visit } from "../../types.js" */
+/** @import { Api, Tone, Visit } from "../../types.js" */
+
+/** A retest that passes does not undo what a person has found. @param {Api["Unit"]} unit @returns {[Tone, string]} */
+export function unitStanding({ passed, results }) {
+  if (!passed) return ["fail", "Does not pass"];
+  const wasBad = results.some(
+    ({ attempts }) => attempts.some(({ mark }) => mark === "bad") && attempts.at(-1)?.mark !== "good",
+  );
+  return wasBad ? ["warn", "Pass, but found bad before"] : ["pass", "Pass"];
+}
 
 /** @param {{ serial: string, expect: string }} props */
 function Unit({ serial, expect }) {
@@ -28,9 +37,11 @@ function Unit({ serial, expect }) {
         <p><a href="#/history${query({ serial })}">Look for serials that contain ${serial}</a></p>
       <//>`;
     }
+    const [tone, headline] = unitStanding(unit);
     return html`
-      <${Answer} tone=${unit.passed ? "pass" : "fail"} headline=${unit.passed ? "Pass" : "Does not pass"}>
+      <${Answer} tone=${tone} headline=${headline}>
         <p class="lead">${sentence(unit.summary)}</p>
+        ${tone === "warn" && html`<p>If it has been repaired, mark its latest attempt good.</p>`}
         ${!expect && html`<${Hint}>This covers the tests on record. To find out whether one is missing, name those that it must have had.<//>`}
         <a class="button" href="${url}/report.html${query({ expect })}" target="_blank">Unit's report to print</a>
       <//>

@@ -42,14 +42,14 @@ export function Totals({ rows }) {
   return html`<${Facts} isLarge entries=${entries} />`;
 }
 
-/** The address of one row's runs. Periods follow the wall clock. @param {StatsRow} row @param {Fields} fields */
-function addressOf({ time, station }, fields) {
+/** The address of one period's runs. Periods follow the wall clock. @param {string} time @param {string} station @param {Fields} fields */
+function addressOf(time, station, fields) {
   const [start, end] = [new Date(time), new Date(time)];
   end.setHours(end.getHours() + PERIODS[fields.per][1], end.getMinutes() - 1);
   // A period at the edge of the filter counts only its part within it.
   const from = fields.from > timeField(start) ? fields.from : timeField(start);
   const to = fields.to < timeField(end) ? fields.to : timeField(end);
-  return `#/history${query({ ...fields, station: station || fields.station, from, to })}`;
+  return `#/history${query({ ...fields, station: station || fields.station, from, to, serial: "", show: "", rows: "" })}`;
 }
 
 /** @param {{ rows: StatsRow[], fields: Fields }} props */
@@ -73,8 +73,9 @@ export function YieldByPeriod({ rows, fields }) {
   /** @type {Record<string, (row: StatsRow) => Child>} */
   const columns = {
     Begins: (row) =>
-      html`<a class="name" href=${addressOf(row, fields)}>${clockTime(row.time).slice(0, 16)}</a>`,
-    Station: ({ station }) => station || "–",
+      html`<a class="name" href=${addressOf(row.time, "", fields)}>${clockTime(row.time).slice(0, 16)}</a>`,
+    Station: ({ time, station }) =>
+      station ? html`<a href=${addressOf(time, station, fields)}>${station}</a>` : "–",
     "First-pass yield": (row) => firstPassYield([row]),
     Runs: ({ runs }) => whole(runs),
     Failed: ({ failed }) => whole(failed),

@@ -114,6 +114,7 @@ function Ending({ stream, url }) {
     <//>
     <${Confirm} label="Drop it" question="Drop this live run?" verb="Drop the run" isDangerous work=${drop}>
       <p>Its samples are deleted without a verdict, and the bench can add no more. The audit list keeps a note.</p>
+      ${stream.alarm && html`<p><strong>It has raised an alarm.</strong></p>`}
     <//>
   </div>`;
 }

@@ -18,10 +18,11 @@ const PROMOTIONS = [
   ["if_better", "Goes live if it proves better"],
 ];
 
-/** @param {{ every: number, promote: string }} schedule */
-function inWords({ every, promote }) {
+/** @param {{ every: number, promote: string }} schedule @param {boolean} isLocked */
+function inWords({ every, promote }, isLocked) {
   if (!every) return "The model is not retrained by itself";
-  const then = promote === "if_better" ? "goes live by itself if it proves better" : "waits for a person";
+  const then =
+    promote === "if_better" && !isLocked ? "goes live by itself if it proves better" : "waits for a person";
   return `After every ${count(every, "run")} a version is trained, which ${then}`;
 }
 
@@ -69,7 +70,7 @@ function Schedule({ model, url, learning }) {
     /** @type {Api["Learning"]} */
     const saved = await call("PUT", `${url}/learning`, { every: runs, promote });
     draft.clear();
-    return `Saved. ${inWords(saved)}.`;
+    return `Saved. ${inWords(saved, model.locked)}.`;
   };
   return html`<${Section} title="On a schedule">
     <${Form} verb="Save the schedule" work=${save} draft=${draft}>
@@ -125,7 +126,7 @@ export function Learning(visit) {
   const show = (learning) => {
     const waiting = learning.waiting_version;
     return html`
-      <${Answer} tone=${waiting ? "warn" : "plain"} headline=${waiting ? `Version ${waiting} waits for a decision` : inWords(learning)}>
+      <${Answer} tone=${waiting ? "warn" : "plain"} headline=${waiting ? `Version ${waiting} waits for a decision` : inWords(learning, visit.model.locked)}>
         <p class="lead">${capitalised(learning.summary)}</p>
         ${waiting > 0 && html`<a class="button primary" href=${path`#/models/${visit.model.name}/${waiting}/comparison`}>See what it would change</a>`}
       <//>

@@ -20,6 +20,10 @@ import { changeMark, markInWords, markUrl } from "./marks.js";
 /** @import { Api, ModelVisit, ScoreEntry } from "../../types.js" */
 /** @import { Mark } from "./marks.js" */
 /** @typedef {{ score: ScoreEntry, before: Mark, after: Mark }} Marking */
+/**
+ * `faults` are the names that the user has given so far.
+ * @typedef {{ score: ScoreEntry, action: Action, faults: string[], marked: (marking: Marking) => void, skip: () => void }} Turn
+ */
 
 /** A unit cannot be marked sooner than this after it appears, so that no second click hits it. */
 const GLANCE_MILLISECONDS = 600;
@@ -32,10 +36,11 @@ function meaning(text) {
     : undefined;
 }
 
-/** @param {{ score: ScoreEntry, seen: Api["Feedback"], action: Action, marked: (marking: Marking) => void, skip: () => void }} props */
-function Decision({ score, seen, action, marked, skip }) {
+/** @param {Turn & { seen: Api["Feedback"] }} props */
+function Decision({ score, seen, action, faults, marked, skip }) {
   const draft = useDraft(`review ${score.id}`, { found: "", note: seen.note });
   const [isSeen, setSeen] = useState(false);
+  const [confirmed, setConfirmed] = useState("");
   const form = useRef(/** @type {HTMLElement | null} */ (null));
   useEffect(() => {
     form.current?.querySelector("input")?.focus({ preventScroll: true });
@@ -55,8 +60,15 @@ function Decision({ score, seen, action, marked, skip }) {
   };
   /** @param {KeyboardEvent} event */
   const press = (event) => {
-    if (event.key === "Enter" && !event.repeat && !event.isComposing && typed && isSeen)
-      action.run(() => save(typed.mark));
+    if (event.key !== "Enter" || event.repeat || event.isComposing || !typed) return;
+    action.run(() => {
+      if (!isSeen) return "This unit has only just appeared. Press Enter again to mark it.";
+      // A word such as “ok” must not become a fault unnoticed.
+      if (!typed.fault || [...faults, score.likely_fault, confirmed].includes(typed.fault))
+        return save(typed.mark);
+      setConfirmed(typed.fault);
+      return `Is the unit bad, with a fault called ${typed.fault}? Then press Enter again.`;
+    });
   };
   const effect = typed
     ? `Enter marks it ${typed.mark}${typed.fault && `, with the fault ${typed.fault}`}`
@@ -72,7 +84,7 @@ function Decision({ score, seen, action, marked, skip }) {
   </div>`;
 }
 
-/** @param {{ score: ScoreEntry, action: Action, marked: (marking: Marking) => void, skip: () => void }} props */
+/** @param {Turn} props */
 function Card({ score, ...decision }) {
   const feedback = useData((api) => api.get(markUrl(score.id)), [score.id]);
   /** @param {Api["Feedback"]} seen */
@@ -135,7 +147,7 @@ function Queue({ model, total, waiting }) {
     </p>
     ${
       score
-        ? html`<${Card} key=${score.id} score=${score} action=${action} marked=${marked} skip=${skip} />`
+        ? html`<${Card} key=${score.id} score=${score} action=${action} faults=${done.map(({ after }) => after.fault)} marked=${marked} skip=${skip} />`
         : html`<${Answer} tone=${left ? "warn" : "plain"} headline=${left ? "Only skipped failures are left" : "Every failure has been checked"}>
           <${Outcome} action=${action} />
           ${

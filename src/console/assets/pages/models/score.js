@@ -1,6 +1,6 @@
 // Scoring files by hand.
 
-import { call, multipart, path } from "../../base/api.js";
+import { Refusal, call, multipart, path } from "../../base/api.js";
 import { useDraft } from "../../base/drafts.js";
 import { count, typedTime } from "../../base/format.js";
 import { html } from "../../base/html.js";
@@ -17,6 +17,8 @@ import { activeVersion } from "./list.js";
 /** @import { Api, Child, Fields, ModelVisit } from "../../types.js" */
 /** @typedef {Api["Score"] | Api["Unscored"]} Result */
 
+const ONE_SERIAL =
+  "A serial is for one run. Of several, the last would count as a retest of the others. Choose one, or clear the serial";
 const KINDS = [
   ["", "A unit"],
   ["good", "The good master part"],
@@ -67,6 +69,16 @@ function Results({ results }) {
   <//>`;
 }
 
+/** @param {string} url @param {FormData} body @param {boolean} isOneUnit @returns {Promise<{ results: Result[] }>} */
+async function send(url, body, isOneUnit) {
+  if (!isOneUnit) return call("POST", `${url}/score-batch`, body);
+  try {
+    return { results: [await call("POST", `${url}/score`, body)] };
+  } catch (error) {
+    throw error instanceof Refusal && error.code === "several_runs" ? new Error(ONE_SERIAL) : error;
+  }
+}
+
 /** So that pressing Score again after a lost answer records nothing twice. */
 const newRequestId = () => `console:${crypto.getRandomValues(new Uint32Array(3)).join("-")}`;
 
@@ -97,6 +109,7 @@ export function ScoreRuns({ model, url }) {
 
   const score = async () => {
     if (!files.length) throw new Error("Choose a file first");
+    if (serial.trim() && files.length > 1) throw new Error(ONE_SERIAL);
     draft.set({ results: [] });
     const about = {
       serial,
@@ -117,8 +130,7 @@ export function ScoreRuns({ model, url }) {
       record: !isTrial,
       steps: false,
     });
-    /** @type {{ results: Result[] }} */
-    const answer = await call("POST", `${url}/score-batch`, body);
+    const answer = await send(url, body, serial.trim() !== "");
     const [first, second] = answer.results;
     const id = !second && "id" in first && first.id;
     const isFinished = !isTrial && answer.results.some((result) => "id" in result);

@@ -3,6 +3,7 @@
 import { LONG_PATIENCE, Reader, call, path } from "../../base/api.js";
 import { useData } from "../../base/data.js";
 import { useDraft } from "../../base/drafts.js";
+import { someOf } from "../../base/format.js";
 import { html } from "../../base/html.js";
 import { go } from "../../base/route.js";
 import { may, session } from "../../base/session.js";
@@ -18,9 +19,20 @@ import { Status, Unfinished, reportAddress } from "./status.js";
 /** @import { Api, Model, Version, Visit } from "../../types.js" */
 /** @typedef {{ model: Model, version: Version, url: string }} Props `url` is the model's. */
 
+/** Runs whose rate is off by up to this share are still judged. */
+const SIMILAR_RATE = 0.05;
 /** These bear on a switch, while the others are about the version alone. */
 const OF_SWITCH =
   /^(records_|training_runs_|fault_runs_|runs_excluded|unchecked_failures|challenge_missed|not_activated|sensitivity_lost|good_runs_out)/;
+
+/** Why benches that suit the version `old` would get no verdict from `coming`. @param {Version} old @param {Version} coming */
+function misfit(old, coming) {
+  /** @param {Version} version */
+  const needs = ({ channels, inputs, conditions }) => [...channels, ...inputs, ...conditions];
+  const lacking = needs(coming).filter((name) => !needs(old).includes(name));
+  if (lacking.length) return `It needs ${someOf(lacking)}, which version ${old.version} does not.`;
+  return Math.abs(coming.dt / old.dt - 1) > SIMILAR_RATE ? "It was trained at another sampling rate." : "";
+}
 
 /** Without a run to go by, there is no advice. @param {{ comparison: Api["Comparison"], isFit: boolean }} props */
 function Advice({ comparison: { better, summary, runs, versions, version, with: other }, isFit }) {
@@ -29,7 +41,12 @@ function Advice({ comparison: { better, summary, runs, versions, version, with: 
       <p class="lead">Neither version has been tried on a unit that is new to both. Go by the settings and the smallest faults below, or evaluate both on runs that you have kept back.</p>
     <//>`;
   }
-  const headline = better ? `Version ${version} does better` : `Stay with version ${other}`;
+  const [caught, caughtNow] = versions.map((tally) => tally.marked_bad_caught + tally.challenge_caught);
+  const doubt =
+    caught > caughtNow
+      ? `Version ${version} catches more bad units, so weigh this`
+      : `Stay with version ${other}`;
+  const headline = better ? `Version ${version} does better` : doubt;
   return html`<${Answer} tone=${better && isFit ? "pass" : "warn"} headline=${headline}><p class="lead">${capitalised(summary)}</p><//>`;
 }
 
@@ -51,7 +68,7 @@ function Activation({ model, version, url, areChangesShown }) {
     go(path`#/models/${model.name}`);
   };
   return html`<${Section} title="Activate">
-    <${Form} verb="Activate version ${version.version}" work=${activate}>
+    <${Form} verb="Activate version ${version.version}" work=${activate} isDeliberate>
       <p>From then on, version ${version.version} judges every unit of ${model.name}, at all benches and relays.</p>
       <${Input} label="Why it is trusted" class="long" required=${model.locked} ...${draft.bind("note")}
         hint=${model.locked ? "The model is locked, so this is needed. The validation report shows it." : "Optional. The validation report shows it."} />
@@ -85,9 +102,16 @@ function Switch({ model, version, url }) {
     old
       ? html`<${Differences} before=${old} after=${version} titles=${[`Version ${other}`, `Version ${version.version}`]} />`
       : html`<${Facts} entries=${settingsInWords(version)} />`;
+  const change = before.data && !version.active && misfit(before.data, version);
   const isShown = before.data !== undefined && (compared.data !== undefined || compared.error);
   return html`
     ${version.active && html`<${Notice}>This is the active version.<//>`}
+    ${
+      change &&
+      html`<${Answer} tone="fail" headline="It may not be able to read what the benches send">
+      <p class="lead">${change} A bench that does not change with it will get an error for every unit.</p>
+    <//>`
+    }
     ${other > 0 ? html`<${Loaded} source=${compared} show=${advice} />` : !version.active && html`<${Notice}>No version is active, so ${model.name} scores nothing at present.<//>`}
     <${Section} title=${other ? "What changes" : "Settings"}>
       <${Loaded} source=${before} show=${settings} />

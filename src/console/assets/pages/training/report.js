@@ -91,7 +91,7 @@ function Record({ version: { trained_by, created_at, activations = [], evaluatio
   /** @param {Api["SavedEvaluation"]} saved */
   const evaluated = ({ result }) => {
     const { good, bad } = /** @type {Api["Evaluation"]} */ (/** @type {unknown} */ (result));
-    return html`Evaluated: it fails ${rate(good)} of ${good.dataset}, and ${rate(bad)} of ${bad.dataset}.`;
+    return html`Evaluated. Of the bad runs in ${bad.dataset} it catches ${rate(bad)}. Of the good runs in ${good.dataset} it wrongly fails ${rate(good)}.`;
   };
   const rows = [
     { created_at, actor: trained_by, text: /** @type {Child} */ ("Trained or imported.") },

@@ -54,14 +54,14 @@ function Changes({ values, dataset, base }) {
   }
 }
 
-/** @param {{ datasets: DatasetEntry[], base?: Version, wanted?: string, taken?: string[] }} props */
-function TrainingForm({ datasets, base, wanted, taken = [] }) {
+/** @param {{ datasets: DatasetEntry[], base?: Version, wanted?: string, from?: string, taken?: string[] }} props */
+function TrainingForm({ datasets, base, wanted, from, taken = [] }) {
   const present = {
     ...formValues(base, datasets),
     ...(wanted && { dataset: wanted }),
     ...(wanted && !base && { name: wanted }),
   };
-  const draft = useDraft(`train ${base?.name ?? ""} ${base?.version ?? ""} ${wanted ?? ""}`, present);
+  const draft = useDraft(`train ${base?.name ?? ""} ${from ?? ""} ${wanted ?? ""}`, present);
   const { values } = draft;
   /** @param {Reader} api @returns {Promise<Api["Dataset"]>} */
   const loadDataset = (api) => api.get(path`v1/datasets/${values.dataset}`);
@@ -82,7 +82,7 @@ function TrainingForm({ datasets, base, wanted, taken = [] }) {
   };
   const name = hyphenated(values.name);
   const choices = datasets.map((one) => [one.name, `${one.name} (${count(one.runs, "run")})`]);
-  return html`<${Form} verb="Train" work=${train} draft=${draft}>
+  return html`<${Form} verb="Train" work=${train} draft=${draft} isDeliberate>
     <${Section} title=${base ? `Settings, beginning with those of version ${base.version}` : "Settings"}>
       <div class="fields">
         ${!base && html`<${NameInput} label="Name of the model" hint="Benches ask for it by this name" required ...${draft.bind("name")} />`}
@@ -128,6 +128,6 @@ export function NextVersion({ model, url, fields }) {
   );
   /** @param {[Version, DatasetEntry[]]} loaded */
   const show = ([base, datasets]) =>
-    html`<${TrainingForm} datasets=${datasets} base=${base} wanted=${fields.dataset} />`;
+    html`<${TrainingForm} datasets=${datasets} base=${base} wanted=${fields.dataset} from=${fields.from} />`;
   return html`<${AdminsOnly}><${Loaded} source=${source} show=${show} /><//>`;
 }
