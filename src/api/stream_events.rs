@@ -79,7 +79,7 @@ impl Follower {
     async fn wait_for_news(&self, sent: &StreamStatus) -> bool {
         let App { service, keyring, .. } = &*self.app;
         let mut progress =
-            std::pin::pin!(service.shutdown.run_until_cancelled(service.stream_progress(sent)));
+            std::pin::pin!(service.shutdown.run_until_cancelled(service.followers.progress(sent)));
         loop {
             let tick = if sent.silent { SILENT_TICK } else { TICK };
             let has_moved = tokio::time::timeout(tick, &mut progress).await.is_ok();

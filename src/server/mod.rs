@@ -78,7 +78,7 @@ impl Server {
 
         let app = Arc::new(assemble(store, keyring, sender, relay, config)?);
         chores.spawn(app.service.clone().keep_dropping_samples());
-        chores.spawn(app.service.clone().keep_waking_followers());
+        chores.spawn(app.service.followers.clone().keep_waking());
         if is_relay {
             chores.spawn(app.service.clone().keep_versions_current());
             chores.spawn(app.service.clone().keep_handing_over());

@@ -93,11 +93,11 @@ pub struct Service {
     pub sample_retention: Option<TimeDelta>,
     /// Only in a process that is one.
     pub relay: Option<Relay>,
+    pub followers: Followers,
     catalog: Catalog,
     recorder: Recorder,
     sender: Sender,
     wakeups: Wakeups,
-    followers: Followers,
     /// How many have begun, by which training tells that it must give way.
     scores: Arc<AtomicU64>,
 }
@@ -122,7 +122,7 @@ impl Service {
             catalog: Catalog::new(store.clone(), model_cache_bytes),
             recorder: Recorder::start(store.clone()),
             wakeups: Wakeups::default(),
-            followers: Followers::default(),
+            followers: Followers::new(store.clone()),
             scores: Arc::default(),
             metrics: Metrics::new(),
             shutdown: CancellationToken::new(),

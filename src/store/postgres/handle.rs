@@ -12,9 +12,10 @@ use sqlx::{
     SqlitePool, Transaction,
 };
 
-use super::BEGIN;
 use super::connections::Connections;
 
+/// The queries count on seeing what was committed while they waited for a lock, whatever the database's default.
+pub const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 /// A frozen process must not hold a job's row beyond its lease.
 const IDLE_TIME: Duration = Duration::from_secs(10);
 /// The slowest link that is allowed for.

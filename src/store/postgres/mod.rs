@@ -20,10 +20,7 @@ use tokio::time::timeout;
 
 pub use self::address::root_file;
 use self::connections::Connections;
-pub use self::handle::{Handle, Sizing};
-
-/// The queries count on seeing what was committed while they waited for a lock, whatever the database's default.
-pub const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
+pub use self::handle::{BEGIN, Handle, Sizing};
 
 /// What a short statement may take on a busy server. A longer silence means a dead connection.
 const PATIENCE: Duration = Duration::from_secs(6);

@@ -5,7 +5,7 @@ use sqlx::migrate::MigrateError;
 use sqlx::postgres::PgConnectOptions;
 use sqlx::{Connection, PgConnection, Row};
 
-use super::BEGIN;
+use super::handle::BEGIN;
 use super::primary::is_true;
 use crate::runtime::certificates;
 

@@ -1,11 +1,9 @@
 //! Finds out whether the file has been harmed.
 
-use std::path::Path;
-
-use anyhow::ensure;
 use sqlx::Result;
 
-use super::{Sqlite, bytes_of, log_of};
+use super::Sqlite;
+use super::folder::bytes_of;
 use crate::store::errors::Ailment;
 
 /// A file of up to this size is checked whole at the start, which takes a second or so.
@@ -13,22 +11,6 @@ const CHECKED_BYTES: i64 = 256 << 20;
 /// In a larger file, damage to the tables that grow with the runs shows only when they are read.
 const SMALL_TABLES: &str = "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT IN
     ('trajectories', 'chunks', 'scores', 'measurements', 'score_labels', 'feed', 'relayed_ids', 'deliveries')";
-
-/// SQLite would take such a file for a new database, which has no keys, and delete its log.
-pub fn refuse_if_lost(file: &Path) -> anyhow::Result<()> {
-    let advice = "restore a backup, or give an empty folder to start with no data";
-    ensure!(
-        !file.exists() || bytes_of(file) > 0,
-        "{} has 0 bytes, so its data is lost; {advice}",
-        file.display()
-    );
-    ensure!(
-        file.exists() || bytes_of(&log_of(file)) == 0,
-        "{} is gone, though its log is there; {advice}",
-        file.display()
-    );
-    Ok(())
-}
 
 impl Sqlite {
     pub(super) async fn look_for_damage(&self) -> Result<()> {

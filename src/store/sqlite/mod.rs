@@ -1,6 +1,8 @@
 //! SQLite as a plant has it: on a disk that fills, and in a file that a crash or a copy may have harmed.
 
 mod damage;
+mod folder;
+mod health;
 mod space;
 
 use std::path::{Path, PathBuf};
@@ -10,13 +12,11 @@ use std::time::Duration;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, SqlitePool};
 
-use self::space::Space;
+use self::health::Health;
 use super::errors::{self, Ailment};
 
 /// How long another program may lock the file before a request is refused. Benches time out after ten seconds.
 const LOCK_PATIENCE: Duration = Duration::from_secs(4);
-/// The write-ahead log's usual size, to which it shrinks again after a large write.
-const LOG_BYTES: i64 = 4 << 20;
 const TENDING_PERIOD: Duration = Duration::from_secs(1);
 const CANNOT_TEND: &str = "cannot give freed space back";
 
@@ -29,25 +29,18 @@ pub struct Sqlite {
     health: Arc<Mutex<Health>>,
 }
 
-#[derive(Default)]
-struct Health {
-    /// Until the process ends.
-    is_damaged: bool,
-    space: Space,
-}
-
 impl Sqlite {
     /// Connects and applies the migrations.
     pub async fn open(file: PathBuf) -> anyhow::Result<Self> {
         let file: Arc<Path> = file.into();
         let path = file.clone();
-        let _lock = tokio::task::spawn_blocking(move || prepare_folder(&path)).await??;
+        let _lock = tokio::task::spawn_blocking(move || folder::prepare(&path)).await??;
         let options = SqliteConnectOptions::new()
             .filename(&file)
             .create_if_missing(true)
             .journal_mode(SqliteJournalMode::Wal)
             .synchronous(SqliteSynchronous::Full)
-            .pragma("journal_size_limit", LOG_BYTES.to_string())
+            .pragma("journal_size_limit", folder::LOG_BYTES.to_string())
             .busy_timeout(LOCK_PATIENCE)
             .disable_statement_logging();
         let migrated = async {
@@ -117,16 +110,6 @@ impl Sqlite {
     }
 }
 
-/// Returns a lock. SQLite shares its file safely among processes, but sqlx takes no lock for its migrations.
-fn prepare_folder(file: &Path) -> anyhow::Result<std::fs::File> {
-    file.parent().map(std::fs::create_dir_all).transpose()?;
-    space::free_reserve_if_needed(file)?;
-    let lock = std::fs::File::create(file.with_file_name("migrations.lock"))?;
-    lock.lock()?;
-    damage::refuse_if_lost(file)?;
-    Ok(lock)
-}
-
 fn with_advice(error: anyhow::Error) -> anyhow::Error {
     match error.chain().find_map(|cause| errors::ailment(cause.downcast_ref()?)) {
         Some(ailment) => error.context(ailment.advice()),
@@ -136,13 +119,4 @@ fn with_advice(error: anyhow::Error) -> anyhow::Error {
 
 fn pool(connections: u32) -> SqlitePoolOptions {
     SqlitePoolOptions::new().max_connections(connections).test_before_acquire(false)
-}
-
-/// 0 if there is none. It opens no file, since closing one would drop SQLite's locks on it.
-fn bytes_of(file: &Path) -> i64 {
-    file.metadata().map_or(0, |metadata| metadata.len() as i64)
-}
-
-fn log_of(file: &Path) -> PathBuf {
-    file.with_extension("db-wal")
 }

@@ -1,51 +1,24 @@
 //! Keeps a full disk recoverable, and gives freed space back.
-//!
-//! Even a deletion must first be written to the log. A reserve file holds room for that, and is deleted when the rest
-//! has run out.
 
-use std::fs::{self, File};
 use std::io;
-use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::path::Path;
+use std::time::Duration;
 
 use sqlx::{AssertSqlSafe, FromRow, Result};
 
-use super::{LOCK_PATIENCE, LOG_BYTES, Sqlite, bytes_of, log_of};
+use super::folder::{
+    ENOUGH_BYTES, LEAST_BYTES, LOG_BYTES, MEGABYTE, available, bytes_of, free_reserve_if_needed, log_of,
+    share_out,
+};
+use super::{LOCK_PATIENCE, Sqlite};
 use crate::store::errors::Ailment;
 
-const MEGABYTE: i64 = 1 << 20;
-const RESERVE_BYTES: i64 = 8 * MEGABYTE;
-/// With less, even small writes begin to fail.
-const LEAST_BYTES: i64 = 2 * MEGABYTE;
-const ENOUGH_BYTES: i64 = RESERVE_BYTES + LOG_BYTES + LEAST_BYTES;
-/// A write that did not fit counts for this long, unless space is freed before.
-const REFUSAL_TIME: Duration = Duration::from_secs(60);
 /// Space goes back in small steps, so that no score waits long for the writer.
 const PAGES_A_STEP: i64 = 256;
 const STEPS_A_ROUND: usize = 64;
 /// A file of up to this size is rewritten within seconds.
 const REWRITTEN_BYTES: i64 = 256 * MEGABYTE;
 const SHRINKABLE: &str = "PRAGMA auto_vacuum = INCREMENTAL";
-
-#[derive(Default)]
-pub struct Space {
-    pub is_full: bool,
-    /// On the disk, and free within the file.
-    usable: i64,
-    /// When a write last did not fit, and what was usable then.
-    refusal: Option<(Instant, i64)>,
-}
-
-impl Space {
-    pub fn note_refusal(&mut self) {
-        self.refusal = Some((Instant::now(), self.usable));
-    }
-
-    pub fn has_refused(&self) -> bool {
-        self.refusal
-            .is_some_and(|(time, usable)| time.elapsed() < REFUSAL_TIME && self.usable < usable + MEGABYTE)
-    }
-}
 
 #[derive(FromRow)]
 struct Pages {
@@ -132,10 +105,8 @@ impl Sqlite {
             (true, false) => tracing::info!("the database's disk has room again"),
             _ => {}
         }
-        (space.is_full, space.usable) = (is_full, usable);
-        // Space that is freed counts from the least that there was.
-        space.refusal =
-            space.refusal.filter(|_| space.has_refused()).map(|(time, then)| (time, then.min(usable)));
+        space.is_full = is_full;
+        space.note_usable(usable);
     }
 
     async fn pages(&self) -> Result<Pages> {
@@ -151,35 +122,4 @@ impl Sqlite {
         let file = self.file.clone();
         Ok(tokio::task::spawn_blocking(move || work(&file)).await.map_err(io::Error::other)??)
     }
-}
-
-pub fn free_reserve_if_needed(file: &Path) -> io::Result<()> {
-    if available(file)? < LEAST_BYTES {
-        // Another process may have been faster.
-        let _ = fs::remove_file(reserve_of(file));
-    }
-    Ok(())
-}
-
-/// Makes or deletes the reserve. Returns the room beside a database of this `size`, and how much of it the reserve has.
-fn share_out(file: &Path, size: i64) -> io::Result<(i64, i64)> {
-    let (reserve, available) = (reserve_of(file), available(file)?);
-    let held = bytes_of(&reserve);
-    let room = available + held + bytes_of(&log_of(file)) + bytes_of(file) - size;
-    if room < ENOUGH_BYTES {
-        let _ = fs::remove_file(&reserve);
-    } else if held < RESERVE_BYTES && available >= RESERVE_BYTES + LEAST_BYTES {
-        // A file system that cannot set space aside does without.
-        let _ =
-            File::create(&reserve).and_then(|reserve| fs4::FileExt::allocate(&reserve, RESERVE_BYTES as u64));
-    }
-    Ok((room, bytes_of(&reserve)))
-}
-
-fn available(file: &Path) -> io::Result<i64> {
-    Ok(fs4::available_space(file.with_file_name("."))?.min(1 << 60) as i64)
-}
-
-fn reserve_of(file: &Path) -> PathBuf {
-    file.with_extension("reserve")
 }
