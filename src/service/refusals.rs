@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use super::Service;
-use super::streams::stream_id;
 use crate::records::{MAX_LABELS, Master, RunOrigin};
 use crate::runtime::clock::{self, ScoreId};
 use crate::store::Refusal;
@@ -40,7 +39,7 @@ impl Service {
 
     /// The same for a live run that is a unit's, which also remembers where it was refused.
     pub async fn record_stream_refusal(&self, id: &str, code: &'static str, detail: String) {
-        let Ok(id) = stream_id(id) else { return };
+        let Ok(id) = id.parse() else { return };
         let Ok(Some(mut stream)) = self.store.stream(id).await else { return };
         if !stream.terms.is_endless() && !stream.status.closed {
             if stream.status.refused_at.last() != Some(&stream.status.samples) {
