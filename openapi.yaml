@@ -8243,6 +8243,9 @@ components:
             type: string
             format: date-time
             description: When the test was made. It is `created_at` unless the request or the file said otherwise.
+          partial:
+            type: boolean
+            description: Only for a run that was cut short on purpose, whose verdict is therefore on a part of the test.
           relay:
             $ref: '#/components/schemas/RelayedVerdict'
             description: Only for a run that a relay has judged.
