@@ -92,6 +92,7 @@ fn each_disturbance_is_one_alarm_that_names_its_signal_whatever_the_chunks() {
             );
             let mut alarm = alarms(&app, &path)[0].take();
             alarm["score"].take();
+            assert_eq!(alarm["began_at"].take().as_str().map(str::is_empty), Some(false));
             alarm
         });
         assert_eq!(whole, pieces);
