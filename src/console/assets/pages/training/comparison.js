@@ -94,15 +94,16 @@ function Switch({ model, version, url }) {
     { patience: LONG_PATIENCE, isFixed: true },
   );
   const { fitness, warnings = [] } = version;
+  const change = before.data && !version.active && misfit(before.data, version);
   /** @param {Api["Comparison"]} comparison */
   const advice = (comparison) =>
-    html`<${Advice} comparison=${comparison} isFit=${fitness?.level === "fit"} />`;
+    html`<${Advice} comparison=${comparison} isFit=${fitness?.level === "fit" && !change} />`;
   /** @param {Version | null} old */
   const settings = (old) =>
     old
       ? html`<${Differences} before=${old} after=${version} titles=${[`Version ${other}`, `Version ${version.version}`]} />`
       : html`<${Facts} entries=${settingsInWords(version)} />`;
-  const change = before.data && !version.active && misfit(before.data, version);
+
   const isShown = before.data !== undefined && (compared.data !== undefined || compared.error);
   return html`
     ${version.active && html`<${Notice}>This is the active version.<//>`}
