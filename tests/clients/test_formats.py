@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import writers
+from writers.common import pick
 
 TYPES = ["f8", "f4", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"]
 FILES_A_FORMAT = 25
@@ -12,7 +13,7 @@ def random_signals(rng, count):
     length = rng.integers(20, 120)
     signals = {}
     for name in ["pressure", "flow", "valve", "oil"][:count]:
-        kind = np.dtype(writers.pick(rng, *TYPES))
+        kind = np.dtype(pick(rng, *TYPES))
         low, high = (0, 250) if kind.kind == "u" else (-120, 120)
         signals[name] = rng.uniform(low, high, length).astype(kind)
     return signals
@@ -32,7 +33,7 @@ def assert_read(service, name, file, runs, dt):
 def test_random_files_read_back(service, write):
     for seed in range(FILES_A_FORMAT):
         rng = np.random.default_rng(seed)
-        dt = writers.pick(rng, 0.001, 0.02, 0.5)
+        dt = pick(rng, 0.001, 0.02, 0.5)
         file, expected = write(rng, random_signals(rng, rng.integers(2, 5)), dt)
         assert_read(service, f"{write.__name__}-{seed}", file, [expected], dt)
 
@@ -41,7 +42,7 @@ def test_random_files_read_back(service, write):
 def test_random_files_of_several_runs_read_back(service, write):
     for seed in range(FILES_A_FORMAT):
         rng = np.random.default_rng(seed)
-        dt, count = writers.pick(rng, 0.001, 0.02, 0.5), rng.integers(1, 5)
+        dt, count = pick(rng, 0.001, 0.02, 0.5), rng.integers(1, 5)
         file, expected = write(rng, [random_signals(rng, count) for _ in range(rng.integers(2, 6))], dt)
         assert_read(service, f"{write.__name__}-{seed}", file, expected, dt)
 
