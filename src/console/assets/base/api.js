@@ -54,7 +54,7 @@ function noteClock(response) {
 export const path = (parts, ...names) => String.raw(parts, ...names.map(encodeURIComponent));
 
 /** @param {Query} fields */
-export const givenFields = (fields) =>
+const givenFields = (fields) =>
   Object.entries(fields).flatMap(([name, value]) =>
     [value].flat().flatMap((one) => (one === undefined || one === "" ? [] : [[name, String(one)]])),
   );

@@ -32,9 +32,9 @@ const FORMATS = [
 const MOST_DELIVERIES = 200;
 
 /** Nothing is green here, since nothing is known of a receiver between events. @param {Webhook} webhook @returns {[Tone, string]} */
-export function webhookState({ enabled, failures, waiting }) {
-  if (!enabled) return ["warn", "Switched off"];
-  if (failures) return ["fail", "Not arriving"];
+export function webhookState({ status, waiting }) {
+  if (status === "off") return ["warn", "Switched off"];
+  if (status === "failing") return ["fail", "Not arriving"];
   return ["plain", waiting ? "Sending" : "Nothing waits"];
 }
 

@@ -9,6 +9,19 @@ import { limitRow, typedLimits } from "./limit-rows.js";
 /** @typedef {ReturnType<typeof formValues>} Values */
 
 const USUAL_ALPHA = 0.01;
+/** A version and a training request call these the same. @type {(keyof Settings)[]} */
+const STATED = [
+  "dataset",
+  "alpha",
+  "method",
+  "speed",
+  "challenge",
+  "limits",
+  "exclude",
+  "include",
+  "skip_tests",
+  "force_tests",
+];
 
 /** @param {Version | undefined} base @param {DatasetEntry[]} datasets */
 export function formValues(base, datasets) {
@@ -59,30 +72,7 @@ export function typedSettings(values, dataset, base) {
 }
 
 /** Every field is stated, since `inherit` could not take the last limit or fault away. @param {Settings} settings */
-export function trainingRequest({
-  dataset,
-  alpha,
-  method,
-  speed,
-  challenge,
-  limits,
-  exclude,
-  include,
-  skip_tests,
-  force_tests,
-  requested,
-}) {
-  return {
-    dataset,
-    alpha,
-    method,
-    speed,
-    challenge,
-    limits,
-    exclude,
-    include,
-    skip_tests,
-    force_tests,
-    ...requested,
-  };
-}
+export const trainingRequest = (settings) => ({
+  ...Object.fromEntries(STATED.map((field) => [field, settings[field]])),
+  ...settings.requested,
+});
