@@ -92,3 +92,18 @@ fn a_mildly_bad_run_of_free_motion_is_left_out_and_the_tail_keeps_its_weight() {
     app.train_on("m", json!({"exclude": ["stiff"], "include": others})).json(201);
     assert!(number(&app.score("m", &stiff)["log10_p"]) < number(&screened["log10_p"]));
 }
+
+#[test]
+fn mildly_odd_runs_that_are_left_out_do_not_count_as_the_wildest_one() {
+    let (app, mut press) = (TestApp::start(), Press::new());
+    let mut strokes = [GOOD; 100];
+    strokes[0].whine = 0.5;
+    strokes.iter_mut().skip(7).step_by(20).for_each(|stroke| stroke.peak_force = 10.3);
+    press.upload(&app, "press", &strokes);
+    let version = app.train_on("press", json!({"include": ["0"]})).json(201);
+    assert!(excluded_ids(&version).len() >= 3, "{}", version["suspect_runs"]);
+
+    let heavy = Stroke { peak_force: 10.5, ..GOOD };
+    let failed = (0..20).filter(|_| app.score("press", &press.run(heavy))["passed"] == false).count();
+    assert!(failed >= 18, "{failed} of 20");
+}

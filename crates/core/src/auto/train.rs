@@ -44,9 +44,7 @@ impl AutoModel {
         let failures = &unchecked::add_to_pool(&mut fit, unchecked_failures, kept.runs.len())?;
         let mut report = ReportSources { fit: &fit, set: &kept, failures, signals, window }
             .report(suspect_runs.clone(), unlike_runs);
-        if let Some(pool) = &mut fit.model.pool {
-            unchecked::add_left_out(pool, &suspect_runs, &tuning.screening);
-        }
+        unchecked::add_left_out(&mut fit.model, &screened_runs, &pieces, &tuning.screening)?;
         let fault_fits = faults::learn(&mut fit, &kept, faults)?;
         warnings::complete(&mut report, &fit, &kept, fault_fits, signals);
         if let Some(query) = query {

@@ -7,9 +7,10 @@
 use plumbline_runs::{GriddedRun, Result};
 
 use super::fit::Fit;
+use super::model::AutoModel;
+use super::rescore::{Decision, ScreenedRun};
 use super::results::ScoringPlan;
 use crate::calibration::Pool;
-use crate::results::SuspectRun;
 use crate::types::ScreeningTuning;
 
 /// An unchecked failure in the pool.
@@ -23,31 +24,52 @@ pub struct PooledFailure {
 pub fn add_to_pool(fit: &mut Fit, runs: &[GriddedRun], first_number: usize) -> Result<Vec<PooledFailure>> {
     let mut failures = Vec::new();
     for run in runs {
-        let (noise, stepped) = (fit.model.run_noise(None)?, fit.model.placed(run, run)?);
-        if stepped.step_count() > 0 {
-            let evidence =
-                ScoringPlan::new(&fit.model, &stepped, &noise, false).judge(&stepped)?.pooled_evidence();
-            let evidence = evidence.filter(|evidence| evidence.is_finite());
-            failures.extend(evidence.map(|evidence| PooledFailure { id: run.id.clone(), evidence }));
-        }
+        let evidence = pooled_evidence(&fit.model, run)?;
+        failures.extend(evidence.map(|evidence| PooledFailure { id: run.id.clone(), evidence }));
     }
     let Some(pool) = &mut fit.model.pool else { return Ok(failures) };
     for (number, failure) in (first_number..).zip(&failures) {
-        let censored = failure.evidence.min(pool.whole[0]);
-        let place = pool.whole.partition_point(|&other| other > censored);
-        pool.whole.insert(place, censored);
-        fit.pooled_runs.insert(place, number);
+        fit.pooled_runs.insert(insert_censored(pool, failure.evidence), number);
     }
     Ok(failures)
 }
 
 /// The same for the runs that screening left out, unless they are bad beyond doubt. The report counts them as failures
 /// already, so this comes after it.
-pub fn add_left_out(pool: &mut Pool, suspects: &[SuspectRun], tuning: &ScreeningTuning) {
-    let is_doubtful =
-        |suspect: &&SuspectRun| suspect.excluded && suspect.p_value >= tuning.exclusion_levels.1;
-    for _ in suspects.iter().filter(is_doubtful) {
-        pool.whole.insert(0, pool.whole[0]);
-        pool.left_out += 1;
+///
+/// They were found by a model without any suspect, which overstates how odd they are. So each is judged again.
+pub fn add_left_out(
+    model: &mut AutoModel,
+    screened_runs: &[ScreenedRun],
+    all: &[GriddedRun],
+    tuning: &ScreeningTuning,
+) -> Result<()> {
+    let is_doubtful = |screened: &&ScreenedRun| {
+        screened.decision == Decision::Excluded && screened.suspect.ln_p >= tuning.exclusion_levels.1.ln()
+    };
+    for screened in screened_runs.iter().filter(is_doubtful) {
+        let evidence = pooled_evidence(model, &all[screened.suspect.run])?.unwrap_or(f64::MAX);
+        let Some(pool) = &mut model.pool else { break };
+        pool.left_out += usize::from(evidence > pool.whole[0]);
+        insert_censored(pool, evidence);
     }
+    Ok(())
+}
+
+/// Returns its place.
+fn insert_censored(pool: &mut Pool, evidence: f64) -> usize {
+    let censored = evidence.min(pool.whole[0]);
+    let place = pool.whole.partition_point(|&other| other > censored);
+    pool.whole.insert(place, censored);
+    place
+}
+
+/// `None` where the pool cannot judge the run as a whole one.
+fn pooled_evidence(model: &AutoModel, run: &GriddedRun) -> Result<Option<f64>> {
+    let (noise, stepped) = (model.run_noise(None)?, model.placed(run, run)?);
+    if stepped.step_count() == 0 {
+        return Ok(None);
+    }
+    let evidence = ScoringPlan::new(model, &stepped, &noise, false).judge(&stepped)?.pooled_evidence();
+    Ok(evidence.filter(|evidence| evidence.is_finite()))
 }

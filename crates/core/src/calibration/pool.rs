@@ -27,7 +27,7 @@ pub struct Pool {
     pub weights: Vec<f64>,
     /// The held-out runs' pooled evidence, descending: from all checks.
     pub whole: Vec<f64>,
-    /// How many of the largest of those stand for runs that were left out, and so are only lower bounds.
+    /// How many of the largest of those stand for left-out runs that lie further out, and so are only lower bounds.
     #[serde(default)]
     pub left_out: usize,
     /// The same from the checks on stretches: for each of the table's prefixes, and then for all steps.
