@@ -6,6 +6,7 @@ use utoipa::{IntoParams, ToSchema};
 use super::figure::{Figure, Grid};
 use super::panel::{Panel, Series};
 use super::style::Ink;
+use super::thinning::{extreme_places, widest_reach};
 
 /// All series together are thinned to about this many points, but none to fewer than the second number.
 const MOST_POINTS: usize = 120_000;
@@ -155,10 +156,8 @@ fn extremes(points: &[(f64, f64)], most: usize) -> Vec<(f64, f64)> {
     }
     let length = (2 * points.len()).div_ceil(most);
     let mut kept = vec![0, points.len() - 1];
-    for first in (0..points.len()).step_by(length) {
-        let present = || (first..points.len().min(first + length)).filter(|&place| !points[place].1.is_nan());
-        let by_y = |a: &usize, b: &usize| points[*a].1.total_cmp(&points[*b].1);
-        kept.extend([present().min_by(by_y), present().max_by(by_y)].map(|place| place.unwrap_or(first)));
+    for (number, stretch) in points.chunks(length).enumerate() {
+        kept.extend(extreme_places(stretch).unwrap_or_default().map(|place| number * length + place));
     }
     kept.sort_unstable();
     kept.dedup();
@@ -171,10 +170,8 @@ fn widest(edges: &[(f64, f64, f64)], most: usize) -> Vec<Vec<f64>> {
         return edges.iter().map(|&(x, low, high)| vec![x, low, high]).collect();
     }
     let of_stretch = |stretch: &[(f64, f64, f64)]| {
-        let (low, high) = stretch
-            .iter()
-            .fold((f64::MAX, f64::MIN), |(low, high), edge| (edge.1.min(low), edge.2.max(high)));
-        [stretch[0].0, stretch[stretch.len() - 1].0].map(|x| vec![x, low, high])
+        let (start, low, high) = widest_reach(stretch);
+        [start, stretch[stretch.len() - 1].0].map(|x| vec![x, low, high])
     };
     edges.chunks((2 * edges.len()).div_ceil(most)).flat_map(of_stretch).collect()
 }

@@ -8,6 +8,7 @@ mod score;
 mod sensitivity;
 mod style;
 mod svg;
+mod thinning;
 
 pub use self::data::{PlotData, Zoom};
 pub use self::dataset::{DatasetRuns, MOST_PANELS};

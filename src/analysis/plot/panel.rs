@@ -8,6 +8,7 @@ use std::fmt::Write;
 use plumbline_runs::short;
 
 use super::style::{CHARACTER, Ink, escaped};
+use super::thinning::{extreme_places, widest_reach};
 
 const LEFT: f64 = 62.0;
 const RIGHT: f64 = 16.0;
@@ -140,15 +141,13 @@ impl Pen {
     fn line(&mut self, points: &[(f64, f64)]) {
         let x = self.x;
         for column in points.chunk_by(|a, b| x.same_pixel(a.0, b.0)) {
-            let present = || (0..column.len()).filter(|&place| !column[place].1.is_nan());
-            let by_y = |a: &usize, b: &usize| column[*a].1.total_cmp(&column[*b].1);
-            let Some((lowest, highest)) = present().min_by(by_y).zip(present().max_by(by_y)) else {
+            let Some([first, second]) = extreme_places(column) else {
                 self.is_down = false;
                 continue;
             };
-            self.move_to(self.pixels(column[lowest.min(highest)]));
-            if lowest != highest {
-                self.move_to(self.pixels(column[lowest.max(highest)]));
+            self.move_to(self.pixels(column[first]));
+            if second != first {
+                self.move_to(self.pixels(column[second]));
             }
         }
     }
@@ -177,10 +176,7 @@ impl Pen {
 
     /// Along the upper edge, and back along the lower.
     fn band(&mut self, edges: &[(f64, f64, f64)]) {
-        let widest = |column: &[(f64, f64, f64)]| {
-            column.iter().fold(column[0], |(x, low, high), edge| (x, edge.1.min(low), edge.2.max(high)))
-        };
-        let columns: Vec<_> = edges.chunk_by(|a, b| self.x.same_pixel(a.0, b.0)).map(widest).collect();
+        let columns: Vec<_> = edges.chunk_by(|a, b| self.x.same_pixel(a.0, b.0)).map(widest_reach).collect();
         let upper = columns.iter().map(|&(x, _, high)| (x, high));
         let lower = columns.iter().rev().map(|&(x, low, _)| (x, low));
         upper.chain(lower).for_each(|point| self.move_to(self.pixels(point)));
