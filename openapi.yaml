@@ -1579,6 +1579,14 @@ paths:
         required: false
         schema:
           type: string
+      - name: no_run
+        in: query
+        description: |-
+          Why the bench has no run, such as a file that it cannot read. The answer is a 422, and the unit is recorded as
+          refused with this reason.
+        required: false
+        schema:
+          type: string
       - name: run
         in: query
         description: A table's column of run ids, by name or number, or `none`.

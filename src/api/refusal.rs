@@ -1,12 +1,23 @@
 //! Finds out whose run a refused request held, so that the refusal can be recorded.
 
+use std::collections::BTreeMap;
+
 use axum::body::Bytes;
 use plumbline_ingest::{UnpackedBody, read_json_in_part};
 
 use super::extract::{parse_query, query_pairs};
 use super::prelude::*;
-use crate::records::RunOrigin;
-use crate::service::RefusalNotice;
+use crate::records::{RunOrigin, split_label};
+use crate::service::{Error, RefusalNotice, ServiceCode};
+
+/// For a bench that has tested a unit, but has no run to send.
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct MissingRun {
+    /// Why the bench has no run, such as a file that it cannot read. The answer is a 422, and the unit is recorded as
+    /// refused with this reason.
+    no_run: Option<String>,
+}
 
 /// What is known so far of a request to score.
 pub struct Submission {
@@ -21,6 +32,16 @@ pub struct Submission {
 impl Submission {
     pub fn new(model: &str, caller: Caller, query: Option<String>) -> Self {
         Self { model: model.to_owned(), key_name: caller.name, query, body: None, origin: None }
+    }
+
+    /// Fails with the bench's own reason, if it says that it has no run.
+    pub fn require_run(&self) -> Result<()> {
+        let mut pairs = self.query_pairs();
+        pairs.retain(|(name, _)| name == "no_run");
+        match parse_query::<MissingRun>(pairs)?.no_run {
+            Some(reason) => Err(Error::invalid(ServiceCode::NoRun, reason).into()),
+            None => Ok(()),
+        }
     }
 
     pub fn keep_body(&mut self, body: Bytes) {
@@ -42,13 +63,15 @@ impl Submission {
         outcome
     }
 
+    fn query_pairs(&self) -> Vec<(String, String)> {
+        query_pairs(self.query.as_deref().unwrap_or_default()).unwrap_or_default()
+    }
+
     async fn record(self, app: &App, code: &'static str, detail: String) {
         let origin = match self.origin {
             Some(origin) => origin,
             None => {
-                let of_query =
-                    origin_in(query_pairs(self.query.as_deref().unwrap_or_default()).unwrap_or_default());
-                of_query.or(origin_in_body(app, self.body.unwrap_or_default()).await)
+                origin_in(self.query_pairs()).or(origin_in_body(app, self.body.unwrap_or_default()).await)
             }
         };
         let notice = RefusalNotice { origin, run: String::new(), code, detail };
@@ -63,8 +86,10 @@ pub fn is_final(problem: &Problem) -> bool {
 
 /// Each is read by itself, since any may be the cause of the refusal.
 fn origin_in(pairs: Vec<(String, String)>) -> RunOrigin {
-    let each = pairs.into_iter().filter_map(|pair| parse_query(vec![pair]).ok());
-    each.fold(RunOrigin::default(), RunOrigin::or)
+    let labels = pairs.iter().filter(|(name, _)| name == "label");
+    let labels: BTreeMap<String, String> = labels.filter_map(|(_, label)| split_label(label).ok()).collect();
+    let labelled = RunOrigin { labels: (!labels.is_empty()).then_some(labels), ..RunOrigin::default() };
+    pairs.into_iter().filter_map(|pair| parse_query(vec![pair]).ok()).fold(labelled, RunOrigin::or)
 }
 
 async fn origin_in_body(app: &App, body: Bytes) -> RunOrigin {

@@ -5,7 +5,7 @@ use plumbline_ingest::ReadOptions;
 use serde::de::DeserializeOwned;
 
 use super::prelude::*;
-use super::refusal::Submission;
+use super::refusal::{MissingRun, Submission};
 use super::schemas::{Files, ScoreRequest, TABLE_EXAMPLE};
 use crate::records::{Answer, ScoreOptions};
 use crate::service::Incoming;
@@ -14,7 +14,7 @@ use crate::service::Incoming;
 ///
 /// The answer is 200 for any verdict, and leaves only once the score is stored. Options go in the
 /// JSON body or the query. A table's columns are matched by name.
-#[utoipa::path(post, path = "/v1/models/{name}/score", tag = "Scores", params(("name" = String, Path), ScoreOptions, ReadOptions),
+#[utoipa::path(post, path = "/v1/models/{name}/score", tag = "Scores", params(("name" = String, Path), ScoreOptions, MissingRun, ReadOptions),
     request_body(content((ScoreRequest = "application/json"), (String = "text/csv", example = json!(TABLE_EXAMPLE)), (Files = "multipart/form-data"))),
     responses((status = 200, description = "The verdict", body = Answer)))]
 pub async fn score(
@@ -26,6 +26,7 @@ pub async fn score(
 ) -> Result<Response> {
     let mut submission = Submission::new(&name, caller, query);
     let scoring = async {
+        submission.require_run()?;
         let (incoming, mut options) = read(&app, &name, samples?, &mut submission).await?;
         let answer = app.service.score(&name, incoming, &mut options).await;
         // The file may have said whose run it is.

@@ -37,6 +37,8 @@ pub const VERDICT_ENDING: &str = ".verdict.json";
 pub struct Client {
     remote: Remote,
     patience: Duration,
+    /// The flag that gives the service's address.
+    address_flag: &'static str,
 }
 
 /// The service's answer to a request that it refused.
@@ -61,7 +63,7 @@ impl Connection {
 
     fn with(&self, tls: TlsConfig) -> Client {
         let remote = Remote::new(&self.url, self.key.as_deref(), tls);
-        Client { remote, patience: Duration::from_secs(self.timeout.into()) }
+        Client { remote, patience: Duration::from_secs(self.timeout.into()), address_flag: "--url" }
     }
 }
 
@@ -73,8 +75,9 @@ impl Client {
         }
         let url = format!("{}://{address}", if is_https { "https" } else { "http" });
 
-        Ok(Connection { url, key, ca_cert: None, timeout: 300 }
-            .with(TlsConfig::builder().disable_verification(true).build()))
+        let client = Connection { url, key, ca_cert: None, timeout: 300 }
+            .with(TlsConfig::builder().disable_verification(true).build());
+        Ok(Self { address_flag: "--listen", ..client })
     }
 
     pub fn url(&self) -> &str {
@@ -121,6 +124,22 @@ impl Client {
 
     pub fn delete(&self, path: &str) -> anyhow::Result<()> {
         self.successful(Method::DELETE, path, None).map(drop)
+    }
+
+    /// Has the service record a unit as refused, so that its station does not go on showing the pass before it.
+    pub fn report_missing_run(
+        &self,
+        model: &str,
+        mut query: Vec<(String, String)>,
+        reason: &str,
+    ) -> anyhow::Result<()> {
+        query.push(("no_run".to_owned(), reason.to_owned()));
+        match self.send(Method::POST, &with_query(&format!("/v1/models/{model}/score"), &query), &json!({})) {
+            Err(error) if error.downcast_ref::<Refusal>().is_some_and(|refusal| refusal.status == 422) => {
+                Ok(())
+            }
+            answer => answer.map(drop),
+        }
     }
 
     pub fn post_files(
@@ -172,7 +191,8 @@ impl Client {
     ) -> anyhow::Result<Response<Body>> {
         let response = self.remote.send(method, path, content, self.patience).map_err(|error| {
             let (url, reason) = (self.url(), Silence::of(&error, "--ca-cert").reason);
-            anyhow!("no answer from {url}: {reason}. The service starts with `plumbline serve`, and --url gives its address")
+            let flag = self.address_flag;
+            anyhow!("no answer from {url}: {reason}. The service starts with `plumbline serve`, and {flag} gives its address")
         })?;
         let status = response.status();
         if status.is_success() {

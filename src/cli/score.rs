@@ -7,7 +7,7 @@ use anyhow::Context;
 use plumbline_runs::check_name;
 use serde_json::Value;
 
-use super::client::{Connection, files_in, given, list, pair, read, text};
+use super::client::{Client, Connection, files_in, given, list, pair, read, text};
 use super::multipart::Multipart;
 use crate::runtime::text::printable;
 
@@ -120,9 +120,8 @@ pub fn run(options: Options) -> anyhow::Result<u8> {
         }
         None => {
             check_name("MODEL", &options.model)?;
-            let (client, path) =
-                (options.connection.open()?, format!("/v1/models/{}/score-batch", options.model));
-            (client.post_files(&path, &query, &files_in(&options.files)?)?, client.url().to_owned())
+            let client = options.connection.open()?;
+            (score_with_service(&client, &options.model, &query, &options.files)?, client.url().to_owned())
         }
     };
     let results = list(&answer["results"]);
@@ -139,6 +138,19 @@ pub fn run(options: Options) -> anyhow::Result<u8> {
         }
     }
     Ok(results.iter().map(exit_code_of_check).max().unwrap_or(ERROR))
+}
+
+fn score_with_service(
+    client: &Client,
+    model: &str,
+    query: &[(String, String)],
+    paths: &[PathBuf],
+) -> anyhow::Result<Value> {
+    let files = files_in(paths).and_then(|files| Multipart::of_files(&files)).inspect_err(|error| {
+        // The file's error is the one to show, even if the service cannot be told of it.
+        let _ = client.report_missing_run(model, query.to_vec(), &format!("{error:#}"));
+    })?;
+    client.post_multipart(&format!("/v1/models/{model}/score-batch"), query, files)
 }
 
 fn score_with_file(

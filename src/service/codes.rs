@@ -17,7 +17,7 @@ pub enum ServiceCode {
     WebhookExists, RequestIdReused, ScoreMarked, Unauthorized, Forbidden, ForeignHost, ForeignOrigin, UrlNotAllowed,
     TextNotStorable, ModelLocked, NeedsServer,
     // Errors in the samples
-    UnreadableBody, UnreadableFile, NoSerial,
+    UnreadableBody, UnreadableFile, NoSerial, NoRun,
     // Errors in training and streams
     WorkerLost, ModelNotReady, TrainingEnded, DatasetInUse, VersionInUse, DatasetChanged, LastRun, NothingNew, NoMarkedRuns,
     RecordsDoNotFit, SensitivityNotMeasured, SamplesMissing, ChunkDiffers, StreamClosed,

@@ -244,11 +244,12 @@ impl Store {
              RETURNING is_retest, ",
             entry_columns!()
         );
+        /// A wrong clock must not raise the yield, so a pass never takes the place of a failure.
         const DEMOTE_LATER: &str = concat!(
             "UPDATE scores SET is_retest = true WHERE model = $1 AND serial = $2 AND position = $3
              AND serial <> '' AND NOT is_episode AND NOT is_retest AND master = '' AND ",
             time_id!(),
-            " > $4 RETURNING id"
+            " > $4 AND (passed OR NOT $5) RETURNING id"
         );
         writing!(self, |pool| {
             let pool = pool.for_bytes(bytes);
@@ -296,7 +297,7 @@ impl Store {
                     continue;
                 }
                 let demote = sqlx::query_scalar(DEMOTE_LATER).bind(&entry.model).bind(&entry.serial);
-                let demote = demote.bind(&entry.position).bind(entry.time_id);
+                let demote = demote.bind(&entry.position).bind(entry.time_id).bind(entry.passed);
                 let Some::<Uuid>(later) = demote.fetch_optional(&mut *transaction).await? else { continue };
                 let promote = sqlx::query("UPDATE scores SET is_retest = false WHERE id = $1");
                 promote.bind(entry.id).execute(&mut *transaction).await?;

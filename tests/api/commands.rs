@@ -82,7 +82,8 @@ fn the_health_command_follows_the_service() {
     health.args(["health", "--listen", app.base.strip_prefix("http://").unwrap()]);
     assert!(health.output().unwrap().status.success());
     drop(app);
-    assert!(!health.output().unwrap().status.success());
+    let output = health.output().unwrap();
+    assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("--listen"));
 }
 
 #[test]

@@ -47,7 +47,7 @@ pub struct Options {
     /// How long a file must stay unchanged to count as finished
     #[arg(long, default_value = "2", value_parser = seconds)]
     settle_seconds: Duration,
-    /// End once every file has its verdict
+    /// End once every file has its verdict. The exit code is then 0, whatever the verdicts
     #[arg(long)]
     once: bool,
     /// An option for reading the files, such as decimal=comma or dt=0.001
@@ -121,9 +121,7 @@ impl Options {
                 }
                 Ok(Some(content)) => {
                     judged.sha256 = verdicts::sha256(&content);
-                    let earlier = verdicts::read(&verdicts::set_aside_for(&file)).map(|(_, earlier)| earlier);
-                    let too_early = earlier.filter(|earlier| earlier.has_grown_into(&content));
-                    judged.score = too_early.map(|earlier| earlier.score).unwrap_or_default();
+                    judged.score = self.score_to_replace(client, &file, &content)?;
                     let before_renaming = folder.verdict_before_renaming(stamp, &judged.sha256);
                     match before_renaming.filter(|verdict| self.is_same_unit(verdict, &file)) {
                         Some(verdict) => verdict,
@@ -131,7 +129,8 @@ impl Options {
                     }
                 }
                 Err(error) => {
-                    unscored(&file, "", "unreadable_file", &format!("the file cannot be read: {error}"))
+                    let detail = format!("{} cannot be read: {error}", name(&file));
+                    self.refuse(client, &file, "unreadable_file", &detail)?
                 }
             };
             if !text(&verdict["id"]).is_empty() {
@@ -150,12 +149,8 @@ impl Options {
     /// again.
     fn judge(&self, client: &Client, file: &Path, content: Content, replaces: &str) -> anyhow::Result<Value> {
         let Some(serial) = self.serial(file) else {
-            return Ok(unscored(
-                file,
-                "",
-                "no_serial",
-                "--serial-pattern finds no serial in the file's name",
-            ));
+            let detail = format!("--serial-pattern finds no serial in the name {}", name(file));
+            return self.refuse(client, file, "no_serial", &detail);
         };
         let from_file = self.options_from_file(client)?;
         let is_in_file = |option: &str| from_file.iter().any(|other| other == option);
@@ -194,6 +189,26 @@ impl Options {
             }
             _ => Err(error),
         })
+    }
+
+    /// For a file that cannot be sent.
+    fn refuse(&self, client: &Client, file: &Path, code: &str, detail: &str) -> anyhow::Result<Value> {
+        let serial = self.serial_pattern.as_ref().and_then(|_| self.serial(file));
+        let mut query = given([("serial", serial.clone()), ("tested_at", modified(file))]);
+        query.extend(self.tags.query());
+        client.report_missing_run(&self.model, query, detail)?;
+        Ok(unscored(file, &serial.unwrap_or_default(), code, detail))
+    }
+
+    /// The score that a file got before it had grown to `content`, or empty. A locked model keeps a failure.
+    fn score_to_replace(&self, client: &Client, file: &Path, content: &[u8]) -> anyhow::Result<String> {
+        let earlier = verdicts::read(&verdicts::set_aside_for(file));
+        let Some((verdict, judged)) = earlier.filter(|(_, judged)| judged.has_grown_into(content)) else {
+            return Ok(String::new());
+        };
+        let has_failed = verdict["passed"] == false && verdict["verdict"] != "error";
+        let stays = has_failed && client.get(&format!("/v1/models/{}", self.model))?["locked"] == true;
+        Ok(if stays { String::new() } else { judged.score })
     }
 
     /// Those that the read option `fields` gives, here or in the active version. The query would override them.

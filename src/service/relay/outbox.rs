@@ -136,7 +136,8 @@ async fn send(
 }
 
 fn relayed(entry: ScoreEntry, outcome: RelayedOutcome) -> RelayedRun {
-    let tested_at = entry.tested_at();
+    // A test was not made after it was recorded here, which the server cannot know.
+    let tested_at = entry.tested_at().min(clock::time_of(entry.place()));
     let ScoreEntry { id, model, version, run, serial, station, position, master, labels, request_id, .. } =
         entry;
     let heading =

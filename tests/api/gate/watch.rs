@@ -6,7 +6,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use crate::support::machine::{app_with_model, table};
-use crate::support::{TestApp, column, list, plumbline, printed};
+use crate::support::{TestApp, column, list, plumbline, printed, text};
 
 /// Scores what is new in a folder, and returns the verdict beside one of its files.
 pub fn watch_once(app: &TestApp, model: &str, file: &Path, options: &[&str]) -> Value {
@@ -79,4 +79,40 @@ fn a_file_that_is_renamed_to_another_serial_is_that_units_run() {
     assert_eq!(serial_of(&first), "1");
     fs::rename(&first, &second).unwrap();
     assert_eq!((serial_of(&second), column(&app.scores("serial=2"), "passed")), (json!("2"), json!([false])));
+}
+
+#[test]
+fn a_locked_model_keeps_the_failure_of_a_files_start_and_refuses_nothing() {
+    let ((app, mut machine), folder) = (app_with_model(), tempfile::tempdir().unwrap());
+    app.put("/v1/models/spring/lock", &json!({"locked": true})).json(200);
+    let (file, whole) = (folder.path().join("7.csv"), table(&[("1", &machine.faulty(30))]));
+    for lines in [25, 31] {
+        fs::write(&file, whole.split_inclusive('\n').take(lines).collect::<String>()).unwrap();
+        watch_once(&app, "spring", &file, &[]);
+    }
+    assert_eq!(column(&app.scores("errors=true"), "verdict"), json!(["anomalous", "anomalous"]));
+}
+
+#[test]
+fn a_file_that_gets_no_verdict_is_recorded_with_its_station_and_lot() {
+    let ((app, mut machine), folder) = (app_with_model(), tempfile::tempdir().unwrap());
+    let tags = ["--station", "a", "--label", "lot:7"];
+    let options = [&tags[..], &["--serial-pattern", r"SN\d+"]].concat();
+    for (name, content) in [("SN1.csv", String::new()), ("other.csv", table(&[("1", &machine.good(30))]))] {
+        let file = folder.path().join(name);
+        fs::write(&file, content).unwrap();
+        assert_eq!(watch_once(&app, "spring", &file, &options)["verdict"], "error");
+    }
+    let mut score = plumbline();
+    score.args(["score", "spring", "lost.csv", "--serial", "SN3", "--url", &app.base]).args(tags);
+    assert_eq!(score.output().unwrap().status.code(), Some(2));
+
+    let refused = app.scores("errors=true&station=a&label=lot:7");
+    assert_eq!(column(&refused, "serial"), json!(["SN3", "", "SN1"]));
+    assert!(text(&refused[0]["summary"]).contains("lost.csv"));
+    assert!(text(&refused[1]["summary"]).contains("other.csv"));
+
+    let with_a_run = app.post("/v1/models/spring/score?serial=SN4&no_run=jammed", &machine.good(30));
+    with_a_run.assert_problem(422, "no_run", "jammed");
+    assert_eq!(app.get("/v1/units/SN4").json(200)["passed"], false);
 }

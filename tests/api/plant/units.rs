@@ -65,3 +65,15 @@ fn a_batch_with_one_serial_is_warned_unless_its_runs_have_positions() {
         list(&batch["results"]).iter().map(|score| warns(score, "shared_serial")).collect();
     assert_eq!(warned, [false, true, false]);
 }
+
+#[test]
+fn a_retest_with_a_slow_clock_does_not_raise_the_yield() {
+    let (app, mut machine) = app_with_model();
+    app.score("spring", &with(&machine.faulty(30), json!({"serial": "A"})));
+    app.score(
+        "spring",
+        &with(&machine.good(30), json!({"serial": "A", "tested_at": "2020-01-01T00:00:00Z"})),
+    );
+    let stats = &app.get("/v1/models/spring/stats?bucket=10000w").json(200)["items"][0];
+    assert_eq!([&stats["runs"], &stats["first_attempts"], &stats["first_passes"]], [2, 1, 0]);
+}

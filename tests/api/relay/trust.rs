@@ -78,3 +78,15 @@ fn a_failure_that_is_replaced_before_the_relay_hears_of_a_lock_stays() {
     site.mend_link();
     assert_eq!(column(&json!(site.feed(2)), "passed"), json!([false, true]));
 }
+
+#[test]
+fn a_pass_that_is_dated_ahead_does_not_outlast_a_later_failure() {
+    let mut site = Site::start(&[]);
+    site.cut_link();
+    let soon = (chrono::Utc::now() + chrono::TimeDelta::hours(1)).timestamp_millis();
+    site.relay.score("m", &with(&site.machine.good(30), json!({"serial": "A", "tested_at": soon})));
+    site.relay.score("m", &with(&site.machine.faulty(30), json!({"serial": "A"})));
+    site.mend_link();
+    site.feed(2);
+    assert_eq!(site.server.get("/v1/units/A").json(200)["summary"], "fails m");
+}
