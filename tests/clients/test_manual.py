@@ -30,7 +30,7 @@ WITHOUT_MODEL = [
 # An error stops a page, but a unit that fails does not.
 PRELUDE = """
 set -euo pipefail
-curl() { command curl --silent --show-error --fail-with-body --noproxy '*' "$@"; }
+curl() { command curl --silent --show-error --fail --noproxy '*' "$@"; }
 plumbline() { "$BINARY" "$@" || [[ $? = 1 && $1 = score && $* != *--master* ]]; }
 """
 
